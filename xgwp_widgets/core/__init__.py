@@ -1,0 +1,1 @@
+"""The physics: numpy and scipy only, immutable values, no input or output."""

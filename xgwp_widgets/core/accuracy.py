@@ -1,0 +1,110 @@
+"""The error of a run: the L2 distance of its ψ from the true one, global phase included."""
+
+import contextlib
+from dataclasses import dataclass
+
+import numpy as np
+
+from . import survey
+from .checks import Array
+from .grid import GridEvolution, solve_grid
+from .limits import Budget
+from .problem import Problem
+from .residual import Residual
+from .stepper import FockEvolution, evolve, halved, march
+
+WRONG = 0.05  #: Above this error a picture misleads.
+CONVERGED = 0.01  #: Below this error no change can be seen.
+
+
+class AccuracyWarning(UserWarning):
+    """A run is less accurate than was asked for."""
+
+
+class ExtrapolationWarning(UserWarning):
+    """The packet has gone beyond the ends of a tabulated potential."""
+
+
+def distance(first: Array, second: Array) -> Array:
+    """The distance between amplitudes (times, members, N) in one frame, where the second may have more."""
+    size = first.shape[-1]
+    return np.hypot(
+        np.linalg.norm(first - second[..., :size], axis=(1, 2)),
+        np.linalg.norm(second[..., size:], axis=(1, 2)),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """The distance of a run from a better one, plus the error that this comparison cannot show."""
+
+    times: Array
+    rest: Array
+    run: FockEvolution | None = None
+    reference: FockEvolution | GridEvolution | None = None
+
+    def at(self, times: Array, budget: Budget, amplitudes: Array | None = None) -> Array:
+        # Within a step, take the value at its end: the rest may have arisen at any moment in it.
+        rest = self.rest[np.minimum(np.searchsorted(self.times, times), len(self.times) - 1)]
+        if self.run is None or self.reference is None:
+            return rest
+        a = self.run.at(times, budget) if amplitudes is None else amplitudes
+        if isinstance(self.reference, FockEvolution):
+            return np.minimum(2.0, rest + distance(a, self.reference.at(times, budget)))
+        frame, squares = self.run.path.at(times), []
+        for k, exact in enumerate(self.reference.states(times, budget)):
+            b = exact.in_basis(frame[k], a.shape[-1])
+            squares.append(
+                np.linalg.norm(a[k] - b) ** 2 + max(0, exact.cloud()[1].sum() - np.linalg.norm(b) ** 2)
+            )
+        return np.minimum(2.0, rest + np.sqrt(squares))
+
+
+def grid_estimate(problem: Problem, run: GridEvolution, errors: Array) -> Estimate:
+    return Estimate(run.times, errors + problem.initial_error)
+
+
+def larger(size: int) -> int:
+    """The basis that checks a basis of this size."""
+    return size + min(max(size, 16), 512)
+
+
+def estimate(problem: Problem, run: FockEvolution, aim: float, budget: Budget) -> Estimate:
+    """Compare with a run that has twice the states, half the step and the whole residual.
+
+    If the potential has detail that even this run cannot resolve, compare with the grid instead. If the
+    grid is out of reach too, add the bound on that detail, which errs on the safe side.
+    """
+    path, size = run.path, larger(run.amplitudes.shape[-1])
+    residual, initial = Residual(problem, size), problem.amplitudes(size)
+    if run.residual is None:
+        check = evolve(path, residual, initial, 1e-7, False, budget)
+    else:
+        check = march(path, residual, initial, halved(run.times), budget)
+    times, populations = check.times, (abs(check.amplitudes) ** 2).sum(axis=1)
+    # A state of level n feels an error in the frame 2n + 1 times as much as the Gaussian does.
+    frame_error = np.interp(times, path.times, path.errors) * (populations @ (2 * np.arange(size) + 1))
+    rest = frame_error + problem.initial_error + np.linalg.norm(problem.initial[:, size:])
+    if problem.series is not None:
+        return Estimate(times, rest, run, check)
+
+    seen, unseen = (
+        distance(run.at(times, budget), check.amplitudes) + rest,
+        survey.unseen(problem, check.clouds()),
+    )
+    # A third of the bound keeps the truth within three times the estimate. Count it while that changes little.
+    inflated = seen + unseen / 3
+    doubtful = (unseen / 3 > np.maximum(2 * seen, min(5e-5, aim / 4))) & (seen < 0.1 / 3)
+    if not doubtful.any() and not seen.max() <= aim < inflated.max():
+        return Estimate(times, rest + np.minimum(unseen / 3, np.maximum(0.1 / 3 - seen, 0)), run, check)
+    found, tolerance, share = Estimate(times, rest + unseen, run, check), 3e-3, budget.share(0.25)
+    with contextlib.suppress(ValueError):
+        while True:  # until the grid is clearly better than the run that it measures
+            exact, errors = solve_grid(problem, tolerance, share)
+            measured = Estimate(exact.times, errors / 2 + problem.initial_error, run, exact)
+            final = float(measured.at(run.times[-1:], share)[0]) - problem.initial_error
+            found = measured
+            if errors[-1] < 0.2 * final or tolerance <= max(1e-7, seen.max() / 10):
+                break
+            tolerance = max(1e-7, min(tolerance / 30, final / 10))
+    return found

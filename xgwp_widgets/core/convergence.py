@@ -1,0 +1,67 @@
+"""The same problem in a ladder of basis sizes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from . import checks
+from .checks import Array
+from .hermite import MAX_BASIS
+from .limits import Budget, Limits
+from .problem import Problem
+from .propagate import run
+from .result import Result
+from .scenario import as_scenario
+from .settings import Settings
+
+_LADDER = (1, 2, 4, 6, 8, 12, 16, 20, 24, 32, 48, 64, 96, 128)
+
+
+@dataclass(frozen=True, eq=False)
+class Convergence:
+    """For each of ``sizes``, the run and the largest error that it reaches."""
+
+    sizes: Array
+    errors: Array
+    runs: tuple[Result, ...]
+
+    def __repr__(self) -> str:
+        rows = (
+            f"{n:6d}  {e:7.1e}  {r.trusted_until:.4g}"
+            for n, e, r in zip(self.sizes, self.errors, self.runs, strict=True)
+        )
+        return "\n".join(["states    error  trusted until", *rows])
+
+
+def convergence(
+    potential: Any,
+    packet: Any = None,
+    t_final: float | None = None,
+    *,
+    sizes: Sequence[int] | None = None,
+    limits: Limits | None = None,
+    **keywords: Any,
+) -> Convergence:
+    """Solve by XGWP with each basis size, from the smallest that holds the start up to 128 by default.
+
+    Takes the arguments of ``propagate``, or a ``Scenario`` or ``Simulation`` in place of the first three.
+    It raises no ``AccuracyWarning``, since small bases are meant to fall short.
+    """
+    scenario = as_scenario(potential, packet, t_final, keywords)
+    problem = Problem(
+        scenario.potential, scenario.initial_state(), scenario.t_final, scenario.mass, scenario.units
+    )
+    if sizes is None:
+        least = problem.size_for(0.3)
+        sizes = [least, *(size for size in _LADDER if size > least)]
+    ladder = sorted({checks.integer("each of sizes", size, 1, MAX_BASIS) for size in sizes})
+    checks.integer("the number of sizes", len(ladder), 1)
+    runs: list[Result] = []
+    errors = []
+    for size in ladder:
+        settings = Settings(size, "xgwp", scenario.elements, scenario.taylor_order, scenario.tolerance)
+        runs.append(run(problem, settings, 101, Budget(limits or Limits()), runs[0]._path if runs else None))
+        errors.append(runs[-1]._worst)
+    return Convergence(checks.frozen(np.array(ladder)), checks.frozen(np.array(errors)), tuple(runs))

@@ -1,0 +1,75 @@
+"""Limits on time and memory, and the budget that enforces them while a run is solved."""
+
+import threading
+import time
+from collections.abc import Callable
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+from . import checks
+
+# Processor time, so that a busy machine does not make a run look too long.
+_clock = getattr(time, "thread_time", time.perf_counter)
+
+
+#: Work in the background sets this, so that every run within it can be called off.
+cancellation: ContextVar[threading.Event | None] = ContextVar("cancellation", default=None)
+
+
+class LimitError(ValueError):
+    """The request would take more time or memory than its ``Limits`` allow."""
+
+
+class Cancelled(BaseException):
+    """Nobody wants this run any more. Like an interrupt, it is no failure of the run."""
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The processor time and the memory that one run may take."""
+
+    seconds: float = 60.0
+    megabytes: float = 400.0
+
+    def __post_init__(self) -> None:
+        checks.positive("seconds", self.seconds)
+        checks.positive("megabytes", self.megabytes)
+
+
+class Budget:
+    """Refuses work as soon as its pace shows that it cannot end within the limits."""
+
+    def __init__(self, limits: Limits) -> None:
+        self.limits, self.cancel, self._start = limits, cancellation.get(), _clock()
+
+    def share(self, fraction: float) -> "Budget":
+        """A fresh budget for a part of the work that has a cheaper way out."""
+        return Budget(Limits(self.limits.seconds * fraction, self.limits.megabytes))
+
+    def memory(self, size: float, cause: str) -> None:
+        if size > 1e6 * self.limits.megabytes:
+            raise LimitError(
+                f"{cause} would take about {size / 1e6:.3g} MB, and the limit is {self.limits.megabytes:g} MB. "
+                "Ask for less, or raise it with limits=xw.Limits(megabytes=...)"
+            )
+
+    def pace(self, cause: str, repeats: float = 1.0) -> Callable[[float], None]:
+        """A function to call with the fraction done of a task, of which ``repeats`` times as much is due."""
+        window, since, done = min(0.25, self.limits.seconds / 8), _clock(), 0.0
+
+        def report(fraction: float) -> None:
+            nonlocal since, done
+            if self.cancel is not None and self.cancel.is_set():
+                raise Cancelled
+            now = _clock()
+            if now - since < window and now - self._start < self.limits.seconds:
+                return
+            ahead = (now - since) * (1 - fraction) / max(fraction - done, 1e-12)
+            if (total := now - self._start + repeats * ahead) > self.limits.seconds:
+                raise LimitError(
+                    f"{cause} would take about {total:.2g} s, and the limit is {self.limits.seconds:g} s. "
+                    "Shorten t_final, or raise it with limits=xw.Limits(seconds=...)"
+                )
+            since, done = now, fraction
+
+        return report

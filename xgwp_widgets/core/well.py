@@ -1,0 +1,104 @@
+"""Finding a well, its rim, and a box that holds its levels."""
+
+import math
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+
+from .checks import Array
+from .potential import Potential
+
+
+class Well:
+    """The bounded stretch of a curve around one of its minima, between the highest points on either side.
+
+    A barrier lower than both of those lies within it, so that a double well counts as one.
+    ``kinetic`` is ħ²/m.
+    """
+
+    def __init__(self, potential: Potential, near: float | None, kinetic: float) -> None:
+        self.potential, self.kinetic = potential, kinetic
+        self.centre = minimum(potential, near)
+        floor, s = float(potential(self.centre)), np.geomspace(1e-9, 1e9, 1000)
+        with np.errstate(all="ignore"):
+            rise = (potential(self.centre + s) + potential(self.centre - s)) / 2 - floor
+        #: √2 times the ground state's width, if the well is harmonic.
+        self.length = float(s[np.argmax(~(rise < kinetic / (2 * s * s)))])
+        outward = self.length * np.sinh(np.linspace(0, 10, 6000))
+        left, right = (self._to_rim(self.centre + sign * outward) for sign in (-1, 1))
+        self.x = np.concatenate([left[:0:-1], right])
+        self.u = np.minimum(potential(self.x), 1e200)
+        self.bottom, self.rim = float(self.u.min()), float(min(self.u[0], self.u[-1]))
+
+    def _to_rim(self, x: Array) -> Array:
+        u = self.potential(x)
+        u = u[: np.argmin(np.append(np.isfinite(u), False))]
+        # The first peak that is as good as the highest: of equal barriers, the nearest.
+        peaks = (np.diff(u, append=-np.inf) < 0) & (u >= u.max() - 1e-3 * (u.max() - u[0]))
+        return x[: np.argmax(peaks) + 1]
+
+    def count_below(self, energy: float) -> float:
+        """∫p dx/π: by the WKB rule, level v lies where this is v + ½."""
+        p = np.sqrt(2 * np.maximum(energy - self.u, 0) / self.kinetic)
+        return float((p[1:] + p[:-1]) @ np.diff(self.x) / (2 * math.pi))
+
+    def energy_of(self, count: float) -> float:
+        """The inverse of ``count_below``, or the rim."""
+        low, high = 0.0, self.kinetic / self.length**2
+        while self.count_below(self.bottom + high) < count and self.bottom + high < self.rim:
+            low, high = high, 2 * high
+        for _ in range(20):
+            middle = (low + high) / 2
+            low, high = (middle, high) if self.count_below(self.bottom + middle) < count else (low, middle)
+        return min(self.bottom + high, self.rim)
+
+    def box(self, energy: float) -> tuple[float, float]:
+        """Where states of this energy have tunnelled down to exp(−22), or the rim."""
+        kappa = np.sqrt(2 * np.maximum(self.u - energy, 0) / self.kinetic)
+        decay, allowed = kappa * np.gradient(self.x), np.flatnonzero(self.u <= energy)
+        left = allowed[0] - np.searchsorted(np.cumsum(decay[allowed[0] :: -1]), 22)
+        right = allowed[-1] + np.searchsorted(np.cumsum(decay[allowed[-1] :]), 22)
+        return float(self.x[max(left, 0)]), float(self.x[min(right, len(self.x) - 1)])
+
+
+def minimum(potential: Potential, near: float | None) -> float:
+    """The minimum downhill from ``near``, or with None the lowest minimum that a wide scan finds."""
+    low, high = potential._domain()
+    if math.isfinite(high - low):
+        x = np.linspace(low, high, 8001)
+    else:
+        x = (near or 0.0) + 1e-3 * np.sinh(np.linspace(-18, 18, 24001))
+    u = np.clip(np.nan_to_num(potential(x), nan=1e300), -1e300, 1e300)
+    with np.errstate(all="ignore"):
+        here, step_1, step_2 = u[2:-2], u[1:-3] + u[3:-1], u[:-4] + u[4:]
+        pole = (
+            (here < 0)
+            & (step_1 > 1.6 * here)
+            & (step_2 - 2 * here < 1.3 * (step_1 - 2 * here))
+            & (here < u[3:-1])
+        )
+    # Both sides must rise by more than rounding: a curve that only levels off has no well.
+    walls = np.minimum(np.maximum.accumulate(u), np.maximum.accumulate(u[::-1])[::-1])[2:-2]
+    dips = 2 + np.flatnonzero(
+        (here < u[1:-3]) & (here <= u[3:-1]) & ~pole & (walls - here > 1e-12 * abs(here))
+    )
+    if not dips.size:
+        where = "" if near is None else f" near x = {near:g}"
+        raise ValueError(f"potential must have a well{where}, but it has no minimum")
+    if near is None:
+        index = dips[::-1][np.argmin(u[dips][::-1])]  # of mirror images, the one at positive x
+    else:
+        start = np.argmin(abs(x - near))
+        climbs = [
+            u[min(start, dip) : max(start, dip) + 1].max()
+            for dip in dips[np.argsort(abs(x[dips] - near))][:8]
+        ]
+        index = dips[np.argsort(abs(x[dips] - near))][np.argmin(climbs)]
+    span = x[index + 1] - x[index - 1]
+    found = minimize_scalar(
+        lambda s: float(potential(x[index] + s)),
+        bounds=(-span, span),
+        method="bounded",
+        options={"xatol": 1e-9 * span},
+    )
+    return float(x[index] + found.x)
