@@ -1,0 +1,1 @@
+"""Formulas, tables and saved files, turned into core values."""

@@ -1,0 +1,225 @@
+"""Which columns of a table hold the curve, and in which units. Whatever is in doubt is asked, not guessed."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..core import checks
+from ..core.units import UNITS
+from .table_text import Table
+
+_ATOMIC = r"a\.\s?u\.?|au|atomic[ _]units?"
+_SPELLINGS = {
+    "length": {
+        "angstrom": r"[aåÅ]ngstr(?:o|ö|oe|ø)ms?|angs?|Å|Å",
+        "bohr": r"bohrs?|a_?0|a₀",
+        "nm": r"nm|nanomet(?:er|re)s?",
+        "pm": r"pm|picomet(?:er|re)s?",
+        "um": r"[uµμ]m",
+    },
+    "energy": {
+        "eV": r"ev|(?<!milli)electron[ -]?volts?",
+        "meV": r"(?-i:meV|mev)",
+        "neV": r"nev",
+        "hartree": r"(?<!milli[ -])hartrees?(?![ -]fock)|ha|e_?h",
+        "rydberg": r"ry|rydbergs?(?! state)",
+        "cm-1": r"cm\s?(?:\^|\*\*)?[({]?-1[)}]?|cm⁻¹|1/cm|wavenumbers?",
+        "kJ/mol": r"kj[ /_]?mole?(?:\^?-1|⁻¹)?",
+        "kcal/mol": r"kcal[ /_]?mole?(?:\^?-1|⁻¹)?",
+        "K": r"kelvin",
+    },
+}
+# Letters that mean a unit only where a column's name puts a unit: R (A), E/K.
+_LETTERS = {"length": ("angstrom", "A|AA"), "energy": ("K", "K")}
+_ATOMIC_UNIT = {"length": "bohr", "energy": "hartree"}
+_ROW_NUMBER = re.compile(
+    r"|[#inN]|no\.?|nr\.?|num(ber)?|id|idx|index|row|point|step|unnamed: 0", re.IGNORECASE
+)
+_POSITION = re.compile(r"(?:[rx]|dist(?:ance)?|bond|position|separation)(?![a-z])", re.IGNORECASE)
+_ENERGY = re.compile(r"(?:[euv]|energy|potential)(?![a-z])", re.IGNORECASE)
+
+
+def _word(pattern: str) -> str:
+    return rf"(?<![^\W_])(?:{pattern})(?![^\W_])"
+
+
+def names(table: Table) -> list[str] | None:
+    """The header: the nearest line above with a word for each column, joined with a row of units under it."""
+    lines = [line for line in table.above[-4:] if re.search(r"[^\W_]", line)][-2:]
+    found = [_header(line, table) for line in lines]
+    if not found or (last := found[-1]) is None:
+        return None
+    only_units = all(
+        not word or _exact(word.strip("()[]"), "length") or _exact(word.strip("()[]"), "energy")
+        for word in last
+    )
+    if only_units and len(found) == 2 and found[0]:
+        return [
+            f"{name} ({unit.strip('()[]')})" if unit else name
+            for name, unit in zip(found[0], last, strict=True)
+        ]
+    return last
+
+
+def _header(line: str, table: Table) -> list[str] | None:
+    whole = line.strip("\r\n")
+    bare = whole.lstrip("#%! \t") if whole.lstrip()[:1] in "#%!" else whole
+    for text in bare, re.split(r"[#%!]", bare)[0], whole:
+        glued = re.sub(r"\s+(?=[(\[/]|in\s)|(?<=/)\s+|(?<=\sin)\s+", "\u2009", " ".join(text.split()))
+        spaced = [word.replace("\u2009", " ") for word in glued.split(" ")]
+        own = (
+            table.dialect.split(text)
+            if table.dialect.separator != " "
+            else [word.strip('"') for word in spaced]
+        )
+        for words in own, table.dialect.split(text), re.split(r"\s{2,}|\t", text.strip()), spaced:
+            if len(words) == table.width:
+                return words
+    return None
+
+
+def choose(table: Table, columns: Any) -> tuple[int, int]:
+    """The indices of the position and the energy."""
+    header = names(table)
+    sample = table.rows[:: 1 + len(table.rows) // 200]
+    numeric = [
+        k
+        for k in range(min(table.width, 1000))
+        if any(k < len(row) and table.dialect.numeric(row[k]) for row in sample)
+    ]
+    listing = checks.clipped(", ".join(f"{k} ({header[k]!r})" if header else str(k) for k in numeric), 300)
+
+    def index(column: Any) -> int:
+        if not isinstance(column, str):
+            return checks.integer("each of columns", column, -table.width, table.width - 1) % table.width
+        for simplify in str, lambda name: re.split(r"\s*[(\[/]", name)[0].casefold():
+            matches = [
+                k
+                for k, name in enumerate(header or [])
+                if column in (name, simplify(name)) or simplify(name) == column.casefold()
+            ]
+            if len(matches) == 1:
+                return matches[0]
+        raise ValueError(f"columns must name one column each, of {listing}, got {checks.shown(column)}")
+
+    if isinstance(columns, Sequence) and not isinstance(columns, str):
+        if len(columns) != 2 or index(columns[0]) == index(columns[1]):
+            raise ValueError(
+                f"columns must be two different columns, (position, energy), got {checks.shown(columns)}"
+            )
+        return index(columns[0]), index(columns[1])
+    if len(numeric) > 2 and _counts_rows(table, numeric, header):
+        numeric = numeric[1:]
+    positions = [k for k in numeric if header and _is(header[k], "length", _POSITION)]
+    x = positions[0] if len(positions) == 1 else numeric[0]
+    others = [k for k in numeric if k != x]
+    if columns is not None and len(positions) < 2:
+        return choose(table, (x, columns))
+    if (
+        len(others) != 1
+        or len(positions) > 1
+        or (header and not positions and _is(header[x], "energy", _ENERGY))
+    ):
+        raise ValueError(
+            f"the table has numbers in columns {listing}. Say which to use with columns=(position, energy)"
+        )
+    return x, others[0]
+
+
+def _is(name: str, quantity: str, start: re.Pattern[str]) -> bool:
+    other = "energy" if quantity == "length" else "length"
+    own, rival = _in_name(name, quantity), _in_name(name, other)
+    return bool(start.match(name) or (own and not rival))
+
+
+def _counts_rows(table: Table, numeric: list[int], header: list[str] | None) -> bool:
+    cells = table.cells(numeric[0])
+    if not all(cell.isascii() and cell.isdigit() and len(cell) < 10 for cell in cells):
+        return False
+    if header and _ROW_NUMBER.fullmatch(header[numeric[0]]):
+        return True
+    if (header and _is(header[numeric[0]], "length", _POSITION)) or (
+        abs(np.diff([int(c) for c in cells])) != 1
+    ).any():
+        return False
+    steps = np.diff(table.column(numeric[1]))  # a repulsive energy falls too, but not evenly
+    return bool((steps > 0).all() or np.allclose(steps, steps[0], rtol=1e-2, atol=0))
+
+
+def _exact(word: str, quantity: str) -> str | None:
+    """The unit that a word spells, as a whole."""
+    unit, letters = _LETTERS[quantity]
+    spellings = [*_SPELLINGS[quantity].items(), (_ATOMIC_UNIT[quantity], _ATOMIC), (unit, f"(?-i:{letters})")]
+    return next(
+        (name for name, pattern in spellings if re.fullmatch(pattern, word.strip(), re.IGNORECASE)), None
+    )
+
+
+def _mentioned(text: str, quantity: str) -> set[str]:
+    spellings = [*_SPELLINGS[quantity].items(), (_ATOMIC_UNIT[quantity], _ATOMIC)]
+    return {name for name, pattern in spellings if re.search(_word(pattern), text, re.IGNORECASE)}
+
+
+def _in_name(name: str, quantity: str) -> set[str]:
+    unit, letters = _LETTERS[quantity]
+    return _mentioned(name, quantity) or (
+        {unit} if re.search(rf"[(\[/]\s*(?:{letters})\s*[)\]]?$", name) else set()
+    )
+
+
+def _in_prose(lines: list[str], quantity: str) -> set[str]:
+    """Units that the text declares. One after a number, as in "a laser at 800 nm", declares nothing."""
+    text = re.sub(
+        r"(?<![\w^*({-])[-+]?[0-9][0-9.,]{0,30} ?[^\W\d][\w/.^-]*", " ", "\n".join(lines)[-200_000:]
+    )
+    unit, letters = _LETTERS[quantity]
+    lettered = re.search(rf"\b(?:in\s+|[rRxEVU]\s*[(\[/]\s*)(?:{letters})\b(?![a-z ]*\w)", text)
+    spelled = {
+        name
+        for name, pattern in _SPELLINGS[quantity].items()
+        if re.search(_word(pattern), text, re.IGNORECASE)
+    }
+    atomic = re.search(_word(r"(?i:a\.\s?u\.?|atomic units?)|au|AU"), text)  # not Au, which is gold
+    return spelled | ({unit} if lettered else set()) | ({_ATOMIC_UNIT[quantity]} if atomic else set())
+
+
+def units(table: Table, columns: tuple[int, int], length: str | None, energy: str | None) -> tuple[str, str]:
+    """The file's units: as given, or else from the columns' names, or else from the text round the table."""
+    header, found, doubts = names(table), [], []
+    for quantity, given, column in ("length", length, columns[0]), ("energy", energy, columns[1]):
+        if given is not None:
+            found.append(
+                checks.choice(
+                    quantity, (isinstance(given, str) and _exact(given, quantity)) or given, UNITS[quantity]
+                )
+            )
+            continue
+        name = header[column] if header else ""
+        stated = _in_name(name, quantity)
+        # A factor, or a unit that is not known here, must not give way to a unit from a comment.
+        odd = re.search(
+            r"10\s?(?:\^|\*\*|[⁻¹²³])|1[eE][-+]?\d|[x×*]\s?10|(?i:milli|micro|kilo)|\b10{2,}\b", name
+        )
+        if not stated and not odd and not re.search(r"(?:\s[(\[]|/|\[)(?![rRx][)\]])", name):
+            stated = _in_prose(
+                [line for line in table.above + table.below if not header or _header(line, table) != header],
+                quantity,
+            )
+        if len(stated) == 1 and not odd:
+            found.append(stated.pop())
+        elif len(stated) > 1:
+            doubts.append((quantity, f"names more than one unit of {quantity} ({', '.join(sorted(stated))})"))
+        else:
+            doubts.append(
+                (
+                    quantity,
+                    f"states no known unit of {quantity}"
+                    + (f" for the column {checks.shown(name)}" if name else ""),
+                )
+            )
+    if doubts:
+        cures = " and ".join(f"{quantity}= (one of {', '.join(UNITS[quantity])})" for quantity, _ in doubts)
+        raise ValueError(f"the file {' and '.join(reason for _, reason in doubts)}. Say which with {cures}")
+    return found[0], found[1]
