@@ -9,7 +9,7 @@ import numpy as np
 from . import checks
 from .checks import Array
 from .hermite import MAX_BASIS
-from .limits import Budget, Limits
+from .limits import Budget, LimitError, Limits
 from .problem import Problem
 from .propagate import run
 from .result import Result
@@ -48,20 +48,26 @@ def convergence(
 
     Takes the arguments of ``propagate``, or a ``Scenario`` or ``Simulation`` in place of the first three.
     It raises no ``AccuracyWarning``, since small bases are meant to fall short.
+    The default ladder ends early where ``limits`` would be passed.
     """
     scenario = as_scenario(potential, packet, t_final, keywords)
     problem = Problem(
         scenario.potential, scenario.initial_state(), scenario.t_final, scenario.mass, scenario.units
     )
-    if sizes is None:
-        least = problem.size_for(0.3)
-        sizes = [least, *(size for size in _LADDER if size > least)]
-    ladder = sorted({checks.integer("each of sizes", size, 1, MAX_BASIS) for size in sizes})
+    least = problem.size_for(0.3)
+    wanted = [least, *(size for size in _LADDER if size > least)] if sizes is None else sizes
+    ladder = sorted({checks.integer("each of sizes", size, 1, MAX_BASIS) for size in wanted})
     checks.integer("the number of sizes", len(ladder), 1)
     runs: list[Result] = []
-    errors = []
+    errors, budget = [], Budget(limits or Limits())
     for size in ladder:
         settings = Settings(size, "xgwp", scenario.elements, scenario.taylor_order, scenario.tolerance)
-        runs.append(run(problem, settings, 101, Budget(limits or Limits()), runs[0]._path if runs else None))
-        errors.append(runs[-1]._worst)
-    return Convergence(checks.frozen(np.array(ladder)), checks.frozen(np.array(errors)), tuple(runs))
+        try:
+            result = run(problem, settings, 101, budget, runs[0]._path if runs else None)
+            errors.append(result._worst)
+        except LimitError:
+            if sizes is not None or len(runs) < 2:
+                raise
+            break
+        runs.append(result)
+    return Convergence(checks.frozen(np.array(ladder[: len(runs)])), checks.frozen(np.array(errors)), tuple(runs))

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.linalg import eigh, toeplitz
 
 from . import checks, survey
-from .lazy import lazy
 from .checks import Array
+from .lazy import lazy
 from .packet import Mixture, Packet, from_samples
 from .potential import as_potential
 from .states import GridState

@@ -13,8 +13,8 @@ import numpy as np
 from scipy import fft
 
 from . import survey
-from .lazy import lazy
 from .checks import Array
+from .lazy import lazy
 from .limits import Budget
 from .problem import Problem
 from .splitting import FLOWS, KICKS

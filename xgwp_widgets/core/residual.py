@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from . import hermite
-from .lazy import lazy
 from .checks import Array
+from .lazy import lazy
 from .matrix_elements import real_exponential, real_power
 from .problem import Problem
 

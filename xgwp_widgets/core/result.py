@@ -12,17 +12,17 @@ from numpy.typing import ArrayLike
 
 from . import accuracy, checks, states
 from .accuracy import AccuracyWarning, Estimate, ExtrapolationWarning
-from .lazy import lazy
 from .checks import Array, frozen
 from .frame import Frame, Path
 from .grid import GridEvolution
+from .lazy import lazy
 from .limits import Budget, Limits
 from .packet import Mixture, Packet
 from .potential import Potential
 from .problem import Problem
 from .settings import Settings
 from .solver import Solution, path_for
-from .spectrum import LINE_WIDTH, Spectrum, transform
+from .spectrum import LINE_WIDTH, Spectrum, sample_times, transform
 from .states import State
 from .stepper import FockEvolution, march
 from .units import Units
@@ -257,21 +257,6 @@ class Result:
             return None
         return self._first(lambda t: np.array([outside(*state.cloud()) for state in self._states(t)]), gone)
 
-    def points(self, t: float | None = None) -> Array:
-        """Evenly spaced x that cover the density at one time and resolve it, for a plot."""
-        x, weights = next(self._states(self._scaled(t).reshape(1))).cloud()
-        low, high = states.support(x, weights, 1e-4)
-        return (
-            np.linspace(low, high, int(np.clip(3 * (high - low) / (x[1] - x[0]), 160, 3000)))
-            * self._problem.length
-        )
-
-    @lazy
-    def x_range(self) -> tuple[float, float]:
-        """The stretch of x that the packet visits in the whole run."""
-        lows, highs = zip(*(states.support(c.x, c.weights, 1e-3) for c in self._clouds), strict=True)
-        return min(lows) * self._problem.length, max(highs) * self._problem.length
-
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the result to an .npz file, which ``load`` opens."""
         Result._writer(self, path)
@@ -324,6 +309,9 @@ class Result:
         self._latest.clear()
         self._latest[times[0]] = state
         return iter([state])
+
+    def _state(self, t: float) -> State:
+        return next(self._states(self._scaled(t).reshape(1)))
 
     @lazy
     def _latest(self) -> dict[float, State]:
@@ -381,7 +369,13 @@ class Result:
 
     @lazy
     def _spectrum(self) -> Spectrum:
-        return transform(self._problem, self._overlaps, self._budget())
+        return transform(self._problem, self._signal[1])
+
+    @lazy
+    def _signal(self) -> tuple[Array, Array]:
+        """The times, in the caller's units, and the autocorrelation that the spectrum comes from."""
+        times = sample_times(self._problem, self._budget())
+        return times * self._problem.time, self._overlaps(times)
 
     @lazy
     def _estimate(self) -> Estimate:

@@ -1,7 +1,6 @@
 """The spectrum: σ(E) = (1/2πħ) ∫ ⟨ψ(0)|ψ(t)⟩ w(t) exp(iEt/ħ) dt over −t_final < t < t_final."""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -31,21 +30,26 @@ def _band(problem: Problem) -> tuple[float, float]:
     order = np.argsort(u)
     cumulative = np.cumsum(weights[order])
     low, high = u[order][np.searchsorted(cumulative, [1e-9, cumulative[-1] - 1e-8])]
-    slow, fast = problem.p0 + np.array(support(*start.sampled().momentum_cloud(), 1e-8))
+    slow, fast = support(*start.momentum_cloud(), 1e-8)
     if not np.isfinite(high - low):
         raise ValueError("the spectrum needs a potential that is finite wherever the initial packet is")
-    return low + 0.5 * max(slow, -fast, 0.0) ** 2, high + 0.5 * max(-slow, fast) ** 2
+    margin = 1 + 24 / problem.duration  # six standard deviations of a line
+    return low + 0.5 * max(slow, -fast, 0.0) ** 2 - margin, high + 0.5 * max(-slow, fast) ** 2 + margin
 
 
-def transform(problem: Problem, autocorrelation: Callable[[Array], Array], budget: Budget) -> Spectrum:
-    """Sample evenly, and often enough that no energy of the packet is aliased."""
-    duration, (low, high) = problem.duration, _band(problem)
-    margin = 1 + 24 / duration  # six standard deviations of a line
-    low, high = low - margin, high + margin
-    count = math.ceil(duration * (high - low) / (2 * math.pi))
+def sample_times(problem: Problem, budget: Budget) -> Array:
+    """Even times, so close that no energy of the packet is aliased."""
+    low, high = _band(problem)
+    count = math.ceil(problem.duration * (high - low) / (2 * math.pi))
     budget.memory(2000.0 * count, f"a spectrum from {count} times")
-    times, dt = np.linspace(0, duration, count + 1, retstep=True)
-    signal = autocorrelation(times) * np.exp(-8 * (times / duration) ** 2 + 1j * low * times)
+    return np.linspace(0, problem.duration, count + 1)
+
+
+def transform(problem: Problem, autocorrelation: Array) -> Spectrum:
+    """The spectrum from the autocorrelation at ``sample_times``."""
+    count, low = len(autocorrelation) - 1, _band(problem)[0]
+    times, dt = np.linspace(0, problem.duration, count + 1, retstep=True)
+    signal = autocorrelation * np.exp(-8 * (times / problem.duration) ** 2 + 1j * low * times)
     size = fft.next_fast_len(max(1024, 8 * count))
     # C(−t) = C(t)*, which hfft supplies: a one-sided transform would give lines of the wrong shape.
     intensities = fft.hfft(signal.conj(), size) * dt / (2 * math.pi)

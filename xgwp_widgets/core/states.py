@@ -11,9 +11,9 @@ import numpy as np
 from scipy import fft
 
 from . import hermite
-from .lazy import lazy
 from .checks import Array
 from .frame import Frame
+from .lazy import lazy
 from .problem import Problem
 
 
@@ -97,6 +97,7 @@ class FockState:
         spread = np.sqrt((z * z * pair).real + abs(z) ** 2 * number - shift**2)
         return Moments(norm, f.x0 + shift[0], f.p0 + shift[1], spread[0], spread[1])
 
+    @lazy
     def sampled(self) -> "GridState":
         """The sum alone, as a function of y: the state as the moving frame sees it."""
         reach = hermite.reach(self.amplitudes.shape[1])
@@ -105,14 +106,19 @@ class FockState:
         return GridState(-reach, spacing, hermite.evaluate(self._rotated(self.frame.angle), y))
 
     def cloud(self) -> tuple[Array, Array]:
-        x, weights = self.sampled().cloud()
+        x, weights = self.sampled.cloud()
         return self.frame.x0 + abs(self.frame.epsilon) * x, weights
+
+    def momentum_cloud(self) -> tuple[Array, Array]:
+        slow, fast = self.box()[2:]
+        p, spacing = np.linspace(slow, fast, len(self.sampled.x), retstep=True)
+        return p, self.momentum_density(p) * spacing
 
     def wigner(self, x: Array, p: Array, shift: Array) -> Array:
         """W(x[j], p[i] + shift[j]). The frame is a canonical map, so a needle costs no more than a disc."""
         f = self.frame
         spread, chirp = abs(f.epsilon), (f.epsilon_dot / f.epsilon).real
-        return self.sampled().wigner(
+        return self.sampled.wigner(
             (x - f.x0) / spread, spread * p, spread * (shift - f.p0 - chirp * (x - f.x0))
         )
 

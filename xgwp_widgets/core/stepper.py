@@ -136,7 +136,7 @@ def evolve(
     once more, and so counts what remains.
     """
     times, errors = first_steps(path), []
-    most, top = np.inf if strict else 128 + 8 * len(times), max(2, residual.size // 8)
+    most, top = np.inf if strict else 128 + len(times) + min(7 * len(times), 1024), max(2, residual.size // 8)
     while True:
         run, goal = march(path, residual, initial, times, budget), target
         a, local = run.amplitudes, np.zeros(len(times) // 2)

@@ -62,7 +62,8 @@ class Formula(Sampled):
     @classmethod
     def _with_defaults(cls, text: str, known: Mapping[str, float]) -> "Formula":
         """With known values where there are some, and 1 for each new name."""
-        return cls(text, **{name: known.get(name, 1.0) for name in _read(text, {})[2]})
+        known = {spelled(name): value for name, value in known.items()}
+        return cls(text, **{name: known.get(name, 1.0) for name in _read(text, known)[2]})
 
     @property
     def text(self) -> str:

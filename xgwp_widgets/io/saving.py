@@ -12,7 +12,6 @@ from . import result_file, scenario_file
 from .csv_file import csv_bytes, result_columns
 from .files import Source, read_bytes, write_bytes
 
-
 Result._writer = lambda result, path: write_bytes(path, result_file.result_bytes(result))
 Scenario._writer = lambda scenario, path: write_bytes(path, scenario_file.scenario_bytes(scenario))
 

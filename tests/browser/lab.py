@@ -1,0 +1,169 @@
+"""A real JupyterLab on the loopback address, and the gestures of a user in it."""
+
+import contextlib
+import json
+import os
+import secrets
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import nbformat
+
+ROOT = Path(__file__).parents[2]
+FIGURES = ".bqplot svg.svg-figure"
+_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+
+
+def find_chromium():
+    names = os.environ.get("XGWP_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"
+    return next(filter(None, map(shutil.which, filter(None, names))), None)
+
+
+@contextlib.contextmanager
+def chromium():
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=_QUIET)
+        yield browser
+        browser.close()
+
+
+@contextlib.contextmanager
+def server(command, folder):
+    """Runs a Jupyter server command with settings of its own. Yields its port and its log file."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    home = Path(folder) / ".jupyter-home"
+    settings = home / "lab" / "user-settings" / "@jupyterlab" / "apputils-extension"
+    settings.mkdir(parents=True, exist_ok=True)
+    (settings / "notification.jupyterlab-settings").write_text('{"fetchNews": "false", "checkForUpdates": false}')
+    config = {
+        "ServerApp": {"allow_root": True},
+        "LabApp": {
+            "expose_app_in_browser": True,
+            "extension_manager": "readonly",
+            "news_url": None,
+            "check_for_updates_class": "jupyterlab.NeverCheckForUpdate",
+        },
+    }
+    (home / "jupyter_server_config.json").write_text(json.dumps(config))
+    environment = os.environ | {"JUPYTER_CONFIG_DIR": str(home), "JUPYTER_RUNTIME_DIR": str(home / "run")}
+    log = home / "server.log"
+    with log.open("w") as output:
+        process = subprocess.Popen(
+            [*command, "--no-browser", f"--port={port}"], cwd=folder, env=environment, stdout=output, stderr=output
+        )
+    try:
+        for _ in range(600):
+            assert process.poll() is None, log.read_text()
+            with socket.socket() as probe:
+                if probe.connect_ex(("127.0.0.1", port)) == 0:
+                    break
+            time.sleep(0.1)
+        yield port, log
+    finally:
+        process.terminate()
+        process.wait(30)
+
+
+@contextlib.contextmanager
+def jupyterlab(folder, python=sys.executable):
+    token = secrets.token_hex(16)
+    with server([python, "-m", "jupyterlab", f"--IdentityProvider.token={token}"], folder) as (port, log):
+        yield Lab(Path(folder), f"http://127.0.0.1:{port}", token, log)
+
+
+class Lab:
+    def __init__(self, folder, address, token, log):
+        self.folder, self.address, self.token, self.log = folder, address, token, log
+
+    @contextlib.contextmanager
+    def open(self, browser, *cells, notebook=None, size=(1366, 768), dark=False):
+        """Runs these cells, or a copy of a notebook, in a window with its side bar closed."""
+        name = secrets.token_hex(4)
+        path = self.folder / name / (Path(notebook).name if notebook else "test.ipynb")
+        path.parent.mkdir()
+        if notebook:
+            shutil.copy(notebook, path)
+        else:
+            kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
+            nbformat.write(nbformat.v4.new_notebook(cells=[*map(nbformat.v4.new_code_cell, cells)], metadata=kernel), path)
+        page = browser.new_page(viewport={"width": size[0], "height": size[1]})
+        screen = Screen(page)
+        try:
+            page.goto(f"{self.address}/lab/workspaces/{name}/tree/{name}/{path.name}?token={self.token}")
+            ready = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
+            page.wait_for_function(ready, timeout=90_000)
+            theme = f"JupyterLab {'Dark' if dark else 'Light'}"
+            if page.evaluate("document.body.dataset.jpThemeName") != theme:
+                screen.command("apputils:change-theme", {"theme": theme})
+                page.wait_for_selector(f'body[data-jp-theme-name="{theme}"]', state="attached")
+                page.wait_for_selector("#jupyterlab-splash", state="detached")
+            page.evaluate("jupyterapp.shell.collapseLeft()")
+            screen.command("notebook:run-all-cells")
+            page.wait_for_selector(FIGURES, timeout=90_000)
+            yield screen
+        finally:
+            with contextlib.suppress(Exception):
+                page.evaluate("jupyterapp.serviceManager.sessions.shutdownAll()")
+            page.close()
+
+
+class Screen:
+    def __init__(self, page):
+        self.page, self.errors = page, []
+        page.on("pageerror", lambda error: self.errors.append(str(error)))
+
+    def command(self, name, arguments=None):
+        self.page.evaluate("([name, args]) => jupyterapp.commands.execute(name, args).then(() => 0)", [name, arguments or {}])
+
+    def python(self, code):
+        """What this code prints in the notebook's kernel."""
+        script = """code => new Promise(done => {
+            const kernel = jupyterapp.shell.currentWidget.sessionContext.session.kernel;
+            const request = kernel.requestExecute({code}); let text = "";
+            request.onIOPub = m => { text += m.content.text ?? m.content.evalue ?? ""; };
+            request.done.then(() => done(text)); })"""
+        return self.page.evaluate(script, code).strip()
+
+    def slider(self, label):
+        return self.page.locator(".widget-slider:visible").filter(has=self.page.get_by_text(label, exact=True)).first
+
+    def drag(self, label, fraction, release=True):
+        slider = self.slider(label)
+        slider.scroll_into_view_if_needed()
+        track = slider.locator(".noUi-base").bounding_box()
+        slider.locator(".noUi-handle").hover()
+        self.page.mouse.down()
+        self.page.mouse.move(track["x"] + fraction * track["width"], track["y"] + track["height"] / 2, steps=5)
+        if release:
+            self.page.mouse.up()
+
+    def type_in(self, label, value):
+        readout = self.slider(label).locator(".widget-readout")
+        readout.fill(str(value))
+        readout.press("Enter")
+
+    def tab(self, title):
+        self.page.locator(".xw-tabs .lm-TabBar-tab", has_text=title).click()
+
+    def figure(self, title):
+        return self.page.locator(".bqplot:visible").filter(has=self.page.locator("text.label", has_text=title)).first
+
+    def curves(self, title):
+        return self.figure(title).locator("path.line").evaluate_all("paths => paths.map(p => p.getAttribute('d'))")
+
+    def until(self, condition, seconds=30):
+        deadline = time.monotonic() + seconds
+        while not condition():
+            assert time.monotonic() < deadline, "the page never got there"
+            self.page.wait_for_timeout(50)
+
+    def sees(self, words):
+        self.page.get_by_text(words).locator("visible=true").first.wait_for(timeout=30_000)

@@ -1,0 +1,82 @@
+"""Slow work that waits for the hand to rest, runs beside the kernel, and is dropped when it goes stale."""
+
+import asyncio
+import contextlib
+import contextvars
+import threading
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from ..core.limits import Cancelled, cancellation
+
+REST = 0.25  # seconds without a change
+
+
+class _Task(NamedTuple):
+    work: Callable[[], Any]
+    done: Callable[[Any], None]
+    cancelled: threading.Event
+
+
+class Job:
+    """At most one task at a time. ``done`` gets what the work returned, or the exception that it raised.
+
+    It is called on the kernel's event loop, under ``lock``, and never for a task that was cancelled.
+    Without an event loop, as in a script, a task waits for ``finish``.
+    """
+
+    def __init__(self, lock: Any) -> None:
+        self._lock = lock
+        self._task: _Task | None = None
+
+    def start(self, work: Callable[[], Any], done: Callable[[Any], None], delay: float = REST) -> None:
+        self.cancel()
+        self._task = _Task(work, done, threading.Event())
+        with contextlib.suppress(RuntimeError):
+            loop = asyncio.get_running_loop()
+            loop.call_later(delay, self._launch, self._task, loop)
+
+    def cancel(self) -> None:
+        if (task := self._task) is not None:
+            task.cancelled.set()
+        self._task = None
+
+    def finish(self) -> bool:
+        """Do the waiting task here and now. Returns whether there was one."""
+        if (task := self._task) is None:
+            return False
+        task.cancelled.set()
+        self._task = task = task._replace(cancelled=threading.Event())
+        self._deliver(task, _attempt(task.work))
+        return True
+
+    def _launch(self, task: _Task, loop: asyncio.AbstractEventLoop) -> None:
+        def run() -> None:
+            cancellation.set(task.cancelled)
+            with contextlib.suppress(Cancelled, RuntimeError):  # the loop may have closed meanwhile
+                loop.call_soon_threadsafe(self._deliver, task, _attempt(task.work), context=context)
+
+        if not task.cancelled.is_set():
+            context = contextvars.copy_context()  # ipykernel finds the cell that a message belongs to in it
+            try:
+                threading.Thread(target=context.copy().run, args=(run,), daemon=True).start()
+            except RuntimeError:  # a Python without threads
+                self.finish()
+
+    def _deliver(self, task: _Task, outcome: Any) -> None:
+        with self._lock:
+            if task is self._task:
+                self._task = None
+                task.done(outcome)
+
+
+def _attempt(work: Callable[[], Any]) -> Any:
+    try:
+        return work()
+    except Exception as error:  # a user's function may raise anything
+        return error
+
+
+def message(error: BaseException) -> str:
+    """An exception in words for the screen."""
+    return str(error) if isinstance(error, ValueError | TypeError) else f"{type(error).__name__}: {error}"

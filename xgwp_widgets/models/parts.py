@@ -1,0 +1,106 @@
+"""The potential and the packet as models, with a checked trait for each number."""
+
+import dataclasses
+from collections.abc import Callable
+from typing import Any
+
+import traitlets
+
+from ..core import checks
+from ..core.packet import Mixture, Packet
+from ..core.potential import Potential, as_potential
+from ..core.scenario import PACKET_NUMBERS, first_packet, moved
+
+
+class BadValue(traitlets.TraitError, ValueError):
+    """A trait refused a value, and kept its old one."""
+
+
+class BadType(traitlets.TraitError, TypeError):
+    """A trait refused a value of the wrong type, and kept its old one."""
+
+
+class Checked(traitlets.TraitType[Any, Any]):
+    """A trait that the core's own check validates, so that both give the same message."""
+
+    allow_none = False
+
+    def __init__(self, check: Callable[[str, Any], Any], default: Any = traitlets.Undefined) -> None:
+        super().__init__(default)
+        self.check = check
+
+    def validate(self, obj: Any, value: Any) -> Any:
+        try:
+            return self.check(str(self.name), value)
+        except TypeError as error:
+            raise BadType(str(error)) from None
+        except ValueError as error:
+            raise BadValue(str(error)) from None
+
+
+class Model(traitlets.HasTraits):
+    """Refuses a name that is no trait: ``model.potential.d = 3`` must not pass for a change of D."""
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if not (name.startswith("_") or hasattr(type(self), name)):
+            known = ", ".join(self.trait_names())
+            raise AttributeError(f"{type(self).__name__} has no trait {name!r}. Its traits are: {known}")
+        super().__setattr__(name, value)
+
+
+class PotentialModel(Model):
+    """A trait for each parameter. One whose name is taken, such as ``value``, has an underscore added."""
+
+    def __init__(self, potential: Any) -> None:
+        super().__init__()
+        self._base, self._traits_by_name = as_potential(potential), {}  # type: ignore[var-annotated]
+        parameters = self._base.parameters
+        for name in parameters:
+            trait = name
+            while hasattr(self, trait) or (trait != name and trait in parameters):
+                trait += "_"
+            self._traits_by_name[name] = trait
+        self.add_traits(
+            **{trait: Checked(checks.real, parameters[name]) for name, trait in self._traits_by_name.items()}
+        )
+        for name, trait in self._traits_by_name.items():
+            setattr(self, trait, parameters[name])
+
+    @property
+    def value(self) -> Potential:
+        """The potential that the traits now describe."""
+        return self._base.replace(
+            **{name: getattr(self, trait) for name, trait in self._traits_by_name.items()}
+        )
+
+
+def _amplitudes(name: str, value: Any) -> tuple[complex, ...]:
+    return tuple(checks.vector(name, value, complex).tolist())
+
+
+class PacketModel(Model):
+    """The amplitudes are kept as they were given, and normalised only for the run.
+
+    A mixture stays one while x0, p0 or the width change. Setting ``amplitudes`` makes it a packet.
+    """
+
+    x0 = Checked(checks.real, 0.0)
+    p0 = Checked(checks.real, 0.0)
+    width = Checked(checks.positive, 2**-0.5)
+    amplitudes = Checked(_amplitudes, (1 + 0j,))
+
+    def __init__(self, packet: Packet | Mixture) -> None:
+        if not isinstance(packet, Packet | Mixture):
+            raise TypeError(f"packet must be a Packet or a thermal mixture, got {checks.shown(packet)}")
+        self._base = packet
+        super().__init__(
+            **{name: getattr(first_packet(packet), name) for name in (*PACKET_NUMBERS, "amplitudes")}
+        )
+
+    @property
+    def value(self) -> Packet | Mixture:
+        """The state that the traits now describe. Raises ValueError if all amplitudes are zero."""
+        state, first = self._base, first_packet(self._base)
+        if self.amplitudes != first.amplitudes:
+            state = dataclasses.replace(first, amplitudes=self.amplitudes, remainder=None)
+        return moved(state, **{name: getattr(self, name) for name in PACKET_NUMBERS})

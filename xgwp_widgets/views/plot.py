@@ -1,0 +1,192 @@
+"""A bqplot figure with limits and ticks that are set, never autoscaled, and a legend above the data."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import bqplot as bq
+import ipywidgets as w
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..core.checks import Array
+from .style import GREY, GUIDE, INK, Pen
+from .view import put
+
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_NOTHING = np.zeros(0)
+
+
+def _step(span: float, count: float) -> float:
+    """A round step that divides the span into at most about this many."""
+    power = 10.0 ** math.floor(math.log10(span / count))
+    return next(m * power for m in (1, 2, 5, 10) if m * power >= span / count)
+
+
+def _apart(low: float, high: float) -> tuple[float, float]:
+    if not (math.isfinite(low) and math.isfinite(high)):
+        return 0.0, 1.0
+    least = 1e-9 * max(abs(low), abs(high)) or 1.0
+    return (float(low), float(high)) if high - low > least else (float(low - least), float(high + least))
+
+
+def roomy(low: float, high: float) -> tuple[float, float]:
+    """Slightly wider limits on round numbers, which a small change of the data leaves as they are."""
+    low, high = _apart(low, high)
+    step, pad = _step(high - low, 20), 0.02 * (high - low)
+    return (0.0 if low == 0 else step * math.floor((low - pad) / step)), step * math.ceil((high + pad) / step)
+
+
+class Axis:
+    """A scale and its axis. A logarithmic one is linear in log₁₀, so that a zero cannot blank a line."""
+
+    def __init__(self, side: str, log: bool = False) -> None:
+        self.scale, self.log, self.upright = (
+            bq.LinearScale(min=0.0, max=1.0, allow_padding=False),
+            log,
+            side != "bottom",
+        )
+        self.widget = bq.Axis(
+            scale=self.scale,
+            side=side,
+            orientation="vertical" if self.upright else "horizontal",
+            grid_lines="none" if side == "right" else "solid",
+            label_offset={"bottom": "34px", "left": "50px", "right": "38px"}[side],
+        )
+
+    def set(
+        self, low: float, high: float, label: str | None = None, ticks: Sequence[float] | None = None
+    ) -> None:
+        low, high = _apart(low, high)
+        put(self.scale, min=low, max=high)
+        step = _step(high - low, 5 if self.upright and not self.log else 6)
+        step = max(step, 1.0) if self.log else step
+        values = np.arange(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1) * step + 0.0
+        if ticks is not None:
+            values = np.array(ticks, float)
+        digits = max(0, -math.floor(math.log10(step) + 1e-9))
+        tick_format = f".{digits}f" if 1e-4 < max(-low, high) < 1e6 or max(-low, high) > 20 * step else ".1~e"
+        names = (
+            {int(v): "1" if v == 0 else "10" + str(int(v)).translate(_RAISED) for v in values}
+            if self.log
+            else None
+        )
+        put(
+            self.widget,
+            tick_values=values,
+            tick_format=tick_format,
+            tick_labels=names,
+            label=self.widget.label if label is None else label,
+        )
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        return self.scale.min, self.scale.max
+
+
+class Plot:
+    def __init__(self, name: str, height: int, log_y: bool = False, right_axis: bool = False) -> None:
+        self.name = name
+        self.x, self.y = Axis("bottom"), Axis("left", log_y)
+        self.right = Axis("right") if right_axis else None
+        self.figure = bq.Figure(
+            axes=[axis.widget for axis in (self.x, self.y, self.right) if axis],
+            fig_margin={"top": 26, "bottom": 40, "left": 64, "right": 50 if right_axis else 16},
+            padding_y=0,
+            min_aspect_ratio=0.01,
+            max_aspect_ratio=100,
+            layout=w.Layout(width="auto", height=f"{height}px", min_width="0", margin="0"),
+        )
+        self._legend: list[bq.Label] = []
+        self._curves: dict[bq.Mark, tuple[str, Axis]] = {}
+
+    def add(self, kind: Any, y: Any = None, **traits: Any) -> Any:
+        scales = {"x": self.x.scale, "y": y or self.y.scale} | traits.pop("scales", {})
+        mark = kind(scales=scales, **traits)
+        self.figure.marks = [*self.figure.marks, mark]
+        return mark
+
+    def line(self, pen: Pen, axis: Axis | None = None, **traits: Any) -> bq.Lines:
+        style = {"colors": [pen.colour], "line_style": pen.dashes, "stroke_width": pen.width}
+        return self.add(bq.Lines, (axis or self.y).scale, **style | traits)
+
+    def draw(
+        self,
+        mark: bq.Mark,
+        x: ArrayLike = _NOTHING,
+        y: ArrayLike = _NOTHING,
+        name: str = "",
+        axis: Axis | None = None,
+    ) -> None:
+        """Give a mark its points, or none. Curves with a name go into the panel's CSV."""
+        x, y, axis = np.asarray(x, float), np.asarray(y, float), axis or self.y
+        if name:
+            self._curves[mark] = name, axis
+        vars(mark)["_exact"] = x, y
+        low, high = axis.limits
+        if axis.log:
+            y = np.log10(np.maximum(y, 10 ** (low - 1)))
+        # Far outside the axes, a browser is slow to clip a dashed line.
+        put(
+            mark,
+            x=x,
+            y=np.clip(np.nan_to_num(y, nan=1e300), low - 20 * (high - low), high + 20 * (high - low)),
+        )
+
+    def columns(self) -> dict[str, Array]:
+        """The named curves as they are on show, under the axes' labels."""
+        columns: dict[str, Array] = {}
+        last = _NOTHING
+        for mark, (name, axis) in self._curves.items():
+            x, y = vars(mark)["_exact"]
+            if x.size and not np.array_equal(x, last):
+                columns[self.x.widget.label + (f" for {name}" if columns else "")] = last = x
+            if x.size:
+                columns[f"{name}: {axis.widget.label}"] = y
+        return columns
+
+    def upright(self, pen: Pen = GUIDE) -> Callable[[float | None], None]:
+        """A vertical line, as the function that places or hides it."""
+        mark = self.line(pen, scales={"y": self.figure.scale_y})
+        return lambda x: put(
+            mark, x=np.array([] if x is None else [x, x], float), y=np.arange(0.0 if x is None else 2.0)
+        )
+
+    def shade(self) -> Callable[[float, float], bool]:
+        """A shaded band of x, as the function that places it and says whether any of it shows."""
+        mark = self.add(
+            bq.Lines, self.figure.scale_y, colors=[GREY], stroke_width=0, fill="inside", fill_opacities=[0.25]
+        )
+
+        def place(start: float, end: float) -> bool:
+            corners = 4 * (start < end)
+            put(
+                mark,
+                x=np.array([start, end, end, start][:corners], float),
+                y=np.array([0.0, 0, 1, 1][:corners]),
+            )
+            return start < end
+
+        return place
+
+    def legend(self, title: str, *entries: tuple[str, Pen | str] | None) -> None:
+        """A row above the axes. Each entry is a text with its pen, or with a colour alone."""
+        texts = [(title, INK)]
+        texts += [
+            (f"{pen.sample} {name}", pen.colour) if isinstance(pen, Pen) else (name, pen)
+            for name, pen in filter(None, entries)
+        ]
+        while len(self._legend) < len(texts):
+            weight = "normal" if self._legend else "bold"
+            scales = {"x": self.figure.scale_x, "y": self.figure.scale_y}
+            label = bq.Label(x=[0.0], y=[1.0], text=[""], scales=scales, y_offset=-14, default_size=13.5, font_weight=weight, apply_clip=False)
+            self._legend.append(label)
+            self.figure.marks = [*self.figure.marks, label]
+        offset = -56.0
+        for label, (content, colour) in zip(
+            self._legend, texts + [("", INK)] * len(self._legend), strict=False
+        ):
+            put(label, text=np.array([content]), colors=[colour], x_offset=int(offset) if content else 0)
+            offset += 13 + sum(11.5 if c in "━─■█mMW<>=" else 4.5 if c in " ijlt,.|()•" else 8.3 for c in content) * (
+                1.08 if offset < 0 else 1
+            )
