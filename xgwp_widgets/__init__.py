@@ -26,6 +26,7 @@ from .io.tabulated import Tabulated
 from .presets import PRESETS
 
 if TYPE_CHECKING:
+    from .course.lesson import Lesson
     from .models.simulation import Simulation
     from .views.averages_panel import AveragesPanel
     from .views.controls import PacketControls, PotentialControls, RunControls
@@ -47,6 +48,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 _ON_DEMAND = {
+    "Lesson": "course.lesson",
     "Simulation": "models.simulation",
     "AveragesPanel": "views.averages_panel",
     "ConvergencePanel": "views.convergence_panel",
@@ -83,6 +85,7 @@ __all__ = [
     "Formula",
     "Harmonic",
     "LennardJones",
+    "Lesson",
     "LimitError",
     "Limits",
     "MapPanel",

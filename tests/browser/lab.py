@@ -42,7 +42,9 @@ def server(command, folder):
     home = Path(folder) / ".jupyter-home"
     settings = home / "lab" / "user-settings" / "@jupyterlab" / "apputils-extension"
     settings.mkdir(parents=True, exist_ok=True)
-    (settings / "notification.jupyterlab-settings").write_text('{"fetchNews": "false", "checkForUpdates": false}')
+    (settings / "notification.jupyterlab-settings").write_text(
+        '{"fetchNews": "false", "checkForUpdates": false}'
+    )
     config = {
         "ServerApp": {"allow_root": True},
         "LabApp": {
@@ -57,7 +59,11 @@ def server(command, folder):
     log = home / "server.log"
     with log.open("w") as output:
         process = subprocess.Popen(
-            [*command, "--no-browser", f"--port={port}"], cwd=folder, env=environment, stdout=output, stderr=output
+            [*command, "--no-browser", f"--port={port}"],
+            cwd=folder,
+            env=environment,
+            stdout=output,
+            stderr=output,
         )
     try:
         for _ in range(600):
@@ -93,21 +99,23 @@ class Lab:
             shutil.copy(notebook, path)
         else:
             kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
-            nbformat.write(nbformat.v4.new_notebook(cells=[*map(nbformat.v4.new_code_cell, cells)], metadata=kernel), path)
+            nbformat.write(
+                nbformat.v4.new_notebook(cells=[*map(nbformat.v4.new_code_cell, cells)], metadata=kernel),
+                path,
+            )
         page = browser.new_page(viewport={"width": size[0], "height": size[1]})
         screen = Screen(page)
         try:
             page.goto(f"{self.address}/lab/workspaces/{name}/tree/{name}/{path.name}?token={self.token}")
-            ready = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
-            page.wait_for_function(ready, timeout=90_000)
+            screen.wait_for_kernel()
             theme = f"JupyterLab {'Dark' if dark else 'Light'}"
             if page.evaluate("document.body.dataset.jpThemeName") != theme:
                 screen.command("apputils:change-theme", {"theme": theme})
                 page.wait_for_selector(f'body[data-jp-theme-name="{theme}"]', state="attached")
                 page.wait_for_selector("#jupyterlab-splash", state="detached")
             page.evaluate("jupyterapp.shell.collapseLeft()")
-            screen.command("notebook:run-all-cells")
-            page.wait_for_selector(FIGURES, timeout=90_000)
+            screen.run_all()
+            page.wait_for_selector(".jp-OutputArea .jupyter-widgets", timeout=90_000)
             yield screen
         finally:
             with contextlib.suppress(Exception):
@@ -121,7 +129,25 @@ class Screen:
         page.on("pageerror", lambda error: self.errors.append(str(error)))
 
     def command(self, name, arguments=None):
-        self.page.evaluate("([name, args]) => jupyterapp.commands.execute(name, args).then(() => 0)", [name, arguments or {}])
+        self.page.evaluate(
+            "([name, args]) => jupyterapp.commands.execute(name, args).then(() => 0)", [name, arguments or {}]
+        )
+
+    def wait_for_kernel(self):
+        ready = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
+        self.page.wait_for_function(ready, timeout=90_000)
+
+    def run_all(self):
+        self.wait_for_kernel()
+        self.command("notebook:run-all-cells")
+
+    def scroll_to(self, target, step=500):
+        """JupyterLab lays out only the cells near the window, so this goes there as a reader does."""
+        notebook = self.page.locator(".jp-WindowedPanel-outer")
+        if step > 0:
+            notebook.evaluate("e => { e.scrollTop = 0 }")
+        self.until(lambda: target.is_visible() or notebook.evaluate(f"e => {{ e.scrollTop += {step} }}"))
+        target.scroll_into_view_if_needed()
 
     def python(self, code):
         """What this code prints in the notebook's kernel."""
@@ -133,7 +159,11 @@ class Screen:
         return self.page.evaluate(script, code).strip()
 
     def slider(self, label):
-        return self.page.locator(".widget-slider:visible").filter(has=self.page.get_by_text(label, exact=True)).first
+        return (
+            self.page.locator(".widget-slider:visible")
+            .filter(has=self.page.get_by_text(label, exact=True))
+            .first
+        )
 
     def drag(self, label, fraction, release=True):
         slider = self.slider(label)
@@ -141,7 +171,9 @@ class Screen:
         track = slider.locator(".noUi-base").bounding_box()
         slider.locator(".noUi-handle").hover()
         self.page.mouse.down()
-        self.page.mouse.move(track["x"] + fraction * track["width"], track["y"] + track["height"] / 2, steps=5)
+        self.page.mouse.move(
+            track["x"] + fraction * track["width"], track["y"] + track["height"] / 2, steps=5
+        )
         if release:
             self.page.mouse.up()
 
@@ -154,10 +186,18 @@ class Screen:
         self.page.locator(".xw-tabs .lm-TabBar-tab", has_text=title).click()
 
     def figure(self, title):
-        return self.page.locator(".bqplot:visible").filter(has=self.page.locator("text.label", has_text=title)).first
+        return (
+            self.page.locator(".bqplot:visible")
+            .filter(has=self.page.locator("text.label", has_text=title))
+            .first
+        )
 
     def curves(self, title):
-        return self.figure(title).locator("path.line").evaluate_all("paths => paths.map(p => p.getAttribute('d'))")
+        return (
+            self.figure(title)
+            .locator("path.line")
+            .evaluate_all("paths => paths.map(p => p.getAttribute('d'))")
+        )
 
     def until(self, condition, seconds=30):
         deadline = time.monotonic() + seconds

@@ -47,7 +47,7 @@ class Estimate:
         # Within a step, take the value at its end: the rest may have arisen at any moment in it.
         rest = self.rest[np.minimum(np.searchsorted(self.times, times), len(self.times) - 1)]
         if self.run is None or self.reference is None:
-            return rest
+            return np.maximum(np.interp(times, self.times, self.rest), rest / 2.5)
         a = self.run.at(times, budget) if amplitudes is None else amplitudes
         if isinstance(self.reference, FockEvolution):
             return np.minimum(2.0, rest + distance(a, self.reference.at(times, budget)))

@@ -4,7 +4,7 @@ import math
 import numbers
 import reprlib
 from collections.abc import Collection
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,7 +26,7 @@ def real(name: str, value: Any) -> float:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a real number, got {shown(value)}")
-    if not abs(value) <= 1.7e308:
+    if not -1.7e308 <= cast(float, value) <= 1.7e308:
         raise ValueError(f"{name} must be finite, got {shown(value)}")
     return float(value)
 
@@ -44,6 +44,15 @@ def integer(name: str, value: Any, low: int, high: float = math.inf) -> int:
         span = f"at least {low}" if high == math.inf else f"between {low} and {high}"
         raise ValueError(f"{name} must be {span}, got {shown(value)}")
     return int(value)
+
+
+def interval(low: Any, high: Any) -> None:
+    """Either end may be infinite."""
+    for name, end in ("low", low), ("high", high):
+        if not (isinstance(end, float) and math.isinf(end)):
+            real(name, end)
+    if low > high:
+        raise ValueError(f"low must not be above high, got {low:g} and {high:g}")
 
 
 def choice(name: str, value: Any, options: Collection[str]) -> str:

@@ -70,4 +70,6 @@ def convergence(
                 raise
             break
         runs.append(result)
-    return Convergence(checks.frozen(np.array(ladder[: len(runs)])), checks.frozen(np.array(errors)), tuple(runs))
+    return Convergence(
+        checks.frozen(np.array(ladder[: len(runs)])), checks.frozen(np.array(errors)), tuple(runs)
+    )

@@ -227,9 +227,16 @@ def _require_defined(grid: _Grid, state: GridState, t: float, allowed: float) ->
         )
 
 
+def _distance(coarse: GridState, fine: GridState) -> float:
+    """It counts what the finer state has lost of its norm, beyond rounding."""
+    difference = coarse.resampled(fine.left, fine.spacing, len(fine.x)).values - fine.values
+    lost = max(0.0, 1 - fine.cloud()[1].sum() - 1e-11)
+    return math.sqrt(np.linalg.norm(difference) ** 2 * fine.spacing + lost)
+
+
 def _verify(run: GridEvolution, budget: Budget) -> Array:
     """The distance, after each leg, from the same run with a longer box, half the spacing and half the step."""
-    problem, errors = run.problem, [0.0]
+    problem, errors = run.problem, []
     report = budget.pace(f"checking the grid up to t_final = {problem.t_final:g}")
     for leg, count in enumerate(run.counts):
         report(leg / len(run.counts))
@@ -239,14 +246,13 @@ def _verify(run: GridEvolution, budget: Budget) -> Array:
             layout = start.left - (size / 2 - len(start.x)) * start.spacing / 2, start.spacing / 2, size
             fine: GridState = fine.resampled(*layout) if leg else _sample_start(problem, *layout)  # noqa: F821
             grid = _Grid(problem, fine)
+        if leg == 0:
+            errors.append(_distance(start, fine))
         values, h = fine.values, (run.times[leg + 1] - run.times[leg]) / count / 2
         for _ in range(2 * count):
             values = grid.step(values, h)[0]
         fine = grid.state(values)
-        lost = max(0.0, 1 - np.vdot(values, values).real * grid.spacing - 1e-11)
-        errors.append(
-            math.sqrt(np.linalg.norm(end.resampled(*layout).values - values) ** 2 * grid.spacing + lost)
-        )
+        errors.append(_distance(end, fine))
     return np.array(errors)
 
 

@@ -21,7 +21,7 @@ def exponential_elements(beta: float, epsilon: complex, size: int) -> Array:
     2.718282
     """
     modulus, phases = _split(epsilon, size)
-    with np.errstate(over="ignore"):
+    with np.errstate(all="ignore"):
         matrix = real_exponential(np.array(checks.real("beta", beta) * modulus), size, np.zeros(()))
     if not np.isfinite(matrix).all():
         raise ValueError(

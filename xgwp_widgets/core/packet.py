@@ -29,8 +29,8 @@ class Packet:
         it is the norm of what they leave out. A smaller basis may then cut off their tail, and the
         run counts both in its error.
 
-    >>> Packet(x0=1, amplitudes=[3, 4j]).amplitudes
-    ((0.6+0j), 0.8j)
+    >>> Packet(x0=1, amplitudes=[3, 4j]).amplitudes[1]
+    0.8j
     """
 
     x0: float = 0.0

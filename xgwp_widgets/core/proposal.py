@@ -62,12 +62,14 @@ def _unbound(curve: Potential, kinetic: float) -> tuple[Packet, float, str]:
     tabulated = math.isfinite(high - low)
     x = np.linspace(low, high, 2001) if tabulated else np.linspace(-40, 40, 8001)
     u = curve(x)
-    if not np.isfinite(u).all() or abs(u[len(u) // 2]) > 1e8 * (1 + abs(u[-1])):  # singular: keep to x > 0
-        keep = np.isfinite(u) & (x >= min(1.0, x[-1] / 2))
+    if not np.isfinite(u).all() or abs(u[len(u) // 2]) > 1e8 * (
+        1 + abs(u[-1])
+    ):  # singular: keep the packet well clear of x = 0
+        keep = np.isfinite(u) & (x >= min(6.0, x[-1] / 2))
         x, u = x[keep], u[keep]
     if len(x) < 3:
         raise ValueError(
-            "potential must be finite somewhere between x = 1 and 40 for a start to be proposed: give a packet"
+            "potential must be finite somewhere between x = 6 and 40 for a start to be proposed: give a packet"
         )
     top, height = int(np.argmax(u)), float(u.max() - u[0])
     if height > 1e-9 * abs(u[0]) and u[top] - u[-1] > 0.01 * height and u[:top].min() > u[0] - height:
@@ -80,7 +82,7 @@ def _unbound(curve: Potential, kinetic: float) -> tuple[Packet, float, str]:
     width = min(airy, (x[-1] - x[0]) / 60 if tabulated else 2**-0.5)
     return (
         Packet(x0, 0, width),
-        6 * width**2 / kinetic,
+        16 * width**2 / kinetic,
         "The packet starts at rest, and spreads as it slides.",
     )
 

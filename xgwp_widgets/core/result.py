@@ -3,76 +3,35 @@
 import math
 import os
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import accuracy, checks, states
-from .accuracy import AccuracyWarning, Estimate, ExtrapolationWarning
+from . import checks, states
 from .checks import Array, frozen
-from .frame import Frame, Path
+from .frame import Frame
 from .grid import GridEvolution
 from .lazy import lazy
-from .limits import Budget, Limits
-from .packet import Mixture, Packet
-from .potential import Potential
-from .problem import Problem
-from .settings import Settings
-from .solver import Solution, path_for
+from .packet import Mixture
 from .spectrum import LINE_WIDTH, Spectrum, sample_times, transform
 from .states import State
-from .stepper import FockEvolution, march
-from .units import Units
+from .stepper import march
+from .trust import Judged
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
+class Result(Judged):
     """What ``propagate`` returns. It is immutable, and works out each array when it is first asked for.
 
     Methods take any time t in the run, or an array of times, which adds a first axis. Their default is
     the final time. Arrays run over ``times``. A mixture has everything but ``psi`` and ``amplitudes``.
     """
 
-    times: Array
-    _problem: Problem
-    _settings: Settings
-    _solution: Solution
-    _limits: Limits
-
     #: Writes a result to a file. The core does no output, so the package's io layer fills this in.
     _writer: ClassVar[Callable[["Result", str | os.PathLike[str]], None]]
-
-    @property
-    def potential(self) -> Potential:
-        return self._problem.potential
-
-    @property
-    def packet(self) -> Packet | Mixture:
-        return self._problem.packet
-
-    @property
-    def t_final(self) -> float:
-        return self._problem.t_final
-
-    @property
-    def mass(self) -> float:
-        return self._problem.mass
-
-    @property
-    def units(self) -> Units:
-        return self._problem.units
-
-    @property
-    def method(self) -> str:
-        """The method that ran: "xgwp", "gwp" or "grid"."""
-        return self._solution.method
-
-    @property
-    def basis_size(self) -> int:
-        return self._solution.size
 
     def psi(self, x: ArrayLike, t: ArrayLike | None = None) -> Array:
         """The wave function, global phase included."""
@@ -96,11 +55,7 @@ class Result:
 
     def probability(self, low: float = -math.inf, high: float = math.inf, t: ArrayLike | None = None) -> Any:
         """The probability of low < x < high."""
-        for name, end in ("low", low), ("high", high):
-            if end not in (-math.inf, math.inf):
-                checks.real(name, end)
-        if low > high:
-            raise ValueError(f"low must not be above high, got {low:g} and {high:g}")
+        checks.interval(low, high)
         length = self._problem.length
         return self._each(t, lambda state, _: states.probability(state, low / length, high / length))
 
@@ -219,44 +174,6 @@ class Result:
             warnings.warn(doubt, stacklevel=2)
         return self._spectrum
 
-    @lazy
-    def error(self) -> Array:
-        """The estimated L2 distance from the true ψ, from truncation and time steps together."""
-        rows = self._rows if self.method != "grid" else None
-        return frozen(self._estimate.at(self._scaled(self.times), self._budget(), rows))
-
-    @lazy
-    def trusted_until(self) -> float:
-        """The time up to which the error stays within the tolerance, or within 0.05 if none was given."""
-        threshold = self._settings.threshold
-        until = self._first(
-            lambda t: self._estimate.at(t, self._budget()) > threshold, self._step_errors > threshold
-        )
-        if (late := (self.error > threshold) & (self.times <= until)).any():  # a peak between two steps
-            earlier = self.times[self.times < self.times[late].min()]
-            return float(earlier.max(initial=0.0))
-        return until
-
-    def exit_time(
-        self, low: float = -math.inf, high: float = math.inf, probability: float = 0.01
-    ) -> float | None:
-        """When more than this probability first lies outside low < x < high. None if it never does."""
-        self.probability(low, high, [])
-        ends, limit = (
-            np.array([low, high]) / self._problem.length,
-            checks.positive("probability", probability),
-        )
-
-        def outside(x: Array, weights: Array) -> bool:
-            total = np.cumsum(weights)
-            below, inside = np.interp(ends, x, total - weights / 2, left=0, right=total[-1])
-            return bool(below + total[-1] - inside > limit)
-
-        gone = np.array([outside(cloud.x, cloud.weights) for cloud in self._clouds])
-        if not gone.any():
-            return None
-        return self._first(lambda t: np.array([outside(*state.cloud()) for state in self._states(t)]), gone)
-
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the result to an .npz file, which ``load`` opens."""
         Result._writer(self, path)
@@ -280,51 +197,11 @@ class Result:
         )
         return text + f",\n  error up to {self._worst:.1e}, trusted {trust}"
 
-    # Below, times and states are scaled.
-
-    def _budget(self) -> Budget:
-        return Budget(self._limits)
-
     def _require_pure(self, name: str) -> None:
         if isinstance(self.packet, Mixture):
             raise ValueError(
                 f"a mixture has no single {name}: use density and populations, or propagate one of its packets"
             )
-
-    def _scaled(self, t: ArrayLike | None) -> Array:
-        times = checks.array("t", self.t_final if t is None else t)
-        if (outside := (times < 0) | (times > self.t_final * (1 + 1e-12))).any():
-            raise ValueError(f"t must be between 0 and t_final = {self.t_final:g}, got {times[outside][0]:g}")
-        return np.minimum(times, self.t_final) / self._problem.time
-
-    def _states(self, times: Array) -> Iterator[State]:
-        run = self._solution.evolution
-        if len(times) == 1 and times[0] in self._latest:  # every panel asks for the same moment
-            return iter([self._latest[times[0]]])
-        if not np.isin(times, (0, self._problem.duration)).all():
-            self._problem.require_unchanged()
-        if len(times) != 1:
-            return run.states(times, self._budget())
-        state = next(run.states(times, self._budget()))
-        self._latest.clear()
-        self._latest[times[0]] = state
-        return iter([state])
-
-    def _state(self, t: float) -> State:
-        return next(self._states(self._scaled(t).reshape(1)))
-
-    @lazy
-    def _latest(self) -> dict[float, State]:
-        return {}
-
-    def _each(self, t: ArrayLike | None, measure: Callable[[State, float], Any]) -> Any:
-        times = self._scaled(t)
-        report = self._budget().pace(f"evaluating the run at {times.size} times")
-        values: list[Any] = []
-        for time, state in zip(times.ravel(), self._states(times.ravel()), strict=True):
-            report(len(values) / times.size)
-            values.append(measure(state, time))
-        return np.array(values).reshape(times.shape + np.shape(values[0] if values else 0))[()]
 
     def _on(self, points: Array, t: ArrayLike | None, measure: Callable[[State, Array], Array]) -> Array:
         self._budget().memory(
@@ -333,35 +210,10 @@ class Result:
         return self._each(t, lambda state, _: measure(state, points.ravel()).reshape(points.shape))
 
     @lazy
-    def _path(self) -> Path:
-        run = self._solution.evolution
-        if isinstance(run, FockEvolution):
-            return run.path
-        self._problem.require_unchanged()
-        return path_for(self._problem, self._settings, self._budget())
-
-    def _in_basis(self, state: State, time: float) -> Array:
-        if isinstance(state, states.FockState):
-            return state.amplitudes
-        return state.in_basis(self._path.at(np.array([time]))[0], self.basis_size)
-
-    @lazy
-    def _rows(self) -> Array:
-        run, times = self._solution.evolution, self._scaled(self.times)
-        if isinstance(run, GridEvolution):
-            return frozen(self._each(self.times, self._in_basis))
-        self._problem.require_unchanged()
-        return frozen(run.at(times, self._budget()))
-
-    @lazy
     def _moments(self) -> Array:
         length = self._problem.length
         moments = self._each(self.times, lambda state, _: state.moments())
         return frozen((moments * [1, length, 1 / length, length, 1 / length]).T)
-
-    @lazy
-    def _clouds(self) -> list[states.Cloud]:
-        return self._solution.evolution.clouds()
 
     def _overlaps(self, times: Array) -> Array:
         start = states.initial_state(self._problem)
@@ -376,62 +228,3 @@ class Result:
         """The times, in the caller's units, and the autocorrelation that the spectrum comes from."""
         times = sample_times(self._problem, self._budget())
         return times * self._problem.time, self._overlaps(times)
-
-    @lazy
-    def _estimate(self) -> Estimate:
-        if self._solution.estimate is not None:
-            return self._solution.estimate
-        self._problem.require_unchanged()
-        assert isinstance(self._solution.evolution, FockEvolution)
-        return accuracy.estimate(self._problem, self._solution.evolution, self._settings.aim, self._budget())
-
-    @lazy
-    def _step_errors(self) -> Array:
-        return self._estimate.at(self._solution.evolution.times, self._budget())
-
-    @property
-    def _worst(self) -> float:
-        """The largest error in the run, whatever the output times."""
-        return float(max(self._step_errors.max(), self.error.max()))
-
-    def _first(self, happened: Callable[[Array], Array], at_steps: Array) -> float:
-        """The last time, in the caller's units, before something first happens."""
-        if not at_steps.any():
-            return self.t_final
-        steps, index = self._solution.evolution.times, int(np.argmax(at_steps))
-        times = np.linspace(steps[max(index - 1, 0)], steps[index], 17)
-        return float(times[np.argmax(np.append(happened(times[1:-1]), True))] * self._problem.time)
-
-    @lazy
-    def _doubts(self) -> list[UserWarning]:
-        """What a caller should be warned of."""
-        doubts: list[UserWarning] = []
-        unit = f" {self.units.symbol('time')}".rstrip()
-        if self.method != "gwp" and self._worst > self._settings.threshold:
-            doubts.append(
-                AccuracyWarning(
-                    f"the run holds only until t = {self.trusted_until:.3g}{unit} of {self.t_final:g}{unit}: its error "
-                    f"reaches {self._worst:.2g}, above {self._settings.threshold:g}. {self._advice()}"
-                )
-            )
-        low, high = self.potential._domain()
-        if (low, high) != (-math.inf, math.inf) and (time := self.exit_time(low, high, 1e-4)) is not None:
-            doubts.append(
-                ExtrapolationWarning(
-                    f"from t = {time:.3g}{unit} the packet reaches beyond the table, which covers x = {low:g} to "
-                    f"{high:g}, and the curve is extrapolated there. Extend the table or shorten t_final"
-                )
-            )
-        return doubts
-
-    def _advice(self) -> str:
-        settings = self._settings
-        if self._problem.initial_error > settings.threshold / 2:
-            return "The initial state itself is no more accurate than that: raise tolerance, or neglect less of it"
-        if self.method == "grid":
-            return "The potential is too rough for the grid to do better: raise tolerance or shorten t_final"
-        if settings.taylor_order is not None:
-            return "Raise taylor_order or set it to None, raise basis_size, or use method='grid'"
-        if settings.basis_size == "auto":
-            return "No basis will do: use method='grid', or shorten t_final"
-        return "Raise basis_size or set it to 'auto', or use method='grid'"

@@ -127,7 +127,8 @@ class Scenario:
             f"potential.{name}" for name in self.potential.parameters if name not in potential.parameters
         }
         own.setdefault("ranges", {name: ends for name, ends in self.ranges.items() if name not in stale})
-        return dataclasses.replace(self, **own | {"potential": potential, "packet": packet})
+        own.update(potential=potential, packet=packet)
+        return dataclasses.replace(self, **own)
 
     def initial_state(self) -> Packet | Mixture:
         """The state that the run starts from."""

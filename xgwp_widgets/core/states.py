@@ -47,7 +47,7 @@ def fourier_sum(coefficients: Array, angles: Array) -> Array:
 
 def support(x: Array, weights: Array, neglect: float) -> tuple[float, float]:
     """The narrowest range of these ordered points that leaves out at most ``neglect`` on each side."""
-    low, high = np.argmax(np.cumsum(weights) > neglect), np.argmax(np.cumsum(weights[::-1]) > neglect)
+    low, high = (int(np.argmax(np.cumsum(side) > neglect)) for side in (weights, weights[::-1]))
     return float(x[max(low - 1, 0)]), float(x[-max(high, 1)])
 
 
@@ -88,7 +88,7 @@ class FockState:
         """From x = x0 + (ε* a + ε a†)/√2, and likewise p with ε′."""
         a, f = self.amplitudes, self.frame
         n = np.arange(a.shape[1])
-        norm = np.vdot(a, a).real
+        norm = float(np.linalg.norm(a)) ** 2
         lower = np.vdot(a[:, :-1], np.sqrt(n[1:]) * a[:, 1:]) / norm
         pair = np.vdot(a[:, :-2], np.sqrt(n[2:] * n[1:-1]) * a[:, 2:]) / norm
         number = np.vdot(a, (n + 0.5) * a).real / norm

@@ -64,10 +64,8 @@ class Well:
 def minimum(potential: Potential, near: float | None) -> float:
     """The minimum downhill from ``near``, or with None the lowest minimum that a wide scan finds."""
     low, high = potential._domain()
-    if math.isfinite(high - low):
-        x = np.linspace(low, high, 8001)
-    else:
-        x = (near or 0.0) + 1e-3 * np.sinh(np.linspace(-18, 18, 24001))
+    wide = (near or 0.0) + 1e-3 * np.sinh(np.linspace(-18, 18, 24001))
+    x = np.linspace(low, high, 8001) if math.isfinite(high - low) else wide
     u = np.clip(np.nan_to_num(potential(x), nan=1e300), -1e300, 1e300)
     with np.errstate(all="ignore"):
         here, step_1, step_2 = u[2:-2], u[1:-3] + u[3:-1], u[:-4] + u[4:]

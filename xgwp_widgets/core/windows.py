@@ -3,6 +3,7 @@
 import dataclasses
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from . import states
 from .checks import Array, frozen
@@ -37,14 +38,20 @@ def path_times(run: Result) -> Array:
     return np.minimum(np.interp(places, np.arange(len(steps)), steps), run.t_final)
 
 
+def at(run: Result, times: ArrayLike) -> Result:
+    """The same run with other output times."""
+    other = dataclasses.replace(run, times=frozen(np.array(times, float, ndmin=1)))
+    vars(other).update(
+        {name: value for name, value in vars(run).items() if name in ("_path", "_estimate", "_latest")}
+    )
+    return other
+
+
 def resolved(run: Result) -> Result:
     """The same run with enough even output times to follow each of its oscillations."""
     if "_resolved" not in vars(run):
         count = int(np.clip(5 * run._path.nodes.angle[-1], 200, 900))
-        vars(run)["_resolved"] = finer = dataclasses.replace(
-            run, times=frozen(np.linspace(0, run.t_final, count))
-        )
-        vars(finer)["_path"] = run._path
+        vars(run)["_resolved"] = at(run, np.linspace(0, run.t_final, count))
     return vars(run)["_resolved"]  # type: ignore[no-any-return]
 
 

@@ -52,7 +52,9 @@ def _potential(data: Any, nested: bool = False) -> Potential:
     if kind == "Formula":
         return Formula(fields["text"], **fields.get("parameters", {}))
     if kind == "Tabulated":
-        return Tabulated(**fields | {"units": fields.get("units") and _units(fields["units"])})
+        return Tabulated(
+            fields["x"], fields["values"], units=_units(fields["units"]) if fields.get("units") else None
+        )
     if kind == "Sum":
         terms = [dict(checks.instance("a term", term, dict)) for term in fields["terms"]]
         checks.integer("the number of terms", len(terms), 1, 1000)

@@ -33,6 +33,17 @@ _SPELLINGS = {
 }
 # Letters that mean a unit only where a column's name puts a unit: R (A), E/K.
 _LETTERS = {"length": ("angstrom", "A|AA"), "energy": ("K", "K")}
+_PROSE = {
+    "and",
+    "are",
+    "in",
+    "of",
+    "the",
+    "units",
+    "Units",
+    "units:",
+    "Units:",
+}  # in a sentence, not a header
 _ATOMIC_UNIT = {"length": "bohr", "energy": "hartree"}
 _ROW_NUMBER = re.compile(
     r"|[#inN]|no\.?|nr\.?|num(ber)?|id|idx|index|row|point|step|unnamed: 0", re.IGNORECASE
@@ -75,7 +86,7 @@ def _header(line: str, table: Table) -> list[str] | None:
             else [word.strip('"') for word in spaced]
         )
         for words in own, table.dialect.split(text), re.split(r"\s{2,}|\t", text.strip()), spaced:
-            if len(words) == table.width:
+            if len(words) == table.width and not _PROSE.intersection(words):
                 return words
     return None
 
@@ -94,11 +105,9 @@ def choose(table: Table, columns: Any) -> tuple[int, int]:
     def index(column: Any) -> int:
         if not isinstance(column, str):
             return checks.integer("each of columns", column, -table.width, table.width - 1) % table.width
-        for simplify in str, lambda name: re.split(r"\s*[(\[/]", name)[0].casefold():
+        for simplify in str, str.casefold, lambda name: re.split(r"\s*[(\[/]", name)[0].casefold():
             matches = [
-                k
-                for k, name in enumerate(header or [])
-                if column in (name, simplify(name)) or simplify(name) == column.casefold()
+                k for k, name in enumerate(header or []) if simplify(name) in (column, column.casefold())
             ]
             if len(matches) == 1:
                 return matches[0]
@@ -112,7 +121,8 @@ def choose(table: Table, columns: Any) -> tuple[int, int]:
         return index(columns[0]), index(columns[1])
     if len(numeric) > 2 and _counts_rows(table, numeric, header):
         numeric = numeric[1:]
-    positions = [k for k in numeric if header and _is(header[k], "length", _POSITION)]
+    named = [k for k in numeric if header and _POSITION.match(header[k])]
+    positions = named or [k for k in numeric if header and _is(header[k], "length", _POSITION)]
     x = positions[0] if len(positions) == 1 else numeric[0]
     others = [k for k in numeric if k != x]
     if columns is not None and len(positions) < 2:

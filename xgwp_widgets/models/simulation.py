@@ -96,7 +96,8 @@ class Simulation(Model):
     ) -> None:
         self._lock, self._held, self._setups = threading.RLock(), 1, 0
         self._jobs: weakref.WeakSet[Job] = weakref.WeakSet()
-        self._exact_job, self._exact_key, self._exact_problem = self._job(), None, ""  # type: ignore[var-annotated]
+        self._exact_job, self._exact_problem = self._job(), ""
+        self._exact_key: Any = None
         self._key: Any = None
         self._shown: Any = None
         self._start: tuple[Any, Any] = None, None
@@ -123,6 +124,9 @@ class Simulation(Model):
         if isinstance(scenario, str):
             scenario = PRESETS[checks.choice("the preset", scenario, PRESETS)]
         self._loaded = checks.instance("scenario", scenario, Scenario)
+        self._take(scenario)
+
+    def _take(self, scenario: Scenario) -> None:
         with self.hold_trait_notifications():
             for name in ("potential", "packet", *FIELDS):
                 setattr(self, name, getattr(scenario, name))
@@ -201,7 +205,9 @@ class Simulation(Model):
         return live
 
     def _with(self, packet: Any) -> Scenario:
-        fields = {name: getattr(self, name) for name in FIELDS} | {"ranges": self._live_ranges()}
+        fields: dict[str, Any] = {name: getattr(self, name) for name in FIELDS} | {
+            "ranges": self._live_ranges()
+        }
         return Scenario(self.potential.value, packet, **fields)
 
     @traitlets.validate("time")

@@ -7,8 +7,8 @@ import ipywidgets as w
 
 from ..core.hermite import MAX_BASIS
 from ..models.simulation import Simulation
-from .track import Track
 from .style import symbol
+from .track import Track
 from .view import View, free, put, row, show, text
 
 _SHOWN = 4

@@ -51,7 +51,10 @@ class ConvergencePanel(Panel):
                 self.model.method, self.model.basis_size = "xgwp", int(self._study.sizes[index])
 
     def _draw_run(self, run: Result) -> None:
-        scenario, limits = self.model.scenario.replace(basis_size=1, method="xgwp"), Limits(2 * self.model.limits.seconds, self.model.limits.megabytes)
+        scenario, limits = (
+            self.model.scenario.replace(basis_size=1, method="xgwp"),
+            Limits(2 * self.model.limits.seconds, self.model.limits.megabytes),
+        )
         if scenario == self._studied:
             self._jobs[0].cancel()
             self._draw_study(self._study)

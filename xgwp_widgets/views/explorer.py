@@ -16,7 +16,7 @@ from .export_controls import ExportControls
 from .file_controls import FileControls
 from .map_panel import MapPanel
 from .momentum_panel import MomentumPanel
-from .panel import HEIGHT, Panel, grid
+from .panel import HEIGHT, Panel, beside, grid
 from .phase_space_panel import PhaseSpacePanel
 from .population_panel import PopulationPanel
 from .potential_panel import PotentialPanel
@@ -42,13 +42,6 @@ _TABS: dict[str, Callable[[Simulation], list[View]]] = {
     "Your potential": lambda m: [ProblemEditor(m)],
     "Files": lambda m: [FileControls(m)],
 }
-
-
-def beside(controls: list[w.Widget], *panels: w.Widget) -> w.HBox:
-    """Controls on the left of the panels, or above them on a narrow screen."""
-    left = w.VBox(controls, layout={"flex": "1 1 330px", "min_width": "0", "overflow": "visible"})
-    right = w.VBox(panels, layout={"flex": "1000 1 560px", "min_width": "0", "overflow": "visible"})
-    return w.HBox([left, right], layout={"flex_flow": "row wrap", "overflow": "visible"})
 
 
 class Explorer(View):
@@ -78,7 +71,9 @@ class Explorer(View):
         # The status line grows and shrinks, so it stands where it cannot move a slider under the hand.
         controls: list[w.Widget] = [PotentialControls(model), PacketControls(model), RunControls(model)]
         controls = [row(self.examples, reset, wrap=False), *controls, self._note]
-        self._build(beside(controls, self.status, self.tabs, row(time, self.export, wrap=False), self.export.report))
+        self._build(
+            beside(controls, self.status, self.tabs, row(time, self.export, wrap=False), self.export.report)
+        )
         self._open_tab()
 
     @property

@@ -101,7 +101,8 @@ class MapPanel(Panel):
             return self.model.scenario.replace(**{name: found.scenario[name] for name in found.names})
 
     def _start(self) -> None:
-        model, over = self.model, {}
+        model = self.model
+        over: dict[str, Array] = {}
         if model.problem:
             self._say(model.problem)
             return
@@ -166,7 +167,7 @@ class MapPanel(Panel):
         assert self.sweep is not None
         index = (across, up)[: len(self.sweep.names)]
         if not (problem := str(self.sweep.problems[index])):
-            self.model.load(self.sweep.at(*index))
+            self.model._take(self.sweep.at(*index))
             self._say(f"Loaded the cell with error {self.sweep.error[index]:.2g}.")
         else:
             self._say(f"This cell failed: {problem}")

@@ -26,6 +26,13 @@ def grid(*children: w.Widget) -> w.GridBox:
     )
 
 
+def beside(controls: list[w.Widget], *panels: w.Widget) -> w.HBox:
+    """Controls on the left of the panels, or above them on a narrow screen."""
+    left = w.VBox(controls, layout={"flex": "1 1 330px", "min_width": "0", "overflow": "visible"})
+    right = w.VBox(panels, layout={"flex": "1000 1 560px", "min_width": "0", "overflow": "visible"})
+    return w.HBox([left, right], layout={"flex_flow": "row wrap", "overflow": "visible"})
+
+
 class Panel(View):
     """One or more plots of a model's result."""
 

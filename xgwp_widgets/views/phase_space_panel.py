@@ -16,7 +16,7 @@ from .style import BLUE, GUIDE, HELLER, PINK, RED
 from .view import put
 
 _POSITIVE, _NEGATIVE = np.array([28, 132, 207]) / 255, np.array([213, 94, 0]) / 255
-_PIXELS = 120, 100
+_PIXELS = 160, 220
 
 
 class PhaseSpacePanel(Panel):

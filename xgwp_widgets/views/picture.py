@@ -46,9 +46,7 @@ class Clicks:
 
     def __init__(self, plot: Plot, act: Callable[[int, int], None]) -> None:
         self.mark = plot.add(bq.Bars, base=0.0, padding=0.0, opacities=[0.0], type="stacked")
-        self.mark.on_element_click(
-            lambda _, event: act(event["data"]["index"], event["data"].get("sub_index") or 0)
-        )
+        self.mark.on_element_click(lambda _, event: act(event["data"]["index"], event["data"]["subIndex"]))
 
     def cover(self, x: Array, y: Array) -> None:
         """Cells centred on evenly spaced x and y."""

@@ -93,6 +93,7 @@ class Plot:
             axes=[axis.widget for axis in (self.x, self.y, self.right) if axis],
             fig_margin={"top": 26, "bottom": 40, "left": 64, "right": 50 if right_axis else 16},
             padding_y=0,
+            display_toolbar=False,
             min_aspect_ratio=0.01,
             max_aspect_ratio=100,
             layout=w.Layout(width="auto", height=f"{height}px", min_width="0", margin="0"),
@@ -179,7 +180,16 @@ class Plot:
         while len(self._legend) < len(texts):
             weight = "normal" if self._legend else "bold"
             scales = {"x": self.figure.scale_x, "y": self.figure.scale_y}
-            label = bq.Label(x=[0.0], y=[1.0], text=[""], scales=scales, y_offset=-14, default_size=13.5, font_weight=weight, apply_clip=False)
+            label = bq.Label(
+                x=[0.0],
+                y=[1.0],
+                text=[""],
+                scales=scales,
+                y_offset=-14,
+                default_size=13.5,
+                font_weight=weight,
+                apply_clip=False,
+            )
             self._legend.append(label)
             self.figure.marks = [*self.figure.marks, label]
         offset = -56.0
@@ -187,6 +197,6 @@ class Plot:
             self._legend, texts + [("", INK)] * len(self._legend), strict=False
         ):
             put(label, text=np.array([content]), colors=[colour], x_offset=int(offset) if content else 0)
-            offset += 13 + sum(11.5 if c in "━─■█mMW<>=" else 4.5 if c in " ijlt,.|()•" else 8.3 for c in content) * (
-                1.08 if offset < 0 else 1
-            )
+            offset += 13 + sum(
+                11.5 if c in "━─■█mMW<>=" else 4.5 if c in " ijlt,.|()•" else 8.3 for c in content
+            ) * (1.08 if offset < 0 else 1)

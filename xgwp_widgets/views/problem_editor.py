@@ -175,13 +175,14 @@ class ProblemEditor(View):
             for box in (self.columns, self.lines)
         )
         chosen = columns[0] if len(columns) == 1 else columns or None
+        span: Any = tuple(lines) or None
         curve: Potential = Tabulated.read(
             self._file[1],
             chosen,
             self.length.value,
             self.energy.value,
             self.units.value,
-            lines=tuple(lines) or None,
+            lines=span,
         )  # type: ignore[arg-type]
         self._use(
             curve + Formula._with_defaults(self.extra.value, {}) if self.extra.value.strip() else curve,

@@ -1,6 +1,5 @@
 """A slider for one number of the model."""
 
-import math
 from typing import Any
 
 import ipywidgets as w

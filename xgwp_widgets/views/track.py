@@ -23,6 +23,8 @@ def round_step(span: float) -> float:
 
 
 class Track(w.FloatSlider):
+    value: float
+
     def __init__(self, **traits: Any) -> None:
         self._shown: deque[tuple[float, float]] = deque(maxlen=200)
         self._step = traits.get("step", 1.0)
@@ -47,7 +49,8 @@ class Track(w.FloatSlider):
             if abs(value - self.value) <= blur:
                 return
             for index, (when, shown) in enumerate(self._shown):
-                if when > since and abs(value - shown) <= blur:  # the late echo of an earlier value
+                # The late echo of an earlier value. One that came through unchanged is never sent back.
+                if when > since and 0 < abs(value - shown) <= blur:
                     for _ in range(index + 1):
                         self._shown.popleft()
                     self.send_state("value")
@@ -55,7 +58,9 @@ class Track(w.FloatSlider):
             tidy = float(f"{value:.9g}") if abs(value) > blur else 0.0
             if self.step is None and float(f"{tidy:.6g}") != tidy:  # dragged, not typed
                 tidy = float(f"{self.min + self._step * round((value - self.min) / self._step):.12g}")
-            sync_data = sync_data | {"value": min(max(tidy, self.min), self.max) if abs(tidy - value) <= self._step else value}
+            sync_data = sync_data | {
+                "value": min(max(tidy, self.min), self.max) if abs(tidy - value) <= self._step else value
+            }
         super().set_state(sync_data)
 
     def digits(self) -> None:

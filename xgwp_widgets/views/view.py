@@ -62,10 +62,10 @@ def free(widget: w.Widget) -> None:
     if isinstance(widget, View):
         widget.close()
     elif widget.comm is not None:
-        _free_parts(widget, widget.close)
+        free_parts(widget, widget.close)
 
 
-def _free_parts(widget: w.Widget, close: Callable[[], None]) -> None:
+def free_parts(widget: w.Widget, close: Callable[[], None]) -> None:
     parts = list(_held(list(widget._trait_values.values())))
     close()
     for part in parts:
@@ -129,7 +129,7 @@ class View(w.VBox):
             self.model.unobserve(self._follow, "revision")
         for job in self._jobs:
             job.cancel()
-        _free_parts(self, super().close)
+        free_parts(self, super().close)
 
 
 def attempt(act: Callable[[], Any], report: w.HTML) -> None:

@@ -1,0 +1,30 @@
+import os
+
+import pytest
+
+from . import lab as tools
+
+
+@pytest.fixture(scope="session")
+def browser():
+    if tools.find_chromium() is None:
+        reason = "no Chromium on PATH: install it, or name it in XGWP_CHROMIUM"
+        pytest.fail(reason) if os.environ.get("CI") else pytest.skip(reason)
+    with tools.chromium() as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def lab(browser, tmp_path_factory):
+    with tools.jupyterlab(tmp_path_factory.mktemp("lab")) as running:
+        yield running
+        assert "xgwp_widgets/" not in running.log.read_text()  # as a traceback would have it
+
+
+@pytest.fixture
+def screen(lab, browser):
+    with lab.open(browser, "import xgwp_widgets as xw\ne = xw.Explorer(); e") as opened:
+        opened.sees("Converged")
+        opened.until(lambda: any(opened.curves("Squeezing")))
+        yield opened
+        assert opened.errors == []

@@ -1,0 +1,67 @@
+"""A lesson and the two launch commands, in the browser."""
+
+import json
+import re
+import sys
+import time
+
+import pytest
+
+from .lab import FIGURES, ROOT, Screen, server
+from .test_explorer import download, upload
+
+
+def test_a_student_answers_saves_and_carries_on_at_tablet_width(lab, browser):
+    with lab.open(
+        browser, notebook=ROOT / "notebooks" / "lesson_1_gaussian_packets.ipynb", size=(820, 1100)
+    ) as screen:
+        page = screen.page
+        screen.until(lambda: screen.python("print(len(lesson.exercises))") == "8")
+        exercise = page.locator(".xw-exercise", has_text="What is its width at t = 10")
+        screen.scroll_to(exercise)
+        for typed, words in ("0,5", "width at the start"), ("10", "Right"):
+            exercise.get_by_role("textbox").fill(typed)
+            exercise.get_by_role("textbox").press("Enter")
+            exercise.get_by_text(words).wait_for()
+        exercise.get_by_text("Worked solution").press("Enter")
+        exercise.get_by_text("in quadrature").wait_for()
+        assert page.locator(".jp-OutputArea-output:visible").evaluate_all(
+            "all => all.every(e => e.scrollWidth <= e.clientWidth + 1)"
+        )
+
+        screen.scroll_to(page.get_by_text("Download my answers").first, step=-500)
+        saved = download(screen, page.get_by_text("Download my answers").first.click)
+        assert "10" in [record["answer"] for record in json.loads(saved)["answers"].values()]
+        screen.python("free.packet.width = 2")
+        upload(screen, "Open my answers", "mine.json", saved)
+        screen.sees("Opened your answers")
+        assert screen.python("print(free.packet.width)") == "1.0"
+        assert screen.errors == []
+
+
+@pytest.mark.parametrize("command", ["lab", "serve"])
+def test_a_launch_command_needs_its_token_and_shows_the_explorer(command, browser, tmp_path):
+    with server([sys.executable, "-m", "xgwp_widgets", command], tmp_path) as (port, log):
+        while not (
+            address := re.search(rf"http://(?:localhost|127\.0\.0\.1):{port}/\S*token=\w+", log.read_text())
+        ):
+            time.sleep(0.1)
+        page = browser.new_page()
+        assert page.request.get(f"http://127.0.0.1:{port}/api/kernels", max_redirects=0).status in (
+            302,
+            403,
+            404,
+        )
+        assert page.request.get(address[0].split("?")[0], max_redirects=0).status in (302, 403)
+        screen = Screen(page)
+        if command == "lab":
+            page.goto(address[0].replace("/lab?", "/lab/tree/explorer.ipynb?"))
+            screen.run_all()
+            assert len(list((tmp_path / "xgwp-course").glob("*.ipynb"))) == 8
+        else:
+            page.goto(address[0])
+        page.wait_for_selector(FIGURES, timeout=60_000)
+        screen.type_in("x₀", 45)
+        screen.sees("holds only until")
+        assert page.get_by_text("xgwp_widgets").count() == (command == "lab")
+        page.close()

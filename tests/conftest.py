@@ -1,0 +1,34 @@
+import os
+
+# Tests run side by side, and these matrices are too small to gain from threads.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import xgwp_widgets as xw
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    max_examples=40,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def model():
+    return xw.Simulation()
+
+
+@pytest.fixture
+def solves(monkeypatch):
+    """The settings of each run that a Simulation solves as its result."""
+    from xgwp_widgets.models import simulation
+
+    seen, real = [], simulation.Problem
+    monkeypatch.setattr(simulation, "Problem", lambda *arguments: seen.append(arguments) or real(*arguments))
+    return seen

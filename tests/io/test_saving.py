@@ -1,0 +1,162 @@
+import contextlib
+import csv
+import io
+import json
+import os
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import xgwp_widgets as xw
+from xgwp_widgets.io import result_file
+from xgwp_widgets.io.csv_file import csv_bytes
+from xgwp_widgets.io.scenario_file import scenario_bytes
+
+from ..paper_values import GAUSSIAN, NAI
+
+# One file of each kind and format version. They are never rewritten.
+KEPT = Path(__file__).parents[1] / "formats"
+TABLE = xw.Tabulated([0, 1, 2, 4], [3, 0, 1, 2], units=xw.ATOMIC)
+OWN = xw.Scenario(
+    2 * TABLE + xw.Formula("λ/r", λ=0.5),
+    xw.thermal(xw.Harmonic(1), 0.3),
+    2,
+    units=xw.ATOMIC,
+    title='<b>"é"</b> [\n1]',
+)
+
+
+@pytest.mark.parametrize("scenario", [*xw.PRESETS.values(), OWN], ids=[*xw.PRESETS, "own"])
+def test_a_scenario_comes_back_whole(scenario, tmp_path):
+    scenario.save(tmp_path / "s.json")
+    assert xw.load(tmp_path / "s.json") == scenario
+
+
+numbers = st.floats(-1e9, 1e9)
+
+
+@given(
+    numbers,
+    numbers,
+    st.lists(st.complex_numbers(min_magnitude=1e-3, max_magnitude=9), min_size=1, max_size=5),
+    st.text(),
+)
+def test_any_scenario_comes_back_whole(a, b, amplitudes, note):
+    scenario = xw.Scenario(
+        xw.Morse(a, b, 1) - xw.Polynomial([b, a]), xw.Packet(a, b, 0.1, amplitudes), 1, note=note
+    )
+    assert xw.load(scenario_bytes(scenario)) == scenario
+
+
+@pytest.mark.parametrize("method", ["xgwp", "gwp", "grid"])
+@pytest.mark.parametrize("start", ["level", "thermal"])
+def test_a_result_comes_back_whole(method, start, tmp_path):
+    run = xw.PRESETS["i2_b"].replace(start=start, temperature=100).propagate(method=method, times=5)
+    run.save(tmp_path / "run")
+    back, x = xw.load(tmp_path / "run"), np.linspace(2.5, 4, 40)
+    assert np.array_equal(back.density(x, 33.3), run.density(x, 33.3))
+    for name in "times", "error", "populations", "energy", "trusted_until", "method", "basis_size":
+        assert np.array_equal(getattr(back, name), getattr(run, name))
+    assert repr(back) == repr(run)
+
+
+def test_a_result_opens_in_a_fresh_process(tmp_path):
+    xw.propagate(**GAUSSIAN["problem"]).save(tmp_path / "run.npz")
+    code = "import sys, xgwp_widgets as xw; print(xw.load(sys.argv[1]).mean_x[-1])"
+    printed = subprocess.check_output([sys.executable, "-c", code, tmp_path / "run.npz"], text=True)
+    assert float(printed) == pytest.approx(GAUSSIAN["mean_x"], abs=1e-3)
+
+
+def test_files_of_version_1_still_open():
+    scenario = xw.load(KEPT / "scenario-1.json")
+    assert (scenario.title, scenario["beta"], scenario.well.parameters["rho"]) == ("NaI", 4.08, 0.3489)
+    for run in scenario.propagate(), xw.load(KEPT / "result-1.npz"), xw.load(KEPT / "result-1-grid.npz"):
+        assert run.psi(list(NAI["psi"])) == pytest.approx(list(NAI["psi"].values()), abs=1e-3)
+    own = xw.load(KEPT / "scenario-1-table.json")
+    assert (own.potential(2.0), own.packet.weights[1]) == pytest.approx((2.25, 0.0344), abs=1e-4)
+
+
+def changed(**entries):
+    return json.dumps(json.loads(scenario_bytes(xw.PRESETS["morse"])) | entries).encode()
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        (b"", "not a saved scenario"),
+        (changed()[:-20], "damaged"),
+        (b"[" * 100_000, "damaged"),
+        (b"[1]", "format must be"),
+        (changed(version=2), "version 2.*upgrade"),
+        (changed(t_final=-1), "t_final must be positive"),
+        (changed(t_finale=1), "got 't_finale'"),
+        (changed(potential={"type": "os.system"}), "type must be one of"),
+        (changed(potential={"type": "Formula", "text": "open('x')"}), "no meaning"),
+        (changed(packet={"x0": float("nan")}), "x0 must be finite"),
+        (changed()[:-1] + b', "mass": 2}', "given twice"),
+        ((KEPT / "result-1.npz").read_bytes()[:-50], "damaged"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_damaged_or_newer_file_is_refused_with_the_reason(data, words):
+    with pytest.raises(ValueError, match=words):
+        xw.load(data)
+
+
+@settings(max_examples=150)
+@given(
+    st.sampled_from(["scenario-1.json", "scenario-1-table.json", "result-1.npz"]),
+    st.floats(0, 1),
+    st.binary(max_size=2),
+)
+def test_any_damage_gives_a_value_or_a_value_error(name, share, damage):
+    data = (KEPT / name).read_bytes()
+    place = int(share * len(data))
+    with contextlib.suppress(ValueError):
+        assert isinstance(xw.load(data[:place] + damage + data[place + 1 :]), xw.Scenario | xw.Result)
+
+
+@pytest.mark.parametrize(
+    ("entry", "words"), [(np.array([print], object), "allow_pickle"), (np.zeros(3), "shape")]
+)
+def test_an_archive_with_a_foreign_array_is_refused(entry, words):
+    np.savez(buffer := io.BytesIO(), **dict(np.load(KEPT / "result-1.npz")) | {"step_amplitudes": entry})
+    with pytest.raises(ValueError, match=words):
+        xw.load(buffer.getvalue())
+
+
+def test_an_archive_that_unpacks_past_the_limit_is_refused(monkeypatch):
+    monkeypatch.setattr(result_file, "MAX_UNPACKED", 1_000_000)
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("header.npy", bytes(2_000_000))
+    with pytest.raises(ValueError, match="unpack to at most 1 MB"):
+        xw.load(buffer.getvalue())
+
+
+def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
+    (path := tmp_path / "s.json").write_text("old")
+    with pytest.raises(ValueError, match=r"written in Python cannot be saved.*Formula"):
+        xw.Scenario(np.cos, xw.Packet(), 1).save(path)
+    monkeypatch.setattr(os, "fsync", lambda _: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        xw.PRESETS["morse"].save(path)
+    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("s.json", "old")]
+
+
+def test_csv_has_units_in_its_header(tmp_path):
+    run = xw.propagate(**NAI["problem"])
+    xw.export_csv(run, path := tmp_path / "c.csv")
+    last = list(csv.DictReader(path.read_text("utf-8-sig").splitlines()))[-1]
+    assert (float(last["t (fs)"]), float(last["mean x (Å)"])) == pytest.approx((100, NAI["mean_x"]), abs=1e-4)
+    xw.export_csv(run, path, x=[2.67, 3, 4, 5])
+    assert xw.Tabulated.read(path, "U").values[0] == pytest.approx(0.813)
+
+
+def test_a_spreadsheet_will_not_run_a_heading():
+    assert csv_bytes({"=1+1": [-1, np.nan]}).decode("utf-8-sig").split() == ["'=1+1", "-1.0", '""']

@@ -1,0 +1,54 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import xgwp_widgets as xw
+
+from ..paper_values import GAUSSIAN
+
+OVER = {"x0": [19.5, 45, -1e5], "basis_size": [10, 20]}
+
+
+def check(found):
+    assert found.error[0] == pytest.approx([GAUSSIAN["errors"][10], GAUSSIAN["errors"][20]], rel=0.2)
+    assert (found.error[1] > 0.2).all()
+    assert np.isnan(found.error[2]).all()
+    assert "must be finite at the start" in found.problems[2, 0]
+    assert (found.at(1, 0).packet.x0, found.at(1, 0).basis_size) == (45, 10)
+
+
+def test_a_failing_point_is_reported_in_its_cell(capsys):
+    check(xw.sweep(**GAUSSIAN["problem"], over=OVER))
+    assert "6/6" in capsys.readouterr().err
+
+
+def test_a_sweep_runs_on_threads():
+    with ThreadPoolExecutor(2) as pool:
+        check(xw.sweep(xw.PRESETS["morse"], over=OVER, executor=pool, progress=False))
+
+
+def test_a_sweep_runs_on_a_dask_cluster():
+    from distributed import Client, LocalCluster
+
+    cluster = LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    )
+    with cluster, Client(cluster) as client:
+        check(xw.sweep(xw.PRESETS["morse"], over=OVER, executor=client.get_executor(), progress=False))
+        own = xw.sweep(
+            lambda x, k=1: k * x**2,
+            xw.Packet(1),
+            2,
+            over={"k": [1, 2]},
+            executor=client.get_executor(),
+            progress=False,
+        )
+    assert own.error.max() < 1e-6
+
+
+def test_unknown_and_ambiguous_names_are_refused():
+    with pytest.raises(ValueError, match=r"must be one of 'D'.* got 'depth'"):
+        xw.sweep(xw.PRESETS["morse"], over={"depth": [1]})
+    with pytest.raises(ValueError, match=r"'potential.x0' or 'packet.x0'"):
+        xw.sweep(xw.Formula("(x - x0)^2", x0=1), xw.Packet(), 1, over={"x0": [1]})

@@ -1,0 +1,87 @@
+"""The layers, the wheel and the examples in the docs."""
+
+import ast
+import re
+import subprocess
+import sys
+import zipfile
+
+import pytest
+
+import xgwp_widgets as xw
+
+from .browser.lab import ROOT
+
+# Each layer may import those before it, and these libraries besides theirs.
+LAYERS = {
+    "core": {"numpy", "scipy"},
+    "io": {"sympy", "tqdm"},
+    "presets": set(),
+    "models": {"traitlets"},
+    "views": {"ipywidgets", "bqplot"},
+    "course": set(),
+}
+
+
+def imported(path):
+    package = path.relative_to(ROOT / "xgwp_widgets").parts[:-1]
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".")[0] for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield (
+                package[0]
+                if 0 < node.level <= len(package)
+                else (node.module or node.names[0].name).split(".")[0]
+            )
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_point_one_way(layer):
+    below = list(LAYERS)[: list(LAYERS).index(layer) + 1]
+    allowed = set(below).union(*(LAYERS[name] for name in below), sys.stdlib_module_names)
+    files = [*(ROOT / "xgwp_widgets").glob(f"{layer}/*.py"), *(ROOT / "xgwp_widgets").glob(f"{layer}.py")]
+    assert files
+    assert {(path.name, name) for path in files for name in imported(path) if name not in allowed} == set()
+
+
+def test_heavy_libraries_load_only_when_needed():
+    code = "import sys, xgwp_widgets as xw; xw.Simulation('nai'); print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+    assert loaded & {"ipywidgets", "bqplot", "sympy", "tqdm", "pandas"} == set()
+
+
+def test_every_public_name_exists_and_is_in_the_manual():
+    manual = (ROOT / "docs" / "api.md").read_text("utf-8")
+    assert [name for name in xw.__all__ if not (hasattr(xw, name) and re.search(rf"`{name}\b", manual))] == []
+
+
+def test_the_wheel_is_pure_typed_and_works_on_its_own(tmp_path):
+    subprocess.run(
+        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True
+    )
+    (wheel,) = tmp_path.glob("*-py3-none-any.whl")
+    with zipfile.ZipFile(wheel) as archive:
+        assert "xgwp_widgets/py.typed" in archive.namelist()
+        archive.extractall(tmp_path)
+    code = "import xgwp_widgets as xw, xgwp_widgets.launcher as l; print(xw.__file__, xw.Explorer().model.basis_size); l.main(['copy'])"
+    printed = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True)
+    assert printed.startswith(f"{tmp_path / 'xgwp_widgets' / '__init__.py'} 20")
+    assert len(list((tmp_path / "xgwp-course").glob("*.ipynb"))) == 8
+
+
+PAGES = [
+    page
+    for page in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))
+    if "```python" in page.read_text("utf-8")
+]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_examples_on_a_page_run_and_print_what_they_say(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for example in re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL):
+        exec(example, names)
+        promised = re.findall(r"^print\(.*\)  # (.*)$", example, re.MULTILINE)
+        assert capsys.readouterr().out.splitlines() == promised

@@ -1,0 +1,207 @@
+"""The views, without a browser."""
+
+import gc
+from datetime import datetime
+
+import numpy as np
+import pytest
+from ipywidgets import HTML, Button, HTMLMath, Widget
+from ipywidgets.widgets.widget import _instances
+
+import xgwp_widgets as xw
+from xgwp_widgets.views.explorer import _TABS
+from xgwp_widgets.views.panel import Panel
+from xgwp_widgets.views.view import _held
+
+from ..paper_values import GAUSSIAN
+
+
+@pytest.fixture
+def explorer():
+    made = xw.Explorer()
+    yield made
+    made.close()
+
+
+def widgets(root):
+    yield root
+    for part in _held(list(root._trait_values.values())):
+        yield from widgets(part)
+
+
+def slider(explorer, name):
+    return next(w.slider for w in widgets(explorer) if isinstance(w, xw.Slider) and w.name.endswith(name))
+
+
+def open_all_tabs(explorer):
+    for title in _TABS:
+        explorer.tab = title
+        explorer.model.settle()
+
+
+def test_sliders_and_code_stay_in_step(explorer, solves):
+    model, depth = explorer.model, slider(explorer, ".D")
+    depth.value = 12
+    assert (model.potential.D, len(solves)) == (12, 1)
+    model.potential.D, model.basis_size = 55.55, 200
+    assert (depth.value, depth.max, slider(explorer, "basis_size").value, len(solves)) == (
+        55.55,
+        55.55,
+        200,
+        3,
+    )
+    model.reset()
+    assert (depth.value, depth.max) == (10, 30)
+
+
+def test_the_browsers_echo_of_a_value_is_not_a_move(explorer):
+    x0 = slider(explorer, ".x0")
+    explorer.model.packet.x0 = 20.123
+    explorer.model.packet.x0 = 21.456
+    for echo in 20.123 + 1e-13, 21.456 - 1e-13:
+        x0.set_state({"value": echo})
+        assert explorer.model.packet.x0 == 21.456
+    x0.set_state({"value": 23.4567891234})
+    assert explorer.model.packet.x0 == 23.5
+
+
+def test_amplitudes_have_a_size_and_a_phase(explorer):
+    controls = next(w for w in widgets(explorer) if hasattr(w, "phases"))
+    controls.phases[1].value = 90
+    controls.sizes[1].value = 1
+    assert explorer.model.result.amplitudes[0, :2] == pytest.approx(np.array([1, 1j]) / 2**0.5)
+    controls.more.click()
+    assert len(controls.sizes) == 6
+    explorer.model.packet.amplitudes = [0] * 7 + [-3]
+    assert (controls.sizes[7].value, abs(controls.phases[7].value)) == (3, 180)
+
+
+def test_the_density_panel_draws_the_run_hellers_gaussian_and_the_exact_answer(model):
+    panel = xw.DensityPanel(model)
+    model.settle()
+    x, *densities = panel.columns().values()
+    means = [density @ x / density.sum() for density in densities]
+    assert means == pytest.approx([GAUSSIAN["mean_x"], GAUSSIAN["frame"]["x0"], GAUSSIAN["mean_x"]], abs=0.02)
+    model.packet.x0 = 100
+    assert len(panel.columns()) == 3
+    model.settle()
+    x, own, _, exact = panel.columns().values()
+    assert np.array([own.sum(), exact.sum()]) * (x[1] - x[0]) == pytest.approx(1, abs=2e-3)
+
+
+def test_a_problem_greys_the_picture_and_the_next_value_restores_it(explorer):
+    figure = explorer.views["Motion"][1].figures[0]
+    explorer.model.packet.amplitudes = [0]
+    assert "must not all be zero" in explorer.status.text.value
+    assert "xw-stale" in figure._dom_classes
+    open_all_tabs(explorer)
+    explorer.model.packet.amplitudes = [1]
+    explorer.tab = "Motion"
+    assert "Converged" in explorer.status.text.value
+    assert "xw-stale" not in figure._dom_classes
+
+
+def test_an_explorer_can_begin_with_a_problem():
+    explorer = xw.Explorer(xw.Harmonic(1), xw.Packet(amplitudes=[0, 1]), 3, basis_size=1)
+    open_all_tabs(explorer)
+    explorer.tab = "Motion"
+    explorer.model.basis_size = 2
+    assert explorer.views["Motion"][2].columns()["population"] == pytest.approx([0, 1])
+
+
+@pytest.mark.parametrize("name", ["morse", "nai", "free", "squeezed", "i2_b", "eckart"])
+def test_every_tab_draws_finite_curves(name):
+    explorer = xw.Explorer(name, **({"start": "thermal", "temperature": 100} if name == "i2_b" else {}))
+    for time in explorer.model.t_final, 0:
+        explorer.model.time = time
+        open_all_tabs(explorer)
+        for panel in (
+            w for w in widgets(explorer) if isinstance(w, Panel) and not isinstance(w, xw.MapPanel)
+        ):
+            assert panel._message.value == ""
+            assert panel.columns()
+            assert all(np.isfinite(mark.y).all() for figure in panel.figures for mark in figure.marks)
+    explorer.close()
+
+
+def test_only_the_tab_in_view_computes(explorer):
+    explorer.tab = "Spectrum"
+    explorer.tab = "Motion"
+    explorer.model.potential.D = 11
+    explorer.model.settle()
+    assert "_spectrum" not in vars(explorer.model.result)
+
+
+def test_the_status_line_cures_in_one_click(explorer):
+    model, status = explorer.model, explorer.status
+    for x0, cure in (30, status.use_size), (100, status.use_grid):
+        model.packet.x0 = x0
+        model.settle()
+        assert "Converged" not in status.text.value
+        assert cure.layout.display is None
+        cure.click()
+        assert "Converged" in status.text.value
+
+
+def test_a_map_reports_a_failed_cell_and_loads_a_good_one(model):
+    panel = xw.MapPanel(model, xw.sweep(model, over={"x0": [15, -1e6]}, progress=False))
+    panel._load(1, 0)
+    assert ("must be finite" in panel._message.value, model.packet.x0) == (True, 19.5)
+    panel._load(0, 0)
+    assert model.packet.x0 == 15
+
+
+def test_a_functions_keywords_become_sliders():
+    explorer = xw.Explorer(lambda x, k=2.0, bend=0.01: k * x**2 + bend * x**4)
+    slider(explorer, ".k").value = 3
+    assert explorer.model.result.potential(1) == 3.01
+
+
+def test_users_text_stays_text(explorer):
+    nasty = "<img src=x onerror=alert(1)>"
+    explorer.model.load(xw.PRESETS["morse"].replace(title=nasty, note=nasty, boundary=(100, nasty)))
+    explorer.tab = "Your potential"
+    editor = explorer.views["Your potential"][0]
+    editor.formula.value = nasty
+    editor.upload.value = [
+        {
+            "name": nasty,
+            "type": "",
+            "size": 9,
+            "content": memoryview(nasty.encode()),
+            "last_modified": datetime.now(),
+        }
+    ]
+    shown = [w.value for w in widgets(explorer) if isinstance(w, HTML | HTMLMath)]
+    assert sum("&lt;img" in value for value in shown) == 4
+    assert not any("<img" in value for value in shown)
+
+
+def test_every_control_has_a_tooltip(explorer):
+    open_all_tabs(explorer)
+    controls = [w for w in widgets(explorer) if isinstance(w, Button) or hasattr(w, "disabled")]
+    assert len(controls) > 40
+    assert [w for w in controls if not (w.tooltip or getattr(w, "tooltips", None))] == []
+
+
+def test_close_frees_every_widget_and_lets_go_of_the_model(model):
+    gc.collect()
+    before = set(_instances)
+    explorer = xw.Explorer(model)
+    open_all_tabs(explorer)
+    model.load("nai")
+    model.packet.amplitudes = [1] * 6
+    model.load("morse")
+    open_all_tabs(explorer)
+    explorer.close()
+    assert set(_instances) <= before
+    assert not model._trait_notifiers["revision"]["change"]
+
+
+def test_time_resends_only_what_moves(explorer, monkeypatch):
+    explorer.model.time = 30
+    sent = []
+    monkeypatch.setattr(Widget, "_send", lambda self, *_, **__: sent.append(self))
+    explorer.model.time = 31
+    squeezing = explorer.views["Motion"][3]
+    assert len([widget for widget in sent if widget in squeezing.figures[0].marks]) == 1

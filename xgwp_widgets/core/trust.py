@@ -1,0 +1,117 @@
+"""How far a run can be trusted, and what its caller should be warned of."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from . import accuracy, checks
+from .accuracy import AccuracyWarning, Estimate, ExtrapolationWarning
+from .checks import Array, frozen
+from .lazy import lazy
+from .record import Record
+from .stepper import FockEvolution
+
+
+class Judged(Record):
+    @lazy
+    def error(self) -> Array:
+        """The estimated L2 distance from the true ψ, from truncation and time steps together."""
+        rows = self._rows if self.method != "grid" else None
+        return frozen(self._estimate.at(self._scaled(self.times), self._budget(), rows))
+
+    @lazy
+    def trusted_until(self) -> float:
+        """The time up to which the error stays within the tolerance, or within 0.05 if none was given."""
+        threshold = self._settings.threshold
+        until = self._first(lambda t: self._estimate.at(t, self._budget()), self._step_errors, threshold)
+        if (late := (self.error > threshold) & (self.times <= until)).any():  # a peak between two steps
+            earlier = self.times[self.times < self.times[late].min()]
+            return float(earlier.max(initial=0.0))
+        return until
+
+    def exit_time(
+        self, low: float = -math.inf, high: float = math.inf, probability: float = 0.01
+    ) -> float | None:
+        """When more than this probability first lies outside low < x < high. None if it never does."""
+        checks.interval(low, high)
+        ends, limit = (
+            np.array([low, high]) / self._problem.length,
+            checks.positive("probability", probability),
+        )
+
+        def outside(x: Array, weights: Array) -> float:
+            total = np.cumsum(weights)
+            below, inside = np.interp(ends, x, total - weights / 2, left=0, right=total[-1])
+            return float(below + total[-1] - inside)
+
+        gone = np.array([outside(cloud.x, cloud.weights) for cloud in self._clouds])
+        if gone.max() <= limit:
+            return None
+        return self._first(lambda t: np.array([outside(*s.cloud()) for s in self._states(t)]), gone, limit)
+
+    @lazy
+    def _estimate(self) -> Estimate:
+        if self._solution.estimate is not None:
+            return self._solution.estimate
+        self._problem.require_unchanged()
+        assert isinstance(self._solution.evolution, FockEvolution)
+        return accuracy.estimate(self._problem, self._solution.evolution, self._settings.aim, self._budget())
+
+    @lazy
+    def _step_errors(self) -> Array:
+        return self._estimate.at(self._solution.evolution.times, self._budget())
+
+    @property
+    def _worst(self) -> float:
+        """The largest error in the run, whatever the output times."""
+        return float(max(self._step_errors.max(), self.error.max()))
+
+    def _first(self, measure: Callable[[Array], Array], at_steps: Array, level: float) -> float:
+        """The time, in the caller's units, just before a measure first passes this level."""
+        if at_steps.max() <= level:
+            return self.t_final
+        steps, index = self._solution.evolution.times, int(np.argmax(at_steps > level))
+        if index == 0:
+            return 0.0
+        times = np.linspace(steps[index - 1], steps[index], 17)
+        values = np.concatenate(
+            [at_steps[index - 1 : index], measure(times[1:-1]), at_steps[index : index + 1]]
+        )
+        k = int(np.argmax(values > level))
+        share = 0.9 * (level - values[k - 1]) / (values[k] - values[k - 1])
+        return float((times[k - 1] + share * (times[1] - times[0])) * self._problem.time)
+
+    @lazy
+    def _doubts(self) -> list[UserWarning]:
+        """What a caller should be warned of."""
+        doubts: list[UserWarning] = []
+        unit = f" {self.units.symbol('time')}".rstrip()
+        if self.method != "gwp" and self._worst > self._settings.threshold:
+            doubts.append(
+                AccuracyWarning(
+                    f"the run holds only until t = {self.trusted_until:.3g}{unit} of {self.t_final:g}{unit}: its error "
+                    f"reaches {self._worst:.2g}, above {self._settings.threshold:g}. {self._advice()}"
+                )
+            )
+        low, high = self.potential._domain()
+        if (low, high) != (-math.inf, math.inf) and (time := self.exit_time(low, high, 1e-4)) is not None:
+            doubts.append(
+                ExtrapolationWarning(
+                    f"from t = {time:.3g}{unit} the packet reaches beyond the table, which covers x = {low:g} to "
+                    f"{high:g}, and the curve is extrapolated there. Extend the table or shorten t_final"
+                )
+            )
+        return doubts
+
+    def _advice(self) -> str:
+        settings = self._settings
+        if self._problem.initial_error > settings.threshold / 2:
+            return "The initial state itself is no more accurate than that: raise tolerance, or neglect less of it"
+        if self.method == "grid":
+            return "The potential is too rough for the grid to do better: raise tolerance or shorten t_final"
+        if settings.taylor_order is not None:
+            return "Raise taylor_order or set it to None, raise basis_size, or use method='grid'"
+        if settings.basis_size == "auto":
+            return "No basis will do: use method='grid', or shorten t_final"
+        return "Raise basis_size or set it to 'auto', or use method='grid'"

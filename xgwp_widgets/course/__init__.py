@@ -1,0 +1,1 @@
+"""Lessons: small views, exercises that check themselves, and a file for the answers."""

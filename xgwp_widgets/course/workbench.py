@@ -1,0 +1,94 @@
+"""A small view for one question: only the sliders and panels that matter."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import ipywidgets as w
+import numpy as np
+
+from ..core import checks, windows
+from ..core.result import Result
+from ..models.job import message
+from ..models.simulation import Simulation
+from ..views.amplitude_controls import AmplitudeControls
+from ..views.averages_panel import AveragesPanel
+from ..views.convergence_panel import ConvergencePanel
+from ..views.density_panel import DensityPanel
+from ..views.map_panel import MapPanel
+from ..views.momentum_panel import MomentumPanel
+from ..views.panel import beside, grid
+from ..views.phase_space_panel import PhaseSpacePanel
+from ..views.population_panel import PopulationPanel
+from ..views.potential_panel import PotentialPanel
+from ..views.slider import Slider
+from ..views.space_time_panel import SpaceTimePanel
+from ..views.spectrum_panel import SpectrumPanel
+from ..views.squeezing_panel import SqueezingPanel
+from ..views.status_line import StatusLine
+from ..views.time_control import TimeControl
+from ..views.view import View, put, row, text
+
+PANELS: dict[str, Callable[[Simulation], View]] = {
+    "potential": PotentialPanel,
+    "density": DensityPanel,
+    "populations": PopulationPanel,
+    "squeezing": SqueezingPanel,
+    "convergence": ConvergencePanel,
+    "map": MapPanel,
+    "phase space": PhaseSpacePanel,
+    "momentum": MomentumPanel,
+    "mean position": lambda model: AveragesPanel(model, "position"),
+    "mean momentum": lambda model: AveragesPanel(model, "momentum"),
+    "energy": lambda model: AveragesPanel(model, "energy"),
+    "spectrum": SpectrumPanel,
+    "space-time": SpaceTimePanel,
+}
+
+# What can be read off at the time on show: a label, a quantity for its unit, and how to get it.
+READOUTS: dict[str, tuple[str, str, Callable[[Result, float], Any]]] = {
+    "mean_x": ("⟨x⟩", "length", lambda run, t: windows.at(run, t).mean_x[0]),
+    "mean_p": ("⟨p⟩", "momentum", lambda run, t: windows.at(run, t).mean_p[0]),
+    "width": ("Δx", "length", lambda run, t: windows.at(run, t).width[0]),
+    "norm": ("norm", "", lambda run, t: windows.at(run, t).norm[0]),
+    "overlap": ("|⟨ψ(0)|ψ(t)⟩|", "", lambda run, t: abs(windows.at(run, t).autocorrelation[0])),
+    "x0": ("classical x", "length", lambda run, t: run.frame_at(t).x0),
+    "r": ("r", "", lambda run, t: run.frame_at(t).r),
+    "ground": ("|a₀|²", "", lambda run, t: run.populations_at(t)[0]),
+    "top": ("top population", "", lambda run, t: run.populations_at(t)[-1]),
+    "right": ("probability at x > 0", "", lambda run, t: run.probability(0, np.inf, t)),
+    "error": ("largest error", "", lambda run, t: run._worst),
+}
+
+
+class Workbench(View):
+    def __init__(
+        self,
+        model: Simulation,
+        sliders: Sequence[str] | Mapping[str, Any],
+        panels: Sequence[str],
+        readouts: Sequence[str],
+    ) -> None:
+        self._readouts = [READOUTS[checks.choice("each of readouts", name, READOUTS)] for name in readouts]
+        makers = [PANELS[checks.choice("each of panels", name, PANELS)] for name in panels]
+        super().__init__(model)
+        spans = sliders if isinstance(sliders, Mapping) else dict.fromkeys(sliders)
+        controls = [
+            AmplitudeControls(model) if name == "amplitudes" else Slider(model, name, span)
+            for name, span in spans.items()
+        ]
+        self.values = w.HTML(layout={"margin": "6px 2px"})
+        reset = self._button("Reset", "Go back to the settings that this view began with", model.reset)
+        shown = grid(*(make(model) for make in makers))
+        self._build(
+            beside([*controls, row(reset), self.values], StatusLine(model), shown, TimeControl(model))
+        )
+
+    def _refresh(self) -> None:
+        run, t, lines = self.model.result, self.model.time, []
+        try:
+            for label, quantity, read in () if self.model.problem else self._readouts:
+                value = round(float(read(run, t)), 9) + 0.0  # no rounding noise where the answer is 0
+                lines.append(f"{label} = {value:.4g} {run.units.symbol(quantity) if quantity else ''}")
+        except ValueError as error:
+            lines.append(message(error))
+        put(self.values, value=text("\n".join(lines), "xw-text xw-values"))
