@@ -1,8 +1,3 @@
-import os
-
-# Tests run side by side, and these matrices are too small to gain from threads.
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-
 import pytest
 from hypothesis import HealthCheck, settings
 

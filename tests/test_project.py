@@ -7,6 +7,7 @@ import sys
 import zipfile
 
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import xgwp_widgets as xw
 
@@ -15,7 +16,7 @@ from .browser.lab import ROOT
 # Each layer may import those before it, and these libraries besides theirs.
 LAYERS = {
     "core": {"numpy", "scipy"},
-    "io": {"sympy", "tqdm"},
+    "io": {"sympy", "threadpoolctl", "tqdm"},
     "presets": set(),
     "models": {"traitlets"},
     "views": {"ipywidgets", "bqplot"},
@@ -49,6 +50,17 @@ def test_heavy_libraries_load_only_when_needed():
     code = "import sys, xgwp_widgets as xw; xw.Simulation('nai'); print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert loaded & {"ipywidgets", "bqplot", "sympy", "tqdm", "pandas"} == set()
+
+
+def test_blas_has_one_thread_during_a_run_and_its_own_number_after():
+    def counts():
+        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    seen = []
+    with threadpool_limits(2):
+        before = counts()
+        xw.propagate(lambda x: seen.append(counts()) or 0 * x, xw.Packet(), 0.1, basis_size=2, times=2)
+        assert ({1} in seen, counts()) == (True, before)
 
 
 def test_every_public_name_exists_and_is_in_the_manual():

@@ -12,6 +12,7 @@ from .limits import Budget
 from .problem import Problem
 from .residual import Residual
 from .stepper import FockEvolution, evolve, halved, march
+from .threads import one_thread
 
 WRONG = 0.05  #: Above this error a picture misleads.
 CONVERGED = 0.01  #: Below this error no change can be seen.
@@ -43,6 +44,7 @@ class Estimate:
     run: FockEvolution | None = None
     reference: FockEvolution | GridEvolution | None = None
 
+    @one_thread
     def at(self, times: Array, budget: Budget, amplitudes: Array | None = None) -> Array:
         # Within a step, take the value at its end: the rest may have arisen at any moment in it.
         rest = self.rest[np.minimum(np.searchsorted(self.times, times), len(self.times) - 1)]
@@ -69,6 +71,7 @@ def larger(size: int) -> int:
     return size + min(max(size, 16), 512)
 
 
+@one_thread
 def estimate(problem: Problem, run: FockEvolution, aim: float, budget: Budget) -> Estimate:
     """Compare with a run that has twice the states, half the step and the whole residual.
 

@@ -59,9 +59,11 @@ def convergence(
     ladder = sorted({checks.integer("each of sizes", size, 1, MAX_BASIS) for size in wanted})
     checks.integer("the number of sizes", len(ladder), 1)
     runs: list[Result] = []
+    # Left to themselves, the steps stay well below each size's own error, down to 1e-6.
+    tolerance = scenario.tolerance if (scenario.tolerance or 1) < 1e-6 else None
     errors, budget = [], Budget(limits or Limits())
     for size in ladder:
-        settings = Settings(size, "xgwp", scenario.elements, scenario.taylor_order, scenario.tolerance)
+        settings = Settings(size, "xgwp", scenario.elements, scenario.taylor_order, tolerance)
         try:
             result = run(problem, settings, 101, budget, runs[0]._path if runs else None)
             errors.append(result._worst)

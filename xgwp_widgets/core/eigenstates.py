@@ -13,6 +13,7 @@ from .lazy import lazy
 from .packet import Mixture, Packet, from_samples
 from .potential import as_potential
 from .states import GridState
+from .threads import one_thread
 from .units import SCALED, Units
 from .well import Well
 
@@ -52,6 +53,7 @@ def _well(potential: Any, near: float | None, mass: float, units: Units) -> Well
     )
 
 
+@one_thread
 def _levels(well: Well, count: int) -> Eigenstates:
     """Up to ``count`` levels below the rim, from a sinc basis refined until they stand still."""
     top = well.energy_of(count)

@@ -17,7 +17,7 @@ from .checks import Array
 from .lazy import lazy
 from .limits import Budget
 from .problem import Problem
-from .splitting import FLOWS, KICKS
+from .splitting import FLOWS, KICKS, phases
 from .states import Cloud, GridState, initial_state, support
 
 _EDGE = 1 / 12  # the share of the box, and of the momenta, that is watched at each end
@@ -54,8 +54,8 @@ class _Grid:
         if h not in self._factors:
             if len(self._factors) > 3:
                 self._factors.clear()
-            kicks = np.exp(-1j * h * np.outer(KICKS[:4], self.potential))
-            flows = np.exp(-1j * h * np.outer(FLOWS[:3], self.kinetic))
+            kicks = phases(np.outer(h * KICKS[:4], self.potential))
+            flows = phases(np.outer(h * FLOWS[:3], self.kinetic))
             self._factors[h] = [*kicks, *kicks[2::-1]], [*flows, *flows[::-1]]
         kicks, flows = self._factors[h]
         for kick, flow in zip(kicks, flows, strict=False):

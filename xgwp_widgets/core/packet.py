@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import checks, hermite
 from .checks import Array
+from .threads import one_thread
 
 
 @dataclass(frozen=True)
@@ -112,6 +113,7 @@ def _support(psi: Callable[[Array], Any], centre: float) -> Array:
     return np.array([low, high]) + 0.1 * (high - low) * np.array([-1, 1])
 
 
+@one_thread
 def from_samples(
     x: Array, values: Array, x0: float | None = None, p0: float | None = None, width: float | None = None
 ) -> list[Packet]:

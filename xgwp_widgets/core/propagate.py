@@ -18,6 +18,7 @@ from .problem import Problem
 from .result import Result
 from .settings import Settings
 from .solver import solve
+from .threads import one_thread
 from .units import SCALED, Units
 
 _BYTES_PER_OUTPUT = 600  # besides the amplitudes: the frame, the moments and their working copies
@@ -80,11 +81,13 @@ def propagate(
     budget = Budget(Limits() if limits is None else checks.instance("limits", limits, Limits))
     result = run(Problem(potential, packet, t_final, mass, units), settings, times, budget)
     if check:
+        result.error  # noqa: B018 - worked out now, while a plain function still is what it was
         for doubt in result._doubts:
             warnings.warn(doubt, stacklevel=2)
     return result
 
 
+@one_thread
 def run(problem: Problem, settings: Settings, times: Any, budget: Budget, path: Path | None = None) -> Result:
     """``propagate`` on checked values, without its warnings."""
     outputs = _output_times(times, problem.t_final, budget)

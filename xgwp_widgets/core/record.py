@@ -20,6 +20,7 @@ from .settings import Settings
 from .solver import Solution, path_for
 from .states import State
 from .stepper import FockEvolution
+from .threads import one_thread
 from .units import Units
 
 
@@ -74,7 +75,7 @@ class Record:
         latest = self._latest.get(times[0]) if len(times) == 1 else None
         if latest is not None:  # every panel asks for the same moment
             return iter([latest])
-        if not np.isin(times, (0, self._problem.duration)).all():
+        if ((times > 0) & (times < self._problem.duration)).any():
             self._problem.require_unchanged()
         if len(times) != 1:
             return run.states(times, self._budget())
@@ -90,6 +91,7 @@ class Record:
     def _latest(self) -> dict[float, State]:
         return {}
 
+    @one_thread
     def _each(self, t: ArrayLike | None, measure: Callable[[State, float], Any]) -> Any:
         times = self._scaled(t)
         report = self._budget().pace(f"evaluating the run at {times.size} times")
@@ -113,6 +115,7 @@ class Record:
         return state.in_basis(self._path.at(np.array([time]))[0], self.basis_size)
 
     @lazy
+    @one_thread
     def _rows(self) -> Array:
         run, times = self._solution.evolution, self._scaled(self.times)
         if isinstance(run, GridEvolution):
@@ -121,5 +124,6 @@ class Record:
         return frozen(run.at(times, self._budget()))
 
     @lazy
+    @one_thread
     def _clouds(self) -> list[states.Cloud]:
         return self._solution.evolution.clouds()

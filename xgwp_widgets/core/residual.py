@@ -7,7 +7,6 @@ import numpy as np
 
 from . import hermite
 from .checks import Array
-from .lazy import lazy
 from .matrix_elements import real_exponential, real_power
 from .problem import Problem
 
@@ -25,7 +24,8 @@ class Residual:
         """Eigenvalues and eigenvectors for each x0 and |ε|. With collocation, the vectors are common to all."""
         with np.errstate(all="ignore"):
             if self.elements == "collocation":
-                return self._values(x0, spread, hermite.collocation(self.size)[0]), self._vectors
+                points, vectors = hermite.collocation(self.size)
+                return self._values(x0, spread, points), vectors
             matrices = self._matrices(x0, spread)
         if not np.isfinite(matrices).all():
             raise ValueError(
@@ -34,11 +34,7 @@ class Residual:
             )
         # The matrices are graded, and LAPACK keeps their small eigenvalues if the large corner comes first.
         values, vectors = np.linalg.eigh(matrices[..., ::-1, ::-1])
-        return values, vectors[..., ::-1, :].astype(complex)
-
-    @lazy
-    def _vectors(self) -> Array:
-        return hermite.collocation(self.size)[1].astype(complex)
+        return values, vectors[..., ::-1, :].copy()
 
     def _values(self, x0: Array, spread: Array, y: Array) -> Array:
         if self.taylor_order is not None:
@@ -51,7 +47,8 @@ class Residual:
             values = self.problem.values(x0[..., None] + s) - (value + s * (slope + 0.5 * curvature * s))
         # Far points may land where U is singular or undefined. The error estimate counts any part of
         # the packet that gets there.
-        values[~(abs(values) < 1e150)] = 0.0
+        if not -1e150 < values.min() <= values.max() < 1e150:
+            values[~(abs(values) < 1e150)] = 0.0
         return values
 
     def _taylor(self, x0: Array, spread: Array) -> dict[int, Array]:

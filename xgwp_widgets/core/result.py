@@ -19,6 +19,7 @@ from .packet import Mixture
 from .spectrum import LINE_WIDTH, Spectrum, sample_times, transform
 from .states import State
 from .stepper import march
+from .threads import one_thread
 from .trust import Judged
 
 
@@ -110,6 +111,7 @@ class Result(Judged):
         """Billing's cₙ = (ε*/ε)^(n/2 + 1/4) aₙ, of shape (times, N)."""
         return self.amplitudes * np.exp(-1j * np.outer(self.frame.angle, np.arange(self.basis_size) + 0.5))
 
+    @one_thread
     def evolution_matrix(self, t: float | None = None) -> Array:
         """The unitary N × N matrix that takes any a(0) to a(t).
 
@@ -188,7 +190,7 @@ class Result(Judged):
         unit = f" {self.units.symbol('time')}".rstrip()
         text = f"Result: a {what} in {checks.clipped(repr(self.potential))},\n"
         text += f"  by {how[self.method]}, to t = {self.t_final:g}{unit} ({len(self.times)} output times)"
-        if "error" not in self.__dict__:
+        if "_step_errors" not in self.__dict__:
             return text + ",\n  error not estimated yet: read .error"
         trust = (
             "throughout"

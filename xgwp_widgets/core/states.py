@@ -15,6 +15,7 @@ from .checks import Array
 from .frame import Frame
 from .lazy import lazy
 from .problem import Problem
+from .splitting import phases
 
 
 class Cloud(NamedTuple):
@@ -157,7 +158,7 @@ class GridState:
         """The same function on another grid, by Bluestein's chirp transform."""
         size, dk = len(self.x), self.k[1] - self.k[0]
         s = left - self.left + spacing * np.arange(count)
-        chirp = np.exp(0.5j * dk * spacing * np.arange(1.0 - size, max(count, size)) ** 2)
+        chirp = phases(-0.5 * dk * spacing * np.arange(1.0 - size, max(count, size)) ** 2)
         ahead, length = chirp[size - 1 :], fft.next_fast_len(size + count)
         weighted = self._coefficients * np.exp(1j * dk * s[0] * np.arange(size)) * ahead[:size]
         kernel = fft.fft(chirp[: size + count - 1].conj(), length)
@@ -187,10 +188,10 @@ class GridState:
         columns = np.flatnonzero((self.left <= x) & (x <= self.x[-1]))
         result, s = np.zeros((len(p), len(x))), step * np.arange(count)
         k = 2 * np.pi * fft.fftfreq(count, self.spacing)
-        waves = np.exp(2j * np.outer(p, s))
+        waves = phases(np.outer(-2 * p, s))
         for block in np.array_split(columns, 1 + len(columns) * count // 2**18):
             centre, product = x[block, None], np.zeros((len(block), count), complex)
-            translate = np.exp(1j * k * (centre - self.left))
+            translate = phases(k * (self.left - centre))
             for row in self.values:
                 # ψ(x + s) at half the spacing, with negative s wrapped round to the end.
                 spectrum = np.zeros((len(block), 2 * count), complex)
@@ -199,7 +200,7 @@ class GridState:
                 )
                 psi = fft.ifft(spectrum, norm="forward")
                 product += psi[:, :count].conj() * psi[:, -np.arange(count)]
-            product *= np.exp(2j * shift[block, None] * s) * (
+            product *= phases(-2 * shift[block, None] * s) * (
                 s <= np.minimum(centre - self.left, self.x[-1] - centre)
             )
             product[:, 0] /= 2

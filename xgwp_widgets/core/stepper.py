@@ -6,6 +6,8 @@ so every step is unitary however steep the potential is.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import repeat
+from typing import Any
 
 import numpy as np
 
@@ -14,51 +16,72 @@ from .checks import Array
 from .frame import Path
 from .limits import Budget
 from .residual import Residual
-from .splitting import KICK_TIMES, KICKS
+from .splitting import KICK_TIMES, KICKS, phases
 from .states import Cloud, FockState
 
+_REAL, _COMPLEX = np.dtype(float), np.dtype(complex)
 
-def _factors(path: Path, residual: Residual, start: Array, end: Array) -> tuple[Array, Array, Array]:
-    """For each stage (first axis) of each step (second axis): flow phases, kick phases and eigenvectors."""
-    h = end - start
-    times = start + KICK_TIMES[:, None] * h
+
+def _stages(path: Path, start: Array, end: Array) -> Array:
+    """For each kick (second axis) of each step (third axis): its weight in time, x0, |ε| and arg ε."""
+    times = start + KICK_TIMES[:, None] * (end - start)
     times[-1] = end
     frame = path.at(times)
-    values, vectors = residual.diagonalised(frame.x0, abs(frame.epsilon))
-    kicks = np.exp(values * (-1j * KICKS[:, None] * h)[..., None])
-    flows = np.empty((len(KICKS) + 1, len(h), residual.size), complex)
-    flows[...] = np.exp(-1j * np.diff(frame.angle, axis=0, prepend=0.0, append=0.0))[..., None]
+    return np.array([KICKS[:, None] * (end - start), frame.x0, abs(frame.epsilon), frame.angle])
+
+
+def _factors(residual: Residual, stages: Array) -> tuple[Array, Array, Array]:
+    """The phases of the flows and of the kicks, as (stage, step, N, 1), and the kicks' eigenvectors."""
+    weights, x0, spread, angle = stages
+    values, vectors = residual.diagonalised(x0, spread)
+    turns = np.concatenate([angle[:1], angle[1:] - angle[:-1], -angle[-1:]])
+    flows = np.empty((*turns.shape, residual.size), complex)
+    flows[...] = np.exp(-1j * turns)[..., None]
     flows[..., 0] = 1
-    return np.cumprod(flows, axis=-1, out=flows)[:, :, None], kicks[:, :, None], vectors
+    return (
+        np.cumprod(flows, axis=-1, out=flows)[..., None],
+        phases(values * weights[..., None])[..., None],
+        vectors,
+    )
 
 
-def _apply(a: Array, flows: Array, kicks: Array, vectors: Array) -> Array:
-    """One step, of rows (members, N), or of a batch (steps, members, N) each by its own factors."""
-    for stage in range(len(KICKS)):
-        if vectors.ndim > 2:
-            v = vectors[stage]
-            a = ((a * flows[stage]) @ v * kicks[stage]) @ v.swapaxes(-1, -2)
-        elif a.ndim == 2:
-            a = ((a * flows[stage]).dot(vectors) * kicks[stage]).dot(vectors.T)
-        else:  # one large product is far quicker than many small ones
-            b = (a * flows[stage]).reshape(-1, len(vectors)).dot(vectors).reshape(a.shape) * kicks[stage]
-            a = b.reshape(-1, len(vectors)).dot(vectors.T).reshape(a.shape)
+def _apply(a: Array, flows: Array, kicks: Array, vectors: Any, transposed: Any) -> Array:
+    """One step of the columns a. Seen as pairs of floats, they meet a real matrix at half the cost."""
+    product: Any = np.dot if a.ndim == 2 else np.matmul  # dot is the quicker to call
+    for flow, kick, there, back in zip(flows, kicks, transposed, vectors, strict=False):
+        a = product(there, (a * flow).view(_REAL)).view(_COMPLEX)
+        a *= kick
+        a = product(back, a.view(_REAL)).view(_COMPLEX)
     return a * flows[-1]
 
 
 def _blocks(residual: Residual, count: int, budget: Budget) -> Iterator[slice]:
-    """Runs of steps whose factors fit in a few megabytes."""
-    length = max(1, 2**15 // residual.size ** (1 if residual.elements == "collocation" else 2))
+    """Runs of steps whose factors fit in the processor's cache."""
+    length = max(1, 2**12 // residual.size ** (1 if residual.elements == "collocation" else 2))
     report = budget.pace(f"{count} time steps with {residual.size} states")
     for start in range(0, count, length):
         report(start / count)
         yield slice(start, start + length)
 
 
-def leap(path: Path, residual: Residual, a: Array, start: Array, end: Array, budget: Budget) -> Array:
-    """Independent single steps: a[k] from start[k] to end[k]."""
-    blocks = _blocks(residual, len(start), budget)
-    return np.concatenate([_apply(a[k], *_factors(path, residual, start[k], end[k])) for k in blocks])
+def _leap(residual: Residual, a: Array, stages: Array, budget: Budget) -> Array:
+    """Independent single steps, one for each a[k] of shape (members, N)."""
+    done, members = [], a.shape[1]
+    for block in _blocks(residual, len(a), budget):
+        flows, kicks, vectors = _factors(residual, stages[..., block])
+        if vectors.ndim > 2:
+            done.append(
+                _apply(
+                    a[block].swapaxes(1, 2).copy(), flows, kicks, vectors, vectors.swapaxes(2, 3)
+                ).swapaxes(1, 2)
+            )
+        else:  # all steps side by side, since one large product is far quicker than many small ones
+            flows, kicks = (np.repeat(f[..., 0].swapaxes(1, 2), members, axis=2) for f in (flows, kicks))
+            columns = a[block].reshape(-1, residual.size).T.copy()
+            done.append(
+                _apply(columns, flows, kicks, repeat(vectors), repeat(vectors.T)).T.reshape(a[block].shape)
+            )
+    return np.concatenate(done)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +98,7 @@ class FockEvolution:
         index = np.searchsorted(self.times, times, "right") - 1
         a, start = self.amplitudes[index], self.times[index]
         if self.residual is not None and (later := times > start).any():
-            a[later] = leap(self.path, self.residual, a[later], start[later], times[later], budget)
+            a[later] = _leap(self.residual, a[later], _stages(self.path, start[later], times[later]), budget)
         return a
 
     def states(self, times: Array, budget: Budget) -> Iterator[FockState]:
@@ -94,15 +117,20 @@ class FockEvolution:
         return list(map(Cloud, self.times, frame.x0[:, None] + abs(frame.epsilon)[:, None] * y, weights))
 
 
-def march(path: Path, residual: Residual, initial: Array, times: Array, budget: Budget) -> FockEvolution:
+def march(
+    path: Path, residual: Residual, initial: Array, times: Array, budget: Budget, stages: Array | None = None
+) -> FockEvolution:
     """Step through these times."""
-    budget.memory(16.0 * initial.size * len(times), f"{len(times)} time steps with {residual.size} states")
-    a = [initial]
+    budget.memory(
+        len(times) * (32.0 * initial.size + 3000), f"{len(times)} time steps with {residual.size} states"
+    )
+    stages, a = _stages(path, times[:-1], times[1:]) if stages is None else stages, [initial.T.copy()]
     for block in _blocks(residual, len(times) - 1, budget):
-        flows, kicks, vectors = _factors(path, residual, times[:-1][block], times[1:][block])
+        flows, kicks, v = _factors(residual, stages[..., block])
         for k in range(kicks.shape[1]):
-            a.append(_apply(a[-1], flows[:, k], kicks[:, k], vectors if vectors.ndim == 2 else vectors[:, k]))
-    return FockEvolution(path, residual, times, np.array(a))
+            vectors = (repeat(v), repeat(v.T)) if v.ndim == 2 else (v[:, k], v[:, k].swapaxes(1, 2))
+            a.append(_apply(a[-1], flows[:, k], kicks[:, k], *vectors))
+    return FockEvolution(path, residual, times, np.array(a).swapaxes(1, 2).copy())
 
 
 def halved(times: Array) -> Array:
@@ -115,11 +143,12 @@ def _spaced(times: Array, shares: Array, least: int = 1) -> Array:
     return np.interp(np.linspace(0, total[-1], max(least, int(np.ceil(total[-1]))) + 1), total, times)
 
 
-def first_steps(path: Path) -> Array:
+def _first_steps(path: Path, density: float) -> Array:
     """Steps in equal pairs, shortest where the frame turns, stretches or feels the potential most."""
     nodes = path.nodes
     spread = abs(nodes.epsilon)
-    shares = 0.1 + 0.6 * np.diff(nodes.angle) + 0.5 * abs(np.diff(np.log(spread)))
+    shares = 0.2 + 0.2 * np.diff(nodes.angle) + 0.15 * abs(np.diff(np.log(spread)))
+    shares *= density
     if path.problem.series is None:  # never stride over a barrier
         shares += 0.25 * abs(np.diff(nodes.x0)) / np.minimum(spread[1:], spread[:-1])
     return halved(_spaced(path.times, shares, least=4))
@@ -132,31 +161,39 @@ def evolve(
 
     Unless ``strict``, the steps need only be well below the truncation error, for which the amplitude
     that reaches the top states stands in, and they are not refined once the packet has outgrown the basis.
+    Even if ``strict``, such a run gets only a few thousand more.
     Steps that stop helping, as at a kink, are left as they are: the run's error estimate halves them
     once more, and so counts what remains.
     """
-    times, errors = first_steps(path), []
-    most, top = np.inf if strict else 128 + len(times) + min(7 * len(times), 1024), max(2, residual.size // 8)
+    # A first guess that meets a tolerance on the paper's examples, so that they need no second pass.
+    times, errors = (
+        _first_steps(path, float(np.clip(1.3 * (1e-6 / target) ** 0.25, 0.5, 2)) if strict else 1.0),
+        [],
+    )
+    most, top = 128 + len(times) + (4096 if strict else min(7 * len(times), 1024)), max(2, residual.size // 8)
     while True:
-        run, goal = march(path, residual, initial, times, budget), target
+        steps = len(times) - 1  # and after them, each pair as one step
+        stages = _stages(path, np.append(times[:-1], times[:-2:2]), np.append(times[1:], times[2::2]))
+        run, goal = march(path, residual, initial, times, budget, stages[..., :steps]), target
         a, local = run.amplitudes, np.zeros(len(times) // 2)
         count = len(local)
+        spill = np.linalg.norm(a[2::2, :, -top:] - initial[:, -top:], axis=(1, 2))
+        cap = np.inf if strict and spill.max() < 0.15 else most
         if not strict:
-            spill = np.linalg.norm(a[2::2, :, -top:] - initial[:, -top:], axis=(1, 2))
             goal = max(target, 0.05 * min(spill.max(), 0.2))
             count = 1 + int(np.argmax(np.append(spill[:-1] > 0.15, True)))
         starts, ends = slice(0, 2 * count, 2), slice(2, 2 * count + 1, 2)
-        coarse = leap(path, residual, a[starts], times[starts], times[ends], budget)
+        coarse = _leap(residual, a[starts], stages[..., steps : steps + count], budget)
         local[:count] = (
             np.linalg.norm(coarse - a[ends], axis=(1, 2)) / 15
         )  # the pair's own error, at fourth order
         errors.append(local.sum())
         stalled = len(errors) > 3 and errors[-1] > 0.5 * errors[-3]
-        if errors[-1] <= goal or stalled or len(times) >= most:
+        if errors[-1] <= goal or stalled or len(times) >= cap:
             return run
         roots = local**0.2
         shares = np.clip(
             roots * (roots.sum() / (0.5 * goal)) ** 0.25, 0.8 if count == len(local) else 1.0, 8.0
         )
-        shares *= min(1.0, most / (2 * shares.sum()))
+        shares *= min(1.0, cap / (2 * shares.sum()))
         times = halved(_spaced(times[::2], shares, least=len(local) + count // 8 + 1))

@@ -25,7 +25,9 @@ class Judged(Record):
         """The time up to which the error stays within the tolerance, or within 0.05 if none was given."""
         threshold = self._settings.threshold
         until = self._first(lambda t: self._estimate.at(t, self._budget()), self._step_errors, threshold)
-        if (late := (self.error > threshold) & (self.times <= until)).any():  # a peak between two steps
+        if (
+            self._close and (late := (self.error > threshold) & (self.times <= until)).any()
+        ):  # a peak between two steps
             earlier = self.times[self.times < self.times[late].min()]
             return float(earlier.max(initial=0.0))
         return until
@@ -65,7 +67,13 @@ class Judged(Record):
     @property
     def _worst(self) -> float:
         """The largest error in the run, whatever the output times."""
-        return float(max(self._step_errors.max(), self.error.max()))
+        return float(max(self._step_errors.max(), self.error.max() if self._close else 0))
+
+    @property
+    def _close(self) -> bool:
+        """Whether the error comes so near the threshold that a peak between two steps might pass it."""
+        errors, threshold = self._step_errors, self._settings.threshold
+        return bool(errors[np.maximum.accumulate(errors) <= threshold].max(initial=0) > threshold / 2)
 
     def _first(self, measure: Callable[[Array], Array], at_steps: Array, level: float) -> float:
         """The time, in the caller's units, just before a measure first passes this level."""

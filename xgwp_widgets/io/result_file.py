@@ -155,6 +155,7 @@ def _rebuild(header: dict[str, Any], arrays: Any) -> Result:
     result = Result(take("times", -1), problem, settings, solution, Limits())
     result._scaled(result.times)
     vars(result).update(
+        _step_errors=take("step_errors", len(steps)),
         error=take("error", len(result.times)),
         trusted_until=checks.real("trusted_until", header["trusted_until"]),
     )

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from ..core.limits import Cancelled, cancellation
 
-REST = 0.25  # seconds without a change
+REST = 0.35  # seconds without a change
 
 
 class _Task(NamedTuple):

@@ -17,6 +17,7 @@ from ..core.proposal import default_range, propose
 from ..core.result import Result
 from ..core.scenario import FIELDS, SETTINGS, Scenario, as_scenario, check_field, full_name
 from ..core.settings import Settings
+from ..core.threads import one_thread
 from ..core.units import SCALED
 from ..presets import PRESETS
 from .job import Job, message
@@ -224,7 +225,7 @@ class Simulation(Model):
         self._setups += 1
 
     def _changed(self, _: Any = None) -> None:
-        with self._lock:
+        with self._lock, one_thread:
             if self._held:
                 return
             self._held += 1

@@ -19,6 +19,7 @@ class DensityPanel(Panel):
         plot = self.plot = self._plot(
             "Density",
         )
+        self._time_drawn = self.model.time
         self._parts = [plot.line(pen._replace(width=1.3)) for pen in SERIES[:2]]
         self._heller, self._exact, self._run = plot.line(HELLER), plot.line(EXACT), plot.line(RUN)
         self.show_parts = w.ToggleButton(
@@ -40,13 +41,15 @@ class DensityPanel(Panel):
         if heller:  # in a long bound run it grows far wider than the packet, and must not dwarf it
             reach, own = 0.5 * (high - low), windows.positions(heller, t)
             low, high = max(min(low, own[0]), low - reach), min(max(high, own[-1]), high + reach)
+        # While time plays the window follows smoothly, and under any other slider it holds as still as it can.
+        (plot.x.fit if t == self._time_drawn else plot.x.set)(low, high, self._label("x", "length"))
+        self._time_drawn, (low, high) = t, plot.x.limits
         pure = not isinstance(run.packet, Mixture)
         put(self.show_parts, disabled=not pure)
         parts = self.show_parts.value and pure
         if parts:  # ψ turns far faster than the density varies
             spacing = min(spacing, 0.5 / np.interp(t, run.times, abs(run.mean_p) + 3 * run.momentum_width))
         x = np.linspace(low, high, int(np.clip((high - low) / spacing, 200, 6000 if parts else 2000)))
-        plot.x.set(low, high, self._label("x", "length"))
         if parts:
             self._draw_parts(run, x, t)
             return
@@ -57,7 +60,7 @@ class DensityPanel(Panel):
         ]
         own_peak, heller_peak, exact_peak = (0.0 if y is None else y.max() for _, y in curves)
         peak = max(own_peak, exact_peak)
-        plot.y.set(*roomy(0, max(peak, min(heller_peak, 2 * peak))), self._label("|ψ|²", "density"))
+        plot.y.fit(0, max(peak, min(heller_peak, 2 * peak)), self._label("|ψ|²", "density"))
         for (mark, y), name in zip(curves, (method_name(run), heller_name(run), "exact"), strict=True):
             plot.draw(mark) if y is None else plot.draw(mark, x, y, name)
         for mark in self._parts:

@@ -25,7 +25,10 @@ class Picture:
             self.mark.image,
             [np.array([v[0], v[-1]]) + (v[1] - v[0]) * np.array([-0.5, 0.5]) for v in (x, y)],
         )
-        put(self.mark, image=_png(rgba[::-1]), x=edges[0], y=edges[1])  # only a new Image is repainted
+        with (
+            self.mark.hold_sync()
+        ):  # at once, while the old one is still there. Only a new Image is repainted
+            self.mark.image, self.mark.x, self.mark.y = _png(rgba[::-1]), *edges
         free(old)
 
 

@@ -79,6 +79,18 @@ class Axis:
             label=self.widget.label if label is None else label,
         )
 
+    def fit(self, low: float, high: float, label: str) -> None:
+        """Show this range. Limits that still suit it stay, so that under a slider the curve moves and not the axis."""
+        old, (low, high) = self.limits, _apart(low, high)
+        if (
+            label != self.widget.label
+            or low < old[0]
+            or high > old[1]
+            or high - low < 0.75 * (old[1] - old[0])
+        ):
+            pad = 0.03 * (high - low)
+            self.set(*roomy(low and low - pad, high + pad), label)
+
     @property
     def limits(self) -> tuple[float, float]:
         return self.scale.min, self.scale.max
@@ -131,7 +143,7 @@ class Plot:
         put(
             mark,
             x=x,
-            y=np.clip(np.nan_to_num(y, nan=1e300), low - 20 * (high - low), high + 20 * (high - low)),
+            y=np.maximum(np.fmin(y, high + 20 * (high - low)), low - 20 * (high - low)),
         )
 
     def columns(self) -> dict[str, Array]:

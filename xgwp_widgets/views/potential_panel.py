@@ -1,5 +1,7 @@
 """The potential, with the packet on it."""
 
+from typing import Any
+
 import bqplot as bq
 import ipywidgets as w
 import numpy as np
@@ -9,7 +11,6 @@ from ..core.checks import Array
 from ..core.result import Result
 from ..io.tabulated import Tabulated
 from .panel import Panel
-from .plot import roomy
 from .style import BLUE, GREY, GUIDE, POTENTIAL, RED, RUN, Pen
 
 _START = Pen(BLUE, width=1.2)
@@ -23,6 +24,7 @@ class PotentialPanel(Panel):
             "Potential",
         )
         self._well, self._curve = plot.line(GUIDE), plot.line(POTENTIAL)
+        self._initial: tuple[Any, Any] = None, None
         self._points = plot.add(bq.Scatter, colors=[GREY], default_size=14)
         self._boundary = plot.upright(Pen(RED, "dash_dotted", 1.5))
         self._start, self._now = plot.line(_START), plot.line(RUN, fill="inside", fill_opacities=[0.25])
@@ -30,8 +32,8 @@ class PotentialPanel(Panel):
 
     def _draw_run(self, run: Result) -> None:
         model, plot, (low, high) = self.model, self.plot, windows.visited(run)
-        margin = 0.1 * (high - low)
-        plot.x.set(*roomy(low - margin, high + 0.5 * margin), self._label("x", "length"))
+        margin = 0.07 * (high - low)
+        plot.x.fit(low - margin, high + 0.5 * margin, self._label("x", "length"))
         x = np.linspace(*plot.x.limits, 300)
         u, self._energy = run.potential(x), windows.start_energy(run)
         bottom = min(self._energy, np.min(u[(x > low) & (x < high) & np.isfinite(u)], initial=np.inf))
@@ -39,7 +41,7 @@ class PotentialPanel(Panel):
         well = model.well._in_units(run.units)(x) if model.well else np.zeros(0)
         bottom = np.min(well[np.isfinite(well)], initial=bottom)
         top = max(top, self._energy + 0.35 * (self._energy - bottom))
-        plot.y.set(*roomy(bottom - 0.02 * (top - bottom), top), self._label("U", "energy"))
+        plot.y.fit(bottom - 0.02 * (top - bottom), top, self._label("U", "energy"))
         self._height = 0.9 * (top - self._energy)
 
         plot.draw(self._curve, x, u, "potential")
@@ -49,14 +51,19 @@ class PotentialPanel(Panel):
         known = known[:: 1 + len(known) // 300]
         plot.draw(self._points, known, run.potential(known))
         self._boundary(model.boundary and model.boundary[0])
-        plot.draw(self._start, *self._packet(run, 0.0))
+        if self._initial[0] != run.packet:
+            self._initial = run.packet, self._outline(run, 0.0)
+        self._draw_packet(self._start, *self._initial[1])
         others = ("first well", GUIDE) if model.well else ("● table", GREY) if tables else None
         plot.legend("Potential", ("packet now", RUN), ("at t = 0", _START), others)
 
     def _draw_moment(self, run: Result, t: float) -> None:
-        self.plot.draw(self._now, *self._packet(run, t))
+        self._draw_packet(self._now, *self._outline(run, t))
 
-    def _packet(self, run: Result, t: float) -> tuple[Array, Array]:
+    def _draw_packet(self, mark: bq.Lines, x: Array, shape: Array) -> None:
+        self.plot.draw(mark, x, self._energy + self._height * shape)
+
+    def _outline(self, run: Result, t: float) -> tuple[Array, Array]:
         x = windows.positions(run, t)
         density = run.density(x, t)
-        return np.pad(x, 1, "edge"), self._energy + self._height * np.pad(density / density.max(), 1)
+        return np.r_[x[0], x, x[-1]], np.r_[0, density / density.max(), 0]

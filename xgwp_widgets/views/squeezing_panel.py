@@ -6,7 +6,6 @@ import numpy as np
 from ..core import windows
 from ..core.result import Result
 from .panel import Panel, TimeAxis
-from .plot import roomy
 from .style import SERIES
 
 
@@ -31,8 +30,8 @@ class SqueezingPanel(Panel):
         r, theta = frame.r, frame.theta
         defined = r > 1e-6
         phi = np.unwrap(frame.phi[defined])
-        plot.y.set(*roomy(0, max(r.max(), 0.1)), "r")
-        plot.right.set(*roomy(phi.min(initial=0), max(phi.max(initial=0), theta.max())), "φ, θ (rad)")
+        plot.y.fit(0, max(r.max(), 0.1), "r")
+        plot.right.fit(phi.min(initial=0), max(phi.max(initial=0), theta.max()), "φ, θ (rad)")
         plot.draw(self._r, t, r, "r")
         plot.draw(self._theta, t, theta, "theta", plot.right)
         plot.draw(self._phi, t[defined], phi, "phi", plot.right)

@@ -1,0 +1,18 @@
+"""python -m tests.benchmarks [solvers] [kernel] [browser] [lessons], or all of them."""
+
+import sys
+
+from ..browser.lab import ROOT
+from . import explorer, solvers
+
+PARTS = {
+    "solvers": lambda: solvers.main(ROOT / "docs" / "images" / "error_against_time.png"),
+    "kernel": explorer.kernel,
+    "browser": explorer.browser,
+    "lessons": explorer.lessons,
+}
+
+if __name__ == "__main__":
+    for name in sys.argv[1:] or PARTS:
+        print(f"\n## {name}\n", flush=True)
+        PARTS[name]()

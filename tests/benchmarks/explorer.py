@@ -1,0 +1,167 @@
+"""The Explorer's speed in the kernel and in the browser, and its memory."""
+
+import gc
+import subprocess
+import sys
+import tempfile
+import time
+
+import numpy as np
+import psutil
+from ipywidgets.widgets.widget import _instances
+
+import xgwp_widgets as xw
+
+from ..browser.lab import ROOT, chromium, jupyterlab
+from .peers import best_split_operator, fit_grid, timed
+from .solvers import examples
+
+
+def kernel():
+    explorer, example = xw.Explorer(), next(examples())
+    grid = timed(best_split_operator(example, 1e-6, *fit_grid(example, 1e-6), 4).solve)
+    print(f"One fitted-grid solve at 1e-6: {1e3 * grid:.1f} ms")
+    moves = {"D": np.linspace(10, 12, 100), "basis_size": [20, 21] * 50, "time": np.linspace(0, 70, 100)}
+    for name, values in moves.items():
+        times = []
+        for value in values:
+            start = time.perf_counter()
+            setattr(explorer.model.potential if name == "D" else explorer.model, name, value)
+            times.append(time.perf_counter() - start)
+        print(f"One step of {name}: {1e3 * np.median(times):.1f} ms, {np.median(times) / grid:.2f} of that")
+
+    def state():
+        gc.collect()
+        return f"{psutil.Process().memory_info().rss / 1e6:.0f} MB, {len(_instances)} widgets"
+
+    for label, moves, copies in (
+        ("After warming up", 1000, 50),
+        ("After 2,000 moves and 50 Explorers", 2000, 50),
+    ):
+        for k in range(moves):
+            explorer.model[("D", "x0", "basis_size")[k % 3]] = 10 + k % 23
+        for _ in range(copies):
+            xw.Explorer().close()
+        print(f"{label}: {state()}")
+    code = "import time; t = time.perf_counter(); import xgwp_widgets as xw; xw.Explorer(); print(time.perf_counter() - t)"
+    print(
+        f"Import and build: {min(float(subprocess.check_output([sys.executable, '-c', code])) for _ in range(3)):.2f} s"
+    )
+
+
+# The same page with nothing behind it: the slider swaps between two recorded sets of the marks' points.
+DO_NOTHING = """
+e = xw.Explorer(); e.model.show_exact = False
+marks = [m for panel in e.views["Motion"] for m in panel.figures[0].marks]
+recorded = {}
+for D in 10.5, 10.0:
+    e.model.potential.D = D
+    recorded[D] = [(m.x, m.y) for m in marks]
+slider = e.children[0].children[0].children[1]._sliders.children[0].slider
+slider.unobserve_all("value")
+def swap(change):
+    for mark, (x, y) in zip(marks, recorded[change.new]):
+        xw.views.view.put(mark, x=x, y=y)
+slider.observe(swap, "value")
+e
+"""
+
+# From moving the handle to the frame after the figures' last change.
+LATENCY = """async slider => {
+    const times = [], frame = () => new Promise(done => requestAnimationFrame(() => setTimeout(done)));
+    let painted = 0, changed = 0;
+    new MutationObserver(() => { changed = performance.now(); frame().then(() => painted = performance.now()); })
+        .observe(document.querySelector(".xw-tabs"), {subtree: true, attributeFilter: ["d"]});
+    for (let k = 0; k < 40; k++) {
+        const start = performance.now();
+        slider.noUiSlider.set(k % 2 ? 10 : 10.5);
+        do await frame(); while (changed < start || painted < changed || performance.now() - changed < 90);
+        times.push(painted - start);
+    }
+    return times.sort((a, b) => a - b)[20];
+}"""
+
+FRAMES = """async () => {
+    let frames = 0, changed = false;
+    const watcher = new MutationObserver(() => changed = true), start = performance.now();
+    watcher.observe(document.querySelector(".xw-tabs"), {subtree: true, attributeFilter: ["d", "href"]});
+    while (performance.now() - start < 4000) { await new Promise(requestAnimationFrame); frames += changed; changed = false; }
+    watcher.disconnect();
+    return frames / 4;
+}"""
+
+
+def browser():
+    with tempfile.TemporaryDirectory() as folder, jupyterlab(folder) as lab, chromium() as running:
+        with (
+            lab.open(running, "import xgwp_widgets as xw\nxw.Explorer()") as real,
+            lab.open(running, "import xgwp_widgets as xw" + DO_NOTHING) as idle,
+        ):
+            rounds = []
+            for _ in range(7):  # in turns, so that a slow spell of the machine falls on both alike
+                for screen in real, idle:
+                    screen.page.wait_for_timeout(800)
+                    rounds.append(screen.slider("D").locator(".noUi-target").evaluate(LATENCY))
+        medians = np.median(np.reshape(rounds, (-1, 2)), axis=0)
+        print(
+            "Slider to paint: {:.0f} ms, against {:.0f} ms for a page that does nothing: {:.2f} times".format(
+                *medians, np.divide(*medians)
+            )
+        )
+
+        with lab.open(running, "import xgwp_widgets as xw\ne = xw.Explorer(); e") as screen:
+            screen.until(lambda: any(screen.curves("Squeezing")))
+            for preset in "morse", "revival":
+                rates = []
+                for tab in "Motion", "Convergence", "Phase space", "Averages", "Spectrum", "Space–time":
+                    screen.python(
+                        f"e.model.load({preset!r}); e.tab = {tab!r}; e.model.settle(); e.model.time = 0.2 * e.model.t_final"
+                    )
+                    screen.page.wait_for_timeout(1500)
+                    screen.page.locator(".widget-play button").first.click()
+                    rates.append(f"{tab} {screen.page.evaluate(FRAMES):.0f}")
+                    screen.page.locator(".widget-play button").nth(1).click()
+                    screen.page.wait_for_timeout(500)
+                print(f"Frames a second, {preset}: {', '.join(rates)}")
+
+        with lab.open(running, "import ipywidgets; ipywidgets.HTML('ready')") as screen:
+            screen.command("notebook:insert-cell-below")
+            screen.command("notebook:replace-selection", {"text": "import xgwp_widgets as xw; xw.Explorer()"})
+            start = time.perf_counter()
+            screen.command("notebook:run-cell")
+            screen.page.wait_for_selector(".bqplot path.line[d]", state="attached")
+            print(f"From running the import to the first picture: {time.perf_counter() - start:.1f} s")
+
+
+LESSON = """
+import json, os, resource, sys
+os.sched_setaffinity(0, {0})
+names = {}
+for cell in json.load(open(sys.argv[1]))["cells"]:
+    exec("".join(cell["source"]) * (cell["cell_type"] == "code"), names)
+for name, model in names["lesson"].models.items():
+    for slider in names["lesson"]._views[name].children[0].children[0].children:
+        for share in [k / 19 for k in range(20)] * hasattr(slider, "slider"):
+            slider.slider.value = slider.slider.min + share * (slider.slider.max - slider.slider.min)
+            model.settle()
+    for share in range(50):
+        model.time = model.t_final * share / 49
+    model.settle()
+names["lesson"].dump()
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024)
+"""
+
+
+def lessons():
+    """The peak memory of a real kernel on one processor, with every slider of a lesson moved from end to end."""
+    from jupyter_client.manager import run_kernel
+
+    for path in sorted((ROOT / "notebooks").glob("lesson*.ipynb")):
+        with run_kernel() as client:
+            printed = []
+            code = LESSON.replace("sys.argv[1]", repr(str(path)))
+            reply = client.execute_interactive(
+                code, output_hook=lambda m, printed=printed: printed.append(m["content"].get("text", ""))
+            )
+            assert reply["content"]["status"] == "ok", reply["content"]
+        print(f"{path.stem}: {''.join(printed).strip()} MB", flush=True)
