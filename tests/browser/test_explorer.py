@@ -38,7 +38,7 @@ def test_the_notebook_fits_its_window_and_follows_each_slider_in_mid_drag(lab, b
 
 
 def test_the_browser_changes_no_value_that_code_has_set(screen):
-    for name in "nai", "argon", "i2_b", "morse":
+    for name in "nai", "revival", "eckart", "argon", "i2_b", "morse":
         screen.python(f"e.model.load({name!r})")
         screen.page.wait_for_timeout(700)
         assert (
@@ -65,6 +65,17 @@ def test_a_wrong_or_unsolvable_picture_says_so_and_recovers(screen):
     screen.until(lambda: screen.python("print(e.model.exact and e.model.exact.packet.x0)") == "45.0")
     screen.page.get_by_text("Use the grid").click()
     screen.sees("on the grid")
+
+
+def test_ticks_and_menus_keep_up_with_the_example(screen):
+    screen.python("e.model.load('argon')")
+    ticks = screen.figure("Squeezing").locator(".tick text")
+    screen.until(lambda: "0.3" in ticks.all_text_contents())
+    screen.page.wait_for_timeout(800)
+    assert {"0.1", "0.2", "0.3", "0.4"} <= set(ticks.all_text_contents())
+    assert screen.page.locator(".xw select:visible").evaluate_all(
+        "all => all.every(menu => menu.selectedIndex >= 0)"
+    )
 
 
 def test_play_runs_through_time(screen):

@@ -191,3 +191,25 @@ def test_convergence_follows_the_published_errors():
     study = xw.convergence(**GAUSSIAN["problem"], sizes=[20, 4, 10], elements="exact")
     assert study.sizes.tolist() == [4, 10, 20]
     assert study.errors == pytest.approx([GAUSSIAN["errors"][n] for n in study.sizes], rel=0.05)
+
+
+def test_the_grid_resolves_a_lattice_far_finer_than_the_packet():
+    run, x = (
+        xw.propagate(xw.Formula("20 cos(20 x)"), xw.Packet(width=3), 0.5, method="grid"),
+        np.arange(-40.96, 40.96, 0.02),
+    )
+    (true,) = reference.chebyshev(20 * np.cos(20 * x), reference.packet(x, width=3), x, [0.5])
+    assert reference.distance(run.psi(x), true, x) < 3 * run.error[-1] < 0.03
+
+
+def test_a_barrier_thousands_of_times_thinner_than_the_packet_is_noticed():
+    def spike(x):  # it reflects half of the packet
+        return np.exp(-(((x - 0.37) / 0.02) ** 2)) / (0.02 * np.sqrt(np.pi))
+
+    with pytest.warns(xw.AccuracyWarning):
+        assert xw.propagate(spike, xw.Packet(-300, 1, 50), 600, limits=xw.Limits(seconds=10)).error[-1] > 0.1
+
+
+def test_hellers_packet_is_seen_to_leave_in_a_long_run():
+    run = xw.propagate(xw.Harmonic(1), xw.Packet(p0=50), 200, method="gwp")
+    assert run.exit_time(high=48, probability=0.5) == pytest.approx(np.arcsin(48 / 50), abs=0.02)

@@ -1,6 +1,7 @@
 """Potentials, packets, levels and mixtures."""
 
 import math
+import warnings
 
 import mpmath
 import numpy as np
@@ -151,3 +152,39 @@ def test_temperatures_at_both_extremes():
     assert xw.thermal(kT=0, **OH).weights == (1.0,)
     with pytest.raises(ValueError, match="kT must be low enough"):
         xw.thermal(kT=1, **OH)
+
+
+@pytest.mark.parametrize(
+    ("potential", "levels"),
+    [
+        (xw.Formula("1/x^2 - 1/x"), [-1 / 8, -1 / 18]),
+        (xw.Formula("3/x^2 - 1/x"), [-1 / 18]),
+        (xw.Formula("x^2/2 + 1/x^2"), [2.5, 4.5, 6.5, 8.5]),
+        (lambda x: np.where(x > 0, x * x / 2, np.inf), [1.5, 3.5]),
+        (lambda x: np.where(abs(x - 1) < 1, 0, np.inf), [np.pi**2 / 8, np.pi**2 / 2]),
+        (np.abs, [0.8086165175, 1.8557570815]),  # from the zeros of Airy's function and its slope
+    ],
+)
+def test_poles_hard_walls_and_kinks_have_their_known_levels(potential, levels):
+    assert xw.eigenstates(potential, len(levels), near=1).energies == pytest.approx(levels, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("potential", "level"),
+    [(lambda x: np.where(abs(x) < 1, 0, 1e6), 1.231958), (lambda x: np.where(x > 0, x, 1e9), 1.85573)],
+)
+def test_a_level_beside_a_steep_step_is_right_or_says_that_it_is_not(potential, level):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        (found,) = xw.eigenstates(potential, 1, near=0.5).energies
+    assert found == pytest.approx(level, rel=0.01 if caught else 2e-4)
+
+
+def test_a_fast_wave_is_not_taken_for_a_slow_one():
+    assert xw.Packet.from_function(lambda x: np.exp(-x * x / 400 + 300j * x)).p0 == pytest.approx(300)
+
+
+def test_a_heavy_packet_has_its_energy():
+    assert xw.propagate(lambda x: x * x / 2, xw.Packet(width=1), 1, mass=1e5).energy == pytest.approx(
+        0.5, rel=1e-4
+    )

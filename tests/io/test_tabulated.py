@@ -92,6 +92,7 @@ def test_arguments_settle_what_the_file_leaves_open():
         (CLEAN.replace("0.9 0.25", "0.9 O.25"), "line 5"),
         (CLEAN.replace("2.5 4.25", "2.5 nan"), "line 8"),
         (CLEAN.replace("2.5 4.25", "2.5"), "line 8"),
+        (CLEAN.replace("0.9 0.25", "#DIV/0! 0.25"), "line 5"),
         (CLEAN.replace("0.5 1.25", "0.5 ****"), "line 2"),
         (CLEAN.replace("0.9 0.25", "0.9 0.25 3"), "line 5 must have 2 columns"),
         (CLEAN.replace("0.9 0.25", "0.9 0,25"), "line 5"),

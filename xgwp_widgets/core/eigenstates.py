@@ -1,24 +1,27 @@
 """The levels of a well, and thermal mixtures of them."""
 
 import math
+import warnings
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from scipy.linalg import eigh, toeplitz
+from scipy import fft
+from scipy.linalg import eigh
 
-from . import checks, survey
+from . import checks
+from .accuracy import AccuracyWarning
 from .checks import Array
 from .lazy import lazy
 from .packet import Mixture, Packet, from_samples
 from .potential import as_potential
-from .states import GridState
 from .threads import one_thread
 from .units import SCALED, Units
 from .well import Well
 
 MAX_LEVELS = 300
-_MOST_POINTS = 1800
+_MOST_WAVES = 1800
+_SCAN = 2**16
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,13 +29,27 @@ class Eigenstates:
     """``energies``, lowest first, and the matching ``packets``, which share one oscillator."""
 
     energies: Array
-    _states: GridState = field(repr=False)
+    _x: Array = field(repr=False)
+    _values: Array = field(repr=False)
+    _doubt: Array = field(repr=False)  # the error of each energy, as a share of the gap between levels
+    _whole: bool = field(repr=False)  # whether the box was long enough to tell that there are no more
+
+    def _fit(self, count: int) -> list[Packet]:
+        return from_samples(self._x, self._values[:count])
 
     @lazy
     def _fitted(self) -> list[Packet]:
-        coarse = self._states
-        fine = coarse.resampled(coarse.left, coarse.spacing / 4, 4 * len(coarse.x))
-        return from_samples(fine.x, fine.values.real)
+        return self._fit(len(self.energies))
+
+    def _vouch(self, weights: Array) -> None:
+        """Refuse, or warn of, levels that matter by these weights and have not converged."""
+        level = int(np.argmax(doubts := self._doubt[: len(weights)] * weights))
+        words = f"level {level} is uncertain by {self._doubt[level]:.1g} of the gap between levels"
+        cause = "the well has a sharp wall or a pole, or the level lies close to its rim"
+        if doubts[level] > 0.05:
+            raise ValueError(f"potential must have levels that can be converged, but {words}: {cause}")
+        if doubts[level] > 1e-4:
+            warnings.warn(f"{words}: {cause}", AccuracyWarning, stacklevel=3)
 
     @property
     def packets(self) -> tuple[Packet, ...]:
@@ -55,41 +72,52 @@ def _well(potential: Any, near: float | None, mass: float, units: Units) -> Well
 
 @one_thread
 def _levels(well: Well, count: int) -> Eigenstates:
-    """Up to ``count`` levels below the rim, from a sinc basis refined until they stand still."""
+    """Up to ``count`` levels below the rim, in the sine waves of a box, with more of them until the levels stand still.
+
+    The matrix elements are integrals over a fine scan, so a kink, a step or a pole is treated as what it is.
+    """
     top = well.energy_of(count)
-    low, high = well.box(top)
-    spacing = math.pi / (1.3 * math.sqrt(2 * (top - well.bottom) / well.kinetic) + 6 / well.length)
-    if high - low > (longest := _MOST_POINTS / 2 * spacing):  # only near the rim, where the tails never end
-        excess, sides = high - low - longest, np.array([well.centre - low, high - well.centre])
+    (low, high), allowed = well.box(top), well.x[well.u <= well.energy_of(count - 0.5)]
+    per_length = (1.3 * math.sqrt(2 * (top - well.bottom) / well.kinetic) + 6 / well.length) / math.pi
+    if (excess := high - low - _MOST_WAVES / 1.5 / per_length) > 0:  # near the rim, the tails never end
+        sides = np.array([well.centre - low, high - well.centre])
         cut = np.clip((excess + sides - sides[::-1]) / 2, 0, excess)
         low, high = low + cut[0], high - cut[1]
-    previous, quantum = np.zeros(0), well.kinetic / well.length**2
+    span = high - low
+    u = well.potential(low + span * (np.arange(_SCAN) + 0.5) / _SCAN) - well.bottom
+    cosines = fft.dct(np.fmin(u, 1e9 * (top - well.bottom))) / (2 * _SCAN)
+    size, previous = min(max(count + 8, int(span * per_length)), int(_MOST_WAVES / 1.5)), None
     while True:
-        size, ceiling = int((high - low) / spacing) + 1, top + 200 * well.kinetic / spacing**2
-
-        def walled(x: Array, ceiling: float = ceiling) -> Array:
-            return np.fmin(well.potential(x), ceiling) - well.bottom
-
-        # Even about the middle of the box, so that a symmetric well keeps its symmetry.
-        left, gap = (low + high - (size - 1) * spacing) / 2, np.arange(1, size)
-        if well.potential._series() is None:
-            u = survey.smoothed(walled, left, spacing, size, finest=spacing / 16)
-        else:
-            u = walled(left + spacing * np.arange(size))
-        kinetic = toeplitz(np.append(math.pi**2 / 6, (-1.0) ** gap / gap**2)) * well.kinetic / spacing**2
-        energies, vectors = eigh(kinetic + np.diag(u), subset_by_index=(0, min(count, size) - 1))
-        settled = len(previous) == len(energies) and abs(energies - previous).max() < 1e-9 * quantum
-        if settled or 1.5 * size > _MOST_POINTS:
+        n = np.arange(1, size + 1)
+        matrix = (
+            cosines[abs(n - n[:, None])]
+            - cosines[n + n[:, None]]
+            + np.diag(well.kinetic * (math.pi * n / span) ** 2 / 2)
+        )
+        energies, vectors = eigh(matrix, subset_by_index=(0, count - 1))
+        gap = energies[-1] / count
+        change = np.full(count, np.inf) if previous is None else abs(energies - previous)
+        if change.max() < 1e-9 * gap or size == _MOST_WAVES:
             break
-        previous, spacing = energies, spacing / 1.5
+        previous, size = energies, _MOST_WAVES if size * 1.5**2 > _MOST_WAVES + 1 else int(1.5 * size)
+
     bound = energies + well.bottom < well.rim
-    vectors = vectors.T[bound]
+    energies, vectors = energies[bound] + well.bottom, vectors.T[bound]
+    # An end of the box that a state's tail still reaches pushes it up by ħ²ψ′²/(4mκ).
+    doubt = 2 * change[bound]
+    for end, signs in (low, 1), (high, (-1) ** n):
+        kappa = np.sqrt(
+            2 * np.maximum(np.fmin(well.potential(end), 1e200) - energies, 1e-9 * gap) / well.kinetic
+        )
+        doubt += well.kinetic * (vectors @ (signs * n) * math.pi / span) ** 2 / (2 * span * kappa)
+    values = np.pad(fft.dst(vectors, 1, 4 * size + 3), ((0, 0), (size, size)))
     # The sign of Hermite functions: positive in the last lobe on the right.
-    lobes = (
-        size - 1 - np.argmax(abs(vectors[:, ::-1]) > 0.05 * abs(vectors).max(axis=1, keepdims=True), axis=1)
+    lobes = -1 - np.argmax(abs(values[:, ::-1]) > 0.05 * abs(values).max(axis=1, keepdims=True), axis=1)
+    values *= np.sign(values[np.arange(len(values)), lobes])[:, None]
+    spacing, whole = span / (4 * size + 4), low <= allowed[0] and allowed[-1] <= high
+    return Eigenstates(
+        checks.frozen(energies), low + spacing * np.arange(1 - size, 5 * size + 4), values, doubt / gap, whole
     )
-    vectors *= np.sign(vectors[np.arange(len(vectors)), lobes])[:, None]
-    return Eigenstates(checks.frozen(energies[bound] + well.bottom), GridState(left, spacing, vectors))
 
 
 def eigenstates(
@@ -106,9 +134,11 @@ def eigenstates(
     well = _well(potential, near, mass, units)
     levels = _levels(well, checks.integer("count", count, 1, MAX_LEVELS))
     if (found := len(levels.energies)) < count:
+        holds = "holds" if levels._whole else "holds clear of its rim"
         raise ValueError(
-            f"count must be at most {found}, the number of levels that the well at x = {well.centre:.4g} holds, got {count}"
+            f"count must be at most {found}, the number of levels that the well at x = {well.centre:.4g} {holds}, got {count}"
         )
+    levels._vouch(np.ones(count))
     return levels
 
 
@@ -149,13 +179,11 @@ def thermal(
     tails = np.append(np.cumsum(weights[::-1])[::-1], 0.0) + above
     tails /= tails[0]
     wanted = max(1, min(len(weights), int((tails > neglect).sum())))
-    packets = Eigenstates(
-        energies[:wanted],
-        GridState(levels._states.left, levels._states.spacing, levels._states.values[:wanted]),
-    )._fitted
+    packets = levels._fit(wanted)
     if (neglected := float(tails[len(packets)])) > max(0.05, neglect):
         raise ValueError(
             f"kT must be low enough for the well's first {len(packets)} levels to hold the population, "
             f"but they miss {neglected:.0%} of it at kT = {kT:g}"
         )
+    levels._vouch(weights[: len(packets)])
     return Mixture(packets, weights[: len(packets)].tolist(), neglected)

@@ -39,9 +39,9 @@ class _Grid:
         self.floor = low - 1e8
         self.undefined = np.isnan(u)
         if problem.series is None:
-            self.potential = survey.smoothed(self._walled, self.left, self.spacing, len(x))
+            self.potential, self._hidden = survey.smoothed(self._walled, self.left, self.spacing, len(x))
         else:
-            self.potential = self._walled(x)
+            self.potential, self._hidden = self._walled(x), np.zeros(len(x))
         self._detail = (
             survey.finest_detail(self.potential) ** 2 if problem.series is None else np.zeros(len(x))
         )
@@ -78,6 +78,10 @@ class _Grid:
         """
         scattered = h * math.sqrt((abs(values) ** 2 @ self._detail).sum() * self.spacing)
         return min(h, 2 * math.pi / self.kinetic.max()) if scattered > allowed else h
+
+    def hidden_energy(self, values: Array) -> float:
+        """How fast these values gather an error from detail of the potential that is too fine for the grid."""
+        return float((abs(values) ** 2 @ self._hidden).sum() * self.spacing)
 
     def state(self, values: Array) -> GridState:
         return GridState(self.left, self.spacing, values)
@@ -143,8 +147,8 @@ def _sample_start(problem: Problem, left: float, spacing: float, count: int) -> 
     return GridState(left, spacing, initial_state(problem).psi(left + spacing * np.arange(count)))
 
 
-def _chain(problem: Problem, tolerance: float, finer: float, budget: Budget) -> GridEvolution:
-    """Choose the legs while solving them."""
+def _chain(problem: Problem, tolerance: float, finer: float, reach: float, budget: Budget) -> GridEvolution:
+    """Choose the legs while solving them, on grids ``finer`` than usual that hold momenta up to ``reach`` at least."""
     duration, rows, allowed = problem.duration, len(problem.initial), max(tolerance / 12, 1e-13)
     cause = f"the grid up to t_final = {problem.t_final:g}"
     report = budget.pace(cause, repeats=4)
@@ -165,7 +169,9 @@ def _chain(problem: Problem, tolerance: float, finer: float, budget: Budget) -> 
             speeds = support(*state.momentum_cloud(), neglect)
             low, high = support(*state.cloud(), neglect)
             ahead = np.clip(4 * h * np.array(speeds), [low - high, 0], [0, high - low])
-            layout = checked(_layout((low + ahead[0], high + ahead[1]), speeds, room))
+            layout = checked(
+                _layout((low + ahead[0], high + ahead[1]), (speeds[0], max(speeds[1], reach / room[1])), room)
+            )
             start = state.resampled(*layout) if t else _sample_start(problem, *layout)
             grid = _Grid(problem, start)
         # No step may carry anything across the watched ends unseen.
@@ -234,9 +240,12 @@ def _distance(coarse: GridState, fine: GridState) -> float:
     return math.sqrt(np.linalg.norm(difference) ** 2 * fine.spacing + lost)
 
 
-def _verify(run: GridEvolution, budget: Budget) -> Array:
-    """The distance, after each leg, from the same run with a longer box, half the spacing and half the step."""
-    problem, errors = run.problem, []
+def _verify(run: GridEvolution, budget: Budget) -> tuple[Array, Array]:
+    """The distance, after each leg, from the same run with a longer box, half the spacing and half the step.
+
+    With it comes the error from detail that is too fine for both.
+    """
+    problem, errors, hidden = run.problem, [], [0.0]
     report = budget.pace(f"checking the grid up to t_final = {problem.t_final:g}")
     for leg, count in enumerate(run.counts):
         report(leg / len(run.counts))
@@ -249,20 +258,26 @@ def _verify(run: GridEvolution, budget: Budget) -> Array:
         if leg == 0:
             errors.append(_distance(start, fine))
         values, h = fine.values, (run.times[leg + 1] - run.times[leg]) / count / 2
-        for _ in range(2 * count):
-            values = grid.step(values, h)[0]
+        hidden.append(hidden[-1])
+        for _ in range(count):
+            values = grid.step(grid.step(values, h)[0], h)[0]
+            hidden[-1] += 2 * h * grid.hidden_energy(values)
         fine = grid.state(values)
         errors.append(_distance(end, fine))
-    return np.array(errors)
+    return np.array(errors), np.array(hidden)
 
 
 def solve_grid(problem: Problem, tolerance: float, budget: Budget) -> tuple[GridEvolution, Array]:
     """A run, and its error at each of its ``times``. Tightens its own checks until that meets ``tolerance``."""
-    strictness, finer = 1.0, 1.0
-    for _ in range(5):
-        run = _chain(problem, tolerance / strictness, finer, budget)
-        errors = _verify(run, budget)
-        if errors.max() <= 0.7 * tolerance or tolerance / strictness < 1e-11:
+    strictness, finer, reach = 1.0, 1.0, 0.0
+    for _ in range(7):
+        run = _chain(problem, tolerance / strictness, finer, reach, budget)
+        seen, hidden = _verify(run, budget)
+        errors = np.minimum(seen + hidden, 2.0)
+        if errors.max() <= 0.7 * tolerance or tolerance / strictness < 1e-11 or finer > 3:
             break
-        strictness, finer = strictness * min(30.0, 3 * errors.max() / tolerance), finer * 1.3
+        if hidden[-1] > seen.max():
+            reach = 2 * math.pi / run.starts[np.argmax(np.diff(hidden))].spacing
+        else:
+            strictness, finer = strictness * min(30.0, 3 * errors.max() / tolerance), finer * 1.3
     return run, errors

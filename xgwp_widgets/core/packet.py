@@ -85,10 +85,21 @@ class Packet:
         ends = _support(psi, centre) if interval is None else checks.vector("interval", interval)
         if len(ends) != 2 or ends[0] >= ends[1]:
             raise ValueError(f"interval must be (low, high) with low < high, got {checks.shown(interval)}")
-        x = np.linspace(ends[0], ends[1], 2**14)
-        return from_samples(
-            x, checks.array("the values of psi", _sample(psi, x), complex)[None], x0, p0, width
-        )[0]
+        for count in 2**14, 2**17, 2**20:
+            x, spacing = np.linspace(ends[0], ends[1], count, retstep=True)
+            (packet,) = from_samples(
+                x, checks.array("the values of psi", _sample(psi, x), complex)[None], x0, p0, width
+            )
+            # A wave too fast for the samples passes for a slow one, but not between them.
+            between = x[: -1 : count // 2**13] + 0.381966 * spacing
+            given, fitted = _sample(psi, between), packet.psi(between)
+            if np.linalg.norm(given / np.linalg.norm(given) - fitted / np.linalg.norm(fitted)) < 1e-6 + 3 * (
+                packet.remainder or 0
+            ):
+                return packet
+        raise ValueError(
+            f"psi must vary slowly enough for {count} samples from {x[0]:g} to {x[-1]:g}: give a narrower interval"
+        )
 
 
 def _sample(psi: Callable[[Any], Any], x: Array) -> Array:

@@ -65,11 +65,11 @@ def _unbound(curve: Potential, kinetic: float) -> tuple[Packet, float, str]:
     if not np.isfinite(u).all() or abs(u[len(u) // 2]) > 1e8 * (
         1 + abs(u[-1])
     ):  # singular: keep the packet well clear of x = 0
-        keep = np.isfinite(u) & (x >= min(6.0, x[-1] / 2))
+        keep = np.isfinite(u) & (x >= min(16.0, x[-1] / 2))
         x, u = x[keep], u[keep]
     if len(x) < 3:
         raise ValueError(
-            "potential must be finite somewhere between x = 6 and 40 for a start to be proposed: give a packet"
+            "potential must be finite somewhere between x = 16 and 40 for a start to be proposed: give a packet"
         )
     top, height = int(np.argmax(u)), float(u.max() - u[0])
     if height > 1e-9 * abs(u[0]) and u[top] - u[-1] > 0.01 * height and u[:top].min() > u[0] - height:

@@ -36,13 +36,9 @@ def solve(problem: Problem, settings: Settings, budget: Budget, path: Path | Non
         path = path_for(problem, settings, budget)
     if settings.method == "gwp":
         size = settings.basis_size if isinstance(settings.basis_size, int) else problem.initial.shape[1]
-        times = path.times[:: max(1, len(path.times) // 32)]
-        times = np.append(times[times < problem.duration], problem.duration)
-        return Solution(
-            "gwp",
-            size,
-            FockEvolution(path, None, times, np.tile(problem.amplitudes(size), (len(times), 1, 1))),
-        )
+        initial = problem.amplitudes(size)
+        still = np.broadcast_to(initial, (len(path.times), *initial.shape))
+        return Solution("gwp", size, FockEvolution(path, None, path.times, still))
     return _in_basis(problem, path, settings, budget, MAX_BASIS)
 
 

@@ -269,6 +269,9 @@ def energy(state: State, problem: Problem) -> float:
     moments, (x, weights) = state.moments(), state.cloud()
     values = problem.values(x)
     keep = (weights > 1e-16) & np.isfinite(values)
-    if problem.series is None:
-        keep &= abs(values - values[np.argmax(weights)]) < 1e5 + 1e3 * moments.mean_p**2
+    if problem.series is None:  # a trace of numerical noise, far up a wall, would outweigh the packet
+        rise = abs(values - values[np.argmax(weights * keep)])
+        keep &= (weights > 1e-8) | (
+            rise < 1e3 * (100 + moments.mean_p**2 + rise[keep & (weights > 1e-4)].max(initial=0))
+        )
     return 0.5 * (moments.mean_p**2 + moments.momentum_width**2) + weights[keep] @ values[keep] / moments.norm

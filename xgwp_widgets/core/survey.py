@@ -14,7 +14,7 @@ from .problem import Problem
 from .states import Cloud
 
 FINEST = 1 / 64  # in scaled lengths: a 45th of the packet's initial width
-MOST_POINTS = 2**17
+_LEAST_POINTS, MOST_POINTS = 2**16, 2**17
 
 # The twelfth difference over 2¹². It passes the shortest wave whole, and no polynomial up to x¹¹.
 _DETAIL = np.array([(-1) ** k * math.comb(12, k) for k in range(13)]) / 2**12
@@ -33,16 +33,22 @@ def finest_detail(u: Array) -> Array:
 
 
 def smoothed(
-    values: Callable[[Array], Array], left: float, spacing: float, count: int, finest: float = FINEST
-) -> Array:
-    """U on a grid, such that a feature between the points keeps its area and a smooth U is unchanged."""
-    levels = max(3, math.ceil(math.log2(spacing / finest)))
+    values: Callable[[Array], Array], left: float, spacing: float, count: int
+) -> tuple[Array, Array]:
+    """U on a grid, such that a feature between the points keeps its area and a smooth U is unchanged.
+
+    With it comes the energy that the detail left out would add at second order: Σ |δU|²/(k²/2).
+    """
+    levels = max(3, math.ceil(math.log2(max(spacing / FINEST, _LEAST_POINTS / 2 / count))))
     levels = max(1, min(levels, int(math.log2(2 * MOST_POINTS / count))))
-    margin = _HALF * (2**levels - 1)
-    u = values(left + spacing / 2**levels * np.arange(-margin, (count - 1) * 2**levels + margin + 1))
+    margin, spacing = _HALF * (2**levels - 1), spacing / 2**levels
+    u = values(left + spacing * np.arange(-margin, (count - 1) * 2**levels + margin + 1))
+    shift = np.zeros(len(u))
     for _ in range(levels):
-        u = _split(u)[1]
-    return u
+        detail, u = _split(u)
+        shift = shift[_HALF:-_HALF] + 2 * (detail * spacing / (0.6 * math.pi)) ** 2
+        shift, spacing = np.convolve(shift, [0.25, 0.5, 0.25], "same")[::2], 2 * spacing
+    return u, shift
 
 
 def unseen(problem: Problem, clouds: list[Cloud]) -> Array:
@@ -57,7 +63,7 @@ def unseen(problem: Problem, clouds: list[Cloud]) -> Array:
     scales = np.maximum(x[:, middle] - x[:, middle - 1], 0.25 * np.maximum(travel[1:], travel[:-1]))
     reached, margin = x[weights > 1e-16], 3 * _HALF * scales.max()
     left, right = reached.min() - margin, reached.max() + margin
-    spacing = max(min(FINEST, scales.min() / 4), (right - left) / MOST_POINTS)
+    spacing = max(min(FINEST, scales.min() / 4, (right - left) / _LEAST_POINTS), (right - left) / MOST_POINTS)
 
     u = problem.values(np.arange(left, right, spacing))
     centres = problem.values(x[:, middle])

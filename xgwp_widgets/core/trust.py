@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from . import accuracy, checks
+from . import accuracy, checks, states
 from .accuracy import AccuracyWarning, Estimate, ExtrapolationWarning
 from .checks import Array, frozen
 from .lazy import lazy
@@ -35,22 +35,29 @@ class Judged(Record):
     def exit_time(
         self, low: float = -math.inf, high: float = math.inf, probability: float = 0.01
     ) -> float | None:
-        """When more than this probability first lies outside low < x < high. None if it never does."""
+        """When more than this probability first lies outside low < x < high. None if it never does.
+
+        It looks at each of the solver's steps, so an excursion briefer than one can pass unseen.
+        """
         checks.interval(low, high)
         ends, limit = (
             np.array([low, high]) / self._problem.length,
             checks.positive("probability", probability),
         )
 
-        def outside(x: Array, weights: Array) -> float:
-            total = np.cumsum(weights)
-            below, inside = np.interp(ends, x, total - weights / 2, left=0, right=total[-1])
-            return float(below + total[-1] - inside)
+        def outside(times: Array) -> Array:
+            return np.array([1 - states.probability(state, *ends) for state in self._states(times)])
 
-        gone = np.array([outside(cloud.x, cloud.weights) for cloud in self._clouds])
-        if gone.max() <= limit:
-            return None
-        return self._first(lambda t: np.array([outside(*s.cloud()) for s in self._states(t)]), gone, limit)
+        # The clouds are coarse but free, so they only say where to look.
+        gone = np.zeros(len(self._clouds))
+        for k, (time, x, weights) in enumerate(self._clouds):
+            margin = x[len(x) // 2] - x[len(x) // 2 - 1]
+            if weights[(x < ends[0] + margin) | (x > ends[1] - margin)].sum() > limit / 3:
+                (gone[k],) = outside(np.array([time]))
+                if gone[k] > limit:
+                    gone[:k][-1:] = outside(np.array([self._clouds[max(k - 1, 0)].time])).clip(max=limit)
+                    return self._first(outside, gone, limit)
+        return None
 
     @lazy
     def _estimate(self) -> Estimate:

@@ -20,22 +20,41 @@ class Well:
         self.potential, self.kinetic = potential, kinetic
         self.centre = minimum(potential, near)
         floor, s = float(potential(self.centre)), np.geomspace(1e-9, 1e9, 1000)
-        with np.errstate(all="ignore"):
-            rise = (potential(self.centre + s) + potential(self.centre - s)) / 2 - floor
+        # How far a particle with the energy ħ²/(2m s²) gets to either side.
+        rises = (
+            np.maximum.accumulate(np.nan_to_num(potential(self.centre + sign * s), nan=np.inf)) - floor
+            for sign in (-1, 1)
+        )
+        room = sum(np.append(s, np.inf)[np.searchsorted(rise, kinetic / (2 * s * s))] for rise in rises)
         #: √2 times the ground state's width, if the well is harmonic.
-        self.length = float(s[np.argmax(~(rise < kinetic / (2 * s * s)))])
+        self.length = float(s[np.argmax(room <= 2 * s)])
         outward = self.length * np.sinh(np.linspace(0, 10, 6000))
         left, right = (self._to_rim(self.centre + sign * outward) for sign in (-1, 1))
         self.x = np.concatenate([left[:0:-1], right])
-        self.u = np.minimum(potential(self.x), 1e200)
+        self.u = np.fmin(potential(self.x), 1e200)
         self.bottom, self.rim = float(self.u.min()), float(min(self.u[0], self.u[-1]))
 
     def _to_rim(self, x: Array) -> Array:
         u = self.potential(x)
-        u = u[: np.argmin(np.append(np.isfinite(u), False))]
+        end = int(np.argmin(np.append(np.isfinite(u), False)))
+        # A pole, or the edge of an infinite wall, may lie anywhere between two points.
+        peaks = 1 + np.flatnonzero((u[1 : end - 1] > u[: max(end - 2, 0)]) & (u[1 : end - 1] >= u[2:end]))
+        for k in [*peaks[:8], *([end] if end < len(x) and u[end] > 0 else [])]:
+            low, high = x[k - 1], x[min(k + 1, len(x) - 1)]
+            for _ in range(7):
+                close = np.linspace(low, high, 65)
+                top = int(
+                    np.argmax(heights := np.nan_to_num(self.potential(close), nan=-np.inf, posinf=np.inf))
+                )
+                low, high = close[max(top - 1, 0)], close[min(top + 1, 64)]
+            if (heights[top] - u[0]) / 1e6 > u[:end][: k + 1].max() - u[0]:
+                return np.append(
+                    x[:k][abs(x[:k] - x[0]) < abs(close[top] - x[0])] if k > 1 else x[:1], close[top]
+                )
+        u = u[:end]
         # The first peak that is as good as the highest: of equal barriers, the nearest.
-        peaks = (np.diff(u, append=-np.inf) < 0) & (u >= u.max() - 1e-3 * (u.max() - u[0]))
-        return x[: np.argmax(peaks) + 1]
+        summits = (np.diff(u, append=-np.inf) < 0) & (u >= u.max() - 1e-3 * (u.max() - u[0]))
+        return x[: np.argmax(summits) + 1]
 
     def count_below(self, energy: float) -> float:
         """∫p dx/π: by the WKB rule, level v lies where this is v + ½."""
@@ -94,9 +113,9 @@ def minimum(potential: Potential, near: float | None) -> float:
         index = dips[np.argsort(abs(x[dips] - near))][np.argmin(climbs)]
     span = x[index + 1] - x[index - 1]
     found = minimize_scalar(
-        lambda s: float(potential(x[index] + s)),
+        lambda s: float(np.fmin(potential(x[index] + s), 1e100)),
         bounds=(-span, span),
         method="bounded",
         options={"xatol": 1e-9 * span},
     )
-    return float(x[index] + found.x)
+    return float(x[index] + found.x * (found.fun <= u[index]))

@@ -14,7 +14,10 @@ from ..core.checks import Array
 
 MAX_BYTES = 20_000_000
 
-_COMMENT = re.compile(r"[#%!]")
+# A spreadsheet's error value, such as #N/A, is a broken cell and no comment.
+_COMMENT = re.compile(
+    r"#(?!N/A|(?:DIV/0|VALUE|REF|NUM|NULL)!|NAME\?)|%|(?<!DIV/0)(?<!VALUE)(?<!#REF)(?<!#NUM)(?<!NULL)!"
+)
 _MINUS = str.maketrans(
     {"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\ufeff": None, "\u200b": None, "\x1a": None}
 )

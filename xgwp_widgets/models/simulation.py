@@ -78,7 +78,7 @@ class Simulation(Model):
     ranges, title, note, boundary = _field("ranges"), _field("title"), _field("note"), _field("boundary")
     #: Tight, so that no setting freezes the page. Work in the background may take five times as long.
     limits = Checked(
-        lambda name, value: checks.instance(name, value, Limits), Limits(seconds=3, megabytes=150)
+        lambda name, value: checks.instance(name, value, Limits), Limits(seconds=4, megabytes=150)
     )
     #: The moment on show. It stays at the end when t_final changes, if it was there.
     time = Checked(checks.real, 0.0)

@@ -21,7 +21,7 @@ class ExportControls(View):
         super().__init__(model)
         self._panels, self.report = panels, w.HTML(layout={"margin": "0"})
         self.menu = menu(
-            [("Export…", None)],
+            [("Export…", "")],
             "Download a figure in view as a picture, or its curves for a spreadsheet",
             width="96px",
         )
@@ -38,7 +38,7 @@ class ExportControls(View):
             for kind in ("png", "svg", "csv")
         ]
         with self._quietly():
-            put(self.menu, options=(("Export…", None), *options), index=0, disabled=not options)
+            put(self.menu, options=(("Export…", ""), *options), index=0, disabled=not options)
         self.report.value = ""
 
     def _export(self, index: int, kind: str) -> None:

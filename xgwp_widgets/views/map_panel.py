@@ -138,9 +138,9 @@ class MapPanel(Panel):
                 -0.5,
                 len(cells) - 0.5,
                 caption(found.names[k], found.scenario.units) if k < len(found.names) else "",
-                ticks.tolist(),
+                names,
             )
-            put(axis.widget, tick_labels=names, grid_lines="none")
+            put(axis.widget, grid_lines="none")
         x, y = (index.ravel() for index in np.indices(errors.shape, float))
         logs = np.log10(np.maximum(np.nan_to_num(errors.T, nan=1.0), 1e-12))
         rgba = np.stack(

@@ -1,7 +1,7 @@
 """A bqplot figure with limits and ticks that are set, never autoscaled, and a legend above the data."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import bqplot as bq
@@ -49,35 +49,30 @@ class Axis:
         self.widget = bq.Axis(
             scale=self.scale,
             side=side,
+            tick_format=".10~g",
             orientation="vertical" if self.upright else "horizontal",
             grid_lines="none" if side == "right" else "solid",
-            label_offset={"bottom": "34px", "left": "50px", "right": "38px"}[side],
+            label_offset={"bottom": "34px", "left": "50px", "right": "44px"}[side],
         )
 
     def set(
-        self, low: float, high: float, label: str | None = None, ticks: Sequence[float] | None = None
+        self, low: float, high: float, label: str | None = None, ticks: Mapping[int, str] | None = None
     ) -> None:
+        """``ticks`` places and names the ticks. Without it they fall on round numbers."""
         low, high = _apart(low, high)
-        put(self.scale, min=low, max=high)
         step = _step(high - low, 5 if self.upright and not self.log else 6)
         step = max(step, 1.0) if self.log else step
         values = np.arange(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1) * step + 0.0
-        if ticks is not None:
-            values = np.array(ticks, float)
-        digits = max(0, -math.floor(math.log10(step) + 1e-9))
-        tick_format = f".{digits}f" if 1e-4 < max(-low, high) < 1e6 or max(-low, high) > 20 * step else ".1~e"
-        names = (
-            {int(v): "1" if v == 0 else "10" + str(int(v)).translate(_RAISED) for v in values}
-            if self.log
-            else None
-        )
+        if self.log:
+            ticks = {int(v): "10" + str(int(v)).translate(_RAISED) if v else "1" for v in values}
+        # The axis first: a change of scale starts a redraw that would bring the old names back.
         put(
             self.widget,
-            tick_values=values,
-            tick_format=tick_format,
-            tick_labels=names,
+            tick_values=values if ticks is None else np.array(list(ticks), float),
+            tick_labels=ticks and dict(ticks),
             label=self.widget.label if label is None else label,
         )
+        put(self.scale, min=low, max=high)
 
     def fit(self, low: float, high: float, label: str) -> None:
         """Show this range. Limits that still suit it stay, so that under a slider the curve moves and not the axis."""
@@ -103,7 +98,7 @@ class Plot:
         self.right = Axis("right") if right_axis else None
         self.figure = bq.Figure(
             axes=[axis.widget for axis in (self.x, self.y, self.right) if axis],
-            fig_margin={"top": 26, "bottom": 40, "left": 64, "right": 50 if right_axis else 16},
+            fig_margin={"top": 26, "bottom": 40, "left": 64, "right": 54 if right_axis else 16},
             padding_y=0,
             display_toolbar=False,
             min_aspect_ratio=0.01,

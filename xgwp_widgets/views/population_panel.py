@@ -24,7 +24,7 @@ class PopulationPanel(Panel):
 
     def _draw_run(self, run: Result) -> None:
         size = run.basis_size
-        self.plot.x.set(-0.7, size - 0.3, "state n", range(size) if size < 8 else None)
+        self.plot.x.set(-0.7, size - 0.3, "state n", {n: str(n) for n in range(size)} if size < 8 else None)
 
     def _draw_moment(self, run: Result, t: float) -> None:
         populations = self._populations = run.populations_at(t)

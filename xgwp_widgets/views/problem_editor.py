@@ -82,7 +82,7 @@ class ProblemEditor(View):
         )
         self.length, self.energy = (
             menu(
-                [("as the file says", None), *((symbol, name) for name, (_, symbol) in UNITS[q].items())],
+                [("as the file says", ""), *((symbol, name) for name, (_, symbol) in UNITS[q].items())],
                 f"The file's unit of {q}",
                 q.title(),
             )
@@ -160,7 +160,7 @@ class ProblemEditor(View):
         first, self._file = self._file is None, (name, data)
         self._file_name.value = text(name)
         self.columns.value = self.lines.value = self.extra.value = ""
-        self.length.value = self.energy.value = None
+        self.length.value = self.energy.value = ""
         show(self._table_options, True)
         if first and self.units.value.scaled:
             self.units.value = MOLECULAR
@@ -179,8 +179,8 @@ class ProblemEditor(View):
         curve: Potential = Tabulated.read(
             self._file[1],
             chosen,
-            self.length.value,
-            self.energy.value,
+            self.length.value or None,
+            self.energy.value or None,
             self.units.value,
             lines=span,
         )  # type: ignore[arg-type]

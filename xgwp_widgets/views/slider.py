@@ -85,7 +85,7 @@ class Slider(View):
         kind = w.IntSlider if self.name in WHOLE_NUMBERS else Track
         self.slider = kind(
             layout={"width": "auto", "height": "24px", "margin": "1px 2px"},
-            style={"description_width": "94px"},
+            style={"description_width": "104px"},
         )
         self._on(self.slider, self._set)
         self._build(self.slider)

@@ -5,15 +5,12 @@ comes out as if the user had moved it: x₀ = 19.5 would silently become 20.
 """
 
 import math
-import time
 from collections import deque
 from typing import Any
 
 import ipywidgets as w
 
 from .view import put
-
-_ECHO_SECONDS = 2.0
 
 
 def round_step(span: float) -> float:
@@ -26,7 +23,7 @@ class Track(w.FloatSlider):
     value: float
 
     def __init__(self, **traits: Any) -> None:
-        self._shown: deque[tuple[float, float]] = deque(maxlen=200)
+        self._shown: deque[float] = deque(maxlen=200)
         self._step = traits.get("step", 1.0)
         super().__init__(**traits)
 
@@ -34,27 +31,34 @@ class Track(w.FloatSlider):
         """Show this value, exactly, in this range. Between steps, the slider has none until it is next moved."""
         self._step, steps = step, (value - low) / step
         options = {"min": low, "max": high, "step": step if abs(steps - round(steps)) < 1e-7 else None}
+        changed = any(getattr(self, name) != new for name, new in options.items())
+        if changed:
+            self._shown.append(self.value)  # new options make the browser echo the value that it has
         if value != self.value:
-            if any(getattr(self, name) != new for name, new in options.items()):
-                # The browser applies one change at a time, so first make room for both values.
+            if changed:  # the browser applies one change at a time, so first make room for both values
                 put(self, min=min(low, self.min), max=max(high, self.max), step=None)
-            self._shown.append((time.monotonic(), value))
+            self._shown.append(value)
             self.value = value
         put(self, min=low, max=high)
         put(self, step=options["step"])
 
     def set_state(self, sync_data: dict[str, Any]) -> None:
         if isinstance(value := sync_data.get("value"), int | float):
-            blur, since = 1e-8 * (self.max - self.min), time.monotonic() - _ECHO_SECONDS
+            blur = 1e-8 * (self.max - self.min)
             if abs(value - self.value) <= blur:
                 return
-            for index, (when, shown) in enumerate(self._shown):
-                # The late echo of an earlier value. One that came through unchanged is never sent back.
-                if when > since and 0 < abs(value - shown) <= blur:
-                    for _ in range(index + 1):
-                        self._shown.popleft()
-                    self.send_state("value")
-                    return
+            # An echo can come late. A value that came through unchanged is never sent back.
+            echoes = [
+                k
+                for k, shown in enumerate(self._shown)
+                if 0 < abs(value - shown) <= max(blur, 1e-9 * abs(shown))
+            ]
+            if echoes or not self.min - blur <= value <= self.max + blur:
+                for _ in range(echoes[0] if echoes else 0):
+                    self._shown.popleft()
+                self.send_state("value")
+                return
+            self._shown.clear()
             tidy = float(f"{value:.9g}") if abs(value) > blur else 0.0
             if self.step is None and float(f"{tidy:.6g}") != tidy:  # dragged, not typed
                 tidy = float(f"{self.min + self._step * round((value - self.min) / self._step):.12g}")
