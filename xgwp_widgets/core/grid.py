@@ -20,6 +20,7 @@ from .problem import Problem
 from .splitting import FLOWS, KICKS, phases
 from .states import Cloud, GridState, initial_state, support
 
+_ROOM = 1.4  # a new grid's extent over the packet's, in position and in momentum
 _EDGE = 1 / 12  # the share of the box, and of the momenta, that is watched at each end
 
 
@@ -136,32 +137,36 @@ def _same_grid(first: GridState, second: GridState) -> bool:
     )
 
 
-def _layout(x: tuple[float, float], k: tuple[float, float], room: Array) -> tuple[float, float, int]:
-    """Left end, spacing and count of a grid for these ranges of x and k, each with its room to grow."""
-    length = (x[1] - x[0]) * room[0]
-    count = fft.next_fast_len(max(32, min(2**40, math.ceil(length * max(-k[0], k[1]) * room[1] / math.pi))))
-    return (x[0] + x[1] - length) / 2, length / count, count
+def _layout(low: float, high: float, room: float, fastest: float) -> tuple[float, float, int]:
+    """Left end, spacing and count of a grid with room round this range of x, and momenta up to ``fastest``."""
+    length = (high - low) * room
+    count = fft.next_fast_len(max(32, min(2**40, math.ceil(length * fastest / math.pi))))
+    return (low + high - length) / 2, length / count, count
 
 
 def _sample_start(problem: Problem, left: float, spacing: float, count: int) -> GridState:
     return GridState(left, spacing, initial_state(problem).psi(left + spacing * np.arange(count)))
 
 
-def _chain(problem: Problem, tolerance: float, finer: float, reach: float, budget: Budget) -> GridEvolution:
-    """Choose the legs while solving them, on grids ``finer`` than usual that hold momenta up to ``reach`` at least."""
+def _chain(problem: Problem, tolerance: float, least: float, budget: Budget) -> GridEvolution:
+    """Choose the legs while solving them, on grids that hold momenta up to ``least`` at least."""
     duration, rows, allowed = problem.duration, len(problem.initial), max(tolerance / 12, 1e-13)
     cause = f"the grid up to t_final = {problem.t_final:g}"
     report = budget.pace(cause, repeats=4)
-    usual = np.array([1.4, 1.4 * finer])
 
     def checked(layout: tuple[float, float, int]) -> tuple[float, float, int]:
         budget.memory(stored + 16.0 * layout[2] * (80 + 30 * rows), f"{cause}, with {layout[2]} points,")
         return layout
 
     box, stored = initial_state(problem).box(), 0.0
-    state = _sample_start(problem, *checked(_layout(box[:2], box[2:], np.array([1.0, 1.0]))))
+    state = _sample_start(problem, *checked(_layout(box[0], box[1], 1.0, max(-box[2], box[3]))))
     times, counts, starts = [0.0], [], []  # type: ignore[var-annotated]
-    t, h, length, taken, room, grid = 0.0, min(0.25, duration / 4), 2, 0, usual, None
+    t, h, length, taken = 0.0, min(0.25, duration / 4), 2, 0
+    grid: _Grid | None = None
+    room, reach = (
+        _ROOM,
+        0.0,
+    )  # the box over the packet's length, and a momentum that the grid has needed lately
     while t < duration:
         report(t / duration)
         if grid is None:
@@ -169,9 +174,8 @@ def _chain(problem: Problem, tolerance: float, finer: float, reach: float, budge
             speeds = support(*state.momentum_cloud(), neglect)
             low, high = support(*state.cloud(), neglect)
             ahead = np.clip(4 * h * np.array(speeds), [low - high, 0], [0, high - low])
-            layout = checked(
-                _layout((low + ahead[0], high + ahead[1]), (speeds[0], max(speeds[1], reach / room[1])), room)
-            )
+            fastest = max(_ROOM * max(-speeds[0], speeds[1]), reach, least)
+            layout = checked(_layout(low + ahead[0], high + ahead[1], room, fastest))
             start = state.resampled(*layout) if t else _sample_start(problem, *layout)
             grid = _Grid(problem, start)
         # No step may carry anything across the watched ends unseen.
@@ -188,12 +192,15 @@ def _chain(problem: Problem, tolerance: float, finer: float, reach: float, budge
             good += not spilt.any()
             if spilt.any() or good == count:
                 break
+        # Most of a step's error does not pile up, so each may have a few times its even share.
+        share = 3 * max(step / duration, 0.2 / (taken + 25))
+        if grid.hidden_energy(values) * step > tolerance * share:
+            grid, reach, length = None, 1.5 * math.pi / grid.spacing, 2
+            continue
         if (safe := grid.longest_step(values, step, allowed)) < step:
             h, length = 0.99 * safe, 2
             continue
         halves = grid.step(grid.step(before, step / 2)[0], step / 2)[0]
-        # Most of a step's error does not pile up, so each may have a few times its even share.
-        share = 3 * max(step / duration, 0.2 / (taken + 25))
         excess = (
             float(np.linalg.norm(halves - values)) * math.sqrt(grid.spacing) / (tolerance * share + 1e-13)
         )
@@ -214,7 +221,10 @@ def _chain(problem: Problem, tolerance: float, finer: float, reach: float, budge
             _require_defined(grid, state, t, allowed)
             checked(layout)
         if spilt.any():
-            room = np.maximum(usual, room / 1.15) if good else np.where(spilt, 1.3 * room, room)
+            if good:
+                room, reach = max(_ROOM, room / 1.15), reach / 1.15
+            else:
+                room, reach = room * 1.3 ** spilt[0], 1.3 * math.pi / grid.spacing if spilt[1] else reach
             grid, length = None, 2
         else:
             length = min(16, 2 * length)
@@ -240,10 +250,10 @@ def _distance(coarse: GridState, fine: GridState) -> float:
     return math.sqrt(np.linalg.norm(difference) ** 2 * fine.spacing + lost)
 
 
-def _verify(run: GridEvolution, budget: Budget) -> tuple[Array, Array]:
+def _verify(run: GridEvolution, budget: Budget) -> Array:
     """The distance, after each leg, from the same run with a longer box, half the spacing and half the step.
 
-    With it comes the error from detail that is too fine for both.
+    To it is added the error from detail that is too fine for both.
     """
     problem, errors, hidden = run.problem, [], [0.0]
     report = budget.pace(f"checking the grid up to t_final = {problem.t_final:g}")
@@ -264,20 +274,17 @@ def _verify(run: GridEvolution, budget: Budget) -> tuple[Array, Array]:
             hidden[-1] += 2 * h * grid.hidden_energy(values)
         fine = grid.state(values)
         errors.append(_distance(end, fine))
-    return np.array(errors), np.array(hidden)
+    return np.minimum(np.add(errors, hidden), 2.0)
 
 
 def solve_grid(problem: Problem, tolerance: float, budget: Budget) -> tuple[GridEvolution, Array]:
     """A run, and its error at each of its ``times``. Tightens its own checks until that meets ``tolerance``."""
-    strictness, finer, reach = 1.0, 1.0, 0.0
-    for _ in range(7):
-        run = _chain(problem, tolerance / strictness, finer, reach, budget)
-        seen, hidden = _verify(run, budget)
-        errors = np.minimum(seen + hidden, 2.0)
-        if errors.max() <= 0.7 * tolerance or tolerance / strictness < 1e-11 or finer > 3:
+    strictness, least = 1.0, 0.0
+    for _ in range(5):
+        run = _chain(problem, tolerance / strictness, least, budget)
+        errors = _verify(run, budget)
+        if errors.max() <= 0.7 * tolerance or tolerance / strictness < 1e-11:
             break
-        if hidden[-1] > seen.max():
-            reach = 2 * math.pi / run.starts[np.argmax(np.diff(hidden))].spacing
-        else:
-            strictness, finer = strictness * min(30.0, 3 * errors.max() / tolerance), finer * 1.3
+        strictness *= min(30.0, 3 * errors.max() / tolerance)
+        least = 1.4 * math.pi / run.starts[np.argmax(np.diff(errors))].spacing
     return run, errors
