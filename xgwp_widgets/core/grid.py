@@ -195,7 +195,8 @@ def _chain(problem: Problem, tolerance: float, least: float, budget: Budget) -> 
         # Most of a step's error does not pile up, so each may have a few times its even share.
         share = 3 * max(step / duration, 0.2 / (taken + 25))
         if grid.hidden_energy(values) * step > tolerance * share:
-            grid, reach, length = None, 1.5 * math.pi / grid.spacing, 2
+            reach = 1.5 * math.pi / grid.spacing
+            grid, length = None, 2
             continue
         if (safe := grid.longest_step(values, step, allowed)) < step:
             h, length = 0.99 * safe, 2

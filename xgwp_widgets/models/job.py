@@ -36,6 +36,10 @@ class Job:
             loop = asyncio.get_running_loop()
             loop.call_later(delay, self._launch, self._task, loop)
 
+    @property
+    def waiting(self) -> bool:
+        return self._task is not None
+
     def cancel(self) -> None:
         if (task := self._task) is not None:
             task.cancelled.set()

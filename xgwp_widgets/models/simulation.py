@@ -20,6 +20,7 @@ from ..core.settings import Settings
 from ..core.threads import one_thread
 from ..core.units import SCALED
 from ..presets import PRESETS
+from .exact import ExactSearch
 from .job import Job, message
 from .parts import BadValue, Checked, Model, PacketModel, PotentialModel
 
@@ -76,7 +77,7 @@ class Simulation(Model):
     )
     well, near = _field("well"), _field("near")
     ranges, title, note, boundary = _field("ranges"), _field("title"), _field("note"), _field("boundary")
-    #: Tight, so that no setting freezes the page. Work in the background may take five times as long.
+    #: Tight, so that no setting freezes the page. The exact answer may take five times as long.
     limits = Checked(
         lambda name, value: checks.instance(name, value, Limits), Limits(seconds=4, megabytes=150)
     )
@@ -97,8 +98,7 @@ class Simulation(Model):
     ) -> None:
         self._lock, self._held, self._setups = threading.RLock(), 1, 0
         self._jobs: weakref.WeakSet[Job] = weakref.WeakSet()
-        self._exact_job, self._exact_problem = self._job(), ""
-        self._exact_key: Any = None
+        self._search = ExactSearch(self._job(), self._found_exact)
         self._key: Any = None
         self._shown: Any = None
         self._start: tuple[Any, Any] = None, None
@@ -164,10 +164,6 @@ class Simulation(Model):
     def _job(self) -> Job:
         self._jobs.add(job := Job(self._lock))
         return job
-
-    @property
-    def _patience(self) -> Limits:
-        return Limits(5 * self.limits.seconds, self.limits.megabytes)
 
     def _full_name(self, name: str) -> str:
         return full_name(name, self.potential._traits_by_name)
@@ -236,7 +232,10 @@ class Simulation(Model):
                 while (key := self._inputs()) != self._key:
                     self._key = key
                     self._solve()
-                self._seek_exact()
+                if self.show_exact and not self.problem:
+                    self._search.start(self.result, Limits(5 * self.limits.seconds, self.limits.megabytes))
+                else:
+                    self._search.stop()
             except KeyboardInterrupt:
                 self._key = None
                 self.set_trait("problem", "Interrupted. Change any setting to solve again.")
@@ -262,7 +261,7 @@ class Simulation(Model):
         return *parts, self.limits, *(getattr(self, name) for name in FIELDS if name not in _WORDS_ONLY)
 
     def _solve(self) -> None:
-        self._exact_job.cancel()
+        self._search.stop()
         try:
             scenario = self.scenario
             if scenario.start != "packet" and self._start[0] != scenario._well_key:
@@ -284,8 +283,8 @@ class Simulation(Model):
             self._publish(exact=None, problem=message(error))
         else:
             self._gaussian = None
-            same = self.exact is not None and _physics(result) == self._exact_key
-            self._publish(result=result, exact=self.exact if same else None, problem="")
+            self._search.follow(result)
+            self._publish(result=result, exact=self._search.found, problem="")
 
     def _publish(self, **values: Any) -> None:
         """Set read-only traits together, so that an observer of one finds the others current."""
@@ -293,38 +292,6 @@ class Simulation(Model):
             for name, value in values.items():
                 self.set_trait(name, value)
 
-    def _seek_exact(self) -> None:
-        result, limits = self.result, self._patience
-        if self.problem or not self.show_exact:
-            self._exact_job.cancel()
-        elif result.method == "grid":
-            self._exact_key, self._exact_problem = _physics(result), ""
-            self.set_trait("exact", result)
-        elif (
-            self.exact is None
-            and not self._exact_job._task
-            and not (self._exact_problem and self._exact_key == _physics(result))
-        ):
-            self._exact_problem = ""
-            self._exact_job.start(lambda: _exact(result, limits), self._found_exact)
-
-    def _found_exact(self, outcome: Result | Exception) -> None:
-        self._exact_key = _physics(self.result)
-        if isinstance(outcome, Exception):
-            self._exact_problem = message(outcome)
-        else:
-            self.set_trait("exact", outcome)
+    def _found_exact(self) -> None:
+        self.set_trait("exact", self._search.found)
         self._revise()
-
-
-def _physics(result: Result) -> tuple[Any, ...]:
-    """All that the exact answer depends on."""
-    return result._problem.path_key, result.packet, result.units
-
-
-def _exact(result: Result, limits: Limits) -> Result:
-    exact = run(result._problem, Settings(method="grid"), _TIMES, Budget(limits))
-    if exact._worst > 0.02:
-        raise ValueError(f"the grid reaches an error of {exact._worst:.1g} itself")
-    vars(exact)["_path"] = result._path
-    return exact

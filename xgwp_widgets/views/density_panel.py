@@ -67,7 +67,7 @@ class DensityPanel(Panel):
             plot.draw(mark)
         third = None
         if model.show_exact and run.method != "grid":
-            third = ("exact: out of reach", GREY) if model._exact_problem else ("exact", EXACT)
+            third = ("exact: out of reach", GREY) if model._search.problem else ("exact", EXACT)
         plot.legend("Density", (method_name(run), RUN), (heller_name(run), HELLER) if heller else None, third)
 
     def _draw_parts(self, run: Result, x: np.ndarray, t: float) -> None:

@@ -118,5 +118,5 @@ class Explorer(View):
     def close(self) -> None:
         """Free every widget. A model that was passed in goes on working."""
         if getattr(self, "comm", None) is not None and self._owns_model:
-            self.model._exact_job.cancel()
+            self.model._search.stop()
         super().close()

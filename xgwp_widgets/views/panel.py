@@ -99,8 +99,6 @@ class Panel(View):
                 self._grey(False)
                 self._draw_run(model.result)
                 self._drawn = state  # type: ignore[assignment]
-            elif not self._jobs:
-                self._grey(False)
             self._draw_moment(model.result, model.time)
         except Exception as error:  # it would show nowhere else
             self._fail(error)

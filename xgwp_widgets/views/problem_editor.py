@@ -69,7 +69,7 @@ class ProblemEditor(View):
 
         self.upload = uploader(
             "Choose a file",
-            "A text or CSV file with a column of positions and one of energies",
+            "A text or CSV file with a column of positions and one of energies, up to 10 MB",
             "",
             self._take_file,
             report,

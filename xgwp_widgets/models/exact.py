@@ -1,0 +1,48 @@
+"""The exact answer for a result, found in the background and kept while it still applies."""
+
+from collections.abc import Callable
+from typing import Any
+
+from ..core.limits import Budget, Limits
+from ..core.propagate import run
+from ..core.result import Result
+from ..core.settings import Settings
+from .job import Job, message
+
+
+class ExactSearch:
+    """``found`` is the grid's result for what was last asked, or else ``problem`` says why there is none."""
+
+    def __init__(self, job: Job, announce: Callable[[], None]) -> None:
+        self.found: Result | None = None
+        self.problem, self._job, self._announce = "", job, announce
+        self._physics: Any = None
+
+    def follow(self, result: Result) -> None:
+        """Forget an answer that belongs to other physics. The basis and the method are no part of that."""
+        physics = result._problem.path_key, result.packet, result.units
+        if physics != self._physics:
+            self._physics, self.found, self.problem = physics, None, ""
+        if result.method == "grid":
+            self.found, self.problem = result, ""
+
+    def start(self, result: Result, limits: Limits) -> None:
+        if self.found is None and not self.problem and not self._job.waiting:
+            self._job.start(lambda: _solve(result, limits), self._done)
+
+    def stop(self) -> None:
+        self._job.cancel()
+
+    def _done(self, outcome: Result | Exception) -> None:
+        if isinstance(outcome, Exception):
+            self.problem = message(outcome)
+        else:
+            self.found = outcome
+        self._announce()
+
+
+def _solve(result: Result, limits: Limits) -> Result:
+    exact = run(result._problem, Settings(method="grid"), result.times, Budget(limits))
+    if exact._worst > 0.02:
+        raise ValueError(f"the grid reaches an error of {exact._worst:.1g} itself")
+    return exact
