@@ -52,7 +52,8 @@ class Estimate:
             return np.maximum(np.interp(times, self.times, self.rest), rest / 2.5)
         a = self.run.at(times, budget) if amplitudes is None else amplitudes
         if isinstance(self.reference, FockEvolution):
-            return np.minimum(2.0, rest + distance(a, self.reference.at(times, budget)))
+            # In two pieces, or just after a shared step both would take the very same one.
+            return np.minimum(2.0, rest + distance(a, self.reference.at(times, budget, pieces=2)))
         frame, squares = self.run.path.at(times), []
         for k, exact in enumerate(self.reference.states(times, budget)):
             b = exact.in_basis(frame[k], a.shape[-1])
@@ -95,6 +96,9 @@ def estimate(problem: Problem, run: FockEvolution, aim: float, budget: Budget) -
         distance(run.at(times, budget), check.amplitudes) + rest,
         survey.unseen(problem, check.clouds()),
     )
+    if run.residual is not None:  # two runs that were both lost can meet again by accident
+        lost = (np.maximum.accumulate(seen) > 0.5) * np.maximum(0.1 - seen, 0)
+        rest, seen = rest + lost, seen + lost
     # A third of the bound keeps the truth within three times the estimate. Count it while that changes little.
     inflated = seen + unseen / 3
     doubtful = (unseen / 3 > np.maximum(2 * seen, min(5e-5, aim / 4))) & (seen < 0.1 / 3)

@@ -112,10 +112,11 @@ class Path:
     times: Array
     nodes: Frame
     errors: Array  # that the steps and rounding have put into a Gaussian by each time
+    tolerance: float = 0.0
 
-    def serves(self, problem: Problem) -> bool:
+    def serves(self, problem: Problem, tolerance: float) -> bool:
         """Whether this is also the path of another problem, which may have other amplitudes."""
-        return problem.path_key == self.problem.path_key
+        return problem.path_key == self.problem.path_key and tolerance == self.tolerance
 
     def at(self, times: Array) -> Frame:
         index = np.clip(np.searchsorted(self.times, times, "right") - 1, 0, None)
@@ -150,7 +151,10 @@ def solve_path(problem: Problem, tolerance: float, budget: Budget) -> Path:
             if excess <= 1:
                 times += t + h / 2, end
                 states += middle, fine
-                errors += change / 60, change / 60  # 63 times smaller at sixth order, and doubled to be safe
+                errors += (
+                    change / 20,
+                    change / 20,
+                )  # in all a 63rd at sixth order, but long steps fall short of that
                 t, state = end, fine
             h *= min(4.0, max(0.2, 0.85 * (excess + 1e-9) ** (-1 / 6))) if excess < math.inf else 0.2
             if t < duration and (h < 1e-12 * t or h < 1e-100 or abs(state[2]) > 1e100):
@@ -160,7 +164,11 @@ def solve_path(problem: Problem, tolerance: float, budget: Budget) -> Path:
     angle = np.concatenate([[0.0], np.cumsum(_turn(epsilon[:-1], epsilon[1:]))])
     rounding = 4e-16 * np.maximum.accumulate(_magnitude(x, p, epsilon, rate, action))
     return Path(
-        problem, np.array(times), Frame(x, p, epsilon, rate, action, angle), np.cumsum(errors) + rounding
+        problem,
+        np.array(times),
+        Frame(x, p, epsilon, rate, action, angle),
+        np.cumsum(errors) + rounding,
+        tolerance,
     )
 
 

@@ -180,7 +180,8 @@ def _chain(problem: Problem, tolerance: float, least: float, budget: Budget) -> 
             grid = _Grid(problem, start)
         # No step may carry anything across the watched ends unseen.
         h = min(h, 3 * grid.edge * grid.spacing / max(-speeds[0], speeds[1]))
-        count = min(length, math.ceil((duration - t) / h))
+        h = min(h, duration / 16)  # the error is measured after each leg, so even a short run needs several
+        count = min(length, max(1, int(duration / 24 / h)), math.ceil((duration - t) / h))
         last = t + count * h >= duration
         step = (duration - t) / count if last else h
 

@@ -32,7 +32,7 @@ def solve(problem: Problem, settings: Settings, budget: Budget, path: Path | Non
         return _on_grid(problem, settings, budget)
     if settings.method == "auto":
         return _by_any_route(problem, settings, budget)
-    if path is None or not path.serves(problem):
+    if path is None or not path.serves(problem, _path_tolerance(problem, settings)):
         path = path_for(problem, settings, budget)
     if settings.method == "gwp":
         size = settings.basis_size if isinstance(settings.basis_size, int) else problem.initial.shape[1]
@@ -43,7 +43,13 @@ def solve(problem: Problem, settings: Settings, budget: Budget, path: Path | Non
 
 
 def path_for(problem: Problem, settings: Settings, budget: Budget) -> Path:
-    return solve_path(problem, 3 * min(settings.aim, 1e-6), budget)
+    return solve_path(problem, _path_tolerance(problem, settings), budget)
+
+
+def _path_tolerance(problem: Problem, settings: Settings) -> float:
+    """Level n feels an error in the frame 2n + 1 times as much as the Gaussian does."""
+    level = (abs(problem.initial) ** 2).sum(axis=0) @ np.arange(problem.initial.shape[1])
+    return 3 * min(settings.aim / (2 * round(level) + 1), 1e-6)
 
 
 def _in_basis(problem: Problem, path: Path, settings: Settings, budget: Budget, most: int) -> Solution:

@@ -6,7 +6,7 @@ so every step is unitary however steep the potential is.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import repeat
+from itertools import pairwise, repeat
 from typing import Any
 
 import numpy as np
@@ -93,12 +93,13 @@ class FockEvolution:
     times: Array
     amplitudes: Array
 
-    def at(self, times: Array, budget: Budget) -> Array:
-        """The amplitudes at any times, each by a short step of its own, so that outputs change no physics."""
+    def at(self, times: Array, budget: Budget, pieces: int = 1) -> Array:
+        """The amplitudes at any times, each by short steps of its own, so that outputs change no physics."""
         index = np.searchsorted(self.times, times, "right") - 1
         a, start = self.amplitudes[index], self.times[index]
         if self.residual is not None and (later := times > start).any():
-            a[later] = _leap(self.residual, a[later], _stages(self.path, start[later], times[later]), budget)
+            for begin, end in pairwise(np.linspace(start[later], times[later], pieces + 1)):
+                a[later] = _leap(self.residual, a[later], _stages(self.path, begin, end), budget)
         return a
 
     def states(self, times: Array, budget: Budget) -> Iterator[FockState]:

@@ -188,8 +188,9 @@ class Simulation(Model):
         """The result with the residual neglected. None where the classical path cannot be followed."""
         if self._gaussian is None and self.result is not None:
             with contextlib.suppress(ValueError):
+                settings = Settings(method="gwp", tolerance=self.result._settings.tolerance)
                 self._gaussian = run(
-                    self.result._problem, Settings(method="gwp"), 2, Budget(self.limits), self.result._path
+                    self.result._problem, settings, 2, Budget(self.limits), self.result._path
                 )
         return self._gaussian
 
@@ -270,14 +271,8 @@ class Simulation(Model):
                 scenario.potential, scenario._placed(self._start[1]), self.t_final, self.mass, self.units
             )
             settings = Settings(*(getattr(self, name) for name in SETTINGS))
-            earlier = self.result
-            path = (
-                earlier
-                and earlier.method != "grid"
-                and earlier._settings.aim <= settings.aim
-                and earlier._path
-            )
-            result = run(problem, settings, _TIMES, Budget(self.limits), path or None)
+            path = self.result._path if self.result and self.result.method != "grid" else None
+            result = run(problem, settings, _TIMES, Budget(self.limits), path)
             result.trusted_until  # noqa: B018 - so that a failure of the estimate is a problem, too
         except Exception as error:  # a user's function may raise anything
             self._publish(exact=None, problem=message(error))
