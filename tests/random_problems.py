@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import fft
 from scipy.interpolate import CubicSpline
 
 import xgwp_widgets as xw
@@ -139,8 +140,9 @@ class Outcome(NamedTuple):
         return float(np.max(self.estimate[judged] / self.true[judged], initial=0))
 
 
-def _solve(case, start, times, spacing, ceiling):
-    x = case.box[0] + spacing * np.arange(2 * round((case.box[1] - case.box[0]) / spacing / 2))
+def _solve(case, start, times, refinement, ceiling):
+    count = refinement * fft.next_fast_len(round((case.box[1] - case.box[0]) / case.spacing), real=True)
+    x = np.linspace(*case.box, count, endpoint=False)
     u = case.plain(x)
     return x, reference.chebyshev(np.minimum(u, u.min() + ceiling), reference.packet(x, **start), x, times)
 
@@ -152,15 +154,10 @@ def outcome(seed):
     start = case.start | {"amplitudes": random.normal(size=count) + 1j * random.normal(size=count)}
     run = xw.propagate(case.potential, xw.Packet(**start), case.t_final, times=13, check=False, **settings)
 
-    coarse_x, coarse = _solve(case, start, run.times, case.spacing, 600)
-    x, fine = _solve(case, start, run.times, case.spacing / 2, 1200)
-    shared = min(len(coarse_x), len(x) // 2)
+    coarse_x, coarse = _solve(case, start, run.times, 1, 600)
+    x, fine = _solve(case, start, run.times, 2, 1200)
     edges = np.sqrt((abs(fine[:, np.r_[:20, -20:0]]) ** 2).mean(axis=1) * 10)
-    doubt = (
-        reference.distance(coarse[:, :shared], fine[:, : 2 * shared : 2], coarse_x)
-        + np.maximum.accumulate(edges)
-        + 1e-9
-    )
+    doubt = reference.distance(coarse, fine[:, ::2], coarse_x) + np.maximum.accumulate(edges) + 1e-9
     psi = run.psi(x, run.times)
     # A wrong packet may have left the reference's box.
     missing = np.maximum(0, 1 - (abs(psi) ** 2).sum(axis=1) * (x[1] - x[0]))
