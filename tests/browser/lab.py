@@ -115,7 +115,7 @@ class Lab:
                 page.wait_for_selector("#jupyterlab-splash", state="detached")
             page.evaluate("jupyterapp.shell.collapseLeft()")
             screen.run_all()
-            page.wait_for_selector(".jp-OutputArea .jupyter-widgets", timeout=90_000)
+            page.wait_for_selector(".jp-OutputArea .jupyter-widgets", state="attached", timeout=90_000)
             yield screen
         finally:
             with contextlib.suppress(Exception):
@@ -141,13 +141,18 @@ class Screen:
         self.wait_for_kernel()
         self.command("notebook:run-all-cells")
 
-    def scroll_to(self, target, step=500):
-        """JupyterLab lays out only the cells near the window, so this goes there as a reader does."""
+    def scroll_to(self, target):
+        """JupyterLab lays out only the cells near the window, so this goes there from the top, as a reader does."""
         notebook = self.page.locator(".jp-WindowedPanel-outer")
-        if step > 0:
-            notebook.evaluate("e => { e.scrollTop = 0 }")
-        self.until(lambda: target.is_visible() or notebook.evaluate(f"e => {{ e.scrollTop += {step} }}"))
-        target.scroll_into_view_if_needed()
+        for top in [0, *range(0, 20_000, 300)] * 2:
+            notebook.evaluate(f"e => {{ e.scrollTop = {top} }}")
+            self.page.wait_for_timeout(300)
+            if (
+                target.is_visible()
+                and 100 < target.bounding_box()["y"] < self.page.viewport_size["height"] - 250
+            ):
+                return
+        raise AssertionError("it never came into view")
 
     def python(self, code):
         """What this code prints in the notebook's kernel."""

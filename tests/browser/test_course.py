@@ -29,7 +29,7 @@ def test_a_student_answers_saves_and_carries_on_at_tablet_width(lab, browser):
             "all => all.every(e => e.scrollWidth <= e.clientWidth + 1)"
         )
 
-        screen.scroll_to(page.get_by_text("Download my answers").first, step=-500)
+        screen.scroll_to(page.get_by_text("Download my answers").first)
         saved = download(screen, page.get_by_text("Download my answers").first.click)
         assert "10" in [record["answer"] for record in json.loads(saved)["answers"].values()]
         screen.python("free.packet.width = 2")

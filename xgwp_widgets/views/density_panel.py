@@ -21,7 +21,8 @@ class DensityPanel(Panel):
         )
         self._time_drawn = self.model.time
         self._parts = [plot.line(pen._replace(width=1.3)) for pen in SERIES[:2]]
-        self._heller, self._exact, self._run = plot.line(HELLER), plot.line(EXACT), plot.line(RUN)
+        self._exact = plot.line(EXACT, fill="bottom", fill_opacities=[0.18])  # dots alone lose fine fringes
+        self._heller, self._run = plot.line(HELLER), plot.line(RUN)
         self.show_parts = w.ToggleButton(
             description="Re, Im",
             tooltip="Show the real and imaginary parts of the wave function in place of the density",

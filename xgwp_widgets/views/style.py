@@ -37,7 +37,7 @@ INK = "var(--jp-ui-font-color1, #222)"
 
 RUN = Pen(BLUE, width=2.6)
 HELLER = Pen(ORANGE, "dashed")
-EXACT = Pen(GREEN, "dotted", 6)
+EXACT = Pen(GREEN, "dotted", 4.5)
 POTENTIAL = Pen(GREY)
 GUIDE = Pen(GREY, "dashed", 1.3)
 SERIES = Pen(PINK), Pen(RED, "dashed"), Pen(VIOLET, "dash_dotted"), Pen(GREY, "dotted")
