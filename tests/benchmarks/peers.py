@@ -18,8 +18,8 @@ def timed(solve, seconds=1.0):
     """The shortest of many runs, with nothing kept between them."""
     times, end = [], time.perf_counter() + seconds
     while len(times) < 3 or time.perf_counter() < end:
-        hermite._small.cache_clear()
-        hermite._large.cache_clear()
+        for cache in hermite._small, hermite._large, hermite._recurrence:
+            cache.cache_clear()
         start = time.perf_counter()
         solve()
         times.append(time.perf_counter() - start)

@@ -6,7 +6,8 @@ from ε = 1, ε′ = i and S = x0 p0. It depends on neither the amplitudes nor t
 """
 
 import math
-from dataclasses import dataclass, fields
+import operator
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -34,7 +35,7 @@ class Frame:
     length: float = 1.0
 
     def _arrays(self) -> list[Array]:
-        return [getattr(self, field.name) for field in fields(self)[:6]]
+        return [self.x0, self.p0, self.epsilon, self.epsilon_dot, self.action, self.angle]
 
     def __getitem__(self, index: Any) -> "Frame":
         x0, p0, epsilon, epsilon_dot, action, angle = (values[index] for values in self._arrays())
@@ -84,19 +85,22 @@ def _step(problem: Problem, state: Any, h: Any) -> tuple[Any, ...]:
     """One symplectic step, on floats or on arrays. It keeps the Wronskian exactly."""
     x, p, epsilon, rate, action = state
     local, length = problem.potential._local, problem.length
-    per_energy = h / problem.energy
-    per_force = per_energy * length
-    per_spring = per_force * length
+    # With x and p times the length scale, the potential needs no conversion and one factor serves every force.
+    x, p, pull = x * length, p * length, h * (length * length / problem.energy)
+    kinetic = potential = 0.0
     for kick, flow in PATH_STAGES:
-        value, slope, curvature = local(x * length, length)
-        p = p - kick * per_force * slope
-        rate = rate - kick * per_spring * curvature * epsilon
-        dt = flow * h
-        move = dt * p
-        x = x + move
-        epsilon = epsilon + dt * rate
-        action = action + (0.5 * move * p - kick * per_energy * value)
-    return x, p, epsilon, rate, action
+        value, slope, curvature = local(x, length)
+        push = kick * pull
+        p = p - push * slope
+        rate = rate - push * curvature * epsilon
+        potential = potential + push * value
+        if flow:
+            dt = flow * h
+            move = dt * p
+            x = x + move
+            epsilon = epsilon + dt * rate
+            kinetic = kinetic + move * p
+    return x / length, p / length, epsilon, rate, action + (0.5 * kinetic - potential) / (length * length)
 
 
 def _turn(start: Any, end: Any) -> Array:
@@ -119,7 +123,7 @@ class Path:
         return problem.path_key == self.problem.path_key and tolerance == self.tolerance
 
     def at(self, times: Array) -> Frame:
-        index = np.clip(np.searchsorted(self.times, times, "right") - 1, 0, None)
+        index = self.times[1:].searchsorted(times, "right")
         start, h = self.nodes[index], times - self.times[index]
         if not h.any():
             return start
@@ -151,10 +155,7 @@ def solve_path(problem: Problem, tolerance: float, budget: Budget) -> Path:
             if excess <= 1:
                 times += t + h / 2, end
                 states += middle, fine
-                errors += (
-                    change / 20,
-                    change / 20,
-                )  # in all a 63rd at sixth order, but long steps fall short of that
+                errors += [change / 20] * 2  # in all a 63rd at sixth order, but long steps fall short of that
                 t, state = end, fine
             h *= min(4.0, max(0.2, 0.85 * (excess + 1e-9) ** (-1 / 6))) if excess < math.inf else 0.2
             if t < duration and (h < 1e-12 * t or h < 1e-100 or abs(state[2]) > 1e100):
@@ -180,7 +181,7 @@ def _plain(state: tuple[Any, ...]) -> tuple[Any, ...]:
 def _change(coarse: tuple[Any, ...], fine: tuple[Any, ...]) -> float:
     """The L2 distance between the Gaussians of two nearby frames, roughly."""
     _, p, epsilon, rate, _ = fine
-    dx, dp, d_epsilon, d_rate, d_action = (a - b for a, b in zip(coarse, fine, strict=True))
+    dx, dp, d_epsilon, d_rate, d_action = map(operator.sub, coarse, fine)
     return float(
         abs(d_action - p * dx) + abs(epsilon * dp - rate * dx) + abs(epsilon * d_rate - rate * d_epsilon)
     )

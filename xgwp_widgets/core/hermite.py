@@ -17,7 +17,7 @@ def reach(size: int) -> float:
 
 
 def functions(size: int, y: Array) -> Array:
-    """hₙ(y) for n < size, along a new first axis.
+    """hₙ(y) for n < size, with a row for each n, at a flat array of points.
 
     The normalised recurrence carries half of the Gaussian, and the other half is applied at the end.
     That keeps both within floating-point range for every state up to ``MAX_BASIS``.
@@ -25,13 +25,25 @@ def functions(size: int, y: Array) -> Array:
     inside = abs(y) < 52
     y = np.where(inside, y, 0.0)
     half = np.exp(-0.25 * y * y) * inside
-    h = np.empty((size, *y.shape))
-    h[0], previous = half * math.pi**-0.25, np.zeros_like(y)
-    for n in range(1, size):
-        h[n] = math.sqrt(2 / n) * y * h[n - 1] - math.sqrt(1 - 1 / n) * previous
-        previous = h[n - 1]
+    factors, scales = _recurrence(size)
+    h = np.multiply.outer(factors, y)
+    h[0] = half
+    rows = list(h)
+    for older, old, new in zip([0.0, *rows], rows, rows[1:], strict=False):
+        new *= old
+        new -= older
     h *= half
+    h *= scales[:, None]
     return h
+
+
+@lru_cache(maxsize=64)
+def _recurrence(size: int) -> tuple[Array, Array]:
+    """fₙ and sₙ such that gₙ = hₙ/sₙ obeys gₙ = fₙ y gₙ₋₁ − gₙ₋₂. Each sₙ is between 0.1 and 1."""
+    n = np.arange(size).clip(1)
+    scales = np.where(n > 1, np.sqrt(1 - 1 / n), math.pi**-0.25)
+    scales[::2], scales[1::2] = np.cumprod(scales[::2]), np.cumprod(scales[1::2])
+    return np.sqrt(2 / n) * np.roll(scales, 1) / scales, scales
 
 
 def _blocks(size: int, count: int) -> list[slice]:
@@ -62,9 +74,26 @@ def collocation(size: int) -> tuple[Array, Array]:
 
 
 def _diagonalise(size: int) -> tuple[Array, Array]:
-    if size == 1:
-        return np.zeros(1), np.ones((1, 1))
-    points, vectors = eigh_tridiagonal(np.zeros(size), np.sqrt(np.arange(1, size) / 2), check_finite=False)
+    """From y² on the odd states, a matrix of half the size. The points pair up as ±y, with 0 if one is left."""
+    pairs, roots = size // 2, np.sqrt(np.arange(size + 1) / 2)
+    points, vectors = np.zeros(size), np.zeros((size, size))
+    if pairs:
+        roots[size] = 0.0  # the basis ends here
+        below, above = roots[1:size:2], roots[2::2]  # ⟨n − 1|y|n⟩ and ⟨n + 1|y|n⟩ for odd n
+        odd = eigh_tridiagonal(below**2 + above**2, above[:-1] * below[1:], check_finite=False)[1]
+        even = np.zeros((pairs + 1, pairs))
+        even[:-1] = below[:, None] * odd
+        even[1:] += above[:, None] * odd
+        y = np.linalg.norm(even, axis=0)
+        even = even[: size - pairs] / y
+        even = 1.5 * even - 0.5 * even @ (even.T @ even)  # restores the digits that squaring y has cost
+        points[-pairs:], points[:pairs] = y, -y[::-1]
+        vectors[::2, -pairs:], vectors[::2, :pairs] = even, even[:, ::-1]
+        vectors[1::2, -pairs:], vectors[1::2, :pairs] = odd, -odd[:, ::-1]
+        vectors *= math.sqrt(0.5)
+    if size % 2:
+        at_zero = np.cumprod(np.append(1.0, -roots[1:size:2] / roots[2:size:2]))
+        vectors[::2, pairs] = at_zero / np.linalg.norm(at_zero)
     return frozen(points), frozen(vectors)
 
 

@@ -48,7 +48,7 @@ def fourier_sum(coefficients: Array, angles: Array) -> Array:
 
 def support(x: Array, weights: Array, neglect: float) -> tuple[float, float]:
     """The narrowest range of these ordered points that leaves out at most ``neglect`` on each side."""
-    low, high = (int(np.argmax(np.cumsum(side) > neglect)) for side in (weights, weights[::-1]))
+    low, high = int((weights.cumsum() > neglect).argmax()), int((weights[::-1].cumsum() > neglect).argmax())
     return float(x[max(low - 1, 0)]), float(x[-max(high, 1)])
 
 
@@ -65,7 +65,7 @@ class FockState:
     def _carrier(self, x: Array) -> tuple[Array, Array]:
         """y = s/|ε|, and the factor before the sum."""
         f = self.frame
-        s, chirp = np.clip(x - f.x0, -1e120, 1e120), (f.epsilon_dot / f.epsilon).real
+        s, chirp = np.minimum(np.maximum(x - f.x0, -1e120), 1e120), (f.epsilon_dot / f.epsilon).real
         phase = f.action - 0.5 * f.angle + s * (f.p0 + 0.5 * chirp * s)
         return s / abs(f.epsilon), np.exp(1j * phase) / np.sqrt(abs(f.epsilon))
 

@@ -6,8 +6,7 @@ so every step is unitary however steep the potential is.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise, repeat
-from typing import Any
+from itertools import pairwise
 
 import numpy as np
 
@@ -19,40 +18,72 @@ from .residual import Residual
 from .splitting import KICK_TIMES, KICKS, phases
 from .states import Cloud, FockState
 
-_REAL, _COMPLEX = np.dtype(float), np.dtype(complex)
+
+def _pose(path: Path, times: Array) -> tuple[Array, Array, Array]:
+    """All that the amplitudes need of the frame: x0, |ε| and arg ε."""
+    frame = path.at(times)
+    return frame.x0, abs(frame.epsilon), frame.angle
 
 
 def _stages(path: Path, start: Array, end: Array) -> Array:
     """For each kick (second axis) of each step (third axis): its weight in time, x0, |ε| and arg ε."""
     times = start + KICK_TIMES[:, None] * (end - start)
     times[-1] = end
-    frame = path.at(times)
-    return np.array([KICKS[:, None] * (end - start), frame.x0, abs(frame.epsilon), frame.angle])
+    return np.array([KICKS[:, None] * (end - start), *_pose(path, times)])
 
 
 def _factors(residual: Residual, stages: Array) -> tuple[Array, Array, Array]:
-    """The phases of the flows and of the kicks, as (stage, step, N, 1), and the kicks' eigenvectors."""
+    """The phases of the flows and of the kicks, as (stage, step, N, 1), and the kicks' eigenvectors.
+
+    The first flow turns aₙ into cₙ and the last turns it back, so there is one more of them than of kicks.
+    """
     weights, x0, spread, angle = stages
     values, vectors = residual.diagonalised(x0, spread)
     turns = np.concatenate([angle[:1], angle[1:] - angle[:-1], -angle[-1:]])
     flows = np.empty((*turns.shape, residual.size), complex)
     flows[...] = np.exp(-1j * turns)[..., None]
     flows[..., 0] = 1
-    return (
-        np.cumprod(flows, axis=-1, out=flows)[..., None],
-        phases(values * weights[..., None])[..., None],
-        vectors,
-    )
+    flows.cumprod(axis=-1, out=flows)
+    return flows[..., None], phases(values * weights[..., None])[..., None], vectors
 
 
-def _apply(a: Array, flows: Array, kicks: Array, vectors: Any, transposed: Any) -> Array:
-    """One step of the columns a. Seen as pairs of floats, they meet a real matrix at half the cost."""
-    product: Any = np.dot if a.ndim == 2 else np.matmul  # dot is the quicker to call
-    for flow, kick, there, back in zip(flows, kicks, transposed, vectors, strict=False):
-        a = product(there, (a * flow).view(_REAL)).view(_COMPLEX)
-        a *= kick
-        a = product(back, a.view(_REAL)).view(_COMPLEX)
+def _times(matrix: Array, columns: Array) -> Array:
+    """Seen as pairs of floats, complex columns meet a real matrix at half the cost."""
+    return (matrix @ columns.view(float)).view(complex)
+
+
+def _apply(a: Array, flows: Array, kicks: Array, vectors: Array) -> Array:
+    """One step of the columns a."""
+    for k, kick in enumerate(kicks):
+        v = vectors if vectors.ndim == 2 else vectors[k]
+        a = _times(v, _times(v.swapaxes(-1, -2), a * flows[k]) * kick)
     return a * flows[-1]
+
+
+def _chain(a: Array, flows: Array, kicks: Array, vectors: Array) -> Array:
+    """The columns a after each of a run of steps whose kicks all have the same eigenvectors.
+
+    It equals ``_apply`` step after step, but stays on the points between steps and works in place.
+    At these sizes the time goes into calling NumPy, not into arithmetic.
+    """
+    there, back, multiply = vectors.T.dot, vectors.dot, np.multiply
+    b, c, ends = (
+        _times(vectors.T, a * flows[0, 0]),
+        np.empty_like(a),
+        np.empty((kicks.shape[1], *a.shape), complex),
+    )
+    b_pairs, c_pairs = b.view(float), c.view(float)
+    for k, (step_flows, step_kicks) in enumerate(
+        zip(flows[1:-1].swapaxes(0, 1), kicks[1:].swapaxes(0, 1), strict=True)
+    ):
+        multiply(b, kicks[0, k], b)
+        for flow, kick in zip(step_flows, step_kicks, strict=True):
+            back(b_pairs, c_pairs)
+            multiply(c, flow, c)
+            there(c_pairs, b_pairs)
+            multiply(b, kick, b)
+        ends[k] = b
+    return _times(vectors, ends) * flows[-1]
 
 
 def _blocks(residual: Residual, count: int, budget: Budget) -> Iterator[slice]:
@@ -70,17 +101,11 @@ def _leap(residual: Residual, a: Array, stages: Array, budget: Budget) -> Array:
     for block in _blocks(residual, len(a), budget):
         flows, kicks, vectors = _factors(residual, stages[..., block])
         if vectors.ndim > 2:
-            done.append(
-                _apply(
-                    a[block].swapaxes(1, 2).copy(), flows, kicks, vectors, vectors.swapaxes(2, 3)
-                ).swapaxes(1, 2)
-            )
+            done.append(_apply(a[block].swapaxes(1, 2).copy(), flows, kicks, vectors).swapaxes(1, 2))
         else:  # all steps side by side, since one large product is far quicker than many small ones
-            flows, kicks = (np.repeat(f[..., 0].swapaxes(1, 2), members, axis=2) for f in (flows, kicks))
+            flows, kicks = (f[..., 0].swapaxes(1, 2).repeat(members, axis=2) for f in (flows, kicks))
             columns = a[block].reshape(-1, residual.size).T.copy()
-            done.append(
-                _apply(columns, flows, kicks, repeat(vectors), repeat(vectors.T)).T.reshape(a[block].shape)
-            )
+            done.append(_apply(columns, flows, kicks, vectors).T.reshape(a[block].shape))
     return np.concatenate(done)
 
 
@@ -92,6 +117,7 @@ class FockEvolution:
     residual: Residual | None
     times: Array
     amplitudes: Array
+    poses: Array | None = None  # x0, |ε| and arg ε at the times, where the steps have left them at hand
 
     def at(self, times: Array, budget: Budget, pieces: int = 1) -> Array:
         """The amplitudes at any times, each by short steps of its own, so that outputs change no physics."""
@@ -108,14 +134,13 @@ class FockEvolution:
 
     def clouds(self) -> list[Cloud]:
         """Where the probability is at each step, on the collocation points."""
-        frame, size = self.path.at(self.times), self.amplitudes.shape[-1]
+        x0, spread, angle = _pose(self.path, self.times) if self.poses is None else self.poses
+        size = self.amplitudes.shape[-1]
         y, vectors = hermite.collocation(max(size, 16))
-        c = self.amplitudes * np.exp(-1j * frame.angle[:, None, None] * np.arange(size))
+        c = self.amplitudes * phases(angle[:, None, None] * np.arange(size))
         rows, vectors = c.reshape(-1, size), vectors[:size]
-        weights = (
-            ((rows.real @ vectors) ** 2 + (rows.imag @ vectors) ** 2).reshape(*c.shape[:2], -1).sum(axis=1)
-        )
-        return list(map(Cloud, self.times, frame.x0[:, None] + abs(frame.epsilon)[:, None] * y, weights))
+        weights = ((rows.real @ vectors) ** 2 + (rows.imag @ vectors) ** 2).reshape(*c.shape[:2], -1)
+        return list(map(Cloud, self.times, x0[:, None] + spread[:, None] * y, weights.sum(axis=1)))
 
 
 def march(
@@ -125,13 +150,17 @@ def march(
     budget.memory(
         len(times) * (32.0 * initial.size + 3000), f"{len(times)} time steps with {residual.size} states"
     )
-    stages, a = _stages(path, times[:-1], times[1:]) if stages is None else stages, [initial.T.copy()]
+    stages = _stages(path, times[:-1], times[1:]) if stages is None else stages
+    a = np.empty((len(times), *initial.shape), complex)
+    columns, a[0] = a.swapaxes(1, 2), initial
     for block in _blocks(residual, len(times) - 1, budget):
-        flows, kicks, v = _factors(residual, stages[..., block])
-        for k in range(kicks.shape[1]):
-            vectors = (repeat(v), repeat(v.T)) if v.ndim == 2 else (v[:, k], v[:, k].swapaxes(1, 2))
-            a.append(_apply(a[-1], flows[:, k], kicks[:, k], *vectors))
-    return FockEvolution(path, residual, times, np.array(a).swapaxes(1, 2).copy())
+        flows, kicks, vectors = _factors(residual, stages[..., block])
+        if vectors.ndim == 2:
+            columns[1:][block] = _chain(columns[block.start].copy(), flows, kicks, vectors)
+        else:
+            for k, step in enumerate(range(len(times) - 1)[block]):
+                columns[step + 1] = _apply(columns[step].copy(), flows[:, k], kicks[:, k], vectors[:, k])
+    return FockEvolution(path, residual, times, a, np.append(stages[1:, 0], stages[1:, -1, -1:], axis=1))
 
 
 def halved(times: Array) -> Array:

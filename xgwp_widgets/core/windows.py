@@ -12,7 +12,7 @@ from .result import Result
 
 def _covering(points: Array, weights: Array) -> Array:
     low, high = states.support(points, weights, 1e-4)
-    return np.linspace(low, high, int(np.clip(3 * (high - low) / (points[1] - points[0]), 160, 3000)))
+    return np.linspace(low, high, int(min(max(3 * (high - low) / (points[1] - points[0]), 160), 3000)))
 
 
 def positions(run: Result, t: float) -> Array:
