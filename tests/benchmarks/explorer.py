@@ -49,37 +49,43 @@ def kernel():
     )
 
 
-# The same page with nothing behind it: the slider swaps between two recorded sets of the marks' points.
+# The same page with nothing behind it: the slider swaps between recorded sets of the marks' points.
 DO_NOTHING = """
+from xgwp_widgets.views.dispatch import put
 e = xw.Explorer(); e.model.show_exact = False
 marks = [m for panel in e.views["Motion"] for m in panel.figures[0].marks]
 recorded = {}
-for D in 10.5, 10.0:
+for D in *(10 + k / 2 for k in range(21)), 10.0:
     e.model.potential.D = D
     recorded[D] = [(m.x, m.y) for m in marks]
 slider = e.children[0].children[0].children[1]._sliders.children[0].slider
 slider.unobserve_all("value")
 def swap(change):
     for mark, (x, y) in zip(marks, recorded[change.new]):
-        xw.views.view.put(mark, x=x, y=y)
+        put(mark, x=x, y=y)
 slider.observe(swap, "value")
 e
 """
 
 # From moving the handle to the frame after the figures' last change.
-LATENCY = """async slider => {
+LATENCY = """async (slider, values) => {
     const times = [], frame = () => new Promise(done => requestAnimationFrame(() => setTimeout(done)));
     let painted = 0, changed = 0;
     new MutationObserver(() => { changed = performance.now(); frame().then(() => painted = performance.now()); })
         .observe(document.querySelector(".xw-tabs"), {subtree: true, attributeFilter: ["d"]});
-    for (let k = 0; k < 40; k++) {
+    for (const value of values) {
         const start = performance.now();
-        slider.noUiSlider.set(k % 2 ? 10 : 10.5);
+        slider.noUiSlider.set(value);
         do await frame(); while (changed < start || painted < changed || performance.now() - changed < 90);
         times.push(painted - start);
     }
-    return times.sort((a, b) => a - b)[20];
+    return times;
 }"""
+
+MOVES = {
+    "a drag of D from 10 to 20 and back": [20 - abs(k - 20) / 2 for k in range(1, 41)],
+    "jumps between 10 and 20, which rescale the axes": [20, 10] * 10,
+}
 
 FRAMES = """async () => {
     let frames = 0, changed = false;
@@ -91,23 +97,26 @@ FRAMES = """async () => {
 }"""
 
 
+def latency(real, idle):
+    for name, values in MOVES.items():
+        times = {real: [], idle: []}
+        for _ in range(5):  # in turns, so that a slow spell of the machine falls on both alike
+            for screen, own in times.items():
+                screen.page.wait_for_timeout(800)
+                own += screen.slider("D").locator(".noUi-target").evaluate(LATENCY, values)
+        for average in np.median, np.mean:
+            ours, least = map(average, times.values())
+            ratio = f"{ours / least:.2f} times the {least:.0f} ms of a page that does nothing"
+            print(f"Slider to paint, {name}: {average.__name__} {ours:.0f} ms, {ratio}", flush=True)
+
+
 def browser():
     with tempfile.TemporaryDirectory() as folder, jupyterlab(folder) as lab, chromium() as running:
         with (
             lab.open(running, "import xgwp_widgets as xw\nxw.Explorer()") as real,
             lab.open(running, "import xgwp_widgets as xw" + DO_NOTHING) as idle,
         ):
-            rounds = []
-            for _ in range(7):  # in turns, so that a slow spell of the machine falls on both alike
-                for screen in real, idle:
-                    screen.page.wait_for_timeout(800)
-                    rounds.append(screen.slider("D").locator(".noUi-target").evaluate(LATENCY))
-        medians = np.median(np.reshape(rounds, (-1, 2)), axis=0)
-        print(
-            "Slider to paint: {:.0f} ms, against {:.0f} ms for a page that does nothing: {:.2f} times".format(
-                *medians, np.divide(*medians)
-            )
-        )
+            latency(real, idle)
 
         with lab.open(running, "import xgwp_widgets as xw\ne = xw.Explorer(); e") as screen:
             screen.until(lambda: any(screen.curves("Squeezing")))

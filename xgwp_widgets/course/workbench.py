@@ -14,6 +14,7 @@ from ..views.amplitude_controls import AmplitudeControls
 from ..views.averages_panel import AveragesPanel
 from ..views.convergence_panel import ConvergencePanel
 from ..views.density_panel import DensityPanel
+from ..views.dispatch import post
 from ..views.map_panel import MapPanel
 from ..views.momentum_panel import MomentumPanel
 from ..views.panel import beside, grid
@@ -26,7 +27,7 @@ from ..views.spectrum_panel import SpectrumPanel
 from ..views.squeezing_panel import SqueezingPanel
 from ..views.status_line import StatusLine
 from ..views.time_control import TimeControl
-from ..views.view import View, put, row, text
+from ..views.view import View, row, text
 
 PANELS: dict[str, Callable[[Simulation], View]] = {
     "potential": PotentialPanel,
@@ -91,4 +92,4 @@ class Workbench(View):
                 lines.append(f"{label} = {value:.4g} {run.units.symbol(quantity) if quantity else ''}")
         except ValueError as error:
             lines.append(message(error))
-        put(self.values, value=text("\n".join(lines), "xw-text xw-values"))
+        post(self.values, value=text("\n".join(lines), "xw-text xw-values"))

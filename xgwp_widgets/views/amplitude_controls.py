@@ -7,9 +7,10 @@ import ipywidgets as w
 
 from ..core.hermite import MAX_BASIS
 from ..models.simulation import Simulation
+from .dispatch import put
 from .style import symbol
 from .track import Track
-from .view import View, free, put, row, show, text
+from .view import View, free, row, show, text
 
 _SHOWN = 4
 _MOST_UNASKED = 12

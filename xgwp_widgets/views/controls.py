@@ -6,8 +6,9 @@ import ipywidgets as w
 
 from ..models.simulation import Simulation
 from .amplitude_controls import AmplitudeControls
+from .dispatch import put
 from .slider import Slider
-from .view import View, free, heading, put, row, show
+from .view import View, free, heading, row, show
 
 
 def menu(

@@ -6,10 +6,10 @@ import numpy as np
 from ..core import windows
 from ..core.packet import Mixture
 from ..core.result import Result
+from .dispatch import put
 from .panel import Panel, heller_name, method_name
 from .plot import roomy
 from .style import EXACT, GREY, HELLER, RUN, SERIES
-from .view import put
 
 
 class DensityPanel(Panel):

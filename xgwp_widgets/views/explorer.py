@@ -12,6 +12,7 @@ from .averages_panel import AveragesPanel
 from .controls import PacketControls, PotentialControls, RunControls, menu
 from .convergence_panel import ConvergencePanel
 from .density_panel import DensityPanel
+from .dispatch import put
 from .export_controls import ExportControls
 from .file_controls import FileControls
 from .map_panel import MapPanel
@@ -26,7 +27,7 @@ from .spectrum_panel import SpectrumPanel
 from .squeezing_panel import SqueezingPanel
 from .status_line import StatusLine
 from .time_control import TimeControl
-from .view import View, put, row, text
+from .view import View, row, text
 
 _TABS: dict[str, Callable[[Simulation], list[View]]] = {
     "Motion": lambda m: [PotentialPanel(m), DensityPanel(m), PopulationPanel(m), SqueezingPanel(m)],

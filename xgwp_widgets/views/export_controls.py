@@ -7,9 +7,10 @@ import ipywidgets as w
 from ..io.csv_file import csv_bytes
 from ..models.simulation import Simulation
 from .controls import menu
+from .dispatch import put
 from .download import offer
 from .panel import Panel
-from .view import View, attempt, put
+from .view import View, attempt
 
 
 class ExportControls(View):

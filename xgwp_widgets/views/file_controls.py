@@ -11,8 +11,9 @@ from ..io.result_file import result_bytes
 from ..io.saving import load
 from ..io.scenario_file import scenario_bytes
 from ..models.simulation import Simulation
+from .dispatch import put
 from .download import offer, uploader
-from .view import View, heading, put, row, text
+from .view import View, heading, row, text
 
 
 class FileControls(View):

@@ -16,11 +16,12 @@ from ..core.scenario import WHOLE_NUMBERS
 from ..io.sweep import Sweep, sweep
 from ..models.job import message
 from ..models.simulation import Simulation
+from .dispatch import put
 from .panel import HEIGHT, Panel
 from .picture import Clicks, Picture
 from .slider import caption
 from .style import BLUE, GREY, RED
-from .view import put, row, show
+from .view import row, show
 
 _SHAPE = 11, 9
 # log₁₀ of the error, and its colour: blues are converged, yellow is rough, and oranges are wrong.

@@ -11,9 +11,10 @@ from ..core.result import Result
 from ..io.csv_file import labelled
 from ..models.job import message
 from ..models.simulation import Simulation
+from .dispatch import put
 from .plot import Plot
 from .style import GREY, Pen
-from .view import View, put, show, text
+from .view import View, show, text
 
 HEIGHT = 218
 

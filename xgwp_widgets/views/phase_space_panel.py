@@ -9,11 +9,11 @@ import numpy as np
 from ..core import windows
 from ..core.checks import Array
 from ..core.result import Result
+from .dispatch import put
 from .panel import HEIGHT, Panel
 from .picture import Picture
 from .plot import roomy
 from .style import BLUE, GUIDE, HELLER, PINK, RED
-from .view import put
 
 _POSITIVE, _NEGATIVE = np.array([28, 132, 207]) / 255, np.array([213, 94, 0]) / 255
 _PIXELS = 160, 220

@@ -9,8 +9,9 @@ import ipywidgets as w
 import numpy as np
 
 from ..core.checks import Array
+from .dispatch import put
 from .plot import Plot
-from .view import free, put
+from .view import free
 
 
 class Picture:

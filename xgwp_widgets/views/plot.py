@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.checks import Array
+from .dispatch import post
 from .style import GREY, GUIDE, INK, Pen
-from .view import put
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _NOTHING = np.zeros(0)
@@ -41,11 +41,9 @@ class Axis:
     """A scale and its axis. A logarithmic one is linear in log₁₀, so that a zero cannot blank a line."""
 
     def __init__(self, side: str, log: bool = False) -> None:
-        self.scale, self.log, self.upright = (
-            bq.LinearScale(min=0.0, max=1.0, allow_padding=False),
-            log,
-            side != "bottom",
-        )
+        self.scale = bq.LinearScale(min=0.0, max=1.0, allow_padding=False)
+        self.log, self.upright = log, side != "bottom"
+        self._asked: Any = None
         self.widget = bq.Axis(
             scale=self.scale,
             side=side,
@@ -59,20 +57,22 @@ class Axis:
         self, low: float, high: float, label: str | None = None, ticks: Mapping[int, str] | None = None
     ) -> None:
         """``ticks`` places and names the ticks. Without it they fall on round numbers."""
-        low, high = _apart(low, high)
+        if self._asked == (asked := (low, high, label, ticks)):
+            return
+        self._asked, (low, high) = asked, _apart(low, high)
         step = _step(high - low, 5 if self.upright and not self.log else 6)
         step = max(step, 1.0) if self.log else step
         values = np.arange(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1) * step + 0.0
         if self.log:
             ticks = {int(v): "10" + str(int(v)).translate(_RAISED) if v else "1" for v in values}
         # The axis first: a change of scale starts a redraw that would bring the old names back.
-        put(
+        post(
             self.widget,
             tick_values=values if ticks is None else np.array(list(ticks), float),
             tick_labels=ticks and dict(ticks),
             label=self.widget.label if label is None else label,
         )
-        put(self.scale, min=low, max=high)
+        post(self.scale, min=low, max=high)
 
     def fit(self, low: float, high: float, label: str) -> None:
         """Show this range. Limits that still suit it stay, so that under a slider the curve moves and not the axis."""
@@ -106,7 +106,8 @@ class Plot:
             layout=w.Layout(width="auto", height=f"{height}px", min_width="0", margin="0"),
         )
         self._legend: list[bq.Label] = []
-        self._curves: dict[bq.Mark, tuple[str, Axis]] = {}
+        self._entries: Any = None
+        self._curves: dict[bq.Mark, tuple[str, Axis, Array, Array]] = {}
 
     def add(self, kind: Any, y: Any = None, **traits: Any) -> Any:
         scales = {"x": self.x.scale, "y": y or self.y.scale} | traits.pop("scales", {})
@@ -128,14 +129,14 @@ class Plot:
     ) -> None:
         """Give a mark its points, or none. Curves with a name go into the panel's CSV."""
         x, y, axis = np.asarray(x, float), np.asarray(y, float), axis or self.y
-        if name:
-            self._curves[mark] = name, axis
-        vars(mark)["_exact"] = x, y
+        self._curves[mark] = name, axis, x, y
+        if not x.size and not mark.x.size:
+            return
         low, high = axis.limits
         if axis.log:
             y = np.log10(np.maximum(y, 10 ** (low - 1)))
         # Far outside the axes, a browser is slow to clip a dashed line.
-        put(
+        post(
             mark,
             x=x,
             y=np.maximum(np.fmin(y, high + 20 * (high - low)), low - 20 * (high - low)),
@@ -145,18 +146,17 @@ class Plot:
         """The named curves as they are on show, under the axes' labels."""
         columns: dict[str, Array] = {}
         last = _NOTHING
-        for mark, (name, axis) in self._curves.items():
-            x, y = vars(mark)["_exact"]
-            if x.size and not np.array_equal(x, last):
-                columns[self.x.widget.label + (f" for {name}" if columns else "")] = last = x
-            if x.size:
+        for name, axis, x, y in self._curves.values():
+            if name and x.size:
+                if not np.array_equal(x, last):
+                    columns[self.x.widget.label + (f" for {name}" if columns else "")] = last = x
                 columns[f"{name}: {axis.widget.label}"] = y
         return columns
 
     def upright(self, pen: Pen = GUIDE) -> Callable[[float | None], None]:
         """A vertical line, as the function that places or hides it."""
         mark = self.line(pen, scales={"y": self.figure.scale_y})
-        return lambda x: put(
+        return lambda x: post(
             mark, x=np.array([] if x is None else [x, x], float), y=np.arange(0.0 if x is None else 2.0)
         )
 
@@ -168,7 +168,7 @@ class Plot:
 
         def place(start: float, end: float) -> bool:
             corners = 4 * (start < end)
-            put(
+            post(
                 mark,
                 x=np.array([start, end, end, start][:corners], float),
                 y=np.array([0.0, 0, 1, 1][:corners]),
@@ -179,7 +179,9 @@ class Plot:
 
     def legend(self, title: str, *entries: tuple[str, Pen | str] | None) -> None:
         """A row above the axes. Each entry is a text with its pen, or with a colour alone."""
-        texts = [(title, INK)]
+        if self._entries == (title, entries):
+            return
+        self._entries, texts = (title, entries), [(title, INK)]
         texts += [
             (f"{pen.sample} {name}", pen.colour) if isinstance(pen, Pen) else (name, pen)
             for name, pen in filter(None, entries)
@@ -203,7 +205,7 @@ class Plot:
         for label, (content, colour) in zip(
             self._legend, texts + [("", INK)] * len(self._legend), strict=False
         ):
-            put(label, text=np.array([content]), colors=[colour], x_offset=int(offset) if content else 0)
+            post(label, text=np.array([content]), colors=[colour], x_offset=int(offset) if content else 0)
             offset += 13 + sum(
                 11.5 if c in "━─■█mMW<>=" else 4.5 if c in " ijlt,.|()•" else 8.3 for c in content
             ) * (1.08 if offset < 0 else 1)

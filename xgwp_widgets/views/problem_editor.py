@@ -14,8 +14,9 @@ from ..io.numbers import typed_number
 from ..io.tabulated import Tabulated
 from ..models.simulation import Simulation
 from .controls import menu
+from .dispatch import put
 from .download import uploader
-from .view import View, attempt, heading, put, row, show, text
+from .view import View, attempt, heading, row, show, text
 
 _SYSTEMS = [
     ("scaled (ħ = 1)", SCALED),

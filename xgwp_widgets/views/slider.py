@@ -8,9 +8,10 @@ from ..core.scenario import WHOLE_NUMBERS
 from ..core.units import Units
 from ..io.csv_file import labelled
 from ..models.simulation import Simulation
+from .dispatch import put
 from .style import symbol
 from .track import Track, round_step
-from .view import View, put
+from .view import View
 
 # Full name: label, quantity, and what it means.
 _KNOWN = {
@@ -80,8 +81,9 @@ class Slider(View):
 
     def __init__(self, model: Simulation, name: str, span: tuple[float, float] | None = None) -> None:
         super().__init__(model)
-        self.name, self._span, self._setup = model._full_name(name), span, None
-        self._ends = 0.0, 1.0
+        self.name, self._span, self._ends = model._full_name(name), span, (0.0, 1.0)
+        self._setup: Any = None
+        self._placed: Any = None
         kind = w.IntSlider if self.name in WHOLE_NUMBERS else Track
         self.slider = kind(
             layout={"width": "auto", "height": "24px", "margin": "1px 2px"},
@@ -102,11 +104,16 @@ class Slider(View):
             value = model[self.name]
         except ValueError:  # a parameter of a potential that has been replaced
             put(slider, disabled=True)
+            self._setup = None
             return
         if value == "auto" and model.result:
             value = model.result.basis_size
-        if self._setup != (setup := (model._setups, model.ranges, model.units)):
-            self._setup, self._ends = setup, self._span or model._range(self.name)  # type: ignore[assignment]
+        setup = model._setups, model.ranges, model.units
+        if setup == self._setup and value == self._placed == slider.value:
+            return
+        self._placed = value
+        if setup != self._setup:
+            self._setup, self._ends = setup, self._span or model._range(self.name)
             potential = model.potential._base
             meaning = _KNOWN[self.name][2] if self.name in _KNOWN else _parameter(self.name, potential)[1]
             put(

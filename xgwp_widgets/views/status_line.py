@@ -7,7 +7,8 @@ import ipywidgets as w
 
 from ..models.simulation import Simulation
 from ..models.verdict import sufficient_size, verdict
-from .view import View, put, row, show
+from .dispatch import post
+from .view import View, row, show
 
 # A sign as well as a colour.
 _LOOKS = {
@@ -46,7 +47,7 @@ class StatusLine(View):
         sign, colour = _LOOKS[found.level]
         content = f'<span class="xw-mark" style="background:{colour}">{sign} {found.level}</span> {html.escape(found.text)}.'
         content += "".join(f"<br><b>⚠ Caution:</b> {html.escape(caution)}." for caution in found.cautions)
-        put(self.text, value=f'<div role="status">{content}</div>')
+        post(self.text, value=f'<div role="status">{content}</div>')
 
         run, limits = model.result, model.limits
         curable = (

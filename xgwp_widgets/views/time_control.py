@@ -4,8 +4,9 @@ import ipywidgets as w
 
 from ..io.csv_file import labelled
 from ..models.simulation import Simulation
+from .dispatch import put
 from .track import Track
-from .view import View, put, row
+from .view import View, row
 
 _FRAMES = 200
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import ipywidgets as w
 
-from .view import put
+from .dispatch import put
 
 
 def round_step(span: float) -> float:

@@ -6,27 +6,12 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import ipywidgets as w
-import numpy as np
 
 from ..core import checks
 from ..models.job import Job, message
 from ..models.simulation import Simulation
+from .dispatch import follow, put, unfollow
 from .style import SHEET
-
-
-def put(widget: w.Widget, **values: Any) -> None:
-    """Set those traits that differ, in one message."""
-    changed = {name: value for name, value in values.items() if not _same(getattr(widget, name), value)}
-    if changed:
-        with widget.hold_sync():
-            for name, value in changed.items():
-                setattr(widget, name, value)
-
-
-def _same(old: Any, new: Any) -> bool:
-    if isinstance(old, np.ndarray) or isinstance(new, np.ndarray):
-        return np.array_equal(old, new)
-    return bool(old == new)
 
 
 def text(content: str, style: str = "xw-text") -> str:
@@ -86,7 +71,7 @@ class View(w.VBox):
     def _build(self, *children: w.Widget) -> None:
         """Show these widgets and start to follow the model."""
         self.children = (*children, w.HTML(SHEET, layout={"display": "none"})) if self._styled else children
-        self.model.observe(self._follow, "revision")
+        follow(self.model, self._follow)
         self._follow()
 
     def _follow(self, _: Any = None) -> None:
@@ -125,8 +110,7 @@ class View(w.VBox):
         """Stop following the model, and free every widget of this view."""
         if getattr(self, "comm", None) is None:
             return
-        with contextlib.suppress(KeyError, ValueError):
-            self.model.unobserve(self._follow, "revision")
+        unfollow(self.model, self._follow)
         for job in self._jobs:
             job.cancel()
         free_parts(self, super().close)
