@@ -24,6 +24,6 @@ def solves(monkeypatch):
     """The settings of each run that a Simulation solves as its result."""
     from xgwp_widgets.models import simulation
 
-    seen, real = [], simulation.Problem
-    monkeypatch.setattr(simulation, "Problem", lambda *arguments: seen.append(arguments) or real(*arguments))
+    seen, real = [], simulation.Settings.of
+    monkeypatch.setattr(simulation.Settings, "of", lambda model: seen.append(real(model)) or seen[-1])
     return seen

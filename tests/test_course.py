@@ -40,8 +40,8 @@ def run_lesson(path):
 
 
 def answer(exercise, value):
-    exercise.entry.value = str(value)
-    exercise.button.click()
+    exercise._entry.value = str(value)
+    exercise._button.click()
     return exercise.correct
 
 
@@ -54,15 +54,15 @@ def test_each_exercise_accepts_its_solution_and_rejects_a_likely_mistake(path):
         if isinstance(exercise, Task):
             assert exercise.check() is False
             assert exercise.correct is False
-            exercise.model._take(exercise.model.scenario.replace(**exercise.answer))
+            exercise._model._take(exercise._model.scenario.replace(**exercise._answer))
             assert exercise.check(), exercise.question
             continue
-        assert exercise.mistakes
-        for mistake, hint in exercise.mistakes.items():
+        assert exercise._mistakes
+        for mistake, hint in exercise._mistakes.items():
             assert answer(exercise, mistake) is False
-            assert hint.split()[-1] in exercise.feedback.value
+            assert hint.split()[-1] in exercise._feedback.value
         typed = (
-            f"{exercise.answer:.2g}".replace(".", ",") if isinstance(exercise, Number) else exercise.answer
+            f"{exercise._answer:.2g}".replace(".", ",") if isinstance(exercise, Number) else exercise._answer
         )
         assert answer(exercise, typed), exercise.question
 
@@ -86,7 +86,7 @@ def test_answers_survive_a_cell_that_is_run_again_or_later():
     later = xw.Lesson("Test")
     later.restore(lesson.dump())
     assert json.loads(later.dump()) == json.loads(lesson.dump())
-    assert later.number("How much?", 2, hint="", solution="").entry.value == "2,0"
+    assert later.number("How much?", 2, hint="", solution="")._entry.value == "2,0"
     later.view("v", model := xw.Simulation("free"), [], [])
     assert model.packet.width == 2
 
@@ -94,7 +94,7 @@ def test_answers_survive_a_cell_that_is_run_again_or_later():
 def test_what_is_no_number_is_not_marked_wrong():
     _, exercise = small_lesson()
     assert answer(exercise, "<b>two") is None
-    assert "&lt;b&gt;two" in exercise.feedback.value
+    assert "&lt;b&gt;two" in exercise._feedback.value
 
 
 @pytest.mark.parametrize(
@@ -113,7 +113,7 @@ def test_a_bad_answers_file_changes_nothing(damage):
 def test_answers_of_version_1_still_open():
     lesson, exercise = small_lesson()
     lesson.restore((ROOT / "tests" / "formats" / "answers-1.json").read_bytes())
-    assert (exercise.entry.value, exercise.correct, lesson.models["v"].packet.width) == ("2,0", True, 2)
+    assert (exercise._entry.value, exercise.correct, lesson.models["v"].packet.width) == ("2,0", True, 2)
 
 
 def test_the_launcher_never_overwrites_a_students_work(tmp_path):

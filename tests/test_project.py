@@ -1,6 +1,7 @@
 """The layers, the wheel and the examples in the docs."""
 
 import ast
+import importlib.util
 import re
 import subprocess
 import sys
@@ -16,34 +17,49 @@ from .browser.lab import ROOT
 # Each layer may import those before it, and these libraries besides theirs.
 LAYERS = {
     "core": {"numpy", "scipy"},
-    "io": {"sympy", "threadpoolctl", "tqdm"},
+    "core.inputs": set(),
+    "core.levels": set(),
+    "core.xgwp": set(),
+    "core.grid": set(),
+    "core.runs": set(),
+    "scenarios": {"tqdm"},
+    "io": {"sympy", "threadpoolctl"},
     "presets": set(),
     "models": {"traitlets"},
     "views": {"ipywidgets", "bqplot"},
     "course": set(),
+    "launcher": set(),
 }
+PACKAGE = ROOT / "xgwp_widgets"
+
+
+def layer_of(name):
+    """The layer of one of our modules, or else the library."""
+    library, _, rest = name.partition(".")
+    if library != "xgwp_widgets":
+        return library
+    return max((layer for layer in LAYERS if f"{rest}.".startswith(f"{layer}.")), key=len)
 
 
 def imported(path):
-    package = path.relative_to(ROOT / "xgwp_widgets").parts[:-1]
+    package = ".".join(path.relative_to(ROOT).parts[:-1])
     for node in ast.walk(ast.parse(path.read_text("utf-8"))):
         if isinstance(node, ast.Import):
-            yield from (alias.name.split(".")[0] for alias in node.names)
+            yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
-            yield (
-                package[0]
-                if 0 < node.level <= len(package)
-                else (node.module or node.names[0].name).split(".")[0]
-            )
+            module = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{module}.{alias.name}" for alias in node.names)
 
 
-@pytest.mark.parametrize("layer", LAYERS)
-def test_imports_point_one_way(layer):
-    below = list(LAYERS)[: list(LAYERS).index(layer) + 1]
-    allowed = set(below).union(*(LAYERS[name] for name in below), sys.stdlib_module_names)
-    files = [*(ROOT / "xgwp_widgets").glob(f"{layer}/*.py"), *(ROOT / "xgwp_widgets").glob(f"{layer}.py")]
-    assert files
-    assert {(path.name, name) for path in files for name in imported(path) if name not in allowed} == set()
+def test_imports_point_one_way():
+    files = set(PACKAGE.rglob("*.py")) - set(PACKAGE.glob("__*.py"))
+    seen, upward = set(), []
+    for path in files:
+        seen.add(layer := layer_of(".".join(path.relative_to(ROOT).with_suffix("").parts)))
+        below = list(LAYERS)[: list(LAYERS).index(layer) + 1]
+        allowed = set(below).union(*(LAYERS[name] for name in below), sys.stdlib_module_names)
+        upward += [(path.name, name) for name in imported(path) if layer_of(name) not in allowed]
+    assert (upward, seen) == ([], set(LAYERS))
 
 
 def test_heavy_libraries_load_only_when_needed():
@@ -61,11 +77,6 @@ def test_blas_has_one_thread_during_a_run_and_its_own_number_after():
         before = counts()
         xw.propagate(lambda x: seen.append(counts()) or 0 * x, xw.Packet(), 0.1, basis_size=2, times=2)
         assert ({1} in seen, counts()) == (True, before)
-
-
-def test_every_public_name_exists_and_is_in_the_manual():
-    manual = (ROOT / "docs" / "api.md").read_text("utf-8")
-    assert [name for name in xw.__all__ if not (hasattr(xw, name) and re.search(rf"`{name}\b", manual))] == []
 
 
 def test_the_wheel_is_pure_typed_and_works_on_its_own(tmp_path):
@@ -97,3 +108,11 @@ def test_the_examples_on_a_page_run_and_print_what_they_say(page, tmp_path, monk
         exec(example, names)
         promised = re.findall(r"^print\(.*\)  # (.*)$", example, re.MULTILINE)
         assert capsys.readouterr().out.splitlines() == promised
+
+
+def test_the_files_that_the_manual_names_exist():
+    manual = "".join(page.read_text("utf-8") for page in (ROOT / "docs").glob("*.md"))
+    named = set(re.findall(r"`([\w/]+(?:\.py|\.txt|/))`", manual))
+    folders = ROOT, PACKAGE, PACKAGE / "core", PACKAGE / "core" / "runs", PACKAGE / "views"
+    assert len(named) > 30
+    assert [name for name in named if not any((folder / name).exists() for folder in folders)] == []

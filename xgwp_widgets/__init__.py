@@ -7,67 +7,69 @@ The widget libraries are loaded only when a widget is first asked for.
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from .core.accuracy import AccuracyWarning, ExtrapolationWarning
-from .core.convergence import convergence
-from .core.curves import Exponential, Harmonic, LennardJones, Morse, Polynomial
-from .core.eigenstates import eigenstates, thermal
+from .core.doubts import AccuracyWarning, ExtrapolationWarning
+from .core.inputs.curves import Exponential, Harmonic, LennardJones, Morse, Polynomial
+from .core.inputs.packet import Mixture, Packet
+from .core.inputs.potential import Potential
+from .core.levels.eigenstates import eigenstates, thermal
 from .core.limits import LimitError, Limits
-from .core.matrix_elements import exponential_elements, power_elements
-from .core.packet import Mixture, Packet
-from .core.potential import Potential
-from .core.propagate import propagate
-from .core.result import Result
-from .core.scenario import Scenario
+from .core.runs.propagate import propagate
+from .core.runs.result import Result
 from .core.units import ATOMIC, MOLECULAR, SCALED, Units
+from .core.xgwp.matrix_elements import exponential_elements, power_elements
 from .io.formula import Formula
 from .io.saving import export_csv, load
-from .io.sweep import sweep
 from .io.tabulated import Tabulated
 from .presets import PRESETS
+from .scenarios.convergence import convergence
+from .scenarios.scenario import Scenario
+from .scenarios.sweep import sweep
 
 if TYPE_CHECKING:
     from .course.lesson import Lesson
     from .models.simulation import Simulation
-    from .views.averages_panel import AveragesPanel
-    from .views.controls import PacketControls, PotentialControls, RunControls
-    from .views.convergence_panel import ConvergencePanel
-    from .views.density_panel import DensityPanel
+    from .views.controls.packet import PacketControls
+    from .views.controls.potential import PotentialControls
+    from .views.controls.run import RunControls
+    from .views.controls.slider import Slider
+    from .views.controls.status_line import StatusLine
+    from .views.controls.time import TimeControl
     from .views.explorer import Explorer
-    from .views.map_panel import MapPanel
-    from .views.momentum_panel import MomentumPanel
-    from .views.phase_space_panel import PhaseSpacePanel
-    from .views.population_panel import PopulationPanel
-    from .views.potential_panel import PotentialPanel
-    from .views.slider import Slider
-    from .views.space_time_panel import SpaceTimePanel
-    from .views.spectrum_panel import SpectrumPanel
-    from .views.squeezing_panel import SqueezingPanel
-    from .views.status_line import StatusLine
-    from .views.time_control import TimeControl
+    from .views.panels.averages import AveragesPanel
+    from .views.panels.convergence import ConvergencePanel
+    from .views.panels.density import DensityPanel
+    from .views.panels.map import MapPanel
+    from .views.panels.momentum import MomentumPanel
+    from .views.panels.phase_space import PhaseSpacePanel
+    from .views.panels.population import PopulationPanel
+    from .views.panels.potential import PotentialPanel
+    from .views.panels.space_time import SpaceTimePanel
+    from .views.panels.spectrum import SpectrumPanel
+    from .views.panels.squeezing import SqueezingPanel
 
 __version__ = "0.1.0"
 
 _ON_DEMAND = {
     "Lesson": "course.lesson",
     "Simulation": "models.simulation",
-    "AveragesPanel": "views.averages_panel",
-    "ConvergencePanel": "views.convergence_panel",
-    "DensityPanel": "views.density_panel",
     "Explorer": "views.explorer",
-    "MapPanel": "views.map_panel",
-    "MomentumPanel": "views.momentum_panel",
-    "PacketControls": "views.controls",
-    "PhaseSpacePanel": "views.phase_space_panel",
-    "PopulationPanel": "views.population_panel",
-    "PotentialControls": "views.controls",
-    "PotentialPanel": "views.potential_panel",
-    "RunControls": "views.controls",
-    "Slider": "views.slider",
-    "SpaceTimePanel": "views.space_time_panel",
-    "SpectrumPanel": "views.spectrum_panel",
-    "SqueezingPanel": "views.squeezing_panel",
-    "StatusLine": "views.status_line",
-    "TimeControl": "views.time_control",
+    "PacketControls": "views.controls.packet",
+    "PotentialControls": "views.controls.potential",
+    "RunControls": "views.controls.run",
+    "Slider": "views.controls.slider",
+    "StatusLine": "views.controls.status_line",
+    "TimeControl": "views.controls.time",
+    "AveragesPanel": "views.panels.averages",
+    "ConvergencePanel": "views.panels.convergence",
+    "DensityPanel": "views.panels.density",
+    "MapPanel": "views.panels.map",
+    "MomentumPanel": "views.panels.momentum",
+    "PhaseSpacePanel": "views.panels.phase_space",
+    "PopulationPanel": "views.panels.population",
+    "PotentialPanel": "views.panels.potential",
+    "SpaceTimePanel": "views.panels.space_time",
+    "SpectrumPanel": "views.panels.spectrum",
+    "SqueezingPanel": "views.panels.squeezing",
 }
 
 __all__ = [

@@ -4,11 +4,11 @@ import math
 from collections.abc import Mapping
 from types import MappingProxyType
 
-from .core.curves import Exponential, Harmonic, LennardJones, Morse, Polynomial
-from .core.packet import Packet
-from .core.scenario import Scenario
+from .core.inputs.curves import Exponential, Harmonic, LennardJones, Morse, Polynomial
+from .core.inputs.packet import Packet
 from .core.units import ATOMIC, MOLECULAR, Units
 from .io.formula import Formula
+from .scenarios.scenario import Scenario
 
 _MORSE = Scenario(
     Morse(D=10, beta=0.02, x_m=60),

@@ -53,12 +53,12 @@ def kernel():
 DO_NOTHING = """
 from xgwp_widgets.views.dispatch import put
 e = xw.Explorer(); e.model.show_exact = False
-marks = [m for panel in e.views["Motion"] for m in panel.figures[0].marks]
+marks = [m for panel in e._views["Motion"] for m in panel.figures[0].marks]
 recorded = {}
 for D in *(10 + k / 2 for k in range(21)), 10.0:
     e.model.potential.D = D
     recorded[D] = [(m.x, m.y) for m in marks]
-slider = e.children[0].children[0].children[1]._sliders.children[0].slider
+slider = e.children[0].children[0].children[1]._sliders.children[0]._slider
 slider.unobserve_all("value")
 def swap(change):
     for mark, (x, y) in zip(marks, recorded[change.new]):
@@ -150,8 +150,8 @@ for cell in json.load(open(sys.argv[1]))["cells"]:
     exec("".join(cell["source"]) * (cell["cell_type"] == "code"), names)
 for name, model in names["lesson"].models.items():
     for slider in names["lesson"]._views[name].children[0].children[0].children:
-        for share in [k / 19 for k in range(20)] * hasattr(slider, "slider"):
-            slider.slider.value = slider.slider.min + share * (slider.slider.max - slider.slider.min)
+        for share in [k / 19 for k in range(20)] * isinstance(slider, names["xw"].Slider):
+            slider._slider.value = slider._slider.min + share * (slider._slider.max - slider._slider.min)
             model.settle()
     for share in range(50):
         model.time = model.t_final * share / 49

@@ -212,4 +212,4 @@ def test_a_barrier_thousands_of_times_thinner_than_the_packet_is_noticed():
 
 def test_hellers_packet_is_seen_to_leave_in_a_long_run():
     run = xw.propagate(xw.Harmonic(1), xw.Packet(p0=50), 200, method="gwp")
-    assert run.exit_time(high=48, probability=0.5) == pytest.approx(np.arcsin(48 / 50), abs=0.02)
+    assert run._exit_time(high=48, limit=0.5) == pytest.approx(np.arcsin(48 / 50), abs=0.02)

@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.special import roots_hermite
 
 import xgwp_widgets as xw
-from xgwp_widgets.core import stepper
+from xgwp_widgets.core import hermite
 from xgwp_widgets.core.limits import Budget
+from xgwp_widgets.core.xgwp import stepper
 
 from .. import reference
 from ..paper_values import MORSE
@@ -113,3 +115,12 @@ def test_moving_the_origins_of_x_and_energy_changes_only_a_phase(packet, shift, 
     assert second.psi(x + shift) == pytest.approx(
         first.psi(x) * np.exp(1j * (packet.p0 * shift - 5 * offset)), abs=1e-5
     )
+
+
+@pytest.mark.parametrize("size", [1, 2, 3, 20, 21, 104, 1023, 1536])
+def test_the_collocation_points_are_the_roots_of_a_hermite_polynomial_and_diagonalise_y(size):
+    points, vectors = hermite.collocation(size)
+    raising = np.diag(np.sqrt(np.arange(1, size) / 2), -1)
+    assert points == pytest.approx(roots_hermite(size)[0], abs=1e-11)
+    assert abs(vectors.T @ vectors - np.eye(size)).max() < 1e-14
+    assert abs(vectors * points @ vectors.T - raising - raising.T).max() < 1e-11

@@ -267,7 +267,7 @@ def test_the_two_curves_of_nai_have_their_published_shape():
     assert nai.well(2.6719) == pytest.approx(-3.0857, abs=1e-4)
     assert nai.well(7.009) == pytest.approx(nai.potential(7.009), abs=2e-4)
     assert nai.replace(start="level").initial_state().width == pytest.approx(0.0554, abs=3e-4)
-    assert nai.propagate().exit_time(high=7.009) is None
+    assert nai.propagate()._exit_time(high=7.009) is None
     longer = nai.replace(t_final=200)
-    time = longer.propagate(basis_size=20).exit_time(high=7.009)
+    time = longer.propagate(basis_size=20)._exit_time(high=7.009)
     assert longer.propagate(method="grid").probability(low=7.009, t=time) == pytest.approx(0.01, rel=0.15)

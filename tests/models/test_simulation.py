@@ -90,10 +90,10 @@ def test_an_unsolvable_setting_keeps_the_last_result_and_recovers(model, name, v
 
 
 def test_a_replaced_potential_lets_go_of_the_old_one(model, solves):
-    old, model.potential = model.potential, xw.Formula("value x^2 + observe", value=0.01, observe=1)
+    old, model.potential = model.potential, xw.Formula("observe x^2 + value", observe=0.01, value=1)
     old.D = 3
-    model["value"] = 0.02
-    assert (len(solves), model.potential.value_, model.result.potential(10)) == (2, 0.02, 3)
+    model["observe"] = 0.02
+    assert (len(solves), model.potential.observe_, model.result.potential(10)) == (2, 0.02, 3)
 
 
 def test_an_interrupt_leaves_the_model_usable():

@@ -9,9 +9,9 @@ from ipywidgets import HTML, Button, HTMLMath, Widget
 from ipywidgets.widgets.widget import _instances
 
 import xgwp_widgets as xw
+from xgwp_widgets.views.closing import _held
 from xgwp_widgets.views.explorer import _TABS
-from xgwp_widgets.views.panel import Panel
-from xgwp_widgets.views.view import _held
+from xgwp_widgets.views.panels.panel import Panel
 
 from ..paper_values import GAUSSIAN
 
@@ -30,7 +30,7 @@ def widgets(root):
 
 
 def slider(explorer, name):
-    return next(w.slider for w in widgets(explorer) if isinstance(w, xw.Slider) and w.name.endswith(name))
+    return next(w._slider for w in widgets(explorer) if isinstance(w, xw.Slider) and w._name.endswith(name))
 
 
 def open_all_tabs(explorer):
@@ -90,14 +90,14 @@ def test_the_density_panel_draws_the_run_hellers_gaussian_and_the_exact_answer(m
 
 
 def test_a_problem_greys_the_picture_and_the_next_value_restores_it(explorer):
-    figure = explorer.views["Motion"][1].figures[0]
+    figure = explorer._views["Motion"][1].figures[0]
     explorer.model.packet.amplitudes = [0]
-    assert "must not all be zero" in explorer.status.text.value
+    assert "must not all be zero" in explorer._status._text.value
     assert "xw-stale" in figure._dom_classes
     open_all_tabs(explorer)
     explorer.model.packet.amplitudes = [1]
     explorer.tab = "Motion"
-    assert "Converged" in explorer.status.text.value
+    assert "Converged" in explorer._status._text.value
     assert "xw-stale" not in figure._dom_classes
 
 
@@ -106,7 +106,7 @@ def test_an_explorer_can_begin_with_a_problem():
     open_all_tabs(explorer)
     explorer.tab = "Motion"
     explorer.model.basis_size = 2
-    assert explorer.views["Motion"][2].columns()["population"] == pytest.approx([0, 1])
+    assert explorer._views["Motion"][2].columns()["population"] == pytest.approx([0, 1])
 
 
 @pytest.mark.parametrize("name", ["morse", "nai", "free", "squeezed", "i2_b", "eckart"])
@@ -129,18 +129,18 @@ def test_only_the_tab_in_view_computes(explorer):
     explorer.tab = "Motion"
     explorer.model.potential.D = 11
     explorer.model.settle()
-    assert "_spectrum" not in vars(explorer.model.result)
+    assert "_spectrum" not in explorer.model.result._shared
 
 
 def test_the_status_line_cures_in_one_click(explorer):
-    model, status = explorer.model, explorer.status
-    for x0, cure in (30, status.use_size), (100, status.use_grid):
+    model, status = explorer.model, explorer._status
+    for x0, cure in (30, status._use_size), (100, status._use_grid):
         model.packet.x0 = x0
         model.settle()
-        assert "Converged" not in status.text.value
+        assert "Converged" not in status._text.value
         assert cure.layout.display is None
         cure.click()
-        assert "Converged" in status.text.value
+        assert "Converged" in status._text.value
 
 
 def test_a_map_reports_a_failed_cell_and_loads_a_good_one(model):
@@ -157,11 +157,26 @@ def test_a_functions_keywords_become_sliders():
     assert explorer.model.result.potential(1) == 3.01
 
 
+def test_an_explorer_takes_a_simulations_arguments_by_name():
+    explorer = xw.Explorer(potential=xw.Harmonic(4), packet=xw.Packet(x0=1), t_final=np.pi / 2)
+    assert explorer.model.result.mean_x[-1] == pytest.approx(-1, abs=1e-6)
+
+
+def test_a_step_of_a_slider_sends_nothing_to_a_figure_until_every_panel_has_drawn(explorer, monkeypatch):
+    last, sent = explorer._views["Motion"][-1], []
+    marks = {mark for panel in explorer._views["Motion"] for mark in panel.figures[0].marks}
+    monkeypatch.setattr(Widget, "_send", lambda self, *_, **__: sent.append(self))
+    monkeypatch.setattr(last, "_draw_moment", lambda *_: sent.append(last))
+    explorer.model.potential.D = 12
+    assert marks.isdisjoint(sent[: sent.index(last)])
+    assert len(marks.intersection(sent)) >= 9
+
+
 def test_users_text_stays_text(explorer):
     nasty = "<img src=x onerror=alert(1)>"
     explorer.model.load(xw.PRESETS["morse"].replace(title=nasty, note=nasty, boundary=(100, nasty)))
     explorer.tab = "Your potential"
-    editor = explorer.views["Your potential"][0]
+    editor = explorer._views["Your potential"][0]
     editor.formula.value = nasty
     editor.upload.value = [
         {
@@ -195,7 +210,7 @@ def test_close_frees_every_widget_and_lets_go_of_the_model(model):
     open_all_tabs(explorer)
     explorer.close()
     assert set(_instances) <= before
-    assert not model._trait_notifiers["revision"]["change"]
+    assert not model._trait_notifiers["_revision"]["change"]
 
 
 def test_time_resends_only_what_moves(explorer, monkeypatch):
@@ -203,5 +218,5 @@ def test_time_resends_only_what_moves(explorer, monkeypatch):
     sent = []
     monkeypatch.setattr(Widget, "_send", lambda self, *_, **__: sent.append(self))
     explorer.model.time = 31
-    squeezing = explorer.views["Motion"][3]
+    squeezing = explorer._views["Motion"][3]
     assert len([widget for widget in sent if widget in squeezing.figures[0].marks]) == 1

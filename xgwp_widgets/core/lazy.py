@@ -1,10 +1,11 @@
-"""An attribute that is worked out when it is first read."""
+"""Attributes that are worked out when they are first read."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from functools import cached_property as lazy
+    from functools import cached_property as shared
 else:
 
     class lazy(property):
@@ -13,14 +14,22 @@ else:
         Before Python 3.12 all instances share that lock, so a run in the background would hold up a slider.
         """
 
+        store = "__dict__"
+
         def __init__(self, function: Callable[[Any], Any]) -> None:
             def get(instance: Any) -> Any:
-                if function.__name__ not in instance.__dict__:
-                    instance.__dict__[function.__name__] = function(instance)
-                return instance.__dict__[function.__name__]
+                known = getattr(instance, self.store)
+                if function.__name__ not in known:
+                    known[function.__name__] = function(instance)
+                return known[function.__name__]
 
             super().__init__(get)
             self.__doc__ = function.__doc__
 
+    class shared(lazy):
+        """Kept in the instance's ``_shared``, a dict that it passes on to its copies."""
 
-__all__ = ["lazy"]
+        store = "_shared"
+
+
+__all__ = ["lazy", "shared"]

@@ -59,33 +59,41 @@ class Units:
                 checks.choice(quantity, getattr(self, quantity), known)
 
     @property
-    def scaled(self) -> bool:
+    def _scaled(self) -> bool:
         """True where ħ and Boltzmann's constant are 1 and nothing has a dimension."""
         return self.length == "scaled"
 
     @property
     def hbar(self) -> float:
         """ħ, in energy × time."""
-        return 1.0 if self.scaled else constants.hbar / (self._si("energy") * self._si("time"))
+        return 1.0 if self._scaled else constants.hbar / (self._si("energy") * self._si("time"))
 
     @property
     def boltzmann(self) -> float:
         """Boltzmann's constant, in energy per kelvin."""
-        return 1.0 if self.scaled else constants.k / self._si("energy")
+        return 1.0 if self._scaled else constants.k / self._si("energy")
 
     def kinetic(self, mass: float) -> float:
         """ħ²/m in energy × length², so that the kinetic energy is ``kinetic(mass) * p**2 / 2``."""
-        if self.scaled:
+        if self._scaled:
             return 1 / mass
         return constants.hbar**2 / (self._si("mass") * self._si("energy") * self._si("length") ** 2) / mass
 
     def symbol(self, quantity: str) -> str:
         """The unit of a length, energy, time, mass, momentum, density or temperature, as axes show it."""
-        if self.scaled:
+        if self._scaled:
             return ""
         length = UNITS["length"][self.length][1]
         derived = {"momentum": f"ħ/{length}", "density": f"1/{length}", "temperature": "K"}
         return derived.get(quantity) or UNITS[quantity][getattr(self, quantity)][1]
+
+    def _suffix(self, quantity: str) -> str:
+        """What follows a number in a sentence: " fs", or in scaled units nothing."""
+        return f" {self.symbol(quantity)}".rstrip()
+
+    def _label(self, name: str, quantity: str) -> str:
+        """A heading such as "x (Å)". In scaled units, or with no quantity, it is the name alone."""
+        return f"{name} ({self.symbol(quantity)})" if quantity and not self._scaled else name
 
     def _si(self, quantity: str) -> float:
         return float(UNITS[quantity][getattr(self, quantity)][0])

@@ -7,13 +7,13 @@ from typing import Any, TypeVar
 import ipywidgets as w
 
 from ..core import checks
-from ..core.result import Result
-from ..core.scenario import Scenario
-from ..io import scenario_file
+from ..core.runs.result import Result
+from ..io import document, scenario_file
 from ..models.simulation import Simulation
+from ..scenarios.scenario import Scenario
 from ..views.download import offer, uploader
+from ..views.parts import attempt, row, text
 from ..views.style import SHEET
-from ..views.view import attempt, row, text
 from .exercises import Choice, Exercise, Number, Prediction, Task
 from .workbench import Workbench
 
@@ -49,8 +49,8 @@ class Lesson:
         if name in self._views:
             self._views[name].close()
             for exercise in self.exercises.values():  # a task follows the view that is on screen
-                if isinstance(exercise, Task) and exercise.model is self.models[name]:
-                    exercise.model = model
+                if isinstance(exercise, Task) and exercise._model is self.models[name]:
+                    exercise._model = model
         self._views[name], self.models[name] = view, model
         if name in self._settings:
             model._take(self._settings.pop(name))
@@ -127,13 +127,13 @@ class Lesson:
                 settings[name] = scenario_file.to_data(model.scenario)
             except ValueError as error:  # one view must not cost the student all their answers
                 unsaved[name] = str(error)
-        return scenario_file.dump(
+        return document.dump(
             "answers", {"lesson": self.title, "answers": answers, "settings": settings, "unsaved": unsaved}
         )
 
     def restore(self, data: bytes) -> str:
         """Take answers and settings from ``dump``, all or none, and say what was found."""
-        content = scenario_file.parse(data, "answers")
+        content = document.parse(data, "answers")
         if content.get("lesson") != self.title:
             raise ValueError(
                 f"these answers belong to the lesson {checks.shown(content.get('lesson'))}, not to {self.title!r}"

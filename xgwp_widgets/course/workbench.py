@@ -6,28 +6,28 @@ from typing import Any
 import ipywidgets as w
 import numpy as np
 
-from ..core import checks, windows
-from ..core.result import Result
+from ..core import checks
+from ..core.runs.result import Result
 from ..models.job import message
 from ..models.simulation import Simulation
-from ..views.amplitude_controls import AmplitudeControls
-from ..views.averages_panel import AveragesPanel
-from ..views.convergence_panel import ConvergencePanel
-from ..views.density_panel import DensityPanel
+from ..views.controls.amplitudes import AmplitudeControls
+from ..views.controls.slider import Slider
+from ..views.controls.status_line import StatusLine
+from ..views.controls.time import TimeControl
 from ..views.dispatch import post
-from ..views.map_panel import MapPanel
-from ..views.momentum_panel import MomentumPanel
-from ..views.panel import beside, grid
-from ..views.phase_space_panel import PhaseSpacePanel
-from ..views.population_panel import PopulationPanel
-from ..views.potential_panel import PotentialPanel
-from ..views.slider import Slider
-from ..views.space_time_panel import SpaceTimePanel
-from ..views.spectrum_panel import SpectrumPanel
-from ..views.squeezing_panel import SqueezingPanel
-from ..views.status_line import StatusLine
-from ..views.time_control import TimeControl
-from ..views.view import View, row, text
+from ..views.panels.averages import AveragesPanel
+from ..views.panels.convergence import ConvergencePanel
+from ..views.panels.density import DensityPanel
+from ..views.panels.map import MapPanel
+from ..views.panels.momentum import MomentumPanel
+from ..views.panels.phase_space import PhaseSpacePanel
+from ..views.panels.population import PopulationPanel
+from ..views.panels.potential import PotentialPanel
+from ..views.panels.space_time import SpaceTimePanel
+from ..views.panels.spectrum import SpectrumPanel
+from ..views.panels.squeezing import SqueezingPanel
+from ..views.parts import beside, grid, row, text
+from ..views.view import View
 
 PANELS: dict[str, Callable[[Simulation], View]] = {
     "potential": PotentialPanel,
@@ -47,11 +47,11 @@ PANELS: dict[str, Callable[[Simulation], View]] = {
 
 # What can be read off at the time on show: a label, a quantity for its unit, and how to get it.
 READOUTS: dict[str, tuple[str, str, Callable[[Result, float], Any]]] = {
-    "mean_x": ("⟨x⟩", "length", lambda run, t: windows.at(run, t).mean_x[0]),
-    "mean_p": ("⟨p⟩", "momentum", lambda run, t: windows.at(run, t).mean_p[0]),
-    "width": ("Δx", "length", lambda run, t: windows.at(run, t).width[0]),
-    "norm": ("norm", "", lambda run, t: windows.at(run, t).norm[0]),
-    "overlap": ("|⟨ψ(0)|ψ(t)⟩|", "", lambda run, t: abs(windows.at(run, t).autocorrelation[0])),
+    "mean_x": ("⟨x⟩", "length", lambda run, t: run._at(t).mean_x[0]),
+    "mean_p": ("⟨p⟩", "momentum", lambda run, t: run._at(t).mean_p[0]),
+    "width": ("Δx", "length", lambda run, t: run._at(t).width[0]),
+    "norm": ("norm", "", lambda run, t: run._at(t).norm[0]),
+    "overlap": ("|⟨ψ(0)|ψ(t)⟩|", "", lambda run, t: abs(run._at(t).autocorrelation[0])),
     "x0": ("classical x", "length", lambda run, t: run.frame_at(t).x0),
     "r": ("r", "", lambda run, t: run.frame_at(t).r),
     "ground": ("|a₀|²", "", lambda run, t: run.populations_at(t)[0]),
@@ -77,11 +77,11 @@ class Workbench(View):
             AmplitudeControls(model) if name == "amplitudes" else Slider(model, name, span)
             for name, span in spans.items()
         ]
-        self.values = w.HTML(layout={"margin": "6px 2px"})
+        self._values = w.HTML(layout={"margin": "6px 2px"})
         reset = self._button("Reset", "Go back to the settings that this view began with", model.reset)
         shown = grid(*(make(model) for make in makers))
         self._build(
-            beside([*controls, row(reset), self.values], StatusLine(model), shown, TimeControl(model))
+            beside([*controls, row(reset), self._values], StatusLine(model), shown, TimeControl(model))
         )
 
     def _refresh(self) -> None:
@@ -92,4 +92,4 @@ class Workbench(View):
                 lines.append(f"{label} = {value:.4g} {run.units.symbol(quantity) if quantity else ''}")
         except ValueError as error:
             lines.append(message(error))
-        post(self.values, value=text("\n".join(lines), "xw-text xw-values"))
+        post(self._values, value=text("\n".join(lines), "xw-text xw-values"))

@@ -10,13 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core import checks
-from ..core.result import Result
-from ..core.units import Units
-
-
-def labelled(name: str, units: Units, quantity: str) -> str:
-    """ "x (Å)", or in scaled units just "x"."""
-    return f"{name} ({symbol})" if (symbol := units.symbol(quantity)) else name
+from ..core.runs.result import Result
 
 
 def csv_bytes(columns: Mapping[str, ArrayLike]) -> bytes:
@@ -44,7 +38,7 @@ def result_columns(run: Result, x: ArrayLike | None = None) -> dict[str, ArrayLi
             ("U", "energy", run.potential(points)),
             ("density", "density", run.density(points)),
         )
-        return {labelled(name, run.units, quantity): values for name, quantity, values in over_x}
+        return {run.units._label(name, quantity): values for name, quantity, values in over_x}
     frame = run.frame
     dimensional = (
         *(("t", "time", run.times), ("mean x", "length", run.mean_x), ("mean p", "momentum", run.mean_p)),
@@ -52,7 +46,7 @@ def result_columns(run: Result, x: ArrayLike | None = None) -> dict[str, ArrayLi
         *(("energy", "energy", run.energy), ("x0", "length", frame.x0), ("p0", "momentum", frame.p0)),
     )
     columns: dict[str, ArrayLike] = {
-        labelled(name, run.units, quantity): values for name, quantity, values in dimensional
+        run.units._label(name, quantity): values for name, quantity, values in dimensional
     }
     columns |= {
         "r": frame.r,

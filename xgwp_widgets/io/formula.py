@@ -8,7 +8,8 @@ import numpy as np
 
 from ..core import checks
 from ..core.checks import Array
-from ..core.potential import Potential, Sampled
+from ..core.inputs.functions import Sampled
+from ..core.inputs.potential import Potential
 from .syntax import FUNCTIONS, OPERATIONS, Node, parse, spelled
 
 _ALLOWED = OPERATIONS | FUNCTIONS

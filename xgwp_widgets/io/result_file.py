@@ -1,5 +1,6 @@
 """Results as .npz archives of plain arrays. They hold the solver's steps, so ψ is there at any time."""
 
+import dataclasses
 import io
 import zipfile
 import zlib
@@ -8,36 +9,30 @@ from typing import Any
 import numpy as np
 
 from ..core import checks
-from ..core.accuracy import Estimate
 from ..core.checks import Array
-from ..core.frame import Frame, Path
-from ..core.grid import GridEvolution
+from ..core.grid.evolution import GridEvolution
 from ..core.hermite import MAX_BASIS
+from ..core.inputs.settings import Settings
 from ..core.limits import Limits
-from ..core.problem import Problem
-from ..core.residual import Residual
-from ..core.result import Result
-from ..core.scenario import SETTINGS, Scenario
-from ..core.settings import Settings
-from ..core.solver import Solution
-from ..core.states import GridState
-from ..core.stepper import FockEvolution
-from . import scenario_file
+from ..core.runs.accuracy import Estimate
+from ..core.runs.result import Result
+from ..core.runs.solver import Solution
+from ..core.samples import GridState
+from ..core.xgwp.frame import Frame
+from ..core.xgwp.path import Path
+from ..core.xgwp.residual import Residual
+from ..core.xgwp.stepper import FockEvolution
+from ..scenarios.scenario import Scenario
+from . import document, scenario_file
 
 MAX_UNPACKED = 500_000_000
 
-_FRAME = {
-    "x0": float,
-    "p0": float,
-    "epsilon": complex,
-    "epsilon_dot": complex,
-    "action": float,
-    "angle": float,
-}
+_FRAME = "x0", "p0", "epsilon", "epsilon_dot", "action", "angle"
+_DAMAGE = zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, KeyError, TypeError, MemoryError
 
 
 def result_bytes(result: Result) -> bytes:
-    settings = {name: getattr(result._settings, name) for name in SETTINGS}
+    settings = dataclasses.asdict(result._settings)
     scenario = Scenario(
         result.potential, result.packet, result.t_final, mass=result.mass, units=result.units, **settings
     )
@@ -46,7 +41,7 @@ def result_bytes(result: Result) -> bytes:
         "method": result.method,
         "basis_size": result.basis_size,
     }
-    header = scenario_file.dump("result", content | {"trusted_until": result.trusted_until})
+    header = document.dump("result", content | {"trusted_until": result.trusted_until})
     run = result._solution.evolution
     arrays: dict[str, Any] = {
         "header": np.frombuffer(header, np.uint8),
@@ -85,32 +80,22 @@ def read_result(data: bytes) -> Result:
             if "header.npy" not in archive.namelist():
                 raise ValueError("the file is an archive, but not a saved result")
             with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
-                header = scenario_file.parse(arrays["header"].tobytes(), "result")
+                header = document.parse(arrays["header"].tobytes(), "result")
                 try:
                     return _rebuild(header, arrays)
                 except ValueError as error:
                     raise ValueError(f"the saved result is damaged: {error}") from None
-    except (
-        zipfile.BadZipFile,
-        zlib.error,
-        KeyError,
-        TypeError,
-        EOFError,
-        OSError,
-        MemoryError,
-        RuntimeError,
-    ) as error:
+    except _DAMAGE as error:
         raise ValueError(f"the saved result is damaged: {error}") from None
 
 
 def _rebuild(header: dict[str, Any], arrays: Any) -> Result:
     def take(name: str, *shape: int, dtype: type = float) -> Array:
         values = checks.array(name, arrays[name], dtype)
-        if (
-            values.ndim != len(shape)
-            or any(n != m and m >= 0 for n, m in zip(values.shape, shape, strict=True))
-            or not values.size
-        ):
+        fits = values.ndim == len(shape) and all(
+            m in (n, -1) for n, m in zip(values.shape, shape, strict=True)
+        )
+        if not fits or not values.size:
             raise ValueError(f"{name} must have shape {shape}, got {values.shape}")
         return checks.frozen(values)
 
@@ -122,11 +107,12 @@ def _rebuild(header: dict[str, Any], arrays: Any) -> Result:
         return times
 
     scenario = scenario_file.from_data(header["scenario"])
-    problem = Problem(scenario.potential, scenario.packet, scenario.t_final, scenario.mass, scenario.units)
-    settings = Settings(*(getattr(scenario, name) for name in SETTINGS))
+    problem = scenario._problem(scenario.packet)
+    settings = Settings.of(scenario)
     method = checks.choice("method", header["method"], ("xgwp", "gwp", "grid"))
     size, rows = checks.integer("basis_size", header["basis_size"], 1, MAX_BASIS), len(problem.initial)
-    steps, run = span("step_times"), None  # type: tuple[Array, Any]
+    steps = span("step_times")
+    run: GridEvolution | FockEvolution
     if method == "grid":
         layout, counts = take("grid_layout", len(steps), 3), take("grid_steps", len(steps) - 1).astype(int)
         if (
@@ -143,7 +129,9 @@ def _rebuild(header: dict[str, Any], arrays: Any) -> Result:
         run = GridEvolution(problem, steps, counts, starts)
     else:
         times = span("path_times")
-        nodes: list[Any] = [take(f"path_{name}", len(times), dtype=dtype) for name, dtype in _FRAME.items()]
+        nodes: list[Any] = [
+            take(f"path_{name}", len(times), dtype=complex if "epsilon" in name else float) for name in _FRAME
+        ]
         path = Path(problem, times, Frame(*nodes), take("path_errors", len(times)))
         residual = (
             Residual(problem, size, settings.elements, settings.taylor_order) if method == "xgwp" else None
@@ -152,11 +140,8 @@ def _rebuild(header: dict[str, Any], arrays: Any) -> Result:
             path, residual, steps, take("step_amplitudes", len(steps), rows, size, dtype=complex)
         )
     solution = Solution(method, size, run, Estimate(steps, take("step_errors", len(steps))))
-    result = Result(take("times", -1), problem, settings, solution, Limits())
-    result._scaled(result.times)
-    vars(result).update(
-        _step_errors=take("step_errors", len(steps)),
-        error=take("error", len(result.times)),
-        trusted_until=checks.real("trusted_until", header["trusted_until"]),
-    )
+    outputs = take("times", -1)
+    saved = take("error", len(outputs)), checks.real("trusted_until", header["trusted_until"])
+    result = Result(outputs, problem, settings, solution, Limits(), saved)
+    result._scaled(outputs)  # refuses times outside the run
     return result

@@ -6,9 +6,9 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from ..core import checks
-from ..core.result import Result
-from ..core.scenario import Scenario
-from . import result_file, scenario_file
+from ..core.runs.result import Result
+from ..scenarios.scenario import Scenario
+from . import document, result_file, scenario_file
 from .csv_file import csv_bytes, result_columns
 from .files import Source, read_bytes, write_bytes
 
@@ -21,7 +21,7 @@ def load(path: Source) -> Any:
     data = read_bytes(path, result_file.MAX_UNPACKED, "a saved file")
     if data.startswith(b"PK"):
         return result_file.read_result(data)
-    return scenario_file.from_data(scenario_file.parse(data, "scenario"))
+    return scenario_file.from_data(document.parse(data, "scenario"))
 
 
 def export_csv(run: Result, path: str | os.PathLike[str], x: ArrayLike | None = None) -> None:

@@ -1,22 +1,18 @@
-"""Scenarios as readable JSON with a format version."""
+"""Scenarios as readable JSON."""
 
 import dataclasses
-import json
-import re
 from typing import Any
 
 from ..core import checks
-from ..core.curves import Exponential, Harmonic, LennardJones, Morse, Polynomial
-from ..core.packet import Mixture, Packet
-from ..core.potential import Potential, Sum
-from ..core.scenario import FIELDS, Scenario
+from ..core.inputs.curves import Exponential, Harmonic, LennardJones, Morse, Polynomial
+from ..core.inputs.packet import Mixture, Packet
+from ..core.inputs.potential import Potential
+from ..core.inputs.sums import Sum
 from ..core.units import SCALED, Units
+from ..scenarios.scenario import FIELDS, Scenario
+from .document import dump
 from .formula import Formula
-from .table_text import decode
 from .tabulated import Tabulated
-
-VERSION = 1
-MAX_BYTES = 60_000_000  # room for the largest table
 
 _CURVES: dict[str, Any] = {
     kind.__name__: kind for kind in (Morse, Exponential, Harmonic, LennardJones, Polynomial)
@@ -26,7 +22,7 @@ _CURVES: dict[str, Any] = {
 def _potential_data(potential: Potential) -> dict[str, Any]:
     kind: dict[str, Any] = {"type": type(potential).__name__}
     if type(potential) in _CURVES.values():
-        return kind | dataclasses.asdict(potential)  # type: ignore[call-overload]
+        return kind | vars(potential)
     if type(potential) is Formula:
         return kind | {"text": potential.text, "parameters": potential.parameters}
     if type(potential) is Tabulated:
@@ -65,7 +61,7 @@ def _potential(data: Any, nested: bool = False) -> Potential:
 
 
 def _units_data(units: Units) -> Any:
-    return "scaled" if units.scaled else dataclasses.asdict(units)
+    return "scaled" if units._scaled else dataclasses.asdict(units)
 
 
 def _units(data: Any) -> Units:
@@ -136,52 +132,6 @@ def from_data(data: Any) -> Scenario:
         raise ValueError(f"the scenario is damaged: it has no entry {error}") from None
     except (ValueError, TypeError, OverflowError, RecursionError) as error:
         raise ValueError(f"the scenario is damaged: {error}") from None
-
-
-def dump(kind: str, content: dict[str, Any]) -> bytes:
-    """A JSON document of this kind, with each list of numbers on one line."""
-    text = json.dumps(
-        {"format": f"xgwp-{kind}", "version": VERSION} | content,
-        indent=2,
-        ensure_ascii=False,
-        allow_nan=False,
-    )
-    # Within a string a line break is escaped, so this matches lists alone.
-    text = re.sub(r"\[\n[-+.,0-9e\s]+\]", lambda found: f"[{' '.join(found[0][1:-1].split())}]", text)
-    return (text + "\n").encode(errors="backslashreplace")
-
-
-def parse(data: bytes, *kinds: str) -> dict[str, Any]:
-    """A JSON document, checked to be of one of these kinds and of a version that is known."""
-    if len(data) > MAX_BYTES:
-        raise ValueError(
-            f"a {kinds[0]} file must be at most {MAX_BYTES / 1e6:g} MB, got {len(data) / 1e6:.0f} MB"
-        )
-    try:
-        content = json.loads(decode(data), object_pairs_hook=_unique)
-    except (ValueError, RecursionError) as error:
-        raise ValueError(f"the file is not a saved {kinds[0]} file, or is damaged: {error}") from None
-    found = content.get("format") if isinstance(content, dict) else None
-    if found not in [f"xgwp-{kind}" for kind in kinds]:
-        raise ValueError(f"the file's format must be 'xgwp-{kinds[0]}', got {checks.shown(found)}")
-    if type(version := content.get("version")) is not int or version < 1:
-        raise ValueError(
-            f"the file is damaged: its version must be a whole number from 1, got {checks.shown(version)}"
-        )
-    if version > VERSION:
-        raise ValueError(
-            f"the file has format version {version}, and this xgwp-widgets reads up to {VERSION}: upgrade it"
-        )
-    return content
-
-
-def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    entries: dict[str, Any] = {}
-    for name, value in pairs:
-        if name in entries:
-            raise ValueError(f"the entry {checks.shown(name)} is given twice")
-        entries[name] = value
-    return entries
 
 
 def scenario_bytes(scenario: Scenario) -> bytes:

@@ -51,7 +51,8 @@ def derivative(tree: Node, names: tuple[str, ...], order: int) -> Callable[..., 
     nodes = _nodes(tree)
     if len(nodes) > _MOST_NODES or any(node.kind in _KINKED and node.value is None for node in nodes):
         return None
-    symbols, constants = {name: sympy.Dummy() for name in names}, {}  # type: ignore[var-annotated]
+    symbols = {name: sympy.Dummy() for name in names}
+    constants: dict[float, Any] = {}
 
     def leaf(node: Node) -> Any:
         if node.value is None:

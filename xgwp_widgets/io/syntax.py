@@ -103,14 +103,8 @@ def parse(text: str, given: Collection[str] = ()) -> tuple[Node, list[str]]:
 
 class _Parser:
     def __init__(self, text: str, given: Collection[str]) -> None:
-        self.text, self.given, self.tokens, self.index, self.depth, self.in_bars = (
-            text,
-            given,
-            [],
-            0,
-            0,
-            False,
-        )  # type: ignore[var-annotated]
+        self.text, self.given, self.index, self.depth, self.in_bars = text, given, 0, 0, False
+        self.tokens: list[_Token] = []
         self.names: dict[str, None] = {}
         plain = text.translate(_LOOKALIKES)
         at = head.end() if (head := _HEAD.match(plain)) else 0

@@ -9,30 +9,12 @@ import numpy as np
 from ..core import checks
 from ..core.units import UNITS
 from .table_text import Table
+from .table_units import (
+    spelled_unit,
+    units_in_name,
+    units_in_prose,
+)
 
-_ATOMIC = r"a\.\s?u\.?|au|atomic[ _]units?"
-_SPELLINGS = {
-    "length": {
-        "angstrom": r"[aåÅ]ngstr(?:o|ö|oe|ø)ms?|angs?|Å|Å",
-        "bohr": r"bohrs?|a_?0|a₀",
-        "nm": r"nm|nanomet(?:er|re)s?",
-        "pm": r"pm|picomet(?:er|re)s?",
-        "um": r"[uµμ]m",
-    },
-    "energy": {
-        "eV": r"ev|(?<!milli)electron[ -]?volts?",
-        "meV": r"(?-i:meV|mev)",
-        "neV": r"nev",
-        "hartree": r"(?<!milli[ -])hartrees?(?![ -]fock)|ha|e_?h",
-        "rydberg": r"ry|rydbergs?(?! state)",
-        "cm-1": r"cm\s?(?:\^|\*\*)?[({]?-1[)}]?|cm⁻¹|1/cm|wavenumbers?",
-        "kJ/mol": r"kj[ /_]?mole?(?:\^?-1|⁻¹)?",
-        "kcal/mol": r"kcal[ /_]?mole?(?:\^?-1|⁻¹)?",
-        "K": r"kelvin",
-    },
-}
-# Letters that mean a unit only where a column's name puts a unit: R (A), E/K.
-_LETTERS = {"length": ("angstrom", "A|AA"), "energy": ("K", "K")}
 _PROSE = {
     "and",
     "are",
@@ -44,16 +26,11 @@ _PROSE = {
     "units:",
     "Units:",
 }  # in a sentence, not a header
-_ATOMIC_UNIT = {"length": "bohr", "energy": "hartree"}
 _ROW_NUMBER = re.compile(
     r"|[#inN]|no\.?|nr\.?|num(ber)?|id|idx|index|row|point|step|unnamed: 0", re.IGNORECASE
 )
 _POSITION = re.compile(r"(?:[rx]|dist(?:ance)?|bond|position|separation)(?![a-z])", re.IGNORECASE)
 _ENERGY = re.compile(r"(?:[euv]|energy|potential)(?![a-z])", re.IGNORECASE)
-
-
-def _word(pattern: str) -> str:
-    return rf"(?<![^\W_])(?:{pattern})(?![^\W_])"
 
 
 def names(table: Table) -> list[str] | None:
@@ -63,7 +40,7 @@ def names(table: Table) -> list[str] | None:
     if not found or (last := found[-1]) is None:
         return None
     only_units = all(
-        not word or _exact(word.strip("()[]"), "length") or _exact(word.strip("()[]"), "energy")
+        not word or spelled_unit(word.strip("()[]"), "length") or spelled_unit(word.strip("()[]"), "energy")
         for word in last
     )
     if only_units and len(found) == 2 and found[0]:
@@ -140,7 +117,7 @@ def choose(table: Table, columns: Any) -> tuple[int, int]:
 
 def _is(name: str, quantity: str, start: re.Pattern[str]) -> bool:
     other = "energy" if quantity == "length" else "length"
-    own, rival = _in_name(name, quantity), _in_name(name, other)
+    own, rival = units_in_name(name, quantity), units_in_name(name, other)
     return bool(start.match(name) or (own and not rival))
 
 
@@ -158,43 +135,6 @@ def _counts_rows(table: Table, numeric: list[int], header: list[str] | None) -> 
     return bool((steps > 0).all() or np.allclose(steps, steps[0], rtol=1e-2, atol=0))
 
 
-def _exact(word: str, quantity: str) -> str | None:
-    """The unit that a word spells, as a whole."""
-    unit, letters = _LETTERS[quantity]
-    spellings = [*_SPELLINGS[quantity].items(), (_ATOMIC_UNIT[quantity], _ATOMIC), (unit, f"(?-i:{letters})")]
-    return next(
-        (name for name, pattern in spellings if re.fullmatch(pattern, word.strip(), re.IGNORECASE)), None
-    )
-
-
-def _mentioned(text: str, quantity: str) -> set[str]:
-    spellings = [*_SPELLINGS[quantity].items(), (_ATOMIC_UNIT[quantity], _ATOMIC)]
-    return {name for name, pattern in spellings if re.search(_word(pattern), text, re.IGNORECASE)}
-
-
-def _in_name(name: str, quantity: str) -> set[str]:
-    unit, letters = _LETTERS[quantity]
-    return _mentioned(name, quantity) or (
-        {unit} if re.search(rf"[(\[/]\s*(?:{letters})\s*[)\]]?$", name) else set()
-    )
-
-
-def _in_prose(lines: list[str], quantity: str) -> set[str]:
-    """Units that the text declares. One after a number, as in "a laser at 800 nm", declares nothing."""
-    text = re.sub(
-        r"(?<![\w^*({-])[-+]?[0-9][0-9.,]{0,30} ?[^\W\d][\w/.^-]*", " ", "\n".join(lines)[-200_000:]
-    )
-    unit, letters = _LETTERS[quantity]
-    lettered = re.search(rf"\b(?:in\s+|[rRxEVU]\s*[(\[/]\s*)(?:{letters})\b(?![a-z ]*\w)", text)
-    spelled = {
-        name
-        for name, pattern in _SPELLINGS[quantity].items()
-        if re.search(_word(pattern), text, re.IGNORECASE)
-    }
-    atomic = re.search(_word(r"(?i:a\.\s?u\.?|atomic units?)|au|AU"), text)  # not Au, which is gold
-    return spelled | ({unit} if lettered else set()) | ({_ATOMIC_UNIT[quantity]} if atomic else set())
-
-
 def units(table: Table, columns: tuple[int, int], length: str | None, energy: str | None) -> tuple[str, str]:
     """The file's units: as given, or else from the columns' names, or else from the text round the table."""
     header, found, doubts = names(table), [], []
@@ -202,18 +142,20 @@ def units(table: Table, columns: tuple[int, int], length: str | None, energy: st
         if given is not None:
             found.append(
                 checks.choice(
-                    quantity, (isinstance(given, str) and _exact(given, quantity)) or given, UNITS[quantity]
+                    quantity,
+                    (isinstance(given, str) and spelled_unit(given, quantity)) or given,
+                    UNITS[quantity],
                 )
             )
             continue
         name = header[column] if header else ""
-        stated = _in_name(name, quantity)
+        stated = units_in_name(name, quantity)
         # A factor, or a unit that is not known here, must not give way to a unit from a comment.
         odd = re.search(
             r"10\s?(?:\^|\*\*|[⁻¹²³])|1[eE][-+]?\d|[x×*]\s?10|(?i:milli|micro|kilo)|\b10{2,}\b", name
         )
         if not stated and not odd and not re.search(r"(?:\s[(\[]|/|\[)(?![rRx][)\]])", name):
-            stated = _in_prose(
+            stated = units_in_prose(
                 [line for line in table.above + table.below if not header or _header(line, table) != header],
                 quantity,
             )

@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike
 
 from ..core import checks
 from ..core.checks import Array
-from ..core.potential import Potential
+from ..core.inputs.potential import Potential
 from ..core.units import MOLECULAR, UNITS, Units
 from . import table_columns, table_text
+from .encoding import decode
 from .files import Source, read_bytes
 
 LEAST_POINTS = 4
@@ -68,12 +69,10 @@ class Tabulated(Potential):
             The first and last line of the table, counted from 1, where the file holds more than one.
         """
         checks.instance("units", units, Units)
-        table = table_text.find_table(
-            table_text.decode(read_bytes(path, table_text.MAX_BYTES, "a table")), lines
-        )
+        table = table_text.find_table(decode(read_bytes(path, table_text.MAX_BYTES, "a table")), lines)
         chosen = table_columns.choose(table, columns)
         x, u = _ordered(table.column(chosen[0]), table.column(chosen[1]), table.line_numbers, "lines")
-        if units.scaled:
+        if units._scaled:
             if length or energy:
                 raise ValueError(
                     "length and energy must be left out with scaled units, which convert nothing"
@@ -98,7 +97,7 @@ class Tabulated(Potential):
         own = self._units
         if own is None or ((own.length, own.energy) == (units.length, units.energy) and not relabel):
             return self
-        if own.scaled or units.scaled:
+        if own._scaled or units._scaled:
             raise ValueError(
                 f"units must be convertible from the table's own ({own.length}, {own.energy}), got "
                 f"({units.length}, {units.energy}): pass units=curve.units, and a mass in them"
@@ -153,7 +152,7 @@ class Tabulated(Potential):
         return ((a * s + b) * s + c) * s + d + self._offset, (3 * a * s + 2 * b) * s + c, 6 * a * s + 2 * b
 
     def __repr__(self) -> str:
-        unit = f" {self._units.symbol('length')}".rstrip() if self._units else ""
+        unit = self._units._suffix("length") if self._units else ""
         return f"Tabulated({len(self._x)} points from {self._x[0]:g} to {self._x[-1]:g}{unit})"
 
     def __eq__(self, other: object) -> bool:

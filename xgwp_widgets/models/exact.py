@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
+from ..core.inputs.settings import Settings
 from ..core.limits import Budget, Limits
-from ..core.propagate import run
-from ..core.result import Result
-from ..core.settings import Settings
+from ..core.runs.propagate import run
+from ..core.runs.result import Result
 from .job import Job, message
 
 

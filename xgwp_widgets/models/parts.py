@@ -7,9 +7,10 @@ from typing import Any
 import traitlets
 
 from ..core import checks
-from ..core.packet import Mixture, Packet
-from ..core.potential import Potential, as_potential
-from ..core.scenario import PACKET_NUMBERS, first_packet, moved
+from ..core.inputs.functions import as_potential
+from ..core.inputs.packet import Mixture, Packet, first_packet, moved
+from ..core.inputs.potential import Potential
+from ..scenarios.names import PACKET_NUMBERS
 
 
 class BadValue(traitlets.TraitError, ValueError):
@@ -43,17 +44,18 @@ class Model(traitlets.HasTraits):
 
     def __setattr__(self, name: str, value: Any) -> None:
         if not (name.startswith("_") or hasattr(type(self), name)):
-            known = ", ".join(self.trait_names())
+            known = ", ".join(known for known in self.trait_names() if not known.startswith("_"))
             raise AttributeError(f"{type(self).__name__} has no trait {name!r}. Its traits are: {known}")
         super().__setattr__(name, value)
 
 
 class PotentialModel(Model):
-    """A trait for each parameter. One whose name is taken, such as ``value``, has an underscore added."""
+    """A trait for each parameter. One whose name is taken, such as ``observe``, has an underscore added."""
 
     def __init__(self, potential: Any) -> None:
         super().__init__()
-        self._base, self._traits_by_name = as_potential(potential), {}  # type: ignore[var-annotated]
+        self._base = as_potential(potential)
+        self._traits_by_name: dict[str, str] = {}
         parameters = self._base.parameters
         for name in parameters:
             trait = name
@@ -67,7 +69,7 @@ class PotentialModel(Model):
             setattr(self, trait, parameters[name])
 
     @property
-    def value(self) -> Potential:
+    def _value(self) -> Potential:
         """The potential that the traits now describe."""
         return self._base.replace(
             **{name: getattr(self, trait) for name, trait in self._traits_by_name.items()}
@@ -98,7 +100,7 @@ class PacketModel(Model):
         )
 
     @property
-    def value(self) -> Packet | Mixture:
+    def _value(self) -> Packet | Mixture:
         """The state that the traits now describe. Raises ValueError if all amplitudes are zero."""
         state, first = self._base, first_packet(self._base)
         if self.amplitudes != first.amplitudes:

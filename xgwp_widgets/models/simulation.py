@@ -9,17 +9,18 @@ from typing import Any
 import traitlets
 
 from ..core import checks
+from ..core.inputs.packet import Packet
+from ..core.inputs.settings import Settings
 from ..core.limits import Budget, Limits
-from ..core.packet import Packet
-from ..core.problem import Problem
-from ..core.propagate import run
-from ..core.proposal import default_range, propose
-from ..core.result import Result
-from ..core.scenario import FIELDS, SETTINGS, Scenario, as_scenario, check_field, full_name
-from ..core.settings import Settings
+from ..core.runs.propagate import run
+from ..core.runs.result import Result
 from ..core.threads import one_thread
 from ..core.units import SCALED
 from ..presets import PRESETS
+from ..scenarios.names import full_name
+from ..scenarios.proposal import propose
+from ..scenarios.ranges import default_range
+from ..scenarios.scenario import FIELDS, Scenario, as_scenario, check_field
 from .exact import ExactSearch
 from .job import Job, message
 from .parts import BadValue, Checked, Model, PacketModel, PotentialModel
@@ -36,11 +37,10 @@ def _scenario(potential: Any, packet: Any, t_final: Any, keywords: dict[str, Any
     """Whatever is not given comes from the paper's Morse example, a preset, or a proposal for the potential."""
     if potential is None or isinstance(potential, str):
         potential = PRESETS[checks.choice("the preset", potential or "morse", PRESETS)]
-    if not isinstance(getattr(potential, "scenario", potential), Scenario) and (
-        packet is None or t_final is None
-    ):
+    whole = isinstance(getattr(potential, "scenario", potential), Scenario)
+    if not whole and (packet is None or t_final is None):
         units = keywords.get("units") or getattr(potential, "units", None) or SCALED
-        if not units.scaled and "mass" not in keywords:
+        if not units._scaled and "mass" not in keywords:
             raise ValueError(f"mass must be given, in {units.symbol('mass')}, for a curve in real units")
         potential = propose(potential, keywords.get("mass", 1.0), units)
         keywords = keywords | ({} if packet is None else {"note": ""})
@@ -69,12 +69,10 @@ class Simulation(Model):
     t_final, mass, units = _field("t_final"), _field("mass"), _field("units")
     basis_size, method, elements = _field("basis_size"), _field("method"), _field("elements")
     taylor_order, tolerance = _field("taylor_order"), _field("tolerance")
-    start, level, temperature, shift = (
-        _field("start"),
-        _field("level"),
-        _field("temperature"),
-        _field("shift"),
-    )
+    start = _field("start")
+    level = _field("level")
+    temperature = _field("temperature")
+    shift = _field("shift")
     well, near = _field("well"), _field("near")
     ranges, title, note, boundary = _field("ranges"), _field("title"), _field("note"), _field("boundary")
     #: Tight, so that no setting freezes the page. The exact answer may take five times as long.
@@ -91,7 +89,7 @@ class Simulation(Model):
     exact: Any = traitlets.Instance(Result, allow_none=True, read_only=True)
     problem = traitlets.Unicode(read_only=True)
     #: Goes up once after each change has run its course. Views observe this alone.
-    revision = traitlets.Int(read_only=True)
+    _revision = traitlets.Int(read_only=True)
 
     def __init__(
         self, potential: Any = None, packet: Any = None, t_final: float | None = None, **keywords: Any
@@ -118,7 +116,7 @@ class Simulation(Model):
     @property
     def scenario(self) -> Scenario:
         """The present settings as one immutable value."""
-        return self._with(self.packet.value)
+        return self._with(self.packet._value)
 
     def load(self, scenario: Scenario | str) -> None:
         """Take over a scenario, or the preset of this name, with one solve. ``reset`` comes back to it."""
@@ -170,11 +168,9 @@ class Simulation(Model):
 
     def _owner(self, name: str) -> tuple[Any, str]:
         part, _, own = self._full_name(name).rpartition(".")
-        return (
-            (self.potential, self.potential._traits_by_name[own])
-            if part == "potential"
-            else (getattr(self, part) if part else self, own)
-        )
+        if part == "potential":
+            return self.potential, self.potential._traits_by_name[own]
+        return self.packet if part else self, own
 
     def _range(self, name: str) -> tuple[float, float]:
         name = self._full_name(name)
@@ -203,10 +199,9 @@ class Simulation(Model):
         return live
 
     def _with(self, packet: Any) -> Scenario:
-        fields: dict[str, Any] = {name: getattr(self, name) for name in FIELDS} | {
-            "ranges": self._live_ranges()
-        }
-        return Scenario(self.potential.value, packet, **fields)
+        fields = {name: getattr(self, name) for name in FIELDS}
+        fields["ranges"] = self._live_ranges()
+        return Scenario(self.potential._value, packet, **fields)
 
     @traitlets.validate("time")
     def _within_run(self, proposal: Any) -> float:
@@ -243,22 +238,17 @@ class Simulation(Model):
                 raise
             finally:
                 self._held -= 1
-                shown = (
-                    self._key,
-                    self._setups,
-                    self.time,
-                    self.show_exact,
-                    *(getattr(self, name) for name in _WORDS_ONLY),
-                )
+                words = [getattr(self, name) for name in _WORDS_ONLY]
+                shown = self._key, self._setups, self.time, self.show_exact, words
                 if shown != self._shown:
                     self._shown = shown
                     self._revise()
 
     def _revise(self) -> None:
-        self.set_trait("revision", self.revision + 1)
+        self.set_trait("_revision", self._revision + 1)
 
     def _inputs(self) -> tuple[Any, ...]:
-        parts = self.potential.value, self.packet._base, tuple(self.packet.trait_values().values())
+        parts = self.potential._value, self.packet._base, tuple(self.packet.trait_values().values())
         return *parts, self.limits, *(getattr(self, name) for name in FIELDS if name not in _WORDS_ONLY)
 
     def _solve(self) -> None:
@@ -267,12 +257,9 @@ class Simulation(Model):
             scenario = self.scenario
             if scenario.start != "packet" and self._start[0] != scenario._well_key:
                 self._start = scenario._well_key, scenario._in_well()
-            problem = Problem(
-                scenario.potential, scenario._placed(self._start[1]), self.t_final, self.mass, self.units
-            )
-            settings = Settings(*(getattr(self, name) for name in SETTINGS))
+            problem = scenario._problem(scenario._placed(self._start[1]))
             path = self.result._path if self.result and self.result.method != "grid" else None
-            result = run(problem, settings, _TIMES, Budget(self.limits), path)
+            result = run(problem, Settings.of(self), _TIMES, Budget(self.limits), path)
             result.trusted_until  # noqa: B018 - so that a failure of the estimate is a problem, too
         except Exception as error:  # a user's function may raise anything
             self._publish(exact=None, problem=message(error))

@@ -17,7 +17,7 @@ _waiting: ContextVar[dict[w.Widget, contextlib.ExitStack] | None] = ContextVar("
 def follow(model: Simulation, refresh: Callable[[], None]) -> None:
     """Call ``refresh`` after each change of the model."""
     if model not in _followers:
-        model.observe(_refresh_all, "revision")
+        model.observe(_refresh_all, "_revision")
     _followers.setdefault(model, []).append(refresh)
 
 
@@ -26,7 +26,7 @@ def unfollow(model: Simulation, refresh: Callable[[], None]) -> None:
         _followers[model].remove(refresh)
         if not _followers[model]:
             del _followers[model]
-            model.unobserve(_refresh_all, "revision")
+            model.unobserve(_refresh_all, "_revision")
 
 
 def _refresh_all(change: Any) -> None:

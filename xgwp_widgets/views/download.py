@@ -5,10 +5,11 @@ import base64
 import contextlib
 import html
 from collections.abc import Callable
+from functools import partial
 
 import ipywidgets as w
 
-from .view import attempt
+from .parts import attempt
 
 # Clicks the link before it as soon as the page has it.
 _CLICK = (
@@ -44,7 +45,7 @@ def uploader(
 
     def arrived(_: object) -> None:
         for file in button.value:
-            attempt(lambda file=file: take(file["name"], bytes(file["content"])), report)  # type: ignore[misc]
+            attempt(partial(take, file["name"], bytes(file["content"])), report)
 
     button.observe(arrived, "value")
     return button

@@ -24,15 +24,8 @@ class Pen(NamedTuple):
 
 
 # After Okabe and Ito's palette for colour-blind readers, at mid brightness so that both themes carry it.
-BLUE, ORANGE, GREEN, RED, PINK, VIOLET, GREY = (
-    "#1c84cf",
-    "#cc8400",
-    "#009e73",
-    "#d55e00",
-    "#c465a0",
-    "#8276e0",
-    "#858585",
-)
+BLUE, ORANGE, GREEN, RED = "#1c84cf", "#cc8400", "#009e73", "#d55e00"
+PINK, VIOLET, GREY = "#c465a0", "#8276e0", "#858585"
 INK = "var(--jp-ui-font-color1, #222)"
 
 RUN = Pen(BLUE, width=2.6)
@@ -43,6 +36,11 @@ GUIDE = Pen(GREY, "dashed", 1.3)
 SERIES = Pen(PINK), Pen(RED, "dashed"), Pen(VIOLET, "dash_dotted"), Pen(GREY, "dotted")
 
 _LOWERED = str.maketrans("0123456789aehklmnopst", "₀₁₂₃₄₅₆₇₈₉ₐₑₕₖₗₘₙₒₚₛₜ")
+
+
+def rgb(colour: str) -> tuple[float, ...]:
+    """Red, green and blue, from 0 to 1."""
+    return tuple(part / 255 for part in bytes.fromhex(colour[1:]))
 
 
 def symbol(name: str) -> str:

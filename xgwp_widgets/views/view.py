@@ -1,70 +1,29 @@
-"""What every view shares: following a model, sending only what changed, and freeing its widgets."""
+"""What every view shares: following a model, and letting go of it."""
 
 import contextlib
-import html
 from collections.abc import Callable, Iterator
 from typing import Any
 
 import ipywidgets as w
 
 from ..core import checks
-from ..models.job import Job, message
+from ..models.job import Job
 from ..models.simulation import Simulation
-from .dispatch import follow, put, unfollow
+from .closing import Owner
+from .dispatch import follow, unfollow
+from .parts import attempt
 from .style import SHEET
 
 
-def text(content: str, style: str = "xw-text") -> str:
-    """HTML that shows this text as it is."""
-    return f'<div class="{style}">{html.escape(content)}</div>' if content else ""
-
-
-def heading(title: str) -> w.HTML:
-    return w.HTML(text(title, "xw-heading"), layout={"margin": "0 2px"})
-
-
-def row(*children: w.Widget, wrap: bool = True) -> w.HBox:
-    return w.HBox(
-        children,
-        layout={"flex_flow": "row wrap" if wrap else "row", "align_items": "center", "flex": "0 0 auto"},
-    )
-
-
-def show(widget: w.Widget, shown: Any) -> None:
-    put(widget.layout, display=None if shown else "none")
-
-
-def _held(value: Any) -> Iterator[w.Widget]:
-    if isinstance(value, w.Widget):
-        yield value
-    elif isinstance(value, dict | list | tuple):
-        for item in value.values() if isinstance(value, dict) else value:
-            yield from _held(item)
-
-
-def free(widget: w.Widget) -> None:
-    """Close a widget and all that it holds: children, marks, scales, axes, layouts and styles."""
-    if isinstance(widget, View):
-        widget.close()
-    elif widget.comm is not None:
-        free_parts(widget, widget.close)
-
-
-def free_parts(widget: w.Widget, close: Callable[[], None]) -> None:
-    parts = list(_held(list(widget._trait_values.values())))
-    close()
-    for part in parts:
-        free(part)
-
-
-class View(w.VBox):
+class View(Owner):
     """A widget that redraws, in ``_refresh``, after each change of its model."""
 
     _styled = True  # whether it brings the style sheet along
 
     def __init__(self, model: Simulation, **layout: str) -> None:
         self.model: Simulation = checks.instance("model", model, Simulation)
-        self._syncing, self._jobs = False, []  # type: ignore[var-annotated]
+        self._syncing = False
+        self._jobs: list[Job] = []
         super().__init__(layout={"min_width": "0", "overflow": "visible", "flex": "0 0 auto"} | layout)
         self.add_class("xw")
 
@@ -106,20 +65,7 @@ class View(w.VBox):
         self._jobs.append(job := self.model._job())
         return job
 
-    def close(self) -> None:
-        """Stop following the model, and free every widget of this view."""
-        if getattr(self, "comm", None) is None:
-            return
+    def _let_go(self) -> None:
         unfollow(self.model, self._follow)
         for job in self._jobs:
             job.cancel()
-        free_parts(self, super().close)
-
-
-def attempt(act: Callable[[], Any], report: w.HTML) -> None:
-    """Do something for the user, and put the reason in ``report`` if it fails."""
-    report.value = ""
-    try:
-        act()
-    except Exception as error:  # a user's file or function may raise anything
-        report.value = text(message(error), "xw-error")

@@ -1,0 +1,12 @@
+"""The warnings, and the errors at which a picture stops being right."""
+
+WRONG = 0.05  #: Above this error a picture misleads.
+CONVERGED = 0.01  #: Below this error no change can be seen.
+
+
+class AccuracyWarning(UserWarning):
+    """A run is less accurate than was asked for."""
+
+
+class ExtrapolationWarning(UserWarning):
+    """The packet has gone beyond the ends of a tabulated potential."""

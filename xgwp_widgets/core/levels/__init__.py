@@ -1,0 +1,1 @@
+"""The vibrational levels of a well, as starts for a run."""

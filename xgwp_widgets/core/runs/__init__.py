@@ -1,0 +1,1 @@
+"""A run from end to end: choosing the route, estimating the error, and the result."""

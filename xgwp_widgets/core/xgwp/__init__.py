@@ -1,0 +1,1 @@
+"""The method: a frame that follows the classical path, and amplitudes that the residual mixes."""

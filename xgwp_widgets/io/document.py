@@ -1,0 +1,57 @@
+"""The JSON document, with its format and version, in which everything is saved."""
+
+import json
+import re
+from typing import Any
+
+from ..core import checks
+from .encoding import decode
+
+VERSION = 1
+MAX_BYTES = 60_000_000  # room for the largest table
+
+
+def dump(kind: str, content: dict[str, Any]) -> bytes:
+    """A JSON document of this kind, with each list of numbers on one line."""
+    text = json.dumps(
+        {"format": f"xgwp-{kind}", "version": VERSION} | content,
+        indent=2,
+        ensure_ascii=False,
+        allow_nan=False,
+    )
+    # Within a string a line break is escaped, so this matches lists alone.
+    text = re.sub(r"\[\n[-+.,0-9e\s]+\]", lambda found: f"[{' '.join(found[0][1:-1].split())}]", text)
+    return (text + "\n").encode(errors="backslashreplace")
+
+
+def parse(data: bytes, kind: str) -> dict[str, Any]:
+    """A JSON document, checked to be of this kind and of a version that is known."""
+    if len(data) > MAX_BYTES:
+        raise ValueError(
+            f"a {kind} file must be at most {MAX_BYTES / 1e6:g} MB, got {len(data) / 1e6:.0f} MB"
+        )
+    try:
+        content = json.loads(decode(data), object_pairs_hook=_unique)
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"the file is not a saved {kind} file, or is damaged: {error}") from None
+    found = content.get("format") if isinstance(content, dict) else None
+    if found != f"xgwp-{kind}":
+        raise ValueError(f"the file's format must be 'xgwp-{kind}', got {checks.shown(found)}")
+    if type(version := content.get("version")) is not int or version < 1:
+        raise ValueError(
+            f"the file is damaged: its version must be a whole number from 1, got {checks.shown(version)}"
+        )
+    if version > VERSION:
+        raise ValueError(
+            f"the file has format version {version}, and this xgwp-widgets reads up to {VERSION}: upgrade it"
+        )
+    return content
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    entries: dict[str, Any] = {}
+    for name, value in pairs:
+        if name in entries:
+            raise ValueError(f"the entry {checks.shown(name)} is given twice")
+        entries[name] = value
+    return entries

@@ -1,0 +1,1 @@
+"""All the settings of a run as one value, and studies that vary them."""

@@ -1,0 +1,74 @@
+"""The same problem in a ladder of basis sizes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..core import checks
+from ..core.checks import Array
+from ..core.hermite import MAX_BASIS
+from ..core.inputs.settings import Settings
+from ..core.limits import Budget, LimitError, Limits
+from ..core.runs.propagate import run
+from ..core.runs.result import Result
+from .scenario import as_scenario
+
+_LADDER = (1, 2, 4, 6, 8, 12, 16, 20, 24, 32, 48, 64, 96, 128)
+
+
+@dataclass(frozen=True, eq=False)
+class Convergence:
+    """For each of ``sizes``, the run and the largest error that it reaches."""
+
+    sizes: Array
+    errors: Array
+    runs: tuple[Result, ...]
+
+    def __repr__(self) -> str:
+        rows = (
+            f"{n:6d}  {e:7.1e}  {r.trusted_until:.4g}"
+            for n, e, r in zip(self.sizes, self.errors, self.runs, strict=True)
+        )
+        return "\n".join(["states    error  trusted until", *rows])
+
+
+def convergence(
+    potential: Any,
+    packet: Any = None,
+    t_final: float | None = None,
+    *,
+    sizes: Sequence[int] | None = None,
+    limits: Limits | None = None,
+    **keywords: Any,
+) -> Convergence:
+    """Solve by XGWP with each basis size, from the smallest that holds the start up to 128 by default.
+
+    Takes the arguments of ``propagate``, or a ``Scenario`` or ``Simulation`` in place of the first three.
+    It raises no ``AccuracyWarning``, since small bases are meant to fall short.
+    The default ladder ends early where ``limits`` would be passed.
+    """
+    scenario = as_scenario(potential, packet, t_final, keywords)
+    problem = scenario._problem(scenario.initial_state())
+    least = problem.size_for(0.3)
+    wanted = [least, *(size for size in _LADDER if size > least)] if sizes is None else sizes
+    ladder = sorted({checks.integer("each of sizes", size, 1, MAX_BASIS) for size in wanted})
+    checks.integer("the number of sizes", len(ladder), 1)
+    runs: list[Result] = []
+    # Left to themselves, the steps stay well below each size's own error, down to 1e-6.
+    tolerance = scenario.tolerance if (scenario.tolerance or 1) < 1e-6 else None
+    errors, budget = [], Budget(limits or Limits())
+    for size in ladder:
+        settings = Settings(size, "xgwp", scenario.elements, scenario.taylor_order, tolerance)
+        try:
+            result = run(problem, settings, 101, budget, runs[0]._path if runs else None)
+            errors.append(result._worst)
+        except LimitError:
+            if sizes is not None or len(runs) < 2:
+                raise
+            break
+        runs.append(result)
+    return Convergence(
+        checks.frozen(np.array(ladder[: len(runs)])), checks.frozen(np.array(errors)), tuple(runs)
+    )

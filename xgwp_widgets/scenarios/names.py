@@ -1,0 +1,20 @@
+"""The names of the numbers that a slider or a sweep can change."""
+
+from collections.abc import Collection
+
+from ..core import checks
+
+PACKET_NUMBERS = ("x0", "p0", "width")
+RUN_NUMBERS = ("t_final", "basis_size", "mass", "level", "temperature", "shift", "tolerance", "taylor_order")
+WHOLE_NUMBERS = ("basis_size", "level", "taylor_order")
+
+
+def full_name(name: str, parameters: Collection[str]) -> str:
+    """The name of a number in full: "potential.D" for "D", "packet.x0" for "x0", and "t_final" as it is."""
+    known = [*(f"potential.{p}" for p in parameters), *(f"packet.{p}" for p in PACKET_NUMBERS), *RUN_NUMBERS]
+    if name in known:
+        return name
+    matches = [full for full in known if full.partition(".")[2] == name]
+    if len(matches) > 1:
+        raise ValueError(f"the parameter {name!r} is ambiguous: say {' or '.join(map(repr, matches))}")
+    return matches[0] if matches else checks.choice("the parameter", name, [k.split(".")[-1] for k in known])

@@ -1,0 +1,40 @@
+"""Slider ranges where a scenario gives none."""
+
+import math
+
+from ..core.inputs.packet import first_packet
+from .scenario import Scenario
+
+
+def rounded(value: float, scale: float | None = None) -> float:
+    """To two figures of its own size, or of this scale."""
+    return round(float(value), 1 - math.floor(math.log10(abs(scale or value) or 1)))
+
+
+def default_range(scenario: Scenario, name: str) -> tuple[float, float]:
+    """A slider range about the present value of a number with this full name."""
+    packet, value = first_packet(scenario.packet), scenario[name]
+    quantum = scenario.units.kinetic(scenario.mass) / (2 * packet.width**2)
+    match name:
+        case "basis_size":
+            return 1, 128
+        case "level" | "taylor_order":
+            return (0, 10) if name == "level" else (2, 12)
+        case "tolerance":
+            return 1e-4, 0.1
+        case "temperature":
+            return 0, rounded(max(2 * value, 2 * quantum / scenario.units.boltzmann))
+        case "t_final" | "mass" | "packet.width":
+            return rounded(value / (20 if name == "t_final" else 4)), rounded(4 * value)
+        case "packet.x0" | "shift":
+            span = 8 * packet.width
+        case "packet.p0":
+            span = max(abs(value), 3 / packet.width)
+        case _ if name.partition(".")[2] in ("x_m", "x_ref", "center"):
+            span = 8 * packet.width
+        case _ if value:
+            ends = rounded(value / 10), rounded(3 * value)
+            return min(ends), max(ends)
+        case _:
+            span = 1.0
+    return rounded(value - span, span), rounded(value + span, span)

@@ -1,0 +1,202 @@
+"""A scenario: everything that a user chose, as one immutable value."""
+
+import dataclasses
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, ClassVar
+
+from ..core import checks
+from ..core.inputs.functions import as_potential
+from ..core.inputs.packet import Mixture, Packet, first_packet, moved
+from ..core.inputs.potential import Potential
+from ..core.inputs.problem import Problem
+from ..core.inputs.settings import SETTINGS, Settings
+from ..core.levels.eigenstates import MAX_LEVELS, eigenstates, thermal
+from ..core.runs.propagate import propagate
+from ..core.runs.result import Result
+from ..core.units import SCALED, Units
+from .names import full_name
+
+STARTS = ("packet", "level", "thermal")
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A problem and how to solve and show it. Presets and shared files are scenarios.
+
+    Parameters
+    ----------
+    potential, packet, t_final, basis_size, method, elements, taylor_order, tolerance, mass, units
+        As for ``propagate``.
+    start
+        "packet" starts from ``packet``. "level" starts from vibrational ``level`` of a well, and "thermal"
+        from its levels at ``temperature`` (in kelvin, or kT in scaled units). Those two are moved by
+        ``shift``, and take only their momentum from ``packet``.
+    well, near
+        The curve that holds those levels, if it is not ``potential``, and where to look for its well.
+    ranges
+        Slider ranges, as {"D": (low, high)}.
+    title, note
+        A name, and a sentence on what to look for.
+    boundary
+        (x, text): the model fails to the right of x, for this reason.
+    """
+
+    potential: Potential
+    packet: Packet | Mixture
+    t_final: float
+    _: KW_ONLY
+    basis_size: int | str = 20
+    method: str = "xgwp"
+    elements: str = "collocation"
+    taylor_order: int | None = None
+    tolerance: float | None = None
+    mass: float = 1.0
+    units: Units = SCALED
+    start: str = "packet"
+    level: int = 0
+    temperature: float = 0.0
+    shift: float = 0.0
+    well: Potential | None = None
+    near: float | None = None
+    ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict, hash=False)
+    title: str = ""
+    note: str = ""
+    boundary: tuple[float, str] | None = None
+
+    #: The io layer fills this in, as it does for a result.
+    _writer: ClassVar[Callable[[Any, str | os.PathLike[str]], None]]
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.packet, Packet | Mixture):
+            raise TypeError(f"packet must be a Packet or a thermal mixture, got {checks.shown(self.packet)}")
+        potential = as_potential(self.potential)
+        checked = {name: check_field(name, getattr(self, name)) for name in FIELDS if name != "ranges"}
+        ranges = check_field("ranges", self.ranges)
+        checked["ranges"] = {full_name(name, potential.parameters): ends for name, ends in ranges.items()}
+        for name, value in (checked | {"potential": potential}).items():
+            object.__setattr__(self, name, value)
+
+    def __getitem__(self, name: str) -> Any:
+        """A number by its name: ``scenario["D"]``."""
+        owner, _, own = full_name(name, self.potential.parameters).rpartition(".")
+        if owner == "potential":
+            return self.potential.parameters[own]
+        return getattr(first_packet(self.packet) if owner else self, own)
+
+    def replace(self, /, **changes: Any) -> "Scenario":
+        """A copy with other fields, parameters of the potential, or x0, p0, width and amplitudes."""
+        own = {name: changes.pop(name) for name in ("potential", "packet", *FIELDS) if name in changes}
+        potential, packet = as_potential(own.get("potential", self.potential)), own.get("packet", self.packet)
+        if "amplitudes" in changes:
+            packet = dataclasses.replace(
+                first_packet(packet), amplitudes=changes.pop("amplitudes"), remainder=None
+            )
+        for name, value in changes.items():
+            owner, _, number = full_name(name, potential.parameters).partition(".")
+            if owner == "potential":
+                potential = potential.replace(**{number: value})
+            else:
+                packet = moved(packet, **{number: value})
+        stale = {
+            f"potential.{name}" for name in self.potential.parameters if name not in potential.parameters
+        }
+        own.setdefault("ranges", {name: ends for name, ends in self.ranges.items() if name not in stale})
+        own.update(potential=potential, packet=packet)
+        return dataclasses.replace(self, **own)
+
+    def initial_state(self) -> Packet | Mixture:
+        """The state that the run starts from."""
+        return self._placed(self._in_well())
+
+    def propagate(self, **keywords: Any) -> Result:
+        """Solve it. Keywords of ``propagate`` override the scenario's own."""
+        own = {name: getattr(self, name) for name in (*SETTINGS, "mass", "units")}
+        return propagate(self.potential, self.initial_state(), self.t_final, **own | keywords)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the scenario to a JSON file, which ``load`` opens."""
+        Scenario._writer(self, path)
+
+    def _problem(self, start: Packet | Mixture) -> Problem:
+        return Problem(self.potential, start, self.t_final, self.mass, self.units)
+
+    @property
+    def _well_key(self) -> tuple[Any, ...]:
+        """All that ``_in_well`` depends on."""
+        how_high = self.level if self.start == "level" else self.temperature
+        return self.start, self.well or self.potential, self.near, self.mass, self.units, how_high
+
+    def _in_well(self) -> Packet | Mixture:
+        if self.start == "packet":
+            return self.packet
+        well = self.well or self.potential
+        where: dict[str, Any] = {"near": self.near, "mass": self.mass, "units": self.units}
+        if self.start == "thermal":
+            return thermal(well, self.units.boltzmann * self.temperature, **where)
+        try:
+            return eigenstates(well, self.level + 1, **where).packets[-1]
+        except ValueError as error:
+            raise ValueError(
+                f"level {self.level} needs {self.level + 1} levels of the well: {error}"
+            ) from None
+
+    def _placed(self, state: Packet | Mixture) -> Packet | Mixture:
+        if self.start == "packet":
+            return self.packet
+        return moved(state, x0=first_packet(state).x0 + self.shift, p0=first_packet(self.packet).p0)
+
+
+#: The fields besides the potential and the packet.
+FIELDS = tuple(field.name for field in dataclasses.fields(Scenario))[2:]
+
+
+def check_field(name: str, value: Any) -> Any:
+    """One of ``FIELDS``, checked and in its stored form."""
+    if name in SETTINGS:
+        return getattr(Settings(**{name: value}), name)
+    if value is None and name in ("well", "near", "boundary"):
+        return None
+    match name:
+        case "t_final" | "mass":
+            return checks.positive(name, value)
+        case "temperature" if checks.real(name, value) < 0:
+            raise ValueError(f"temperature must not be negative, got {value}")
+        case "temperature" | "shift" | "near":
+            return checks.real(name, value)
+        case "level":
+            return checks.integer(name, value, 0, MAX_LEVELS - 1)
+        case "start":
+            return checks.choice(name, value, STARTS)
+        case "units":
+            return checks.instance(name, value, Units)
+        case "well":
+            return as_potential(value)
+        case "ranges":
+            return {key: _range(key, ends) for key, ends in checks.instance(name, value, Mapping).items()}
+        case "boundary":
+            if not isinstance(value, tuple | list) or len(value) != 2:
+                raise TypeError(f"boundary must be (x, text), got {checks.shown(value)}")
+            x, text = value
+            return checks.real("the boundary's x", x), checks.instance("the boundary's text", text, str)
+        case _:
+            return checks.instance(name, value, str)
+
+
+def _range(name: str, ends: Any) -> tuple[float, float]:
+    values = checks.vector(f"the range of {name}", ends).tolist()
+    if len(values) != 2 or not 0 < values[1] - values[0] < 1e300:
+        raise ValueError(f"the range of {name} must be (low, high) with low < high, got {checks.shown(ends)}")
+    return values[0], values[1]
+
+
+def as_scenario(potential: Any, packet: Any, t_final: Any, keywords: Mapping[str, Any]) -> Scenario:
+    """The arguments of ``propagate``, or in their place a scenario or a model that has one."""
+    given = getattr(potential, "scenario", potential)
+    if not isinstance(given, Scenario):
+        return Scenario(potential, packet, t_final, **keywords)
+    overrides = {
+        name: value for name, value in (("packet", packet), ("t_final", t_final)) if value is not None
+    }
+    return given.replace(**overrides, **keywords)

@@ -1,0 +1,90 @@
+"""The size and phase of each initial amplitude."""
+
+import cmath
+import math
+
+import ipywidgets as w
+
+from ...core.hermite import MAX_BASIS
+from ...models.simulation import Simulation
+from ..closing import free
+from ..dispatch import put
+from ..parts import row, show, text
+from ..style import symbol
+from ..view import View
+from .track import Track
+
+_SHOWN = 4
+_MOST_UNASKED = 12
+
+
+class AmplitudeControls(View):
+    """Two sliders for each aₙ. Four rows show at first, and more on request or when code sets more."""
+
+    def __init__(self, model: Simulation) -> None:
+        super().__init__(model)
+        self.sizes: list[Track] = []
+        self.phases: list[Track] = []
+        self._asked, self._setup = _SHOWN, model._setups
+        self._rows, self._rest = w.VBox(layout={"max_height": "212px", "overflow": "hidden auto"}), w.HTML()
+        self.more = self._button("More aₙ", "Show sliders for two more oscillator states", self._more)
+        self.more.layout.height, self.more.layout.padding = "22px", "0 8px"
+        self.more.add_class("xw-small")
+        title = w.HTML(
+            text("Size and phase (°), normalised for you"), layout={"flex": "1", "margin": "0 2px"}
+        )
+        self._build(row(title, self.more, wrap=False), self._rows, self._rest)
+
+    def _more(self) -> None:
+        self._asked = min(len(self.sizes) + 2, MAX_BASIS)
+        self._follow()
+
+    def _add_row(self, n: int) -> w.HBox:
+        name = symbol(f"a{n}")
+        layout = {"flex": "1 1 50%", "width": "auto", "height": "24px", "margin": "1px 0", "min_width": "0"}
+        size = Track(
+            min=0,
+            max=1,
+            step=0.01,
+            description=name,
+            tooltip=f"How much of oscillator state {n} is in the start",
+            layout=layout,
+        )
+        phase = Track(
+            min=-180,
+            max=180,
+            step=5,
+            description="∠",
+            readout_format=".0f",
+            tooltip=f"The phase of {name}, in degrees",
+            layout=layout,
+        )
+        for slider, sliders in (size, self.sizes), (phase, self.phases):
+            slider.style.description_width = "22px" if slider is size else "10px"
+            self._on(slider, lambda _: self._set(n))
+            sliders.append(slider)
+        return row(size, phase, wrap=False).add_class("xw-pair")
+
+    def _set(self, n: int) -> None:
+        amplitudes = list(self.model.packet.amplitudes)
+        amplitudes += [0j] * (n + 1 - len(amplitudes))
+        amplitudes[n] = cmath.rect(self.sizes[n].value, math.radians(self.phases[n].value))
+        while len(amplitudes) > 1 and not amplitudes[-1]:
+            amplitudes.pop()
+        self.model.packet.amplitudes = amplitudes
+
+    def _refresh(self) -> None:
+        amplitudes, rows = self.model.packet.amplitudes, list(self._rows.children)
+        fresh, self._setup = self._setup != self.model._setups, self.model._setups
+        count = self._asked = max(_SHOWN if fresh else self._asked, min(len(amplitudes), _MOST_UNASKED))
+        put(self._rows, children=(*rows[:count], *map(self._add_row, range(len(rows), count))))
+        for unused in rows[count:]:
+            free(unused)
+        del self.sizes[count:], self.phases[count:]
+        for size, phase, a in zip(self.sizes, self.phases, amplitudes + (0j,) * count, strict=False):
+            if fresh or abs(cmath.rect(size.value, math.radians(phase.value)) - a) > 1e-12:
+                size.place(abs(a), 0.0, max(1.0 if fresh else size.max, abs(a)), 0.01)
+                phase.place(math.degrees(cmath.phase(a)), -180.0, 180.0, 5.0)
+        hidden = len(amplitudes) - count
+        put(self._rest, value=text(f"and {hidden} more, which are kept" if hidden > 0 else ""))
+        show(self._rest, hidden > 0)

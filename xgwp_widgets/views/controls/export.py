@@ -1,0 +1,55 @@
+"""Exporting the panels in view as pictures or as numbers."""
+
+from collections.abc import Callable
+
+import ipywidgets as w
+
+from ...io.csv_file import csv_bytes
+from ...models.simulation import Simulation
+from ..dispatch import put
+from ..download import offer
+from ..panels.panel import Panel
+from ..parts import attempt, menu
+from ..view import View
+
+
+class ExportControls(View):
+    """One menu: any figure in view as PNG, SVG or CSV."""
+
+    _styled = False
+
+    def __init__(self, model: Simulation, panels: Callable[[], list[Panel]]) -> None:
+        super().__init__(model)
+        self._panels, self.report = panels, w.HTML(layout={"margin": "0"})
+        self.menu = menu(
+            [("Export…", "")],
+            "Download a figure in view as a picture, or its curves for a spreadsheet",
+            width="96px",
+        )
+        self._on(
+            self.menu, lambda choice: attempt(lambda: self._export(*choice), self.report) if choice else None
+        )
+        self._build(self.menu)
+
+    def list_figures(self) -> None:
+        figures = [(panel, plot) for panel in self._panels() for plot in panel._plots]
+        options = [
+            (f"{plot.name} as {kind.upper()}", (k, kind))
+            for k, (_, plot) in enumerate(figures)
+            for kind in ("png", "svg", "csv")
+        ]
+        with self._quietly():
+            put(self.menu, options=(("Export…", ""), *options), index=0, disabled=not options)
+        self.report.value = ""
+
+    def _export(self, index: int, kind: str) -> None:
+        with self._quietly():
+            self.menu.index = 0
+        panel, plot = [(panel, plot) for panel in self._panels() for plot in panel._plots][index]
+        if self.model.problem or "xw-stale" in plot.figure._dom_classes:
+            raise ValueError("this figure does not show the present settings, so it is not exported")
+        name = f"{plot.name.lower().replace(' ', '_')}.{kind}"
+        if kind == "csv":
+            offer(self.report, name, csv_bytes(panel.columns() if len(panel._plots) == 1 else plot.columns()))
+        else:
+            plot.figure.save_png(name, scale=3) if kind == "png" else plot.figure.save_svg(name)

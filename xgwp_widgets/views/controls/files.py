@@ -1,0 +1,88 @@
+"""Saving and opening scenarios, and exporting results and panels."""
+
+from collections.abc import Callable, Mapping
+
+import ipywidgets as w
+
+from ...core.runs.result import Result
+from ...io.csv_file import csv_bytes, result_columns
+from ...io.result_file import result_bytes
+from ...io.saving import load
+from ...io.scenario_file import scenario_bytes
+from ...models.simulation import Simulation
+from ...scenarios.scenario import Scenario
+from ..dispatch import put
+from ..download import offer, uploader
+from ..parts import heading, row, text
+from ..view import View
+
+
+class FileControls(View):
+    """Downloads through the browser, and opening a saved scenario."""
+
+    def __init__(self, model: Simulation) -> None:
+        super().__init__(model)
+        report = self.report = w.HTML()
+        self.title = w.Text(
+            description="Title",
+            tooltip="A name, saved with the scenario",
+            continuous_update=False,
+            layout={"width": "95%"},
+        )
+        self.note = w.Text(
+            description="Note",
+            tooltip="What to look for, saved with the scenario",
+            continuous_update=False,
+            layout={"width": "95%"},
+        )
+        self._on(self.title, lambda value: setattr(model, "title", value))
+        self._on(self.note, lambda value: setattr(model, "note", value))
+        self.upload = uploader(
+            "Open scenario", "Open a scenario that was saved here or handed out", ".json", self._open, report
+        )
+        downloads: Mapping[str, tuple[str, str, Callable[[], bytes]]] = {
+            "Save scenario": (
+                "scenario.json",
+                "Download the settings, to share or to open again",
+                lambda: scenario_bytes(model.scenario),
+            ),
+            "Save result": (
+                "result.npz",
+                "Download the whole run, for xw.load in Python",
+                lambda: result_bytes(self._result()),
+            ),
+            "Curves in time": (
+                "curves.csv",
+                "Download averages, squeezing, error and populations for a spreadsheet",
+                lambda: csv_bytes(result_columns(self._result())),
+            ),
+        }
+        self.buttons = {label: self._download(label, *details) for label, details in downloads.items()}
+        scenario, *results = self.buttons.values()
+        self._build(
+            heading("Scenario"),
+            self.title,
+            self.note,
+            row(scenario, self.upload),
+            heading("Result"),
+            row(*results),
+            report,
+        )
+
+    def _download(self, label: str, name: str, tooltip: str, make: Callable[[], bytes]) -> w.Button:
+        return self._button(label, tooltip, lambda: offer(self.report, name, make()), self.report)
+
+    def _result(self) -> Result:
+        if self.model.problem:
+            raise ValueError(f"there is no result for these settings: {self.model.problem}")
+        return self.model.result
+
+    def _open(self, name: str, data: bytes) -> None:
+        if not isinstance(scenario := load(data), Scenario):
+            raise ValueError(f"{name} holds a result, not a scenario: open it with xw.load in Python")
+        self.model.load(scenario)
+        self.report.value = text(f"Opened {name}.")
+
+    def _refresh(self) -> None:
+        put(self.title, value=self.model.title)
+        put(self.note, value=self.model.note)

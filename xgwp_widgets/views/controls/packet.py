@@ -1,0 +1,35 @@
+"""The controls for the initial state."""
+
+from ...models.simulation import Simulation
+from ..dispatch import put
+from ..parts import heading, menu, row, show
+from ..view import View
+from .amplitudes import AmplitudeControls
+from .slider import Slider
+
+
+class PacketControls(View):
+    """The start: a packet with its amplitudes, a vibrational level, or a temperature."""
+
+    def __init__(self, model: Simulation) -> None:
+        super().__init__(model)
+        self._start = menu(
+            [("a packet", "packet"), ("a vibrational level", "level"), ("a temperature", "thermal")],
+            "Start from oscillator states, from one level of the well, or from a thermal mixture of its levels",
+        )
+        self._on(self._start, lambda value: setattr(model, "start", value))
+        shown_for = {
+            "packet.x0": "packet",
+            "level": "level",
+            "temperature": "thermal",
+            "shift": "level thermal",
+        }
+        shown_for |= {"packet.p0": "packet level thermal", "packet.width": "packet"}
+        self._parts: dict[View, str] = {Slider(model, name): starts for name, starts in shown_for.items()}
+        self._parts[AmplitudeControls(model)] = "packet"
+        self._build(row(heading("Start from"), self._start), *self._parts)
+
+    def _refresh(self) -> None:
+        put(self._start, value=self.model.start)
+        for part, starts in self._parts.items():
+            show(part, self.model.start in starts)

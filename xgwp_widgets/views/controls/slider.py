@@ -1,0 +1,73 @@
+"""A slider for one number of the model."""
+
+from typing import Any
+
+import ipywidgets as w
+
+from ...models.simulation import Simulation
+from ...scenarios.names import WHOLE_NUMBERS
+from ..captions import caption, meaning
+from ..dispatch import put
+from ..view import View
+from .track import Track, round_step
+
+
+class Slider(View):
+    """A slider for "D", "x0", "t_final", "basis_size" or any other number of the model.
+
+    ``span`` is its (low, high), by default the model's range. A value from code beyond that widens it.
+    """
+
+    _styled = False
+
+    def __init__(self, model: Simulation, name: str, span: tuple[float, float] | None = None) -> None:
+        super().__init__(model)
+        self._name, self._span, self._ends = model._full_name(name), span, (0.0, 1.0)
+        self._setup: Any = None
+        self._placed: Any = None
+        kind = w.IntSlider if self._name in WHOLE_NUMBERS else Track
+        self._slider = kind(
+            layout={"width": "auto", "height": "24px", "margin": "1px 2px"},
+            style={"description_width": "104px"},
+        )
+        self._on(self._slider, self._set)
+        self._build(self._slider)
+
+    def _set(self, value: float) -> None:
+        try:
+            self.model[self._name] = value
+        except ValueError:  # a range may reach values that the model refuses, such as a width of 0
+            self._follow()
+
+    def _refresh(self) -> None:
+        model, slider = self.model, self._slider
+        try:
+            value = model[self._name]
+        except ValueError:  # a parameter of a potential that has been replaced
+            put(slider, disabled=True)
+            self._setup = None
+            return
+        if value == "auto" and model.result:
+            value = model.result.basis_size
+        setup = model._setups, model.ranges, model.units
+        if setup == self._setup and value == self._placed == slider.value:
+            return
+        self._placed = value
+        if setup != self._setup:
+            self._setup, self._ends = setup, self._span or model._range(self._name)
+            potential = model.potential._base
+            put(
+                slider,
+                description=caption(self._name, model.units, potential),
+                tooltip=meaning(self._name, potential),
+                disabled=False,
+            )
+        value = value if isinstance(value, int | float) else self._ends[0]
+        low, high = self._ends = min(self._ends[0], value), max(self._ends[1], value)
+        if isinstance(slider, Track):
+            slider.place(value, low, high, round_step(high - low))
+            slider.digits()
+        else:
+            put(slider, min=min(int(low), slider.min), max=max(int(high), slider.max))
+            put(slider, value=int(value))
+            put(slider, min=int(low), max=int(high))

@@ -1,0 +1,64 @@
+"""Whether the picture can be believed, and the cure in one click if it cannot."""
+
+from typing import Any
+
+import ipywidgets as w
+
+from ...models.simulation import Simulation
+from ...models.verdict import sufficient_size, verdict
+from ..dispatch import post
+from ..parts import row, show, status
+from ..view import View
+
+# A sign as well as a colour.
+_LOOKS = {
+    "Converged": ("✓", "good"),
+    "Rough": ("≈", "fair"),
+    "Wrong": ("✗", "bad"),
+    "Cannot solve": ("!", "none"),
+}
+
+
+class StatusLine(View):
+    """Converged (error under 0.01), rough, or wrong (over 0.05), or the reason why there is no result."""
+
+    def __init__(self, model: Simulation) -> None:
+        super().__init__(model, min_height="42px", justify_content="center")
+        self._text = w.HTML(layout={"flex": "1 1 260px", "min_width": "0"})
+        self._use_size = self._button("", "Take a basis size that is known to suffice", self._take_size)
+        self._use_grid = self._button(
+            "Use the grid",
+            "Solve on a grid, which is slower but exact",
+            lambda: setattr(model, "method", "grid"),
+        )
+        self._use_size.button_style = self._use_grid.button_style = "primary"
+        self._search, self._size = self._job(), 0
+        self._judged: Any = None
+        self._build(row(self._text, self._use_size, self._use_grid))
+
+    def _take_size(self) -> None:
+        with self.model.hold_trait_notifications():
+            self.model.method, self.model.basis_size = "xgwp", self._size
+
+    def _refresh(self) -> None:
+        model = self.model
+        if self._judged == (state := (model.result, model.problem, model.boundary)):
+            return
+        self._judged, found = state, verdict(model)
+        sign, tone = _LOOKS[found.level]
+        post(self._text, value=status(f"{sign} {found.level}", tone, f"{found.text}.", *found.cautions))
+
+        run, limits = model.result, model.limits
+        solved = not model.problem and run.method != "grid"
+        curable = solved and (found.level != "Converged" or run.trusted_until < run.t_final)
+        show(self._use_grid, curable)
+        show(self._use_size, False)
+        if curable:
+            self._search.start(lambda: sufficient_size(run, limits), self._offer)
+        else:
+            self._search.cancel()
+
+    def _offer(self, size: Any) -> None:
+        if isinstance(size, int):
+            self._size, self._use_size.description = size, f"Use {size} states"
+            show(self._use_size, True)

@@ -1,0 +1,78 @@
+"""Small pieces of a screen, and ways to lay them out."""
+
+import html
+from collections.abc import Callable
+from typing import Any
+
+import ipywidgets as w
+
+from ..models.job import message
+from .dispatch import put
+
+
+def grid(*children: w.Widget) -> w.GridBox:
+    """Two columns, or one where that would be too narrow."""
+    columns = "repeat(auto-fit, minmax(min(100%, max(390px, 45%)), 1fr))"
+    return w.GridBox(
+        children, layout={"grid_template_columns": columns, "grid_gap": "0 4px", "overflow": "visible"}
+    )
+
+
+def beside(controls: list[w.Widget], *panels: w.Widget) -> w.HBox:
+    """Controls on the left of the panels, or above them on a narrow screen."""
+    left = w.VBox(controls, layout={"flex": "1 1 330px", "min_width": "0", "overflow": "visible"})
+    right = w.VBox(panels, layout={"flex": "1000 1 560px", "min_width": "0", "overflow": "visible"})
+    return w.HBox([left, right], layout={"flex_flow": "row wrap", "overflow": "visible"})
+
+
+def text(content: str, style: str = "xw-text") -> str:
+    """HTML that shows this text as it is."""
+    return f'<div class="{style}">{html.escape(content)}</div>' if content else ""
+
+
+def status(mark: str, tone: str, words: str, *cautions: str) -> str:
+    """HTML for a verdict, which a screen reader announces. ``tone`` is "good", "fair", "bad" or "none"."""
+    colour = {"good": "#007a58", "fair": "#8f6200", "bad": "#b84400", "none": "#666"}[tone]
+    content = f'<span class="xw-mark" style="background:{colour}">{mark}</span> {html.escape(words)}'
+    content += "".join(f"<br><b>⚠ Caution:</b> {html.escape(caution)}." for caution in cautions)
+    return f'<div role="status">{content}</div>'
+
+
+def heading(title: str) -> w.HTML:
+    return w.HTML(text(title, "xw-heading"), layout={"margin": "0 2px"})
+
+
+def row(*children: w.Widget, wrap: bool = True) -> w.HBox:
+    return w.HBox(
+        children,
+        layout={"flex_flow": "row wrap" if wrap else "row", "align_items": "center", "flex": "0 0 auto"},
+    )
+
+
+def show(widget: w.Widget, shown: Any) -> None:
+    put(widget.layout, display=None if shown else "none")
+
+
+def attempt(act: Callable[[], Any], report: w.HTML) -> None:
+    """Do something for the user, and put the reason in ``report`` if it fails."""
+    report.value = ""
+    try:
+        act()
+    except Exception as error:  # a user's file or function may raise anything
+        report.value = text(message(error), "xw-error")
+
+
+def menu(
+    options: list[tuple[str, Any]], tooltip: str, description: str = "", width: str = "auto"
+) -> w.Dropdown:
+    return w.Dropdown(
+        options=options,
+        tooltip=tooltip,
+        description=description,
+        layout={"width": width},
+        style={"description_width": "auto"},
+    )
+
+
+def checkbox(description: str, tooltip: str) -> w.Checkbox:
+    return w.Checkbox(description=description, tooltip=tooltip, indent=False, layout={"width": "auto"})

@@ -1,0 +1,1 @@
+"""bqplot figures that are quick to redraw."""
