@@ -38,7 +38,7 @@ def test_the_notebook_fits_its_window_and_follows_each_slider_in_mid_drag(lab, b
 
 
 def test_the_browser_changes_no_value_that_code_has_set(screen):
-    for name in "nai", "revival", "eckart", "argon", "i2_b", "morse":
+    for name in "nai", "double_well", "mirror", "free", "h2", "squeezed", "oh", "i2_b", "eckart", "morse":
         screen.python(f"e.model.load({name!r})")
         screen.page.wait_for_timeout(700)
         assert (

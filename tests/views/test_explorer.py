@@ -5,7 +5,7 @@ from datetime import datetime
 
 import numpy as np
 import pytest
-from ipywidgets import HTML, Button, HTMLMath, Widget
+from ipywidgets import HTML, Button, FloatSlider, HTMLMath, Widget
 from ipywidgets.widgets.widget import _instances
 
 import xgwp_widgets as xw
@@ -58,7 +58,7 @@ def test_the_browsers_echo_of_a_value_is_not_a_move(explorer):
     x0 = slider(explorer, ".x0")
     explorer.model.packet.x0 = 20.123
     explorer.model.packet.x0 = 21.456
-    for echo in 20.123 + 1e-13, 21.456 - 1e-13:
+    for echo in 21.456 - 1e-13, 20.123 + 1e-13:
         x0.set_state({"value": echo})
         assert explorer.model.packet.x0 == 21.456
     x0.set_state({"value": 23.4567891234})
@@ -220,3 +220,20 @@ def test_time_resends_only_what_moves(explorer, monkeypatch):
     explorer.model.time = 31
     squeezing = explorer._views["Motion"][3]
     assert len([widget for widget in sent if widget in squeezing.figures[0].marks]) == 1
+
+
+def test_a_slider_is_given_values_and_ranges_only_while_the_browser_will_not_answer(explorer, monkeypatch):
+    live, answerable, sent = {}, [], []
+
+    def send(widget, message, buffers=None):
+        if isinstance(widget, FloatSlider):
+            live[widget] = message["state"].get("continuous_update", live.get(widget, True))
+            changes = message["state"].keys() & {"value", "min", "max", "step"}
+            sent.extend(changes)
+            answerable.extend(changes if live[widget] else ())
+
+    monkeypatch.setattr(Widget, "_send", send)
+    for name in "nai", "free", "oh", "morse":
+        explorer.model.load(name)
+    assert len(sent) > 50
+    assert (answerable, set(live.values())) == ([], {True})

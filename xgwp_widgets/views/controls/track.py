@@ -1,11 +1,14 @@
 """A float slider that never changes a value that it was only asked to show.
 
 The browser's slider snaps every value to its step, passes it through a percentage, and sends back what
-comes out as if the user had moved it: x₀ = 19.5 would silently become 20.
+comes out as if the user had moved it: x₀ = 19.5 would silently become 20. It does so whenever it is given
+a value or a range, unless ``continuous_update`` is off, and once when it is first drawn.
 """
 
+import contextlib
 import math
 from collections import deque
+from collections.abc import Iterator
 from typing import Any
 
 import ipywidgets as w
@@ -21,6 +24,9 @@ def round_step(span: float) -> float:
 
 class Track(w.FloatSlider):
     value: float
+    min: float
+    max: float
+    step: float | None
 
     def __init__(self, **traits: Any) -> None:
         self._shown: deque[float] = deque(maxlen=200)
@@ -30,35 +36,36 @@ class Track(w.FloatSlider):
     def place(self, value: float, low: float, high: float, step: float) -> None:
         """Show this value, exactly, in this range. Between steps, the slider has none until it is next moved."""
         self._step, steps = step, (value - low) / step
-        options = {"min": low, "max": high, "step": step if abs(steps - round(steps)) < 1e-7 else None}
-        changed = any(getattr(self, name) != new for name, new in options.items())
-        if changed:
-            self._shown.append(self.value)  # new options make the browser echo the value that it has
+        grain = step if abs(steps - round(steps)) < 1e-7 else None
+        if (value, low, high, grain) == (self.value, self.min, self.max, self.step):
+            return
         if value != self.value:
-            if changed:  # the browser applies one change at a time, so first make room for both values
-                put(self, min=min(low, self.min), max=max(high, self.max), step=None)
-            self._shown.append(value)
-            self.value = value
-        put(self, min=low, max=high)
-        put(self, step=options["step"])
+            self._shown.append(self.value)
+        with self._unanswered(), self.hold_sync():
+            self.min, self.max = min(low, self.min), max(high, self.max)  # room for both values
+            self.value, self.min, self.max, self.step = value, low, high, grain
+
+    @contextlib.contextmanager
+    def _unanswered(self) -> Iterator[None]:
+        """The browser does not reply to what is sent meanwhile."""
+        self.continuous_update = False
+        try:
+            yield
+        finally:
+            self.continuous_update = True
 
     def set_state(self, sync_data: dict[str, Any]) -> None:
         if isinstance(value := sync_data.get("value"), int | float):
             blur = 1e-8 * (self.max - self.min)
             if abs(value - self.value) <= blur:
                 return
-            # An echo can come late. A value that came through unchanged is never sent back.
-            echoes = [
-                k
-                for k, shown in enumerate(self._shown)
-                if 0 < abs(value - shown) <= max(blur, 1e-9 * abs(shown))
-            ]
-            if echoes or not self.min - blur <= value <= self.max + blur:
-                for _ in range(echoes[0] if echoes else 0):
-                    self._shown.popleft()
-                self.send_state("value")
-                return
+            # The echo of a first drawing can come after code has moved on. An exact value is never echoed.
+            echoed = [old for old in self._shown if 0 < abs(value - old) <= max(blur, 1e-9 * abs(old))]
             self._shown.clear()
+            if echoed or not self.min - blur <= value <= self.max + blur:
+                with self._unanswered():
+                    self.send_state("value")
+                return
             tidy = float(f"{value:.9g}") if abs(value) > blur else 0.0
             if self.step is None and float(f"{tidy:.6g}") != tidy:  # dragged, not typed
                 tidy = float(f"{self.min + self._step * round((value - self.min) / self._step):.12g}")
