@@ -123,3 +123,20 @@ def test_the_launcher_never_overwrites_a_students_work(tmp_path):
     assert len(list(tmp_path.glob("lesson*.ipynb"))) == 6
     with pytest.raises(SystemExit, match="cannot copy"):
         launcher.main(["copy", str(mine)])
+
+
+@pytest.mark.parametrize(
+    ("make", "words"),
+    [
+        (lambda lesson, model: lesson.view("v", model, "D", ["density"]), "sliders must be a list of names"),
+        (lambda lesson, model: lesson.view("v", model, {"D": (5, 1)}, []), "range of D must be"),
+        (lambda lesson, _: lesson.choice("q", "a", mistakes=["b"], solution=""), "mistakes must be of type"),
+        (
+            lambda lesson, model: lesson.task("q", model, bool, hint="", solution="", answer={"bta": 1}),
+            "got 'bta'",
+        ),
+    ],
+)
+def test_a_teachers_slip_is_named(model, make, words):
+    with pytest.raises((ValueError, TypeError), match=words):
+        make(xw.Lesson("Test"), model)

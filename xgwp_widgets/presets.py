@@ -47,6 +47,7 @@ _NAI = Scenario(
         },
     ),
     near=2.7,
+    start="packet",
     temperature=300,
     boundary=(7.009, "the crossing with the ionic curve near 7 Å, where one curve no longer describes NaI"),
     ranges={
@@ -86,6 +87,7 @@ def _diatomic(key: str, periods: float = 1.0, stretch: float = 2.0) -> Scenario:
         basis_size=48,
         mass=mass,
         units=_SPECTROSCOPIC,
+        start="packet",
         shift=round(stretch * width, 3),
         temperature=300,
         title=f"{name} vibrating",

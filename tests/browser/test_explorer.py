@@ -54,6 +54,31 @@ def test_the_browser_changes_no_value_that_code_has_set(screen):
     screen.until(lambda: screen.python("print(e.model['D'])") == "10.1")
 
 
+def test_a_typed_number_replaces_the_old_one_and_counts_without_enter(screen):
+    keyboard = screen.page.keyboard
+    for label, typed, leave, value in ("x₀", "22,5", "Tab", 22.5), ("p₀", "−1", "Enter", -1):
+        screen.slider(label).locator(".widget-readout").click()
+        screen.until(lambda: screen.page.evaluate("getSelection().toString()"))
+        keyboard.type(typed)
+        keyboard.press(leave)
+        name = label.replace("₀", "0")
+        screen.until(
+            lambda name=name, value=value: float(screen.python(f"print(e.model[{name!r}])")) == value
+        )
+    screen.slider("Width").locator(".widget-readout").click()
+    keyboard.press("Tab")
+    screen.page.wait_for_timeout(500)
+    assert screen.python("print(e.model['width'] == 2**-0.5)") == "True"
+
+
+def test_a_menu_keeps_its_keys_from_the_notebook(screen):
+    screen.page.locator(".xw select").first.focus()
+    screen.page.keyboard.press("ArrowDown")
+    screen.sees("Uncoupled, the two humps")
+    screen.page.keyboard.press("a")
+    screen.sees("folds back on itself")
+
+
 def test_a_wrong_or_unsolvable_picture_says_so_and_recovers(screen):
     screen.type_in("a₀", 0)
     screen.sees("amplitudes must not all be zero")

@@ -160,6 +160,11 @@ def solve(**keywords):
         (lambda: xw.Packet(width=0), "width must be positive, got 0"),
         (lambda: xw.Packet(x0=1j), "x0 must be a real number, got 1j"),
         (lambda: xw.Packet.from_function(np.sin), "does not fall to zero"),
+        (lambda: xw.Harmonic(1) / 0, "divisor must not be 0"),
+        (
+            lambda: xw.propagate(xw.Polynomial([0] * 200 + [1e-300]), xw.Packet(), 1, elements="exact"),
+            "degree must be between 0 and 40, got 200",
+        ),
         (lambda: xw.Morse("10", 1, 1), "D must be a real number, got '10'"),
         (lambda: xw.Units(length="inch"), "length must be one of .* got 'inch'"),
     ],
@@ -190,7 +195,7 @@ def test_a_result_is_immutable_and_can_be_pickled():
 def test_convergence_follows_the_published_errors():
     study = xw.convergence(**GAUSSIAN["problem"], sizes=[20, 4, 10], elements="exact")
     assert study.sizes.tolist() == [4, 10, 20]
-    assert study.errors == pytest.approx([GAUSSIAN["errors"][n] for n in study.sizes], rel=0.05)
+    assert study.error == pytest.approx([GAUSSIAN["errors"][n] for n in study.sizes], rel=0.05)
 
 
 def test_the_grid_resolves_a_lattice_far_finer_than_the_packet():
@@ -213,3 +218,9 @@ def test_a_barrier_thousands_of_times_thinner_than_the_packet_is_noticed():
 def test_hellers_packet_is_seen_to_leave_in_a_long_run():
     run = xw.propagate(xw.Harmonic(1), xw.Packet(p0=50), 200, method="gwp")
     assert run._exit_time(high=48, limit=0.5) == pytest.approx(np.arcsin(48 / 50), abs=0.02)
+
+
+def test_printing_a_result_never_starts_the_error_estimate():
+    run = solve(check=False)
+    assert "not estimated yet" in repr(run)
+    assert f"error up to {run.error.max():.1e}" in repr(run)

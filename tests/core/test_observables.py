@@ -7,6 +7,8 @@ import pytest
 from scipy import signal, special
 
 import xgwp_widgets as xw
+from xgwp_widgets.core import limits
+from xgwp_widgets.core.xgwp.stepper import FockEvolution
 
 from .. import reference
 from ..paper_values import GAUSSIAN, NAI
@@ -120,3 +122,39 @@ def test_a_spectrum_carries_its_runs_warning():
     run = xw.propagate(**GAUSSIAN["problem"] | {"packet": xw.Packet(50)}, basis_size=20, check=False)
     with pytest.warns(xw.AccuracyWarning):
         run.spectrum()
+
+
+def test_a_trace_of_error_beside_a_pole_does_not_swamp_the_energy():
+    wall, x = xw.LennardJones(4e8, 4e3), np.linspace(6.2, 7.8, 2001)
+    start = xw.Packet(7, 0, 0.1)
+    energy = 1 / (8 * 0.1**2) + wall(x) @ abs(start.psi(x)) ** 2 * (x[1] - x[0])
+    assert xw.propagate(wall, start, 0.2).energy == pytest.approx(energy, rel=0.1)
+
+
+def test_work_done_before_the_first_time_does_not_set_the_pace(monkeypatch):
+    run, clock, real = xw.PRESETS["morse"].propagate(), [0.0], FockEvolution.at
+
+    def slowly(*arguments):
+        clock[0] += 1
+        return real(*arguments)
+
+    monkeypatch.setattr(limits, "_clock", lambda: clock[0])
+    monkeypatch.setattr(FockEvolution, "at", slowly)
+    assert (run.mean_x[0], clock) == (pytest.approx(19.5), [1])
+
+
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda run: run.frame_at(1.3),
+        lambda run: run.density(0, 1.3),
+        lambda run: run.evolution_matrix(),
+        lambda run: run.energy,
+    ],
+)
+def test_nothing_is_worked_out_from_a_function_that_has_changed(ask):
+    k = [1.0]
+    run = xw.propagate(lambda x: k[0] * x**2 / 2 + 0.01 * x**4, xw.Packet(1), 3, basis_size=16, times=2)
+    k[0] = 30
+    with pytest.raises(ValueError, match="no longer returns"):
+        ask(run)

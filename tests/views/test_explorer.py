@@ -1,5 +1,7 @@
 """The views, without a browser."""
 
+import asyncio
+import contextvars
 import gc
 from datetime import datetime
 
@@ -10,7 +12,9 @@ from ipywidgets.widgets.widget import _instances
 
 import xgwp_widgets as xw
 from xgwp_widgets.views.closing import _held
+from xgwp_widgets.views.dispatch import follow
 from xgwp_widgets.views.explorer import _TABS
+from xgwp_widgets.views.page import SHEET
 from xgwp_widgets.views.panels.panel import Panel
 
 from ..paper_values import GAUSSIAN
@@ -151,6 +155,12 @@ def test_a_map_reports_a_failed_cell_and_loads_a_good_one(model):
     assert model.packet.x0 == 15
 
 
+def test_a_map_offers_only_numbers_that_the_start_responds_to():
+    panel = xw.MapPanel(xw.Simulation("i2_b"))
+    assert [menu.label for menu in panel._axes] == ["Shift (Å)", "D (cm⁻¹)"]
+    assert "packet.x0" not in dict(panel._axes[0].options).values()
+
+
 def test_a_functions_keywords_become_sliders():
     explorer = xw.Explorer(lambda x, k=2.0, bend=0.01: k * x**2 + bend * x**4)
     slider(explorer, ".k").value = 3
@@ -172,6 +182,23 @@ def test_a_step_of_a_slider_sends_nothing_to_a_figure_until_every_panel_has_draw
     assert len(marks.intersection(sent)) >= 9
 
 
+def test_a_panel_drawn_in_the_background_is_sent_at_once(model):
+    async def change():
+        panel = xw.AveragesPanel(model)
+        context = []  # as a slower job would, this keeps the change's context alive
+        follow(model, lambda: context.append(contextvars.copy_context()))
+        model.t_final = 80
+        for _ in range(600):
+            await asyncio.sleep(0.05)
+            if "xw-stale" not in panel.figures[0]._dom_classes:
+                break
+        assert panel.figures[0].axes[0].scale.max == 80
+        assert [w for w in widgets(panel) if w._holding_sync] == []
+        panel.close()
+
+    asyncio.run(change())
+
+
 def test_users_text_stays_text(explorer):
     nasty = "<img src=x onerror=alert(1)>"
     explorer.model.load(xw.PRESETS["morse"].replace(title=nasty, note=nasty, boundary=(100, nasty)))
@@ -189,7 +216,7 @@ def test_users_text_stays_text(explorer):
     ]
     shown = [w.value for w in widgets(explorer) if isinstance(w, HTML | HTMLMath)]
     assert sum("&lt;img" in value for value in shown) == 4
-    assert not any("<img" in value for value in shown)
+    assert not any("<img" in value.replace(SHEET, "") for value in shown)
 
 
 def test_every_control_has_a_tooltip(explorer):

@@ -11,8 +11,8 @@ from ..io.numbers import typed_number
 from ..models.job import message
 from ..models.simulation import Simulation
 from ..views.closing import Owner
+from ..views.page import SHEET
 from ..views.parts import row, status, text
-from ..views.style import SHEET
 
 _MARKS = {True: ("✓ Right", "good"), False: ("✗ Not yet", "bad"), None: ("?", "none")}
 
@@ -95,14 +95,14 @@ class Number(Exercise):
     def _judge(self) -> tuple[bool, str]:
         value = typed_number("Your answer", self._entry.value)
         if abs(value - self._answer) <= self._within:
-            return True, f"The solver gives {self._answer:.3g}."
+            return True, f"The solver gives {self._answer:.4g}."
         known = (why for wrong, why in self._mistakes.items() if abs(value - wrong) <= 0.05 * abs(wrong))
         return False, next(known, self._hint)
 
 
 class Choice(Exercise):
     def __init__(self, question: str, answer: str, mistakes: Mapping[str, str], solution: str) -> None:
-        if not mistakes or answer in mistakes:
+        if not checks.instance("mistakes", mistakes, Mapping) or answer in mistakes:
             raise ValueError(
                 f"mistakes must hold at least one option, and not the answer, got {checks.shown(mistakes)}"
             )
@@ -140,6 +140,8 @@ class Task(Exercise):
             dict(answer),
         )
         self._hint, self._trusted = hint, trusted
+        if answer:
+            model.scenario.replace(**answer)  # refuses a misspelt name
         super().__init__(question, solution)
 
     def _judge(self) -> tuple[bool, str]:

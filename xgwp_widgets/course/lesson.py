@@ -12,8 +12,8 @@ from ..io import document, scenario_file
 from ..models.simulation import Simulation
 from ..scenarios.scenario import Scenario
 from ..views.download import offer, uploader
+from ..views.page import SHEET
 from ..views.parts import attempt, row, text
-from ..views.style import SHEET
 from .exercises import Choice, Exercise, Number, Prediction, Task
 from .workbench import Workbench
 

@@ -11,7 +11,7 @@ from ..core.runs.result import Result
 from ..models.job import message
 from ..models.simulation import Simulation
 from ..views.controls.amplitudes import AmplitudeControls
-from ..views.controls.slider import Slider
+from ..views.controls.slider import InnerSlider
 from ..views.controls.status_line import StatusLine
 from ..views.controls.time import TimeControl
 from ..views.dispatch import post
@@ -69,12 +69,15 @@ class Workbench(View):
         panels: Sequence[str],
         readouts: Sequence[str],
     ) -> None:
+        for argument, names in ("sliders", sliders), ("panels", panels), ("readouts", readouts):
+            if isinstance(names, str):
+                raise TypeError(f"{argument} must be a list of names, got {checks.shown(names)}")
         self._readouts = [READOUTS[checks.choice("each of readouts", name, READOUTS)] for name in readouts]
         makers = [PANELS[checks.choice("each of panels", name, PANELS)] for name in panels]
         super().__init__(model)
         spans = sliders if isinstance(sliders, Mapping) else dict.fromkeys(sliders)
         controls = [
-            AmplitudeControls(model) if name == "amplitudes" else Slider(model, name, span)
+            AmplitudeControls(model) if name == "amplitudes" else InnerSlider(model, name, span)
             for name, span in spans.items()
         ]
         self._values = w.HTML(layout={"margin": "6px 2px"})
@@ -88,7 +91,8 @@ class Workbench(View):
         run, t, lines = self.model.result, self.model.time, []
         try:
             for label, quantity, read in () if self.model.problem else self._readouts:
-                value = round(float(read(run, t)), 9) + 0.0  # no rounding noise where the answer is 0
+                value = float(read(run, t))
+                value = 0.0 if abs(value) < 1e-8 else value  # no numerical noise where the answer is 0
                 lines.append(f"{label} = {value:.4g} {run.units.symbol(quantity) if quantity else ''}")
         except ValueError as error:
             lines.append(message(error))

@@ -1,6 +1,5 @@
 """Results as .npz archives of plain arrays. They hold the solver's steps, so ψ is there at any time."""
 
-import dataclasses
 import io
 import zipfile
 import zlib
@@ -15,6 +14,7 @@ from ..core.hermite import MAX_BASIS
 from ..core.inputs.settings import Settings
 from ..core.limits import Limits
 from ..core.runs.accuracy import Estimate
+from ..core.runs.record import Saved
 from ..core.runs.result import Result
 from ..core.runs.solver import Solution
 from ..core.samples import GridState
@@ -27,17 +27,13 @@ from . import document, scenario_file
 
 MAX_UNPACKED = 500_000_000
 
-_FRAME = "x0", "p0", "epsilon", "epsilon_dot", "action", "angle"
+_FRAME = "x0", "p0", "epsilon", "epsilon_dot", "action", "angle"  # fixed by the format, whatever Frame holds
 _DAMAGE = zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, KeyError, TypeError, MemoryError
 
 
 def result_bytes(result: Result) -> bytes:
-    settings = dataclasses.asdict(result._settings)
-    scenario = Scenario(
-        result.potential, result.packet, result.t_final, mass=result.mass, units=result.units, **settings
-    )
     content = {
-        "scenario": scenario_file.to_data(scenario),
+        "scenario": scenario_file.to_data(Scenario._of(result)),
         "method": result.method,
         "basis_size": result.basis_size,
     }
@@ -141,7 +137,7 @@ def _rebuild(header: dict[str, Any], arrays: Any) -> Result:
         )
     solution = Solution(method, size, run, Estimate(steps, take("step_errors", len(steps))))
     outputs = take("times", -1)
-    saved = take("error", len(outputs)), checks.real("trusted_until", header["trusted_until"])
+    saved = Saved(outputs, take("error", len(outputs)), checks.real("trusted_until", header["trusted_until"]))
     result = Result(outputs, problem, settings, solution, Limits(), saved)
     result._scaled(outputs)  # refuses times outside the run
     return result

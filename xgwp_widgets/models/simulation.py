@@ -20,7 +20,7 @@ from ..presets import PRESETS
 from ..scenarios.names import full_name
 from ..scenarios.proposal import propose
 from ..scenarios.ranges import default_range
-from ..scenarios.scenario import FIELDS, Scenario, as_scenario, check_field
+from ..scenarios.scenario import FIELDS, Scenario, as_scenario, check_field, scenario_in
 from .exact import ExactSearch
 from .job import Job, message
 from .parts import BadValue, Checked, Model, PacketModel, PotentialModel
@@ -37,8 +37,7 @@ def _scenario(potential: Any, packet: Any, t_final: Any, keywords: dict[str, Any
     """Whatever is not given comes from the paper's Morse example, a preset, or a proposal for the potential."""
     if potential is None or isinstance(potential, str):
         potential = PRESETS[checks.choice("the preset", potential or "morse", PRESETS)]
-    whole = isinstance(getattr(potential, "scenario", potential), Scenario)
-    if not whole and (packet is None or t_final is None):
+    if scenario_in(potential) is None and (packet is None or t_final is None):
         units = keywords.get("units") or getattr(potential, "units", None) or SCALED
         if not units._scaled and "mass" not in keywords:
             raise ValueError(f"mass must be given, in {units.symbol('mass')}, for a curve in real units")
@@ -50,7 +49,8 @@ def _scenario(potential: Any, packet: Any, t_final: Any, keywords: dict[str, Any
 class Simulation(Model):
     """A scenario that solves itself again whenever one of its traits changes.
 
-    It takes the arguments of ``Scenario``, or a scenario or a preset's name in place of the first three.
+    It takes the arguments of ``Scenario``, or a scenario, a result or a preset's name in place of the
+    first three.
     With no arguments it is the paper's Morse example, and with a potential alone it proposes the rest.
 
     ``result`` is current when an assignment returns. A value that is wrong in itself raises. A combination

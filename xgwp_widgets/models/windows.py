@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..core.checks import Array
-from ..core.runs.measures import State, density, mean_energy
+from ..core.runs.measures import State, density, energy_ceiling, mean_energy
 from ..core.runs.result import Result
 from ..core.samples import support
 from ..core.xgwp.state import initial_state
@@ -50,4 +50,5 @@ def binned(run: Result, x: Array, t: Array) -> Array:
 
 
 def start_energy(run: Result) -> float:
-    return mean_energy(initial_state(run._problem), run._problem) * run._problem.energy
+    problem = run._problem
+    return mean_energy(initial_state(problem), problem, energy_ceiling(problem)) * problem.energy

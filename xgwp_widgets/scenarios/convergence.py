@@ -23,13 +23,13 @@ class Convergence:
     """For each of ``sizes``, the run and the largest error that it reaches."""
 
     sizes: Array
-    errors: Array
+    error: Array
     runs: tuple[Result, ...]
 
     def __repr__(self) -> str:
         rows = (
             f"{n:6d}  {e:7.1e}  {r.trusted_until:.4g}"
-            for n, e, r in zip(self.sizes, self.errors, self.runs, strict=True)
+            for n, e, r in zip(self.sizes, self.error, self.runs, strict=True)
         )
         return "\n".join(["states    error  trusted until", *rows])
 

@@ -2,7 +2,7 @@
 
 import dataclasses
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, ClassVar
 
@@ -32,7 +32,8 @@ class Scenario:
     start
         "packet" starts from ``packet``. "level" starts from vibrational ``level`` of a well, and "thermal"
         from its levels at ``temperature`` (in kelvin, or kT in scaled units). Those two are moved by
-        ``shift``, and take only their momentum from ``packet``.
+        ``shift``, and take only their momentum from ``packet``. Left out, it is the start that a ``level``
+        or a ``temperature`` asks for, or else "packet".
     well, near
         The curve that holds those levels, if it is not ``potential``, and where to look for its well.
     ranges
@@ -54,7 +55,7 @@ class Scenario:
     tolerance: float | None = None
     mass: float = 1.0
     units: Units = SCALED
-    start: str = "packet"
+    start: str | None = None
     level: int = 0
     temperature: float = 0.0
     shift: float = 0.0
@@ -71,6 +72,11 @@ class Scenario:
     def __post_init__(self) -> None:
         if not isinstance(self.packet, Packet | Mixture):
             raise TypeError(f"packet must be a Packet or a thermal mixture, got {checks.shown(self.packet)}")
+        if self.start is None:
+            given = [
+                name for name in ("level", "temperature", "shift") if check_field(name, getattr(self, name))
+            ]
+            object.__setattr__(self, "start", start_for(given, "packet"))
         potential = as_potential(self.potential)
         checked = {name: check_field(name, getattr(self, name)) for name in FIELDS if name != "ranges"}
         ranges = check_field("ranges", self.ranges)
@@ -86,9 +92,17 @@ class Scenario:
         return getattr(first_packet(self.packet) if owner else self, own)
 
     def replace(self, /, **changes: Any) -> "Scenario":
-        """A copy with other fields, parameters of the potential, or x0, p0, width and amplitudes."""
+        """A copy with other fields, parameters of the potential, or x0, p0, width and amplitudes.
+
+        Unless ``start`` is given too, a ``packet``, a ``level`` or a ``temperature`` becomes the start.
+        """
         own = {name: changes.pop(name) for name in ("potential", "packet", *FIELDS) if name in changes}
         potential, packet = as_potential(own.get("potential", self.potential)), own.get("packet", self.packet)
+        if "start" not in own:
+            numbers = [
+                name if name == "amplitudes" else full_name(name, potential.parameters) for name in changes
+            ]
+            own["start"] = start_for([*own, *numbers], str(self.start))
         if "amplitudes" in changes:
             packet = dataclasses.replace(
                 first_packet(packet), amplitudes=changes.pop("amplitudes"), remainder=None
@@ -111,9 +125,16 @@ class Scenario:
         return self._placed(self._in_well())
 
     def propagate(self, **keywords: Any) -> Result:
-        """Solve it. Keywords of ``propagate`` override the scenario's own."""
-        own = {name: getattr(self, name) for name in (*SETTINGS, "mass", "units")}
-        return propagate(self.potential, self.initial_state(), self.t_final, **own | keywords)
+        """Solve it. Keywords of ``propagate`` or of ``replace`` override the scenario's own."""
+        asked = {name: keywords.pop(name) for name in ("check", "times", "limits") if name in keywords}
+        new = self.replace(**keywords) if keywords else self
+        own = {name: getattr(new, name) for name in (*SETTINGS, "mass", "units")}
+        return propagate(new.potential, new.initial_state(), new.t_final, **own | asked)
+
+    @classmethod
+    def _of(cls, run: Result) -> "Scenario":
+        settings = dataclasses.asdict(run._settings)
+        return cls(run.potential, run.packet, run.t_final, mass=run.mass, units=run.units, **settings)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the scenario to a JSON file, which ``load`` opens."""
@@ -152,6 +173,20 @@ class Scenario:
 FIELDS = tuple(field.name for field in dataclasses.fields(Scenario))[2:]
 
 
+def start_for(names: Collection[str], start: str) -> str:
+    """The start after a change of these fields and numbers. A change that it would ignore is refused."""
+    asking = {"packet": "packet", "level": "level", "temperature": "thermal"}
+    if len(asked := [name for name in asking if name in names]) > 1:
+        raise ValueError(f"start must be given, to choose between {' and '.join(asked)}")
+    start = asking[asked[0]] if asked else start
+    if start == "packet" and "shift" in names:
+        raise ValueError("shift needs start='level' or 'thermal', got 'packet': a packet is moved by its x0")
+    for name in "packet.x0", "packet.width", "amplitudes":
+        if start != "packet" and name in names:
+            raise ValueError(f"{name} needs start='packet', got {start!r}: levels are moved by shift")
+    return start
+
+
 def check_field(name: str, value: Any) -> Any:
     """One of ``FIELDS``, checked and in its stored form."""
     if name in SETTINGS:
@@ -174,7 +209,9 @@ def check_field(name: str, value: Any) -> Any:
         case "well":
             return as_potential(value)
         case "ranges":
-            return {key: _range(key, ends) for key, ends in checks.instance(name, value, Mapping).items()}
+            return {
+                key: check_range(key, ends) for key, ends in checks.instance(name, value, Mapping).items()
+            }
         case "boundary":
             if not isinstance(value, tuple | list) or len(value) != 2:
                 raise TypeError(f"boundary must be (x, text), got {checks.shown(value)}")
@@ -184,17 +221,22 @@ def check_field(name: str, value: Any) -> Any:
             return checks.instance(name, value, str)
 
 
-def _range(name: str, ends: Any) -> tuple[float, float]:
+def check_range(name: str, ends: Any) -> tuple[float, float]:
     values = checks.vector(f"the range of {name}", ends).tolist()
     if len(values) != 2 or not 0 < values[1] - values[0] < 1e300:
         raise ValueError(f"the range of {name} must be (low, high) with low < high, got {checks.shown(ends)}")
     return values[0], values[1]
 
 
+def scenario_in(source: Any) -> Scenario | None:
+    """A scenario itself, or that of a result or a model."""
+    found = Scenario._of(source) if isinstance(source, Result) else getattr(source, "scenario", source)
+    return found if isinstance(found, Scenario) else None
+
+
 def as_scenario(potential: Any, packet: Any, t_final: Any, keywords: Mapping[str, Any]) -> Scenario:
-    """The arguments of ``propagate``, or in their place a scenario or a model that has one."""
-    given = getattr(potential, "scenario", potential)
-    if not isinstance(given, Scenario):
+    """The arguments of ``propagate``, or in their place anything that has a scenario."""
+    if (given := scenario_in(potential)) is None:
         return Scenario(potential, packet, t_final, **keywords)
     overrides = {
         name: value for name, value in (("packet", packet), ("t_final", t_final)) if value is not None

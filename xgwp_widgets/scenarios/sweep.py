@@ -14,7 +14,7 @@ from ..core.checks import Array
 from ..core.doubts import CONVERGED, WRONG
 from ..core.limits import Limits
 from .names import WHOLE_NUMBERS, full_name
-from .scenario import Scenario, as_scenario
+from .scenario import Scenario, as_scenario, start_for
 
 MAX_POINTS = 1_000_000
 
@@ -112,6 +112,7 @@ def sweep(
     )
     if len(names) not in (1, 2) or len(set(names)) < len(names):
         raise ValueError(f"over must name one or two different parameters, got {list(over)}")
+    start_for(names, str(scenario.start))  # refuses a parameter that would change nothing
     values = tuple(checks.frozen(checks.vector(f"the values of {name}", axis)) for name, axis in over.items())
     shape = tuple(map(len, values))
     total = checks.integer("the number of points in a sweep", math.prod(shape), 1, MAX_POINTS)

@@ -10,14 +10,22 @@ import numpy as np
 
 from ..models.simulation import Simulation
 
+
+class _Burst:
+    """The widgets whose messages are held. Work that a view puts off inherits it, and finds it over."""
+
+    def __init__(self) -> None:
+        self.holds: dict[w.Widget, contextlib.ExitStack] = {}
+        self.over = False
+
+
 _followers: dict[Simulation, list[Callable[[], None]]] = {}
-_waiting: ContextVar[dict[w.Widget, contextlib.ExitStack] | None] = ContextVar("waiting", default=None)
+_burst: ContextVar[_Burst | None] = ContextVar("burst", default=None)
 
 
 def follow(model: Simulation, refresh: Callable[[], None]) -> None:
     """Call ``refresh`` after each change of the model."""
-    if model not in _followers:
-        model.observe(_refresh_all, "_revision")
+    model.observe(_refresh_all, "_revision")  # traitlets keeps it once
     _followers.setdefault(model, []).append(refresh)
 
 
@@ -26,19 +34,20 @@ def unfollow(model: Simulation, refresh: Callable[[], None]) -> None:
         _followers[model].remove(refresh)
         if not _followers[model]:
             del _followers[model]
-            model.unobserve(_refresh_all, "_revision")
+            with contextlib.suppress(KeyError, ValueError):
+                model.unobserve(_refresh_all, "_revision")
 
 
 def _refresh_all(change: Any) -> None:
-    waiting: dict[w.Widget, contextlib.ExitStack] = {}
-    token = _waiting.set(waiting)
+    token = _burst.set(burst := _Burst())
     try:
         for refresh in list(_followers[change.owner]):
             if refresh in _followers.get(change.owner, ()):  # an earlier view may have closed this one
                 refresh()
     finally:
-        _waiting.reset(token)
-        for hold in waiting.values():
+        _burst.reset(token)
+        burst.over = True
+        for hold in burst.holds.values():
             hold.close()
 
 
@@ -55,9 +64,9 @@ def post(widget: w.Widget, **values: Any) -> None:
 
     Given them in one burst, the browser paints one picture and not several half-finished ones.
     """
-    if (waiting := _waiting.get()) is not None and widget not in waiting:
-        waiting[widget] = contextlib.ExitStack()
-        waiting[widget].enter_context(widget.hold_sync())
+    if (burst := _burst.get()) is not None and not burst.over and widget not in burst.holds:
+        burst.holds[widget] = contextlib.ExitStack()
+        burst.holds[widget].enter_context(widget.hold_sync())
     put(widget, **values)
 
 

@@ -9,13 +9,11 @@ from functools import partial
 
 import ipywidgets as w
 
+from .page import on_arrival
 from .parts import attempt
 
 # Clicks the link before it as soon as the page has it.
-_CLICK = (
-    '<img hidden alt="" onload="this.previousElementSibling.click()" '
-    'src="data:image/gif;base64,R0lGODlhAQABAAAAACH5BAEKAAEALAAAAAABAAEAAAICTAEAOw==">'
-)
+_CLICK = on_arrival("this.previousElementSibling.click()")
 MAX_BYTES = 50_000_000
 
 

@@ -90,6 +90,7 @@ class Explorer(View):
 
     @tab.setter
     def tab(self, title: str) -> None:
+        title = "Space–time" if title == "Space-time" else title
         self._tabs.selected_index = list(_TABS).index(checks.choice("tab", title, _TABS))
 
     def _panels_in_view(self) -> list[Panel]:

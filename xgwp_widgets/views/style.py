@@ -1,7 +1,6 @@
-"""One colour and one line style for each meaning, and the page's style sheet."""
+"""One colour and one line style for each meaning."""
 
 import re
-from importlib import resources
 from typing import NamedTuple
 
 from ..io.syntax import GREEK
@@ -49,6 +48,3 @@ def symbol(name: str) -> str:
     if parts is None:
         return name
     return GREEK.get(parts[1], parts[1]) + (parts[2] or parts[3] or "").translate(_LOWERED)
-
-
-SHEET = f"<style>{' '.join((resources.files(__package__) / 'style.css').read_text('utf-8').split())}</style>"

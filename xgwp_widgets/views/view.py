@@ -11,8 +11,8 @@ from ..models.job import Job
 from ..models.simulation import Simulation
 from .closing import Owner
 from .dispatch import follow, unfollow
+from .page import SHEET
 from .parts import attempt
-from .style import SHEET
 
 
 class View(Owner):

@@ -46,7 +46,7 @@ def choose_legs(problem: Problem, tolerance: float, least: float, budget: Budget
     reach = 0.0  # a momentum that the grid has needed lately
     while t < duration:
         report(t / duration)
-        if grid is None:
+        if grid is None:  # fit one to the packet, with room for its next few steps
             neglect = (allowed / 2) ** 2
             speeds = support(*state.momentum_cloud(), neglect)
             low, high = support(*state.cloud(), neglect)
@@ -62,6 +62,7 @@ def choose_legs(problem: Problem, tolerance: float, least: float, budget: Budget
         last = t + count * h >= duration
         step = (duration - t) / count if last else h
 
+        # Step until the leg is done, or the packet spills into the watched ends in x or in p.
         values, good = start.values, 0
         while True:
             before = values
@@ -70,6 +71,8 @@ def choose_legs(problem: Problem, tolerance: float, least: float, budget: Budget
             good += not spilt.any()
             if spilt.any() or good == count:
                 break
+
+        # Start the leg again if the grid hides detail or the step is too long.
         # Most of a step's error does not pile up, so each may have a few times its even share.
         share = 3 * max(step / duration, 0.2 / (taken + 25))
         if grid.hidden_energy(values) * step > tolerance * share:
@@ -89,7 +92,8 @@ def choose_legs(problem: Problem, tolerance: float, least: float, budget: Budget
                     f"the grid cannot go past t = {t * problem.time:.4g}: the potential is singular"
                 )
             continue
-        if good:
+
+        if good:  # keep the steps before any spill
             t = duration if last and good == count else t + good * step
             times.append(t)
             counts.append(good)
@@ -98,6 +102,8 @@ def choose_legs(problem: Problem, tolerance: float, least: float, budget: Budget
             start = state = grid.state(before if spilt.any() else values)
             _require_defined(grid, state, t, allowed)
             checked(layout)
+
+        # After a spill comes a new grid, and a roomier one if not even one step was good.
         if spilt.any():
             if good:
                 room, reach = max(_ROOM, room / 1.15), reach / 1.15

@@ -91,7 +91,9 @@ class Potential(ABC):
     __rmul__ = __mul__
 
     def __truediv__(self, divisor: float) -> "Potential":
-        return self * (1 / checks.real("the divisor", divisor))
+        if not checks.real("the divisor", divisor):
+            raise ValueError("the divisor must not be 0")
+        return self * (1 / divisor)
 
     def __neg__(self) -> "Potential":
         return self * -1

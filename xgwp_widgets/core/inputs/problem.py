@@ -57,7 +57,7 @@ class Problem:
             start = np.ravel(self.local(np.array([self.x0])))
         if not np.isfinite(start).all():
             raise ValueError(
-                f"the potential and its slope must be finite at the start, x0 = {first.x0:g}, "
+                f"the potential and its slope must be finite at the start, x0 = {first.x0:g}, and real, "
                 f"got U = {start[0] * self.energy:g} and U′ = {start[1] * self.energy / self.length:g}"
             )
         self._fingerprint = self._probe()
@@ -70,7 +70,7 @@ class Problem:
             return self.potential._derivative(x * self.length, 0) / self.energy
 
     def local(self, x: Any) -> tuple[Any, Any, Any]:
-        """U, U′ and U″ as both the frame and the residual use them."""
+        """U, U′ and U″ for the residual. The method is exact because the path takes the very same ``_local``."""
         length, energy = self.length, self.energy
         value, slope, curvature = self.potential._local(x * length, length)
         return value / energy, slope * (length / energy), curvature * (length * length / energy)

@@ -180,7 +180,8 @@ def thermal(
     if (neglected := float(tails[len(packets)])) > max(0.05, neglect):
         raise ValueError(
             f"kT must be low enough for the well's first {len(packets)} levels to hold the population, "
-            f"but they miss {neglected:.0%} of it at kT = {kT:g}"
+            f"but they miss {neglected:.0%} of it at kT = {kT:g}{units._suffix('energy')}"
+            + ("" if units._scaled else f", which is {kT / units.boltzmann:.3g} K")
         )
     levels._vouch(weights[: len(packets)])
     return Mixture(packets, weights[: len(packets)].tolist(), neglected)

@@ -85,7 +85,8 @@ def estimate(problem: Problem, run: FockEvolution, aim: float, budget: Budget) -
     if run.residual is not None:  # two runs that were both lost can meet again by accident
         lost = (np.maximum.accumulate(seen) > 0.5) * np.maximum(0.1 - seen, 0)
         rest, seen = rest + lost, seen + lost
-    # A third of the bound keeps the truth within three times the estimate. Count it while that changes little.
+    # The promise is that the truth, capped at 0.1, is within three times the estimate. A third of the bound
+    # keeps it. That will do unless it would dwarf the error seen, or alone take the run past its aim.
     inflated = seen + unseen / 3
     doubtful = (unseen / 3 > np.maximum(2 * seen, min(5e-5, aim / 4))) & (seen < 0.1 / 3)
     if not doubtful.any() and not seen.max() <= aim < inflated.max():

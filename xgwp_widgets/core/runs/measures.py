@@ -9,7 +9,7 @@ from ..checks import Array
 from ..inputs.problem import Problem
 from ..samples import GridState, support
 from ..xgwp.frame import Frame
-from ..xgwp.state import FockState
+from ..xgwp.state import FockState, initial_state
 
 State = FockState | GridState
 
@@ -33,7 +33,7 @@ def _momenta(state: State, low: float, high: float) -> tuple[float, float]:
     slow, fast = state.box()[2:]
     if isinstance(state, FockState):
         f, reach = state.frame, hermite.reach(state.amplitudes.shape[1])
-        ends = f.p0 + (f.epsilon_dot / f.epsilon).real * (np.array([low, high]) - f.x0)
+        ends = f.p0 + f._chirp * (np.array([low, high]) - f.x0)
         return max(slow, ends.min() - reach / abs(f.epsilon)), min(fast, ends.max() + reach / abs(f.epsilon))
     return slow, fast
 
@@ -66,14 +66,24 @@ def probability_between(state: State, low: float, high: float) -> float:
     return float((values.reshape(-1, 16) @ shares).sum() * length / 2)
 
 
-def mean_energy(state: State, problem: Problem) -> float:
-    """⟨H⟩. Points with a negligible weight are left out, since U may be singular there."""
+def energy_ceiling(problem: Problem) -> float:
+    """A height that the true state never reaches, since it keeps the energies that it starts with.
+
+    An approximate state has a trace of error up any wall, which beside a pole would outweigh the packet.
+    """
+    if problem.series is not None:
+        return math.inf
+    start = initial_state(problem)
+    x, weights = start.cloud()
+    u = problem.values(x)
+    u = u[(weights > 1e-8) & np.isfinite(u)]
+    fastest = max(map(abs, support(*start.momentum_cloud(), 1e-8)))
+    return float(u.max() + 10 * (np.ptp(u) + fastest**2))
+
+
+def mean_energy(state: State, problem: Problem, ceiling: float) -> float:
+    """⟨H⟩, with walls cut off at the ceiling. Points with no weight to speak of are left out."""
     moments, (x, weights) = state.moments(), state.cloud()
-    values = problem.values(x)
-    keep = (weights > 1e-16) & np.isfinite(values)
-    if problem.series is None:  # a trace of numerical noise, far up a wall, would outweigh the packet
-        rise = abs(values - values[np.argmax(weights * keep)])
-        keep &= (weights > 1e-8) | (
-            rise < 1e3 * (100 + moments.mean_p**2 + rise[keep & (weights > 1e-4)].max(initial=0))
-        )
-    return 0.5 * (moments.mean_p**2 + moments.momentum_width**2) + weights[keep] @ values[keep] / moments.norm
+    u = np.minimum(problem.values(x), ceiling)
+    keep = (weights > 1e-16) & np.isfinite(u)
+    return 0.5 * (moments.mean_p**2 + moments.momentum_width**2) + weights[keep] @ u[keep] / moments.norm

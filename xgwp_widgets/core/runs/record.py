@@ -1,8 +1,11 @@
-"""What a solved run holds, and its state at any time. Private names here are in scaled units."""
+"""What a solved run holds, and its state at any time.
+
+An argument called ``t`` is in the caller's units. ``time`` and ``times`` are scaled, except for ``Record.times``.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,11 +22,20 @@ from ..limits import Budget, Limits
 from ..samples import Cloud
 from ..threads import one_thread
 from ..units import Units
+from ..xgwp.frame import Frame
 from ..xgwp.path import Path
 from ..xgwp.state import FockState
 from ..xgwp.stepper import FockEvolution
 from .measures import State, projection
 from .solver import Solution, path_for
+
+
+class Saved(NamedTuple):
+    """What a file says of a run's error, since the run that checked it is not in the file."""
+
+    times: Array
+    error: Array
+    trusted_until: float
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,7 +45,7 @@ class Record:
     _settings: Settings
     _solution: Solution
     _limits: Limits
-    _saved: tuple[Array, float] | None = None  # ``error`` and ``trusted_until``, as a file gave them
+    _saved: Saved | None = None
     _shared: dict[str, Any] = field(
         default_factory=dict
     )  # all that is worked out and holds for any ``times``
@@ -76,13 +88,21 @@ class Record:
             raise ValueError(f"t must be between 0 and t_final = {self.t_final:g}, got {times[outside][0]:g}")
         return np.minimum(times, self.t_final) / self._problem.time
 
+    def _require_known(self, times: Array) -> None:
+        """Only the ends are stored. Any time between them needs the potential again."""
+        if ((times > 0) & (times < self._problem.duration)).any():
+            self._problem.require_unchanged()
+
+    def _frames(self, times: Array) -> Frame:
+        self._require_known(times)
+        return self._path.at(times)
+
     def _states(self, times: Array) -> Iterator[State]:
         run = self._solution.evolution
         latest = self._latest.get(times[0]) if len(times) == 1 else None
         if latest is not None:  # every panel asks for the same moment
             return iter([latest])
-        if ((times > 0) & (times < self._problem.duration)).any():
-            self._problem.require_unchanged()
+        self._require_known(times)
         if len(times) != 1:
             return run.states(times, self._budget())
         state = cast(State, next(run.states(times, self._budget())))
@@ -100,9 +120,12 @@ class Record:
     @one_thread
     def _each(self, t: ArrayLike | None, measure: Callable[[State, float], Any]) -> Any:
         times = self._scaled(t)
+        states = self._states(
+            times.ravel()
+        )  # first, or what it does up front would pass for the pace of one time
         report = self._budget().pace(f"evaluating the run at {times.size} times")
         values: list[Any] = []
-        for time, state in zip(times.ravel(), self._states(times.ravel()), strict=True):
+        for time, state in zip(times.ravel(), states, strict=True):
             report(len(values) / times.size)
             values.append(measure(state, time))
         return np.array(values).reshape(times.shape + np.shape(values[0] if values else 0))[()]
@@ -118,7 +141,7 @@ class Record:
     def _in_basis(self, state: State, time: float) -> Array:
         if isinstance(state, FockState):
             return state.amplitudes
-        return projection(state, self._path.at(np.array([time]))[0], self.basis_size)
+        return projection(state, self._frames(np.array([time]))[0], self.basis_size)
 
     @lazy
     @one_thread

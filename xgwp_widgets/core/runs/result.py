@@ -19,7 +19,7 @@ from ..threads import one_thread
 from ..xgwp.frame import Frame
 from ..xgwp.state import initial_state
 from ..xgwp.stepper import march
-from .measures import State, density, mean_energy, overlap, probability_between
+from .measures import State, density, energy_ceiling, mean_energy, overlap, probability_between
 from .spectrum import LINE_WIDTH, Spectrum, sample_times, transform
 from .trust import Judged
 
@@ -71,9 +71,9 @@ class Result(Judged):
         def at(state: State, time: float) -> Array:
             if not moving:
                 return state.wigner(xs / length, ps * length, np.zeros_like(xs))
-            f = self._path.at(np.array([time]))[0]
+            f = self._frames(np.array([time]))[0]
             s = abs(f.epsilon) * xs
-            return state.wigner(f.x0 + s, ps / abs(f.epsilon), f.p0 + (f.epsilon_dot / f.epsilon).real * s)
+            return state.wigner(f.x0 + s, ps / abs(f.epsilon), f.p0 + f._chirp * s)
 
         return self._each(t, at)
 
@@ -82,10 +82,10 @@ class Result(Judged):
         """The classical path and the squeezing parameters at ``times``."""
         return self.frame_at(self.times)
 
-    def frame_at(self, t: ArrayLike) -> Frame:
+    def frame_at(self, t: ArrayLike | None = None) -> Frame:
         """The frame at any times."""
         times = self._scaled(t)
-        frame = self._path.at(times.ravel())[np.arange(times.size).reshape(times.shape)]
+        frame = self._frames(times.ravel())[np.arange(times.size).reshape(times.shape)]
         return frame._unscaled(self._problem.length)
 
     @property
@@ -99,7 +99,7 @@ class Result(Judged):
         """|aₙ|², of shape (times, N). From the grid, what they lack of 1 has escaped the basis."""
         return frozen((abs(self._rows) ** 2).sum(axis=1))
 
-    def populations_at(self, t: ArrayLike) -> Array:
+    def populations_at(self, t: ArrayLike | None = None) -> Array:
         """|aₙ|² at any times."""
         return self._each(t, lambda state, time: (abs(self._in_basis(state, time)) ** 2).sum(axis=0))
 
@@ -121,6 +121,7 @@ class Result(Judged):
         time = float(self._scaled(t if t is None else checks.real("t", t)))
         if run.residual is None or time == 0:
             return identity
+        self._problem.require_unchanged()
         steps = np.append(run.times[run.times < time], time)
         return march(run.path, run.residual, identity, steps, self._budget()).amplitudes[-1].T
 
@@ -150,13 +151,15 @@ class Result(Judged):
     @lazy
     def energy(self) -> Array:
         """⟨H⟩, with the whole potential."""
-        energies = self._each(self.times, lambda state, _: mean_energy(state, self._problem))
+        self._problem.require_unchanged()
+        ceiling = energy_ceiling(self._problem)
+        energies = self._each(self.times, lambda state, _: mean_energy(state, self._problem, ceiling))
         return frozen(energies * self._problem.energy)
 
     @lazy
     def autocorrelation(self) -> Array:
         """⟨ψ(0)|ψ(t)⟩, averaged over a mixture."""
-        return frozen(self._overlaps(self._scaled(self.times)))
+        return frozen(self._overlaps(self.times))
 
     @property
     def resolution(self) -> float:
@@ -179,9 +182,9 @@ class Result(Judged):
     def __repr__(self) -> str:
         what = "mixture" if isinstance(self.packet, Mixture) else "packet"
         unit = self.units._suffix("time")
-        text = f"Result: a {what} in {checks.clipped(repr(self.potential))},\n"
+        text = f"Result: a {what} of mass {self.mass:g}{self.units._suffix('mass')} in {checks.clipped(repr(self.potential))},\n"
         text += f"  solved {self._route}, to t = {self.t_final:g}{unit} ({len(self.times)} output times)"
-        if "_step_errors" not in self._shared and not self._saved:
+        if not self._judged:
             return text + ",\n  error not estimated yet: read .error"
         trust = (
             "throughout"
@@ -200,7 +203,7 @@ class Result(Judged):
 
     def _at(self, times: ArrayLike) -> "Result":
         """The same run with other output times."""
-        return replace(self, times=frozen(np.array(times, float, ndmin=1)), _saved=None)
+        return replace(self, times=frozen(np.array(times, float, ndmin=1)))
 
     def _require_pure(self, name: str) -> None:
         if isinstance(self.packet, Mixture):
@@ -225,9 +228,9 @@ class Result(Judged):
         moments = self._each(self.times, lambda state, _: state.moments())
         return frozen((moments * [1, length, 1 / length, length, 1 / length]).T)
 
-    def _overlaps(self, times: Array) -> Array:
+    def _overlaps(self, t: Array) -> Array:
         start = initial_state(self._problem)
-        return self._each(times * self._problem.time, lambda state, _: overlap(start, state))
+        return self._each(t, lambda state, _: overlap(start, state))
 
     @shared
     def _spectrum(self) -> Spectrum:
@@ -236,5 +239,5 @@ class Result(Judged):
     @shared
     def _signal(self) -> tuple[Array, Array]:
         """The times, in the caller's units, and the autocorrelation that the spectrum comes from."""
-        times = sample_times(self._problem, self._budget())
-        return times * self._problem.time, self._overlaps(times)
+        t = sample_times(self._problem, self._budget()) * self._problem.time
+        return t, self._overlaps(t)

@@ -66,10 +66,10 @@ def _on_grid(problem: Problem, settings: Settings, budget: Budget) -> Solution:
     return Solution("grid", size, run, Estimate(run.times, errors + problem.initial_error))
 
 
-def _checked_in_basis(problem: Problem, settings: Settings, budget: Budget, most: int) -> Solution:
+def _checked_in_basis(problem: Problem, settings: Settings, budget: Budget, cheap: bool) -> Solution:
     path = path_for(problem, settings, budget)
-    if most == _CHEAP_BASIS and path.nodes.angle[-1] > 2 * math.pi:
-        most //= 4  # bound motion, for which a small grid is quick
+    bound = path.nodes.angle[-1] > 2 * math.pi  # for such motion, a small grid is quick
+    most = (_CHEAP_BASIS // 4 if bound else _CHEAP_BASIS) if cheap else MAX_BASIS
     run = in_basis(problem, path, settings, budget, most)
     return Solution("xgwp", run.size, run, accuracy.estimate(problem, run, settings.aim, budget))
 
@@ -77,9 +77,9 @@ def _checked_in_basis(problem: Problem, settings: Settings, budget: Budget, most
 def _by_any_route(problem: Problem, settings: Settings, budget: Budget) -> Solution:
     """A small basis if that will do, then the grid, and a large basis where the grid is out of reach."""
     routes = [
-        ("the moving basis", lambda: _checked_in_basis(problem, settings, budget.share(0.2), _CHEAP_BASIS)),
+        ("the moving basis", lambda: _checked_in_basis(problem, settings, budget.share(0.2), cheap=True)),
         ("the grid", lambda: _on_grid(problem, settings, budget)),
-        ("the moving basis", lambda: _checked_in_basis(problem, settings, budget.share(0.2), MAX_BASIS)),
+        ("the moving basis", lambda: _checked_in_basis(problem, settings, budget.share(0.2), cheap=False)),
     ]
     # What the start lacks, no route can give back. It counts only against a tolerance that was asked for.
     allowed = settings.aim + (0 if settings.tolerance else problem.initial_error)

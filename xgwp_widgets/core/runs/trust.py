@@ -19,8 +19,8 @@ class Judged(Record):
     @lazy
     def error(self) -> Array:
         """The estimated L2 distance from the true ψ, from truncation and time steps together."""
-        if self._saved:
-            return self._saved[0]
+        if self._saved and self._saved.times is self.times:
+            return self._saved.error
         rows = self._rows if self.method != "grid" else None
         return frozen(self._estimate.at(self._scaled(self.times), self._budget(), rows))
 
@@ -28,7 +28,7 @@ class Judged(Record):
     def trusted_until(self) -> float:
         """The time up to which the error stays within the tolerance, or within 0.05 if none was given."""
         if self._saved:
-            return self._saved[1]
+            return self._saved.trusted_until
         threshold = self._settings.threshold
         until = self._first(lambda t: self._estimate.at(t, self._budget()), self._step_errors, threshold)
         if self._close and (late := (self.error > threshold) & (self.times <= until)).any():
@@ -69,6 +69,11 @@ class Judged(Record):
     @shared
     def _step_errors(self) -> Array:
         return self._estimate.at(self._solution.evolution.times, self._budget())
+
+    @property
+    def _judged(self) -> bool:
+        """Whether the error is known, or would still cost a second run."""
+        return bool(self._solution.estimate or "_estimate" in self._shared)
 
     @property
     def _worst(self) -> float:

@@ -37,6 +37,11 @@ class Frame:
         return Frame(frozen(x0 * length), frozen(p0 / length), epsilon, epsilon_dot, action, angle, length)
 
     @property
+    def _chirp(self) -> Array:
+        """Re(ε′/ε): how the frame's own momentum rises with x."""
+        return (self.epsilon_dot / self.epsilon).real
+
+    @property
     def phase(self) -> Array:
         """φ_U = ∫ [U(x0) − x0 U′(x0)/2] dt − x0(0) p0(0)/2, which equals x0 p0/2 − S."""
         return 0.5 * self.x0 * self.p0 - self.action

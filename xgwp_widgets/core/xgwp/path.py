@@ -19,6 +19,11 @@ from ..splitting import PATH_STAGES
 from .frame import Frame
 
 
+def first_values(problem: Problem) -> tuple[Any, ...]:
+    """x0, p0, ε, ε′ and S at t = 0."""
+    return problem.x0, problem.p0, 1 + 0j, 1j, problem.x0 * problem.p0
+
+
 def _step(problem: Problem, state: Any, h: Any) -> tuple[Any, ...]:
     """One symplectic step, on floats or on arrays. It keeps the Wronskian exactly."""
     x, p, epsilon, rate, action = state
@@ -73,7 +78,7 @@ class Path:
 def solve_path(problem: Problem, tolerance: float, budget: Budget) -> Path:
     """Integrate the frame, so that its steps put an error well below ``tolerance`` into ψ."""
     duration = problem.duration
-    state: tuple[Any, ...] = (problem.x0, problem.p0, 1 + 0j, 1j, problem.x0 * problem.p0)
+    state = first_values(problem)
     times, states, errors = [0.0], [state], [0.0]
     report = budget.pace(f"following the classical path to t_final = {problem.t_final:g}", repeats=3)
     t, h = 0.0, min(duration / 4, 1.0)

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import hermite
+from .. import checks, hermite
 from ..checks import Array
+from ..inputs.potential import MAX_ORDER
 from ..inputs.problem import Problem
 from .matrix_elements import real_exponential, real_power
 
@@ -54,10 +55,14 @@ class Residual:
     def _taylor(self, x0: Array, spread: Array) -> dict[int, Array]:
         """U⁽ᵏ⁾(x0) |ε|ᵏ/k! for 3 ≤ k ≤ taylor_order, or for the polynomial part of a closed form."""
         problem, series = self.problem, self.problem.series
-        if self.taylor_order is not None or series is None:
-            parts, order = [problem.potential], self.taylor_order or 2
+        if self.taylor_order is not None:
+            parts, order = [problem.potential], self.taylor_order
         else:
-            parts, order = list(series.polynomials), series.degree
+            assert series is not None
+            parts = list(series.polynomials)
+            order = checks.integer(
+                "with elements='exact', the polynomial's degree", series.degree, 0, MAX_ORDER
+            )
         x, width = x0 * problem.length, spread * problem.length
         return {
             k: sum(part._derivative(x, k) for part in parts) * width**k / (math.factorial(k) * problem.energy)

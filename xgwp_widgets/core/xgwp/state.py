@@ -11,6 +11,7 @@ from ..inputs.problem import Problem
 from ..lazy import lazy
 from ..samples import GridState, Moments
 from .frame import Frame
+from .path import first_values
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +27,7 @@ class FockState:
     def carrier(self, x: Array) -> tuple[Array, Array]:
         """y = s/|ε|, and the factor before the sum."""
         f = self.frame
-        s, chirp = np.minimum(np.maximum(x - f.x0, -1e120), 1e120), (f.epsilon_dot / f.epsilon).real
+        s, chirp = np.minimum(np.maximum(x - f.x0, -1e120), 1e120), f._chirp
         phase = f.action - 0.5 * f.angle + s * (f.p0 + 0.5 * chirp * s)
         return s / abs(f.epsilon), np.exp(1j * phase) / np.sqrt(abs(f.epsilon))
 
@@ -79,13 +80,12 @@ class FockState:
     def wigner(self, x: Array, p: Array, shift: Array) -> Array:
         """W(x[j], p[i] + shift[j]). The frame is a canonical map, so a needle costs no more than a disc."""
         f = self.frame
-        spread, chirp = abs(f.epsilon), (f.epsilon_dot / f.epsilon).real
+        spread, chirp = abs(f.epsilon), f._chirp
         return self.sampled.wigner(
             (x - f.x0) / spread, spread * p, spread * (shift - f.p0 - chirp * (x - f.x0))
         )
 
 
 def initial_state(problem: Problem) -> FockState:
-    values = problem.x0, problem.p0, 1 + 0j, 1j, problem.x0 * problem.p0, 0.0
-    x0, p0, epsilon, rate, action, angle = map(np.asarray, values)
-    return FockState(Frame(x0, p0, epsilon, rate, action, angle), problem.initial)
+    x0, p0, epsilon, rate, action = map(np.asarray, first_values(problem))
+    return FockState(Frame(x0, p0, epsilon, rate, action, np.zeros(())), problem.initial)

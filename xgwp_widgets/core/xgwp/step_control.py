@@ -8,6 +8,8 @@ from .path import Path
 from .residual import Residual
 from .stepper import FockEvolution, kick_stages, leap, march
 
+_OUTGROWN = 0.15  # with this amplitude in the top eighth of the basis, finer steps cannot save a run
+
 
 def halved(times: Array) -> Array:
     return np.interp(np.arange(2 * len(times) - 1) / 2, np.arange(len(times)), times)
@@ -30,6 +32,15 @@ def _first_steps(path: Path, density: float) -> Array:
     return halved(_spaced(path.times, shares, least=4))
 
 
+def _redistributed(times: Array, local: Array, goal: float, checked: int, most: float) -> Array:
+    """New pairs of steps that share out half the goal evenly, given each old pair's error."""
+    roots = local**0.2  # a pair's error goes as its length to the fifth power
+    shares = roots * (roots.sum() / (0.5 * goal)) ** 0.25
+    shares = np.clip(shares, 0.8 if checked == len(local) else 1.0, 8.0)  # only checked pairs may lengthen
+    shares *= min(1.0, most / (2 * shares.sum()))
+    return halved(_spaced(times[::2], shares, least=len(local) + checked // 8 + 1))
+
+
 def evolve(
     path: Path, residual: Residual, initial: Array, target: float, strict: bool, budget: Budget
 ) -> FockEvolution:
@@ -42,31 +53,31 @@ def evolve(
     once more, and so counts what remains.
     """
     # A first guess that meets a tolerance on the paper's examples, so that they need no second pass.
-    times = _first_steps(path, float(np.clip(1.3 * (1e-6 / target) ** 0.25, 0.5, 2)) if strict else 1.0)
+    times = _first_steps(path, min(max(1.3 * (1e-6 / target) ** 0.25, 0.5), 2.0) if strict else 1.0)
+    most = 128 + len(times) + (4096 if strict else min(7 * len(times), 1024))
+    top = max(2, residual.size // 8)
     errors: list[float] = []
-    most, top = 128 + len(times) + (4096 if strict else min(7 * len(times), 1024)), max(2, residual.size // 8)
     while True:
-        steps = len(times) - 1  # and after them, each pair as one step
+        steps, pairs = len(times) - 1, len(times) // 2
+        # The steps, and after them each pair as one step.
         stages = kick_stages(path, np.append(times[:-1], times[:-2:2]), np.append(times[1:], times[2::2]))
-        run, goal = march(path, residual, initial, times, budget, stages[..., :steps]), target
-        a, local = run.amplitudes, np.zeros(len(times) // 2)
-        count = len(local)
-        spill = np.linalg.norm(a[2::2, :, -top:] - initial[:, -top:], axis=(1, 2))
-        cap = np.inf if strict and spill.max() < 0.15 else most
-        if not strict:
-            goal = max(target, 0.05 * min(spill.max(), 0.2))
-            count = 1 + int(np.argmax(np.append(spill[:-1] > 0.15, True)))
-        starts, ends = slice(0, 2 * count, 2), slice(2, 2 * count + 1, 2)
-        coarse = leap(residual, a[starts], stages[..., steps : steps + count], budget)
-        # The pair's own error, at fourth order.
-        local[:count] = np.linalg.norm(coarse - a[ends], axis=(1, 2)) / 15
+        run = march(path, residual, initial, times, budget, stages[..., :steps])
+        before, after = run.amplitudes[:-2:2], run.amplitudes[2::2]
+
+        spill = np.linalg.norm(after[..., -top:] - initial[:, -top:], axis=(1, 2))
+        outgrown = spill > _OUTGROWN
+        goal = target if strict else max(target, 0.05 * min(spill.max(), 0.2))
+        checked = pairs if strict or not outgrown.any() else 1 + int(outgrown.argmax())
+        cap = most if outgrown.any() or not strict else np.inf
+
+        # At fourth order, one long step has 16 times the error of the pair.
+        coarse, local = (
+            leap(residual, before[:checked], stages[..., steps : steps + checked], budget),
+            np.zeros(pairs),
+        )
+        local[:checked] = np.linalg.norm(coarse - after[:checked], axis=(1, 2)) / 15
         errors.append(local.sum())
         stalled = len(errors) > 3 and errors[-1] > 0.5 * errors[-3]
         if errors[-1] <= goal or stalled or len(times) >= cap:
             return run
-        roots = local**0.2
-        shares = np.clip(
-            roots * (roots.sum() / (0.5 * goal)) ** 0.25, 0.8 if count == len(local) else 1.0, 8.0
-        )
-        shares *= min(1.0, cap / (2 * shares.sum()))
-        times = halved(_spaced(times[::2], shares, least=len(local) + count // 8 + 1))
+        times = _redistributed(times, local, goal, checked, cap)

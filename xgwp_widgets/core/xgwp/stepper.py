@@ -48,7 +48,7 @@ def _factors(residual: Residual, stages: Array) -> tuple[Array, Array, Array]:
     return flows[..., None], phases(values * weights[..., None])[..., None], vectors
 
 
-def _times(matrix: Array, columns: Array) -> Array:
+def _product(matrix: Array, columns: Array) -> Array:
     """Seen as pairs of floats, complex columns meet a real matrix at half the cost."""
     return (matrix @ columns.view(float)).view(complex)
 
@@ -57,18 +57,18 @@ def _apply(a: Array, flows: Array, kicks: Array, vectors: Array) -> Array:
     """One step of the columns a."""
     for k, kick in enumerate(kicks):
         v = vectors if vectors.ndim == 2 else vectors[k]
-        a = _times(v, _times(v.swapaxes(-1, -2), a * flows[k]) * kick)
+        a = _product(v, _product(v.swapaxes(-1, -2), a * flows[k]) * kick)
     return a * flows[-1]
 
 
 def _chain(a: Array, flows: Array, kicks: Array, vectors: Array) -> Array:
     """The columns a after each of a run of steps whose kicks all have the same eigenvectors.
 
-    It equals ``_apply`` step after step, but stays on the points between steps and works in place.
-    At these sizes the time goes into calling NumPy, not into arithmetic.
+    Each step starts where the last one ended, so the turns from cₙ to aₙ and back cancel, and the columns
+    stay on the points. It works in place, because at these sizes the time goes into calling NumPy.
     """
     there, back, multiply = vectors.T.dot, vectors.dot, np.multiply
-    b = _times(vectors.T, a * flows[0, 0])
+    b = _product(vectors.T, a * flows[0, 0])
     c = np.empty_like(a)
     ends = np.empty((kicks.shape[1], *a.shape), complex)
     b_pairs, c_pairs = b.view(float), c.view(float)
@@ -82,7 +82,7 @@ def _chain(a: Array, flows: Array, kicks: Array, vectors: Array) -> Array:
             there(c_pairs, b_pairs)
             multiply(b, kick, b)
         ends[k] = b
-    return _times(vectors, ends) * flows[-1]
+    return _product(vectors, ends) * flows[-1]
 
 
 def _blocks(residual: Residual, count: int, budget: Budget) -> Iterator[slice]:
@@ -163,4 +163,5 @@ def march(
         else:
             for k, step in enumerate(range(len(times) - 1)[block]):
                 columns[step + 1] = _apply(columns[step].copy(), flows[:, k], kicks[:, k], vectors[:, k])
-    return FockEvolution(path, residual, times, a, np.append(stages[1:, 0], stages[1:, -1, -1:], axis=1))
+    at_starts, at_ends = stages[1:, 0], stages[1:, -1]
+    return FockEvolution(path, residual, times, a, np.append(at_starts, at_ends[:, -1:], axis=1))

@@ -5,7 +5,7 @@ from ..dispatch import put
 from ..parts import heading, menu, row, show
 from ..view import View
 from .amplitudes import AmplitudeControls
-from .slider import Slider
+from .slider import InnerSlider
 
 
 class PacketControls(View):
@@ -25,7 +25,9 @@ class PacketControls(View):
             "shift": "level thermal",
         }
         shown_for |= {"packet.p0": "packet level thermal", "packet.width": "packet"}
-        self._parts: dict[View, str] = {Slider(model, name): starts for name, starts in shown_for.items()}
+        self._parts: dict[View, str] = {
+            InnerSlider(model, name): starts for name, starts in shown_for.items()
+        }
         self._parts[AmplitudeControls(model)] = "packet"
         self._build(row(heading("Start from"), self._start), *self._parts)
 

@@ -6,7 +6,7 @@ from ...models.simulation import Simulation
 from ..closing import free
 from ..parts import heading
 from ..view import View
-from .slider import Slider
+from .slider import InnerSlider
 
 
 class PotentialControls(View):
@@ -21,6 +21,6 @@ class PotentialControls(View):
         names = [f"potential.{name}" for name in self.model.potential._traits_by_name]
         old = self._sliders.children
         if names != [slider._name for slider in old]:
-            self._sliders.children = [Slider(self.model, name) for name in names]
+            self._sliders.children = [InnerSlider(self.model, name) for name in names]
             for slider in old:
                 free(slider)

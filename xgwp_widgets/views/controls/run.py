@@ -4,7 +4,7 @@ from ...models.simulation import Simulation
 from ..dispatch import put
 from ..parts import checkbox, heading, menu, row
 from ..view import View
-from .slider import Slider
+from .slider import InnerSlider
 
 
 class RunControls(View):
@@ -21,14 +21,14 @@ class RunControls(View):
         self._exact = checkbox("exact", "Draw the exact density too, once the sliders rest")
         self._on(self._method, lambda value: setattr(model, "method", value))
         self._on(self._exact, lambda value: setattr(model, "show_exact", value))
-        size = Slider(model, "basis_size")
+        size = InnerSlider(model, "basis_size")
         self._on(
             self._automatic,
             lambda value: setattr(model, "basis_size", "auto" if value else size._slider.value),
         )
         self._build(
             row(heading("Solve by"), self._method, self._automatic, self._exact),
-            Slider(model, "t_final"),
+            InnerSlider(model, "t_final"),
             size,
         )
 

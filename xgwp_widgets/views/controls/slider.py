@@ -6,6 +6,7 @@ import ipywidgets as w
 
 from ...models.simulation import Simulation
 from ...scenarios.names import WHOLE_NUMBERS
+from ...scenarios.scenario import check_range
 from ..captions import caption, meaning
 from ..dispatch import put
 from ..view import View
@@ -18,9 +19,8 @@ class Slider(View):
     ``span`` is its (low, high), by default the model's range. A value from code beyond that widens it.
     """
 
-    _styled = False
-
     def __init__(self, model: Simulation, name: str, span: tuple[float, float] | None = None) -> None:
+        span = span if span is None else check_range(name, span)
         super().__init__(model)
         self._name, self._span, self._ends = model._full_name(name), span, (0.0, 1.0)
         self._setup: Any = None
@@ -71,3 +71,9 @@ class Slider(View):
             put(slider, min=min(int(low), slider.min), max=max(int(high), slider.max))
             put(slider, value=int(value))
             put(slider, min=int(low), max=int(high))
+
+
+class InnerSlider(Slider):
+    """A slider within a view, which brings the style sheet for it."""
+
+    _styled = False

@@ -69,15 +69,15 @@ class ConvergencePanel(Panel):
     def _draw_study(self, study: Any) -> None:
         self._study, run, goal = study, self.model.result, self.model.tolerance or CONVERGED
         line = ("tolerance" if self.model.tolerance else "converged", GUIDE)
-        floor = np.floor(np.log10(max(1e-12, min(study.errors.min(), run._worst, goal / 10))))
+        floor = np.floor(np.log10(max(1e-12, min(study.error.min(), run._worst, goal / 10))))
         by_size, by_time = self._by_size, self._by_time
         by_size.x.set(0, 1.04 * max(study.sizes[-1], run.basis_size), "basis size N")
         by_size.y.set(floor - 0.2, 0.5, "largest error")
-        by_size.draw(self._ladder, study.sizes, study.errors, "XGWP")
-        by_size.draw(self._points, study.sizes, np.maximum(study.errors, 1e-12))
+        by_size.draw(self._ladder, study.sizes, study.error, "XGWP")
+        by_size.draw(self._points, study.sizes, np.maximum(study.error, 1e-12))
         here = slice(int(run.method == "xgwp"))
         by_size.draw(self._here, [run.basis_size][here], [max(run._worst, 1e-12)][here])
-        by_size.legend("Error by basis size", ("◆ now", RED), line)
+        by_size.legend("Error by basis size", ("◆ now", RED) if run.method == "xgwp" else None, line)
         by_time.y.set(min(floor, -6) - 0.2, 0.5, "error")
         by_time.legend("Error in time", line, self._time.fit(run))
         by_time.draw(self._history, run.times, run.error, method_name(run))

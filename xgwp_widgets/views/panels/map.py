@@ -24,6 +24,11 @@ from ..style import BLUE, GREY, RED
 from .panel import HEIGHT, Panel
 
 _SHAPE = 11, 9
+_START_NUMBERS = {
+    "packet": ("packet.x0", "packet.p0", "packet.width"),
+    "level": ("shift", "packet.p0", "level"),
+    "thermal": ("shift", "packet.p0", "temperature"),
+}
 # log₁₀ of the error, and its colour: blues are converged, yellow is rough, and oranges are wrong.
 _SCALE = {
     -6.0: (8, 81, 156),
@@ -33,6 +38,17 @@ _SCALE = {
     -1.301: (245, 170, 90),
     0.2: (200, 80, 0),
 }
+
+
+def _caption(found: Sweep, name: str) -> str:
+    return caption(name, found.scenario.units, found.scenario.potential)
+
+
+def _tick(value: float) -> str:
+    """Short enough to clear the axis label."""
+    return (
+        f"{value:.0f}" if 1e3 <= abs(value) < 1e5 else f"{value:.3g}".replace("e+0", "e").replace("e-0", "e-")
+    )
 
 
 class MapPanel(Panel):
@@ -75,18 +91,12 @@ class MapPanel(Panel):
 
     def _draw_run(self, run: Result) -> None:
         model = self.model
-        names = [
-            *(f"potential.{name}" for name in run.potential.parameters),
-            "packet.x0",
-            "packet.p0",
-            "packet.width",
-            "t_final",
-            "basis_size",
-        ]
-        options = tuple((caption(name, model.units), name) for name in names)
-        for menu, first in zip(
-            self._axes, ("packet.x0", names[0] if names[0] != "packet.x0" else "packet.p0"), strict=True
-        ):
+        curve = [f"potential.{name}" for name in run.potential.parameters]
+        start = _START_NUMBERS[model.start]
+        options = tuple(
+            (caption(n, model.units, run.potential), n) for n in (*curve, *start, "t_final", "basis_size")
+        )
+        for menu, first in zip(self._axes, (start[0], [*curve, start[1]][0]), strict=True):
             if menu.options != options:
                 menu.options, menu.value = options, first
         if self.sweep is None:
@@ -134,11 +144,11 @@ class MapPanel(Panel):
         # Cells are evenly spaced whatever the values are, so the ticks are named.
         for axis, cells, k in (plot.x, across, 0), (plot.y, up, 1):
             ticks = cells[:: 1 + len(cells) // 13]
-            names = {int(i): f"{found.values[k][int(i)]:.3g}" if k < len(found.names) else " " for i in ticks}
+            names = {int(i): _tick(found.values[k][int(i)]) if k < len(found.names) else " " for i in ticks}
             axis.set(
                 -0.5,
                 len(cells) - 0.5,
-                caption(found.names[k], found.scenario.units) if k < len(found.names) else "",
+                _caption(found, found.names[k]) if k < len(found.names) else "",
                 names,
             )
             put(axis.widget, grid_lines="none")
@@ -177,7 +187,7 @@ class MapPanel(Panel):
         if (found := self.sweep) is None:
             return {}
         axes = zip(found.names, np.meshgrid(*found.values, indexing="ij"), strict=True)
-        return {caption(name, found.scenario.units): values for name, values in axes} | {"error": found.error}
+        return {_caption(found, name): values for name, values in axes} | {"error": found.error}
 
     def _let_go(self) -> None:
         self._sweeping.cancel()

@@ -91,8 +91,8 @@ class PhaseSpacePanel(Panel):
         if not self._dragging:
             shown = slice(int(view == "orbit"))
             put(self._handle, x=np.array(frame.x0[shown]), y=np.array(frame.p0[shown]))
-        orbit = [("orbit", GUIDE)] * (view != "moving") + [("◆ start: drag it", PINK)] * (view == "orbit")
-        plot.legend("Wigner function", ("■ W > 0", BLUE), ("■ W < 0", RED), ("frame, 2σ", HELLER), *orbit)
+        orbit = [("orbit", GUIDE)] * (view != "moving") + [("◆ drag me", PINK)] * (view == "orbit")
+        plot.legend("Wigner", ("■ > 0", BLUE), ("■ < 0", RED), ("2σ", HELLER), *orbit)
 
     def _draw_moment(self, run: Result, t: float) -> None:
         plot = self._plot

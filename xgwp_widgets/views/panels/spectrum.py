@@ -28,7 +28,7 @@ class SpectrumPanel(Panel):
             t, overlaps = run._signal
             fine = np.linspace(0, run.t_final, 600)
             if len(t) < len(fine):  # enough for the transform, but not for the eye
-                t, overlaps = fine, run._overlaps(run._scaled(fine))
+                t, overlaps = fine, run._overlaps(fine)
             return t, abs(overlaps), *run._spectrum
 
         self._later(work, self._draw_curves)
