@@ -264,3 +264,14 @@ def test_a_slider_is_given_values_and_ranges_only_while_the_browser_will_not_ans
         explorer.model.load(name)
     assert len(sent) > 50
     assert (answerable, set(live.values())) == ([], {True})
+
+
+def test_under_a_drag_the_axes_seldom_move_and_always_hold_the_packet(model):
+    panel, limits = xw.DensityPanel(model), []
+    for depth in np.arange(10, 20, 0.25):
+        model.potential.D = depth
+        low, high = panel._plot.x.limits
+        assert model.result.probability(low, high) > 0.999
+        assert high - low < 20 * model.result.width[-1]
+        limits.append((low, high))
+    assert len(set(limits)) < len(limits) / 4

@@ -41,16 +41,17 @@ class Track(w.FloatSlider):
             return
         if value != self.value:
             self._shown.append(self.value)
-        with self._unanswered(), self.hold_sync():
+        with self._unanswered():
             self.min, self.max = min(low, self.min), max(high, self.max)  # room for both values
             self.value, self.min, self.max, self.step = value, low, high, grain
 
     @contextlib.contextmanager
     def _unanswered(self) -> Iterator[None]:
-        """The browser does not reply to what is sent meanwhile."""
-        self.continuous_update = False
+        """Send the changes in one message, to which the browser does not reply."""
         try:
-            yield
+            with self.hold_sync():
+                self.continuous_update = False
+                yield
         finally:
             self.continuous_update = True
 
@@ -64,7 +65,7 @@ class Track(w.FloatSlider):
             self._shown.clear()
             if echoed or not self.min - blur <= value <= self.max + blur:
                 with self._unanswered():
-                    self.send_state("value")
+                    self.send_state(["continuous_update", "value"])
                 return
             tidy = float(f"{value:.9g}") if abs(value) > blur else 0.0
             if self.step is None and float(f"{tidy:.6g}") != tidy:  # dragged, not typed

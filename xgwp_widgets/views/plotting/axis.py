@@ -71,11 +71,15 @@ class Axis:
 
     def fit(self, low: float, high: float, label: str) -> None:
         """Show this range. Limits that still suit it stay, so that under a slider the curve moves and not the axis."""
-        old, (low, high) = self.limits, _apart(low, high)
-        suits = old[0] <= low and high <= old[1] and high - low >= 0.75 * (old[1] - old[0])
-        if not suits or label != self.widget.label:
-            pad = 0.03 * (high - low)
-            self.set(*roomy(low and low - pad, high + pad), label)
+        (bottom, top), (low, high) = self.limits, _apart(low, high)
+        span, same = high - low, label == self.widget.label
+        if same and bottom <= low and high <= top and span >= 0.65 * (top - bottom):
+            return
+        # A curve that has just crept out of the frame is likely to go on, so it gets more room on that side.
+        below, above = (
+            0.2 if same and 0 < over < 0.3 * span else 0.03 for over in (bottom - low, high - top)
+        )
+        self.set(*roomy(low and low - below * span, high + above * span), label)
 
     @property
     def limits(self) -> tuple[float, float]:
