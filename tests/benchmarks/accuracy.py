@@ -1,4 +1,4 @@
-"""How honest is the error estimate?    python -m tests.benchmarks.accuracy [count]"""
+"""How honest is the error estimate?    python -m tests.benchmarks.accuracy [count [first seed]]"""
 
 import sys
 from concurrent.futures import ProcessPoolExecutor
@@ -15,11 +15,11 @@ def attempt(seed):
         return f"{FAMILIES[seed % len(FAMILIES)].__name__}: {error}"
 
 
-def main(count=220):
+def main(count=220, first=0):
     with ProcessPoolExecutor() as pool:
-        found = list(pool.map(attempt, range(count)))
+        found = list(pool.map(attempt, range(first, first + count)))
     failed = False
-    for seed, one in enumerate(found):
+    for seed, one in enumerate(found, first):
         if isinstance(one, str):
             print(f"seed {seed} refused, {one}")
         elif one.understated() > 3 or one.overstated() > 10:

@@ -44,7 +44,7 @@ class Estimate:
             return np.maximum(np.interp(times, self.times, self.rest), rest / 2.5)
         a = self.run.at(times, budget) if amplitudes is None else amplitudes
         if isinstance(self.reference, FockEvolution):
-            # In two pieces, or just after a shared step both would take the very same one.
+            # In two pieces, so that its step is half the run's at any time.
             return np.minimum(2.0, rest + distance(a, self.reference.at(times, budget, pieces=2)))
         frame, squares = self.run.path.at(times), []
         for k, exact in enumerate(self.reference.states(times, budget)):
@@ -70,15 +70,17 @@ def estimate(problem: Problem, run: FockEvolution, aim: float, budget: Budget) -
     path, size = run.path, larger(run.size)
     residual, initial = Residual(problem, size), problem.amplitudes(size)
     if run.residual is None:
-        check = evolve(path, residual, initial, 1e-7, False, budget)
+        reference = check = evolve(path, residual, initial, 1e-7, False, budget)
     else:
         check = march(path, residual, initial, halved(run.times), budget)
+        # Kept at the run's own steps alone. From their midpoints, both would take the same step and err alike.
+        reference = FockEvolution(path, residual, run.times, check.amplitudes[::2])
     times, populations = check.times, (abs(check.amplitudes) ** 2).sum(axis=1)
     # A state of level n feels an error in the frame 2n + 1 times as much as the Gaussian does.
     frame_error = np.interp(times, path.times, path.errors) * (populations @ (2 * np.arange(size) + 1))
     rest = frame_error + problem.initial_error + np.linalg.norm(problem.initial[:, size:])
     if problem.series is not None:
-        return Estimate(times, rest, run, check)
+        return Estimate(times, rest, run, reference)
 
     seen = distance(run.at(times, budget), check.amplitudes) + rest
     unseen = survey.unseen(problem, check.clouds())
@@ -90,8 +92,8 @@ def estimate(problem: Problem, run: FockEvolution, aim: float, budget: Budget) -
     inflated = seen + unseen / 3
     doubtful = (unseen / 3 > np.maximum(2 * seen, min(5e-5, aim / 4))) & (seen < 0.1 / 3)
     if not doubtful.any() and not seen.max() <= aim < inflated.max():
-        return Estimate(times, rest + np.minimum(unseen / 3, np.maximum(0.1 / 3 - seen, 0)), run, check)
-    found, tolerance, share = Estimate(times, rest + unseen, run, check), 3e-3, budget.share(0.25)
+        return Estimate(times, rest + np.minimum(unseen / 3, np.maximum(0.1 / 3 - seen, 0)), run, reference)
+    found, tolerance, share = Estimate(times, rest + unseen, run, reference), 3e-3, budget.share(0.25)
     with contextlib.suppress(ValueError):
         while True:  # until the grid is clearly better than the run that it measures
             exact, errors = solve_grid(problem, tolerance, share)
