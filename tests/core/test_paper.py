@@ -271,3 +271,8 @@ def test_the_two_curves_of_nai_have_their_published_shape():
     longer = nai.replace(t_final=200)
     time = longer.propagate(basis_size=20)._exit_time(high=7.009)
     assert longer.propagate(method="grid").probability(low=7.009, t=time) == pytest.approx(0.01, rel=0.15)
+
+
+def test_the_largest_basis_gives_the_reference_values_too():
+    run = xw.PRESETS["morse"].propagate(basis_size=1024, times=2, check=False)
+    assert run.mean_x[-1] == pytest.approx(GAUSSIAN["mean_x"], abs=1e-4)

@@ -7,6 +7,7 @@ so every step is unitary however steep the potential is.
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -61,13 +62,20 @@ def _apply(a: Array, flows: Array, kicks: Array, vectors: Array) -> Array:
     return a * flows[-1]
 
 
+def _by_columns(matrix: Array, columns: Array, out: Array) -> None:
+    for k in range(columns.shape[1]):
+        out[:, k] = matrix @ columns[:, k].copy()
+
+
 def _chain(a: Array, flows: Array, kicks: Array, vectors: Array) -> Array:
     """The columns a after each of a run of steps whose kicks all have the same eigenvectors.
 
     Each step starts where the last one ended, so the turns from cₙ to aₙ and back cancel, and the columns
     stay on the points. It works in place, because at these sizes the time goes into calling NumPy.
     """
-    there, back, multiply = vectors.T.dot, vectors.dot, np.multiply
+    # Past 700 states, OpenBLAS takes ten times as long over two columns at once as over each alone.
+    product: Any = _by_columns if len(a) > 700 and a.shape[1] == 1 else np.ndarray.dot
+    transposed, multiply = vectors.T, np.multiply
     b = _product(vectors.T, a * flows[0, 0])
     c = np.empty_like(a)
     ends = np.empty((kicks.shape[1], *a.shape), complex)
@@ -77,9 +85,9 @@ def _chain(a: Array, flows: Array, kicks: Array, vectors: Array) -> Array:
     ):
         multiply(b, kicks[0, k], b)
         for flow, kick in zip(step_flows, step_kicks, strict=True):
-            back(b_pairs, c_pairs)
+            product(vectors, b_pairs, c_pairs)
             multiply(c, flow, c)
-            there(c_pairs, b_pairs)
+            product(transposed, c_pairs, b_pairs)
             multiply(b, kick, b)
         ends[k] = b
     return _product(vectors, ends) * flows[-1]
