@@ -134,11 +134,8 @@ class Task(Exercise):
         solution: str,
         trusted: bool,
     ) -> None:
-        self._model, self._goal, self._answer = (
-            checks.instance("model", model, Simulation),
-            goal,
-            dict(answer),
-        )
+        self._model = checks.instance("model", model, Simulation)
+        self._goal, self._answer = goal, dict(answer)
         self._hint, self._trusted = hint, trusted
         if answer:
             model.scenario.replace(**answer)  # refuses a misspelt name

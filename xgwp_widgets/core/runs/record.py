@@ -46,9 +46,8 @@ class Record:
     _solution: Solution
     _limits: Limits
     _saved: Saved | None = None
-    _shared: dict[str, Any] = field(
-        default_factory=dict
-    )  # all that is worked out and holds for any ``times``
+    # All that has been worked out and holds for any ``times``.
+    _shared: dict[str, Any] = field(default_factory=dict)
 
     @property
     def potential(self) -> Potential:
@@ -120,9 +119,8 @@ class Record:
     @one_thread
     def _each(self, t: ArrayLike | None, measure: Callable[[State, float], Any]) -> Any:
         times = self._scaled(t)
-        states = self._states(
-            times.ravel()
-        )  # first, or what it does up front would pass for the pace of one time
+        # Before the pace is taken, or what this does up front would pass for the cost of one time.
+        states = self._states(times.ravel())
         report = self._budget().pace(f"evaluating the run at {times.size} times")
         values: list[Any] = []
         for time, state in zip(times.ravel(), states, strict=True):

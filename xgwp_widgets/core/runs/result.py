@@ -197,9 +197,8 @@ class Result(Judged):
     def _route(self) -> str:
         """The method in words."""
         states = f"{self.basis_size} state" + "s" * (self.basis_size > 1)
-        return {"xgwp": f"with {states}", "gwp": "in Heller's approximation", "grid": "on the grid"}[
-            self.method
-        ]
+        routes = {"xgwp": f"with {states}", "gwp": "in Heller's approximation", "grid": "on the grid"}
+        return routes[self.method]
 
     def _at(self, times: ArrayLike) -> "Result":
         """The same run with other output times."""

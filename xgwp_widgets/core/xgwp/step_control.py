@@ -71,10 +71,8 @@ def evolve(
         cap = most if outgrown.any() or not strict else np.inf
 
         # At fourth order, one long step has 16 times the error of the pair.
-        coarse, local = (
-            leap(residual, before[:checked], stages[..., steps : steps + checked], budget),
-            np.zeros(pairs),
-        )
+        coarse = leap(residual, before[:checked], stages[..., steps : steps + checked], budget)
+        local = np.zeros(pairs)
         local[:checked] = np.linalg.norm(coarse - after[:checked], axis=(1, 2)) / 15
         errors.append(local.sum())
         stalled = len(errors) > 3 and errors[-1] > 0.5 * errors[-3]

@@ -79,8 +79,8 @@ class PhaseSpacePanel(Panel):
             p = np.concatenate(
                 [frame.p0, run.mean_p + 3.5 * run.momentum_width, run.mean_p - 3.5 * run.momentum_width]
             )
-            low = min(windows.visited(run)[0], frame.x0.min())
-            high = max(windows.visited(run)[1], frame.x0.max())
+            left, right = windows.visited(run)
+            low, high = min(left, frame.x0.min()), max(right, frame.x0.max())
             plot.x.set(*roomy(low - 0.03 * (high - low), high), self._label("x", "length"))
             plot.y.set(*roomy(p.min(), p.max()), self._label("p", "momentum"))
         self._path = frame.x0, frame.p0
