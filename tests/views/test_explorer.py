@@ -123,8 +123,8 @@ def test_every_tab_draws_finite_curves(name):
             w for w in widgets(explorer) if isinstance(w, Panel) and not isinstance(w, xw.MapPanel)
         ):
             assert panel._message.value == ""
-            assert panel.columns()
-            assert all(np.isfinite(mark.y).all() for figure in panel.figures for mark in figure.marks)
+            # The columns, since the marks hold values that were clamped to their axes.
+            assert {np.isfinite(column).all() for column in panel.columns().values()} == {True}
     explorer.close()
 
 
