@@ -1,6 +1,7 @@
 """The layers, the wheel and the examples in the docs."""
 
 import ast
+import graphlib
 import importlib.util
 import re
 import subprocess
@@ -16,21 +17,25 @@ from .browser.lab import ROOT
 
 # Each layer may import those before it, and these libraries besides theirs.
 LAYERS = {
-    "core": {"numpy", "scipy"},
-    "core.inputs": set(),
-    "core.levels": set(),
-    "core.xgwp": set(),
-    "core.grid": set(),
-    "core.runs": set(),
+    "base": {"numpy", "scipy", "threadpoolctl"},
+    "io": set(),
+    "system": {"sympy"},
+    "core": set(),
+    "solvers": set(),
+    "results": set(),
     "scenarios": {"tqdm"},
-    "io": {"sympy", "threadpoolctl"},
     "presets": set(),
+    "plots": set(),
     "models": {"traitlets"},
     "views": {"ipywidgets", "bqplot"},
     "course": set(),
     "launcher": set(),
 }
 PACKAGE = ROOT / "xgwp_widgets"
+MODULES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts): path
+    for path in set(PACKAGE.rglob("*.py")) - set(PACKAGE.glob("__*.py"))
+}
 
 
 def layer_of(name):
@@ -52,14 +57,39 @@ def imported(path):
 
 
 def test_imports_point_one_way():
-    files = set(PACKAGE.rglob("*.py")) - set(PACKAGE.glob("__*.py"))
     seen, upward = set(), []
-    for path in files:
-        seen.add(layer := layer_of(".".join(path.relative_to(ROOT).with_suffix("").parts)))
+    for name, path in MODULES.items():
+        seen.add(layer := layer_of(name))
         below = list(LAYERS)[: list(LAYERS).index(layer) + 1]
         allowed = set(below).union(*(LAYERS[name] for name in below), sys.stdlib_module_names)
-        upward += [(path.name, name) for name in imported(path) if layer_of(name) not in allowed]
+        upward += [(name, other) for other in imported(path) if layer_of(other) not in allowed]
     assert (upward, seen) == ([], set(LAYERS))
+
+
+def test_no_files_import_each_other_in_a_circle():
+    needs = {
+        name: {part for other in imported(path) for part in (other, other.rpartition(".")[0])}
+        & MODULES.keys()
+        for name, path in MODULES.items()
+    }
+    assert len(list(graphlib.TopologicalSorter(needs).static_order())) == len(MODULES)
+
+
+def test_no_layer_reads_anothers_underscore_attributes():
+    libraries = {"_replace", "_fields", "_trait_values", "_dom_classes"}
+    owned, read = set(), set()
+    for name, path in MODULES.items():
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Attribute) and re.match(r"_(?!_)", node.attr):
+                own = ast.unparse(node.value) in ("self", "super()")
+                (owned if own else read).add((layer_of(name), node.attr))
+            elif isinstance(node, ast.FunctionDef):
+                owned.add((layer_of(name), node.name))
+            elif isinstance(node, ast.AnnAssign):
+                owned.add((layer_of(name), ast.unparse(node.target)))
+            elif isinstance(node, ast.ImportFrom) and node.level:
+                assert [alias.name for alias in node.names if alias.name.startswith("_")] == []
+    assert {(layer, name) for layer, name in read - owned if name not in libraries} == set()
 
 
 def test_heavy_libraries_load_only_when_needed():
@@ -113,6 +143,6 @@ def test_the_examples_on_a_page_run_and_print_what_they_say(page, tmp_path, monk
 def test_the_files_that_the_manual_names_exist():
     manual = "".join(page.read_text("utf-8") for page in (ROOT / "docs").glob("*.md"))
     named = set(re.findall(r"`([\w/]+(?:\.py|\.txt|/))`", manual))
-    folders = ROOT, PACKAGE, PACKAGE / "core", PACKAGE / "core" / "runs", PACKAGE / "views"
+    folders = ROOT, PACKAGE, PACKAGE / "solvers", PACKAGE / "views"
     assert len(named) > 30
     assert [name for name in named if not any((folder / name).exists() for folder in folders)] == []

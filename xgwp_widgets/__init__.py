@@ -5,25 +5,26 @@ The widget libraries are loaded only when a widget is first asked for.
 """
 
 import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from .core.doubts import AccuracyWarning, ExtrapolationWarning
-from .core.inputs.curves import Exponential, Harmonic, LennardJones, Morse, Polynomial
-from .core.inputs.packet import Mixture, Packet
-from .core.inputs.potential import Potential
-from .core.levels.eigenstates import eigenstates, thermal
-from .core.limits import LimitError, Limits
-from .core.runs.propagate import propagate
-from .core.runs.result import Result
-from .core.units import ATOMIC, MOLECULAR, SCALED, Units
-from .core.xgwp.matrix_elements import exponential_elements, power_elements
-from .io.formula import Formula
-from .io.saving import export_csv, load
-from .io.tabulated import Tabulated
+from .base.limits import LimitError, Limits
+from .base.units import ATOMIC, MOLECULAR, SCALED, Units
+from .base.warnings import AccuracyWarning, ExtrapolationWarning
 from .presets import PRESETS
+from .results.export import export_csv
+from .results.propagate import propagate
+from .results.result import Result
 from .scenarios.convergence import convergence
+from .scenarios.loading import load
 from .scenarios.scenario import Scenario
 from .scenarios.sweep import sweep
+from .solvers.levels.eigenstates import eigenstates, thermal
+from .solvers.xgwp.matrix_elements import exponential_elements, power_elements
+from .system.curves import Exponential, Harmonic, LennardJones, Morse
+from .system.formula import Formula
+from .system.packet import Mixture, Packet
+from .system.potential import Polynomial, Potential
+from .system.tabulated import Tabulated
 
 if TYPE_CHECKING:
     from .course.lesson import Lesson
@@ -35,17 +36,19 @@ if TYPE_CHECKING:
     from .views.controls.status_line import StatusLine
     from .views.controls.time import TimeControl
     from .views.explorer import Explorer
-    from .views.panels.averages import AveragesPanel
     from .views.panels.convergence import ConvergencePanel
     from .views.panels.density import DensityPanel
     from .views.panels.map import MapPanel
-    from .views.panels.momentum import MomentumPanel
     from .views.panels.phase_space import PhaseSpacePanel
-    from .views.panels.population import PopulationPanel
-    from .views.panels.potential import PotentialPanel
+    from .views.panels.plain import (
+        AveragesPanel,
+        MomentumPanel,
+        PopulationPanel,
+        PotentialPanel,
+        SpectrumPanel,
+        SqueezingPanel,
+    )
     from .views.panels.space_time import SpaceTimePanel
-    from .views.panels.spectrum import SpectrumPanel
-    from .views.panels.squeezing import SqueezingPanel
 
 __version__ = "0.1.0"
 
@@ -59,17 +62,17 @@ _ON_DEMAND = {
     "Slider": "views.controls.slider",
     "StatusLine": "views.controls.status_line",
     "TimeControl": "views.controls.time",
-    "AveragesPanel": "views.panels.averages",
+    "AveragesPanel": "views.panels.plain",
     "ConvergencePanel": "views.panels.convergence",
     "DensityPanel": "views.panels.density",
     "MapPanel": "views.panels.map",
-    "MomentumPanel": "views.panels.momentum",
+    "MomentumPanel": "views.panels.plain",
     "PhaseSpacePanel": "views.panels.phase_space",
-    "PopulationPanel": "views.panels.population",
-    "PotentialPanel": "views.panels.potential",
+    "PopulationPanel": "views.panels.plain",
+    "PotentialPanel": "views.panels.plain",
     "SpaceTimePanel": "views.panels.space_time",
-    "SpectrumPanel": "views.panels.spectrum",
-    "SqueezingPanel": "views.panels.squeezing",
+    "SpectrumPanel": "views.panels.plain",
+    "SqueezingPanel": "views.panels.plain",
 }
 
 __all__ = [
@@ -126,7 +129,7 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> object:
     if name not in _ON_DEMAND:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(importlib.import_module(f".{_ON_DEMAND[name]}", __name__), name)

@@ -4,11 +4,12 @@ import math
 from collections.abc import Mapping
 from types import MappingProxyType
 
-from .core.inputs.curves import Exponential, Harmonic, LennardJones, Morse, Polynomial
-from .core.inputs.packet import Packet
-from .core.units import ATOMIC, MOLECULAR, Units
-from .io.formula import Formula
+from .base.units import ATOMIC, MOLECULAR, Units
 from .scenarios.scenario import Scenario
+from .system.curves import Exponential, Harmonic, LennardJones, Morse
+from .system.formula import Formula
+from .system.packet import Packet
+from .system.potential import Polynomial
 
 _MORSE = Scenario(
     Morse(D=10, beta=0.02, x_m=60),

@@ -9,7 +9,7 @@ from scipy import fft
 from scipy.interpolate import make_interp_spline
 
 import xgwp_widgets as xw
-from xgwp_widgets.core import hermite
+from xgwp_widgets.base import hermite
 
 from .. import reference
 

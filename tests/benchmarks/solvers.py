@@ -8,7 +8,8 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import xgwp_widgets as xw
-from xgwp_widgets.core.threads import one_thread
+from xgwp_widgets.base import threads as blas
+from xgwp_widgets.results.result import accuracy_of
 
 from .peers import Example, best_split_operator, best_wavepacket, fit_grid, ours, smallest, timed
 
@@ -69,7 +70,7 @@ def cost(solve):
     run = solve()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return f"{run._worst:.0e} | {1e3 * timed(solve):.0f} | {peak / 1e6:.1f}"
+    return f"{accuracy_of(run).largest:.0e} | {1e3 * timed(solve):.0f} | {peak / 1e6:.1f}"
 
 
 def growth():
@@ -93,9 +94,9 @@ def growth():
 
 def threads():
     """What BLAS threads cost, with as many of them as a shared server might offer."""
-    scenario, limit = xw.PRESETS["morse"].replace(basis_size=104), one_thread.limit
+    scenario, limit = xw.PRESETS["morse"].replace(basis_size=104), blas._limit
     print("| Morse, N = 104, checked (ms) | 1 thread | 2 threads | 16 threads |\n|---|---|---|---|")
-    for label, one_thread.limit in ("without our limit", contextlib.nullcontext), ("as shipped", limit):
+    for label, blas._limit in ("without our limit", contextlib.nullcontext), ("as shipped", limit):
         times = []
         for count in 1, 2, 16:
             with threadpool_limits(count):

@@ -14,9 +14,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import xgwp_widgets as xw
-from xgwp_widgets.io import result_file
+from xgwp_widgets.io import archive as archives
 from xgwp_widgets.io.csv_file import csv_bytes
-from xgwp_widgets.io.scenario_file import scenario_bytes
+from xgwp_widgets.scenarios.scenario import scenario_bytes
 
 from ..paper_values import GAUSSIAN, NAI
 
@@ -132,7 +132,7 @@ def test_an_archive_with_a_foreign_array_is_refused(entry, words):
 
 
 def test_an_archive_that_unpacks_past_the_limit_is_refused(monkeypatch):
-    monkeypatch.setattr(result_file, "MAX_UNPACKED", 1_000_000)
+    monkeypatch.setattr(archives, "MAX_UNPACKED", 1_000_000)
     with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("header.npy", bytes(2_000_000))
     with pytest.raises(ValueError, match="unpack to at most 1 MB"):

@@ -6,9 +6,10 @@ import pytest
 import traitlets
 
 import xgwp_widgets as xw
-from xgwp_widgets.core.limits import Budget
+from xgwp_widgets.base.limits import Budget
 from xgwp_widgets.models.job import Job
 from xgwp_widgets.models.verdict import sufficient_size, verdict
+from xgwp_widgets.results.result import run_of
 
 from ..paper_values import GAUSSIAN
 
@@ -38,12 +39,12 @@ def test_held_changes_are_one_solve(model, solves):
 
 
 def test_the_frame_is_kept_when_only_the_basis_or_the_amplitudes_change(model):
-    path = model.result._path
+    path = run_of(model.result).trajectory
     model.basis_size, model.packet.amplitudes = 30, [0, 1]
-    assert model.result._path is path
+    assert run_of(model.result).trajectory is path
     assert model.result.amplitudes == pytest.approx(model.scenario.propagate().amplitudes, abs=1e-12)
     model.potential.D = 11
-    assert model.result._path is not path
+    assert run_of(model.result).trajectory is not path
 
 
 def test_time_stays_within_the_run(model):

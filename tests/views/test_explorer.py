@@ -11,6 +11,7 @@ from ipywidgets import HTML, Button, FloatSlider, HTMLMath, Widget
 from ipywidgets.widgets.widget import _instances
 
 import xgwp_widgets as xw
+from xgwp_widgets.results.result import observables_of
 from xgwp_widgets.views.closing import _held
 from xgwp_widgets.views.dispatch import follow
 from xgwp_widgets.views.explorer import _TABS
@@ -133,7 +134,10 @@ def test_only_the_tab_in_view_computes(explorer):
     explorer.tab = "Motion"
     explorer.model.potential.D = 11
     explorer.model.settle()
-    assert "_spectrum" not in explorer.model.result._shared
+    assert "spectrum" not in vars(observables_of(explorer.model.result))
+    explorer.tab = "Spectrum"
+    explorer.model.settle()
+    assert "spectrum" in vars(observables_of(explorer.model.result))
 
 
 def test_the_status_line_cures_in_one_click(explorer):
@@ -176,7 +180,7 @@ def test_a_step_of_a_slider_sends_nothing_to_a_figure_until_every_panel_has_draw
     last, sent = explorer._views["Motion"][-1], []
     marks = {mark for panel in explorer._views["Motion"] for mark in panel.figures[0].marks}
     monkeypatch.setattr(Widget, "_send", lambda self, *_, **__: sent.append(self))
-    monkeypatch.setattr(last, "_draw_moment", lambda *_: sent.append(last))
+    monkeypatch.setattr(last, "_draw", lambda plots, draw=last._draw: draw(plots) or sent.append(last))
     explorer.model.potential.D = 12
     assert marks.isdisjoint(sent[: sent.index(last)])
     assert len(marks.intersection(sent)) >= 9
@@ -270,7 +274,7 @@ def test_under_a_drag_the_axes_seldom_move_and_always_hold_the_packet(model):
     panel, limits = xw.DensityPanel(model), []
     for depth in np.arange(10, 20, 0.25):
         model.potential.D = depth
-        low, high = panel._plot.x.limits
+        low, high = panel._shown[0].x.limits
         assert model.result.probability(low, high) > 0.999
         assert high - low < 20 * model.result.width[-1]
         limits.append((low, high))

@@ -1,5 +1,20 @@
-"""The physics: numpy and scipy only, immutable values, no input or output.
+"""The method of B. M. Garraway, "Extended Gaussian wave packet dynamics" (XGWP). Sections are the paper's.
 
-The modules here are the common ground. The folders build on them and on each other, in this order:
-inputs, levels, xgwp, grid, runs. The method itself is all in xgwp.
+It solves i ∂ψ/∂t = [p²/2 + U(x)] ψ, in units where ħ, the mass and the frequency of the starting packet's
+own oscillator are 1 (section II A).
+
+Round a moving point x0, U is a parabola plus a residual U_R of cubic and higher terms. Motion in a parabola
+can be solved exactly: it displaces and squeezes the states |n⟩ of an oscillator, and never mixes them. So ψ
+is written as Σ aₙ|n⟩ in those moving states, and U_R alone changes the aₙ. With U_R neglected and n = 0,
+this is Heller's thawed Gaussian. Keeping only N states is the one approximation, besides finite time steps.
+
+Read the files in this order:
+
+1. ``frame``          the numbers that place the moving states at one time
+2. ``trajectory``     how those numbers move, which is classical mechanics
+3. ``residual``       U_R, and its matrix in the moving states
+4. ``amplitudes``     how U_R changes the aₙ
+5. ``wave_function``  ψ and its moments, from the frame and the aₙ
+
+Choosing the time steps and N, and finding the error, is the work of ``solvers.xgwp``.
 """

@@ -1,15 +1,16 @@
 """Exercises that check themselves: a number, a choice, or a goal for the sliders."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
 
 import ipywidgets as w
 
-from ..core import checks
-from ..core.doubts import WRONG
+from ..base import checks
+from ..base.warnings import WRONG
+from ..io.document import Entries
 from ..io.numbers import typed_number
 from ..models.job import message
 from ..models.simulation import Simulation
+from ..results.result import Result, accuracy_of
 from ..views.closing import Owner
 from ..views.page import SHEET
 from ..views.parts import row, status, text
@@ -54,10 +55,10 @@ class Exercise(Owner):
     def _judge(self) -> tuple[bool | None, str]:
         raise NotImplementedError
 
-    def _record(self) -> dict[str, Any]:
+    def _record(self) -> Entries:
         return {"answer": self._entry.value, "correct": self.correct}
 
-    def _restore(self, record: dict[str, Any]) -> None:
+    def _restore(self, record: Entries) -> None:
         self._enter(record["answer"])
         if record["correct"] is None:
             self._show(None, "")
@@ -102,7 +103,7 @@ class Number(Exercise):
 
 class Choice(Exercise):
     def __init__(self, question: str, answer: str, mistakes: Mapping[str, str], solution: str) -> None:
-        if not checks.instance("mistakes", mistakes, Mapping) or answer in mistakes:
+        if not checks.mapping("mistakes", mistakes) or answer in mistakes:
             raise ValueError(
                 f"mistakes must hold at least one option, and not the answer, got {checks.shown(mistakes)}"
             )
@@ -128,8 +129,8 @@ class Task(Exercise):
         self,
         question: str,
         model: Simulation,
-        goal: Callable[[Any], Any],
-        answer: Mapping[str, Any],
+        goal: Callable[[Result], object],
+        answer: Mapping[str, object],
         hint: str,
         solution: str,
         trusted: bool,
@@ -142,17 +143,17 @@ class Task(Exercise):
         super().__init__(question, solution)
 
     def _judge(self) -> tuple[bool, str]:
-        if self._model.problem:
+        if self._model.problem or self._model.result is None:
             return False, f"These settings cannot be solved: {self._model.problem}."
-        if self._trusted and self._model.result._worst > WRONG:
+        if self._trusted and accuracy_of(self._model.result).largest > WRONG:
             return False, f"The status line says that this picture is wrong, so it cannot count. {self._hint}"
         met = bool(self._goal(self._model.result))
         return met, "" if met else self._hint
 
-    def _record(self) -> dict[str, Any]:
+    def _record(self) -> Entries:
         return {"answer": None, "correct": self.correct}
 
-    def _restore(self, record: dict[str, Any]) -> None:
+    def _restore(self, record: Entries) -> None:
         self._show(
             record["correct"],
             "" if record["correct"] is None else "That was the verdict when the answers were saved.",

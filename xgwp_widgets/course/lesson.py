@@ -2,15 +2,17 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import ipywidgets as w
 
-from ..core import checks
-from ..core.runs.result import Result
-from ..io import document, scenario_file
+from ..base import checks
+from ..io import document
+from ..models.link import Link
 from ..models.simulation import Simulation
-from ..scenarios.scenario import Scenario
+from ..results.result import Result
+from ..scenarios.loading import read_scenario
+from ..scenarios.scenario import Scenario, scenario_entries
 from ..views.download import offer, uploader
 from ..views.page import SHEET
 from ..views.parts import attempt, row, text
@@ -33,7 +35,7 @@ class Lesson:
         self.models: dict[str, Simulation] = {}
         self._views: dict[str, Workbench] = {}
         # From an opened file, for questions and views that have not been made yet.
-        self._answers: dict[str, dict[str, Any]] = {}
+        self._answers: dict[str, document.Entries] = {}
         self._settings: dict[str, Scenario] = {}
 
     def view(
@@ -53,7 +55,7 @@ class Lesson:
                     exercise._model = model
         self._views[name], self.models[name] = view, model
         if name in self._settings:
-            model._take(self._settings.pop(name))
+            Link(model).take(self._settings.pop(name))
         return view
 
     def predict(self, question: str) -> w.Widget:
@@ -84,11 +86,11 @@ class Lesson:
         self,
         question: str,
         model: Simulation,
-        goal: Callable[[Result], Any],
+        goal: Callable[[Result], object],
         *,
         hint: str,
         solution: str,
-        answer: Mapping[str, Any] | None = None,
+        answer: Mapping[str, object] | None = None,
         trusted: bool = True,
     ) -> w.Widget:
         """ "Set the sliders so that …": right if ``goal(model.result)`` is true.
@@ -120,11 +122,11 @@ class Lesson:
         answers = self._answers | {
             question: exercise._record() for question, exercise in self.exercises.items()
         }
-        settings = {name: scenario_file.to_data(scenario) for name, scenario in self._settings.items()}
+        settings = {name: scenario_entries(scenario) for name, scenario in self._settings.items()}
         unsaved = {}
         for name, model in self.models.items():
             try:
-                settings[name] = scenario_file.to_data(model.scenario)
+                settings[name] = scenario_entries(model.scenario)
             except ValueError as error:  # one view must not cost the student all their answers
                 unsaved[name] = str(error)
         return document.dump(
@@ -145,10 +147,10 @@ class Lesson:
             raise ValueError(
                 "the answers file is damaged: its answers or settings do not have the saved form"
             )
-        self._settings = {name: scenario_file.from_data(scenario) for name, scenario in settings.items()}
+        self._settings = {name: read_scenario(scenario) for name, scenario in settings.items()}
         self._answers = dict(answers)
         for name in self._settings.keys() & self.models.keys():
-            self.models[name]._take(self._settings.pop(name))
+            Link(self.models[name]).take(self._settings.pop(name))
         for question in answers.keys() & self.exercises.keys():
             self.exercises[question]._restore(self._answers.pop(question))
         words = f"Opened your answers to {len(answers)} questions."
@@ -167,7 +169,7 @@ class Lesson:
         return exercise
 
 
-def _is_record(record: Any) -> bool:
+def _is_record(record: object) -> bool:
     return (
         isinstance(record, dict)
         and isinstance(record.get("answer", 0), str | None)

@@ -1,31 +1,34 @@
 """A small view for one question: only the sliders and panels that matter."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
 
 import ipywidgets as w
 import numpy as np
 
-from ..core import checks
-from ..core.runs.result import Result
+from ..base import checks
+from ..base.checks import Numbers
 from ..models.job import message
 from ..models.simulation import Simulation
+from ..results.observables import Observables
+from ..results.result import Result, accuracy_of, run_of
 from ..views.controls.amplitudes import AmplitudeControls
 from ..views.controls.slider import InnerSlider
 from ..views.controls.status_line import StatusLine
 from ..views.controls.time import TimeControl
 from ..views.dispatch import post
-from ..views.panels.averages import AveragesPanel
 from ..views.panels.convergence import ConvergencePanel
 from ..views.panels.density import DensityPanel
 from ..views.panels.map import MapPanel
-from ..views.panels.momentum import MomentumPanel
 from ..views.panels.phase_space import PhaseSpacePanel
-from ..views.panels.population import PopulationPanel
-from ..views.panels.potential import PotentialPanel
+from ..views.panels.plain import (
+    AveragesPanel,
+    MomentumPanel,
+    PopulationPanel,
+    PotentialPanel,
+    SpectrumPanel,
+    SqueezingPanel,
+)
 from ..views.panels.space_time import SpaceTimePanel
-from ..views.panels.spectrum import SpectrumPanel
-from ..views.panels.squeezing import SqueezingPanel
 from ..views.parts import beside, grid, row, text
 from ..views.view import View
 
@@ -45,19 +48,24 @@ PANELS: dict[str, Callable[[Simulation], View]] = {
     "space-time": SpaceTimePanel,
 }
 
+
+def _at(run: Result, t: float) -> Observables:
+    return Observables(run_of(run), np.array([t]))
+
+
 # What can be read off at the time on show: a label, a quantity for its unit, and how to get it.
-READOUTS: dict[str, tuple[str, str, Callable[[Result, float], Any]]] = {
-    "mean_x": ("⟨x⟩", "length", lambda run, t: run._at(t).mean_x[0]),
-    "mean_p": ("⟨p⟩", "momentum", lambda run, t: run._at(t).mean_p[0]),
-    "width": ("Δx", "length", lambda run, t: run._at(t).width[0]),
-    "norm": ("norm", "", lambda run, t: run._at(t).norm[0]),
-    "overlap": ("|⟨ψ(0)|ψ(t)⟩|", "", lambda run, t: abs(run._at(t).autocorrelation[0])),
+READOUTS: dict[str, tuple[str, str, Callable[[Result, float], Numbers]]] = {
+    "mean_x": ("⟨x⟩", "length", lambda run, t: _at(run, t).moments["mean_x"][0]),
+    "mean_p": ("⟨p⟩", "momentum", lambda run, t: _at(run, t).moments["mean_p"][0]),
+    "width": ("Δx", "length", lambda run, t: _at(run, t).moments["width"][0]),
+    "norm": ("norm", "", lambda run, t: _at(run, t).moments["norm"][0]),
+    "overlap": ("|⟨ψ(0)|ψ(t)⟩|", "", lambda run, t: abs(_at(run, t).autocorrelation[0])),
     "x0": ("classical x", "length", lambda run, t: run.frame_at(t).x0),
     "r": ("r", "", lambda run, t: run.frame_at(t).r),
     "ground": ("|a₀|²", "", lambda run, t: run.populations_at(t)[0]),
     "top": ("top population", "", lambda run, t: run.populations_at(t)[-1]),
     "right": ("probability at x > 0", "", lambda run, t: run.probability(0, np.inf, t)),
-    "error": ("largest error", "", lambda run, t: run._worst),
+    "error": ("largest error", "", lambda run, t: accuracy_of(run).largest),
 }
 
 
@@ -65,7 +73,7 @@ class Workbench(View):
     def __init__(
         self,
         model: Simulation,
-        sliders: Sequence[str] | Mapping[str, Any],
+        sliders: Sequence[str] | Mapping[str, tuple[float, float] | None],
         panels: Sequence[str],
         readouts: Sequence[str],
     ) -> None:
@@ -90,7 +98,9 @@ class Workbench(View):
     def _refresh(self) -> None:
         run, t, lines = self.model.result, self.model.time, []
         try:
-            for label, quantity, read in () if self.model.problem else self._readouts:
+            for label, quantity, read in self._readouts:
+                if self.model.problem or run is None:
+                    break
                 value = float(read(run, t))
                 value = 0.0 if abs(value) < 1e-8 else value  # no numerical noise where the answer is 0
                 lines.append(f"{label} = {value:.4g} {run.units.symbol(quantity) if quantity else ''}")

@@ -4,14 +4,16 @@ import json
 import re
 from typing import Any
 
-from ..core import checks
+from ..base import checks
 from .encoding import decode
 
 VERSION = 1
+#: A JSON object. One that comes from a file may hold anything, so its reader checks each entry.
+Entries = dict[str, Any]
 MAX_BYTES = 60_000_000  # room for the largest table
 
 
-def dump(kind: str, content: dict[str, Any]) -> bytes:
+def dump(kind: str, content: Entries) -> bytes:
     """A JSON document of this kind, with each list of numbers on one line."""
     text = json.dumps(
         {"format": f"xgwp-{kind}", "version": VERSION} | content,
@@ -24,7 +26,7 @@ def dump(kind: str, content: dict[str, Any]) -> bytes:
     return (text + "\n").encode(errors="backslashreplace")
 
 
-def parse(data: bytes, kind: str) -> dict[str, Any]:
+def parse(data: bytes, kind: str) -> Entries:
     """A JSON document, checked to be of this kind and of a version that is known."""
     if len(data) > MAX_BYTES:
         raise ValueError(
@@ -48,8 +50,8 @@ def parse(data: bytes, kind: str) -> dict[str, Any]:
     return content
 
 
-def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    entries: dict[str, Any] = {}
+def _unique(pairs: list[tuple[str, object]]) -> Entries:
+    entries: Entries = {}
     for name, value in pairs:
         if name in entries:
             raise ValueError(f"the entry {checks.shown(name)} is given twice")

@@ -4,11 +4,12 @@ import os
 import secrets
 import shutil
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
-from ..core import checks
+from ..base import checks
 
-Source = str | os.PathLike[str] | bytes | memoryview | IO[Any]
+Target = str | os.PathLike[str]
+Source = Target | bytes | memoryview | IO[bytes] | IO[str]
 
 
 def read_bytes(source: Source, limit: int, what: str) -> bytes:
@@ -27,7 +28,7 @@ def read_bytes(source: Source, limit: int, what: str) -> bytes:
     return data
 
 
-def write_bytes(path: str | os.PathLike[str], data: bytes) -> None:
+def write_bytes(path: Target, data: bytes) -> None:
     """Write beside the target and rename, so that a failure leaves an older file as it was."""
     target = Path(path).expanduser().resolve()
     if not target.parent.is_dir():

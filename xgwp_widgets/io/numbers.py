@@ -3,7 +3,7 @@
 import math
 import re
 
-from ..core import checks
+from ..base import checks
 
 _PLAIN = str.maketrans("−–⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹,", "---+0123456789.")
 _DECIMAL = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)"

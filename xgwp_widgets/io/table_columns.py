@@ -2,18 +2,20 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-from ..core import checks
-from ..core.units import UNITS
+from ..base import checks
+from ..base.units import UNITS
 from .table_text import Table
 from .table_units import (
     spelled_unit,
     units_in_name,
     units_in_prose,
 )
+
+#: The position and energy columns, or the energy column alone, by name or index. None leaves it to the file.
+Columns = int | str | Sequence[int | str] | None
 
 _PROSE = {
     "and",
@@ -68,7 +70,7 @@ def _header(line: str, table: Table) -> list[str] | None:
     return None
 
 
-def choose(table: Table, columns: Any) -> tuple[int, int]:
+def choose(table: Table, columns: Columns) -> tuple[int, int]:
     """The indices of the position and the energy."""
     header = names(table)
     sample = table.rows[:: 1 + len(table.rows) // 200]
@@ -79,7 +81,7 @@ def choose(table: Table, columns: Any) -> tuple[int, int]:
     ]
     listing = checks.clipped(", ".join(f"{k} ({header[k]!r})" if header else str(k) for k in numeric), 300)
 
-    def index(column: Any) -> int:
+    def index(column: object) -> int:
         if not isinstance(column, str):
             return checks.integer("each of columns", column, -table.width, table.width - 1) % table.width
         for simplify in str, str.casefold, lambda name: re.split(r"\s*[(\[/]", name)[0].casefold():

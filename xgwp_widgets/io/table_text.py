@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core import checks
-from ..core.checks import Array
+from ..base import checks
+from ..base.checks import Array
 
 MAX_BYTES = 20_000_000
 

@@ -1,13 +1,14 @@
 """The exact answer for a result, found in the background and kept while it still applies."""
 
 from collections.abc import Callable
-from typing import Any
 
-from ..core.inputs.settings import Settings
-from ..core.limits import Budget, Limits
-from ..core.runs.propagate import run
-from ..core.runs.result import Result
+from ..base.limits import Budget, Limits
+from ..results.propagate import solve
+from ..results.result import Result, accuracy_of, run_of
+from ..solvers.settings import Settings
 from .job import Job, message
+
+_EXACT_ENOUGH = 0.02  # a curve with a larger error could be told from the true one by eye
 
 
 class ExactSearch:
@@ -16,14 +17,14 @@ class ExactSearch:
     def __init__(self, job: Job, announce: Callable[[], None]) -> None:
         self.found: Result | None = None
         self.problem, self._job, self._announce = "", job, announce
-        self._physics: Any = None
+        self._physics: object = None
 
     def follow(self, result: Result) -> None:
         """Forget an answer that belongs to other physics. The basis and the method are no part of that."""
-        physics = result._problem.path_key, result.packet, result.units
+        physics = run_of(result).problem.motion_key, result.packet, result.units
         if physics != self._physics:
             self._physics, self.found, self.problem = physics, None, ""
-        if result.method == "grid":
+        if run_of(result).solver.exact:
             self.found, self.problem = result, ""
 
     def start(self, result: Result, limits: Limits) -> None:
@@ -42,7 +43,7 @@ class ExactSearch:
 
 
 def _solve(result: Result, limits: Limits) -> Result:
-    exact = run(result._problem, Settings(method="grid"), result.times, Budget(limits))
-    if exact._worst > 0.02:
-        raise ValueError(f"the grid reaches an error of {exact._worst:.1g} itself")
+    exact = solve(run_of(result).problem, Settings(method="grid"), result.times, Budget(limits))
+    if (error := accuracy_of(exact).largest) > _EXACT_ENOUGH:
+        raise ValueError(f"the grid reaches an error of {error:.1g} itself")
     return exact

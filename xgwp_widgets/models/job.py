@@ -5,15 +5,18 @@ import contextlib
 import contextvars
 import threading
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from contextlib import AbstractContextManager
+from typing import Any, NamedTuple, TypeVar
 
-from ..core.limits import Cancelled, cancellation
+from ..base.limits import Cancelled, cancellation
 
 REST = 0.35  # seconds without a change
 
+Outcome = TypeVar("Outcome")
+
 
 class _Task(NamedTuple):
-    work: Callable[[], Any]
+    work: Callable[[], object]
     done: Callable[[Any], None]
     cancelled: threading.Event
 
@@ -25,11 +28,13 @@ class Job:
     Without an event loop, as in a script, a task waits for ``finish``.
     """
 
-    def __init__(self, lock: Any) -> None:
+    def __init__(self, lock: AbstractContextManager[object]) -> None:
         self._lock = lock
         self._task: _Task | None = None
 
-    def start(self, work: Callable[[], Any], done: Callable[[Any], None], delay: float = REST) -> None:
+    def start(
+        self, work: Callable[[], Outcome], done: Callable[[Outcome | Exception], None], delay: float = REST
+    ) -> None:
         self.cancel()
         self._task = _Task(work, done, threading.Event())
         with contextlib.suppress(RuntimeError):
@@ -67,14 +72,14 @@ class Job:
             except RuntimeError:  # a Python without threads
                 self.finish()
 
-    def _deliver(self, task: _Task, outcome: Any) -> None:
+    def _deliver(self, task: _Task, outcome: object) -> None:
         with self._lock:
             if task is self._task:
                 self._task = None
                 task.done(outcome)
 
 
-def _attempt(work: Callable[[], Any]) -> Any:
+def _attempt(work: Callable[[], object]) -> object:
     try:
         return work()
     except Exception as error:  # a user's function may raise anything

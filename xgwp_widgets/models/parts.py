@@ -2,15 +2,16 @@
 
 import dataclasses
 from collections.abc import Callable
-from typing import Any
+from typing import Generic, TypeVar
 
 import traitlets
 
-from ..core import checks
-from ..core.inputs.functions import as_potential
-from ..core.inputs.packet import Mixture, Packet, first_packet, moved
-from ..core.inputs.potential import Potential
+from ..base import checks
 from ..scenarios.names import PACKET_NUMBERS
+from ..system.packet import Start, as_start, first_packet, moved
+from ..system.potential import Potential, as_potential
+
+Value = TypeVar("Value")
 
 
 class BadValue(traitlets.TraitError, ValueError):
@@ -21,16 +22,16 @@ class BadType(traitlets.TraitError, TypeError):
     """A trait refused a value of the wrong type, and kept its old one."""
 
 
-class Checked(traitlets.TraitType[Any, Any]):
-    """A trait that the core's own check validates, so that both give the same message."""
+class Checked(traitlets.TraitType[Value, object], Generic[Value]):
+    """A trait that the package's own check validates, so that both give the same message."""
 
     allow_none = False
 
-    def __init__(self, check: Callable[[str, Any], Any], default: Any = traitlets.Undefined) -> None:
+    def __init__(self, check: Callable[[str, object], Value], default: object = traitlets.Undefined) -> None:
         super().__init__(default)
         self.check = check
 
-    def validate(self, obj: Any, value: Any) -> Any:
+    def validate(self, obj: traitlets.HasTraits, value: object) -> Value:
         try:
             return self.check(str(self.name), value)
         except TypeError as error:
@@ -42,7 +43,7 @@ class Checked(traitlets.TraitType[Any, Any]):
 class Model(traitlets.HasTraits):
     """Refuses a name that is no trait: ``model.potential.d = 3`` must not pass for a change of D."""
 
-    def __setattr__(self, name: str, value: Any) -> None:
+    def __setattr__(self, name: str, value: object) -> None:
         if not (name.startswith("_") or hasattr(type(self), name)):
             known = ", ".join(known for known in self.trait_names() if not known.startswith("_"))
             raise AttributeError(f"{type(self).__name__} has no trait {name!r}. Its traits are: {known}")
@@ -52,7 +53,7 @@ class Model(traitlets.HasTraits):
 class PotentialModel(Model):
     """A trait for each parameter. One whose name is taken, such as ``observe``, has an underscore added."""
 
-    def __init__(self, potential: Any) -> None:
+    def __init__(self, potential: object) -> None:
         super().__init__()
         self._base = as_potential(potential)
         self._traits_by_name: dict[str, str] = {}
@@ -76,7 +77,7 @@ class PotentialModel(Model):
         )
 
 
-def _amplitudes(name: str, value: Any) -> tuple[complex, ...]:
+def _amplitudes(name: str, value: object) -> tuple[complex, ...]:
     return tuple(checks.vector(name, value, complex).tolist())
 
 
@@ -91,16 +92,14 @@ class PacketModel(Model):
     width = Checked(checks.positive, 2**-0.5)
     amplitudes = Checked(_amplitudes, (1 + 0j,))
 
-    def __init__(self, packet: Packet | Mixture) -> None:
-        if not isinstance(packet, Packet | Mixture):
-            raise TypeError(f"packet must be a Packet or a thermal mixture, got {checks.shown(packet)}")
-        self._base = packet
+    def __init__(self, packet: Start) -> None:
+        self._base = as_start(packet)
         super().__init__(
             **{name: getattr(first_packet(packet), name) for name in (*PACKET_NUMBERS, "amplitudes")}
         )
 
     @property
-    def _value(self) -> Packet | Mixture:
+    def _value(self) -> Start:
         """The state that the traits now describe. Raises ValueError if all amplitudes are zero."""
         state, first = self._base, first_packet(self._base)
         if self.amplitudes != first.amplitudes:

@@ -8,38 +8,43 @@ from typing import Any
 
 import traitlets
 
-from ..core import checks
-from ..core.inputs.packet import Packet
-from ..core.inputs.settings import Settings
-from ..core.limits import Budget, Limits
-from ..core.runs.propagate import run
-from ..core.runs.result import Result
-from ..core.threads import one_thread
-from ..core.units import SCALED
+from ..base import checks
+from ..base.limits import Budget, Limits
+from ..base.threads import one_thread
+from ..base.units import SCALED, Units
 from ..presets import PRESETS
+from ..results.propagate import solve
+from ..results.result import Result
 from ..scenarios.names import full_name
 from ..scenarios.proposal import propose
 from ..scenarios.ranges import default_range
-from ..scenarios.scenario import FIELDS, Scenario, as_scenario, check_field, scenario_in
+from ..scenarios.scenario import FIELDS, Scenario, Subject, as_scenario, check_field, problem_of, scenario_in
+from ..scenarios.starts import WellStart
+from ..solvers.settings import Settings
+from ..system.packet import Packet, Start, as_start
+from ..system.potential import Potential
 from .exact import ExactSearch
 from .job import Job, message
 from .parts import BadValue, Checked, Model, PacketModel, PotentialModel
 
 _TIMES = 101
+_EXACT_PATIENCE = 5  # times the model's limit, since the exact answer is found in the background
 _WORDS_ONLY = ("ranges", "title", "note", "boundary")
 
 
-def _field(name: str) -> Checked:
+def _field(name: str) -> Checked[Any]:
     return Checked(check_field, getattr(PRESETS["morse"], name))
 
 
-def _scenario(potential: Any, packet: Any, t_final: Any, keywords: dict[str, Any]) -> Scenario:
+def _scenario(
+    potential: Subject | str | None, packet: Start | None, t_final: float | None, keywords: dict[str, Any]
+) -> Scenario:
     """Whatever is not given comes from the paper's Morse example, a preset, or a proposal for the potential."""
     if potential is None or isinstance(potential, str):
         potential = PRESETS[checks.choice("the preset", potential or "morse", PRESETS)]
     if scenario_in(potential) is None and (packet is None or t_final is None):
         units = keywords.get("units") or getattr(potential, "units", None) or SCALED
-        if not units._scaled and "mass" not in keywords:
+        if units != SCALED and "mass" not in keywords:
             raise ValueError(f"mass must be given, in {units.symbol('mass')}, for a curve in real units")
         potential = propose(potential, keywords.get("mass", 1.0), units)
         keywords = keywords | ({} if packet is None else {"note": ""})
@@ -65,16 +70,27 @@ class Simulation(Model):
     potential = Checked(
         lambda _, value: value if isinstance(value, PotentialModel) else PotentialModel(value)
     )
-    packet = Checked(lambda _, value: value if isinstance(value, PacketModel) else PacketModel(value))
-    t_final, mass, units = _field("t_final"), _field("mass"), _field("units")
-    basis_size, method, elements = _field("basis_size"), _field("method"), _field("elements")
-    taylor_order, tolerance = _field("taylor_order"), _field("tolerance")
-    start = _field("start")
-    level = _field("level")
-    temperature = _field("temperature")
-    shift = _field("shift")
-    well, near = _field("well"), _field("near")
-    ranges, title, note, boundary = _field("ranges"), _field("title"), _field("note"), _field("boundary")
+    packet = Checked(
+        lambda _, value: value if isinstance(value, PacketModel) else PacketModel(as_start(value))
+    )
+    t_final: Checked[float] = _field("t_final")
+    mass: Checked[float] = _field("mass")
+    units: Checked[Units] = _field("units")
+    basis_size: Checked[int | str] = _field("basis_size")
+    method: Checked[str] = _field("method")
+    elements: Checked[str] = _field("elements")
+    taylor_order: Checked[int | None] = _field("taylor_order")
+    tolerance: Checked[float | None] = _field("tolerance")
+    start: Checked[str] = _field("start")
+    level: Checked[int] = _field("level")
+    temperature: Checked[float] = _field("temperature")
+    shift: Checked[float] = _field("shift")
+    well: Checked[Potential | None] = _field("well")
+    near: Checked[float | None] = _field("near")
+    ranges: Checked[dict[str, tuple[float, float]]] = _field("ranges")
+    title: Checked[str] = _field("title")
+    note: Checked[str] = _field("note")
+    boundary: Checked[tuple[float, str] | None] = _field("boundary")
     #: Tight, so that no setting freezes the page. The exact answer may take five times as long.
     limits = Checked(
         lambda name, value: checks.instance(name, value, Limits), Limits(seconds=4, megabytes=150)
@@ -84,23 +100,26 @@ class Simulation(Model):
     #: Whether to find ``exact`` once the settings rest.
     show_exact = traitlets.Bool(True)
 
-    result: Any = traitlets.Instance(Result, allow_none=True, read_only=True)
+    result = traitlets.Instance(Result, allow_none=True, read_only=True)
     #: The grid's answer for the present settings, or None while there is none.
-    exact: Any = traitlets.Instance(Result, allow_none=True, read_only=True)
+    exact = traitlets.Instance(Result, allow_none=True, read_only=True)
     problem = traitlets.Unicode(read_only=True)
     #: Goes up once after each change has run its course. Views observe this alone.
     _revision = traitlets.Int(read_only=True)
 
     def __init__(
-        self, potential: Any = None, packet: Any = None, t_final: float | None = None, **keywords: Any
+        self,
+        potential: Subject | str | None = None,
+        packet: Start | None = None,
+        t_final: float | None = None,
+        **keywords: Any,
     ) -> None:
-        self._lock, self._held, self._setups = threading.RLock(), 1, 0
+        self._lock, self._held, self._loads = threading.RLock(), 1, 0
         self._jobs: weakref.WeakSet[Job] = weakref.WeakSet()
         self._search = ExactSearch(self._job(), self._found_exact)
-        self._key: Any = None
-        self._shown: Any = None
-        self._start: tuple[Any, Any] = None, None
-        self._gaussian: Result | None = None
+        self._key: object = None
+        self._shown: object = None
+        self._in_well: tuple[WellStart, Start] | None = None
         self._end: float | None = None
         own = {name: keywords.pop(name) for name in ("limits", "show_exact", "time") if name in keywords}
         scenario = _scenario(potential, packet, t_final, keywords)
@@ -138,7 +157,7 @@ class Simulation(Model):
         """A number by its name: ``model["D"]``, ``model["x0"]`` or ``model["t_final"]``."""
         return getattr(*self._owner(name))
 
-    def __setitem__(self, name: str, value: Any) -> None:
+    def __setitem__(self, name: str, value: object) -> None:
         setattr(*self._owner(name), value)
 
     def settle(self) -> None:
@@ -157,7 +176,7 @@ class Simulation(Model):
             self._held -= 1
             self._changed()
 
-    # What follows is for the views.
+    # Views reach what follows through a ``Link``.
 
     def _job(self) -> Job:
         self._jobs.add(job := Job(self._lock))
@@ -166,7 +185,7 @@ class Simulation(Model):
     def _full_name(self, name: str) -> str:
         return full_name(name, self.potential._traits_by_name)
 
-    def _owner(self, name: str) -> tuple[Any, str]:
+    def _owner(self, name: str) -> tuple[Model, str]:
         part, _, own = self._full_name(name).rpartition(".")
         if part == "potential":
             return self.potential, self.potential._traits_by_name[own]
@@ -179,18 +198,7 @@ class Simulation(Model):
             self._with(Packet(self.packet.x0, self.packet.p0, self.packet.width)), name
         )
 
-    @property
-    def _heller(self) -> Result | None:
-        """The result with the residual neglected. None where the classical path cannot be followed."""
-        if self._gaussian is None and self.result is not None:
-            with contextlib.suppress(ValueError):
-                settings = Settings(method="gwp", tolerance=self.result._settings.tolerance)
-                self._gaussian = run(
-                    self.result._problem, settings, 2, Budget(self.limits), self.result._path
-                )
-        return self._gaussian
-
-    def _live_ranges(self) -> dict[str, Any]:
+    def _live_ranges(self) -> dict[str, tuple[float, float]]:
         """Without those of a potential that has since been replaced."""
         live = {}
         for name, ends in self.ranges.items():
@@ -198,25 +206,25 @@ class Simulation(Model):
                 live[self._full_name(name)] = ends
         return live
 
-    def _with(self, packet: Any) -> Scenario:
+    def _with(self, packet: Start) -> Scenario:
         fields = {name: getattr(self, name) for name in FIELDS}
         fields["ranges"] = self._live_ranges()
         return Scenario(self.potential._value, packet, **fields)
 
     @traitlets.validate("time")
-    def _within_run(self, proposal: Any) -> float:
+    def _within_run(self, proposal: traitlets.Bunch) -> float:
         if not 0 <= proposal.value <= self.t_final and not (self._held and proposal.value == self._end):
             raise BadValue(f"time must be between 0 and t_final = {self.t_final:g}, got {proposal.value:g}")
         return float(proposal.value)
 
-    def _watch_part(self, change: Any) -> None:
+    def _watch_part(self, change: traitlets.Bunch) -> None:
         if isinstance(change.old, Model):
             with contextlib.suppress(KeyError, ValueError):
                 change.old.unobserve(self._changed)
         change.new.observe(self._changed)
-        self._setups += 1
+        self._loads += 1
 
-    def _changed(self, _: Any = None) -> None:
+    def _changed(self, _: object = None) -> None:
         with self._lock, one_thread:
             if self._held:
                 return
@@ -228,8 +236,10 @@ class Simulation(Model):
                 while (key := self._inputs()) != self._key:
                     self._key = key
                     self._solve()
-                if self.show_exact and not self.problem:
-                    self._search.start(self.result, Limits(5 * self.limits.seconds, self.limits.megabytes))
+                if self.show_exact and self.result and not self.problem:
+                    self._search.start(
+                        self.result, Limits(_EXACT_PATIENCE * self.limits.seconds, self.limits.megabytes)
+                    )
                 else:
                     self._search.stop()
             except KeyboardInterrupt:
@@ -239,7 +249,7 @@ class Simulation(Model):
             finally:
                 self._held -= 1
                 words = [getattr(self, name) for name in _WORDS_ONLY]
-                shown = self._key, self._setups, self.time, self.show_exact, words
+                shown = self._key, self._loads, self.time, self.show_exact, words
                 if shown != self._shown:
                     self._shown = shown
                     self._revise()
@@ -247,28 +257,29 @@ class Simulation(Model):
     def _revise(self) -> None:
         self.set_trait("_revision", self._revision + 1)
 
-    def _inputs(self) -> tuple[Any, ...]:
+    def _inputs(self) -> tuple[object, ...]:
         parts = self.potential._value, self.packet._base, tuple(self.packet.trait_values().values())
         return *parts, self.limits, *(getattr(self, name) for name in FIELDS if name not in _WORDS_ONLY)
 
     def _solve(self) -> None:
         self._search.stop()
         try:
-            scenario = self.scenario
-            if scenario.start != "packet" and self._start[0] != scenario._well_key:
-                self._start = scenario._well_key, scenario._in_well()
-            problem = scenario._problem(scenario._placed(self._start[1]))
-            path = self.result._path if self.result and self.result.method != "grid" else None
-            result = run(problem, Settings.of(self), _TIMES, Budget(self.limits), path)
+            problem = problem_of(self.scenario, self._start_in_well)
+            result = solve(problem, Settings.of(self), _TIMES, Budget(self.limits), self.result)
             result.trusted_until  # noqa: B018 - so that a failure of the estimate is a problem, too
         except Exception as error:  # a user's function may raise anything
             self._publish(exact=None, problem=message(error))
         else:
-            self._gaussian = None
             self._search.follow(result)
             self._publish(result=result, exact=self._search.found, problem="")
 
-    def _publish(self, **values: Any) -> None:
+    def _start_in_well(self, levels: WellStart) -> Start:
+        """Solved again only when the well or the levels change."""
+        if self._in_well is None or self._in_well[0] != levels:
+            self._in_well = levels, levels.solve()
+        return self._in_well[1]
+
+    def _publish(self, **values: object) -> None:
         """Set read-only traits together, so that an observer of one finds the others current."""
         with super().hold_trait_notifications():
             for name, value in values.items():

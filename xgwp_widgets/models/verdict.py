@@ -3,11 +3,14 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from ..core.doubts import CONVERGED, WRONG, ExtrapolationWarning
-from ..core.limits import Budget, Limits
-from ..core.runs.propagate import run
-from ..core.runs.result import Result
+from ..base.limits import Budget, Limits
+from ..base.units import suffix
+from ..base.warnings import CONVERGED, WRONG
+from ..results.propagate import solve
+from ..results.result import Result, accuracy_of, run_of
 from .simulation import Simulation
+
+_OFFER_MARGIN = 0.8  # a basis on offer aims this far below the error at which it would be called rough
 
 
 class Verdict(NamedTuple):
@@ -21,21 +24,19 @@ def _rough(error: float) -> str:
 
 
 def verdict(model: Simulation) -> Verdict:
-    if model.problem:
+    if model.problem or model.result is None:
         return Verdict("Cannot solve", model.problem)
-    result = model.result
-    error, unit = result._worst, result.units._suffix("time")
-    text = f"error about {_rough(error)} {result._route}"
-    if error > result._settings.threshold:
+    run, accuracy = run_of(model.result), accuracy_of(model.result)
+    error, unit = accuracy.largest, suffix("time", run.problem.units)
+    text = f"error about {_rough(error)} {run.description}"
+    if error > run.settings.trusted_error:
         above = "" if model.tolerance is None else f", above the tolerance of {model.tolerance:g}"
-        text += f"{above}. It holds only until t = {result.trusted_until:.3g}{unit}"
-    if error > WRONG and result.method == "xgwp":
+        text += f"{above}. It holds only until t = {accuracy.trusted_until:.3g}{unit}"
+    if error > WRONG and run.solver.truncated:
         text += ", given the Taylor order" if model.taylor_order else ", when the packet outgrows the basis"
 
-    cautions = []
-    if result.potential._domain()[1] < float("inf"):
-        cautions += [str(doubt) for doubt in result._doubts if isinstance(doubt, ExtrapolationWarning)]
-    if model.boundary and (time := result._exit_time(high=model.boundary[0])) is not None:
+    cautions = [str(accuracy.extrapolation)] if accuracy.extrapolation else []
+    if model.boundary and (time := accuracy.exit_time(high=model.boundary[0])) is not None:
         cautions.append(f"from t = {time:.3g}{unit} the packet is past {model.boundary[1]}")
     return Verdict(
         "Converged" if error < CONVERGED else "Rough" if error <= WRONG else "Wrong", text, tuple(cautions)
@@ -44,13 +45,15 @@ def verdict(model: Simulation) -> Verdict:
 
 def sufficient_size(result: Result, limits: Limits) -> int | None:
     """A basis size with which this run is converged, or None if there is none that stays quick."""
-    own = result._settings
-    aim = min(own.threshold, 0.8 * CONVERGED)
-    search = replace(own, basis_size="auto", method="xgwp", tolerance=aim)
-    found = run(result._problem, search, 2, Budget(limits))
-    if found._worst > aim:
+    problem, own = run_of(result).problem, run_of(result).settings
+    tolerance = min(own.trusted_error, _OFFER_MARGIN * CONVERGED)
+    found = solve(
+        problem, replace(own, basis_size="auto", method="xgwp", tolerance=tolerance), 2, Budget(limits)
+    )
+    if accuracy_of(found).largest > tolerance:
         return None
     # Try it as the model will run it, so that the offer is sure to work.
-    offer = replace(own, basis_size=found.basis_size, method="xgwp")
-    trial = run(result._problem, offer, result.times, Budget(limits))
-    return found.basis_size if trial._worst < min(own.threshold, CONVERGED) else None
+    trial = solve(
+        problem, replace(own, basis_size=found.basis_size, method="xgwp"), result.times, Budget(limits)
+    )
+    return found.basis_size if accuracy_of(trial).largest < min(own.trusted_error, CONVERGED) else None

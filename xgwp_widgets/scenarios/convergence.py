@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from ..core import checks
-from ..core.checks import Array
-from ..core.hermite import MAX_BASIS
-from ..core.inputs.settings import Settings
-from ..core.limits import Budget, LimitError, Limits
-from ..core.runs.propagate import run
-from ..core.runs.result import Result
-from .scenario import as_scenario
+from ..base import checks
+from ..base.checks import Array
+from ..base.hermite import MAX_BASIS
+from ..base.limits import Budget, LimitError, Limits
+from ..results.propagate import solve
+from ..results.result import Result, accuracy_of
+from ..solvers.settings import Settings
+from ..system.packet import Start
+from .scenario import Subject, as_scenario, problem_of
 
 _LADDER = (1, 2, 4, 6, 8, 12, 16, 20, 24, 32, 48, 64, 96, 128)
 
@@ -35,8 +36,8 @@ class Convergence:
 
 
 def convergence(
-    potential: Any,
-    packet: Any = None,
+    potential: Subject,
+    packet: Start | None = None,
     t_final: float | None = None,
     *,
     sizes: Sequence[int] | None = None,
@@ -50,7 +51,7 @@ def convergence(
     The default ladder ends early where ``limits`` would be passed.
     """
     scenario = as_scenario(potential, packet, t_final, keywords)
-    problem = scenario._problem(scenario.initial_state())
+    problem = problem_of(scenario)
     least = problem.size_for(0.3)
     wanted = [least, *(size for size in _LADDER if size > least)] if sizes is None else sizes
     ladder = sorted({checks.integer("each of sizes", size, 1, MAX_BASIS) for size in wanted})
@@ -62,8 +63,8 @@ def convergence(
     for size in ladder:
         settings = Settings(size, "xgwp", scenario.elements, scenario.taylor_order, tolerance)
         try:
-            result = run(problem, settings, 101, budget, runs[0]._path if runs else None)
-            errors.append(result._worst)
+            result = solve(problem, settings, 101, budget, runs[0] if runs else None)
+            errors.append(accuracy_of(result).largest)
         except LimitError:
             if sizes is not None or len(runs) < 2:
                 raise

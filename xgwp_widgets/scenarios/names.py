@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from ..core import checks
+from ..base import checks
 
 PACKET_NUMBERS = ("x0", "p0", "width")
 RUN_NUMBERS = ("t_final", "basis_size", "mass", "level", "temperature", "shift", "tolerance", "taylor_order")

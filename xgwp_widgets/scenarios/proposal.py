@@ -2,25 +2,24 @@
 
 import contextlib
 import math
-from typing import Any
 
 import numpy as np
 
-from ..core import checks
-from ..core.doubts import CONVERGED
-from ..core.inputs.functions import as_potential
-from ..core.inputs.packet import Packet
-from ..core.inputs.potential import Potential
-from ..core.levels.well import Well
-from ..core.limits import Limits
-from ..core.units import SCALED, Units
+from ..base import checks
+from ..base.limits import Limits
+from ..base.units import SCALED, Units
+from ..base.warnings import CONVERGED
+from ..results.result import accuracy_of
+from ..solvers.levels.well import Well
+from ..system.packet import Packet
+from ..system.potential import Potential, domain, in_units
 from .ranges import rounded
 from .scenario import Scenario
 
 
-def propose(potential: Any, mass: float = 1.0, units: Units = SCALED) -> Scenario:
+def propose(potential: object, mass: float = 1.0, units: Units = SCALED) -> Scenario:
     """A swing in the deepest well if there is one, or else a run at a barrier or down a slope."""
-    curve = as_potential(potential)._in_units(checks.instance("units", units, Units))
+    curve = in_units(potential, units)
     kinetic = units.kinetic(checks.positive("mass", mass))
     try:
         well = Well(curve, None, kinetic)
@@ -38,7 +37,10 @@ def propose(potential: Any, mass: float = 1.0, units: Units = SCALED) -> Scenari
     for share in 1, 0.5:
         trial = full.replace(t_final=rounded(share * full.t_final))
         with contextlib.suppress(ValueError):
-            if trial.propagate(check=False, times=2, limits=Limits(seconds=1))._worst < CONVERGED:
+            if (
+                accuracy_of(trial.propagate(check=False, times=2, limits=Limits(seconds=1))).largest
+                < CONVERGED
+            ):
                 return trial
     return full.replace(method="grid", tolerance=1e-3)
 
@@ -55,7 +57,7 @@ def _swing(well: Well) -> tuple[Packet, float, str]:
 
 
 def _unbound(curve: Potential, kinetic: float) -> tuple[Packet, float, str]:
-    low, high = curve._domain()
+    low, high = domain(curve)
     tabulated = math.isfinite(high - low)
     x = np.linspace(low, high, 2001) if tabulated else np.linspace(-40, 40, 8001)
     u = curve(x)

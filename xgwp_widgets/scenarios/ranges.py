@@ -2,7 +2,7 @@
 
 import math
 
-from ..core.inputs.packet import first_packet
+from ..system.packet import first_packet
 from .scenario import Scenario
 
 

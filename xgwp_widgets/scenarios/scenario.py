@@ -1,22 +1,24 @@
 """A scenario: everything that a user chose, as one immutable value."""
 
 import dataclasses
-import os
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, ClassVar
+from typing import Any, Protocol
 
-from ..core import checks
-from ..core.inputs.functions import as_potential
-from ..core.inputs.packet import Mixture, Packet, first_packet, moved
-from ..core.inputs.potential import Potential
-from ..core.inputs.problem import Problem
-from ..core.inputs.settings import SETTINGS, Settings
-from ..core.levels.eigenstates import MAX_LEVELS, eigenstates, thermal
-from ..core.runs.propagate import propagate
-from ..core.runs.result import Result
-from ..core.units import SCALED, Units
+from ..base import checks
+from ..base.units import SCALED, Units
+from ..io import document
+from ..io.files import Target, write_bytes
+from ..results.propagate import propagate
+from ..results.result import Result, run_of
+from ..solvers.levels.eigenstates import MAX_LEVELS
+from ..solvers.settings import SETTINGS, Settings
+from ..system.packet import Mixture, Packet, Start, as_start, first_packet, moved
+from ..system.potential import PlainFunction, Potential, as_potential
+from ..system.problem import Problem
+from . import saved
 from .names import full_name
+from .starts import WellStart
 
 STARTS = ("packet", "level", "thermal")
 
@@ -66,12 +68,8 @@ class Scenario:
     note: str = ""
     boundary: tuple[float, str] | None = None
 
-    #: The io layer fills this in, as it does for a result.
-    _writer: ClassVar[Callable[[Any, str | os.PathLike[str]], None]]
-
     def __post_init__(self) -> None:
-        if not isinstance(self.packet, Packet | Mixture):
-            raise TypeError(f"packet must be a Packet or a thermal mixture, got {checks.shown(self.packet)}")
+        as_start(self.packet)
         if self.start is None:
             given = [
                 name for name in ("level", "temperature", "shift") if check_field(name, getattr(self, name))
@@ -79,7 +77,7 @@ class Scenario:
             object.__setattr__(self, "start", start_for(given, "packet"))
         potential = as_potential(self.potential)
         checked = {name: check_field(name, getattr(self, name)) for name in FIELDS if name != "ranges"}
-        ranges = check_field("ranges", self.ranges)
+        ranges = _check_ranges(self.ranges)
         checked["ranges"] = {full_name(name, potential.parameters): ends for name, ends in ranges.items()}
         for name, value in (checked | {"potential": potential}).items():
             object.__setattr__(self, name, value)
@@ -122,7 +120,7 @@ class Scenario:
 
     def initial_state(self) -> Packet | Mixture:
         """The state that the run starts from."""
-        return self._placed(self._in_well())
+        return initial_state(self)
 
     def propagate(self, **keywords: Any) -> Result:
         """Solve it. Keywords of ``propagate`` or of ``replace`` override the scenario's own."""
@@ -131,42 +129,9 @@ class Scenario:
         own = {name: getattr(new, name) for name in (*SETTINGS, "mass", "units")}
         return propagate(new.potential, new.initial_state(), new.t_final, **own | asked)
 
-    @classmethod
-    def _of(cls, run: Result) -> "Scenario":
-        settings = dataclasses.asdict(run._settings)
-        return cls(run.potential, run.packet, run.t_final, mass=run.mass, units=run.units, **settings)
-
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def save(self, path: Target) -> None:
         """Write the scenario to a JSON file, which ``load`` opens."""
-        Scenario._writer(self, path)
-
-    def _problem(self, start: Packet | Mixture) -> Problem:
-        return Problem(self.potential, start, self.t_final, self.mass, self.units)
-
-    @property
-    def _well_key(self) -> tuple[Any, ...]:
-        """All that ``_in_well`` depends on."""
-        how_high = self.level if self.start == "level" else self.temperature
-        return self.start, self.well or self.potential, self.near, self.mass, self.units, how_high
-
-    def _in_well(self) -> Packet | Mixture:
-        if self.start == "packet":
-            return self.packet
-        well = self.well or self.potential
-        where: dict[str, Any] = {"near": self.near, "mass": self.mass, "units": self.units}
-        if self.start == "thermal":
-            return thermal(well, self.units.boltzmann * self.temperature, **where)
-        try:
-            return eigenstates(well, self.level + 1, **where).packets[-1]
-        except ValueError as error:
-            raise ValueError(
-                f"level {self.level} needs {self.level + 1} levels of the well: {error}"
-            ) from None
-
-    def _placed(self, state: Packet | Mixture) -> Packet | Mixture:
-        if self.start == "packet":
-            return self.packet
-        return moved(state, x0=first_packet(state).x0 + self.shift, p0=first_packet(self.packet).p0)
+        write_bytes(path, scenario_bytes(self))
 
 
 #: The fields besides the potential and the packet.
@@ -187,10 +152,10 @@ def start_for(names: Collection[str], start: str) -> str:
     return start
 
 
-def check_field(name: str, value: Any) -> Any:
+def check_field(name: str, value: object) -> object:
     """One of ``FIELDS``, checked and in its stored form."""
     if name in SETTINGS:
-        return getattr(Settings(**{name: value}), name)
+        return getattr(Settings(**{name: value}), name)  # type: ignore[arg-type]
     if value is None and name in ("well", "near", "boundary"):
         return None
     match name:
@@ -209,9 +174,7 @@ def check_field(name: str, value: Any) -> Any:
         case "well":
             return as_potential(value)
         case "ranges":
-            return {
-                key: check_range(key, ends) for key, ends in checks.instance(name, value, Mapping).items()
-            }
+            return _check_ranges(value)
         case "boundary":
             if not isinstance(value, tuple | list) or len(value) != 2:
                 raise TypeError(f"boundary must be (x, text), got {checks.shown(value)}")
@@ -221,23 +184,75 @@ def check_field(name: str, value: Any) -> Any:
             return checks.instance(name, value, str)
 
 
-def check_range(name: str, ends: Any) -> tuple[float, float]:
+def _check_ranges(ranges: object) -> dict[str, tuple[float, float]]:
+    return {key: check_range(key, ends) for key, ends in checks.mapping("ranges", ranges).items()}
+
+
+def check_range(name: str, ends: object) -> tuple[float, float]:
     values = checks.vector(f"the range of {name}", ends).tolist()
     if len(values) != 2 or not 0 < values[1] - values[0] < 1e300:
         raise ValueError(f"the range of {name} must be (low, high) with low < high, got {checks.shown(ends)}")
     return values[0], values[1]
 
 
-def scenario_in(source: Any) -> Scenario | None:
+def well_start(scenario: Scenario) -> WellStart | None:
+    """The levels that it starts from. None if it starts from its packet."""
+    if scenario.start == "packet":
+        return None
+    level, temperature = (scenario.level, 0.0) if scenario.start == "level" else (None, scenario.temperature)
+    well = scenario.well or scenario.potential
+    return WellStart(well, scenario.near, scenario.mass, scenario.units, level, temperature)
+
+
+def initial_state(scenario: Scenario, solve: Callable[[WellStart], Start] = WellStart.solve) -> Start:
+    if (levels := well_start(scenario)) is None:
+        return scenario.packet
+    state = solve(levels)
+    return moved(state, x0=first_packet(state).x0 + scenario.shift, p0=first_packet(scenario.packet).p0)
+
+
+def problem_of(scenario: Scenario, solve: Callable[[WellStart], Start] = WellStart.solve) -> Problem:
+    """``solve`` finds a start from levels, and may remember the last."""
+    return Problem(
+        scenario.potential, initial_state(scenario, solve), scenario.t_final, scenario.mass, scenario.units
+    )
+
+
+def scenario_entries(scenario: Scenario) -> document.Entries:
+    return saved.to_entries({name: getattr(scenario, name) for name in ("potential", "packet", *FIELDS)})
+
+
+def scenario_bytes(scenario: Scenario) -> bytes:
+    return document.dump("scenario", scenario_entries(scenario))
+
+
+class HasScenario(Protocol):
+    @property
+    def scenario(self) -> Scenario: ...
+
+
+#: What may stand for the potential, with the packet and the final time then left out.
+Subject = Potential | PlainFunction | Scenario | Result | HasScenario
+
+
+def scenario_in(source: object) -> Scenario | None:
     """A scenario itself, or that of a result or a model."""
-    found = Scenario._of(source) if isinstance(source, Result) else getattr(source, "scenario", source)
+    if isinstance(source, Result):
+        settings = dataclasses.asdict(run_of(source).settings)
+        return Scenario(
+            source.potential, source.packet, source.t_final, mass=source.mass, units=source.units, **settings
+        )
+    found = getattr(source, "scenario", source)
     return found if isinstance(found, Scenario) else None
 
 
-def as_scenario(potential: Any, packet: Any, t_final: Any, keywords: Mapping[str, Any]) -> Scenario:
+def as_scenario(
+    potential: Subject, packet: Start | None, t_final: float | None, keywords: Mapping[str, Any]
+) -> Scenario:
     """The arguments of ``propagate``, or in their place anything that has a scenario."""
     if (given := scenario_in(potential)) is None:
-        return Scenario(potential, packet, t_final, **keywords)
+        start = as_start(packet)
+        return Scenario(as_potential(potential), start, checks.positive("t_final", t_final), **keywords)
     overrides = {
         name: value for name, value in (("packet", packet), ("t_final", t_final)) if value is not None
     }

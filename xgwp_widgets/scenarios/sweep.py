@@ -9,12 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core import checks
-from ..core.checks import Array
-from ..core.doubts import CONVERGED, WRONG
-from ..core.limits import Limits
+from ..base import checks
+from ..base.checks import Array
+from ..base.limits import Limits
+from ..base.warnings import CONVERGED, WRONG
+from ..results.result import accuracy_of
+from ..system.packet import Start
 from .names import WHOLE_NUMBERS, full_name
-from .scenario import Scenario, as_scenario, start_for
+from .scenario import Scenario, Subject, as_scenario, start_for
 
 MAX_POINTS = 1_000_000
 
@@ -46,7 +48,7 @@ class Sweep:
         return "Sweep of {}: {} converged, {} wrong, {} failed".format(axes, *counts)
 
 
-def _cell(names: tuple[str, ...], values: tuple[Array, ...], index: tuple[int, ...]) -> dict[str, Any]:
+def _cell(names: tuple[str, ...], values: tuple[Array, ...], index: tuple[int, ...]) -> dict[str, float]:
     numbers = {name: axis[i].item() for name, axis, i in zip(names, values, index, strict=True)}
     return {name: int(v) if name in WHOLE_NUMBERS and v == int(v) else v for name, v in numbers.items()}
 
@@ -55,17 +57,17 @@ def _failure(error: Exception) -> tuple[float, float, str]:
     return math.nan, math.nan, str(error) or type(error).__name__
 
 
-def _solve(scenario: Scenario, changes: dict[str, Any], limits: Limits | None) -> tuple[float, float, str]:
+def _solve(scenario: Scenario, changes: dict[str, float], limits: Limits | None) -> tuple[float, float, str]:
     try:
         run = scenario.replace(**changes).propagate(check=False, times=2, limits=limits)
-        return run._worst, run.trusted_until, ""
+        return accuracy_of(run).largest, run.trusted_until, ""
     except Exception as error:  # a user's function may raise anything
         return _failure(error)
 
 
 def _outcomes(
-    scenario: Scenario, cells: list[dict[str, Any]], limits: Limits | None, executor: Executor | None
-) -> Iterator[Any]:
+    scenario: Scenario, cells: list[dict[str, float]], limits: Limits | None, executor: Executor | None
+) -> Iterator[tuple[float, float, str]]:
     if executor is None:
         yield from (_solve(scenario, cell, limits) for cell in cells)
         return
@@ -82,8 +84,8 @@ def _outcomes(
 
 
 def sweep(
-    potential: Any,
-    packet: Any = None,
+    potential: Subject,
+    packet: Start | None = None,
     t_final: float | None = None,
     *,
     over: Mapping[str, ArrayLike],
@@ -107,9 +109,7 @@ def sweep(
         Whether to show a progress bar, or a function to call with (done, total).
     """
     scenario = as_scenario(potential, packet, t_final, keywords)
-    names = tuple(
-        full_name(name, scenario.potential.parameters) for name in checks.instance("over", over, Mapping)
-    )
+    names = tuple(full_name(name, scenario.potential.parameters) for name in checks.mapping("over", over))
     if len(names) not in (1, 2) or len(set(names)) < len(names):
         raise ValueError(f"over must name one or two different parameters, got {list(over)}")
     start_for(names, str(scenario.start))  # refuses a parameter that would change nothing

@@ -1,7 +1,6 @@
 """Freeing widgets, which ipywidgets keeps alive until each one is closed."""
 
 from collections.abc import Callable, Iterator
-from typing import Any
 
 import ipywidgets as w
 
@@ -19,7 +18,7 @@ class Owner(w.VBox):
             _free_parts(self, super().close)
 
 
-def _held(value: Any) -> Iterator[w.Widget]:
+def _held(value: object) -> Iterator[w.Widget]:
     if isinstance(value, w.Widget):
         yield value
     elif isinstance(value, dict | list | tuple):

@@ -3,11 +3,12 @@
 import contextlib
 from collections.abc import Callable
 from contextvars import ContextVar
-from typing import Any
 
 import ipywidgets as w
 import numpy as np
+from traitlets import Bunch
 
+from ..models.link import Link
 from ..models.simulation import Simulation
 
 
@@ -25,7 +26,7 @@ _burst: ContextVar[_Burst | None] = ContextVar("burst", default=None)
 
 def follow(model: Simulation, refresh: Callable[[], None]) -> None:
     """Call ``refresh`` after each change of the model."""
-    model.observe(_refresh_all, "_revision")  # traitlets keeps it once
+    Link(model).watch(_refresh_all)
     _followers.setdefault(model, []).append(refresh)
 
 
@@ -34,11 +35,10 @@ def unfollow(model: Simulation, refresh: Callable[[], None]) -> None:
         _followers[model].remove(refresh)
         if not _followers[model]:
             del _followers[model]
-            with contextlib.suppress(KeyError, ValueError):
-                model.unobserve(_refresh_all, "_revision")
+            Link(model).unwatch(_refresh_all)
 
 
-def _refresh_all(change: Any) -> None:
+def _refresh_all(change: Bunch) -> None:
     token = _burst.set(burst := _Burst())
     try:
         for refresh in list(_followers[change.owner]):
@@ -51,7 +51,7 @@ def _refresh_all(change: Any) -> None:
             hold.close()
 
 
-def put(widget: w.Widget, **values: Any) -> None:
+def put(widget: w.Widget, **values: object) -> None:
     """Set those traits that differ, in one message."""
     if changed := {name: value for name, value in values.items() if not _same(getattr(widget, name), value)}:
         with widget.hold_sync():
@@ -59,7 +59,7 @@ def put(widget: w.Widget, **values: Any) -> None:
                 setattr(widget, name, value)
 
 
-def post(widget: w.Widget, **values: Any) -> None:
+def post(widget: w.Widget, **values: object) -> None:
     """Like ``put``, but the message waits until every view of the model has drawn.
 
     Given them in one burst, the browser paints one picture and not several half-finished ones.
@@ -70,7 +70,7 @@ def post(widget: w.Widget, **values: Any) -> None:
     put(widget, **values)
 
 
-def _same(old: Any, new: Any) -> bool:
+def _same(old: object, new: object) -> bool:
     if isinstance(old, np.ndarray) or isinstance(new, np.ndarray):
-        return np.shape(old) == np.shape(new) and bool((old == new).all())
+        return np.array_equal(np.asarray(old), np.asarray(new))
     return bool(old == new)

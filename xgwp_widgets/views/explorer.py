@@ -5,9 +5,10 @@ from typing import Any
 
 import ipywidgets as w
 
-from ..core import checks
+from ..base import checks
 from ..models.simulation import Simulation
 from ..presets import PRESETS
+from ..scenarios.scenario import Subject
 from .controls.export import ExportControls
 from .controls.files import FileControls
 from .controls.packet import PacketControls
@@ -17,18 +18,20 @@ from .controls.run import RunControls
 from .controls.status_line import StatusLine
 from .controls.time import TimeControl
 from .dispatch import put
-from .panels.averages import AveragesPanel
 from .panels.convergence import ConvergencePanel
 from .panels.density import DensityPanel
 from .panels.map import MapPanel
-from .panels.momentum import MomentumPanel
 from .panels.panel import HEIGHT, Panel
 from .panels.phase_space import PhaseSpacePanel
-from .panels.population import PopulationPanel
-from .panels.potential import PotentialPanel
+from .panels.plain import (
+    AveragesPanel,
+    MomentumPanel,
+    PopulationPanel,
+    PotentialPanel,
+    SpectrumPanel,
+    SqueezingPanel,
+)
 from .panels.space_time import SpaceTimePanel
-from .panels.spectrum import SpectrumPanel
-from .panels.squeezing import SqueezingPanel
 from .parts import beside, grid, menu, row, text
 from .view import View
 
@@ -55,17 +58,18 @@ class Explorer(View):
     a preset's name, a scenario, a potential, or a plain function whose keywords become sliders.
     """
 
-    def __init__(self, model: Any = None, *arguments: Any, **keywords: Any) -> None:
+    def __init__(self, model: Subject | str | None = None, *arguments: Any, **keywords: Any) -> None:
         model = keywords.pop("potential", None) if model is None else model
-        self._owns_model = not isinstance(model, Simulation) or bool(arguments or keywords)
-        super().__init__(Simulation(model, *arguments, **keywords) if self._owns_model else model)
+        given = model if isinstance(model, Simulation) and not (arguments or keywords) else None
+        self._owns_model = given is None
+        super().__init__(given or Simulation(model, *arguments, **keywords))
         model = self.model
-        self._setup = model._setups
+        self._setup = self._link.loads
         # The views of each tab that has been opened, by its title. A tab is built when it is first opened.
         self._views: dict[str, list[View]] = {}
         self._examples = menu([], "Load a ready-made example")
         self._examples.layout.flex, self._examples.layout.min_width = "1 1 0", "0"
-        self._on(self._examples, lambda key: key and model.load(key))
+        self._on(self._examples, lambda key: self.model.load(key) if key else None)
         self._status, self._note = StatusLine(model), w.HTML(layout={"margin": "6px 8px 0 2px"})
         pages = [w.VBox(layout={"min_height": f"{2 * HEIGHT}px", "overflow": "visible"}) for _ in _TABS]
         self._tabs = w.Tab(pages, titles=list(_TABS), layout={"margin": "0"}).add_class("xw-tabs")
@@ -96,7 +100,7 @@ class Explorer(View):
     def _panels_in_view(self) -> list[Panel]:
         return [view for view in self._views[self.tab] if isinstance(view, Panel)]
 
-    def _open_tab(self, _: Any = None) -> None:
+    def _open_tab(self, _: object = None) -> None:
         for title, views in self._views.items():
             for view in views:
                 if isinstance(view, Panel):
@@ -119,11 +123,11 @@ class Explorer(View):
         put(self._examples, value=key)
         put(self._note, value=text(model.note))
         # A new potential of one's own is there to be seen.
-        if self._setup != model._setups and self.tab == "Your potential":
+        if self._setup != self._link.loads and self.tab == "Your potential":
             self.tab = "Motion"
-        self._setup = model._setups
+        self._setup = self._link.loads
 
     def _let_go(self) -> None:
         if self._owns_model:
-            self.model._search.stop()
+            self._link.stop_exact()
         super()._let_go()

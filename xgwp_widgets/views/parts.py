@@ -1,8 +1,7 @@
 """Small pieces of a screen, and ways to lay them out."""
 
 import html
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
 
 import ipywidgets as w
 
@@ -49,11 +48,11 @@ def row(*children: w.Widget, wrap: bool = True) -> w.HBox:
     )
 
 
-def show(widget: w.Widget, shown: Any) -> None:
+def show(widget: w.Widget, shown: object) -> None:
     put(widget.layout, display=None if shown else "none")
 
 
-def attempt(act: Callable[[], Any], report: w.HTML) -> None:
+def attempt(act: Callable[[], object], report: w.HTML) -> None:
     """Do something for the user, and put the reason in ``report`` if it fails."""
     report.value = ""
     try:
@@ -63,7 +62,7 @@ def attempt(act: Callable[[], Any], report: w.HTML) -> None:
 
 
 def menu(
-    options: list[tuple[str, Any]], tooltip: str, description: str = "", width: str = "auto"
+    options: Sequence[tuple[str, object]], tooltip: str, description: str = "", width: str = "auto"
 ) -> w.Dropdown:
     return w.Dropdown(
         options=options,

@@ -6,8 +6,9 @@ from typing import Any
 
 import ipywidgets as w
 
-from ..core import checks
+from ..base import checks
 from ..models.job import Job
+from ..models.link import Link
 from ..models.simulation import Simulation
 from .closing import Owner
 from .dispatch import follow, unfollow
@@ -22,6 +23,7 @@ class View(Owner):
 
     def __init__(self, model: Simulation, **layout: str) -> None:
         self.model: Simulation = checks.instance("model", model, Simulation)
+        self._link = Link(model)
         self._syncing = False
         self._jobs: list[Job] = []
         super().__init__(layout={"min_width": "0", "overflow": "visible", "flex": "0 0 auto"} | layout)
@@ -33,7 +35,7 @@ class View(Owner):
         follow(self.model, self._follow)
         self._follow()
 
-    def _follow(self, _: Any = None) -> None:
+    def _follow(self, _: object = None) -> None:
         with self._quietly():
             self._refresh()
 
@@ -62,7 +64,7 @@ class View(Owner):
         return button
 
     def _job(self) -> Job:
-        self._jobs.append(job := self.model._job())
+        self._jobs.append(job := self._link.job())
         return job
 
     def _let_go(self) -> None:

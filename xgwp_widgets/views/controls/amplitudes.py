@@ -5,12 +5,12 @@ import math
 
 import ipywidgets as w
 
-from ...core.hermite import MAX_BASIS
+from ...base.hermite import MAX_BASIS
 from ...models.simulation import Simulation
+from ...plots.style import symbol
 from ..closing import free
 from ..dispatch import put
 from ..parts import row, show, text
-from ..style import symbol
 from ..view import View
 from .track import Track
 
@@ -25,7 +25,7 @@ class AmplitudeControls(View):
         super().__init__(model)
         self.sizes: list[Track] = []
         self.phases: list[Track] = []
-        self._asked, self._setup = _SHOWN, model._setups
+        self._asked, self._setup = _SHOWN, self._link.loads
         self._rows, self._rest = w.VBox(layout={"max_height": "212px", "overflow": "hidden auto"}), w.HTML()
         self.more = self._button("More aₙ", "Show sliders for two more oscillator states", self._more)
         self.more.layout.height, self.more.layout.padding = "22px", "0 8px"
@@ -75,7 +75,7 @@ class AmplitudeControls(View):
 
     def _refresh(self) -> None:
         amplitudes, rows = self.model.packet.amplitudes, list(self._rows.children)
-        fresh, self._setup = self._setup != self.model._setups, self.model._setups
+        fresh, self._setup = self._setup != self._link.loads, self._link.loads
         count = self._asked = max(_SHOWN if fresh else self._asked, min(len(amplitudes), _MOST_UNASKED))
         put(self._rows, children=(*rows[:count], *map(self._add_row, range(len(rows), count))))
         for unused in rows[count:]:

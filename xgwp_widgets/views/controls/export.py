@@ -10,6 +10,7 @@ from ..dispatch import put
 from ..download import offer
 from ..panels.panel import Panel
 from ..parts import attempt, menu
+from ..plotting.figure import Figure
 from ..view import View
 
 
@@ -31,11 +32,13 @@ class ExportControls(View):
         )
         self._build(self.menu)
 
+    def _figures(self) -> list[Figure]:
+        return [figure for panel in self._panels() for figure in panel._figures]
+
     def list_figures(self) -> None:
-        figures = [(panel, plot) for panel in self._panels() for plot in panel._plots]
         options = [
-            (f"{plot.name} as {kind.upper()}", (k, kind))
-            for k, (_, plot) in enumerate(figures)
+            (f"{figure.name} as {kind.upper()}", (k, kind))
+            for k, figure in enumerate(self._figures())
             for kind in ("png", "svg", "csv")
         ]
         with self._quietly():
@@ -45,11 +48,11 @@ class ExportControls(View):
     def _export(self, index: int, kind: str) -> None:
         with self._quietly():
             self.menu.index = 0
-        panel, plot = [(panel, plot) for panel in self._panels() for plot in panel._plots][index]
-        if self.model.problem or "xw-stale" in plot.figure._dom_classes:
+        figure = self._figures()[index]
+        if self.model.problem or figure.stale or figure.shown is None:
             raise ValueError("this figure does not show the present settings, so it is not exported")
-        name = f"{plot.name.lower().replace(' ', '_')}.{kind}"
+        name = f"{figure.name.lower().replace(' ', '_')}.{kind}"
         if kind == "csv":
-            offer(self.report, name, csv_bytes(panel.columns() if len(panel._plots) == 1 else plot.columns()))
+            offer(self.report, name, csv_bytes(figure.shown.columns()))
         else:
-            plot.figure.save_png(name, scale=3) if kind == "png" else plot.figure.save_svg(name)
+            figure.widget.save_png(name, scale=3) if kind == "png" else figure.widget.save_svg(name)

@@ -4,13 +4,13 @@ from collections.abc import Callable, Mapping
 
 import ipywidgets as w
 
-from ...core.runs.result import Result
-from ...io.csv_file import csv_bytes, result_columns
-from ...io.result_file import result_bytes
-from ...io.saving import load
-from ...io.scenario_file import scenario_bytes
+from ...io.csv_file import csv_bytes
 from ...models.simulation import Simulation
-from ...scenarios.scenario import Scenario
+from ...results.export import columns_in_time
+from ...results.result import Result, accuracy_of
+from ...results.saved import result_bytes
+from ...scenarios.loading import load
+from ...scenarios.scenario import Scenario, scenario_bytes
 from ..dispatch import put
 from ..download import offer, uploader
 from ..parts import heading, row, text
@@ -49,12 +49,12 @@ class FileControls(View):
             "Save result": (
                 "result.npz",
                 "Download the whole run, for xw.load in Python",
-                lambda: result_bytes(self._result()),
+                lambda: result_bytes(accuracy_of(self._result())),
             ),
             "Curves in time": (
                 "curves.csv",
                 "Download averages, squeezing, error and populations for a spreadsheet",
-                lambda: csv_bytes(result_columns(self._result())),
+                lambda: csv_bytes(columns_in_time(self._result())),
             ),
         }
         self.buttons = {label: self._download(label, *details) for label, details in downloads.items()}
@@ -73,7 +73,7 @@ class FileControls(View):
         return self._button(label, tooltip, lambda: offer(self.report, name, make()), self.report)
 
     def _result(self) -> Result:
-        if self.model.problem:
+        if self.model.problem or self.model.result is None:
             raise ValueError(f"there is no result for these settings: {self.model.problem}")
         return self.model.result
 

@@ -18,7 +18,7 @@ class PotentialControls(View):
         self._build(heading("Potential"), self._sliders)
 
     def _refresh(self) -> None:
-        names = [f"potential.{name}" for name in self.model.potential._traits_by_name]
+        names = [f"potential.{name}" for name in self._link.loaded_potential.parameters]
         old = self._sliders.children
         if names != [slider._name for slider in old]:
             self._sliders.children = [InnerSlider(self.model, name) for name in names]

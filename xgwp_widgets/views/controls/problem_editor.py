@@ -2,17 +2,17 @@
 
 import dataclasses
 import html
-from typing import Any
+from typing import cast
 
 import ipywidgets as w
 
-from ...core.inputs.potential import Potential
-from ...core.units import ATOMIC, MOLECULAR, SCALED, UNITS, Units
-from ...io.formula import Formula
+from ...base.units import ATOMIC, MOLECULAR, SCALED, UNITS, Units
 from ...io.numbers import typed_number
-from ...io.tabulated import Tabulated
 from ...models.simulation import Simulation
 from ...scenarios.proposal import propose
+from ...system.formula import Formula, typeset, with_defaults
+from ...system.potential import Potential
+from ...system.tabulated import Tabulated
 from ..dispatch import put
 from ..download import uploader
 from ..parts import attempt, heading, menu, row, show, text
@@ -42,7 +42,7 @@ class ProblemEditor(View):
     def __init__(self, model: Simulation) -> None:
         super().__init__(model)
         self._file: tuple[str, bytes] | None = None
-        self._setup: Any = None
+        self._setup: object = None
         report = self.report = w.HTML()
         self.units = menu(_SYSTEMS, "The units of the formula, the sliders and the axes", "Units")
         self.mass = _box(
@@ -115,13 +115,13 @@ class ProblemEditor(View):
     def _ask_mass(self, units: Units) -> None:
         put(
             self.mass,
-            value="1" if units._scaled else "",
+            value="1" if units == SCALED else "",
             description=f"Mass ({units.symbol('mass')})".replace(" ()", ""),
         )
 
     def _refresh(self) -> None:
         model = self.model
-        if self._setup == (setup := (model._setups, model.units, model.mass)):
+        if self._setup == (setup := (self._link.loads, model.units, model.mass)):
             return
         self._setup = setup
         own = (
@@ -133,7 +133,7 @@ class ProblemEditor(View):
         self.units.value = model.units
         self._ask_mass(model.units)
         self.mass.value = f"{model.mass:.10g}"
-        if isinstance(curve := model.potential._base, Formula):
+        if isinstance(curve := self._link.loaded_potential, Formula):
             self.formula.value = curve.text
             self.values.value = "; ".join(
                 f"{name} = {value:.10g}" for name, value in curve.parameters.items()
@@ -147,12 +147,12 @@ class ProblemEditor(View):
             if not equals:
                 raise ValueError(f"values must look like D = 10; b = 0.3, got {entry.strip()!r}")
             values[name.strip()] = typed_number(name.strip(), number)
-        return Formula._with_defaults(self.formula.value, values)
+        return with_defaults(self.formula.value, values)
 
     def _preview(self) -> None:
         self.typeset.value = ""
         if self.formula.value.strip():
-            self.typeset.value = html.escape(self._read_formula(strict=False)._repr_latex_() or "")
+            self.typeset.value = html.escape(typeset(self._read_formula(strict=False)))
 
     def _use_formula(self) -> None:
         self._use(self._read_formula(strict=True), "Your formula")
@@ -163,7 +163,7 @@ class ProblemEditor(View):
         self.columns.value = self.lines.value = self.extra.value = ""
         self.length.value = self.energy.value = ""
         show(self._table_options, True)
-        if first and self.units.value._scaled:
+        if first and self.units.value == SCALED:
             self.units.value = MOLECULAR
         self._ask_mass(self.units.value)  # the last problem's mass must not pass for this one's
         self._use_table()
@@ -176,11 +176,11 @@ class ProblemEditor(View):
             for box in (self.columns, self.lines)
         )
         chosen = columns[0] if len(columns) == 1 else columns or None
-        span: Any = tuple(lines) or None
+        span = cast("tuple[int, int] | None", tuple(lines) or None)  # the reader checks it
         (name, data), length, energy = self._file, self.length.value or None, self.energy.value or None
         curve: Potential = Tabulated.read(data, chosen, length, energy, self.units.value, lines=span)
         if self.extra.value.strip():
-            curve += Formula._with_defaults(self.extra.value, {})
+            curve += with_defaults(self.extra.value, {})
         self._use(curve, name)
 
     def _use(self, potential: Potential, title: str) -> None:

@@ -1,13 +1,11 @@
 """A slider for one number of the model."""
 
-from typing import Any
-
 import ipywidgets as w
 
 from ...models.simulation import Simulation
+from ...plots.captions import caption, meaning
 from ...scenarios.names import WHOLE_NUMBERS
 from ...scenarios.scenario import check_range
-from ..captions import caption, meaning
 from ..dispatch import put
 from ..view import View
 from .track import Track, round_step
@@ -22,9 +20,9 @@ class Slider(View):
     def __init__(self, model: Simulation, name: str, span: tuple[float, float] | None = None) -> None:
         span = span if span is None else check_range(name, span)
         super().__init__(model)
-        self._name, self._span, self._ends = model._full_name(name), span, (0.0, 1.0)
-        self._setup: Any = None
-        self._placed: Any = None
+        self._name, self._span, self._ends = self._link.full_name(name), span, (0.0, 1.0)
+        self._setup: object = None
+        self._placed: object = None
         kind = w.IntSlider if self._name in WHOLE_NUMBERS else Track
         self._slider = kind(
             layout={"width": "auto", "height": "24px", "margin": "1px 2px"},
@@ -49,13 +47,13 @@ class Slider(View):
             return
         if value == "auto" and model.result:
             value = model.result.basis_size
-        setup = model._setups, model.ranges, model.units
+        setup = self._link.loads, model.ranges, model.units
         if setup == self._setup and value == self._placed == slider.value:
             return
         self._placed = value
         if setup != self._setup:
-            self._setup, self._ends = setup, self._span or model._range(self._name)
-            potential = model.potential._base
+            self._setup, self._ends = setup, self._span or self._link.slider_range(self._name)
+            potential = self._link.loaded_potential
             put(
                 slider,
                 description=caption(self._name, model.units, potential),

@@ -1,11 +1,10 @@
 """Whether the picture can be believed, and the cure in one click if it cannot."""
 
-from typing import Any
-
 import ipywidgets as w
 
 from ...models.simulation import Simulation
 from ...models.verdict import sufficient_size, verdict
+from ...results.result import run_of
 from ..dispatch import post
 from ..parts import row, show, status
 from ..view import View
@@ -33,7 +32,7 @@ class StatusLine(View):
         )
         self._use_size.button_style = self._use_grid.button_style = "primary"
         self._search, self._size = self._job(), 0
-        self._judged: Any = None
+        self._judged: object = None
         self._build(row(self._text, self._use_size, self._use_grid))
 
     def _take_size(self) -> None:
@@ -48,17 +47,17 @@ class StatusLine(View):
         sign, tone = _LOOKS[found.level]
         post(self._text, value=status(f"{sign} {found.level}", tone, f"{found.text}.", *found.cautions))
 
-        run, limits = model.result, model.limits
-        solved = not model.problem and run.method != "grid"
-        curable = solved and (found.level != "Converged" or run.trusted_until < run.t_final)
+        run, limits = None if model.problem else model.result, model.limits
+        short = run and (found.level != "Converged" or run.trusted_until < run.t_final)
+        curable = run and short and not run_of(run).solver.exact
         show(self._use_grid, curable)
         show(self._use_size, False)
-        if curable:
+        if run and curable:
             self._search.start(lambda: sufficient_size(run, limits), self._offer)
         else:
             self._search.cancel()
 
-    def _offer(self, size: Any) -> None:
+    def _offer(self, size: int | Exception | None) -> None:
         if isinstance(size, int):
             self._size, self._use_size.description = size, f"Use {size} states"
             show(self._use_size, True)

@@ -2,6 +2,7 @@
 
 import ipywidgets as w
 
+from ...base.units import labelled
 from ...models.simulation import Simulation
 from ..dispatch import put
 from ..parts import row
@@ -32,5 +33,5 @@ class TimeControl(View):
         model = self.model
         self._slider.place(model.time, 0.0, model.t_final, model.t_final / _FRAMES)
         self._slider.digits()
-        put(self._slider, description=model.units._label("t", "time"))
+        put(self._slider, description=labelled("t", "time", model.units))
         put(self._play, value=round(_FRAMES * model.time / model.t_final))

@@ -1,1 +1,1 @@
-"""The panels, one to a file."""
+"""The panels: each renders a picture from ``plots``, and takes the mouse."""

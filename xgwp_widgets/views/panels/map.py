@@ -2,25 +2,22 @@
 
 import asyncio
 import contextlib
-from typing import Any
 
-import bqplot as bq
 import ipywidgets as w
 import numpy as np
 
-from ...core import checks
-from ...core.checks import Array
-from ...core.doubts import CONVERGED, WRONG
-from ...core.runs.result import Result
+from ...base import checks
+from ...base.checks import Array
 from ...models.job import message
 from ...models.simulation import Simulation
+from ...plots.captions import caption
+from ...plots.error_map import BLANK_MAP, error_map
+from ...results.result import Result
 from ...scenarios.names import WHOLE_NUMBERS
+from ...scenarios.scenario import Scenario
 from ...scenarios.sweep import Sweep, sweep
-from ..captions import caption
 from ..dispatch import put
 from ..parts import row, show
-from ..plotting.picture import Clicks, Picture
-from ..style import BLUE, GREY, RED
 from .panel import HEIGHT, Panel
 
 _SHAPE = 11, 9
@@ -29,26 +26,6 @@ _START_NUMBERS = {
     "level": ("shift", "packet.p0", "level"),
     "thermal": ("shift", "packet.p0", "temperature"),
 }
-# log₁₀ of the error, and its colour: blues are converged, yellow is rough, and oranges are wrong.
-_SCALE = {
-    -6.0: (8, 81, 156),
-    -2.001: (158, 202, 235),
-    -2.0: (250, 235, 150),
-    -1.302: (250, 215, 110),
-    -1.301: (245, 170, 90),
-    0.2: (200, 80, 0),
-}
-
-
-def _caption(found: Sweep, name: str) -> str:
-    return caption(name, found.scenario.units, found.scenario.potential)
-
-
-def _tick(value: float) -> str:
-    """Short enough to clear the axis label."""
-    return (
-        f"{value:.0f}" if 1e3 <= abs(value) < 1e5 else f"{value:.3g}".replace("e+0", "e").replace("e-0", "e-")
-    )
 
 
 class MapPanel(Panel):
@@ -64,13 +41,11 @@ class MapPanel(Panel):
             self._draw_map(sweep)
 
     def _make(self) -> list[w.Widget]:
-        plot = self._plot = self._add_plot("Error map", 2 * HEIGHT - 62)
-        self._picture = Picture(plot)
-        self._signs = plot.add(
-            bq.Label, text=[""], colors=["black"], align="middle", default_size=15, font_weight="normal"
-        )
-        self._clicks = Clicks(plot, self._load)
-        self._sweeping = self.model._job()
+        figure = self._add_figure("Error map", 2 * HEIGHT - 62)
+        figure.draw(BLANK_MAP)
+        self._cover = figure.clickable_cells(self._load)
+        self._sweeping = self._job()
+        self._offered_for: Result | None = None
         self._axes = [
             w.Dropdown(
                 description=name,
@@ -84,13 +59,17 @@ class MapPanel(Panel):
         go = self._button(
             "Draw the map", "Solve for every cell, over the ranges of these two sliders", self._start
         )
-        plot.legend(
-            "Error", ("■ converged", BLUE), ("■ ~ rough", "#b39500"), ("■ × wrong", RED), ("! failed", GREY)
-        )
-        return [row(*self._axes, go, self._progress), plot.figure]
+        return [row(*self._axes, go, self._progress), figure.widget]
 
-    def _draw_run(self, run: Result) -> None:
-        model = self.model
+    def _forget(self) -> None:
+        self._offered_for = None
+
+    def _update(self, run: Result) -> None:
+        if run is self._offered_for:
+            return
+        model, self._offered_for = self.model, run
+        self._say("")
+        self._grey(False)
         curve = [f"potential.{name}" for name in run.potential.parameters]
         start = _START_NUMBERS[model.start]
         options = tuple(
@@ -107,9 +86,10 @@ class MapPanel(Panel):
                 "This map belongs to other settings. Click a cell to go back to them, or draw it again."
             )
 
-    def _with_swept(self, found: Sweep) -> Any:
+    def _with_swept(self, found: Sweep) -> Scenario | None:
         with contextlib.suppress(ValueError):
             return self.model.scenario.replace(**{name: found.scenario[name] for name in found.names})
+        return None
 
     def _start(self) -> None:
         model = self.model
@@ -118,7 +98,7 @@ class MapPanel(Panel):
             self._say(model.problem)
             return
         for menu, count in zip(self._axes, _SHAPE, strict=True):
-            values = np.linspace(*model._range(menu.value), count)
+            values = np.linspace(*self._link.slider_range(menu.value), count)
             over.setdefault(menu.value, np.unique(values.round()) if menu.value in WHOLE_NUMBERS else values)
         scenario, limits, call = model.scenario, model.limits, None
         with contextlib.suppress(RuntimeError):
@@ -138,57 +118,16 @@ class MapPanel(Panel):
         if isinstance(found, Exception):
             self._say(message(found))
             return
-        self.sweep, plot = found, self._plot
-        errors = found.error.reshape(len(found.values[0]), -1)
-        across, up = (np.arange(n, dtype=float) for n in errors.shape)
-        # Cells are evenly spaced whatever the values are, so the ticks are named.
-        for axis, cells, k in (plot.x, across, 0), (plot.y, up, 1):
-            ticks = cells[:: 1 + len(cells) // 13]
-            names = {int(i): _tick(found.values[k][int(i)]) if k < len(found.names) else " " for i in ticks}
-            axis.set(
-                -0.5,
-                len(cells) - 0.5,
-                _caption(found, found.names[k]) if k < len(found.names) else "",
-                names,
-            )
-            put(axis.widget, grid_lines="none")
-        x, y = (index.ravel() for index in np.indices(errors.shape, float))
-        logs = np.log10(np.maximum(np.nan_to_num(errors.T, nan=1.0), 1e-12))
-        rgba = np.stack(
-            [
-                *(np.interp(logs, list(_SCALE), part) / 255 for part in zip(*_SCALE.values(), strict=True)),
-                np.ones_like(logs),
-            ],
-            axis=-1,
-        )
-        rgba[np.isnan(errors.T)] = 0.7, 0.7, 0.7, 1
-        zoom = [max(2, 600 // n) for n in logs.shape]  # or the browser would blur the cells
-        fine = [(np.arange(n * z) + 0.5) / z - 0.5 for n, z in zip(logs.shape, zoom, strict=True)]
-        self._picture.draw(rgba.repeat(zoom[0], 0).repeat(zoom[1], 1), fine[1], fine[0])
-        signs = np.select(
-            [np.isnan(errors), errors > WRONG, errors >= CONVERGED], ["!", "×", "~"], ""
-        ).ravel()
-        marked = (signs != "") & (errors.size <= 1600)
-        put(self._signs, x=x[marked], y=y[marked], text=signs[marked])
-        self._clicks.cover(across, up)
-        self._grey(False)
+        self.sweep = found
+        self._draw((error_map(found),))
+        self._cover(*(np.arange(n, dtype=float) for n in (*found.error.shape, 1)[:2]))
         self._say("Click a cell to load it.")
 
     def _load(self, across: int, up: int) -> None:
         assert self.sweep is not None
         index = (across, up)[: len(self.sweep.names)]
         if not (problem := str(self.sweep.problems[index])):
-            self.model._take(self.sweep.at(*index))
+            self._link.take(self.sweep.at(*index))
             self._say(f"Loaded the cell with error {self.sweep.error[index]:.2g}.")
         else:
             self._say(f"This cell failed: {problem}")
-
-    def columns(self) -> dict[str, Array]:
-        if (found := self.sweep) is None:
-            return {}
-        axes = zip(found.names, np.meshgrid(*found.values, indexing="ij"), strict=True)
-        return {_caption(found, name): values for name, values in axes} | {"error": found.error}
-
-    def _let_go(self) -> None:
-        self._sweeping.cancel()
-        super()._let_go()

@@ -1,21 +1,27 @@
-"""What every panel shares: it draws a run once, a moment often, and nothing while it is out of sight."""
+"""What every panel shares: it renders a picture of the model's result, and nothing while it is out of sight."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Collection
+from typing import TypeVar
 
+import bqplot as bq
 import ipywidgets as w
 import traitlets
 
-from ...core.checks import Array
-from ...core.runs.result import Result
+from ...base.checks import Array
 from ...models.job import message
 from ...models.simulation import Simulation
+from ...plots.picture import Picture
+from ...plots.plot import Plots
+from ...results.result import Result
 from ..dispatch import put
 from ..parts import show, text
-from ..plotting.plot import Plot
+from ..plotting.figure import Figure
 from ..view import View
 
 HEIGHT = 218
+_REST = 0.1  # seconds without a change, before slow work starts
+
+Outcome = TypeVar("Outcome")
 
 
 class Panel(View):
@@ -26,95 +32,91 @@ class Panel(View):
 
     def __init__(self, model: Simulation) -> None:
         super().__init__(model)
-        self._drawn: Any = None
-        self._plots: list[Plot] = []
+        self._figures: list[Figure] = []
+        self._slow_work = self._job()
+        self._current: Picture | None = None
+        self._prepared = False
+        self._in_hand: Collection[str] = ()  # the marks that the mouse is dragging
         self._message = w.HTML(layout={"display": "none"})
         self._build(*self._make(), self._message)
         self.observe(self._follow, "active")
 
     @property
-    def figures(self) -> list[Any]:
+    def figures(self) -> list[bq.Figure]:
         """The bqplot figures."""
-        return [plot.figure for plot in self._plots]
+        return [figure.widget for figure in self._figures]
 
     def columns(self) -> dict[str, Array]:
         """The curves on show, by headings that carry their units."""
-        return {name: values for plot in self._plots for name, values in plot.columns().items()}
+        return {name: values for plot in self._shown for name, values in plot.columns().items()}
 
     def _make(self) -> list[w.Widget]:
-        """Make the marks, once, and return the widgets to show."""
+        """Add the figures, and return the widgets to show."""
         raise NotImplementedError
 
-    def _draw_run(self, run: Result) -> None:
-        """What stays the same while time plays."""
+    def _picture(self, result: Result) -> Picture:
+        """What to show. It is asked for at every change, and the last one is kept if it is equal."""
+        raise NotImplementedError
 
-    def _draw_moment(self, run: Result, t: float) -> None:
-        """What changes with the time."""
+    def _add_figure(self, name: str, height: int = HEIGHT, right_axis: bool = False) -> Figure:
+        self._figures.append(figure := Figure(name, height, right_axis))
+        return figure
 
-    def _add_plot(self, name: str, height: int = HEIGHT, **options: bool) -> Plot:
-        self._plots.append(plot := Plot(name, height, **options))
-        return plot
+    @property
+    def _shown(self) -> Plots:
+        return tuple(figure.shown for figure in self._figures if figure.shown)
 
-    def _label(self, name: str, quantity: str) -> str:
-        return self.model.result.units._label(name, quantity)
+    def _refresh(self) -> None:
+        if not self.active or self.model.problem or self.model.result is None:
+            if self.active or self._slow_work.waiting:
+                self._forget()
+                self._grey(True)
+            return
+        try:
+            self._update(self.model.result)
+        except Exception as error:  # it would show nowhere else
+            self._forget()
+            self._fail(error)
+
+    def _update(self, result: Result) -> None:
+        picture = self._picture(result)
+        if self._current is None or picture != self._current:
+            self._current, self._prepared = picture, not picture.slow
+            self._say("")
+            if picture.slow:
+                self._later(picture.prepare, self._draw_prepared)
+        if self._prepared:
+            self._draw(self._current.at(self.model.time))
+
+    def _draw_prepared(self, _: None) -> None:
+        self._prepared = True
+        self._follow()
+
+    def _draw(self, plots: Plots) -> None:
+        for figure, plot in zip(self._figures, plots, strict=True):
+            figure.draw(plot, self._in_hand)
+        self._grey(False)
+
+    def _forget(self) -> None:
+        """Start afresh at the next change."""
+        self._slow_work.cancel()
+        self._current = None
+
+    def _later(self, work: Callable[[], Outcome], take: Callable[[Outcome], None]) -> None:
+        """Work out something slow once the settings rest. Until then the old picture is greyed."""
+        self._grey(True)
+        self._slow_work.start(
+            work, lambda found: self._fail(found) if isinstance(found, Exception) else take(found), _REST
+        )
 
     def _say(self, content: str) -> None:
         put(self._message, value=text(content))
         show(self._message, content)
 
     def _grey(self, stale: bool) -> None:
-        for figure in self.figures:
-            (figure.add_class if stale else figure.remove_class)("xw-stale")
-
-    def _redraw(self, _: Any = None) -> None:
-        self._drawn = None
-        self._follow()
-
-    def _refresh(self) -> None:
-        model = self.model
-        if not self.active or model.problem:
-            for job in self._jobs:
-                job.cancel()
-                self._drawn = None
-            if self.active:
-                self._grey(True)
-            return
-        try:
-            if self._drawn != (state := (model.result, model.boundary)):
-                self._say("")
-                self._grey(False)
-                self._draw_run(model.result)
-                self._drawn = state
-            self._draw_moment(model.result, model.time)
-        except Exception as error:  # it would show nowhere else
-            self._fail(error)
+        for figure in self._figures:
+            figure.stale = stale
 
     def _fail(self, error: Exception) -> None:
-        self._drawn = None
         self._grey(True)
         self._say(f"This panel cannot be drawn: {message(error)}")
-
-    def _later(self, work: Callable[[], Any], draw: Callable[[Any], None]) -> None:
-        """Work out something slow once the settings rest. Until then the old picture is greyed."""
-
-        def done(outcome: Any) -> None:
-            try:
-                if isinstance(outcome, Exception):
-                    raise outcome
-                draw(outcome)
-                self._grey(False)
-            except Exception as error:
-                self._fail(error)
-                self._drawn = self.model.result, self.model.boundary
-
-        self._grey(True)
-        (self._jobs[0] if self._jobs else self._job()).start(work, done, delay=0.1)
-
-
-def method_name(run: Result) -> str:
-    return {"xgwp": "XGWP", "gwp": heller_name(run), "grid": "grid"}[run.method]
-
-
-def heller_name(run: Result) -> str:
-    """Heller's approximation is a Gaussian only if the start is one."""
-    return "Gaussian" if run._problem.initial.shape == (1, 1) else "uncoupled"

@@ -1,1 +1,1 @@
-"""bqplot figures that are quick to redraw."""
+"""Rendering plots in bqplot, in figures that are quick to redraw."""

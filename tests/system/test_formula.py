@@ -1,0 +1,162 @@
+import builtins
+import contextlib
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import xgwp_widgets as xw
+from xgwp_widgets.io.numbers import typed_number
+from xgwp_widgets.system.formula import with_defaults
+
+from ..paper_values import GAUSSIAN
+
+X = np.array([0.3, 1.1, 2.7])
+MORSE = 5 * (1 - np.exp(-0.7 * (X - 1))) ** 2
+
+
+@pytest.mark.parametrize(
+    ("text", "parameters", "expected"),
+    [
+        ("D*(1 - np.exp(-beta*(x - 1)))**2", {"D": 5, "beta": 0.7}, MORSE),
+        ("D(1 − e^(−β(r − 1)))²", {"D": 5, "beta": 0.7}, MORSE),
+        ("V(R) = E [1 - Exp{-gamma(R-Re)}]^2", {"E": 5, "γ": 0.7, "Re": 1}, MORSE),
+        ("lambda·(1 - math.e**(-b(x-x₀)))^2", {"lambda_": 5, "b": 0.7, "x0": 1}, MORSE),
+        ("2x + 3x^2 - -x", {}, 3 * X + 3 * X**2),
+        ("-x^2 + 2^-x + 2^3^2", {}, -(X**2) + 2.0**-X + 512),
+        ("1/2 k x² + ½x", {"k": 3}, 1.5 * X**2 + X / 2),
+        ("βx + 2e-1x + 2e^x", {"β": 3}, 3.2 * X + 2 * np.exp(X)),
+        ("4(x⁻¹² − x⁻⁶)", {}, 4 * (X**-12 - X**-6)),
+        (
+            "|x - 1| |x| + √x + sech²(x) + ln(pi)",
+            {},
+            abs(X - 1) * X + X**0.5 + np.cosh(X) ** -2 + np.log(np.pi),
+        ),
+        ("x/2/r*e + max(x, 1) step(x - 2)", {"r": 4, "e": 3}, 3 * X / 8 + X * (X > 2)),
+        ("7", {}, np.full(3, 7.0)),
+        ("text self x", {"text": 2, "self": 3}, 6 * X),
+    ],
+)
+def test_formulas_are_taken_as_typed(text, parameters, expected):
+    formula = xw.Formula(text, **parameters)
+    assert formula(X) == pytest.approx(expected, rel=1e-13)
+    assert formula.derivative(X) == pytest.approx(
+        (formula(X + 1e-6) - formula(X - 1e-6)) / 2e-6, rel=1e-6, abs=1e-7
+    )
+    assert formula._repr_latex_().startswith("$")
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("", "the formula ends"),
+        ("x +* 2", "character 4"),
+        ("2 (x + 1", "character 3.*never closed"),
+        ("x + 1)", "character 6.*unexpected"),
+        ("0,5 x", "decimals with a point"),
+        ("expp(x)", "Did you mean exp"),
+        ("sin x", "needs brackets"),
+        ("kx^2", r"write k\*x"),
+        ("1/2x", "above or below the line"),
+        ("e^-2x", "part of the exponent"),
+        ("x 2", "sign such as"),
+        ("y^2", "x, r or R"),
+        ("r + R", "both r and R"),
+        ("a x", "needs a value for a"),
+        ("9**9**9**9", "too large"),
+        ("x + 1/0", "too large"),
+        ("(" * 900 + "x" + ")" * 900, "nest at most"),
+        ("-" * 1500 + "x", "nest at most"),
+        ("x+" * 1000 + "x", "at most 2000 characters"),
+        ("__import__('os')", "no meaning"),
+        ("x.real", "no meaning"),
+        ("<b>x</b>", "no meaning"),
+    ],
+)
+def test_a_mistake_is_pointed_at(text, words):
+    with pytest.raises(ValueError, match=words):
+        xw.Formula(text)
+
+
+def test_the_text_is_never_run(monkeypatch):
+    xw.Formula("a x^3", a=1).derivative(1.0)  # SymPy's own imports
+    seen = []
+    for name in "eval", "exec", "compile":
+        real = getattr(builtins, name)
+        monkeypatch.setattr(
+            builtins, name, lambda source, *a, real=real, **k: seen.append(source) or real(source, *a, **k)
+        )
+    formula = xw.Formula("marker x^3", marker=2)
+    assert formula.derivative(1.0, 2) == 12
+    assert "marker" in formula._repr_latex_()
+    assert not [source for source in seen if "marker" in str(source)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x + " + "^".join(["(x/x+x/x)"] * 7),
+        "*".join(f"sin(x+{k})" for k in range(170)),
+        "sin(" * 20 + "x" + ")" * 20,
+    ],
+)
+def test_formulas_that_would_swamp_sympy_still_answer(text):
+    formula = xw.Formula(text)
+    assert formula.derivative(X, 4).shape == (3,)
+    formula._repr_latex_()
+
+
+def test_typesetting_keeps_the_form():
+    assert (
+        xw.Formula("2*3x - (β - x)", beta=1)._repr_latex_()
+        == r"$\displaystyle U(x) = {2} \cdot {3}\,x - \left(\beta - x\right)$"
+    )
+
+
+def test_a_formula_runs_the_papers_example():
+    run = xw.propagate(
+        xw.Formula("D(1 - e^(-b(x - 60)))^2", D=10, b=0.02), xw.Packet(19.5), 70, tolerance=1e-5
+    )
+    assert run.psi(list(GAUSSIAN["psi"])) == pytest.approx(list(GAUSSIAN["psi"].values()), abs=1e-5)
+
+
+leaves = st.sampled_from([("x", X), ("2", 2.0), ("0.5", 0.5), ("π", np.pi)])
+trees = st.recursive(
+    leaves,
+    lambda inner: st.one_of(
+        st.builds(lambda a, b: (f"{a[0]} + {b[0]}", a[1] + b[1]), inner, inner),
+        st.builds(lambda a, b: (f"{a[0]} − ({b[0]})", a[1] - b[1]), inner, inner),
+        st.builds(lambda a, b: (f"({a[0]})[{b[0]}]", a[1] * b[1]), inner, inner),
+        st.builds(lambda a: (f"-sin({a[0]})^2", -(np.sin(a[1]) ** 2)), inner),
+    ),
+    max_leaves=12,
+)
+
+
+@given(trees)
+def test_generated_formulas_have_their_values(tree):
+    assert xw.Formula(tree[0])(X) == pytest.approx(tree[1] + 0 * X, abs=1e-9)
+
+
+@settings(max_examples=400)
+@given(
+    st.lists(st.sampled_from([*"x19.e+-*/^()[]|,√²⁻ β_=½", "exp", "max", "np."]), max_size=10).map("".join)
+    | st.text(max_size=8)
+)
+def test_any_text_gives_a_curve_or_a_value_error(text):
+    with contextlib.suppress(ValueError):
+        assert with_defaults(text, {})(X).shape == (3,)
+
+
+@pytest.mark.parametrize(
+    "text", ["0,5", " .5 ", "1/2", "50 %", "5e-1", "5 × 10^-1", "5*10**(-1)", "+0,500", "5·10⁻¹"]
+)
+def test_numbers_are_taken_as_typed(text):
+    assert typed_number("it", text) == 0.5
+
+
+@pytest.mark.parametrize("text", ["", "1,234", "1/0", "nan", "1e999", "3 eV", "1 2"])
+def test_doubtful_numbers_are_refused(text):
+    with pytest.raises(ValueError, match=r"^it "):
+        typed_number("it", text)

@@ -1,1 +1,0 @@
-"""The method: a frame that follows the classical path, and amplitudes that the residual mixes."""

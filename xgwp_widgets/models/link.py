@@ -1,0 +1,58 @@
+"""What a view needs of a model, besides the traits that are the user's."""
+
+import contextlib
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from traitlets import Bunch
+
+from ..scenarios.scenario import Scenario
+from ..system.potential import Potential
+from .job import Job
+from .simulation import Simulation
+
+
+@dataclass(frozen=True)
+class Link:
+    """These stand apart from ``Simulation`` so that they are no part of its public names."""
+
+    model: Simulation
+
+    def watch(self, handler: Callable[[Bunch], None]) -> None:
+        """Call ``handler`` once after each change has run its course. Given twice, it is kept once."""
+        self.model.observe(handler, "_revision")
+
+    def unwatch(self, handler: Callable[[Bunch], None]) -> None:
+        with contextlib.suppress(KeyError, ValueError):
+            self.model.unobserve(handler, "_revision")
+
+    @property
+    def loads(self) -> int:
+        """Goes up whenever the potential or the packet is replaced as a whole."""
+        return self.model._loads
+
+    @property
+    def loaded_potential(self) -> Potential:
+        """The potential before any slider moved."""
+        return self.model.potential._base
+
+    @property
+    def exact_out_of_reach(self) -> bool:
+        return bool(self.model._search.problem)
+
+    def full_name(self, name: str) -> str:
+        return self.model._full_name(name)
+
+    def slider_range(self, name: str) -> tuple[float, float]:
+        return self.model._range(name)
+
+    def take(self, scenario: Scenario) -> None:
+        """Like ``load``, but ``reset`` still goes back to what was loaded before."""
+        self.model._take(scenario)
+
+    def job(self) -> Job:
+        """For background work, which ``settle`` then finishes too."""
+        return self.model._job()
+
+    def stop_exact(self) -> None:
+        self.model._search.stop()

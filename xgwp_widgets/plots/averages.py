@@ -1,0 +1,61 @@
+"""Averages against time, beside the classical trajectory."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..base.checks import Array
+from ..results.observables import Observables
+from . import windows
+from .axis import roomy
+from .picture import History
+from .plot import NOTHING, Curve, Mark, Plots
+from .style import HELLER, RUN, SERIES
+
+#: For each choice: the names of the curves on the left and right axes, and their quantities.
+AVERAGES = {
+    "position": ("⟨x⟩", "length", "Δx", "length"),
+    "momentum": ("⟨p⟩", "momentum", "Δp", "momentum"),
+    "energy": ("energy", "energy", "norm", ""),
+}
+
+
+@dataclass(frozen=True)
+class AveragesPicture(History):
+    show: str = "position"
+
+    slow = True
+
+    def _draw(self) -> Plots:
+        t, (left, quantity, right, right_quantity) = windows.even_times(self._run), AVERAGES[self.show]
+        (mean, other), classical = self._quantum(t), self._classical(t) if self._run.trajectory else NOTHING
+        low, high = classical.min(initial=mean.min()), classical.max(initial=mean.max())
+        # Room enough that a constant is not blown up into its rounding errors.
+        least = max(high - low, 2e-6 * abs(high)) if self.show == "energy" else other.min() - (high - low)
+        room = max(0, least) / 2
+        marks: dict[str, Mark] = {
+            "mean": Curve(RUN, t, mean, left),
+            "classical": Curve(HELLER, t[: len(classical)], classical, "classical", layer=-1),
+            "other": Curve(SERIES[2], t, other, right, on_right_axis=True),
+        }
+        left_axis = roomy(low - room, high + room, self._label(left, quantity))
+        right_axis = roomy(0, other.max(), self._label(right, right_quantity))
+        legend = (left, RUN), ("classical", HELLER) if classical.size else None, (right, SERIES[2])
+        return (self._against_time("", left_axis, marks, *legend, right=right_axis),)
+
+    def _quantum(self, t: Array) -> tuple[Array, Array]:
+        observables = Observables(self._run, t)
+        if self.show == "energy":
+            return observables.energy, observables.moments["norm"]
+        mean, spread = ("mean_x", "width") if self.show == "position" else ("mean_p", "momentum_width")
+        return observables.moments[mean], observables.moments[spread]
+
+    def _classical(self, t: Array) -> Array:
+        result = self.result
+        if self.show == "energy":
+            start = result.frame_at(0)
+            return np.full(
+                len(t), result.potential(start.x0) + 0.5 * result.units.kinetic(result.mass) * start.p0**2
+            )
+        frame = result.frame_at(t)
+        return frame.x0 if self.show == "position" else frame.p0

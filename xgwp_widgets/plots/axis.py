@@ -1,0 +1,81 @@
+"""An axis as data. Its limits are always chosen here, and never left to a renderer."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from ..base.checks import Array
+
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+# As shares of the data's span. Tuned on the benchmark's drag of D, to move an axis seldom.
+_PADDING, _ROOM, _ROOM_AHEAD = 0.02, 0.03, 0.2
+_CREEP = 0.3  # data that leave the axis by less than this have crept, and not jumped
+_LEAST_FILLED = 0.65  # limits stay while the data fill this much of them
+
+
+class Axis(NamedTuple):
+    """With ``log``, the limits are powers of ten. ``ticks`` places and names the ticks by hand."""
+
+    low: float
+    high: float
+    label: str
+    log: bool = False
+    ticks: Mapping[int, str] | None = None
+    grid: bool = True
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        return self.low, self.high
+
+    def tick_marks(self, count: int) -> tuple[Array, Mapping[int, str] | None]:
+        """Up to about this many ticks on round numbers, with their names unless those are the numbers."""
+        if self.ticks is not None:
+            return np.array(list(self.ticks), float), self.ticks
+        step = max(_step(self.high - self.low, count), 1.0 if self.log else 0.0)
+        values = (
+            np.arange(math.ceil(self.low / step - 1e-9), math.floor(self.high / step + 1e-9) + 1) * step + 0.0
+        )
+        if not self.log:
+            return values, None
+        return values, {int(v): "10" + str(int(v)).translate(_RAISED) if v else "1" for v in values}
+
+
+def _step(span: float, count: float) -> float:
+    """A round step that divides the span into at most about this many."""
+    power = 10.0 ** math.floor(math.log10(span / count))
+    return next(m * power for m in (1, 2, 5, 10) if m * power >= span / count)
+
+
+def _apart(low: float, high: float) -> tuple[float, float]:
+    if not (math.isfinite(low) and math.isfinite(high)):
+        return 0.0, 1.0
+    least = 1e-9 * max(abs(low), abs(high)) or 1.0
+    return (float(low), float(high)) if high - low > least else (float(low - least), float(high + least))
+
+
+def tight(low: float, high: float, label: str) -> Axis:
+    return Axis(*_apart(low, high), label)
+
+
+def roomy(low: float, high: float, label: str = "") -> Axis:
+    """With slightly wider limits on round numbers, which a small change of the data leaves as they are."""
+    low, high = _apart(low, high)
+    step, pad = _step(high - low, 20), _PADDING * (high - low)
+    return tight(low and step * math.floor((low - pad) / step), step * math.ceil((high + pad) / step), label)
+
+
+def steady(before: Axis | None, low: float, high: float, label: str) -> Axis:
+    """The axis from before while it still suits this range, so that under a slider only the curve moves."""
+    low, high = _apart(low, high)
+    span, below, above = high - low, _ROOM, _ROOM
+    if before and before.label == label:
+        if before.low <= low and high <= before.high and span >= _LEAST_FILLED * (before.high - before.low):
+            return before
+        # A curve that has just crept out of the frame is likely to go on, so it gets more room on that side.
+        below, above = (
+            _ROOM_AHEAD if 0 < over < _CREEP * span else _ROOM
+            for over in (before.low - low, high - before.high)
+        )
+    return roomy(low and low - below * span, high + above * span, label)

@@ -1,0 +1,86 @@
+"""Convergence at a glance."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..base.checks import Array
+from ..base.lazy import lazy
+from ..base.warnings import CONVERGED
+from ..results.observables import Instant
+from ..results.result import Result, accuracy_of
+from ..scenarios.convergence import Convergence
+from . import windows
+from .axis import Axis, roomy, tight
+from .picture import Picture, with_cursor
+from .plot import Curve, Mark, Plot, Plots, Points
+from .style import BLUE, EXACT, GUIDE, RED, RUN, SERIES
+
+_SMALLEST_ERROR = 1e-12
+_COMPARED_SIZES = 4, 20, 128
+
+
+@dataclass(frozen=True)
+class ConvergencePicture(Picture):
+    """The error against the basis size and against time, and the density for three of the study's sizes."""
+
+    study: Convergence
+    exact: Result | None = None
+
+    def _frames(self, t: Array) -> Iterable[Plots]:
+        picks = sorted({int(np.argmin(abs(np.log(self.study.sizes / size)))) for size in _COMPARED_SIZES})
+        results = [*(self.study.runs[k] for k in picks), self.exact]
+        for now, *compared, exact in zip(t, *(self._instants(result, t) for result in results), strict=True):
+            yield *with_cursor(self._errors, now), self._densities(compared, exact)
+
+    @lazy
+    def _errors(self) -> Plots:
+        result, study, tolerance = self.result, self.study, self._run.settings.tolerance
+        largest, goal = accuracy_of(result).largest, tolerance or CONVERGED
+        floor = np.floor(np.log10(max(_SMALLEST_ERROR, min(study.error.min(), largest, goal / 10))))
+        widest, goal_entry = (
+            1.04 * max(study.sizes[-1], result.basis_size),
+            ("tolerance" if tolerance else "converged", GUIDE),
+        )
+
+        def goal_line(end: float) -> Curve:
+            return Curve(GUIDE, np.array([0, end]), np.array([goal, goal]))
+
+        here = Points(RED, 170, marker="diamond")
+        if self._run.solver.truncated:
+            here = here._replace(x=np.array([result.basis_size]), y=np.array([max(largest, _SMALLEST_ERROR)]))
+        by_size: dict[str, Mark] = {
+            "goal": goal_line(widest),
+            "ladder": Curve(RUN._replace(width=1.5), study.sizes, study.error, "XGWP"),
+            "here": here,
+            "sizes": Points(BLUE, 60, study.sizes, np.maximum(study.error, _SMALLEST_ERROR)),
+        }
+        in_time: dict[str, Mark] = {
+            "goal": goal_line(result.t_final),
+            "error": Curve(RUN, result.times, result.error, self._method_name),
+        }
+        size_axes = Axis(0, widest, "basis size N"), Axis(floor - 0.2, 0.5, "largest error", log=True)
+        return (
+            Plot(
+                "Error by basis size",
+                *size_axes,
+                by_size,
+                (("◆ now", RED) if here.x.size else None, goal_entry),
+            ),
+            self._against_time(
+                "Error in time", Axis(min(floor, -6) - 0.2, 0.5, "error", log=True), in_time, goal_entry
+            ),
+        )
+
+    def _densities(self, compared: list[Instant], exact: Instant | None) -> Plot:
+        covers = [windows.positions(shown) for shown in (compared[-1], exact) if shown]
+        x = np.linspace(min(c[0] for c in covers), max(c[-1] for c in covers), max(map(len, covers)))
+        curves = [Curve(pen._replace(width=1.8)) for pen in SERIES[: len(_COMPARED_SIZES)]]
+        for k, now in enumerate(compared):
+            curves[k] = curves[k]._replace(x=x, y=now.density(x), name=f"N = {now.run.solution.basis_size}")
+        curves.append(Curve(EXACT, x, exact.density(x), "exact") if exact else Curve(EXACT))
+        y_axis = roomy(0, max(curve.y.max(initial=0) for curve in curves), self._label("|ψ|²", "density"))
+        marks = {f"density {k}": curve for k, curve in enumerate(curves)}
+        legend = [(curve.name, curve.pen) for curve in curves if curve.name]
+        return Plot("Density", tight(x[0], x[-1], self._label("x", "length")), y_axis, marks, legend)

@@ -1,0 +1,121 @@
+"""The density or the wave function, in a window that follows the packet."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..base.checks import Array
+from ..results.observables import Instant, instants
+from ..results.result import Result
+from . import windows
+from .axis import Axis, roomy, steady, tight
+from .picture import Picture
+from .plot import Curve, Fill, LegendEntry, Mark, Plot, Plots
+from .style import EXACT, GREY, HELLER, RUN, SERIES
+
+_FEWEST_POINTS, _MOST_POINTS, _MOST_POINTS_FOR_PSI = 200, 2000, 6000
+_RADIANS_PER_POINT = 0.5  # of the phase, at three standard deviations above the mean momentum
+_CURVES = {
+    "run": Curve(RUN),
+    "heller": Curve(HELLER, layer=-1),
+    "exact": Curve(EXACT, fill=Fill("bottom", 0.18), layer=-2),  # dots alone lose fine fringes
+    "real": Curve(SERIES[0]._replace(width=1.3), layer=-3),
+    "imaginary": Curve(SERIES[1]._replace(width=1.3), layer=-3),
+}
+
+
+@dataclass(frozen=True)
+class DensityPicture(Picture):
+    """|ψ|² against Heller's approximation and the ``exact`` answer, or with ``parts`` Re ψ and Im ψ.
+
+    While the exact answer is ``wanted``, the legend names it, or says that it is ``out_of_reach``.
+    While time plays the window follows the packet, and if the time is ``held`` it stays as still as it can.
+    """
+
+    exact: Result | None = None
+    wanted: bool = False
+    out_of_reach: bool = False
+    parts: bool = False
+    held: bool = False
+
+    def _frames(self, t: Array) -> Iterable[Plots]:
+        x_axis, y_axis, _ = self._axes_before
+        exact = self._instants(None if self.exact is self.result else self.exact, t)
+        for now, heller, true in zip(instants(self._run, t), self._hellers(t), exact, strict=True):
+            low, high, spacing = _window(now, heller, true)
+            label = self._label("x", "length")
+            x_axis = steady(x_axis, low, high, label) if self.held else tight(low, high, label)
+            plot = (
+                self._psi(now, x_axis, spacing)
+                if self.parts
+                else self._density(now, heller, true, x_axis, y_axis, spacing)
+            )
+            y_axis = plot.y
+            yield (plot,)
+
+    def _density(
+        self,
+        now: Instant,
+        heller: Instant | None,
+        exact: Instant | None,
+        x_axis: Axis,
+        y_before: Axis | None,
+        spacing: float,
+    ) -> Plot:
+        x = _points(x_axis, spacing, _MOST_POINTS)
+        shown = {
+            "run": (self._method_name, now),
+            "heller": (self._heller_name, heller),
+            "exact": ("exact", exact),
+        }
+        curves = {key: (name, instant.density(x)) for key, (name, instant) in shown.items() if instant}
+        peaks = {key: y.max() for key, (_, y) in curves.items()}
+        peak = max(peaks["run"], peaks.get("exact", 0))
+        y_axis = steady(
+            y_before, 0, max(peak, min(peaks.get("heller", 0), 2 * peak)), self._label("|ψ|²", "density")
+        )
+        legend: list[LegendEntry] = [
+            (self._method_name, RUN),
+            (self._heller_name, HELLER) if heller else None,
+        ]
+        if self.wanted and not self._run.solver.exact:
+            legend.append(("exact: out of reach", GREY) if self.out_of_reach else ("exact", EXACT))
+        return Plot("Density", x_axis, y_axis, _marks(x, curves), legend)
+
+    def _psi(self, now: Instant, x_axis: Axis, spacing: float) -> Plot:
+        moments, unit = now.moments(), self.result.units.symbol("length")
+        fastest = abs(moments.mean_p) + 3 * moments.momentum_width
+        x = _points(x_axis, min(spacing, _RADIANS_PER_POINT / fastest), _MOST_POINTS_FOR_PSI)
+        psi = now.psi(x)[0, 0]
+        top = roomy(0, abs(psi).max()).high
+        curves = {"run": ("modulus", abs(psi)), "real": ("Re", psi.real), "imaginary": ("Im", psi.imag)}
+        legend = ("|ψ|", RUN), ("Re", SERIES[0]), ("Im", SERIES[1])
+        return Plot(
+            "Wave function",
+            x_axis,
+            Axis(-top, top, f"ψ (1/√{unit})" if unit else "ψ"),
+            _marks(x, curves),
+            legend,
+        )
+
+
+def _window(now: Instant, heller: Instant | None, exact: Instant | None) -> tuple[float, float, float]:
+    """The range of x to show, and a spacing that resolves it."""
+    covers = [windows.positions(shown) for shown in (now, exact) if shown]
+    low, high = min(x[0] for x in covers), max(x[-1] for x in covers)
+    if heller:  # in a long bound run it grows far wider than the packet, and must not dwarf it
+        reach, own = 0.5 * (high - low), windows.positions(heller)
+        low, high = max(min(low, own[0]), low - reach), min(max(high, own[-1]), high + reach)
+    return low, high, min(x[1] - x[0] for x in covers)
+
+
+def _points(axis: Axis, spacing: float, most: int) -> Array:
+    return np.linspace(*axis.limits, min(max(round((axis.high - axis.low) / spacing), _FEWEST_POINTS), most))
+
+
+def _marks(x: Array, curves: dict[str, tuple[str, Array]]) -> dict[str, Mark]:
+    return {
+        **_CURVES,
+        **{key: _CURVES[key]._replace(x=x, y=y, name=name) for key, (name, y) in curves.items()},
+    }

@@ -1,0 +1,106 @@
+"""The Wigner function, in which squeezing is a stretch and a tilt."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..base.checks import Array
+from ..base.lazy import lazy
+from ..results.observables import Instant, instants
+from ..system.packet import first_packet
+from . import windows
+from .axis import Axis, roomy, tight
+from .picture import Picture
+from .plot import Curve, Image, Mark, Plot, Plots, Points
+from .style import BLUE, GUIDE, HELLER, PINK, RED, rgb
+
+_PIXELS = 160, 220
+_CIRCLE = np.sqrt(2) * np.exp(
+    2j * np.pi * np.linspace(0, 1, 65)
+)  # two standard deviations of the n = 0 state
+_ELLIPSE = Curve(HELLER._replace(width=1.6))
+_DEVIATIONS = 3.5  # of the momentum, that the whole orbit leaves room for
+_CONTRAST, _FAINTEST_PEAK = 0.6, 1e-3  # the power of |W| that is drawn brings faint fringes out
+
+
+@dataclass(frozen=True)
+class PhaseSpacePicture(Picture):
+    """W(x, p) with the classical orbit and the frame's uncertainty ellipse.
+
+    The ``view`` is of the whole "orbit", "close" on the packet, or from the "moving" frame. While the start
+    is being ``dragged``, the axes hold still.
+    """
+
+    view: str = "orbit"
+    dragged: bool = False
+
+    def _frames(self, t: Array) -> Iterable[Plots]:
+        draw = self._in_frame if self.view == "moving" else self._in_place
+        return ((draw(now),) for now in instants(self._run, t))
+
+    def _in_frame(self, now: Instant) -> Plot:
+        plot = self._backdrop
+        x, p = (
+            np.linspace(*axis.limits, count) for axis, count in zip((plot.x, plot.y), _PIXELS, strict=True)
+        )
+        disc = _ELLIPSE._replace(x=_CIRCLE.real, y=_CIRCLE.imag)
+        return plot.with_marks(wigner=_image(now.wigner_in_frame(x, p), x, p), ellipse=disc)
+
+    def _in_place(self, now: Instant) -> Plot:
+        """The image covers the packet alone, so that a needle still has its pixels."""
+        covers = windows.positions(now), windows.momenta(now)
+        x, p = (np.linspace(cover[0], cover[-1], count) for cover, count in zip(covers, _PIXELS, strict=True))
+        plot = self._backdrop.with_marks(wigner=_image(now.wigner(x, p), x, p))
+        if self._run.trajectory:
+            frame, length = now.frame, self._run.problem.length
+            across, up = (
+                frame.x0 + (frame.epsilon * _CIRCLE).real,
+                frame.p0 + (frame.epsilon_dot * _CIRCLE).real,
+            )
+            plot = plot.with_marks(ellipse=_ELLIPSE._replace(x=across * length, y=up / length))
+        if self.view == "close":
+            return replace(plot, x=tight(x[0], x[-1], plot.x.label), y=tight(p[0], p[-1], plot.y.label))
+        return plot
+
+    @lazy
+    def _backdrop(self) -> Plot:
+        orbit, start = Curve(GUIDE), Points(PINK, 200, marker="diamond")
+        if self.view != "moving" and (trajectory := self._run.trajectory):
+            frame = self.result.frame_at(windows.trajectory_times(trajectory))
+            orbit = Curve(GUIDE, frame.x0, frame.p0, "classical orbit")
+        if self.view == "orbit":
+            packet = first_packet(self.result.packet)
+            start = start._replace(x=np.array([packet.x0]), y=np.array([packet.p0]))
+        marks: dict[str, Mark] = {"wigner": Image(), "orbit": orbit, "ellipse": _ELLIPSE, "start": start}
+        legend = (
+            ("■ > 0", BLUE),
+            ("■ < 0", RED),
+            ("2σ", HELLER) if self._run.trajectory else None,
+            ("orbit", GUIDE) if orbit.x.size else None,
+            ("◆ drag me", PINK) if start.x.size else None,
+        )
+        return Plot("Wigner", *self._axes(orbit), marks, legend)
+
+    def _axes(self, orbit: Curve) -> tuple[Axis, Axis]:
+        if self.view == "moving":  # the highest state of the start, with room for it to change
+            reach = roomy(0, 3 + 1.2 * np.sqrt(2 * self._run.problem.size_for(0.1))).high
+            return Axis(-1.6 * reach, 1.6 * reach, "x in the frame"), Axis(-reach, reach, "p in the frame")
+        x_label, p_label = self._label("x", "length"), self._label("p", "momentum")
+        if self.view == "close":  # each instant sets its own limits
+            return Axis(0, 1, x_label), Axis(0, 1, p_label)
+        if self.dragged and self.before:
+            return self.before[0].x, self.before[0].y
+        mean, spread = self.result.mean_p, _DEVIATIONS * self.result.momentum_width
+        x, p = (
+            np.append(orbit.x, windows.visited(self._run)),
+            np.concatenate([orbit.y, mean + spread, mean - spread]),
+        )
+        return roomy(x.min() - 0.03 * np.ptp(x), x.max(), x_label), roomy(p.min(), p.max(), p_label)
+
+
+def _image(wigner: Array, x: Array, p: Array) -> Image:
+    """Clear at zero, so that it suits both themes."""
+    strength = (abs(wigner) / max(abs(wigner).max(), _FAINTEST_PEAK)) ** _CONTRAST
+    colours = np.where(wigner[..., None] < 0, rgb(RED), rgb(BLUE))
+    return Image(np.concatenate([colours, strength[..., None]], axis=-1), x, p)

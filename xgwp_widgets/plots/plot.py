@@ -1,0 +1,119 @@
+"""A plot as data: its axes, its marks and its legend."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ..base.checks import Array, frozen
+from .axis import Axis
+from .style import Pen
+
+NOTHING = frozen(np.zeros(0))
+
+
+class Fill(NamedTuple):
+    region: Literal["bottom", "inside"]
+    opacity: float
+
+
+class Curve(NamedTuple):
+    """One with a ``name`` goes into the plot's columns. Only one with ``gaps`` may be undefined in places."""
+
+    pen: Pen
+    x: Array = NOTHING
+    y: Array = NOTHING
+    name: str = ""
+    fill: Fill | None = None
+    on_right_axis: bool = False
+    gaps: bool = False
+    layer: int = 0
+
+
+class Points(NamedTuple):
+    colour: str
+    size: int
+    x: Array = NOTHING
+    y: Array = NOTHING
+    marker: str = "circle"
+    layer: int = 0
+
+
+class Signs(NamedTuple):
+    """A short text at each point."""
+
+    x: Array = NOTHING
+    y: Array = NOTHING
+    text: Array = NOTHING
+    layer: int = 0
+
+
+class Upright(NamedTuple):
+    """A vertical line across the plot, or none."""
+
+    pen: Pen
+    x: float | None = None
+    layer: int = 0
+
+
+class Band(NamedTuple):
+    """A shaded range of x, which shows only if it has a width."""
+
+    low: float
+    high: float
+    layer: int = 0
+
+
+class Image(NamedTuple):
+    """Colours from 0 to 1, of shape (len(y), len(x), 4), centred on evenly spaced x and y."""
+
+    rgba: Array = NOTHING
+    x: Array = NOTHING
+    y: Array = NOTHING
+    layer: int = 0
+
+
+Mark = Curve | Points | Signs | Upright | Band | Image
+#: A text with its pen, or with a colour alone. None stands for no entry.
+LegendEntry = tuple[str, Pen | str] | None
+
+
+@dataclass(frozen=True, eq=False)
+class Plot:
+    """A panel gives the same ``marks``, by the same names, for every run and time. Unused ones are empty.
+
+    They are painted by ``layer``, and within a layer in their order.
+    """
+
+    title: str
+    x: Axis
+    y: Axis
+    marks: Mapping[str, Mark]
+    legend: Sequence[LegendEntry] = ()
+    right: Axis | None = None
+    #: The numbers behind the picture, where its named curves are not those.
+    table: Mapping[str, Array] | None = field(default=None, repr=False)
+
+    def with_marks(self, **marks: Mark) -> "Plot":
+        return replace(self, marks={**self.marks, **marks})
+
+    def axis_of(self, mark: Mark) -> Axis:
+        return self.right if self.right and isinstance(mark, Curve) and mark.on_right_axis else self.y
+
+    def columns(self) -> dict[str, Array]:
+        """The numbers on show, under headings that carry their units."""
+        if self.table is not None:
+            return dict(self.table)
+        columns: dict[str, Array] = {}
+        last = NOTHING
+        for curve in self.marks.values():
+            if isinstance(curve, Curve) and curve.name and curve.x.size:
+                if not np.array_equal(curve.x, last):
+                    columns[self.x.label + (f" for {curve.name}" if columns else "")] = last = curve.x
+                columns[f"{curve.name}: {self.axis_of(curve).label}"] = curve.y
+        return columns
+
+
+#: What one panel shows at one time.
+Plots = tuple[Plot, ...]

@@ -1,0 +1,35 @@
+"""The whole run in one picture."""
+
+import numpy as np
+
+from ..results.observables import measured
+from . import windows
+from .axis import roomy
+from .picture import History
+from .plot import NOTHING, Curve, Image, Mark, Plots
+from .style import BLUE, HELLER, rgb
+
+_ROWS = 260
+_CONTRAST = 0.8  # the power of the density that is drawn, which brings faint parts out
+
+
+class SpaceTimePicture(History):
+    """The density against t and x, each moment scaled to its own peak."""
+
+    slow = True
+
+    def _draw(self) -> Plots:
+        run = self._run
+        t, y_axis = windows.even_times(run), roomy(*windows.visited(run), self._label("x", "length"))
+        x = np.linspace(*y_axis.limits, _ROWS)
+        density = measured(run, t, lambda now: windows.binned(now, x))
+        strength = (density / np.maximum(density.max(axis=1, keepdims=True), 1e-300)).T[
+            ..., None
+        ] ** _CONTRAST
+        path = self.result.frame_at(t).x0 if run.trajectory else NOTHING
+        marks: dict[str, Mark] = {
+            "density": Image(np.concatenate([rgb(BLUE) + 0 * strength, strength], axis=-1), t, x, layer=-3),
+            "path": Curve(HELLER._replace(width=1.5), t[: len(path)], path, "classical path"),
+        }
+        legend = ("■ relative to each moment's peak", BLUE), ("classical path", HELLER) if path.size else None
+        return (self._against_time("Density in space and time", y_axis, marks, *legend),)

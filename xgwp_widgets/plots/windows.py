@@ -1,0 +1,56 @@
+"""Where to look at a run: points and times that cover it and resolve it."""
+
+import numpy as np
+
+from ..base.checks import Array
+from ..core.trajectory import Trajectory
+from ..results.observables import Instant
+from ..results.run import Run
+from ..solvers.states.state import Quadrature
+
+# All tuned by eye, on the presets.
+_UNSEEN, _UNVISITED = 1e-4, 1e-3  # the probability that may lie off each side: of one moment, and of a run
+_PER_POINT = 3  # points drawn for each of the solver's own, in x or in time
+_FEWEST_POINTS, _FEWEST_TIMES, _MOST_POINTS = 160, 120, 3000
+_TIMES_PER_RADIAN, _FEWEST_EVEN_TIMES, _MOST_EVEN_TIMES = 5, 200, 900
+
+
+def _covering(quadrature: Quadrature) -> Array:
+    low, high = quadrature.support(_UNSEEN)
+    first, last = quadrature.points.searchsorted([low, high])
+    return np.linspace(low, high, min(max(_PER_POINT * (last - first), _FEWEST_POINTS), _MOST_POINTS))
+
+
+def positions(now: Instant) -> Array:
+    """Evenly spaced x for the density."""
+    return _covering(now.quadrature())
+
+
+def momenta(now: Instant) -> Array:
+    """Evenly spaced p for the momentum density."""
+    return _covering(now.momentum_quadrature())
+
+
+def visited(run: Run) -> tuple[float, float]:
+    """The stretch of x that the packet visits in the whole run."""
+    lows, highs = zip(*(quadrature.support(_UNVISITED) for quadrature in run.quadratures), strict=True)
+    return min(lows) * run.problem.length, max(highs) * run.problem.length
+
+
+def trajectory_times(trajectory: Trajectory) -> Array:
+    """Times that crowd where the frame changes fastest."""
+    steps, problem = trajectory.times, trajectory.problem
+    places = np.linspace(0, len(steps) - 1, min(max(_PER_POINT * len(steps), _FEWEST_TIMES), _MOST_POINTS))
+    return np.minimum(np.interp(places, np.arange(len(steps)), steps * problem.time), problem.t_final)
+
+
+def even_times(run: Run) -> Array:
+    """Enough to follow each of the run's oscillations."""
+    count = _TIMES_PER_RADIAN * run.trajectory.frames.angle[-1] if run.trajectory else _MOST_EVEN_TIMES / 2
+    return np.linspace(0, run.problem.t_final, int(np.clip(count, _FEWEST_EVEN_TIMES, _MOST_EVEN_TIMES)))
+
+
+def binned(now: Instant, x: Array) -> Array:
+    """The probability in cells centred on evenly spaced x. A narrow packet cannot slip between them."""
+    edges, points = np.append(x, 2 * x[-1] - x[-2]) - (x[1] - x[0]) / 2, positions(now)
+    return np.diff(np.interp(edges, points, np.cumsum(now.density(points)) * (points[1] - points[0])))

@@ -1,0 +1,144 @@
+"""How far a run can be trusted, and what its caller should be warned of."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..base.checks import Array, frozen
+from ..base.lazy import lazy
+from ..base.units import suffix
+from ..base.warnings import AccuracyWarning, ExtrapolationWarning
+from ..solvers.states.measures import probability_between
+from ..system.potential import domain
+from .observables import Observables
+from .run import Run
+
+#: The probability beyond a table's ends at which its extrapolation starts to matter.
+BEYOND_TABLE = 1e-4
+# Tuned on the accuracy sweep.
+_PEAK_BETWEEN_STEPS = 2  # the error between two steps stays below this many times that at them
+_ROUGHNESS = 3  # a solution's rough quadrature may understate a probability this many times
+_SUBSTEPS, _CAUTION = 16, 0.9  # a crossing is looked for within a step, and placed a little early
+
+
+class SavedAccuracy(NamedTuple):
+    """What a file says of a run's error, since the run that checked it is not in the file."""
+
+    error: Array
+    trusted_until: float
+
+
+@dataclass(frozen=True, eq=False)
+class Accuracy:
+    run: Run
+    outputs: Observables
+    saved: SavedAccuracy | None = None
+
+    @property
+    def known(self) -> bool:
+        """Whether the error is known, or would still cost a second run."""
+        return self.run.solution.estimate is not None
+
+    def _at(self, times: Array, amplitudes: Array | None = None) -> Array:
+        return self.run.solution.estimate_error(self.run.budget()).at(times, self.run.budget(), amplitudes)
+
+    @lazy
+    def error(self) -> Array:
+        """At the output times."""
+        if self.saved:
+            return self.saved.error
+        return frozen(self._at(self.run.scaled(self.outputs.t), self.outputs.own_amplitudes))
+
+    @lazy
+    def step_errors(self) -> Array:
+        return self._at(self.run.solution.times)
+
+    @property
+    def largest(self) -> float:
+        """The largest error in the run, whatever the output times."""
+        return float(max(self.step_errors.max(), self.error.max() if self._may_peak else 0))
+
+    @property
+    def _may_peak(self) -> bool:
+        """Whether the error comes so near the trusted one that a peak between two steps might pass it."""
+        errors, trusted = self.step_errors, self.run.settings.trusted_error
+        return bool(
+            errors[np.maximum.accumulate(errors) <= trusted].max(initial=0) > trusted / _PEAK_BETWEEN_STEPS
+        )
+
+    @lazy
+    def trusted_until(self) -> float:
+        if self.saved:
+            return self.saved.trusted_until
+        trusted, t = self.run.settings.trusted_error, self.outputs.t
+        until = self._first_above(trusted, self._at, self.step_errors)
+        if self._may_peak and (peaks := (self.error > trusted) & (t <= until)).any():
+            return float(t[t < t[peaks].min()].max(initial=0.0))
+        return until
+
+    def exit_time(self, low: float = -math.inf, high: float = math.inf, limit: float = 0.01) -> float | None:
+        """When a probability above ``limit`` first lies outside low < x < high. None if it never does.
+
+        It looks at each of the solver's steps, so an excursion briefer than one can pass unseen.
+        """
+        ends, steps = np.array([low, high]) / self.run.problem.length, self.run.solution.times
+
+        def outside(times: Array) -> Array:
+            return np.array([1 - probability_between(state, *ends) for state in self.run.states(times)])
+
+        # The quadratures are rough but cheap, so they only say where to look.
+        gone = np.zeros(len(steps))
+        for k, (x, weights) in enumerate(self.run.quadratures):
+            margin = x[len(x) // 2] - x[len(x) // 2 - 1]
+            if weights[(x < ends[0] + margin) | (x > ends[1] - margin)].sum() > limit / _ROUGHNESS:
+                (gone[k],) = outside(steps[k : k + 1])
+                if gone[k] > limit:
+                    if k:
+                        gone[k - 1] = min(outside(steps[k - 1 : k])[0], limit)
+                    return self._first_above(limit, outside, gone)
+        return None
+
+    def _first_above(self, level: float, measure: Callable[[Array], Array], at_steps: Array) -> float:
+        """The time, in the caller's units, just before a measure first passes this level."""
+        if at_steps.max() <= level:
+            return self.run.problem.t_final
+        steps, index = self.run.solution.times, int(np.argmax(at_steps > level))
+        if index == 0:
+            return 0.0
+        times = np.linspace(steps[index - 1], steps[index], _SUBSTEPS + 1)
+        values = np.concatenate(
+            [at_steps[index - 1 : index], measure(times[1:-1]), at_steps[index : index + 1]]
+        )
+        k = int(np.argmax(values > level))
+        share = _CAUTION * (level - values[k - 1]) / (values[k] - values[k - 1])
+        return float((times[k - 1] + share * (times[1] - times[0])) * self.run.problem.time)
+
+    @property
+    def warnings(self) -> list[UserWarning]:
+        return [warning for warning in (self._inaccuracy, self.extrapolation) if warning]
+
+    @lazy
+    def _inaccuracy(self) -> AccuracyWarning | None:
+        run, trusted, unit = self.run, self.run.settings.trusted_error, suffix("time", self.run.problem.units)
+        if run.solver.uncoupled or self.largest <= trusted:
+            return None
+        advice = run.solver.advice(run.settings)
+        if run.problem.initial_error > trusted / 2:
+            advice = "The initial state itself is no more accurate than that: raise tolerance, or neglect less of it"
+        return AccuracyWarning(
+            f"the run holds only until t = {self.trusted_until:.3g}{unit} of {run.problem.t_final:g}{unit}: "
+            f"its error reaches {self.largest:.2g}, above {trusted:g}. {advice}"
+        )
+
+    @lazy
+    def extrapolation(self) -> ExtrapolationWarning | None:
+        (low, high), unit = domain(self.run.problem.potential), suffix("time", self.run.problem.units)
+        if (low, high) == (-math.inf, math.inf) or (time := self.exit_time(low, high, BEYOND_TABLE)) is None:
+            return None
+        return ExtrapolationWarning(
+            f"from t = {time:.3g}{unit} the packet reaches beyond the table, which covers x = {low:g} to "
+            f"{high:g}, and the curve is extrapolated there. Extend the table or shorten t_final"
+        )

@@ -1,0 +1,118 @@
+"""The one way in: check the arguments, solve, and say if the answer cannot be trusted."""
+
+import numbers
+import warnings
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..base import checks
+from ..base.checks import Array
+from ..base.limits import Budget, Limits
+from ..base.threads import one_thread
+from ..base.units import SCALED, Units
+from ..solvers import choice
+from ..solvers.settings import Settings
+from ..system.packet import Mixture, Packet
+from ..system.potential import PlainFunction, Potential
+from ..system.problem import Problem
+from .accuracy import Accuracy
+from .observables import Observables
+from .result import Result, accuracy_of, result_of, run_of
+from .run import OVERSHOOT, Run
+
+# Derived, with their working copies: the frame and the moments, and one complex number.
+_BYTES_PER_OUTPUT, _BYTES_PER_AMPLITUDE = 600, 6 * 16.0
+
+
+def propagate(
+    potential: Potential | PlainFunction,
+    packet: Packet | Mixture,
+    t_final: float,
+    *,
+    basis_size: int | str = "auto",
+    method: str = "xgwp",
+    elements: str = "collocation",
+    taylor_order: int | None = None,
+    tolerance: float | None = None,
+    check: bool = True,
+    times: int | ArrayLike = 101,
+    mass: float = 1.0,
+    units: Units = SCALED,
+    limits: Limits | None = None,
+) -> Result:
+    """Solve iħ ∂ψ/∂t = [p²/2m + U(x)] ψ from t = 0 to ``t_final``.
+
+    Parameters
+    ----------
+    potential
+        A potential, or a plain function of x.
+    packet
+        A ``Packet``, or a mixture from ``thermal``.
+    basis_size
+        The number of oscillator states, from 1 to 1024. "auto" finds nearly the smallest that will do.
+    method
+        "xgwp" is the extended Gaussian wave packet method, and "gwp" neglects its residual, as Heller does.
+        "grid" is a split-operator FFT solver. "auto" meets the tolerance by the cheaper route, or raises.
+    elements
+        "collocation" samples the residual on N Gauss–Hermite points. "exact" uses its true matrix elements.
+    taylor_order
+        Keep the residual's Taylor series only to this order.
+    tolerance
+        The L2 error in ψ to meet. With None, an automatic basis or grid aims at 1e-4, and a warning
+        comes above 0.05.
+    check
+        Estimate the error at once, and warn with ``AccuracyWarning`` if it is too large.
+        Otherwise it is estimated when ``error`` is first read.
+    times
+        How many evenly spaced output times, ends included, or an array of them. They change no physics.
+    mass, units
+        The particle's (reduced) mass, and the units of every input and output.
+    limits
+        The time and memory beyond which the request is refused with ``LimitError``.
+
+    Examples
+    --------
+    >>> from xgwp_widgets import Morse
+    >>> run = propagate(Morse(D=10, beta=0.02, x_m=60), Packet(x0=19.5), t_final=70, basis_size=20)
+    >>> print(f"{run.mean_x[-1]:.1f} {run.frame.r[-1]:.2f} {run.error[-1]:.0e}")
+    302.1 2.77 2e-03
+    """
+    settings = Settings(basis_size, method, elements, taylor_order, tolerance)
+    budget = Budget(Limits() if limits is None else checks.instance("limits", limits, Limits))
+    result = solve(Problem(potential, packet, t_final, mass, units), settings, times, budget)
+    if check:
+        result.error  # noqa: B018 - worked out now, while a plain function still is what it was
+        for warning in accuracy_of(result).warnings:
+            warnings.warn(warning, stacklevel=2)
+    return result
+
+
+@one_thread
+def solve(
+    problem: Problem,
+    settings: Settings,
+    times: int | ArrayLike,
+    budget: Budget,
+    previous: Result | None = None,
+) -> Result:
+    """``propagate`` on checked values, without its warnings. It takes what still serves from ``previous``."""
+    t = _output_times(times, problem.t_final, budget)
+    solution = choice.solve(problem, settings, budget, run_of(previous).solution if previous else None)
+    each = _BYTES_PER_OUTPUT + _BYTES_PER_AMPLITUDE * solution.basis_size * len(problem.initial)
+    budget.memory(each * len(t), f"times, with {len(t)} outputs of {solution.basis_size} states,")
+    run = Run(problem, settings, solution, budget.limits)
+    return result_of(Accuracy(run, Observables(run, checks.frozen(t))))
+
+
+def _output_times(times: int | ArrayLike, t_final: float, budget: Budget) -> Array:
+    if isinstance(times, numbers.Number):
+        count = checks.integer("times", times, 2)
+        budget.memory(_BYTES_PER_OUTPUT * count, f"times, with {count} outputs,")
+        return np.linspace(0, t_final, count)
+    outputs = checks.vector("times", times)
+    if outputs.min() < 0 or outputs.max() > t_final * (1 + OVERSHOOT) or (np.diff(outputs) < 0).any():
+        raise ValueError(
+            f"times must rise, and lie between 0 and t_final = {t_final:g}, got {checks.shown(outputs)}"
+        )
+    return np.minimum(outputs, t_final)

@@ -1,0 +1,119 @@
+"""A solved problem, and its state at any time.
+
+An argument called ``t`` is in the caller's units. ``time`` and ``times`` are scaled.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..base import checks
+from ..base.checks import Array
+from ..base.lazy import lazy
+from ..base.limits import Budget, Limits
+from ..base.threads import one_thread
+from ..core.frame import Frame
+from ..core.trajectory import Trajectory
+from ..solvers import choice
+from ..solvers.interface import Solution, Solver
+from ..solvers.settings import Settings
+from ..solvers.states.state import Quadrature, State
+from ..system.problem import Problem
+
+#: A time may pass t_final by this share, which is rounding.
+OVERSHOOT = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """It holds for any output times. Each piece of later work gets the ``limits`` anew."""
+
+    problem: Problem
+    settings: Settings
+    solution: Solution
+    limits: Limits
+    _latest: dict[float, State] = field(default_factory=dict, init=False)
+
+    @property
+    def solver(self) -> Solver:
+        return self.solution.solver
+
+    @property
+    def description(self) -> str:
+        """How it was solved, in words that follow "solved"."""
+        return self.solver.describe(self.solution.basis_size)
+
+    def budget(self) -> Budget:
+        return Budget(self.limits)
+
+    def scaled(self, t: ArrayLike | None) -> Array:
+        """Checked to lie within the run. None is the final time."""
+        t_final = self.problem.t_final
+        times = checks.array("t", t_final if t is None else t)
+        if (outside := (times < 0) | (times > t_final * (1 + OVERSHOOT))).any():
+            raise ValueError(f"t must be between 0 and t_final = {t_final:g}, got {times[outside][0]:g}")
+        return np.minimum(times, t_final) / self.problem.time
+
+    def states(self, times: Array) -> Iterator[State]:
+        if len(times) != 1:
+            self._require_known(times)
+            return self.solution.states(times, self.budget())
+        if (state := self._latest.get(times[0])) is None:  # every panel asks for the same moment
+            self._require_known(times)
+            state = next(self.solution.states(times, self.budget()))
+            self._latest.clear()
+            self._latest[times[0]] = state
+        return iter([state])
+
+    @lazy
+    @one_thread
+    def quadratures(self) -> list[Quadrature]:
+        """Roughly where the probability is, at each of the solution's own times."""
+        return self.solution.quadratures(self.budget())
+
+    @property
+    def uncoupled(self) -> "Run | None":
+        """The same problem with the residual neglected. None where there is no moving basis."""
+        return found if isinstance(found := self._uncoupled, Run) else None
+
+    @property
+    def trajectory(self) -> Trajectory | None:
+        """That of the moving basis. None where no classical trajectory can be followed.
+
+        For a solver that does without one, it is solved when it is first asked for.
+        """
+        if self.solution.trajectory is not None:
+            return self.solution.trajectory
+        return self.uncoupled.trajectory if self.uncoupled else None
+
+    def moving_basis(self) -> Trajectory:
+        """The trajectory, for what cannot do without it. Raises with the reason where there is none."""
+        if (trajectory := self.trajectory) is None:
+            assert isinstance(self._uncoupled, ValueError)
+            raise self._uncoupled.with_traceback(None)
+        return trajectory
+
+    def frames(self, times: Array) -> Frame:
+        self._require_known(times)
+        return self.moving_basis().at(times)
+
+    @lazy
+    def _uncoupled(self) -> "Run | ValueError":
+        self.problem.require_unchanged()
+        settings = Settings(method="gwp", tolerance=self.settings.tolerance)
+        try:
+            return Run(
+                self.problem,
+                settings,
+                choice.solve(self.problem, settings, self.budget(), self.solution),
+                self.limits,
+            )
+        except ValueError as reason:
+            return reason.with_traceback(None)
+
+    def _require_known(self, times: Array) -> None:
+        """Only the ends are stored. Any time between them needs the potential again."""
+        if ((times > 0) & (times < self.problem.duration)).any():
+            self.problem.require_unchanged()

@@ -1,0 +1,62 @@
+"""Results as archives. They hold the solver's own steps, so ψ is there at any time."""
+
+import dataclasses
+
+from ..base import checks
+from ..base.hermite import MAX_BASIS
+from ..base.limits import Limits
+from ..io import archive
+from ..solvers.choice import SOLVERS
+from ..solvers.interface import StepErrors
+from ..solvers.settings import SETTINGS, Settings
+from ..system import saved
+from ..system.problem import Problem
+from .accuracy import Accuracy, SavedAccuracy
+from .observables import Observables
+from .run import Run
+
+#: The solver that wrote the steps, by the method that a file names.
+_WRITERS = {"xgwp": "xgwp", "gwp": "gwp", "grid": "fft"}
+
+
+def result_bytes(accuracy: Accuracy) -> bytes:
+    run, problem, solution = accuracy.run, accuracy.run.problem, accuracy.run.solution
+    scenario = {
+        "potential": saved.potential_entries(problem.potential),
+        "packet": saved.start_entries(problem.packet),
+        "t_final": problem.t_final,
+        "mass": problem.mass,
+        "units": saved.units_entries(problem.units),
+    }
+    header = {
+        "scenario": scenario | dataclasses.asdict(run.settings),
+        "method": run.solver.method,
+        "basis_size": solution.basis_size,
+        "trusted_until": accuracy.trusted_until,
+    }
+    arrays = {
+        "times": accuracy.outputs.t,
+        "error": accuracy.error,
+        "step_times": solution.times,
+        "step_errors": accuracy.step_errors,
+    }
+    return archive.pack("result", header, arrays | solution.arrays())
+
+
+def read_result(data: bytes) -> Accuracy:
+    with archive.unpack(data, "result") as file:
+        header, scenario = file.header, file.header["scenario"]
+        potential, start = saved.read_potential(scenario["potential"]), saved.read_start(scenario["packet"])
+        problem = Problem(
+            potential, start, scenario["t_final"], scenario["mass"], saved.read_units(scenario["units"])
+        )
+        settings = Settings(**{name: scenario[name] for name in SETTINGS})
+        solver = SOLVERS[_WRITERS[checks.choice("method", header["method"], _WRITERS)]]
+        size = checks.integer("basis_size", header["basis_size"], 1, MAX_BASIS)
+        steps = file.times("step_times", problem.duration)
+        errors = StepErrors(steps, file.take("step_errors", len(steps)))
+        run = Run(problem, settings, solver.restore(problem, settings, size, errors, file), Limits())
+        t = file.take("times", -1)
+        run.scaled(t)  # refuses times outside the run
+        until = checks.real("trusted_until", header["trusted_until"])
+        return Accuracy(run, Observables(run, t), SavedAccuracy(file.take("error", len(t)), until))

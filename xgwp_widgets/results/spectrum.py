@@ -1,0 +1,57 @@
+"""The spectrum: σ(E) = (1/2πħ) ∫ ⟨ψ(0)|ψ(t)⟩ w(t) exp(iEt/ħ) dt over −t_final < t < t_final."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft
+
+from ..base.checks import Array, frozen
+from ..base.limits import Budget
+from ..solvers.states.fock import initial_state
+from ..system.problem import Problem
+
+#: The window is w = exp(−8 t²/t_final²), so a line is a Gaussian whose full width is this many ħ/t_final.
+LINE_WIDTH = 4 * math.sqrt(8 * math.log(2))
+
+
+class Spectrum(NamedTuple):
+    """Absolute energies, and the intensity per unit energy, which has unit area."""
+
+    energies: Array
+    intensities: Array
+
+
+def _band(problem: Problem) -> tuple[float, float]:
+    """Scaled energies between which all but about 1e-8 of the initial state lies."""
+    start = initial_state(problem)
+    x, weights = start.quadrature()
+    u = np.nan_to_num(problem.values(x), nan=np.inf)
+    order = np.argsort(u)
+    cumulative = np.cumsum(weights[order])
+    low, high = u[order][np.searchsorted(cumulative, [1e-9, cumulative[-1] - 1e-8])]
+    slow, fast = start.momentum_quadrature().support(1e-8)
+    if not np.isfinite(high - low):
+        raise ValueError("the spectrum needs a potential that is finite wherever the initial packet is")
+    margin = 1 + 24 / problem.duration  # six standard deviations of a line
+    return low + 0.5 * max(slow, -fast, 0.0) ** 2 - margin, high + 0.5 * max(-slow, fast) ** 2 + margin
+
+
+def sample_times(problem: Problem, budget: Budget) -> Array:
+    """Even times, so close that no energy of the packet is aliased."""
+    low, high = _band(problem)
+    count = math.ceil(problem.duration * (high - low) / (2 * math.pi))
+    budget.memory(2000.0 * count, f"a spectrum from {count} times")
+    return np.linspace(0, problem.duration, count + 1)
+
+
+def transform(problem: Problem, autocorrelation: Array) -> Spectrum:
+    """The spectrum from the autocorrelation at ``sample_times``."""
+    count, low = len(autocorrelation) - 1, _band(problem)[0]
+    times, dt = np.linspace(0, problem.duration, count + 1, retstep=True)
+    signal = autocorrelation * np.exp(-8 * (times / problem.duration) ** 2 + 1j * low * times)
+    size = fft.next_fast_len(max(1024, 8 * count))
+    # C(−t) = C(t)*, which hfft supplies: a one-sided transform would give lines of the wrong shape.
+    intensities = fft.hfft(signal.conj(), size) * dt / (2 * math.pi)
+    energies = low + 2 * math.pi / (size * dt) * np.arange(size)
+    return Spectrum(frozen(energies * problem.energy), frozen(intensities / problem.energy))

@@ -1,0 +1,85 @@
+"""What is measured on a state of any kind, in scaled units."""
+
+import math
+
+import numpy as np
+
+from ...base import hermite
+from ...base.checks import Array
+from ...core.frame import Frame
+from ...system.problem import Problem
+from .fock import FockState, initial_state
+from .state import State
+
+_GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(16)
+#: Derived: a probability below this is lost in the rounding of a sum to 1.
+_ROUNDING = 1e-16
+#: Tuned on a packet beside a Lennard-Jones wall: the share of the start that sets its range of energies,
+#: and how many times that range the true state is sure to stay below.
+_TAIL, _CEILING_RANGES = 1e-8, 10
+
+
+def density(state: State, x: Array) -> Array:
+    return (abs(state.psi(x)) ** 2).sum(axis=(0, 1))
+
+
+def _common_points(first: State, second: State) -> tuple[Array, float]:
+    """Points on which the overlap of two states is a plain sum. None if they do not meet."""
+    (low_1, high_1), (low_2, high_2) = first.extent(), second.extent()
+    low, high = max(low_1, low_2), min(high_1, high_2)
+    (slow_1, fast_1), (slow_2, fast_2) = first.momenta(low, high), second.momenta(low, high)
+    if low >= high or slow_1 >= fast_2 or slow_2 >= fast_1:
+        return np.zeros(0), 1.0
+    spacing = 2 * math.pi / max(fast_1 - slow_2, fast_2 - slow_1)
+    return np.arange(low, high, spacing), spacing
+
+
+def projection(state: State, frame: Frame, size: int) -> Array:
+    """The amplitudes of a state in the moving basis, with a row for each member on each curve."""
+    basis = FockState(frame, np.zeros((1, size)))
+    x, spacing = _common_points(state, basis)
+    y, carrier = basis.carrier(x)
+    overlaps = hermite.project(np.concatenate(state.psi(x)) * carrier.conj(), y, size) * spacing
+    return overlaps * np.exp(1j * frame.angle * np.arange(size))
+
+
+def overlap(first: State, second: State) -> complex:
+    """⟨first|second⟩, summed over the members."""
+    x, spacing = _common_points(first, second)
+    return complex(np.vdot(first.psi(x), second.psi(x)) * spacing) if len(x) else 0j
+
+
+def probability_between(state: State, low: float, high: float) -> float:
+    """The probability between two positions, by Gauss–Legendre quadrature on each of the state's pieces."""
+    first, last = state.quadrature().support(_ROUNDING / 100)
+    low, high = max(low, first), min(high, last)
+    if low >= high:
+        return 0.0
+    pieces = state.pieces()
+    edges = np.concatenate([[low], pieces[(low < pieces) & (pieces < high)], [high]])
+    halves = np.diff(edges) / 2
+    values = density(state, (edges[:-1, None] + halves[:, None] * (_GAUSS_POINTS + 1)).ravel())
+    return float(values.reshape(len(halves), -1) @ _GAUSS_WEIGHTS @ halves)
+
+
+def energy_ceiling(problem: Problem) -> float:
+    """A height that the true state never reaches, since it keeps the energies that it starts with.
+
+    An approximate state has a trace of error up any wall, which beside a pole would outweigh the packet.
+    """
+    if problem.closed_form is not None:
+        return math.inf
+    start = initial_state(problem)
+    x, weights = start.quadrature()
+    u = problem.values(x)
+    u = u[(weights > _TAIL) & np.isfinite(u)]
+    fastest = max(map(abs, start.momentum_quadrature().support(_TAIL)))
+    return float(u.max() + _CEILING_RANGES * (np.ptp(u) + fastest**2))
+
+
+def mean_energy(state: State, problem: Problem, t: float, ceiling: float) -> float:
+    """⟨H⟩, with walls cut off at the ceiling. Points with no weight to speak of are left out."""
+    moments, (x, weights) = state.moments(), state.quadrature()
+    u = np.minimum(problem.values(x, t), ceiling)
+    keep = (weights > _ROUNDING) & np.isfinite(u)
+    return 0.5 * (moments.mean_p**2 + moments.momentum_width**2) + weights[keep] @ u[keep] / moments.norm

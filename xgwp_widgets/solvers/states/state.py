@@ -1,0 +1,49 @@
+"""What every state offers. All of it is in scaled units."""
+
+from typing import NamedTuple, Protocol
+
+from ...base.checks import Array
+from ...core.wave_function import Moments
+
+
+class Quadrature(NamedTuple):
+    """Rising points that resolve a state, evenly spaced or not, and the probability that each stands for."""
+
+    points: Array
+    weights: Array
+
+    def support(self, neglect: float) -> tuple[float, float]:
+        """The narrowest range of the points that leaves out at most ``neglect`` on each side."""
+        low, high = (int((side.cumsum() > neglect).argmax()) for side in (self.weights, self.weights[::-1]))
+        return float(self.points[max(low - 1, 0)]), float(self.points[-max(high, 1)])
+
+
+class State(Protocol):
+    """ψ at one time, for each member of a mixture and on each curve. Densities are sums over both."""
+
+    @property
+    def amplitudes(self) -> Array | None:
+        """aₙ, if the state is held in the moving basis."""
+
+    def psi(self, x: Array) -> Array:
+        """With the axes (member, curve, x). Each member is scaled by the root of its weight."""
+
+    def momentum_density(self, p: Array) -> Array: ...
+
+    def wigner(self, x: Array, p: Array, shift: Array) -> Array:
+        """W(x[j], p[i] + shift[j]), with the axes (p, x)."""
+
+    def moments(self) -> Moments: ...
+
+    def quadrature(self) -> Quadrature: ...
+
+    def momentum_quadrature(self) -> Quadrature: ...
+
+    def extent(self) -> tuple[float, float]:
+        """The range of x outside which ψ is negligible."""
+
+    def momenta(self, low: float, high: float) -> tuple[float, float]:
+        """The range of p that ψ can hold between two positions."""
+
+    def pieces(self) -> Array:
+        """Rising x across the extent, such that the density between neighbours is nearly a short polynomial."""

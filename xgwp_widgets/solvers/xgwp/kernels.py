@@ -1,0 +1,93 @@
+"""Laying out the method's steps so that they run fast. At these sizes the time goes into calling NumPy."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+import numpy as np
+
+from ...base.checks import Array
+from ...base.limits import Budget
+from ...base.splitting import KICKS
+from ...core.amplitudes import Kicks, factors, take_steps
+from ...core.residual import Residual
+from .residuals import ExactResidual
+
+# Tuned on the benchmark.
+_CACHED_NUMBERS = 2**12  # for each kick, in a block of steps that stays in the processor's cache
+_SMALL_MATRIX = 700  # past this size, OpenBLAS takes ten times as long over two columns as over each alone
+
+
+def _by_columns(matrix: Array, columns: Array, out: Array) -> None:
+    for k in range(columns.shape[1]):
+        out[:, k] = matrix @ columns[:, k].copy()
+
+
+class _Workspace:
+    """Seen as pairs of floats, complex columns meet the real matrix V at half the cost.
+
+    ``vectors`` is one V for all kicks, or has a first axis with one for each.
+    """
+
+    to_points: Sequence[Callable[[], object]]
+    to_states: Sequence[Callable[[], object]]
+
+    def __init__(self, shape: tuple[int, ...], vectors: Array) -> None:
+        self.on_states, self.on_points = np.empty(shape, complex), np.empty(shape, complex)
+        states, points = self.on_states.view(float), self.on_points.view(float)
+        if vectors.ndim == 2:
+            slow = len(vectors) > _SMALL_MATRIX and shape[1] == 1
+            product: Callable[[Array, Array, Array], object] = _by_columns if slow else np.ndarray.dot
+            self.to_points = [partial(product, vectors.T, states, points)] * len(KICKS)
+            self.to_states = [partial(product, vectors, points, states)] * len(KICKS)
+            self._last = vectors
+        else:
+            self.to_points = [partial(np.matmul, v.swapaxes(-1, -2), states, points) for v in vectors]
+            self.to_states = [partial(np.matmul, v, points, states) for v in vectors]
+            self._last = vectors[-1]
+
+    def after_last_kick(self, on_points: Array) -> Array:
+        return (self._last @ on_points.view(float)).view(complex)
+
+
+def _steps(columns: Array, flows: Array, kicks: Array, vectors: Array) -> Array:
+    return take_steps(columns, flows, kicks, _Workspace(columns.shape, vectors))
+
+
+def _blocks(residual: Residual, count: int, budget: Budget) -> Iterator[slice]:
+    length = max(1, _CACHED_NUMBERS // residual.size ** (2 if isinstance(residual, ExactResidual) else 1))
+    report = budget.pace(f"{count} time steps with {residual.size} states")
+    for start in range(0, count, length):
+        report(start / count)
+        yield slice(start, start + length)
+
+
+def single_steps(residual: Residual, a: Array, schedule: Kicks, budget: Budget) -> Array:
+    """Independent steps, one for each a[k] of shape (members, N)."""
+    done, members = [], a.shape[1]
+    for block in _blocks(residual, len(a), budget):
+        flows, kicks, vectors = factors(residual, schedule.of_steps(block))
+        if vectors.ndim > 2:  # as a stack of matrices
+            (after,) = _steps(a[block].swapaxes(1, 2), flows[:, None], kicks[:, None], vectors)
+            done.append(after.swapaxes(1, 2))
+        else:  # side by side, since one large product is far quicker than many small ones
+            flows, kicks = (f[:, None, ..., 0].swapaxes(2, 3).repeat(members, axis=3) for f in (flows, kicks))
+            (after,) = _steps(a[block].reshape(-1, residual.size).T, flows, kicks, vectors)
+            done.append(after.T.reshape(a[block].shape))
+    return np.concatenate(done)
+
+
+def consecutive_steps(residual: Residual, initial: Array, schedule: Kicks, budget: Budget) -> Array:
+    """The amplitudes (time, member, n) at the start and after each step."""
+    count = schedule.time.shape[1]
+    a = np.empty((count + 1, *initial.shape), complex)
+    columns, a[0] = a.swapaxes(1, 2), initial
+    for block in _blocks(residual, count, budget):
+        flows, kicks, vectors = factors(residual, schedule.of_steps(block))
+        if vectors.ndim == 2:
+            columns[1:][block] = _steps(columns[block.start], flows, kicks, vectors)
+        else:
+            for k, step in enumerate(range(count)[block]):
+                (columns[step + 1],) = _steps(
+                    columns[step], flows[:, k, None], kicks[:, k, None], vectors[:, k]
+                )
+    return a

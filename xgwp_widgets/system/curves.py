@@ -1,0 +1,133 @@
+"""The built-in curves."""
+
+import math
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from ..base import checks
+from ..base.checks import Array, Numbers
+from .potential import ClosedForm, Expansion, Potential
+
+
+@dataclass(frozen=True)
+class Curve(Potential):
+    """A potential whose fields are all real numbers."""
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            object.__setattr__(self, field.name, checks.real(field.name, getattr(self, field.name)))
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+
+def _exp(x: Numbers) -> Numbers:
+    """The trajectory is stepped in plain floats, on which math is ten times quicker than numpy."""
+    return math.exp(x) if type(x) is float else np.exp(x)
+
+
+@dataclass(frozen=True)
+class Morse(Curve):
+    """U = D [1 − exp(−β (x − x_m))]².
+
+    >>> float(Morse(D=10, beta=0.02, x_m=60).derivative(60, 2))
+    0.008
+    """
+
+    D: float
+    beta: float
+    x_m: float
+
+    def _derivative(self, x: Array, order: int) -> Array:
+        e = np.exp(self.beta * (self.x_m - x))
+        if order == 0:
+            return self.D * (1 - e) ** 2
+        return self.D * np.float64(-self.beta) ** order * e * (2.0**order * e - 2)
+
+    def _expansion(self, length: float, energy: float) -> Expansion:
+        depth, beta, x_m = self.D / energy, self.beta * length, self.x_m / length
+
+        def expand(x: Numbers, t: Numbers) -> tuple[Numbers, Numbers, Numbers]:
+            e = _exp(beta * (x_m - x))
+            rise, force = 1 - e, 2 * depth * beta * e
+            return depth * rise * rise, force * rise, beta * force * (e - rise)
+
+        return expand
+
+    def _closed_form(self) -> ClosedForm:
+        return ClosedForm(
+            exponentials=((self.D, 2 * self.beta, self.x_m), (-2 * self.D, self.beta, self.x_m))
+        )
+
+
+@dataclass(frozen=True)
+class Exponential(Curve):
+    """U = A exp(−β (x − x_ref))."""
+
+    A: float
+    beta: float
+    x_ref: float = 0.0
+
+    def _derivative(self, x: Array, order: int) -> Array:
+        return self.A * np.float64(-self.beta) ** order * np.exp(self.beta * (self.x_ref - x))
+
+    def _expansion(self, length: float, energy: float) -> Expansion:
+        height, beta, x_ref = self.A / energy, self.beta * length, self.x_ref / length
+
+        def expand(x: Numbers, t: Numbers) -> tuple[Numbers, Numbers, Numbers]:
+            value = height * _exp(beta * (x_ref - x))
+            return value, -beta * value, beta * beta * value
+
+        return expand
+
+    def _closed_form(self) -> ClosedForm:
+        return ClosedForm(exponentials=((self.A, self.beta, self.x_ref),))
+
+
+@dataclass(frozen=True)
+class Harmonic(Curve):
+    """U = k (x − center)² / 2. A negative k gives the inverted oscillator."""
+
+    k: float
+    center: float = 0.0
+
+    def _derivative(self, x: Array, order: int) -> Array:
+        return self._expansion(1.0, 1.0)(x, 0.0)[order] if order < 3 else np.zeros_like(x)
+
+    def _expansion(self, length: float, energy: float) -> Expansion:
+        k, center = self.k * length * length / energy, self.center / length
+
+        def expand(x: Numbers, t: Numbers) -> tuple[Numbers, Numbers, Numbers]:
+            offset = x - center
+            return 0.5 * k * offset * offset, k * offset, k + 0 * offset
+
+        return expand
+
+    def _closed_form(self) -> ClosedForm:
+        return ClosedForm(degree=2)
+
+
+@dataclass(frozen=True)
+class LennardJones(Curve):
+    """U = C1 / x¹² − C2 / x⁶."""
+
+    C1: float
+    C2: float
+
+    def _derivative(self, x: Array, order: int) -> Array:
+        repulsion = self.C1 * float(math.perm(order + 11, order))
+        attraction = self.C2 * float(math.perm(order + 5, order))
+        return (repulsion / x**6 - attraction) * (-1 / x) ** (order + 6)
+
+    def _expansion(self, length: float, energy: float) -> Expansion:
+        c1, c2 = self.C1 / energy, self.C2 / energy
+
+        def expand(x: Numbers, t: Numbers) -> tuple[Numbers, Numbers, Numbers]:
+            sixth = (x * length) ** -6
+            repulsion, attraction = c1 * sixth * sixth, c2 * sixth
+            slope = (6 * attraction - 12 * repulsion) / x
+            return repulsion - attraction, slope, (156 * repulsion - 42 * attraction) / (x * x)
+
+        return expand

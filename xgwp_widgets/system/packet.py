@@ -1,0 +1,136 @@
+"""Initial states: a packet, and a weighted mixture of packets."""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..base import checks, hermite
+from ..base.checks import Array
+from . import projection
+
+
+@dataclass(frozen=True)
+class Packet:
+    """ψ(x) = exp(i p0 x) Σₙ aₙ hₙ((x − x0)/L) / √L, with L = √2 × width.
+
+    Parameters
+    ----------
+    x0, p0
+        The centre, and the momentum in ħ per length.
+    width
+        The standard deviation of the density of the n = 0 state, a Gaussian.
+    amplitudes
+        The aₙ, complex if need be. They are normalised for you.
+    remainder
+        None where the amplitudes are the state itself. Where they are the projection of a wave function,
+        it is the norm of what they leave out. A smaller basis may then cut off their tail, and the
+        run counts both in its error.
+
+    >>> Packet(x0=1, amplitudes=[3, 4j]).amplitudes[1]
+    0.8j
+    """
+
+    x0: float = 0.0
+    p0: float = 0.0
+    width: float = 2**-0.5
+    amplitudes: Sequence[complex] = (1,)
+    remainder: float | None = field(default=None, kw_only=True, repr=False)
+
+    def __post_init__(self) -> None:
+        a = checks.vector("amplitudes", self.amplitudes, complex)
+        if not a.any():
+            raise ValueError(f"amplitudes must not all be zero, got {checks.shown(a.real)}")
+        checks.integer("the number of amplitudes", len(a), 1, hermite.MAX_BASIS)
+        if abs(math.hypot(*abs(a)) - 1) > 1e-14:  # normalised values pass unchanged, bit for bit
+            a = (a.view(float) / abs(a.view(float)).max()).view(complex)
+            a /= np.linalg.norm(a)
+        object.__setattr__(self, "amplitudes", tuple(a.tolist()))
+        for name, check in ("x0", checks.real), ("p0", checks.real), ("width", checks.positive):
+            object.__setattr__(self, name, check(name, getattr(self, name)))
+        if self.remainder is not None and not 0 <= checks.real("remainder", self.remainder) < 1:
+            raise ValueError(f"remainder must be between 0 and 1, got {self.remainder}")
+
+    def psi(self, x: ArrayLike) -> Array:
+        """The wave function at x."""
+        return projection.psi_of(
+            checks.array("x", x), self.x0, self.p0, self.width, np.array(self.amplitudes)
+        )
+
+    @classmethod
+    def from_function(
+        cls,
+        psi: projection.WaveFunction,
+        x0: float | None = None,
+        p0: float | None = None,
+        width: float | None = None,
+        *,
+        interval: tuple[float, float] | None = None,
+    ) -> "Packet":
+        """Project any wave function, normalised or not, on oscillator states.
+
+        The centre, momentum and width of the states are fitted to ``psi`` unless they are given.
+        ``interval`` says where ``psi`` lives; without it, that is searched for around ``x0`` or 0.
+
+        >>> packet = Packet.from_function(lambda x: np.exp(-((x - 3) ** 2) + 2j * x))
+        >>> round(packet.x0, 6), round(packet.p0, 6), round(packet.width, 6)
+        (3.0, 2.0, 0.5)
+        """
+        return as_packet(projection.from_function(psi, x0, p0, width, interval))
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """Packets on one oscillator whose densities add with these weights, which are normalised for you.
+
+    ``neglected`` is the weight of the states that were left out. A run counts it in its error.
+    """
+
+    packets: Sequence[Packet]
+    weights: Sequence[float]
+    neglected: float = 0.0
+
+    def __post_init__(self) -> None:
+        packets = tuple(checks.instance("each of packets", packet, Packet) for packet in self.packets)
+        weights = checks.vector("weights", self.weights)
+        if len(weights) != len(packets) or weights.min() < 0 or not weights.any():
+            raise ValueError(f"weights must be one number ≥ 0 for each packet, got {checks.shown(weights)}")
+        if len(found := {(packet.x0, packet.p0, packet.width) for packet in packets}) > 1:
+            raise ValueError(f"packets must share x0, p0 and width, got {checks.shown(sorted(found))}")
+        if not 0 <= checks.real("neglected", self.neglected) < 1:
+            raise ValueError(f"neglected must be between 0 and 1, got {self.neglected}")
+        if abs(weights.sum() - 1) > 1e-14:
+            weights /= weights.sum()
+        object.__setattr__(self, "packets", packets)
+        object.__setattr__(self, "weights", tuple(weights.tolist()))
+
+
+Start = Packet | Mixture
+
+
+def as_start(packet: object) -> Start:
+    if not isinstance(packet, Start):
+        raise TypeError(f"packet must be a Packet or a thermal mixture, got {checks.shown(packet)}")
+    return packet
+
+
+def as_packet(fit: projection.Projection) -> Packet:
+    return Packet(fit.x0, fit.p0, fit.width, fit.amplitudes.tolist(), remainder=fit.remainder)
+
+
+def moved(state: Start, **changes: float) -> Start:
+    """A packet or a mixture with another x0, p0 or width."""
+    if isinstance(state, Mixture):
+        return dataclasses.replace(state, packets=[_changed(packet, changes) for packet in state.packets])
+    return _changed(state, changes)
+
+
+def _changed(packet: Packet, changes: dict[str, float]) -> Packet:
+    return dataclasses.replace(packet, **changes)  # type: ignore[arg-type]
+
+
+def first_packet(state: Start) -> Packet:
+    return state.packets[0] if isinstance(state, Mixture) else state

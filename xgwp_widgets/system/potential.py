@@ -1,0 +1,310 @@
+"""What every potential offers, and the three kinds that its arithmetic makes: sums, polynomials and functions.
+
+A potential's public names are the user's. Other layers reach the rest through the functions at the end.
+"""
+
+import dataclasses
+import inspect
+import math
+import numbers
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import polynomial
+from numpy.typing import ArrayLike
+
+from ..base import checks
+from ..base.checks import Array, Numbers
+from ..base.units import Units
+from . import sampling
+
+MAX_ORDER = 40
+
+#: U, U′ and U″ at (x, t), in scaled units, on floats or on arrays.
+Expansion = Callable[[Numbers, Numbers], tuple[Numbers, Numbers, Numbers]]
+#: A user's own U(x). It may take keywords, and may work on arrays or on one number at a time.
+PlainFunction = Callable[..., object]
+
+
+class ClosedForm(NamedTuple):
+    """U(x) as polynomials plus terms A exp(−β (x − x_ref)), which have closed-form matrix elements."""
+
+    polynomials: tuple["Potential", ...] = ()
+    degree: int = 0
+    exponentials: tuple[tuple[float, float, float], ...] = ()
+
+
+class Potential(ABC):
+    """A potential energy curve U(x): callable on arrays, and open to addition and scaling."""
+
+    __array_ufunc__ = None  # so that a numpy number times a potential reaches __rmul__
+
+    def __call__(self, x: ArrayLike) -> Numbers:
+        return self.derivative(x, 0)
+
+    def derivative(self, x: ArrayLike, order: int = 1) -> Numbers:
+        """The derivative of this order at x; order 0 is U itself."""
+        checks.integer("order", order, 0, MAX_ORDER)
+        with np.errstate(all="ignore"):
+            return np.asarray(self._derivative(checks.array("x", x), order))[()]
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The numbers that a slider can change, by name."""
+        return {}
+
+    def replace(self, /, **parameters: float) -> "Potential":
+        """The same kind of potential with some of its ``parameters`` changed."""
+        for name in parameters:
+            checks.choice("the parameter", name, self.parameters)
+        return self._replace(parameters) if parameters else self
+
+    @abstractmethod
+    def _derivative(self, x: Array, order: int) -> Array: ...
+
+    def _replace(self, parameters: dict[str, float]) -> "Potential":
+        return dataclasses.replace(self, **parameters)  # type: ignore[type-var]
+
+    def _expansion(self, length: float, energy: float) -> Expansion:
+        """In these scales. The trajectory calls it on floats, thousands of times, so a quicker one pays."""
+
+        def expand(x: Numbers, t: Numbers) -> tuple[Numbers, Numbers, Numbers]:
+            value, slope, curvature = (self._derivative(np.asarray(x * length), k) for k in range(3))
+            return value / energy, slope * (length / energy), curvature * (length * length / energy)
+
+        return expand
+
+    def _closed_form(self) -> ClosedForm | None:
+        """A potential that has one cannot hide a narrow feature."""
+        return None
+
+    def _in_units(self, units: Units) -> "Potential":
+        return self
+
+    def _domain(self) -> tuple[float, float]:
+        return -math.inf, math.inf
+
+    def __add__(self, other: "Potential | PlainFunction | float") -> "Potential":
+        return self._plus(other, 1.0)
+
+    __radd__ = __add__
+
+    def __sub__(self, other: "Potential | PlainFunction | float") -> "Potential":
+        return self._plus(other, -1.0)
+
+    def __rsub__(self, other: PlainFunction | float) -> "Potential":
+        return -self + other
+
+    def __mul__(self, factor: float) -> "Potential":
+        factor = checks.real("the factor", factor)
+        return Sum(tuple((factor * weight, term) for weight, term in _weighted(self)))
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: float) -> "Potential":
+        if not checks.real("the divisor", divisor):
+            raise ValueError("the divisor must not be 0")
+        return self * (1 / divisor)
+
+    def __neg__(self) -> "Potential":
+        return self * -1
+
+    def _plus(self, other: object, sign: float) -> "Potential":
+        if isinstance(other, numbers.Real):
+            added: Potential = Polynomial([sign * checks.real("the constant", other)])
+        else:
+            added = sign * as_potential(other)
+        return Sum(_weighted(self) + _weighted(added))
+
+
+@dataclass(frozen=True)
+class Polynomial(Potential):
+    """U = c0 + c1 x + c2 x² + …, lowest power first."""
+
+    coefficients: Sequence[float]
+
+    def __post_init__(self) -> None:
+        values = checks.vector("coefficients", self.coefficients)
+        object.__setattr__(self, "coefficients", tuple(values.tolist()))
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return {f"c{power}": value for power, value in enumerate(self.coefficients)}
+
+    def _replace(self, parameters: dict[str, float]) -> Potential:
+        return Polynomial(list((self.parameters | parameters).values()))
+
+    def _derivative(self, x: Array, order: int) -> Array:
+        return polynomial.polyval(x, polynomial.polyder(self.coefficients, order))
+
+    def _expansion(self, length: float, energy: float) -> Expansion:
+        highest_first = [coefficient / energy for coefficient in reversed(self.coefficients)]
+
+        def expand(x: Numbers, t: Numbers) -> tuple[Numbers, Numbers, Numbers]:
+            x = x * length
+            value = slope = half_curvature = 0 * x
+            for coefficient in highest_first:
+                half_curvature = half_curvature * x + slope
+                slope = slope * x + value
+                value = value * x + coefficient
+            return value, slope * length, half_curvature * (2 * length * length)
+
+        return expand
+
+    def _closed_form(self) -> ClosedForm:
+        return ClosedForm((self,), len(self.coefficients) - 1)
+
+
+class Sampled(Potential):
+    """A potential that is known by its values alone."""
+
+    @abstractmethod
+    def _values(self, x: Array) -> Array: ...
+
+    def _derivative(self, x: Array, order: int) -> Array:
+        return sampling.derivative(self._values, x, order) if order else self._values(x)
+
+    def _expansion(self, length: float, energy: float) -> Expansion:
+        return lambda x, t: sampling.expansion(self._values, x, length, energy)
+
+
+@dataclass(frozen=True)
+class Function(Sampled):
+    """A plain function of x. Its numeric keyword arguments are its parameters."""
+
+    function: PlainFunction
+    keywords: tuple[tuple[str, float], ...] = ()
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        try:
+            arguments = list(inspect.signature(self.function).parameters.values())[1:]
+        except (TypeError, ValueError):
+            return {}
+        defaults = {
+            argument.name: float(argument.default)
+            for argument in arguments
+            if isinstance(argument.default, numbers.Real)
+            and not isinstance(argument.default, bool)
+            and argument.kind is not argument.POSITIONAL_ONLY
+        }
+        return defaults | dict(self.keywords)
+
+    def _replace(self, parameters: dict[str, float]) -> Potential:
+        changed = {k: checks.real(k, v) for k, v in parameters.items() if v != self.parameters[k]}
+        return Function(self.function, tuple((dict(self.keywords) | changed).items()))
+
+    def _values(self, x: Array) -> Array:
+        return sampling.call(self.function, x, dict(self.keywords))
+
+
+@dataclass(frozen=True)
+class Sum(Potential):
+    """Σ weight × term. A parameter name that an earlier term has taken gets a suffix: ``beta_2``."""
+
+    terms: tuple[tuple[float, Potential], ...]
+
+    def __post_init__(self) -> None:
+        known = {(u.length, u.energy) for u in self._units() if u}
+        if len(known) > 1:
+            raise ValueError(f"curves in a sum must have the same units, got {sorted(known)}")
+
+    def _units(self) -> list[Units | None]:
+        return [getattr(term, "units", None) for term in terms(self)]
+
+    def _derivative(self, x: Array, order: int) -> Array:
+        return np.asarray(sum(weight * term._derivative(x, order) for weight, term in self.terms))
+
+    def _expansion(self, length: float, energy: float) -> Expansion:
+        parts = [(weight, term._expansion(length, energy)) for weight, term in self.terms]
+
+        def expand(x: Numbers, t: Numbers) -> tuple[Numbers, Numbers, Numbers]:
+            value = slope = curvature = 0.0
+            for weight, part in parts:
+                a, b, c = part(x, t)
+                value, slope, curvature = value + weight * a, slope + weight * b, curvature + weight * c
+            return value, slope, curvature
+
+        return expand
+
+    def _names(self) -> dict[str, tuple[int, str]]:
+        names: dict[str, tuple[int, str]] = {}
+        for index, term in enumerate(terms(self)):
+            for own in term.parameters:
+                name = own
+                while name in names:
+                    name += f"_{index + 1}"
+                names[name] = index, own
+        return names
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return {name: self.terms[index][1].parameters[own] for name, (index, own) in self._names().items()}
+
+    def _replace(self, parameters: dict[str, float]) -> Potential:
+        changed, names = list(self.terms), self._names()
+        for name, value in parameters.items():
+            index, own = names[name]
+            changed[index] = changed[index][0], changed[index][1].replace(**{own: value})
+        return Sum(tuple(changed))
+
+    def _closed_form(self) -> ClosedForm | None:
+        total = ClosedForm()
+        for weight, term in self.terms:
+            if (part := term._closed_form()) is None:
+                return None
+            total = ClosedForm(
+                total.polynomials + tuple(weight * polynomial for polynomial in part.polynomials),
+                max(total.degree, part.degree),
+                total.exponentials + tuple((weight * a, beta, ref) for a, beta, ref in part.exponentials),
+            )
+        return total
+
+    def _in_units(self, units: Units) -> Potential:
+        converted = tuple((weight, term._in_units(units)) for weight, term in self.terms)
+        if all(new is old for (_, new), old in zip(converted, terms(self), strict=True)):
+            return self
+        if None in self._units():
+            raise ValueError(
+                f"units must be those of the table in this sum, {next(filter(None, self._units()))}, "
+                f"because its other terms cannot be converted, got {units}"
+            )
+        return Sum(converted)
+
+    def _domain(self) -> tuple[float, float]:
+        lows, highs = zip(*map(domain, terms(self)), strict=True)
+        return max(lows), min(highs)
+
+
+def _weighted(potential: Potential) -> tuple[tuple[float, Potential], ...]:
+    return potential.terms if isinstance(potential, Sum) else ((1.0, potential),)
+
+
+def as_potential(potential: object) -> Potential:
+    """A potential, or a plain function wrapped as one."""
+    if isinstance(potential, Potential):
+        return potential
+    if not callable(potential) or isinstance(potential, type):
+        raise TypeError(
+            "potential must be a function of x or a potential such as Morse(...) or Formula(...), "
+            f"got {checks.shown(potential)}"
+        )
+    return Function(potential)
+
+
+def in_units(potential: object, units: Units) -> Potential:
+    """As a potential in these units. Only a curve that remembers its own units changes."""
+    return as_potential(potential)._in_units(checks.instance("units", units, Units))
+
+
+def terms(potential: Potential) -> tuple[Potential, ...]:
+    """The curves that a sum is made of, or else the curve itself."""
+    return tuple(term for _, term in _weighted(potential))
+
+
+def domain(potential: Potential) -> tuple[float, float]:
+    """The range of x in which the curve is known, and not extrapolated."""
+    return potential._domain()

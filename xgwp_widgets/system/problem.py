@@ -1,0 +1,129 @@
+"""The door between the caller's units and the paper's scaled ones, in which every solver works.
+
+With L = √2 × width and ω₀ = ħ/(m L²), lengths are in L, times in 1/ω₀ and energies in ħω₀.
+The Hamiltonian is then p²/2 + U(x, t), and the packet's oscillator states are hₙ(x − x0).
+"""
+
+import math
+
+import numpy as np
+
+from ..base import checks
+from ..base.checks import Array, Numbers
+from ..base.units import Units
+from .packet import Mixture, Start, as_start
+from .potential import Expansion, Function, PlainFunction, Potential, in_units, terms
+
+#: A basis may cut off the tail of a projected start, but must keep this much of its norm.
+_LEAST_NORM_KEPT = 0.5
+#: Where a plain function is sampled to notice a change: closely round the start, and out to 450 lengths.
+_PROBES = 0.3 * np.sinh(np.linspace(-8, 8, 257))
+
+
+class Problem:
+    """A potential, an initial state and a duration, checked and scaled.
+
+    Solvers know the potential through ``values`` and ``expansion``. Both take the time, although no
+    potential changes with it.
+
+    Attributes
+    ----------
+    length, energy, time
+        The scales L, ħω₀ and 1/ω₀, in the caller's units.
+    x0, p0, duration
+        The start's centre and momentum, and the final time, all scaled.
+    initial
+        A row of amplitudes for each member of a mixture, times the root of its weight, and one row for a
+        packet. Densities are sums over rows, so the solvers treat both alike.
+    initial_error
+        What those amplitudes miss of the state that they stand for.
+    closed_form
+        The potential as powers and exponentials, in the caller's units, or None.
+    motion_key
+        All that the classical motion depends on.
+    """
+
+    def __init__(
+        self, potential: Potential | PlainFunction, packet: Start, t_final: float, mass: float, units: Units
+    ) -> None:
+        self.packet, self.potential, self.units = as_start(packet), in_units(potential, units), units
+        self.mass, self.t_final = checks.positive("mass", mass), checks.positive("t_final", t_final)
+        mixture = packet if isinstance(packet, Mixture) else Mixture([packet], [1.0])
+        first = mixture.packets[0]
+
+        self.length = math.sqrt(2) * first.width
+        self.energy = units.kinetic(self.mass) / self.length / self.length
+        if not 1e-100 < self.energy < 1e100:
+            raise ValueError(
+                f"width and mass must give a usable energy scale, got {first.width:g} and {mass:g}"
+            )
+        self.time = units.hbar / self.energy
+        self.x0 = first.x0 / self.length
+        self.p0 = first.p0 * self.length
+        self.duration = self.t_final / self.time
+
+        rows = np.zeros((len(mixture.packets), max(len(p.amplitudes) for p in mixture.packets)), complex)
+        for row, member, weight in zip(rows, mixture.packets, mixture.weights, strict=True):
+            row[: len(member.amplitudes)] = math.sqrt(weight) * np.array(member.amplitudes)
+        self.initial: Array = rows[:, : np.flatnonzero(rows.any(axis=0))[-1] + 1]
+        remainders = np.array([member.remainder or 0.0 for member in mixture.packets])
+        self.initial_error = math.sqrt(remainders**2 @ mixture.weights) + mixture.neglected
+        self._projected = all(member.remainder is not None for member in mixture.packets)
+
+        self.closed_form = self.potential._closed_form()
+        with np.errstate(all="ignore"):
+            start = np.ravel(self.expansion(np.array([self.x0]), 0.0))
+        if not np.isfinite(start).all():
+            raise ValueError(
+                f"the potential and its slope must be finite at the start, x0 = {first.x0:g}, and real, "
+                f"got U = {start[0] * self.energy:g} and U′ = {start[1] * self.energy / self.length:g}"
+            )
+        self._fingerprint = self._probe()
+        scales = self.length, self.energy
+        self.motion_key = self.potential, self._fingerprint, scales, self.x0, self.p0, self.duration
+
+    def values(self, x: Array, t: Numbers = 0.0) -> Array:
+        """U at scaled positions. It is not finite where U is singular or undefined."""
+        with np.errstate(all="ignore"):
+            return self.potential._derivative(x * self.length, 0) / self.energy
+
+    @property
+    def expansion(self) -> Expansion:
+        """The function of x and t that gives U, U′ and U″."""
+        return self.potential._expansion(self.length, self.energy)
+
+    def derivative(self, x: Array, order: int, part: Potential | None = None) -> Array:
+        """A higher derivative of U, or of one of its terms, scaled."""
+        unscaled = (part or self.potential)._derivative(x * self.length, order)
+        return unscaled * (np.float64(self.length) ** order / self.energy)
+
+    def amplitudes(self, size: int) -> Array:
+        """The initial rows in a basis of this size."""
+        count = self.initial.shape[1]
+        kept = np.linalg.norm(self.initial[:, :size])
+        if count > size and not (self._projected and kept > _LEAST_NORM_KEPT):
+            needed = self.size_for(0.01)
+            raise ValueError(
+                f"basis_size must be at least {needed} to hold the initial amplitudes, got {size}"
+            )
+        rows = np.zeros((len(self.initial), size), complex)
+        rows[:, :count] = self.initial[:, :size] / kept
+        return rows
+
+    def size_for(self, error: float) -> int:
+        """The smallest basis that holds the initial state within this error."""
+        tails = np.cumsum((abs(self.initial[:, ::-1]) ** 2).sum(axis=0))
+        return max(1, int((tails > error**2).sum())) if self._projected else len(tails)
+
+    def _probe(self) -> bytes:
+        if not any(isinstance(term, Function) for term in terms(self.potential)):
+            return b""
+        return self.values(self.x0 + _PROBES).tobytes()
+
+    def require_unchanged(self) -> None:
+        """A plain function can read a variable that has changed since the run, as in a loop."""
+        if self._probe() != self._fingerprint:
+            raise ValueError(
+                "the potential function no longer returns what it did for this run. Bind its variables, "
+                "as in `lambda x, k=k: ...`, or propagate again"
+            )

@@ -1,0 +1,70 @@
+"""Working with a potential that is known by its values alone: calling it, and differentiating it."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from ..base import checks
+from ..base.checks import Array, Numbers
+
+#: The stencil's spacing, in scaled lengths. The method is exact for any U′ and U″, so a stencil this wide
+#: costs nothing, and it keeps rounding noise and kinks out of the trajectory.
+STENCIL_SPACING = 0.05
+_STENCIL = STENCIL_SPACING * np.arange(-2.0, 3.0)
+
+
+def call(function: Callable[..., object], x: Array, keywords: dict[str, float]) -> Array:
+    """A user's function at every x. It is NaN where the function is undefined, and inf where it overflows."""
+    flat = x.flatten()
+    try:
+        values = np.asarray(function(flat, **keywords))
+        if values.shape != flat.shape:  # a constant, or a function that reduced the array
+            raise TypeError
+    except (TypeError, ValueError):  # written for one number at a time, with math.exp or an if
+        values = np.array([_call_once(function, point, keywords) for point in x.ravel().tolist()])
+    if values.dtype.kind == "c":
+        values = np.where(values.imag == 0, values.real, np.nan)
+    if values.dtype.kind not in "biuf" or values.shape != flat.shape:
+        raise TypeError(f"potential must return one real number for each x, got {checks.shown(values)}")
+    return values.astype(float, copy=False).reshape(x.shape)
+
+
+def _call_once(function: Callable[..., object], x: float, keywords: dict[str, float]) -> object:
+    try:
+        return function(x, **keywords)
+    except (OverflowError, ZeroDivisionError):
+        return math.inf
+    except ValueError as error:
+        if "math domain" in str(error) or "expected a" in str(error):
+            return math.nan
+        raise
+
+
+def expansion(
+    values: Callable[[Array], Array], x: Numbers, length: float, energy: float
+) -> tuple[Numbers, Numbers, Numbers]:
+    """U, U′ and U″ in these scales, from a five-point stencil."""
+    u = values(np.add.outer(_STENCIL * length, x * length))
+    a, b, value, c, d = u.tolist() if u.ndim == 1 else u
+    slope = (8 * (c - b) - (d - a)) / (12 * STENCIL_SPACING * energy)
+    curvature = (16 * (b + c - 2 * value) - (a + d - 2 * value)) / (12 * STENCIL_SPACING**2 * energy)
+    return value / energy, slope, curvature
+
+
+def derivative(values: Callable[[Array], Array], x: Array, order: int) -> Array:
+    """Interpolate on ever narrower windows, and keep the estimate with the smallest error."""
+    degree = order + 12
+    nodes = chebyshev.chebpts1(degree + 1)
+    fit = np.linalg.inv(chebyshev.chebvander(nodes, degree))
+    weights = chebyshev.chebval(0.0, chebyshev.chebder(fit, order))
+    best, least = np.full(x.shape, np.nan), np.full(x.shape, np.inf)
+    for radius in 2.0 ** np.arange(7, -15, -1):
+        u = values(np.add.outer(x, radius * nodes))
+        tail = abs(u @ fit[-3:].T).sum(axis=-1) + 1e-15 * abs(u).max(axis=-1)
+        misfit = abs(u @ chebyshev.chebval(0.0, fit) - values(x))
+        error = (tail + misfit) / radius**order
+        best = np.where(error < least, u @ weights / radius**order, best)
+        least = np.fmin(error, least)
+    return best

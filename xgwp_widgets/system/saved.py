@@ -1,0 +1,100 @@
+"""Potentials, starts and units as the entries of a saved file."""
+
+import dataclasses
+from collections.abc import Callable
+
+from ..base import checks
+from ..base.units import SCALED, Units
+from ..io.document import Entries
+from .curves import Exponential, Harmonic, LennardJones, Morse
+from .formula import Formula
+from .packet import Mixture, Packet, Start
+from .potential import Polynomial, Potential, Sum
+from .tabulated import Tabulated
+
+_CURVES: dict[str, Callable[..., Potential]] = {
+    kind.__name__: kind for kind in (Morse, Exponential, Harmonic, LennardJones, Polynomial)
+}
+
+
+def potential_entries(potential: Potential) -> Entries:
+    kind: Entries = {"type": type(potential).__name__}
+    if type(potential) in _CURVES.values():
+        return kind | vars(potential)
+    if type(potential) is Formula:
+        return kind | {"text": potential.text, "parameters": potential.parameters}
+    if type(potential) is Tabulated:
+        units = potential.units and units_entries(potential.units)
+        return kind | {"units": units, "x": potential.x.tolist(), "values": potential.values.tolist()}
+    if type(potential) is Sum:
+        return kind | {
+            "terms": [{"weight": weight, **potential_entries(term)} for weight, term in potential.terms]
+        }
+    raise ValueError(
+        "a potential written in Python cannot be saved, because opening the file would have to run its code. "
+        "Write it as Formula(text), or sample it with Tabulated(x, function(x))"
+    )
+
+
+def read_potential(data: object, nested: bool = False) -> Potential:
+    fields = dict(checks.instance("a potential", data, dict))
+    kind = checks.choice(
+        "a potential's type",
+        fields.pop("type", None),
+        [*_CURVES, "Formula", "Tabulated"] + ["Sum"] * (not nested),
+    )
+    if kind == "Formula":
+        return Formula(fields["text"], **fields.get("parameters", {}))
+    if kind == "Tabulated":
+        return Tabulated(
+            fields["x"], fields["values"], units=read_units(fields["units"]) if fields.get("units") else None
+        )
+    if kind == "Sum":
+        terms = [dict(checks.instance("a term", term, dict)) for term in fields["terms"]]
+        checks.integer("the number of terms", len(terms), 1, 1000)
+        return Sum(
+            tuple(
+                (checks.real("weight", term.pop("weight", 1)), read_potential(term, True)) for term in terms
+            )
+        )
+    return _CURVES[kind](**fields)
+
+
+def units_entries(units: Units) -> Entries | str:
+    return "scaled" if units == SCALED else dataclasses.asdict(units)
+
+
+def read_units(data: object) -> Units:
+    if data == "scaled":
+        return SCALED
+    return Units(
+        *(checks.instance("units", data, dict)[quantity] for quantity in ("length", "energy", "time", "mass"))
+    )
+
+
+def start_entries(packet: Start) -> Entries:
+    if isinstance(packet, Mixture):
+        return {
+            "packets": [start_entries(p) for p in packet.packets],
+            "weights": packet.weights,
+            "neglected": packet.neglected,
+        }
+    data = {
+        "x0": packet.x0,
+        "p0": packet.p0,
+        "width": packet.width,
+        "amplitudes": [[a.real, a.imag] for a in packet.amplitudes],
+    }
+    return data if packet.remainder is None else data | {"remainder": packet.remainder}
+
+
+def read_start(entries: object) -> Start:
+    fields: Entries = dict(checks.instance("packet", entries, dict))
+    if "packets" in fields:
+        fields["packets"] = [read_start(member) for member in fields["packets"]]
+        return Mixture(**fields)
+    fields["amplitudes"] = [
+        complex(*checks.vector("an amplitude", a)) if isinstance(a, list) else a
+        for a in fields.get("amplitudes", [1])
+    ]
+    return Packet(**fields)

@@ -1,0 +1,80 @@
+"""The panels that take no mouse."""
+
+import ipywidgets as w
+
+from ...base.checks import choice
+from ...models.simulation import Simulation
+from ...plots.averages import AVERAGES, AveragesPicture
+from ...plots.momentum import MomentumPicture
+from ...plots.picture import Picture
+from ...plots.populations import PopulationPicture
+from ...plots.potential import PotentialPicture
+from ...plots.spectrum import SpectrumPicture
+from ...plots.squeezing import SqueezingPicture
+from ...results.result import Result
+from .panel import Panel
+
+
+class PotentialPanel(Panel):
+    """U(x), with the density at t = 0 and now drawn at the height of the packet's energy, both equally tall."""
+
+    def _make(self) -> list[w.Widget]:
+        return [self._add_figure("Potential").widget]
+
+    def _picture(self, result: Result) -> Picture:
+        well, boundary = self.model.well, self.model.boundary
+        return PotentialPicture(result, well, boundary[0] if boundary else None, before=self._shown)
+
+
+class PopulationPanel(Panel):
+    """|aₙ|² on a log scale. For the grid, these are the exact state's projection on the basis."""
+
+    def _make(self) -> list[w.Widget]:
+        return [self._add_figure("Populations").widget]
+
+    def _picture(self, result: Result) -> Picture:
+        return PopulationPicture(result)
+
+
+class SqueezingPanel(Panel):
+    """r on the left axis, and the angles φ and θ on the right. φ is followed continuously while r > 0."""
+
+    def _make(self) -> list[w.Widget]:
+        return [self._add_figure("Squeezing", right_axis=True).widget]
+
+    def _picture(self, result: Result) -> Picture:
+        return SqueezingPicture(result, before=self._shown)
+
+
+class MomentumPanel(Panel):
+    """The density in momentum, against Heller's approximation, in a window that follows the packet."""
+
+    def _make(self) -> list[w.Widget]:
+        return [self._add_figure("Momentum density").widget]
+
+    def _picture(self, result: Result) -> Picture:
+        return MomentumPicture(result)
+
+
+class AveragesPanel(Panel):
+    """⟨x⟩ and Δx, ⟨p⟩ and Δp, or the energy and the norm, as ``show`` is "position", "momentum" or "energy"."""
+
+    def __init__(self, model: Simulation, show: str = "position") -> None:
+        self._show = choice("show", show, AVERAGES)
+        super().__init__(model)
+
+    def _make(self) -> list[w.Widget]:
+        return [self._add_figure(f"Average {self._show}", right_axis=True).widget]
+
+    def _picture(self, result: Result) -> Picture:
+        return AveragesPicture(result, self._show)
+
+
+class SpectrumPanel(Panel):
+    """|⟨ψ(0)|ψ(t)⟩| against time, and the intensity against absolute energy."""
+
+    def _make(self) -> list[w.Widget]:
+        return [self._add_figure(name).widget for name in ("Autocorrelation", "Spectrum")]
+
+    def _picture(self, result: Result) -> Picture:
+        return SpectrumPicture(result)

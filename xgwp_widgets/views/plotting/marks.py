@@ -1,0 +1,101 @@
+"""The bqplot widget for each kind of mark. It is made once, and after that only its points change."""
+
+import struct
+import zlib
+
+import bqplot as bq
+import ipywidgets as w
+import numpy as np
+
+from ...base.checks import Array
+from ...plots.axis import Axis
+from ...plots.plot import Band, Curve, Image, Mark, Points, Signs, Upright
+from ...plots.style import GREY, Pen
+from ..closing import free
+from ..dispatch import post
+
+_OVERHANG = 20  # axis heights. Further outside the axes, a browser is slow to clip a dashed line
+
+
+def make(mark: Mark, x: bq.Scale, y: bq.Scale, whole_height: bq.Scale) -> bq.Mark:
+    scales = {"x": x, "y": whole_height if isinstance(mark, Upright | Band) else y}
+    match mark:
+        case Curve(fill=fill) if fill:
+            return bq.Lines(
+                scales=scales, fill=fill.region, fill_opacities=[fill.opacity], **_stroke(mark.pen)
+            )
+        case Curve() | Upright():
+            return bq.Lines(scales=scales, **_stroke(mark.pen))
+        case Band():
+            return bq.Lines(
+                scales=scales, colors=[GREY], stroke_width=0, fill="inside", fill_opacities=[0.25]
+            )
+        case Points():
+            return bq.Scatter(scales=scales, colors=[mark.colour], marker=mark.marker, default_size=mark.size)
+        case Signs():
+            return bq.Label(
+                scales=scales,
+                text=[""],
+                colors=["black"],
+                align="middle",
+                default_size=15,
+                font_weight="normal",
+            )
+        case Image():
+            return bq.Image(scales=scales, image=_png(np.zeros((1, 1, 4))))
+
+
+def _stroke(pen: Pen) -> dict[str, object]:
+    return {"colors": [pen.colour], "line_style": pen.dashes, "stroke_width": pen.width}
+
+
+def update(widget: bq.Mark, mark: Mark, axis: Axis) -> None:
+    match mark:
+        case Curve() | Points() if mark.x.size or widget.x.size:
+            post(widget, x=np.asarray(mark.x, float), y=_heights(mark, axis))
+        case Upright(x=x):
+            ends = [] if x is None else [0.0, 1.0]
+            post(widget, x=np.array([x] * len(ends), float), y=np.array(ends))
+        case Band(low=low, high=high):
+            corners = 4 * (low < high)
+            post(
+                widget,
+                x=np.array([low, high, high, low][:corners], float),
+                y=np.array([0.0, 0, 1, 1][:corners]),
+            )
+        case Signs() if mark.x.size or widget.x.size:
+            post(widget, x=mark.x, y=mark.y, text=mark.text)
+        case Image() if mark.rgba.size:
+            _repaint(widget, mark)
+
+
+def _heights(mark: Curve | Points, axis: Axis) -> Array:
+    """A gap in a curve is drawn as a wall. Anywhere else, clamping would pass a failure off as a picture."""
+    y, overhang = np.asarray(mark.y, float), _OVERHANG * (axis.high - axis.low)
+    if not (isinstance(mark, Curve) and mark.gaps) and np.isnan(y).any():
+        raise ValueError(f"{axis.label} is not a number at some of its points")
+    if axis.log:
+        y = np.log10(np.maximum(y, 10.0 ** (axis.low - 1)))
+    return np.maximum(np.fmin(y, axis.high + overhang), axis.low - overhang)
+
+
+def _repaint(widget: bq.Image, image: Image) -> None:
+    """As a PNG, which a browser paints far quicker than cells."""
+    old = widget.image
+    edges = [np.array([v[0], v[-1]]) + (v[1] - v[0]) * np.array([-0.5, 0.5]) for v in (image.x, image.y)]
+    # At once, while the old one is still there. Only a new Image is repainted.
+    with widget.hold_sync():
+        widget.image, widget.x, widget.y = _png(image.rgba[::-1]), *edges
+    free(old)
+
+
+def _png(rgba: Array) -> w.Image:
+    height, width, _ = rgba.shape
+    rows = np.pad((255 * rgba + 0.5).astype(np.uint8).reshape(height, -1), ((0, 0), (1, 0)))
+    chunks = (
+        b"IHDR" + struct.pack(">2I5B", width, height, 8, 6, 0, 0, 0),
+        b"IDAT" + zlib.compress(rows.tobytes(), 1),
+        b"IEND",
+    )
+    body = b"".join(struct.pack(">I", len(c) - 4) + c + struct.pack(">I", zlib.crc32(c)) for c in chunks)
+    return w.Image(value=b"\x89PNG\r\n\x1a\n" + body, format="png")
