@@ -35,7 +35,7 @@ class Kicks(NamedTuple):
     angle: Array
 
     def of_steps(self, steps: slice) -> "Kicks":
-        return Kicks(*(values[:, steps] for values in self))
+        return Kicks(*[values[:, steps] for values in self])
 
 
 def kicks_between(trajectory: Trajectory, start: Array, end: Array) -> Kicks:

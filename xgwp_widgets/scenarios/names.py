@@ -11,6 +11,8 @@ WHOLE_NUMBERS = ("basis_size", "level", "taylor_order")
 
 def full_name(name: str, parameters: Collection[str]) -> str:
     """The name of a number in full: "potential.D" for "D", "packet.x0" for "x0", and "t_final" as it is."""
+    if name in RUN_NUMBERS or (name.startswith("potential.") and name.partition(".")[2] in parameters):
+        return name  # as every slider asks at every step
     known = [*(f"potential.{p}" for p in parameters), *(f"packet.{p}" for p in PACKET_NUMBERS), *RUN_NUMBERS]
     if name in known:
         return name

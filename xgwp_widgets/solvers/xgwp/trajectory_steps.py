@@ -92,6 +92,8 @@ def _integrate(
 def _plain(parameters: FrameParameters) -> FrameParameters:
     """As Python's own numbers, whose arithmetic is far quicker than NumPy's."""
     x0, p0, epsilon, epsilon_dot, action = parameters
+    if type(action) is float and type(epsilon_dot) is complex:  # every other number has gone into these
+        return parameters
     return FrameParameters(float(x0), float(p0), complex(epsilon), complex(epsilon_dot), float(action))
 
 
