@@ -158,5 +158,18 @@ def test_csv_has_units_in_its_header(tmp_path):
     assert xw.Tabulated.read(path, "U").values[0] == pytest.approx(0.813)
 
 
+def test_each_csv_column_holds_what_its_heading_says(tmp_path):
+    run = xw.PRESETS["morse"].propagate(basis_size=2, t_final=5)
+    xw.export_csv(run, path := tmp_path / "c.csv")
+    headings, *rows = csv.reader(path.read_text("utf-8-sig").splitlines())
+    named = {"t": run.times} | {f"population {n}": run.populations[:, n] for n in (0, 1)}
+    for heading, column in zip(headings, np.array(rows, float).T, strict=True):
+        name = heading.removesuffix(" (rad)").replace(" ", "_")
+        values = (
+            named[heading] if heading in named else getattr(run if hasattr(run, name) else run.frame, name)
+        )
+        assert column == pytest.approx(values, rel=1e-9), heading
+
+
 def test_a_spreadsheet_will_not_run_a_heading():
     assert csv_bytes({"=1+1": [-1, np.nan]}).decode("utf-8-sig").split() == ["'=1+1", "-1.0", '""']

@@ -284,6 +284,13 @@ def test_the_map_panel(model, show):
     assert np.array_equal(panel.columns()["error"], found.error, equal_nan=True)
 
 
+def test_the_map_runs_upward(model, show):
+    found = xw.sweep(model, over={"D": [10], "x0": [19.5, 45]}, progress=False)
+    _, y, rgba = pixels(show(xw.MapPanel, model, found).figures[0])
+    converged, wrong = (rgba[abs(y - row).argmin(), 0] for row in (0, 1))
+    assert converged[2] > converged[0] and wrong[0] > wrong[2]
+
+
 @pytest.mark.parametrize(
     ("kind", "labels"),
     [

@@ -1,7 +1,7 @@
 """How the residual changes the amplitudes (section V):    i aₙ′ = Σₘ ⟨n|U_R|m⟩ aₘ
 
-The paper hands this to a general-purpose integrator, which turns stiff beside a steep wall. In the variables
-cₙ = aₙ exp(−i n arg ε) it falls into two parts,
+Integrated as it stands, this turns stiff beside a steep wall. In the variables cₙ = aₙ exp(−i n arg ε), which
+are those of appendix B but for a phase common to all n, it falls into two parts,
 
     i cₙ′ = n (arg ε)′ cₙ + Σₘ Rₙₘ cₘ
 
@@ -62,7 +62,10 @@ def factors(residual: Residual, kicks: Kicks) -> tuple[Array, Array, Array]:
 
 
 class Workspace(Protocol):
-    """Room for a state in both forms, and the products with V that turn one into the other, in place."""
+    """Room for a state in both forms, and the products with V that turn one into the other, in place.
+
+    ``solvers.xgwp.kernels`` has the ones that run.
+    """
 
     #: c, on which a flow is diagonal. Each column is one state.
     on_states: Array
@@ -76,21 +79,21 @@ class Workspace(Protocol):
         """V on_points, for many steps at once."""
 
 
-def take_steps(a: Array, flows: Array, kicks: Array, space: Workspace) -> Array:
+def take_steps(a: Array, flows: Array, kick_factors: Array, space: Workspace) -> Array:
     """The amplitudes after each of these consecutive steps, given ``a`` before the first.
 
     One step's last kick and the next one's first fall at the same time. So between steps the state stays on
     the points, and the turns from c to a and back, which would cancel, are left out.
     """
     on_states, on_points = space.on_states, space.on_points
-    ends = np.empty((kicks.shape[1], *on_points.shape), complex)
-    changes = list(zip(space.to_states, space.to_points[1:], strict=False))
+    ends = np.empty((kick_factors.shape[1], *on_points.shape), complex)
+    round_each_flow = list(zip(space.to_states, space.to_points[1:], strict=False))
     np.multiply(a, flows[0, 0], on_states)
     space.to_points[0]()
     for step in range(len(ends)):
-        on_points *= kicks[0, step]
+        on_points *= kick_factors[0, step]
         for flow, kick, (to_states, to_points) in zip(
-            flows[1:-1, step], kicks[1:, step], changes, strict=True
+            flows[1:-1, step], kick_factors[1:, step], round_each_flow, strict=True
         ):
             to_states()
             on_states *= flow

@@ -1,6 +1,6 @@
 """The moving frame: where the oscillator states are, and how they are squeezed (sections II C to IV).
 
-The states are exp(−iφ_U) D(β) S(ξ) exp(−i (n + ½) θ) |n⟩. D displaces by β = (x0 + i p0)/√2, and S squeezes
+The states are exp(−iφ_U) D(β) Ŝ(ξ) exp(−i (n + ½) θ) |n⟩. D displaces by β = (x0 + i p0)/√2, and Ŝ squeezes
 by ξ = r exp(iφ). One complex number ε and its rate ε′ fix r, φ and θ (appendix A): the states are |ε| times
 as wide in x as at the start, and |ε′| times as wide in p.
 """
@@ -18,8 +18,9 @@ _UNSQUEEZED = 1e-7  # below this tanh r, the angle φ would be rounding noise
 class Frame:
     """The frame at one time or at an array of times.
 
-    ``action`` is the classical action S. ``angle`` is arg ε, followed continuously, since ψ holds √ε and
-    would otherwise flip its sign at each turn.
+    ``action`` is the classical action S, counted from x0(0) p0(0). ``angle`` is arg ε, followed continuously,
+    since ψ holds √ε and would otherwise flip its sign at each turn. The properties are the paper's
+    parameters, for show: the solution needs none of them.
     """
 
     x0: Array
@@ -36,7 +37,10 @@ class Frame:
 
     @property
     def phase(self) -> Array:
-        """φ_U = ∫ [U(x0) − x0 U′(x0)/2] dt − x0(0) p0(0)/2, which equals x0 p0/2 − S."""
+        """φ_U = ∫ [U(x0) − x0 U′(x0)/2] dt − x0(0) p0(0)/2, which equals x0 p0/2 − S.
+
+        The paper has no constant. It gives the start the phase exp(i p0 x).
+        """
         return 0.5 * self.x0 * self.p0 - self.action
 
     @property

@@ -7,7 +7,7 @@ of a plain oscillator, but for a phase on each state:
 
     ⟨n|U_R|m⟩ = exp(i (n − m) arg ε) Rₙₘ      Rₙₘ = ⟨n|U_R(|ε| y)|m⟩, real and symmetric
 
-The paper works R out in closed form for exponentials and powers (section VI), as ``elements="exact"`` does.
+The paper works R out in closed form for exponentials and powers (section VI), as ``solvers.xgwp`` can.
 Here it comes from collocation, also called the discrete variable representation (DVR), which serves any U.
 Within N states the matrix of y is V diag(yⱼ) Vᵀ, where the yⱼ are the N Gauss–Hermite points. So R is taken
 as V diag(U_R(|ε| yⱼ)) Vᵀ, which tends to the exact matrix as N grows.
@@ -46,7 +46,7 @@ class Residual:
 
 
 def finite(values: Array) -> Array:
-    """With zeros for far points that land where U is singular or undefined.
+    """With zeros for far points that land where U is infinite, overflowing or undefined.
 
     The error estimate counts any part of the packet that gets there.
     """

@@ -56,7 +56,10 @@ def advance(problem: Problem, start: FrameParameters, t: Numbers, h: Numbers) ->
 
 
 def _turn(start: Array, end: Array) -> Array:
-    """The growth of arg ε over a step. Its rate is 1/|ε|², so it is never negative."""
+    """The growth of arg ε over a step. Its rate is 1/|ε|², so the range of 2π starts just below 0.
+
+    A step must turn by less than 3π/2, as any accurate one does.
+    """
     return (np.angle(end / start) + np.pi / 2) % (2 * np.pi) - np.pi / 2
 
 

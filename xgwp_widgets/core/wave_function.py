@@ -47,7 +47,7 @@ class WaveFunction:
         return s / spread, np.exp(1j * phase) / np.sqrt(spread)
 
     def psi(self, x: Array) -> Array:
-        """ψ, with the axes (member, curve, x). The method has one curve."""
+        """ψ, with the axes (member, curve, x). The method has one potential curve."""
         y, carrier = self.carrier(x)
         return (carrier * self.hermite_sum(y, self.frame.angle))[:, None]
 
@@ -58,12 +58,12 @@ class WaveFunction:
 
     def moments(self) -> Moments:
         """From x = x0 + (ε* a + ε a†)/√2 and p = p0 + (ε′* a + ε′ a†)/√2, where a lowers n."""
-        a, frame = self.amplitudes, self.frame
-        n = np.arange(a.shape[1])
-        norm = float(np.linalg.norm(a)) ** 2
-        lowering = np.vdot(a[:, :-1], np.sqrt(n[1:]) * a[:, 1:]) / norm  # ⟨a⟩
-        lowering_twice = np.vdot(a[:, :-2], np.sqrt(n[2:] * n[1:-1]) * a[:, 2:]) / norm  # ⟨a²⟩
-        number = np.vdot(a, (n + 0.5) * a).real / norm  # ⟨a†a + ½⟩
+        rows, frame = self.amplitudes, self.frame
+        n = np.arange(rows.shape[1])
+        norm = float(np.linalg.norm(rows)) ** 2
+        lowering = np.vdot(rows[:, :-1], np.sqrt(n[1:]) * rows[:, 1:]) / norm  # ⟨a⟩
+        lowering_twice = np.vdot(rows[:, :-2], np.sqrt(n[2:] * n[1:-1]) * rows[:, 2:]) / norm  # ⟨a²⟩
+        number = np.vdot(rows, (n + 0.5) * rows).real / norm  # ⟨a†a + ½⟩
         z = np.conj([frame.epsilon, frame.epsilon_dot])  # for x and for p
         shift = math.sqrt(2) * (z * lowering).real
         spread = np.sqrt((z * z * lowering_twice).real + abs(z) ** 2 * number - shift**2)
