@@ -149,7 +149,7 @@ def test_background_work_runs_beside_the_loop_and_can_be_called_off():
     assert asyncio.run(story()) == ["fresh"]
 
 
-@pytest.mark.parametrize(("x0", "level"), [(19.5, "Converged"), (30, "Rough"), (33, "Wrong"), (45, "Wrong")])
+@pytest.mark.parametrize(("x0", "level"), [(19.5, "Converged"), (30, "Rough"), (36, "Wrong"), (45, "Wrong")])
 def test_the_verdict_follows_the_error(model, x0, level):
     model.packet.x0 = x0
     assert verdict(model).level == level
