@@ -160,6 +160,6 @@ def outcome(seed):
     doubt = reference.distance(coarse, fine[:, ::2], coarse_x) + np.maximum.accumulate(edges) + 1e-9
     psi = run.psi(x, run.times)
     # A wrong packet may have left the reference's box.
-    missing = np.maximum(0, 1 - (abs(psi) ** 2).sum(axis=1) * (x[1] - x[0]))
+    missing = run.probability(high=x[0], t=run.times) + run.probability(low=x[-1], t=run.times)
     true = np.sqrt(reference.distance(psi, fine, x) ** 2 + missing * (missing > 1e-10))
     return Outcome(family.__name__, settings, run.error, true, doubt)

@@ -1,9 +1,10 @@
-"""Answers that share no code with the package: closed forms, and a Chebyshev propagator on a fixed grid."""
+"""Answers that share no code with the package: closed forms, a Chebyshev propagator and finite differences."""
 
+import itertools
 import math
 
 import numpy as np
-from scipy import fft, special
+from scipy import fft, linalg, special
 
 
 def distance(first, second, x):
@@ -71,3 +72,50 @@ def chebyshev(u, psi, x, times, mass=1.0):
 def ladder(size):
     """The lowering operator."""
     return np.diag(np.sqrt(np.arange(1.0, size)), 1)
+
+
+def _differences(plain, box, count, modes):
+    """The lowest states of the three-point Hamiltonian. A point on a jump gets the mean of its two sides."""
+    x, h = np.linspace(*box, count + 1, retstep=True)
+    u = (plain(x[1:-1] - 1e-9) + plain(x[1:-1] + 1e-9)) / 2
+    energies, vectors = linalg.eigh_tridiagonal(
+        u + h**-2, np.full(count - 2, -0.5 / h**2), select="i", select_range=(0, modes - 1)
+    )
+    return x, energies, np.pad(vectors.T, ((0, 0), (1, 1))) / math.sqrt(h)
+
+
+def between_walls(plain, start, box, count, modes, times):
+    """x, ψ at these times, and how far that may be off, by finite differences with Richardson's extrapolation.
+
+    Every jump must lie on one of the ``count`` + 1 points. ``start`` is a function of x.
+    """
+    levels = []
+    for refinement in 1, 2, 4:
+        x, energies, vectors = _differences(plain, box, refinement * count, modes)
+        if levels:
+            vectors *= np.sign((vectors[:, ::refinement] * levels[0][2]).sum(axis=1))[:, None]
+        levels.append((energies, vectors @ start(x) * (x[1] - x[0]), vectors[:, ::refinement]))
+    x, found = x[::4], []
+    for coarse, fine in itertools.pairwise(levels):
+        energies, amplitudes, vectors = ((4 * new - old) / 3 for old, new in zip(coarse, fine, strict=True))
+        found.append((amplitudes * np.exp(-1j * np.outer(times, energies))) @ vectors)
+    missed = distance(amplitudes @ vectors, start(x), x)
+    return x, found[1], distance(*found, x) / 4 + missed
+
+
+def transmission(pieces, k):
+    """|t|² for a plane wave. ``pieces`` are (length, U) from left to right, and the last goes on for ever."""
+    *inner, (_, beyond) = pieces
+    far = np.sqrt(k**2 - 2 * beyond + 0j)
+    psi, slope = np.ones_like(far), 1j * far
+    for length, height in reversed(inner):
+        q = np.sqrt(k**2 - 2 * height + 0j)
+        cos, sin_over_q = np.cos(q * length), length * np.sinc(q * length / np.pi)
+        psi, slope = psi * cos - slope * sin_over_q, slope * cos + psi * q**2 * sin_over_q
+    return far.real / k / abs((psi + slope / (1j * k)) / 2) ** 2
+
+
+def packet_transmission(pieces, p0, width, highest=np.inf):
+    """That, averaged over a Gaussian's momenta up to the highest."""
+    k, step = np.linspace(1e-6, min(p0 + 5 / width, highest), 200_001, retstep=True)
+    return transmission(pieces, k) @ np.exp(-2 * (width * (k - p0)) ** 2) * step * width * math.sqrt(2 / np.pi)

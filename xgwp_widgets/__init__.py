@@ -38,13 +38,16 @@ if TYPE_CHECKING:
     from .views.explorer import Explorer
     from .views.panels.convergence import ConvergencePanel
     from .views.panels.density import DensityPanel
+    from .views.panels.levels import LevelsPanel
     from .views.panels.map import MapPanel
     from .views.panels.phase_space import PhaseSpacePanel
     from .views.panels.plain import (
         AveragesPanel,
+        EnergyPanel,
         MomentumPanel,
         PopulationPanel,
         PotentialPanel,
+        SidesPanel,
         SpectrumPanel,
         SqueezingPanel,
     )
@@ -65,11 +68,14 @@ _ON_DEMAND = {
     "AveragesPanel": "views.panels.plain",
     "ConvergencePanel": "views.panels.convergence",
     "DensityPanel": "views.panels.density",
+    "EnergyPanel": "views.panels.plain",
+    "LevelsPanel": "views.panels.levels",
     "MapPanel": "views.panels.map",
     "MomentumPanel": "views.panels.plain",
     "PhaseSpacePanel": "views.panels.phase_space",
     "PopulationPanel": "views.panels.plain",
     "PotentialPanel": "views.panels.plain",
+    "SidesPanel": "views.panels.plain",
     "SpaceTimePanel": "views.panels.space_time",
     "SpectrumPanel": "views.panels.plain",
     "SqueezingPanel": "views.panels.plain",
@@ -84,6 +90,7 @@ __all__ = [
     "AveragesPanel",
     "ConvergencePanel",
     "DensityPanel",
+    "EnergyPanel",
     "Explorer",
     "Exponential",
     "ExtrapolationWarning",
@@ -91,6 +98,7 @@ __all__ = [
     "Harmonic",
     "LennardJones",
     "Lesson",
+    "LevelsPanel",
     "LimitError",
     "Limits",
     "MapPanel",
@@ -108,6 +116,7 @@ __all__ = [
     "Result",
     "RunControls",
     "Scenario",
+    "SidesPanel",
     "Simulation",
     "Slider",
     "SpaceTimePanel",

@@ -97,6 +97,7 @@ def _diatomic(key: str, periods: float = 1.0, stretch: float = 2.0) -> Scenario:
 
 
 _ARGON_DEPTH, _ARGON_SIGMA = 119.8, 3.405  # K and Å
+_INCOMING = {"x0": (-25, -10), "p0": (0.8, 4), "width": (0.7, 2.5), "t_final": (1, 40)}
 _ECKART_HBAR = 0.1530417681822**2
 
 PRESETS: Mapping[str, Scenario] = MappingProxyType(
@@ -132,7 +133,7 @@ PRESETS: Mapping[str, Scenario] = MappingProxyType(
             Packet(x0=4.2, p0=-30, width=0.08),
             t_final=0.4,
             basis_size=48,
-            method="auto",
+            method="grid",
             mass=19.98119,
             units=Units(energy="K", time="ps"),
             ranges={"x0": (3.2, 6), "p0": (-60, 0), "t_final": (0.02, 1.5)},
@@ -199,8 +200,79 @@ PRESETS: Mapping[str, Scenario] = MappingProxyType(
             method="grid",
             mass=1 / _ECKART_HBAR,
             ranges={"H": (0.5, 3), "p0": (6, 15), "t_final": (5, 100)},
-            title="Tunnelling through an Eckart barrier",
-            note="The packet splits: 19% passes a barrier that turns the classical path back.",
+            title="Splitting at an Eckart barrier",
+            note="The classical path turns back, yet 19% passes. Little of that tunnels: classical particles with "
+            "the packet's spread of energies would pass 18%.",
+        ),
+        "barrier": Scenario(
+            Formula("V (|x| < a/2)", V=3, a=1),
+            Packet(x0=-15, p0=2, width=2),
+            t_final=16,
+            method="grid",
+            ranges=_INCOMING | {"V": (-5, 8), "a": (0.1, 4)},
+            title="Tunnelling through a square barrier",
+            note="21% gets through, though only 4% of the packet has the energy to go over the top.",
+        ),
+        "step": Scenario(
+            Formula("V (x > 0)", V=1.5),
+            Packet(x0=-15, p0=2, width=2),
+            t_final=16,
+            method="grid",
+            ranges=_INCOMING | {"V": (-5, 5)},
+            title="A step",
+            note="Most of the packet has the energy to climb the step, yet some of that turns back. Try a step down.",
+        ),
+        "double_barrier": Scenario(
+            Formula("V (d/2 < |x| < d/2 + a)", V=4, a=0.5, d=0.8),
+            Packet(x0=-26, p0=2, width=4),
+            t_final=25,
+            method="grid",
+            ranges={
+                "V": (0, 6),
+                "a": (0.1, 1.5),
+                "d": (0.2, 4),
+                "x0": (-45, -25),
+                "p0": (0.8, 3),
+                "t_final": (2, 60),
+            },
+            title="Resonance in a double barrier",
+            note="Two barriers pass 76%, where one alone would pass 42%. Change p₀ or the gap d to spoil the resonance.",
+        ),
+        "box": Scenario(
+            Formula("0 if 0 < x < L else inf", L=1),
+            Packet(x0=0.4, p0=20, width=0.05),
+            t_final=4 / math.pi,
+            method="grid",
+            ranges={
+                "L": (0.7, 2),
+                "x0": (0.2, 0.6),
+                "p0": (-60, 60),
+                "width": (0.02, 0.08),
+                "t_final": (0.01, 2),
+            },
+            title="Particle in a box",
+            note="The packet soon fills the box. It is back as its mirror image at t = 2L²/π, and whole at twice that.",
+        ),
+        "bouncer": Scenario(
+            Formula("g x if x > 0 else inf", g=1),
+            Packet(x0=10, width=1),
+            t_final=40,
+            method="grid",
+            ranges={"g": (0.3, 3), "x0": (5, 20), "p0": (-4, 4), "width": (0.4, 1.5), "t_final": (2, 300)},
+            title="Bouncing ball",
+            note="Fringes form at each bounce, and after a few the packet has spread over its whole flight.",
+        ),
+        "ammonia": Scenario(
+            Formula("h (x²/a² − 1)²", h=1776.2, a=0.38),
+            Packet(x0=-0.36, width=0.085),
+            t_final=7.6726,
+            method="grid",
+            mass=2.487,
+            units=Units(energy="cm-1", time="ps"),
+            ranges={"h": (800, 2500), "a": (0.3, 0.45), "x0": (-0.5, 0.5), "t_final": (0.1, 30)},
+            title="Ammonia turning inside out",
+            note="The nitrogen tunnels through the plane of the hydrogens. The gap between the two lowest levels sets "
+            "the time. This model's is 2.2 cm⁻¹, and the molecule's 0.79.",
         ),
     }
 )

@@ -114,7 +114,7 @@ def test_a_packet_that_reaches_undefined_ground_is_not_trusted():
 @pytest.mark.parametrize("method", ["xgwp", "grid", "auto"])
 def test_endless_and_runaway_requests_are_refused(method):
     with pytest.raises(ValueError, match=r"would take about .* limit is .*xw\.Limits\(seconds"):
-        xw.propagate(MORSE, xw.Packet(50), 1e9, method=method)
+        xw.propagate(MORSE, xw.Packet(50, 5 * (method == "grid")), 1e9, method=method)
     with pytest.raises(ValueError, match=r"falls without limit|the limit is"):
         xw.propagate(xw.Polynomial([0, 0, 0, -1]), xw.Packet(1), 20, method=method)
 

@@ -9,6 +9,7 @@ from xgwp_widgets.results.propagate import solve
 from xgwp_widgets.results.result import run_of
 from xgwp_widgets.solvers import choice
 from xgwp_widgets.solvers.fft.solver import Fft
+from xgwp_widgets.solvers.interface import Unsupported
 from xgwp_widgets.solvers.settings import Settings
 from xgwp_widgets.solvers.states import measures
 from xgwp_widgets.solvers.states.grid import GridState
@@ -70,20 +71,18 @@ def test_a_state_with_uneven_points_is_measured_alike():
 
 def test_a_solver_joins_by_one_line_in_the_table_and_may_decline(monkeypatch):
     class Short(Fft):
-        def unsupported(self, problem):
-            return "it takes only short runs" if problem.t_final > 1 else None
+        def solve(self, problem, *others):
+            if problem.t_final > 1:
+                raise Unsupported("it takes only short runs")
+            return super().solve(problem, *others)
 
         def describe(self, basis_size):
             return "in short"
 
-    def grid(t_final):
-        return repr(xw.propagate(xw.Harmonic(1), xw.Packet(), t_final, method="grid"))
-
-    monkeypatch.setattr(choice, "SOLVERS", {"short": Short(), "fft": Fft()})
-    assert ("solved in short" in grid(0.5), "solved on the grid" in grid(2)) == (True, True)
-    del choice.SOLVERS["fft"]
+    monkeypatch.setitem(choice.SOLVERS, "grid", Short())
+    assert "solved in short" in repr(xw.propagate(xw.Harmonic(1), xw.Packet(), 0.5, method="grid"))
     with pytest.raises(ValueError, match="only short runs"):
-        grid(2)
+        xw.propagate(xw.Harmonic(1), xw.Packet(), 2, method="grid")
 
 
 def test_a_run_with_no_moving_basis_has_all_that_does_not_need_one(tmp_path):

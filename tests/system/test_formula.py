@@ -71,7 +71,7 @@ def test_formulas_are_taken_as_typed(text, parameters, expected):
         ("x+" * 1000 + "x", "at most 2000 characters"),
         ("__import__('os')", "no meaning"),
         ("x.real", "no meaning"),
-        ("<b>x</b>", "no meaning"),
+        ("<b>x</b>", "found '<'"),
     ],
 )
 def test_a_mistake_is_pointed_at(text, words):

@@ -1,5 +1,6 @@
 """Limits on time and memory, and the budget that enforces them while a run is solved."""
 
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -10,7 +11,7 @@ from . import checks
 
 # Processor time, so that a busy machine does not make a run look too long.
 _clock = getattr(time, "thread_time", time.perf_counter)
-
+_PATIENCE = 0.05  # of the time limit
 
 #: Work in the background sets this, so that every run within it can be called off.
 cancellation: ContextVar[threading.Event | None] = ContextVar("cancellation", default=None)
@@ -37,14 +38,18 @@ class Limits:
 
 
 class Budget:
-    """Refuses work as soon as its pace shows that it cannot end within the limits."""
+    """Refuses work as soon as its pace shows that it cannot end within the limits.
 
-    def __init__(self, limits: Limits) -> None:
+    ``patience`` is the seconds worth spending on more accuracy than a picture needs, where none was asked for.
+    """
+
+    def __init__(self, limits: Limits, patience: float | None = None) -> None:
+        self.patience = _PATIENCE * limits.seconds if patience is None else patience
         self.limits, self.cancel, self._start = limits, cancellation.get(), _clock()
 
     def share(self, fraction: float) -> "Budget":
         """A fresh budget for a part of the work that has a cheaper way out."""
-        return Budget(Limits(self.limits.seconds * fraction, self.limits.megabytes))
+        return Budget(Limits(self.limits.seconds * fraction, self.limits.megabytes), self.patience)
 
     def memory(self, size: float, cause: str) -> None:
         if size > 1e6 * self.limits.megabytes:
@@ -52,6 +57,19 @@ class Budget:
                 f"{cause} would take about {size / 1e6:.3g} MB, and the limit is {self.limits.megabytes:g} MB. "
                 "Ask for less, or raise it with limits=xw.Limits(megabytes=...)"
             )
+
+    def time(self, seconds: float, cause: str, within: float = math.inf) -> None:
+        """Refuse work that is foreseen to take this long, if that passes the limit or is not ``within`` these seconds."""
+        if self.cancel is not None and self.cancel.is_set():
+            raise Cancelled
+        if (total := _clock() - self._start + seconds) > self.limits.seconds or seconds > within:
+            raise self._too_slow(cause, total)
+
+    def _too_slow(self, cause: str, seconds: float) -> LimitError:
+        return LimitError(
+            f"{cause} would take about {seconds:.2g} s, and the limit is {self.limits.seconds:g} s. "
+            "Shorten t_final, or raise it with limits=xw.Limits(seconds=...)"
+        )
 
     def pace(self, cause: str, repeats: float = 1.0) -> Callable[[float], None]:
         """A function to call with the fraction done of a task, of which ``repeats`` times as much is due."""
@@ -66,10 +84,7 @@ class Budget:
                 return
             ahead = (now - since) * (1 - fraction) / max(fraction - done, 1e-12)
             if (total := now - self._start + repeats * ahead) > self.limits.seconds:
-                raise LimitError(
-                    f"{cause} would take about {total:.2g} s, and the limit is {self.limits.seconds:g} s. "
-                    "Shorten t_final, or raise it with limits=xw.Limits(seconds=...)"
-                )
+                raise self._too_slow(cause, total)
             since, done = now, fraction
 
         return report

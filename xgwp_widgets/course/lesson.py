@@ -12,7 +12,7 @@ from ..models.link import Link
 from ..models.simulation import Simulation
 from ..results.result import Result
 from ..scenarios.loading import read_scenario
-from ..scenarios.scenario import Scenario, scenario_entries
+from ..scenarios.scenario import Scenario, format_version, scenario_entries
 from ..views.download import offer, uploader
 from ..views.page import SHEET
 from ..views.parts import attempt, row, text
@@ -123,15 +123,15 @@ class Lesson:
             question: exercise._record() for question, exercise in self.exercises.items()
         }
         settings = {name: scenario_entries(scenario) for name, scenario in self._settings.items()}
-        unsaved = {}
+        unsaved, versions = {}, {name: format_version(scenario) for name, scenario in self._settings.items()}
         for name, model in self.models.items():
             try:
                 settings[name] = scenario_entries(model.scenario)
+                versions[name] = format_version(model.scenario)
             except ValueError as error:  # one view must not cost the student all their answers
                 unsaved[name] = str(error)
-        return document.dump(
-            "answers", {"lesson": self.title, "answers": answers, "settings": settings, "unsaved": unsaved}
-        )
+        content = {"lesson": self.title, "answers": answers, "settings": settings, "unsaved": unsaved}
+        return document.dump("answers", content, max(versions.values(), default=1))
 
     def restore(self, data: bytes) -> str:
         """Take answers and settings from ``dump``, all or none, and say what was found."""

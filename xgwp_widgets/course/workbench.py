@@ -18,13 +18,16 @@ from ..views.controls.time import TimeControl
 from ..views.dispatch import post
 from ..views.panels.convergence import ConvergencePanel
 from ..views.panels.density import DensityPanel
+from ..views.panels.levels import LevelsPanel
 from ..views.panels.map import MapPanel
 from ..views.panels.phase_space import PhaseSpacePanel
 from ..views.panels.plain import (
     AveragesPanel,
+    EnergyPanel,
     MomentumPanel,
     PopulationPanel,
     PotentialPanel,
+    SidesPanel,
     SpectrumPanel,
     SqueezingPanel,
 )
@@ -46,6 +49,9 @@ PANELS: dict[str, Callable[[Simulation], View]] = {
     "energy": lambda model: AveragesPanel(model, "energy"),
     "spectrum": SpectrumPanel,
     "space-time": SpaceTimePanel,
+    "levels": LevelsPanel,
+    "energies": EnergyPanel,
+    "sides": SidesPanel,
 }
 
 

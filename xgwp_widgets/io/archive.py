@@ -25,6 +25,9 @@ class Archive:
     def __init__(self, header: Entries, arrays: Mapping[str, Array]) -> None:
         self.header, self._arrays = header, arrays
 
+    def __contains__(self, name: str) -> bool:
+        return name in self._arrays
+
     def take(self, name: str, *shape: int, dtype: type = float) -> Array:
         """A finite array of this shape, in which −1 stands for any length."""
         values = checks.array(name, self._arrays[name], dtype)
@@ -44,8 +47,8 @@ class Archive:
         return times
 
 
-def pack(kind: str, header: Entries, arrays: Mapping[str, Array]) -> bytes:
-    entries = {"header": np.frombuffer(document.dump(kind, header), np.uint8), **arrays}
+def pack(kind: str, header: Entries, arrays: Mapping[str, Array], version: int) -> bytes:
+    entries = {"header": np.frombuffer(document.dump(kind, header, version), np.uint8), **arrays}
     _require_small(kind, sum(array.nbytes + 1000 for array in entries.values()))
     buffer = io.BytesIO()
     np.savez_compressed(buffer, **entries)  # type: ignore[arg-type]

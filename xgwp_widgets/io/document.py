@@ -7,16 +7,17 @@ from typing import Any
 from ..base import checks
 from .encoding import decode
 
-VERSION = 1
+#: The latest. A file takes the earliest that can hold it, so that older releases open all that they can.
+VERSION = 2
 #: A JSON object. One that comes from a file may hold anything, so its reader checks each entry.
 Entries = dict[str, Any]
 MAX_BYTES = 60_000_000  # room for the largest table
 
 
-def dump(kind: str, content: Entries) -> bytes:
+def dump(kind: str, content: Entries, version: int = 1) -> bytes:
     """A JSON document of this kind, with each list of numbers on one line."""
     text = json.dumps(
-        {"format": f"xgwp-{kind}", "version": VERSION} | content,
+        {"format": f"xgwp-{kind}", "version": version} | content,
         indent=2,
         ensure_ascii=False,
         allow_nan=False,

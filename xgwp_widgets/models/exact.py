@@ -43,7 +43,9 @@ class ExactSearch:
 
 
 def _solve(result: Result, limits: Limits) -> Result:
-    exact = solve(run_of(result).problem, Settings(method="grid"), result.times, Budget(limits))
+    exact = solve(
+        run_of(result).problem, Settings(method="grid"), result.times, Budget(limits, limits.seconds / 4)
+    )
     if (error := accuracy_of(exact).largest) > _EXACT_ENOUGH:
         raise ValueError(f"the grid reaches an error of {error:.1g} itself")
     return exact

@@ -4,12 +4,13 @@ import contextlib
 import threading
 import weakref
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import traitlets
 
 from ..base import checks
-from ..base.limits import Budget, Limits
+from ..base.limits import Budget, LimitError, Limits
 from ..base.threads import one_thread
 from ..base.units import SCALED, Units
 from ..presets import PRESETS
@@ -23,12 +24,16 @@ from ..scenarios.starts import WellStart
 from ..solvers.settings import Settings
 from ..system.packet import Packet, Start, as_start
 from ..system.potential import Potential
+from ..system.problem import Problem
 from .exact import ExactSearch
 from .job import Job, message
 from .parts import BadValue, Checked, Model, PacketModel, PotentialModel
 
 _TIMES = 101
 _EXACT_PATIENCE = 5  # times the model's limit, since the exact answer is found in the background
+_PATIENCE = (
+    0.025  # seconds that a slider step may spend on accuracy that no one asked for, and no one could see
+)
 _WORDS_ONLY = ("ranges", "title", "note", "boundary")
 
 
@@ -97,6 +102,8 @@ class Simulation(Model):
     )
     #: The moment on show. It stays at the end when t_final changes, if it was there.
     time = Checked(checks.real, 0.0)
+    #: The x on each side of which the probability is read out. With None it follows the barrier.
+    marker = Checked(lambda name, value: value if value is None else checks.real(name, value), None)
     #: Whether to find ``exact`` once the settings rest.
     show_exact = traitlets.Bool(True)
 
@@ -121,11 +128,17 @@ class Simulation(Model):
         self._shown: object = None
         self._in_well: tuple[WellStart, Start] | None = None
         self._end: float | None = None
-        own = {name: keywords.pop(name) for name in ("limits", "show_exact", "time") if name in keywords}
+        own = {
+            name: keywords.pop(name)
+            for name in ("limits", "show_exact", "time", "marker")
+            if name in keywords
+        }
         scenario = _scenario(potential, packet, t_final, keywords)
         super().__init__()
         self.observe(self._watch_part, ["potential", "packet"])
-        self.observe(self._changed, ["potential", "packet", *FIELDS, "limits", "show_exact", "time"])
+        self.observe(
+            self._changed, ["potential", "packet", *FIELDS, "limits", "show_exact", "time", "marker"]
+        )
         self.load(scenario)
         for name, value in own.items():
             setattr(self, name, value)
@@ -142,7 +155,9 @@ class Simulation(Model):
         if isinstance(scenario, str):
             scenario = PRESETS[checks.choice("the preset", scenario, PRESETS)]
         self._loaded = checks.instance("scenario", scenario, Scenario)
-        self._take(scenario)
+        with self.hold_trait_notifications():
+            self.marker = None
+            self._take(scenario)
 
     def _take(self, scenario: Scenario) -> None:
         with self.hold_trait_notifications():
@@ -249,7 +264,7 @@ class Simulation(Model):
             finally:
                 self._held -= 1
                 words = [getattr(self, name) for name in _WORDS_ONLY]
-                shown = self._key, self._loads, self.time, self.show_exact, words
+                shown = self._key, self._loads, self.time, self.marker, self.show_exact, words
                 if shown != self._shown:
                     self._shown = shown
                     self._revise()
@@ -259,19 +274,37 @@ class Simulation(Model):
 
     def _inputs(self) -> tuple[object, ...]:
         parts = self.potential._value, self.packet._base, tuple(self.packet.trait_values().values())
-        return *parts, self.limits, *(getattr(self, name) for name in FIELDS if name not in _WORDS_ONLY)
+        named = Settings(method=self.method).method_named
+        return (
+            *parts,
+            self.limits,
+            named,
+            *(getattr(self, name) for name in FIELDS if name not in _WORDS_ONLY),
+        )
 
     def _solve(self) -> None:
         self._search.stop()
         try:
             problem = problem_of(self.scenario, self._start_in_well)
-            result = solve(problem, Settings.of(self), _TIMES, Budget(self.limits), self.result)
+            result = self._run(problem, Settings.of(self))
             result.trusted_until  # noqa: B018 - so that a failure of the estimate is a problem, too
         except Exception as error:  # a user's function may raise anything
             self._publish(exact=None, problem=message(error))
         else:
             self._search.follow(result)
             self._publish(result=result, exact=self._search.found, problem="")
+
+    def _run(self, problem: Problem, settings: Settings) -> Result:
+        """A rougher picture, whose error the status line gives, is better than none."""
+        try:
+            return solve(problem, settings, _TIMES, Budget(self.limits, _PATIENCE), self.result)
+        except LimitError as refusal:
+            exact = settings.method in ("grid", "auto") or not settings.method_named
+            if not exact or (rough := replace(settings, method="grid", tolerance=None)) == settings:
+                raise
+            with contextlib.suppress(ValueError):
+                return solve(problem, rough, _TIMES, Budget(self.limits, _PATIENCE), self.result)
+            raise refusal
 
     def _start_in_well(self, levels: WellStart) -> Start:
         """Solved again only when the well or the levels change."""

@@ -32,10 +32,14 @@ def verdict(model: Simulation) -> Verdict:
     if error > run.settings.trusted_error:
         above = "" if model.tolerance is None else f", above the tolerance of {model.tolerance:g}"
         text += f"{above}. It holds only until t = {accuracy.trusted_until:.3g}{unit}"
+    elif model.tolerance and error > model.tolerance:
+        text += f". The tolerance of {model.tolerance:g} is out of reach within the model's limits"
     if error > WRONG and run.solver.truncated:
         text += ", given the Taylor order" if model.taylor_order else ", when the packet outgrows the basis"
 
     cautions = [str(accuracy.extrapolation)] if accuracy.extrapolation else []
+    if error >= CONVERGED and run.solution.hindrance:
+        cautions.append(run.solution.hindrance)
     if model.boundary and (time := accuracy.exit_time(high=model.boundary[0])) is not None:
         cautions.append(f"from t = {time:.3g}{unit} the packet is past {model.boundary[1]}")
     return Verdict(

@@ -38,11 +38,13 @@ class DensityPicture(Picture):
     out_of_reach: bool = False
     parts: bool = False
     held: bool = False
+    heller: bool = True
 
     def _frames(self, t: Array) -> Iterable[Plots]:
         x_axis, y_axis, _ = self._axes_before
         exact = self._instants(None if self.exact is self.result else self.exact, t)
-        for now, heller, true in zip(instants(self._run, t), self._hellers(t), exact, strict=True):
+        hellers = self._hellers(t) if self.heller else [None] * len(t)
+        for now, heller, true in zip(instants(self._run, t), hellers, exact, strict=True):
             low, high, spacing = _window(now, heller, true)
             label = self._label("x", "length")
             x_axis = steady(x_axis, low, high, label) if self.held else tight(low, high, label)

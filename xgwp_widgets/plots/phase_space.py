@@ -93,7 +93,7 @@ class PhaseSpacePicture(Picture):
             return self.before[0].x, self.before[0].y
         mean, spread = self.result.mean_p, _DEVIATIONS * self.result.momentum_width
         x, p = (
-            np.append(orbit.x, windows.visited(self._run)),
+            np.append(orbit.x, self._run.visited),
             np.concatenate([orbit.y, mean + spread, mean - spread]),
         )
         return roomy(x.min() - 0.03 * np.ptp(x), x.max(), x_label), roomy(p.min(), p.max(), p_label)

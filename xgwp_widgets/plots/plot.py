@@ -19,7 +19,10 @@ class Fill(NamedTuple):
 
 
 class Curve(NamedTuple):
-    """One with a ``name`` goes into the plot's columns. Only one with ``gaps`` may be undefined in places."""
+    """One with a ``name`` goes into the plot's columns. Only one with ``gaps`` may be undefined in places.
+
+    With a row of x and y for each, it is several lines.
+    """
 
     pen: Pen
     x: Array = NOTHING
@@ -41,11 +44,12 @@ class Points(NamedTuple):
 
 
 class Signs(NamedTuple):
-    """A short text at each point."""
+    """A short text at each point: in black on a coloured cell, or ``beside`` the point in the page's own ink."""
 
     x: Array = NOTHING
     y: Array = NOTHING
     text: Array = NOTHING
+    beside: bool = False
     layer: int = 0
 
 

@@ -9,10 +9,17 @@ from ..results.observables import instants
 from .axis import Axis
 from .picture import Picture
 from .plot import Curve, Fill, Plot, Plots
-from .style import BLUE, GREY, RUN
+from .style import BLUE, GREY, RUN, Pen
 
 _Y_AXIS = Axis(-10, 0.3, "|aₙ|²", log=True)
 _MOST_NAMED, _MOST_APART = 7, 64  # states that each get a tick, and bars with gaps between them
+
+
+def bars(heights: Array, pen: Pen) -> Curve:
+    """At 0, 1, 2, …, as one outline: a browser redraws that as quickly for 128 bars as for 2."""
+    half = 0.4 if len(heights) <= _MOST_APART else 0.5
+    x = (np.arange(len(heights))[:, None] + half * np.array([-1, -1, 1, 1])).ravel()
+    return Curve(pen._replace(width=0), x, np.outer(heights, [0, 1, 1, 0]).ravel(), fill=Fill("inside", 0.85))
 
 
 class PopulationPicture(Picture):
@@ -20,18 +27,11 @@ class PopulationPicture(Picture):
 
     def _frames(self, t: Array) -> Iterable[Plots]:
         n = np.arange(size := self.result.basis_size)
-        x_axis = Axis(
-            -0.7,
-            size - 0.3,
-            "state n",
-            ticks={k: str(k) for k in range(size)} if size <= _MOST_NAMED else None,
-        )
-        # Bars as one outline: a browser redraws that as quickly for 128 states as for 2.
-        x = (n[:, None] + (0.4 if size <= _MOST_APART else 0.5) * np.array([-1, -1, 1, 1])).ravel()
+        ticks = {k: str(k) for k in range(size)} if size <= _MOST_NAMED else None
+        x_axis = Axis(-0.7, size - 0.3, "state n of the moving basis, not an energy level", ticks=ticks)
         for now in instants(self._run, t):
             populations = now.populations()
-            y = np.outer(populations, [0, 1, 1, 0]).ravel()
-            marks = {"bars": Curve(RUN._replace(width=0), x, y, fill=Fill("inside", 0.85))}
+            marks = {"bars": bars(populations, RUN)}
             outside = f"outside the basis: {abs(1 - populations.sum()):.1%}", GREY
             legend = ("■ now", BLUE), outside if self._run.solver.exact else None
             yield (

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from ..system.syntax import GREEK
+from ..system.tokens import GREEK
 
 
 class Pen(NamedTuple):
@@ -33,6 +33,8 @@ POTENTIAL = Pen(GREY)
 GUIDE = Pen(GREY, "dashed", 1.3)
 CURSOR = Pen(GREY, width=1.5)
 SERIES = Pen(PINK), Pen(RED, "dashed"), Pen(VIOLET, "dash_dotted"), Pen(GREY, "dotted")
+LEFT, RIGHT = Pen(VIOLET, "dashed"), Pen(RED)
+LEVEL = Pen(PINK)
 
 _LOWERED = str.maketrans("0123456789aehklmnopst", "₀₁₂₃₄₅₆₇₈₉ₐₑₕₖₗₘₙₒₚₛₜ")
 
@@ -48,3 +50,9 @@ def symbol(name: str) -> str:
     if parts is None:
         return name
     return GREEK.get(parts[1], parts[1]) + (parts[2] or parts[3] or "").translate(_LOWERED)
+
+
+def percent(share: float) -> str:
+    """A probability, with more figures where it is nearly nothing."""
+    share = min(max(share, 0.0), 1.0)
+    return f"{share:.1%}" if 5e-4 <= min(share, 1 - share) < 0.01 else f"{share:.0%}"

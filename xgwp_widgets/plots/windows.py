@@ -9,7 +9,7 @@ from ..results.run import Run
 from ..solvers.states.state import Quadrature
 
 # All tuned by eye, on the presets.
-_UNSEEN, _UNVISITED = 1e-4, 1e-3  # the probability that may lie off each side: of one moment, and of a run
+_UNSEEN = 1e-4  # the probability that may lie off each side
 _PER_POINT = 3  # points drawn for each of the solver's own, in x or in time
 _FEWEST_POINTS, _FEWEST_TIMES, _MOST_POINTS = 160, 120, 3000
 _TIMES_PER_RADIAN, _FEWEST_EVEN_TIMES, _MOST_EVEN_TIMES = 5, 200, 900
@@ -29,12 +29,6 @@ def positions(now: Instant) -> Array:
 def momenta(now: Instant) -> Array:
     """Evenly spaced p for the momentum density."""
     return _covering(now.momentum_quadrature())
-
-
-def visited(run: Run) -> tuple[float, float]:
-    """The stretch of x that the packet visits in the whole run."""
-    lows, highs = zip(*(quadrature.support(_UNVISITED) for quadrature in run.quadratures), strict=True)
-    return min(lows) * run.problem.length, max(highs) * run.problem.length
 
 
 def trajectory_times(trajectory: Trajectory) -> Array:

@@ -92,7 +92,7 @@ class Accuracy:
         # The quadratures are rough but cheap, so they only say where to look.
         gone = np.zeros(len(steps))
         for k, (x, weights) in enumerate(self.run.quadratures):
-            margin = x[len(x) // 2] - x[len(x) // 2 - 1]
+            margin = np.diff(x).max()
             if weights[(x < ends[0] + margin) | (x > ends[1] - margin)].sum() > limit / _ROUGHNESS:
                 (gone[k],) = outside(steps[k : k + 1])
                 if gone[k] > limit:
@@ -126,7 +126,9 @@ class Accuracy:
         if run.solver.uncoupled or self.largest <= trusted:
             return None
         advice = run.solver.advice(run.settings)
-        if run.problem.initial_error > trusted / 2:
+        if run.solution.hindrance:
+            advice = run.solution.hindrance
+        elif run.problem.initial_error > trusted / 2:
             advice = "The initial state itself is no more accurate than that: raise tolerance, or neglect less of it"
         return AccuracyWarning(
             f"the run holds only until t = {self.trusted_until:.3g}{unit} of {run.problem.t_final:g}{unit}: "

@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 
 from ..base.checks import Array, frozen
 from ..base.lazy import lazy
+from ..base.piecewise import Piecewise
 from ..base.threads import one_thread
 from ..core.frame import Frame, chirp
 from ..core.wave_function import Moments
 from ..solvers.states import measures
-from ..solvers.states.fock import initial_state
 from ..solvers.states.state import Quadrature, State
 from . import spectrum
 from .run import Run
@@ -78,6 +78,9 @@ class Instant:
     def populations(self) -> Array:
         return (abs(self.amplitudes()) ** 2).sum(axis=0)
 
+    def populations_in(self, levels: Piecewise) -> Array:
+        return measures.populations_in(self.state, levels.moved(1 / self._length))
+
 
 def instants(run: Run, t: ArrayLike | None) -> Iterator[Instant]:
     """One for each time. Many at once cost far less than each alone."""
@@ -112,7 +115,7 @@ def on_points(
 def start_energy(run: Run) -> float:
     problem = run.problem
     return (
-        measures.mean_energy(initial_state(problem), problem, 0.0, measures.energy_ceiling(problem))
+        measures.mean_energy(run.start, problem, 0.0, measures.energy_ceiling(run.start, problem))
         * problem.energy
     )
 
@@ -133,7 +136,7 @@ class Observables:
     def energy(self) -> Array:
         problem = self.run.problem
         problem.require_unchanged()
-        ceiling = measures.energy_ceiling(problem)
+        ceiling = measures.energy_ceiling(self.run.start, problem)
         scaled = measured(
             self.run, self.t, lambda now: measures.mean_energy(now.state, problem, now.time, ceiling)
         )
@@ -141,7 +144,7 @@ class Observables:
 
     @lazy
     def autocorrelation(self) -> Array:
-        start = initial_state(self.run.problem)
+        start = self.run.start
         return frozen(measured(self.run, self.t, lambda now: measures.overlap(start, now.state)))
 
     @lazy
@@ -164,8 +167,8 @@ class Observables:
     def signal(self) -> "Observables":
         """The run at the times that its spectrum needs, whatever ``t`` holds."""
         problem = self.run.problem
-        return Observables(self.run, spectrum.sample_times(problem, self.run.budget()) * problem.time)
+        return Observables(self.run, spectrum.sample_times(self.run) * problem.time)
 
     @lazy
     def spectrum(self) -> spectrum.Spectrum:
-        return spectrum.transform(self.run.problem, self.signal.autocorrelation)
+        return spectrum.transform(self.run, self.signal.autocorrelation)

@@ -12,7 +12,7 @@ from ..base.limits import Budget, Limits
 from ..base.threads import one_thread
 from ..base.units import SCALED, Units
 from ..solvers import choice
-from ..solvers.settings import Settings
+from ..solvers.settings import UNNAMED, Settings
 from ..system.packet import Mixture, Packet
 from ..system.potential import PlainFunction, Potential
 from ..system.problem import Problem
@@ -31,7 +31,7 @@ def propagate(
     t_final: float,
     *,
     basis_size: int | str = "auto",
-    method: str = "xgwp",
+    method: str = UNNAMED,
     elements: str = "collocation",
     taylor_order: int | None = None,
     tolerance: float | None = None,
@@ -53,7 +53,8 @@ def propagate(
         The number of oscillator states, from 1 to 1024. "auto" finds nearly the smallest that will do.
     method
         "xgwp" is the extended Gaussian wave packet method, and "gwp" neglects its residual, as Heller does.
-        "grid" is a split-operator FFT solver. "auto" meets the tolerance by the cheaper route, or raises.
+        "grid" is exact, by finite elements or the FFT. "auto" meets the tolerance by the cheaper route, or raises.
+        With none named, XGWP gives way to the grid at a jump, a hard wall or a pole.
     elements
         "collocation" samples the residual on N Gauss–Hermite points. "exact" uses its true matrix elements.
     taylor_order

@@ -13,6 +13,7 @@ from ..base.lazy import lazy
 from ..base.threads import one_thread
 from ..base.units import Units, suffix
 from ..io.files import Target, write_bytes
+from ..solvers.levels.eigenstates import Eigenstates, shapes_of
 from ..system.packet import Mixture, Start
 from ..system.potential import Potential
 from .accuracy import Accuracy
@@ -124,6 +125,14 @@ class Result:
     def populations_at(self, t: ArrayLike | None = None) -> Array:
         """|aₙ|² at any times."""
         return measured(self._run, t, Instant.populations)
+
+    def populations_in(self, levels: Eigenstates, t: ArrayLike | None = None) -> Array:
+        """|⟨level|ψ⟩|² for each of the energy ``levels`` that ``eigenstates`` found, on any potential.
+
+        These are not ``populations``, whose oscillator states move with the packet.
+        """
+        shapes = shapes_of(levels, self.units)
+        return measured(self._run, t, lambda now: now.populations_in(shapes))
 
     @one_thread
     def evolution_matrix(self, t: float | None = None) -> Array:

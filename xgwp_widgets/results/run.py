@@ -19,11 +19,13 @@ from ..core.trajectory import Trajectory
 from ..solvers import choice
 from ..solvers.interface import Solution, Solver
 from ..solvers.settings import Settings
+from ..solvers.states.fock import initial_state
 from ..solvers.states.state import Quadrature, State
 from ..system.problem import Problem
 
 #: A time may pass t_final by this share, which is rounding.
 OVERSHOOT = 1e-12
+_UNVISITED = 1e-3  # the probability that may lie off each side. Tuned by eye
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +45,12 @@ class Run:
     @property
     def description(self) -> str:
         """How it was solved, in words that follow "solved"."""
-        return self.solver.describe(self.solution.basis_size)
+        reason = self.solution.stands_in
+        return self.solver.describe(self.solution.basis_size) + f", since {reason}" * bool(reason)
+
+    @property
+    def start(self) -> State:
+        return self.solution.start or initial_state(self.problem)
 
     def budget(self) -> Budget:
         return Budget(self.limits)
@@ -72,6 +79,12 @@ class Run:
     def quadratures(self) -> list[Quadrature]:
         """Roughly where the probability is, at each of the solution's own times."""
         return self.solution.quadratures(self.budget())
+
+    @lazy
+    def visited(self) -> tuple[float, float]:
+        """The stretch of x that the packet visits in the whole run, in the caller's units."""
+        lows, highs = zip(*(quadrature.support(_UNVISITED) for quadrature in self.quadratures), strict=True)
+        return min(lows) * self.problem.length, max(highs) * self.problem.length
 
     @property
     def uncoupled(self) -> "Run | None":

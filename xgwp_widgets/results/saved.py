@@ -8,15 +8,15 @@ from ..base.limits import Limits
 from ..io import archive
 from ..solvers.choice import SOLVERS
 from ..solvers.interface import StepErrors
-from ..solvers.settings import SETTINGS, Settings
+from ..solvers.settings import SETTINGS, UNNAMED, Settings
 from ..system import saved
 from ..system.problem import Problem
 from .accuracy import Accuracy, SavedAccuracy
 from .observables import Observables
 from .run import Run
 
-#: The solver that wrote the steps, by the method that a file names.
-_WRITERS = {"xgwp": "xgwp", "gwp": "gwp", "grid": "fft"}
+#: The solvers whose steps format 1 knows.
+_FIRST_SOLVERS = "xgwp", "gwp", "fft"
 
 
 def result_bytes(accuracy: Accuracy) -> bytes:
@@ -31,6 +31,7 @@ def result_bytes(accuracy: Accuracy) -> bytes:
     header = {
         "scenario": scenario | dataclasses.asdict(run.settings),
         "method": run.solver.method,
+        "solver": run.solver.name,
         "basis_size": solution.basis_size,
         "trusted_until": accuracy.trusted_until,
     }
@@ -40,7 +41,8 @@ def result_bytes(accuracy: Accuracy) -> bytes:
         "step_times": solution.times,
         "step_errors": accuracy.step_errors,
     }
-    return archive.pack("result", header, arrays | solution.arrays())
+    version = max(saved.version_for(problem.potential), 1 if run.solver.name in _FIRST_SOLVERS else 2)
+    return archive.pack("result", header, arrays | solution.arrays(), version)
 
 
 def read_result(data: bytes) -> Accuracy:
@@ -51,7 +53,9 @@ def read_result(data: bytes) -> Accuracy:
             potential, start, scenario["t_final"], scenario["mass"], saved.read_units(scenario["units"])
         )
         settings = Settings(**{name: scenario[name] for name in SETTINGS})
-        solver = SOLVERS[_WRITERS[checks.choice("method", header["method"], _WRITERS)]]
+        solver = SOLVERS[checks.choice("method", header["method"], SOLVERS)]
+        if settings.method == UNNAMED and solver.exact:  # the grid stood in
+            settings = dataclasses.replace(settings, method=UNNAMED)
         size = checks.integer("basis_size", header["basis_size"], 1, MAX_BASIS)
         steps = file.times("step_times", problem.duration)
         errors = StepErrors(steps, file.take("step_errors", len(steps)))

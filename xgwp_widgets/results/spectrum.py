@@ -7,9 +7,7 @@ import numpy as np
 from scipy import fft
 
 from ..base.checks import Array, frozen
-from ..base.limits import Budget
-from ..solvers.states.fock import initial_state
-from ..system.problem import Problem
+from .run import Run
 
 #: The window is w = exp(−8 t²/t_final²), so a line is a Gaussian whose full width is this many ħ/t_final.
 LINE_WIDTH = 4 * math.sqrt(8 * math.log(2))
@@ -22,9 +20,9 @@ class Spectrum(NamedTuple):
     intensities: Array
 
 
-def _band(problem: Problem) -> tuple[float, float]:
+def _band(run: Run) -> tuple[float, float]:
     """Scaled energies between which all but about 1e-8 of the initial state lies."""
-    start = initial_state(problem)
+    start, problem = run.start, run.problem
     x, weights = start.quadrature()
     u = np.nan_to_num(problem.values(x), nan=np.inf)
     order = np.argsort(u)
@@ -37,17 +35,17 @@ def _band(problem: Problem) -> tuple[float, float]:
     return low + 0.5 * max(slow, -fast, 0.0) ** 2 - margin, high + 0.5 * max(-slow, fast) ** 2 + margin
 
 
-def sample_times(problem: Problem, budget: Budget) -> Array:
+def sample_times(run: Run) -> Array:
     """Even times, so close that no energy of the packet is aliased."""
-    low, high = _band(problem)
+    (low, high), problem = _band(run), run.problem
     count = math.ceil(problem.duration * (high - low) / (2 * math.pi))
-    budget.memory(2000.0 * count, f"a spectrum from {count} times")
+    run.budget().memory(2000.0 * count, f"a spectrum from {count} times")
     return np.linspace(0, problem.duration, count + 1)
 
 
-def transform(problem: Problem, autocorrelation: Array) -> Spectrum:
+def transform(run: Run, autocorrelation: Array) -> Spectrum:
     """The spectrum from the autocorrelation at ``sample_times``."""
-    count, low = len(autocorrelation) - 1, _band(problem)[0]
+    count, low, problem = len(autocorrelation) - 1, _band(run)[0], run.problem
     times, dt = np.linspace(0, problem.duration, count + 1, retstep=True)
     signal = autocorrelation * np.exp(-8 * (times / problem.duration) ** 2 + 1j * low * times)
     size = fft.next_fast_len(max(1024, 8 * count))

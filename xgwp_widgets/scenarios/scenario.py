@@ -12,10 +12,11 @@ from ..io.files import Target, write_bytes
 from ..results.propagate import propagate
 from ..results.result import Result, run_of
 from ..solvers.levels.eigenstates import MAX_LEVELS
-from ..solvers.settings import SETTINGS, Settings
+from ..solvers.settings import SETTINGS, UNNAMED, Settings
 from ..system.packet import Mixture, Packet, Start, as_start, first_packet, moved
 from ..system.potential import PlainFunction, Potential, as_potential
 from ..system.problem import Problem
+from ..system.saved import version_for
 from . import saved
 from .names import full_name
 from .starts import WellStart
@@ -51,7 +52,7 @@ class Scenario:
     t_final: float
     _: KW_ONLY
     basis_size: int | str = 20
-    method: str = "xgwp"
+    method: str = UNNAMED
     elements: str = "collocation"
     taylor_order: int | None = None
     tolerance: float | None = None
@@ -219,11 +220,16 @@ def problem_of(scenario: Scenario, solve: Callable[[WellStart], Start] = WellSta
 
 
 def scenario_entries(scenario: Scenario) -> document.Entries:
-    return saved.to_entries({name: getattr(scenario, name) for name in ("potential", "packet", *FIELDS)})
+    names = [name for name in FIELDS if name != "method" or Settings.of(scenario).method_named]
+    return saved.to_entries({name: getattr(scenario, name) for name in ("potential", "packet", *names)})
+
+
+def format_version(scenario: Scenario) -> int:
+    return max(version_for(curve) for curve in (scenario.potential, scenario.well) if curve)
 
 
 def scenario_bytes(scenario: Scenario) -> bytes:
-    return document.dump("scenario", scenario_entries(scenario))
+    return document.dump("scenario", scenario_entries(scenario), format_version(scenario))
 
 
 class HasScenario(Protocol):

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ..base.units import Units
-from ..solvers.levels.eigenstates import eigenstates, thermal
+from ..solvers.levels.eigenstates import eigenstates, packet_of, thermal
 from ..system.packet import Start
 from ..system.potential import Potential
 
@@ -23,6 +23,6 @@ class WellStart(NamedTuple):
         if level is None:
             return thermal(well, units.boltzmann * temperature, near=near, mass=mass, units=units)
         try:
-            return eigenstates(well, level + 1, near=near, mass=mass, units=units).packets[-1]
+            return packet_of(eigenstates(well, level + 1, near=near, mass=mass, units=units), level)
         except ValueError as error:
             raise ValueError(f"level {level} needs {level + 1} levels of the well: {error}") from None

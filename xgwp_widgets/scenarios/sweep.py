@@ -1,10 +1,11 @@
-"""A map of the error over one or two parameters."""
+"""A map of the error, and of any quantity, over one or two parameters."""
 
 import math
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,21 +13,23 @@ from numpy.typing import ArrayLike
 from ..base import checks
 from ..base.checks import Array
 from ..base.limits import Limits
-from ..base.warnings import CONVERGED, WRONG
-from ..results.result import accuracy_of
+from ..base.warnings import CONVERGED, WRONG, AccuracyWarning
+from ..results.result import Result, accuracy_of
 from ..system.packet import Start
 from .names import WHOLE_NUMBERS, full_name
 from .scenario import Scenario, Subject, as_scenario, start_for
 
 MAX_POINTS = 1_000_000
 
+Measure = Callable[[Result], ArrayLike]
+
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
     """Arrays with one axis for each of ``names``, along which it takes its ``values``.
 
-    ``error`` is the largest that each run reaches. Where a run failed, it and ``trusted_until`` are NaN,
-    and ``problems`` holds the message.
+    ``error`` is the largest that each run reaches. ``measured`` is what ``measure`` gave for each run, or None
+    if there was none. Where a run failed, these and ``trusted_until`` are NaN, and ``problems`` holds the message.
     """
 
     scenario: Scenario
@@ -35,10 +38,12 @@ class Sweep:
     error: Array
     trusted_until: Array
     problems: Array
+    measured: Array | None = None
+    _durations: Array | None = field(default=None, repr=False)
 
     def at(self, *index: int) -> Scenario:
         """The scenario of one cell."""
-        return self.scenario.replace(**_cell(self.names, self.values, index))
+        return self.scenario.replace(**_cell(self.names, self.values, self._durations, index))
 
     def __repr__(self) -> str:
         axes = " × ".join(
@@ -48,30 +53,50 @@ class Sweep:
         return "Sweep of {}: {} converged, {} wrong, {} failed".format(axes, *counts)
 
 
-def _cell(names: tuple[str, ...], values: tuple[Array, ...], index: tuple[int, ...]) -> dict[str, float]:
+def _cell(
+    names: tuple[str, ...], values: tuple[Array, ...], durations: Array | None, index: tuple[int, ...]
+) -> dict[str, float]:
     numbers = {name: axis[i].item() for name, axis, i in zip(names, values, index, strict=True)}
+    numbers |= {} if durations is None else {"t_final": durations[index].item()}
     return {name: int(v) if name in WHOLE_NUMBERS and v == int(v) else v for name, v in numbers.items()}
 
 
-def _failure(error: Exception) -> tuple[float, float, str]:
-    return math.nan, math.nan, str(error) or type(error).__name__
+class _Outcome(NamedTuple):
+    error: float
+    trusted_until: float
+    problem: str = ""
+    measured: Array | None = None
 
 
-def _solve(scenario: Scenario, changes: dict[str, float], limits: Limits | None) -> tuple[float, float, str]:
+def _failure(error: Exception) -> _Outcome:
+    return _Outcome(math.nan, math.nan, str(error) or type(error).__name__)
+
+
+def _solve(
+    scenario: Scenario, changes: dict[str, float], measure: Measure | None, limits: Limits | None
+) -> _Outcome:
     try:
-        run = scenario.replace(**changes).propagate(check=False, times=2, limits=limits)
-        return accuracy_of(run).largest, run.trusted_until, ""
+        outputs = {} if measure else {"times": 2}
+        run = scenario.replace(**changes).propagate(check=False, limits=limits, **outputs)
+        value = np.asarray(given := measure(run)) if measure else None
+        if value is not None and value.dtype.kind not in "biufc":
+            raise TypeError(f"measure must return a number or an array of numbers, got {checks.shown(given)}")
+        return _Outcome(accuracy_of(run).largest, run.trusted_until, "", value)
     except Exception as error:  # a user's function may raise anything
         return _failure(error)
 
 
 def _outcomes(
-    scenario: Scenario, cells: list[dict[str, float]], limits: Limits | None, executor: Executor | None
-) -> Iterator[tuple[float, float, str]]:
+    scenario: Scenario,
+    cells: list[dict[str, float]],
+    measure: Measure | None,
+    limits: Limits | None,
+    executor: Executor | None,
+) -> Iterator[_Outcome]:
     if executor is None:
-        yield from (_solve(scenario, cell, limits) for cell in cells)
+        yield from (_solve(scenario, cell, measure, limits) for cell in cells)
         return
-    futures = [executor.submit(_solve, scenario, cell, limits) for cell in cells]
+    futures = [executor.submit(_solve, scenario, cell, measure, limits) for cell in cells]
     try:
         for future in futures:
             try:
@@ -89,6 +114,7 @@ def sweep(
     t_final: float | None = None,
     *,
     over: Mapping[str, ArrayLike],
+    measure: Measure | None = None,
     executor: Executor | None = None,
     progress: bool | Callable[[int, int], None] = True,
     limits: Limits | None = None,
@@ -103,30 +129,64 @@ def sweep(
     ----------
     over
         Names and values, as in ``{"D": [5, 10], "x0": np.linspace(10, 50, 9)}``.
+    measure
+        A function of a run, such as ``lambda run: run.probability(low=0)``. Its values become ``measured``,
+        and ``AccuracyWarning`` comes if any is from a run that is not trusted, or is missing.
     executor
         Any ``concurrent.futures`` executor, such as Dask's ``client.get_executor()``.
     progress
         Whether to show a progress bar, or a function to call with (done, total).
     """
+    if measure is not None and not callable(measure):
+        raise TypeError(f"measure must be a function of a run, got {checks.shown(measure)}")
     scenario = as_scenario(potential, packet, t_final, keywords)
-    names = tuple(full_name(name, scenario.potential.parameters) for name in checks.mapping("over", over))
+    found = swept(scenario, checks.mapping("over", over), measure, executor, progress, limits)
+    if measure and (failed := found.problems != "").any():
+        words = f"{failed.sum()} of {failed.size} points failed, and are NaN in measured"
+        warnings.warn(f"{words}. The first: {found.problems[failed][0]}", AccuracyWarning, stacklevel=2)
+    if measure and (wrong := found.error > (scenario.tolerance or WRONG)).any():
+        words = f"{wrong.sum()} of {wrong.size} measured values are from runs with errors up to {found.error[wrong].max():.2g}"
+        cure = "see error" if scenario.method == "grid" else "see error, or use method='grid'"
+        warnings.warn(f"{words}: {cure}", AccuracyWarning, stacklevel=2)
+    return found
+
+
+def swept(
+    scenario: Scenario,
+    over: Mapping[str, ArrayLike],
+    measure: Measure | None,
+    executor: Executor | None,
+    progress: bool | Callable[[int, int], None],
+    limits: Limits | None,
+    durations: Array | None = None,
+) -> Sweep:
+    """``sweep`` without its warnings. ``durations`` gives each cell a t_final of its own."""
+    names = tuple(full_name(name, scenario.potential.parameters) for name in over)
     if len(names) not in (1, 2) or len(set(names)) < len(names):
         raise ValueError(f"over must name one or two different parameters, got {list(over)}")
     start_for(names, str(scenario.start))  # refuses a parameter that would change nothing
     values = tuple(checks.frozen(checks.vector(f"the values of {name}", axis)) for name, axis in over.items())
     shape = tuple(map(len, values))
     total = checks.integer("the number of points in a sweep", math.prod(shape), 1, MAX_POINTS)
-    outcomes = _outcomes(
-        scenario, [_cell(names, values, index) for index in np.ndindex(shape)], limits, executor
-    )
+    cells = [_cell(names, values, durations, index) for index in np.ndindex(shape)]
+    outcomes = _outcomes(scenario, cells, measure, limits, executor)
     if progress is True:
         from tqdm.auto import tqdm
 
         outcomes = tqdm(outcomes, total=total, unit="run")
-    found = []
+    found: list[_Outcome] = []
     for outcome in outcomes:
         found.append(outcome)
         if callable(progress):
             progress(len(found), total)
-    error, until, problems = (checks.frozen(np.reshape(column, shape)) for column in zip(*found, strict=True))
-    return Sweep(scenario, names, values, error, until, problems)
+    first = next((outcome.measured for outcome in found if outcome.measured is not None), np.zeros(()))
+    unlike = ValueError(f"measure must return the same shape each time, which was first {first.shape}")
+    found = [
+        one if one.measured is None or one.measured.shape == first.shape else _failure(unlike)
+        for one in found
+    ]
+    *columns, each = zip(*found, strict=True)
+    error, until, problems = (checks.frozen(np.reshape(column, shape)) for column in columns)
+    measured = np.array([np.full(first.shape, math.nan) if value is None else value + 0.0 for value in each])
+    kept = checks.frozen(measured.reshape(shape + first.shape)) if measure else None
+    return Sweep(scenario, names, values, error, until, problems, kept, durations)

@@ -1,73 +1,107 @@
 """The table of solvers, and the choice between them."""
 
+import contextlib
+import math
 from collections.abc import Callable
-from dataclasses import replace
 
 from ..base.limits import Budget, LimitError
-from ..base.warnings import CONVERGED
+from ..base.warnings import CONVERGED, WRONG
 from ..system.problem import Problem
-from .fft.solver import Fft
-from .interface import Solution, Solver
+from .exact import Exact
+from .interface import Solution, Solver, Unsupported
 from .settings import Settings
+from .xgwp.obstacles import worst_obstacle
 from .xgwp.solver import Heller, Xgwp
+from .xgwp.trajectory_steps import solve_trajectory
 
-#: Of the solvers that share a method, the first that takes a problem solves it.
-SOLVERS: dict[str, Solver] = {"xgwp": Xgwp(), "gwp": Heller(), "fft": Fft()}
+#: By the method that a user asks for.
+SOLVERS: dict[str, Solver] = {solver.method: solver for solver in (Xgwp(), Heller(), Exact())}
 
-#: Tuned on the benchmark: the share of the time limit that "auto" gives each try of the moving basis.
+#: Tuned on the benchmark: the share of the time limit for each try of the moving basis that may fail.
 _BASIS_SHARE = 0.2
+#: Derived: an obstacle that scatters less than this cannot make a picture wrong.
+_HARMLESS = CONVERGED / 10
+_LOOSEST_OFFER = 0.4
 
 
 def solve(problem: Problem, settings: Settings, budget: Budget, previous: Solution | None = None) -> Solution:
     """Solve as the settings ask. What still serves of an earlier solution is used again."""
     if settings.method == "auto":
-        return _by_any_method(problem, settings, budget)
-    solver = _able(settings.method, problem)
+        return _by_any_method(problem, settings, budget, previous)
     try:
-        return solver.solve(problem, settings, budget, previous)
-    except LimitError:
-        if settings.tolerance is not None or not solver.exact:
-            raise
-        # Nothing was promised but a true picture.
-        return solver.solve(problem, replace(settings, tolerance=CONVERGED), budget, previous)
+        if settings.method_named:
+            return SOLVERS[settings.method].solve(problem, settings, budget, previous)
+        return _in_basis_if_clear(problem, settings, budget, previous)
+    except Unsupported as reason:
+        if settings.method_named:
+            raise ValueError(
+                f"{reason}, and the moving basis needs a smooth path. Use method='grid', or name no method"
+            ) from None
+        solution = SOLVERS["grid"].solve(problem, settings, budget, previous)
+        solution.stands_in = str(reason)
+        return solution
 
 
-def _able(method: str, problem: Problem) -> Solver:
-    reasons = []
-    for solver in SOLVERS.values():
-        if solver.method == method:
-            if (reason := solver.unsupported(problem)) is None:
-                return solver
-            reasons.append(reason)
-    raise ValueError(reasons[0])
+def _in_basis_if_clear(
+    problem: Problem, settings: Settings, budget: Budget, previous: Solution | None
+) -> Solution:
+    """By XGWP, unless a jump or a wall would make that wrong."""
+    trajectory = solve_trajectory(problem, settings, budget, previous.trajectory if previous else None)
+    obstacle = None if problem.closed_form else worst_obstacle(problem, trajectory)
+    if obstacle is None or obstacle.scattered < min(_HARMLESS, settings.trusted_error):
+        return Xgwp().along(trajectory, problem, settings, budget)
+    if obstacle.scattered < WRONG:
+        with contextlib.suppress(ValueError):
+            share = budget.share(_BASIS_SHARE)
+            solution = Xgwp(only_if_quick=True).along(trajectory, problem, settings, share)
+            if solution.largest_error(share) <= settings.trusted_error:
+                return solution
+    raise Unsupported(obstacle.words)
 
 
-def _by_any_method(problem: Problem, settings: Settings, budget: Budget) -> Solution:
+def _by_any_method(
+    problem: Problem, settings: Settings, budget: Budget, previous: Solution | None
+) -> Solution:
     """A small basis if that will do, then the grid, and a large basis where the grid is out of reach."""
 
-    def in_basis(solver: Solver) -> Solution:
-        solution = solver.solve(problem, settings, share := budget.share(_BASIS_SHARE))
+    def in_basis(solver: Xgwp) -> Solution:
+        share = budget.share(_BASIS_SHARE)
+        trajectory = solve_trajectory(problem, settings, share, previous.trajectory if previous else None)
+        obstacle = None if problem.closed_form else worst_obstacle(problem, trajectory)
+        if obstacle and obstacle.scattered > min(WRONG, 100 * settings.wanted_error):
+            raise Unsupported(obstacle.words)
+        solution = solver.along(trajectory, problem, settings, share)
         solution.estimate_error(share)
         return solution
 
     attempts: list[tuple[str, Callable[[], Solution]]] = [
         ("the moving basis", lambda: in_basis(Xgwp(only_if_quick=True))),
-        ("the grid", lambda: _able("grid", problem).solve(problem, settings, budget)),
+        ("the grid", lambda: SOLVERS["grid"].solve(problem, settings, budget, previous)),
     ]
     if settings.fixed_size is None:
         attempts.append(("the moving basis", lambda: in_basis(Xgwp())))
+    if settings.tolerance is None:  # the default one is to be met, however long that takes
+        budget.patience = budget.limits.seconds * _BASIS_SHARE
     # What the start lacks, no method can give back. It counts only against a tolerance that was asked for.
     acceptable = settings.wanted_error + (0 if settings.tolerance else problem.initial_error)
     failures: dict[str, str] = {}
+    best = math.inf
     for name, attempt in attempts:
         try:
             found = attempt()
-            if (error := found.estimate_error(budget).at(found.times, budget).max()) <= acceptable:
+            if (error := found.largest_error(budget)) <= acceptable:
                 return found
-            failures[name] = f"it reaches an error of {error:.2g}"
+            if found.hindrance and settings.tolerance is None:  # then no method can do better
+                return found
+            failures[name] = f"it reaches an error of {error:.2g}" + f". {found.hindrance}" * bool(
+                found.hindrance
+            )
+            best = min(best, error)
         except ValueError as failure:
             failures[name] = str(failure)
     reasons = " ".join(f"With {name}, {reason}." for name, reason in failures.items())
-    raise ValueError(
+    if best < _LOOSEST_OFFER:
+        reasons += f" Loosen it: tolerance={2 * best:.1g} is within reach."
+    raise LimitError(
         f"tolerance must be within reach of some method, got {settings.wanted_error:g}. {reasons}"
     )

@@ -21,6 +21,10 @@ LARGEST_ERROR = 2.0
 _JUMP_WITHIN_STEP = 2.5
 
 
+class Unsupported(ValueError):
+    """A solver cannot take this problem at all. The message says why, as a clause in a user's words."""
+
+
 class ErrorEstimate(Protocol):
     def at(self, times: Array, budget: Budget, amplitudes: Array | None = None) -> Array:
         """The L2 distance from the true ψ. ``amplitudes`` are the solution's own at these times, if at hand."""
@@ -56,9 +60,17 @@ class Solution(ABC):
         Its error, or None until ``estimate_error`` has found it.
     trajectory
         The one that its basis moves along, if it has a moving basis.
+    start
+        Its state at t = 0, if that is not the problem's own amplitudes.
+    hindrance
+        A sentence on what about the start holds its accuracy back, if anything does.
+    stands_in
+        Why XGWP could not take the problem, if it was solved in XGWP's place.
     """
 
     trajectory: Trajectory | None = None
+    start: State | None = None
+    hindrance = stands_in = ""
 
     def __init__(
         self, solver: "Solver", times: Array, basis_size: int, estimate: ErrorEstimate | None
@@ -79,9 +91,16 @@ class Solution(ABC):
             raise NotImplementedError
         return self.estimate
 
+    def largest_error(self, budget: Budget) -> float:
+        return float(self.estimate_error(budget).at(self.times, budget).max())
+
     def quadratures(self, budget: Budget) -> list[Quadrature]:
         """Where the probability is at each of ``times``. A rough answer will do, if it is quicker."""
         return [state.quadrature() for state in self.states(self.times, budget)]
+
+    def levels(self) -> Quadrature | None:
+        """The energies of the levels that it is a sum of, and their populations, if it knows them."""
+        return None
 
     def amplitudes(self, times: Array, budget: Budget) -> Array | None:
         """aₙ with the axes (time, member, n), if it has a moving basis."""
@@ -94,8 +113,10 @@ class Solution(ABC):
 class Solver(ABC):
     """One way of solving a problem, and the words for it."""
 
-    #: The ``method`` that a user asks for it by. Several solvers may share one.
+    #: The ``method`` that a user asks for it by.
     method: ClassVar[str]
+    #: What a saved result calls it.
+    name: ClassVar[str]
     #: Its name in a legend.
     label: ClassVar[str]
     #: Whether it converges on any problem that it takes, with no basis size to choose.
@@ -107,10 +128,6 @@ class Solver(ABC):
     def truncated(self) -> bool:
         """Whether its error is set by the basis size."""
         return not (self.exact or self.uncoupled)
-
-    def unsupported(self, problem: Problem) -> str | None:
-        """Why it cannot take this problem, in a user's words."""
-        return None
 
     @abstractmethod
     def solve(
@@ -131,3 +148,16 @@ class Solver(ABC):
     @abstractmethod
     def advice(self, settings: Settings) -> str:
         """What to try when its error is too large."""
+
+
+class GridSolver(Solver):
+    """One of those that the method "grid" stands for."""
+
+    method = label = "grid"
+    exact = True
+
+    def describe(self, basis_size: int) -> str:
+        return "on the grid"
+
+    def advice(self, settings: Settings) -> str:
+        return "The grid can do no better within its limits: raise tolerance, shorten t_final or raise limits"

@@ -9,6 +9,12 @@ from ..base.warnings import WRONG
 from ..system.potential import MAX_ORDER
 from ..system.problem import Problem
 
+
+class Unnamed(str):
+    """The default method. It equals "xgwp", but gives way to the grid where XGWP cannot take a problem."""
+
+
+UNNAMED = Unnamed("xgwp")
 METHODS = ("xgwp", "gwp", "grid", "auto")
 ELEMENTS = ("collocation", "exact")
 DEFAULT_ERROR = 1e-4
@@ -21,7 +27,7 @@ class Settings:
     """The keywords of ``propagate`` that choose the method, checked."""
 
     basis_size: int | str = "auto"
-    method: str = "xgwp"
+    method: str = UNNAMED
     elements: str = "collocation"
     taylor_order: int | None = None
     tolerance: float | None = None
@@ -45,6 +51,10 @@ class Settings:
     def of(cls, holder: object) -> "Settings":
         """From the attributes of the same names on a scenario or a model."""
         return cls(**{name: getattr(holder, name) for name in SETTINGS})
+
+    @property
+    def method_named(self) -> bool:
+        return not isinstance(self.method, Unnamed)
 
     @property
     def fixed_size(self) -> int | None:

@@ -119,7 +119,8 @@ class LennardJones(Curve):
     def _derivative(self, x: Array, order: int) -> Array:
         repulsion = self.C1 * float(math.perm(order + 11, order))
         attraction = self.C2 * float(math.perm(order + 5, order))
-        return (repulsion / x**6 - attraction) * (-1 / x) ** (order + 6)
+        sixth = 1 / (x * x * x) ** 2  # a general power of a negative x takes ten times as long
+        return (repulsion * sixth - attraction) * sixth * (-1 / x) ** order
 
     def _expansion(self, length: float, energy: float) -> Expansion:
         c1, c2 = self.C1 / energy, self.C2 / energy

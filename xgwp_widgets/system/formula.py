@@ -1,24 +1,21 @@
 """A potential typed as text."""
 
 import copy
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Mapping
+from functools import partial
 
 import numpy as np
 
 from ..base import checks
-from ..base.checks import Array, Numbers
+from ..base.checks import Array
+from .operations import BRANCHES, CONDITIONS, Node, evaluate, nodes
 from .potential import Potential, Sampled
-from .syntax import FUNCTIONS, OPERATIONS, Node, parse, spelled
+from .syntax import parse
+from .tokens import spelled
 
-_ALLOWED = OPERATIONS | FUNCTIONS
-
-
-def _evaluate(node: Node, values: Mapping[str, Numbers]) -> Numbers:
-    if node.value is not None:
-        return node.value
-    if node.kind == "name":
-        return values[node.text]
-    return _ALLOWED[node.kind](*[_evaluate(part, values) for part in node.parts])
+_BISECTIONS, _SUBCELLS = 7, 256  # together they reach the last digit of x
+_MOST_CORNERS, _MOST_KEPT = 2000, 50
 
 
 def _read(text: str, given: Mapping[str, float]) -> tuple[Node, str, list[str]]:
@@ -35,6 +32,23 @@ def _read(text: str, given: Mapping[str, float]) -> tuple[Node, str, list[str]]:
     return tree, coordinate, [name for name in names if name != coordinate]
 
 
+def _changes(branch: Callable[[Array], Array], x: Array, known: Array) -> Array:
+    """Where a function that is constant in pieces changes: the ``known`` places, and one in each other cell at most."""
+    values, known = branch(x), known[(known > x[0]) & (known <= x[-1])]
+    changing = values[1:] != values[:-1]
+    changing[x.searchsorted(known) - 1] = False
+    cells = np.flatnonzero(changing)
+    cells = cells[np.argsort(abs(cells - len(x) / 2))[:_MOST_CORNERS]]
+    low, high, rows = x[cells], x[cells + 1], np.arange(len(cells))
+    for _ in range(_BISECTIONS if len(cells) else 0):
+        points = low[:, None] + (high - low)[:, None] * (np.arange(_SUBCELLS + 1) / _SUBCELLS)
+        points[:, -1] = high
+        values = branch(points)
+        k = (values[:, 1:] != values[:, :-1]).argmax(axis=1)
+        low, high = points[rows, k], points[rows, k + 1]
+    return np.append(known, high)
+
+
 class Formula(Sampled):
     """A potential from its formula in x (or r or R), with a value for every other name in it.
 
@@ -46,6 +60,10 @@ class Formula(Sampled):
     """
 
     def __init__(self, text: str, /, **parameters: float) -> None:
+        if walls := [
+            name for name, value in parameters.items() if isinstance(value, float) and value == math.inf
+        ]:
+            raise ValueError(f"{walls[0]} must be finite: for a hard wall, write inf in the formula itself")
         given = {spelled(name): checks.real(name, value) for name, value in parameters.items()}
         self._tree, self._coordinate, names = _read(text, given)
         if missing := [name for name in names if name not in given]:
@@ -57,6 +75,7 @@ class Formula(Sampled):
                 f"{checks.shown(unused[0])} is not in the formula, whose parameters are: {', '.join(names) or 'none'}"
             )
         self._text, self._parameters = text, {name: given[name] for name in names}
+        self._seen: dict[int, Array] = {}  # each node's last corners, since one run scans several times
 
     @property
     def text(self) -> str:
@@ -68,14 +87,30 @@ class Formula(Sampled):
 
     def _replace(self, parameters: dict[str, float]) -> Potential:
         changed = copy.copy(self)
+        changed._seen = {}
         changed._parameters = self._parameters | {
             name: checks.real(name, value) for name, value in parameters.items()
         }
         return changed
 
     def _values(self, x: Array) -> Array:
-        values = _evaluate(self._tree, {**self._parameters, self._coordinate: x})
+        values = evaluate(self._tree, {**self._parameters, self._coordinate: x})
         return values if np.shape(values) == x.shape else np.full(x.shape, values)
+
+    def _corners(self, x: Array) -> Array:
+        """Inner ones first. They join the scan, so that |x| < a shows up however small a is."""
+        found = np.zeros(0)
+        for index, node in enumerate(nodes(self._tree)):
+            if node.kind in BRANCHES and node.value is None:
+                scan = np.insert(x, x.searchsorted(found), found)
+                own = _changes(partial(self._branch, node), scan, self._seen.get(index, np.zeros(0)))
+                self._seen[index], found = own[:_MOST_KEPT], np.union1d(found, own)
+        return found
+
+    def _branch(self, node: Node, x: Array) -> Array:
+        values = {**self._parameters, self._coordinate: x}
+        branch = BRANCHES[node.kind](*[evaluate(part, values) for part in node.parts])
+        return np.broadcast_to(np.where(branch == branch, branch, 0), x.shape)  # NaN is a branch too
 
     def _derivative(self, x: Array, order: int) -> Array:
         if order:
@@ -117,3 +152,13 @@ def with_defaults(text: str, known: Mapping[str, float]) -> Formula:
 def typeset(formula: Formula) -> str:
     """The formula in LaTeX, or nothing if it is too long to show."""
     return formula._repr_latex_() or ""
+
+
+def has_cases(formula: Formula) -> bool:
+    """Whether it needs what format 1 does not know: conditions, inf, mod, floor, ceil or a step's value at 0."""
+    return any(
+        node.kind in (*CONDITIONS, "where", "mod", "floor", "ceil")
+        or node.value == math.inf
+        or (node.kind == "step" and len(node.parts) > 1)
+        for node in nodes(formula._tree)
+    )

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..base import checks, hermite
 from ..base.checks import Array
+from ..base.piecewise import Piecewise
 from . import projection
 
 
@@ -117,8 +118,23 @@ def as_start(packet: object) -> Start:
     return packet
 
 
-def as_packet(fit: projection.Projection) -> Packet:
-    return Packet(fit.x0, fit.p0, fit.width, fit.amplitudes.tolist(), remainder=fit.remainder)
+def as_packet(fit: projection.Projection, level: Piecewise | None = None) -> Packet:
+    """``level`` is the real function of x that was projected, if it is known."""
+    packet = Packet(fit.x0, fit.p0, fit.width, fit.amplitudes.tolist(), remainder=fit.remainder)
+    length = math.sqrt(2) * fit.width
+    return _standing_for(level and level.moved(1 / length, -fit.x0 / length), packet)
+
+
+def level_of(packet: Packet) -> Piecewise | None:
+    """The level that the amplitudes stand for, as a function of (x − x0)/L. No file keeps it."""
+    return vars(packet).get("_level")
+
+
+def _standing_for(level: Piecewise | None, packet: Packet) -> Packet:
+    """It is no field, so that a copy with other amplitudes does not inherit it."""
+    if level is not None:
+        object.__setattr__(packet, "_level", level)
+    return packet
 
 
 def moved(state: Start, **changes: float) -> Start:
@@ -129,7 +145,7 @@ def moved(state: Start, **changes: float) -> Start:
 
 
 def _changed(packet: Packet, changes: dict[str, float]) -> Packet:
-    return dataclasses.replace(packet, **changes)  # type: ignore[arg-type]
+    return _standing_for(level_of(packet), dataclasses.replace(packet, **changes))  # type: ignore[arg-type]
 
 
 def first_packet(state: Start) -> Packet:

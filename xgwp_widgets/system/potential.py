@@ -81,6 +81,10 @@ class Potential(ABC):
         """A potential that has one cannot hide a narrow feature."""
         return None
 
+    def _corners(self, x: Array) -> Array | None:
+        """Where its pieces are known to join, within this scan. None if it is smooth everywhere."""
+        return None if self._closed_form() else np.zeros(0)
+
     def _in_units(self, units: Units) -> "Potential":
         return self
 
@@ -263,6 +267,10 @@ class Sum(Potential):
             )
         return total
 
+    def _corners(self, x: Array) -> Array | None:
+        found = [own for term in terms(self) if (own := term._corners(x)) is not None]
+        return np.concatenate(found) if found else None
+
     def _in_units(self, units: Units) -> Potential:
         converted = tuple((weight, term._in_units(units)) for weight, term in self.terms)
         if all(new is old for (_, new), old in zip(converted, terms(self), strict=True)):
@@ -308,3 +316,11 @@ def terms(potential: Potential) -> tuple[Potential, ...]:
 def domain(potential: Potential) -> tuple[float, float]:
     """The range of x in which the curve is known, and not extrapolated."""
     return potential._domain()
+
+
+def corners(potential: Potential, x: Array) -> Array | None:
+    return potential._corners(x)
+
+
+def closed_form(potential: Potential) -> ClosedForm | None:
+    return potential._closed_form()

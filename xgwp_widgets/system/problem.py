@@ -10,8 +10,9 @@ import numpy as np
 
 from ..base import checks
 from ..base.checks import Array, Numbers
+from ..base.piecewise import Piecewise
 from ..base.units import Units
-from .packet import Mixture, Start, as_start
+from .packet import Mixture, Start, as_start, level_of
 from .potential import Expansion, Function, PlainFunction, Potential, in_units, terms
 
 #: A basis may cut off the tail of a projected start, but must keep this much of its norm.
@@ -37,6 +38,8 @@ class Problem:
         packet. Densities are sums over rows, so the solvers treat both alike.
     initial_error
         What those amplitudes miss of the state that they stand for.
+    levels, neglected
+        The same rows as functions of x, if they are levels of one well, and the weight that a mixture left out.
     closed_form
         The potential as powers and exponentials, in the caller's units, or None.
     motion_key
@@ -68,15 +71,17 @@ class Problem:
         self.initial: Array = rows[:, : np.flatnonzero(rows.any(axis=0))[-1] + 1]
         remainders = np.array([member.remainder or 0.0 for member in mixture.packets])
         self.initial_error = math.sqrt(remainders**2 @ mixture.weights) + mixture.neglected
+        self.levels, self.neglected = _levels(mixture, self.x0), mixture.neglected
         self._projected = all(member.remainder is not None for member in mixture.packets)
 
         self.closed_form = self.potential._closed_form()
-        with np.errstate(all="ignore"):
-            start = np.ravel(self.expansion(np.array([self.x0]), 0.0))
-        if not np.isfinite(start).all():
+        if not math.isfinite(height := float(self.values(np.array([self.x0]))[0])):
+            where = (
+                "on or in a wall" if height > 0 else "on a pole" if height < 0 else "where it is not defined"
+            )
             raise ValueError(
-                f"the potential and its slope must be finite at the start, x0 = {first.x0:g}, and real, "
-                f"got U = {start[0] * self.energy:g} and U′ = {start[1] * self.energy / self.length:g}"
+                f"the potential must be finite at the start, x0 = {first.x0:g}, and real, got {height:g}. "
+                f"The packet is {where}: move x0"
             )
         self._fingerprint = self._probe()
         scales = self.length, self.energy
@@ -96,6 +101,10 @@ class Problem:
         """A higher derivative of U, or of one of its terms, scaled."""
         unscaled = (part or self.potential)._derivative(x * self.length, order)
         return unscaled * (np.float64(self.length) ** order / self.energy)
+
+    def position(self, x: float) -> str:
+        """A scaled x as a message gives it, without the rounding noise of a search."""
+        return f"{round(x, 9) * self.length + 0.0:.4g}"
 
     def amplitudes(self, size: int) -> Array:
         """The initial rows in a basis of this size."""
@@ -120,10 +129,22 @@ class Problem:
             return b""
         return self.values(self.x0 + _PROBES).tobytes()
 
-    def require_unchanged(self) -> None:
+    @property
+    def unchanged(self) -> bool:
         """A plain function can read a variable that has changed since the run, as in a loop."""
-        if self._probe() != self._fingerprint:
+        return self._probe() == self._fingerprint
+
+    def require_unchanged(self) -> None:
+        if not self.unchanged:
             raise ValueError(
                 "the potential function no longer returns what it did for this run. Bind its variables, "
                 "as in `lambda x, k=k: ...`, or propagate again"
             )
+
+
+def _levels(mixture: Mixture, x0: float) -> Piecewise | None:
+    found = [level for packet in mixture.packets if (level := level_of(packet))]
+    if len(found) < len(mixture.packets) or not all(np.array_equal(f.edges, found[0].edges) for f in found):
+        return None
+    rows = np.sqrt(mixture.weights)[:, None, None] * np.array([level.coefficients for level in found])
+    return Piecewise(found[0].edges + x0, rows)

@@ -10,6 +10,8 @@ from ..base import checks, hermite
 from ..base.checks import Array, Numbers
 from ..base.threads import one_thread
 
+#: The norm that a projection may miss.
+MOST_MISSED = 0.1
 #: A user's own ψ(x), on arrays or on one number at a time.
 WaveFunction = Callable[[Numbers], Numbers]
 
@@ -110,14 +112,14 @@ def from_samples(
         missed = np.linalg.norm(envelopes - hermite.evaluate(a, y) * math.sqrt(step), axis=1)
         if missed.max() < 1e-8 or hermite.reach(4 * size) * step > math.pi:
             break
-    if missed[0] > 0.1:
+    if missed[0] > MOST_MISSED:
         raise ValueError(
             f"psi must fit in {size} oscillator states of width {width:.3g} at x0 = {x0:.4g}, "
             f"but they miss a part of norm {missed[0]:.2g}"
         )
     fits = []
     for row, remainder in zip(a, missed, strict=True):
-        if remainder > 0.1:
+        if remainder > MOST_MISSED:
             break
         tails = np.sqrt(np.append(np.cumsum(abs(row[::-1]) ** 2)[::-1], 0))
         count = int(np.argmax(tails <= max(1e-8, remainder / 2)))

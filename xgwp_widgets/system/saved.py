@@ -7,9 +7,9 @@ from ..base import checks
 from ..base.units import SCALED, Units
 from ..io.document import Entries
 from .curves import Exponential, Harmonic, LennardJones, Morse
-from .formula import Formula
+from .formula import Formula, has_cases
 from .packet import Mixture, Packet, Start
-from .potential import Polynomial, Potential, Sum
+from .potential import Polynomial, Potential, Sum, terms
 from .tabulated import Tabulated
 
 _CURVES: dict[str, Callable[..., Potential]] = {
@@ -36,6 +36,11 @@ def potential_entries(potential: Potential) -> Entries:
     )
 
 
+def version_for(potential: Potential) -> int:
+    """The earliest format that can hold it."""
+    return 2 if any(isinstance(term, Formula) and has_cases(term) for term in terms(potential)) else 1
+
+
 def read_potential(data: object, nested: bool = False) -> Potential:
     fields = dict(checks.instance("a potential", data, dict))
     kind = checks.choice(
@@ -50,11 +55,11 @@ def read_potential(data: object, nested: bool = False) -> Potential:
             fields["x"], fields["values"], units=read_units(fields["units"]) if fields.get("units") else None
         )
     if kind == "Sum":
-        terms = [dict(checks.instance("a term", term, dict)) for term in fields["terms"]]
-        checks.integer("the number of terms", len(terms), 1, 1000)
+        entries = [dict(checks.instance("a term", term, dict)) for term in fields["terms"]]
+        checks.integer("the number of terms", len(entries), 1, 1000)
         return Sum(
             tuple(
-                (checks.real("weight", term.pop("weight", 1)), read_potential(term, True)) for term in terms
+                (checks.real("weight", term.pop("weight", 1)), read_potential(term, True)) for term in entries
             )
         )
     return _CURVES[kind](**fields)

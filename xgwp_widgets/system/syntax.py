@@ -2,93 +2,24 @@
 
 import difflib
 import math
-import re
-import unicodedata
 from collections.abc import Callable, Collection
-from typing import NamedTuple, NoReturn
+from typing import NoReturn
 
 import numpy as np
-from scipy import special
 
-from ..base.checks import Numbers
+from .operations import ALLOWED, ARGUMENTS, COMPARISONS, CONDITIONS, FUNCTIONS, Node
+from .tokens import GREEK, Token, fail, spelled, tokens_of
 
 MAX_LENGTH = 2000
 MAX_DEPTH = 50
 
-OPERATIONS: dict[str, Callable[..., Numbers]] = {
-    "neg": np.negative,
-    "inverse": lambda a: np.divide(1.0, a),
-    "power": np.power,
-    "sum": lambda *terms: sum(terms[1:], terms[0]),
-    "product": lambda *factors: math.prod(factors[1:], start=factors[0]),
-}
-FUNCTIONS: dict[str, Callable[..., Numbers]] = {
-    **{name: getattr(np, name) for name in ("exp", "log", "log10", "sqrt", "abs", "sign")},
-    **{name: getattr(np, name) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
-    **{"asin": np.arcsin, "acos": np.arccos, "atan": np.arctan, "erf": special.erf, "erfc": special.erfc},
-    **{
-        "sech": lambda a: 1 / np.cosh(a),
-        "coth": lambda a: 1 / np.tanh(a),
-        "step": lambda a: np.heaviside(a, 0.5),
-    },
-    **{"min": np.minimum, "max": np.maximum},
-}
-_ALIASES = {
-    "ln": "log",
-    "arcsin": "asin",
-    "arccos": "acos",
-    "arctan": "atan",
-    "heaviside": "step",
-    "fabs": "abs",
-}
-_ALIASES |= {"minimum": "min", "maximum": "max"}
+_ALIASES = {"ln": "log", "arcsin": "asin", "arccos": "acos", "arctan": "atan", "heaviside": "step"}
+_ALIASES |= {"fabs": "abs", "minimum": "min", "maximum": "max"}
 _CONSTANTS = {"pi": math.pi, "e": math.e}
 _BRACKETS = {"(": ")", "[": "]", "{": "}", "|": "|"}
-
-#: Greek letters by their names: the two spellings are one parameter.
-GREEK = {
-    unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda"): letter
-    for letter in "αβγδεζηθικλμνξπρστυφχψω"
-}
-GREEK |= {
-    name.title(): GREEK[name].upper()
-    for name in ("gamma", "delta", "theta", "lambda", "sigma", "phi", "omega")
-}
-_SPELLED = {ord(letter): name for name, letter in GREEK.items()}
-_LOOKALIKES = str.maketrans("−–—‐×·⋅∗÷µϵϕϑ₀₁₂₃₄₅₆₇₈₉ₑₘ", "----****/μεφθ0123456789em")
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _FRACTIONS = {"½": 0.5, "¼": 0.25, "¾": 0.75}
-
-_HEAD = re.compile(r"\s*[A-Za-z]\w{0,20}\s{0,9}(?:\(\s*[xrR]\s*\))?\s*=")
-_TOKEN = re.compile(
-    r"""(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[½¼¾])
-      | (?:(?:np|numpy|math)\.)?(?P<name>[A-Za-z][A-Za-z0-9_]*|[Α-Ωα-ω](?:[0-9]+|_[A-Za-z0-9]+)?)
-      | (?P<raised>[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)
-      | (?P<mark>\*\*|[-+*/^()\[\]{}|,√])""",
-    re.VERBOSE,
-)
-
-
-class Node(NamedTuple):
-    """``kind`` is "number", "name", or a key of OPERATIONS or FUNCTIONS applied to ``parts``."""
-
-    kind: str
-    parts: tuple["Node", ...] = ()
-    text: str = ""
-    value: float | None = None  # if it depends on no name
-
-
-class _Token(NamedTuple):
-    kind: str
-    text: str
-    start: int
-    end: int
-
-
-def spelled(name: str) -> str:
-    """A parameter's name in plain letters: β is beta, and lambda_ is lambda."""
-    name = name.translate(_LOOKALIKES).translate(_SPELLED)
-    return "lambda" if name == "lambda_" else name
+_ZERO, _ONE, _INFINITY = (Node("number", text=text, value=float(text)) for text in ("0", "1", "inf"))
 
 
 def parse(text: str, given: Collection[str] = ()) -> tuple[Node, list[str]]:
@@ -96,9 +27,12 @@ def parse(text: str, given: Collection[str] = ()) -> tuple[Node, list[str]]:
     if len(text) > MAX_LENGTH:
         raise ValueError(f"a formula must have at most {MAX_LENGTH} characters, got {len(text)}")
     parser = _Parser(text, given)
-    tree = parser.sum()
+    tree = parser.cases()
     if (left := parser.next).kind != "end":
-        hint = "write decimals with a point" if left.text == "," else "nothing opens or expects it"
+        hint = "nothing opens or expects it"
+        if left.text == ",":
+            cases = any(token.text in COMPARISONS for token in parser.tokens)
+            hint = "write cases as in: V if x > 0 else 0" if cases else "write decimals with a point"
         parser.fail(left, f"unexpected {left.text!r}: {hint}")
     return tree, list(parser.names)
 
@@ -106,45 +40,70 @@ def parse(text: str, given: Collection[str] = ()) -> tuple[Node, list[str]]:
 class _Parser:
     def __init__(self, text: str, given: Collection[str]) -> None:
         self.text, self.given, self.index, self.depth, self.in_bars = text, given, 0, 0, False
-        self.tokens: list[_Token] = []
+        self.tokens = tokens_of(text, given)
         self.names: dict[str, None] = {}
-        plain = text.translate(_LOOKALIKES)
-        at = head.end() if (head := _HEAD.match(plain)) else 0
-        while at < len(plain):
-            if plain[at].isspace() or plain[at] in "\ufeff\u200b":
-                at += 1
-            elif (match := _TOKEN.match(plain, at)) and match.lastgroup:
-                self.tokens.append(
-                    _Token(match.lastgroup, match[match.lastgroup].replace("**", "^"), at, match.end())
-                )
-                at = match.end()
-            else:
-                self.fail(_Token("", "", at, at), f"{text[at]!r} has no meaning in a formula")
-        self.tokens.append(_Token("end", "", at, at))
 
-    def fail(self, token: _Token, reason: str) -> NoReturn:
-        start = max(0, token.start - 40)
-        excerpt = re.sub(r"\s", " ", self.text[start : token.start + 30])
-        raise ValueError(
-            f"formula, character {token.start + 1}: {reason}\n  {excerpt}\n  {' ' * (token.start - start)}^"
-        )
+    def fail(self, token: Token, reason: str) -> NoReturn:
+        fail(self.text, token.start, reason)
 
     @property
-    def next(self) -> _Token:
+    def next(self) -> Token:
         return self.tokens[self.index]
 
-    def take(self) -> _Token:
+    def take(self) -> Token:
         self.index += 1
         return self.tokens[self.index - 1]
 
-    def node(self, token: _Token, kind: str, *parts: Node) -> Node:
+    def node(self, token: Token, kind: str, *parts: Node) -> Node:
         if any(part.value is None for part in parts):
             return Node(kind, parts)
         with np.errstate(all="ignore"):
-            value = float((OPERATIONS | FUNCTIONS)[kind](*(part.value for part in parts)))
-        if not math.isfinite(value):
+            value = float(ALLOWED[kind](*(part.value for part in parts)))
+        typed_inf = any(part.value in (math.inf, -math.inf) for part in parts)
+        if math.isnan(value) or (math.isinf(value) and not typed_inf):
             self.fail(token, "this is too large, or is not a real number")
         return Node(kind, parts, value=value)
+
+    def at(self, mark: str) -> bool:
+        return self.next.kind == "mark" and self.next.text == mark
+
+    def descend(self) -> None:
+        self.depth += 1
+        if self.depth > MAX_DEPTH:
+            self.fail(self.next, f"brackets, signs and powers must nest at most {MAX_DEPTH} deep")
+
+    def cases(self) -> Node:
+        value = self.joined("or", lambda: self.joined("and", self.comparison))
+        if not self.at("if"):
+            return value
+        token, condition = self.take(), self.joined("or", lambda: self.joined("and", self.comparison))
+        if not self.at("else"):
+            self.fail(self.next, "an 'if' needs an 'else', as in: V if x > 0 else 0")
+        self.take()
+        self.descend()
+        other = self.cases()
+        self.depth -= 1
+        return self.node(token, "where", condition, value, other)
+
+    def joined(self, word: str, part: Callable[[], Node]) -> Node:
+        first, parts = self.next, [part()]
+        while self.at(word):
+            self.take()
+            parts.append(part())
+        return self.node(first, word, *parts) if len(parts) > 1 else parts[0]
+
+    def comparison(self) -> Node:
+        """A chain such as 0 < x < a holds where each of its links does."""
+        first, negated = self.next, False
+        while self.at("not"):
+            negated = bool(self.take()) and not negated
+        result, links = self.sum(), []
+        while self.next.text in COMPARISONS:
+            sign, left, result = self.take(), result, self.sum()
+            links.append(self.node(sign, sign.text, left, result))
+        if links:
+            result = self.node(first, "and", *links) if len(links) > 1 else links[0]
+        return self.node(first, "not", result) if negated else result
 
     def sum(self) -> Node:
         first, terms = self.next, [self.product()]
@@ -169,7 +128,12 @@ class _Parser:
         first, factors = self.next, [self.signed()]
         while True:
             token = self.next
-            if token.text in ("*", "/"):
+            if token.text == "%":
+                self.take()
+                factor, factors = self.node(token, "mod", self.multiplied(first, factors), self.signed()), []
+                if self.juxtaposed():
+                    self.fail(self.next, "is this part of the period? Add brackets, or a *")
+            elif token.text in ("*", "/"):
                 self.take()
                 factor = self.signed()
                 if token.text == "/":
@@ -178,17 +142,29 @@ class _Parser:
                         self.fail(self.next, "is this above or below the line? Add brackets, or a *")
                     factor = self.node(token, "inverse", factor)
             elif not self.juxtaposed():
-                return self.node(first, "product", *factors) if len(factors) > 1 else factors[0]
+                return self.multiplied(first, factors)
             elif token.kind == "number":
                 self.fail(token, "a sign such as * or ^ is missing before this number")
             else:
                 factor = self.signed()
             factors.append(factor)
 
+    def multiplied(self, token: Token, factors: list[Node]) -> Node:
+        """A false condition, or a zero beside inf, makes the product 0 whatever the rest of it is."""
+        if len(factors) <= 1:
+            return factors[0] if factors else _ONE
+        if conditions := [factor for factor in factors if factor.kind in CONDITIONS]:
+            rest = self.multiplied(token, [factor for factor in factors if factor.kind not in CONDITIONS])
+            condition = self.node(token, "and", *conditions) if len(conditions) > 1 else conditions[0]
+            return self.node(token, "where", condition, rest, _ZERO)
+        if _INFINITY in factors:
+            return self.node(
+                token, "times inf", self.multiplied(token, [f for f in factors if f != _INFINITY])
+            )
+        return self.node(token, "product", *factors)
+
     def signed(self) -> Node:
-        self.depth += 1
-        if self.depth > MAX_DEPTH:
-            self.fail(self.next, f"brackets, signs and powers must nest at most {MAX_DEPTH} deep")
+        self.descend()
         if self.next.text in ("+", "-"):
             sign, operand = self.take(), self.signed()
             result = operand if sign.text == "+" else self.node(sign, "neg", operand)
@@ -214,7 +190,7 @@ class _Parser:
             self.fail(self.next, "is this part of the exponent? Add brackets, or a *")
         return self.node(token, "power", base, exponent)
 
-    def number(self, token: _Token) -> Node:
+    def number(self, token: Token) -> Node:
         text = str(_FRACTIONS.get(token.text, token.text.translate(_RAISED)))
         if not math.isfinite(float(text)):
             self.fail(token, "this number is too large")
@@ -239,13 +215,13 @@ class _Parser:
         found = "the formula ends" if token.kind == "end" else f"found {token.text!r}"
         self.fail(token, f"expected a number, a name or a bracket, but {found}")
 
-    def bracketed(self, opening: _Token, count: int = 1) -> list[Node]:
+    def bracketed(self, opening: Token, fewest: int = 1, most: int = 1) -> list[Node]:
         outer, self.in_bars = self.in_bars, opening.text == "|"
-        parts = [self.sum()]
-        while len(parts) < count:
+        parts = [self.cases()]
+        while len(parts) < fewest or (len(parts) < most and self.at(",")):
             if (comma := self.take()).text != ",":
-                self.fail(comma, f"this function takes {count} arguments")
-            parts.append(self.sum())
+                self.fail(comma, f"this function takes {fewest} arguments")
+            parts.append(self.cases())
         if (closing := self.take()).text != _BRACKETS[opening.text]:
             if closing.text == ",":
                 self.fail(closing, "unexpected ',': write decimals with a point")
@@ -253,11 +229,13 @@ class _Parser:
         self.in_bars = outer
         return parts
 
-    def named(self, token: _Token) -> Node:
+    def named(self, token: Token) -> Node:
         name = spelled(token.text)
         if name not in self.given:
             if (function := _ALIASES.get(name.lower(), name.lower())) in FUNCTIONS:
                 return self.call(token, function)
+            if name.lower() in ("inf", "infinity"):
+                return _INFINITY
             if name in _CONSTANTS:
                 return Node("number", text=name, value=_CONSTANTS[name])
             if name[-1] == "x" and (len(name) == 2 or name[:-1] in GREEK or name[:-1] in self.given):
@@ -266,10 +244,12 @@ class _Parser:
                 close = difflib.get_close_matches(name.lower(), FUNCTIONS, 1)
                 hint = f"Did you mean {close[0]}?" if close else f"Known are {', '.join(FUNCTIONS)}."
                 self.fail(token, f"{name} is not a function. {hint} For a product, write {name}*(...)")
+            if name in ("for", "when", "otherwise"):
+                self.fail(token, "write cases as in: V if x > 0 else 0")
         self.names[name] = None
         return Node("name", text=name)
 
-    def call(self, token: _Token, function: str) -> Node:
+    def call(self, token: Token, function: str) -> Node:
         exponent = None
         if self.next.kind == "raised":  # as in cosh²(x)
             exponent = self.number(self.take())
@@ -281,7 +261,5 @@ class _Parser:
             )
         if self.next.text not in ("(", "[", "{"):
             self.fail(self.next, f"{token.text} needs brackets, as in {token.text}(x)")
-        result = self.node(
-            token, function, *self.bracketed(self.take(), 2 if function in ("min", "max") else 1)
-        )
+        result = self.node(token, function, *self.bracketed(self.take(), *ARGUMENTS.get(function, (1, 1))))
         return result if exponent is None else self.node(token, "power", result, exponent)

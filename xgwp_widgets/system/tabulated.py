@@ -106,6 +106,9 @@ class Tabulated(Potential):
     def _domain(self) -> tuple[float, float]:
         return float(self._x[0]), float(self._x[-1])
 
+    def _corners(self, x: Array) -> None:
+        return None
+
     def _end(self, index: int, outward: int) -> tuple[float, float, float]:
         """Slope and curvature going outward, and the length over which to level off, or 0 for a wall."""
         x, span = self._x[index], float(self._x[-1] - self._x[0])

@@ -18,25 +18,24 @@ from .controls.run import RunControls
 from .controls.status_line import StatusLine
 from .controls.time import TimeControl
 from .dispatch import put
+from .motion import MotionPage
 from .panels.convergence import ConvergencePanel
-from .panels.density import DensityPanel
+from .panels.levels import LevelsPanel
 from .panels.map import MapPanel
 from .panels.panel import HEIGHT, Panel
 from .panels.phase_space import PhaseSpacePanel
 from .panels.plain import (
     AveragesPanel,
     MomentumPanel,
-    PopulationPanel,
-    PotentialPanel,
     SpectrumPanel,
-    SqueezingPanel,
 )
 from .panels.space_time import SpaceTimePanel
 from .parts import beside, grid, menu, row, text
 from .view import View
 
 _TABS: dict[str, Callable[[Simulation], list[View]]] = {
-    "Motion": lambda m: [PotentialPanel(m), DensityPanel(m), PopulationPanel(m), SqueezingPanel(m)],
+    "Motion": lambda m: [MotionPage(m)],
+    "Levels": lambda m: [LevelsPanel(m)],
     "Convergence": lambda m: [ConvergencePanel(m)],
     "Map": lambda m: [MapPanel(m)],
     "Phase space": lambda m: [PhaseSpacePanel(m)],
@@ -98,18 +97,27 @@ class Explorer(View):
         self._tabs.selected_index = list(_TABS).index(checks.choice("tab", title, _TABS))
 
     def _panels_in_view(self) -> list[Panel]:
-        return [view for view in self._views[self.tab] if isinstance(view, Panel)]
+        views = self._views[self.tab]
+        return (
+            views[0].panels
+            if isinstance(views[0], MotionPage)
+            else [v for v in views if isinstance(v, Panel)]
+        )
 
     def _open_tab(self, _: object = None) -> None:
         for title, views in self._views.items():
             for view in views:
                 if isinstance(view, Panel):
                     view.active = title == self.tab
+                elif isinstance(view, MotionPage):
+                    view.activate(title == self.tab)
         if self.tab not in self._views:
             views = self._views[self.tab] = _TABS[self.tab](self.model)
             self._tabs.children[self._tabs.selected_index or 0].children = (
                 [grid(*views)] if len(views) > 1 else views
             )
+            if isinstance(views[0], MotionPage):
+                views[0].on_switch(self._export.list_figures)
         self._export.list_figures()
 
     def _refresh(self) -> None:

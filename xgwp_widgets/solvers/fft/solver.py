@@ -8,7 +8,7 @@ from ...base.checks import Array
 from ...base.limits import Budget
 from ...io.archive import Archive
 from ...system.problem import Problem
-from ..interface import Solution, Solver, StepErrors
+from ..interface import GridSolver, Solution, Solver, StepErrors
 from ..settings import Settings
 from ..states.grid import GridState
 from ..states.state import State
@@ -19,7 +19,7 @@ from .verify import solve_grid
 _LEAST_SAVED_POINTS, _MOST_SAVED_STEPS = 16, 1000
 
 
-class GridSolution(Solution):
+class FftSolution(Solution):
     def __init__(self, solver: Solver, evolution: GridEvolution, basis_size: int, errors: StepErrors) -> None:
         super().__init__(solver, evolution.times, basis_size, errors)
         self.evolution = evolution
@@ -36,17 +36,15 @@ class GridSolution(Solution):
         }
 
 
-class Fft(Solver):
-    method = "grid"
-    label = "grid"
-    exact = True
+class Fft(GridSolver):
+    name = "fft"
 
     def solve(
         self, problem: Problem, settings: Settings, budget: Budget, previous: Solution | None = None
     ) -> Solution:
         evolution, errors = solve_grid(problem, settings.wanted_error, budget)
         estimate = StepErrors(evolution.times, errors + problem.initial_error)
-        return GridSolution(self, evolution, settings.projection_size(problem), estimate)
+        return FftSolution(self, evolution, settings.projection_size(problem), estimate)
 
     def restore(
         self, problem: Problem, settings: Settings, basis_size: int, errors: StepErrors, archive: Archive
@@ -59,10 +57,4 @@ class Fft(Solver):
         ends = np.cumsum(points.astype(int))
         values = archive.take("grid_values", len(problem.initial), ends[-1], dtype=complex)[:, None]
         starts = tuple(map(GridState, lefts, spacings, np.split(values, ends[:-1], axis=-1)))
-        return GridSolution(self, GridEvolution(problem, errors.times, counts, starts), basis_size, errors)
-
-    def describe(self, basis_size: int) -> str:
-        return "on the grid"
-
-    def advice(self, settings: Settings) -> str:
-        return "The potential is too rough for the grid to do better: raise tolerance or shorten t_final"
+        return FftSolution(self, GridEvolution(problem, errors.times, counts, starts), basis_size, errors)

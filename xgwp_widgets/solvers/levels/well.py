@@ -6,19 +6,31 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from ...base.checks import Array
+from ...system.breaks import Break, find_breaks
 from ...system.potential import Potential, domain
+
+#: Distances from the bottom at which the rim is looked for, in the well's own length: closely, and then out to
+#: where a level that is bound by a hair still has its tail.
+_OUTWARD = np.sinh(np.append(np.linspace(0, 10, 6000), np.linspace(10, 17, 100)[1:]))
+_WALL = 1e200
+
+
+class NoWell(ValueError):
+    """The curve has no minimum."""
 
 
 class Well:
     """The bounded stretch of a curve around one of its minima, between the highest points on either side.
 
     A barrier lower than both of those lies within it, so that a double well counts as one.
-    ``kinetic`` is ħ²/m.
+    The well of a Coulomb pole ends on the pole, and has its ``centre`` a Bohr radius away. ``kinetic`` is ħ²/m.
     """
 
     def __init__(self, potential: Potential, near: float | None, kinetic: float) -> None:
         self.potential, self.kinetic = potential, kinetic
-        self.centre = minimum(potential, near)
+        found = minimum(potential, near)
+        pole = found if isinstance(found, Break) else None
+        self.centre = _beside(found, kinetic) if isinstance(found, Break) else found
         floor, s = float(potential(self.centre)), np.geomspace(1e-9, 1e9, 1000)
         # How far a particle with the energy ħ²/(2m s²) gets to either side.
         rises = (
@@ -28,11 +40,22 @@ class Well:
         room = sum(np.append(s, np.inf)[np.searchsorted(rise, kinetic / (2 * s * s))] for rise in rises)
         #: √2 times the ground state's width, if the well is harmonic.
         self.length = float(s[np.argmax(room <= 2 * s)])
-        outward = self.length * np.sinh(np.linspace(0, 10, 6000))
-        left, right = (self._to_rim(self.centre + sign * outward) for sign in (-1, 1))
+        left, right = (
+            np.linspace(self.centre, pole.x, 100)
+            if pole and sign * (pole.x - self.centre) > 0
+            else self._to_rim(self.centre + sign * self.length * _OUTWARD)
+            for sign in (-1, 1)
+        )
         self.x = np.concatenate([left[:0:-1], right])
-        self.u = np.fmin(potential(self.x), 1e200)
+        self.u = np.fmin(potential(self.x), _WALL)
+        if pole:  # no level lies lower than this
+            self.u = np.where(self.x == pole.x, _WALL, np.maximum(self.u, floor - kinetic / self.length**2))
         self.bottom, self.rim = float(self.u.min()), float(min(self.u[0], self.u[-1]))
+
+    @property
+    def place(self) -> str:
+        """Its centre, for a message."""
+        return f"{round(self.centre / self.length, 3) * self.length + 0.0:.4g}"
 
     def _to_rim(self, x: Array) -> Array:
         u = self.potential(x)
@@ -51,7 +74,10 @@ class Well:
                 return np.append(before, close[top])
         u = u[:end]
         # The first peak that is as good as the highest: of equal barriers, the nearest.
-        summits = (np.diff(u, append=-np.inf) < 0) & (u >= u.max() - 1e-3 * (u.max() - u[0]))
+        lowest_beyond = np.minimum.accumulate(u[::-1])[::-1]
+        falls = (np.diff(u, append=-np.inf) < 0) & (u - lowest_beyond > 1e-9 * (u.max() - u[0]))
+        summits = falls & (u >= u.max() - 1e-3 * (u.max() - u[0]))
+        summits[-1] = True
         return x[: np.argmax(summits) + 1]
 
     def count_below(self, energy: float) -> float:
@@ -71,32 +97,53 @@ class Well:
 
     def box(self, energy: float) -> tuple[float, float]:
         """Where states of this energy have tunnelled down to exp(−22), or the rim."""
-        kappa = np.sqrt(2 * np.maximum(self.u - energy, 0) / self.kinetic)
-        decay, allowed = kappa * np.gradient(self.x), np.flatnonzero(self.u <= energy)
-        left = allowed[0] - np.searchsorted(np.cumsum(decay[allowed[0] :: -1]), 22)
-        right = allowed[-1] + np.searchsorted(np.cumsum(decay[allowed[-1] :]), 22)
+        kappa = np.sqrt(2 * np.maximum(np.minimum(self.u[1:], self.u[:-1]) - energy, 0) / self.kinetic)
+        decay, allowed = kappa * np.diff(self.x), np.flatnonzero(self.u <= energy)
+        left = allowed[0] - 1 - np.searchsorted(np.cumsum(decay[: allowed[0]][::-1]), 22)
+        right = allowed[-1] + 1 + np.searchsorted(np.cumsum(decay[allowed[-1] :]), 22)
         return float(self.x[max(left, 0)]), float(self.x[min(right, len(self.x) - 1)])
 
 
-def minimum(potential: Potential, near: float | None) -> float:
-    """The minimum downhill from ``near``, or with None the lowest minimum that a wide scan finds."""
+def _beside(pole: Break, kinetic: float) -> float:
+    """A Bohr radius away, on the side that attracts. Of two that do, the right one."""
+    side, depth = (1, pole.right) if pole.right < 0 else (-1, pole.left)
+    return pole.x + side * kinetic / (-depth * pole.gap)
+
+
+def minimum(potential: Potential, near: float | None) -> float | Break:
+    """The minimum downhill from ``near``, or with None the lowest that a wide scan finds, or else a Coulomb pole.
+
+    Of minima that are equally low, it is the nearest to x = 0, and of mirror images the one at positive x.
+    """
     low, high = domain(potential)
     wide = (near or 0.0) + 1e-3 * np.sinh(np.linspace(-18, 18, 24001))
     x = np.linspace(low, high, 8001) if math.isfinite(high - low) else wide
+    breaks = find_breaks(potential, x, potential(x))
+    x = np.union1d(x, [b.x + side * b.gap for b in breaks if b.kind == "jump" for side in (-1, 1)])
     u = np.clip(np.nan_to_num(potential(x), nan=1e300), -1e300, 1e300)
-    with np.errstate(all="ignore"):
-        here, step_1, step_2 = u[2:-2], u[1:-3] + u[3:-1], u[:-4] + u[4:]
-        cusp = (step_1 > 1.6 * here) & (step_2 - 2 * here < 1.3 * (step_1 - 2 * here))
-        pole = cusp & (here < 0) & (here < u[3:-1])
     # Both sides must rise by more than rounding: a curve that only levels off has no well.
-    walls = np.minimum(np.maximum.accumulate(u), np.maximum.accumulate(u[::-1])[::-1])[2:-2]
-    lowest = (here < u[1:-3]) & (here <= u[3:-1])
-    dips = 2 + np.flatnonzero(lowest & ~pole & (walls - here > 1e-12 * abs(here)))
+    walls = np.minimum(np.maximum.accumulate(u), np.maximum.accumulate(u[::-1])[::-1])
+    runs = np.flatnonzero(
+        np.diff(u, prepend=np.inf, append=np.inf)
+    )  # a flat bottom counts once, at its middle
+    heights = u[runs[:-1]]
+    lowest = 1 + np.flatnonzero((heights[1:-1] < heights[:-2]) & (heights[1:-1] < heights[2:]))
+    middles = (x[runs[lowest]] + x[runs[lowest + 1] - 1]) / 2
+    dips = np.minimum(x.searchsorted(middles), runs[lowest + 1] - 1)
+    poles = [b for b in breaks if b.kind in ("pole", "collapse") and min(b.left, b.right) < 0]
+    on_pole = (abs(dips[:, None] - x.searchsorted([b.x for b in poles])) <= 2).any(axis=1)
+    dips = dips[~on_pole & (walls[dips] - u[dips] > 1e-12 * abs(u[dips]))]
     if not dips.size:
+        if coulomb := [b for b in poles if b.kind == "pole"]:
+            return min(coulomb, key=lambda b: abs(b.x - (near or 0.0)))
         where = "" if near is None else f" near x = {near:g}"
-        raise ValueError(f"potential must have a well{where}, but it has no minimum")
+        raise NoWell(f"potential must have a well{where}, but it has no minimum")
     if near is None:
-        index = dips[::-1][np.argmin(u[dips][::-1])]  # of mirror images, the one at positive x
+        # A sample misses the true bottom by up to this much.
+        rises = np.sort([u[dips - 1] - u[dips], u[dips + 1] - u[dips]], axis=0)
+        missed = np.minimum(rises[1] / 4, 1e-3 * np.minimum(walls[dips] - u[dips], 1 + abs(u[dips])))
+        candidates = dips[u[dips] - missed <= u[dips].min()][::-1]
+        index = candidates[np.argmin(abs(x[candidates]) - 1e-6 * x[candidates])]
     else:
         start = np.argmin(abs(x - near))
         nearest = dips[np.argsort(abs(x[dips] - near))][:8]
@@ -108,4 +155,4 @@ def minimum(potential: Potential, near: float | None) -> float:
         method="bounded",
         options={"xatol": 1e-9 * span},
     )
-    return float(x[index] + found.x * (found.fun <= u[index]))
+    return float(x[index] + found.x * (found.fun < u[index]))

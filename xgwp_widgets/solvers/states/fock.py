@@ -50,6 +50,9 @@ class FockState(WaveFunction):
     def pieces(self) -> Array:
         return self._positions(self._in_frame.pieces())
 
+    def joins(self) -> Array:
+        return np.zeros(0)
+
     def quadrature(self) -> Quadrature:
         y, weights = self._in_frame.quadrature()
         return Quadrature(self._positions(y), weights)

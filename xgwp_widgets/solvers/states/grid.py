@@ -13,9 +13,8 @@ from ...base.splitting import phases
 from ...core.wave_function import Moments
 from .state import Quadrature
 
-_POINTS_PER_PIECE = (
-    4  # derived: four of the density's shortest waves, which 16 Gauss points integrate to rounding
-)
+# Derived: four of the density's shortest waves, which 16 Gauss points integrate to rounding.
+_POINTS_PER_PIECE = 4
 
 
 class Layout(NamedTuple):
@@ -101,6 +100,9 @@ class GridState:
 
     def pieces(self) -> Array:
         return self.x[::_POINTS_PER_PIECE]
+
+    def joins(self) -> Array:
+        return np.zeros(0)
 
     def quadrature(self) -> Quadrature:
         return Quadrature(self.x, _squared(self.values) * self.spacing)

@@ -5,13 +5,16 @@ import math
 import numpy as np
 
 from ...base import hermite
-from ...base.checks import Array
+from ...base.checks import Array, Numbers
+from ...base.piecewise import Piecewise, gauss_points, subdivided
 from ...core.frame import Frame
 from ...system.problem import Problem
-from .fock import FockState, initial_state
+from .elements import ElementState
+from .fock import FockState
 from .state import State
 
-_GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(16)
+#: Derived: these points integrate the product of two elements' polynomials, or of one and a wave of this phase.
+_GAUSS_POINTS, _RADIANS_PER_PIECE = 24, 16
 #: Derived: a probability below this is lost in the rounding of a sum to 1.
 _ROUNDING = 1e-16
 #: Tuned on a packet beside a Lennard-Jones wall: the share of the start that sets its range of energies,
@@ -23,13 +26,19 @@ def density(state: State, x: Array) -> Array:
     return (abs(state.psi(x)) ** 2).sum(axis=(0, 1))
 
 
-def _common_points(first: State, second: State) -> tuple[Array, float]:
-    """Points on which the overlap of two states is a plain sum. None if they do not meet."""
+def _common_points(first: State, second: State) -> tuple[Array, Numbers]:
+    """Points and weights on which the overlap of two states is a plain sum. No points if they do not meet."""
     (low_1, high_1), (low_2, high_2) = first.extent(), second.extent()
     low, high = max(low_1, low_2), min(high_1, high_2)
     (slow_1, fast_1), (slow_2, fast_2) = first.momenta(low, high), second.momenta(low, high)
     if low >= high or slow_1 >= fast_2 or slow_2 >= fast_1:
         return np.zeros(0), 1.0
+    if len(joins := np.append(first.joins(), second.joins())):
+        fastest = max((abs(p) for p in (slow_1, fast_1, slow_2, fast_2) if math.isfinite(p)), default=0.0)
+        edges = np.unique(np.clip(np.append(joins, [low, high]), low, high))
+        longest = min(high - low, _RADIANS_PER_PIECE / (fastest + 1e-300))
+        x, weights = gauss_points(subdivided(edges, longest), _GAUSS_POINTS)
+        return x.ravel(), weights.ravel()
     spacing = 2 * math.pi / max(fast_1 - slow_2, fast_2 - slow_1)
     return np.arange(low, high, spacing), spacing
 
@@ -37,39 +46,44 @@ def _common_points(first: State, second: State) -> tuple[Array, float]:
 def projection(state: State, frame: Frame, size: int) -> Array:
     """The amplitudes of a state in the moving basis, with a row for each member on each curve."""
     basis = FockState(frame, np.zeros((1, size)))
-    x, spacing = _common_points(state, basis)
+    x, weights = _common_points(state, basis)
     y, carrier = basis.carrier(x)
-    overlaps = hermite.project(np.concatenate(state.psi(x)) * carrier.conj(), y, size) * spacing
+    overlaps = hermite.project(np.concatenate(state.psi(x)) * (carrier.conj() * weights), y, size)
     return overlaps * np.exp(1j * frame.angle * np.arange(size))
 
 
 def overlap(first: State, second: State) -> complex:
     """⟨first|second⟩, summed over the members."""
-    x, spacing = _common_points(first, second)
-    return complex(np.vdot(first.psi(x), second.psi(x)) * spacing) if len(x) else 0j
+    x, weights = _common_points(first, second)
+    return complex(np.vdot(first.psi(x), second.psi(x) * weights)) if len(x) else 0j
+
+
+def populations_in(state: State, levels: Piecewise) -> Array:
+    """|⟨level|ψ⟩|² for each row of ``levels``, summed over the members."""
+    others = ElementState(Piecewise(levels.edges, levels.coefficients[:, None]))
+    x, weights = _common_points(state, others)
+    return (abs((np.concatenate(state.psi(x)) * weights) @ levels(x).T) ** 2).sum(axis=0)
 
 
 def probability_between(state: State, low: float, high: float) -> float:
     """The probability between two positions, by Gauss–Legendre quadrature on each of the state's pieces."""
-    first, last = state.quadrature().support(_ROUNDING / 100)
+    first, last = state.extent() if len(state.joins()) else state.quadrature().support(_ROUNDING / 100)
     low, high = max(low, first), min(high, last)
     if low >= high:
         return 0.0
     pieces = state.pieces()
     edges = np.concatenate([[low], pieces[(low < pieces) & (pieces < high)], [high]])
-    halves = np.diff(edges) / 2
-    values = density(state, (edges[:-1, None] + halves[:, None] * (_GAUSS_POINTS + 1)).ravel())
-    return float(values.reshape(len(halves), -1) @ _GAUSS_WEIGHTS @ halves)
+    x, weights = gauss_points(edges, _GAUSS_POINTS)
+    return float(density(state, x.ravel()) @ weights.ravel())
 
 
-def energy_ceiling(problem: Problem) -> float:
+def energy_ceiling(start: State, problem: Problem) -> float:
     """A height that the true state never reaches, since it keeps the energies that it starts with.
 
     An approximate state has a trace of error up any wall, which beside a pole would outweigh the packet.
     """
-    if problem.closed_form is not None:
+    if problem.closed_form is not None or len(start.joins()):  # on elements it has none
         return math.inf
-    start = initial_state(problem)
     x, weights = start.quadrature()
     u = problem.values(x)
     u = u[(weights > _TAIL) & np.isfinite(u)]

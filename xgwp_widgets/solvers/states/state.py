@@ -47,3 +47,6 @@ class State(Protocol):
 
     def pieces(self) -> Array:
         """Rising x across the extent, such that the density between neighbours is nearly a short polynomial."""
+
+    def joins(self) -> Array:
+        """Where ψ is not smooth. A state that has such places may hold any momentum."""

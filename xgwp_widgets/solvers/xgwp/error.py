@@ -12,12 +12,13 @@ import numpy as np
 from ...base.checks import Array
 from ...base.limits import Budget
 from ...base.threads import one_thread
+from ...base.warnings import WRONG
 from ...core.residual import Residual
 from ...system.problem import Problem
 from .. import subgrid
-from ..fft.evolution import GridEvolution
-from ..fft.verify import solve_grid
-from ..interface import LARGEST_ERROR, ErrorEstimate, StepErrors
+from ..exact import Exact
+from ..interface import LARGEST_ERROR, ErrorEstimate, Solution, StepErrors
+from ..settings import Settings
 from ..states.measures import projection
 from .evolution import FockEvolution, distance, step_through
 from .step_control import evolve, halved
@@ -55,7 +56,7 @@ class _AgainstLargerBasis:
 @dataclass(frozen=True, eq=False)
 class _AgainstGrid:
     run: FockEvolution
-    reference: GridEvolution
+    reference: Solution
     unseen: StepErrors
 
     @one_thread
@@ -140,7 +141,11 @@ def _measured_on_grid(
     found, tolerance = None, _FIRST_GRID_TOLERANCE
     with contextlib.suppress(ValueError):
         while True:
-            exact, errors = solve_grid(problem, tolerance, budget)
+            asked = min(tolerance + problem.initial_error, WRONG)
+            exact = Exact().solve(problem, Settings(method="grid", tolerance=asked), budget)
+            errors = np.maximum(
+                exact.estimate_error(budget).at(exact.times, budget) - problem.initial_error, 0
+            )
             unseen = StepErrors(exact.times, _GRID_ERROR_SHARE * errors + problem.initial_error)
             measured = _AgainstGrid(run, exact, unseen)
             final = float(measured.at(run.times[-1:], budget)[0]) - problem.initial_error

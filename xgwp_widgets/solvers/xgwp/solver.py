@@ -75,13 +75,18 @@ class Xgwp(Solver):
     #: Whether an automatic basis stops growing where the grid would be quicker.
     only_if_quick: bool = False
 
-    method = "xgwp"
+    method = name = "xgwp"
     label = "XGWP"
 
     def solve(
         self, problem: Problem, settings: Settings, budget: Budget, previous: Solution | None = None
     ) -> Solution:
         trajectory = solve_trajectory(problem, settings, budget, previous.trajectory if previous else None)
+        return self.along(trajectory, problem, settings, budget)
+
+    def along(
+        self, trajectory: CheckedTrajectory, problem: Problem, settings: Settings, budget: Budget
+    ) -> Solution:
         return FockSolution(self, problem, settings, self._evolve(problem, trajectory, settings, budget))
 
     def _evolve(
@@ -124,7 +129,7 @@ class Xgwp(Solver):
 class Heller(Xgwp):
     """The amplitudes never change, so a Gaussian stays one: the thawed Gaussian approximation."""
 
-    method = "gwp"
+    method = name = "gwp"
     label = "Gaussian"
     uncoupled = True
 

@@ -12,6 +12,7 @@ from ...core.frame import Frame
 from ...core.trajectory import FrameParameters, Trajectory, advance, at_start, frames_of
 from ...system.problem import Problem
 from ..settings import Settings
+from .obstacles import FELT, require_clear
 
 # Derived.
 _ORDER = 6
@@ -27,6 +28,7 @@ _NOISE = 1e-14  # a difference between steps that is rounding, relative to the p
 _STUCK = 1e-12  # a step this short, relative to t, has met a singularity
 # Tuned on the benchmark.
 _SAFETY, _LEAST_FACTOR, _MOST_FACTOR = 0.85, 0.2, 4.0  # on the length of the next step
+_CRAWL = 0.01  # steps that shrink to this share of the longest may have met a jump
 _STRETCH = 1.01  # a step may grow this much to reach the end
 _WORK_TO_COME = 3  # the amplitudes and their check, in units of this work
 
@@ -64,6 +66,7 @@ def _integrate(
     times, steps, errors = [0.0], [now], [0.0]
     report = budget.pace(f"following the classical path to t_final = {problem.t_final:g}", _WORK_TO_COME)
     t, h = 0.0, min(duration / 4, 1.0)
+    longest, cleared = h, math.inf  # the last x0 at which a crawl was found to have no break behind it
     while t < duration:
         if problem.closed_form is None:  # never stride over a barrier
             h = min(h, _LONGEST_STRIDE * abs(now.epsilon) / (abs(now.p0) + 1e-300))
@@ -84,7 +87,11 @@ def _integrate(
         factor = _SAFETY * (excess + 1e-9) ** (-1 / _ORDER) if excess < math.inf else 0.0
         h *= min(_MOST_FACTOR, max(_LEAST_FACTOR, factor))
         if t < duration and (h < _STUCK * t or h < 1 / _OVERFLOW or abs(now.epsilon) > _OVERFLOW):
+            require_clear(problem, now.x0, now.p0, t, stuck=True)
             raise ValueError(_runaway(problem, t, now))
+        longest = max(h, longest)
+        if h < _CRAWL * longest and problem.closed_form is None and abs(now.x0 - cleared) > FELT / 20:
+            require_clear(problem, cleared := now.x0, now.p0, t, stuck=False)
         report(t / duration)
     return times, steps, errors
 

@@ -1,6 +1,7 @@
 """The controls for the method, the final time and the basis size."""
 
 from ...models.simulation import Simulation
+from ...solvers.settings import UNNAMED
 from ..dispatch import put
 from ..parts import checkbox, heading, menu, row
 from ..view import View
@@ -14,12 +15,12 @@ class RunControls(View):
         super().__init__(model)
         self._method = menu(
             [("XGWP", "xgwp"), ("Heller", "gwp"), ("the grid", "grid"), ("either", "auto")],
-            "XGWP moves a few states with the packet. Heller's method never mixes them. The grid is exact but slower. "
-            "Either takes the quicker one that is right",
+            "XGWP moves a few states with the packet. Heller's method never mixes them. "
+            "The grid is exact, and takes over at a jump or a wall. Either takes the quicker one that is right",
         )
         self._automatic = checkbox("auto size", "Let the solver find the basis size")
         self._exact = checkbox("exact", "Draw the exact density too, once the sliders rest")
-        self._on(self._method, lambda value: setattr(model, "method", value))
+        self._on(self._method, lambda value: setattr(model, "method", UNNAMED if value == UNNAMED else value))
         self._on(self._exact, lambda value: setattr(model, "show_exact", value))
         size = InnerSlider(model, "basis_size")
         self._on(

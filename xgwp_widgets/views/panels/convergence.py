@@ -4,9 +4,10 @@ import bqplot as bq
 import ipywidgets as w
 
 from ...base.limits import Limits
+from ...models.job import message
 from ...plots.convergence import ConvergencePicture
 from ...plots.picture import Picture
-from ...results.result import Result
+from ...results.result import Result, run_of
 from ...scenarios.convergence import Convergence, convergence
 from ...scenarios.scenario import Scenario
 from ..parts import grid, text
@@ -46,6 +47,13 @@ class ConvergencePanel(Panel):
             self._ask_for_study()
         if self._study is not None:
             super()._update(result)
+
+    def _fail(self, error: Exception) -> None:
+        super()._fail(error)
+        if self.model.result and run_of(self.model.result).solver.exact:
+            self._say(
+                f"There is no basis size to converge here, as the grid checks itself. For XGWP, {message(error)}."
+            )
 
     def _ask_for_study(self) -> None:
         """One study serves every method and basis size."""

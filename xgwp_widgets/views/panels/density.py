@@ -2,6 +2,7 @@
 
 import ipywidgets as w
 
+from ...models.simulation import Simulation
 from ...plots.density import DensityPicture
 from ...plots.picture import Picture
 from ...results.result import Result
@@ -12,6 +13,10 @@ from .panel import Panel
 
 class DensityPanel(Panel):
     """|ψ|² by the model's method, against Heller's approximation and the exact answer. Or Re ψ and Im ψ."""
+
+    def __init__(self, model: Simulation) -> None:
+        self._heller = True
+        super().__init__(model)
 
     def _make(self) -> list[w.Widget]:
         self._time_drawn = self.model.time
@@ -35,5 +40,6 @@ class DensityPanel(Panel):
             out_of_reach=self._link.exact_out_of_reach,
             parts=self._show_parts.value and pure,
             held=held,
+            heller=self._heller,
             before=self._shown,
         )

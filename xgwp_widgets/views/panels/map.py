@@ -1,65 +1,85 @@
-"""A map of where the method holds."""
+"""A map of where the method holds, or of what a run gives, over one or two parameters."""
 
 import asyncio
 import contextlib
+from collections.abc import Callable
+from functools import partial
 
 import ipywidgets as w
 import numpy as np
 
 from ...base import checks
 from ...base.checks import Array
+from ...base.units import labelled
 from ...models.job import message
 from ...models.simulation import Simulation
 from ...plots.captions import caption
-from ...plots.error_map import BLANK_MAP, error_map
-from ...results.result import Result
+from ...plots.sweep_map import BLANK_MAP, curve_of, heat_map
+from ...results.result import Result, run_of
 from ...scenarios.names import WHOLE_NUMBERS
 from ...scenarios.scenario import Scenario
-from ...scenarios.sweep import Sweep, sweep
+from ...scenarios.sweep import Measure, Sweep, swept
+from ...scenarios.transmission import Transmission, beyond_marker, transmission
 from ..dispatch import put
-from ..parts import row, show
+from ..parts import menu, row, show
 from .panel import HEIGHT, Panel
 
-_SHAPE = 11, 9
+_SHAPE, _ALONE = (11, 9), 25  # cells across and up, and points for one parameter
 _START_NUMBERS = {
     "packet": ("packet.x0", "packet.p0", "packet.width"),
     "level": ("shift", "packet.p0", "level"),
     "thermal": ("shift", "packet.p0", "temperature"),
 }
+#: What can be shown: its quantity, and how to measure it, given the marker.
+_MEASURES: dict[str, tuple[str, Callable[[float | None, Result], float]]] = {
+    "Right of the marker": ("", partial(beyond_marker, 1)),
+    "Left of the marker": ("", partial(beyond_marker, -1)),
+    "Final ⟨x⟩": ("length", lambda _, run: run.mean_x[-1]),
+    "Final Δx": ("length", lambda _, run: run.width[-1]),
+    "Survival": ("", lambda _, run: abs(run.autocorrelation[-1]) ** 2),
+}
+_ERROR = "Error"
+
+Progress = Callable[[int, int], None]
 
 
 class MapPanel(Panel):
-    """The error as a heat map over two parameters, or a strip over one. Clicking a cell loads it.
+    """The error or another quantity, over one or two parameters. Clicking a cell loads it.
 
     It sweeps across the sliders' ranges when asked to, or shows a ``sweep`` that is passed in.
     """
 
     def __init__(self, model: Simulation, sweep: Sweep | None = None) -> None:
         self.sweep = sweep if sweep is None else checks.instance("sweep", sweep, Sweep)
+        if sweep is not None and sweep.measured is not None and sweep.measured.shape != sweep.error.shape:
+            raise ValueError(f"sweep must have measured one number for each cell, got {sweep.measured.shape}")
+        self._made_from = None if sweep is None else sweep.scenario
         super().__init__(model)
         if sweep is not None:
-            self._draw_map(sweep)
+            self._draw_map("Measured", sweep)
 
     def _make(self) -> list[w.Widget]:
-        figure = self._add_figure("Error map", 2 * HEIGHT - 62)
+        figure = self._add_figure("Error map", 2 * HEIGHT - 90)
         figure.draw(BLANK_MAP)
         self._cover = figure.clickable_cells(self._load)
         self._sweeping = self._job()
         self._offered_for: Result | None = None
+        self._exact: bool | None = None
+        self._shows = menu([(name, name) for name in (_ERROR, *_MEASURES)], "The quantity to draw", "Show")
         self._axes = [
-            w.Dropdown(
-                description=name,
-                tooltip=f"The parameter that changes {way} the map",
-                layout={"width": "210px"},
-                style={"description_width": "auto"},
-            )
-            for name, way in (("Across", "across"), ("Up", "up"))
+            menu([], f"The parameter that changes {way.lower()} the map", way, "170px")
+            for way in ("Across", "Up")
         ]
         self._progress = w.IntProgress(layout={"width": "120px", "display": "none"})
         go = self._button(
-            "Draw the map", "Solve for every cell, over the ranges of these two sliders", self._start
+            "Draw the map", "Solve for every cell, over the ranges of these sliders", self._start
         )
-        return [row(*self._axes, go, self._progress), figure.widget]
+        passing = self._button(
+            "Transmission against energy",
+            "Throw the packet at many speeds, and draw the share that ends beyond the marker",
+            self._start_transmission,
+        )
+        return [row(self._shows, *self._axes, go), row(passing, self._progress), figure.widget]
 
     def _forget(self) -> None:
         self._offered_for = None
@@ -75,32 +95,62 @@ class MapPanel(Panel):
         options = tuple(
             (caption(n, model.units, run.potential), n) for n in (*curve, *start, "t_final", "basis_size")
         )
-        for menu, first in zip(self._axes, (start[0], [*curve, start[1]][0]), strict=True):
-            if menu.options != options:
-                menu.options, menu.value = options, first
+        thrown = run_of(run).solver.exact and model.packet.p0
+        firsts = start[1 if thrown else 0], [*curve, start[0 if thrown else 1]][0]
+        for axis, own, first in zip(self._axes, (options, (*options, ("nothing", ""))), firsts, strict=True):
+            if axis.options != own:
+                axis.options, axis.value = own, first
+        if self._exact != (exact := run_of(run).solver.exact):  # the grid's errors make a dull map
+            self._exact, self._shows.value = exact, next(iter(_MEASURES)) if exact else _ERROR
         if self.sweep is None:
-            self._say("Choose two parameters and draw the map, to see where the method holds.")
-        elif self.sweep.scenario != self._with_swept(self.sweep):
+            self._say("Choose a quantity and one or two parameters, and draw the map.")
+        elif not self._belongs(self.sweep):
             self._grey(True)
             self._say(
                 "This map belongs to other settings. Click a cell to go back to them, or draw it again."
             )
 
-    def _with_swept(self, found: Sweep) -> Scenario | None:
+    def _belongs(self, found: Sweep) -> bool:
+        """Whether the model differs from it in nothing but what was swept."""
         with contextlib.suppress(ValueError):
-            return self.model.scenario.replace(**{name: found.scenario[name] for name in found.names})
-        return None
+            names = (
+                *found.names,
+                *["t_final"] * (found.at(*[0] * len(found.names)).t_final != found.scenario.t_final),
+            )
+            own = self.model.scenario.replace(**{name: found.scenario[name] for name in names})
+            return own in (found.scenario, self._made_from)
+        return False
 
     def _start(self) -> None:
-        model = self.model
+        model, shows = self.model, self._shows.value
+        names = list(dict.fromkeys(axis.value for axis in self._axes if axis.value))
         over: dict[str, Array] = {}
-        if model.problem:
-            self._say(model.problem)
+        for name, count in zip(names, _SHAPE if len(names) > 1 else [_ALONE], strict=False):
+            values = np.linspace(*self._link.slider_range(name), count)
+            over[name] = np.unique(values.round()) if name in WHOLE_NUMBERS else values
+        measure: Measure | None = partial(_MEASURES[shows][1], model.marker) if shows in _MEASURES else None
+        title, limits = labelled(shows, _MEASURES[shows][0] if measure else "", model.units), model.limits
+
+        def work(scenario: Scenario, progress: Progress) -> Sweep:
+            if scenario.method == "grid" and scenario.tolerance is None:  # no more than the eye can see
+                scenario = scenario.replace(tolerance=3e-3)
+            return swept(scenario, over, measure, None, progress, limits)
+
+        self._run(title, work)
+
+    def _start_transmission(self) -> None:
+        result, marker, limits = self.model.result, self.model.marker, self.model.limits
+        if result is not None:
+            self._run(
+                "Transmission",
+                lambda scenario, progress: transmission(scenario, result, marker, limits, progress),
+            )
+
+    def _run(self, title: str, work: Callable[[Scenario, Progress], Sweep | Transmission]) -> None:
+        if self.model.problem:
+            self._say(self.model.problem)
             return
-        for menu, count in zip(self._axes, _SHAPE, strict=True):
-            values = np.linspace(*self._link.slider_range(menu.value), count)
-            over.setdefault(menu.value, np.unique(values.round()) if menu.value in WHOLE_NUMBERS else values)
-        scenario, limits, call = model.scenario, model.limits, None
+        scenario, call = self.model.scenario, None
         with contextlib.suppress(RuntimeError):
             call = asyncio.get_running_loop().call_soon_threadsafe
 
@@ -108,19 +158,30 @@ class MapPanel(Panel):
             if call:
                 call(lambda: put(self._progress, max=total, value=done))
 
-        show(self._progress, True)
-        self._sweeping.start(
-            lambda: sweep(scenario, over=over, progress=progress, limits=limits), self._draw_map, delay=0
-        )
+        def done(found: Sweep | Transmission | Exception) -> None:
+            show(self._progress, False)
+            if isinstance(found, Exception):
+                self._say(message(found))
+                return
+            self._made_from = scenario
+            self._draw_map(title, found)
+            self._offered_for = None
+            if not self._belongs(found.sweep if isinstance(found, Transmission) else found):
+                self._follow()
 
-    def _draw_map(self, found: Sweep | Exception) -> None:
-        show(self._progress, False)
-        if isinstance(found, Exception):
-            self._say(message(found))
-            return
-        self.sweep = found
-        self._draw((error_map(found),))
-        self._cover(*(np.arange(n, dtype=float) for n in (*found.error.shape, 1)[:2]))
+        show(self._progress, True)
+        self._sweeping.start(lambda: work(scenario, progress), done, delay=0)
+
+    def _draw_map(self, title: str, outcome: Sweep | Transmission) -> None:
+        found, energies, top = outcome if isinstance(outcome, Transmission) else (outcome, None, None)
+        self.sweep, shape = found, (*found.error.shape, 1)[:2]
+        if found.measured is not None and len(found.names) == 1:
+            plot = curve_of(found, title, energies, top)
+            self._cover(found.values[0] if energies is None else energies, np.array(plot.y.limits))
+        else:
+            plot = heat_map(found, title)
+            self._cover(np.arange(shape[0], dtype=float), np.arange(shape[1] + 1) - 0.5)
+        self._draw((plot,))
         self._say("Click a cell to load it.")
 
     def _load(self, across: int, up: int) -> None:

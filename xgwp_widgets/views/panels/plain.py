@@ -9,21 +9,47 @@ from ...plots.momentum import MomentumPicture
 from ...plots.picture import Picture
 from ...plots.populations import PopulationPicture
 from ...plots.potential import PotentialPicture
+from ...plots.scattering import EnergyPicture, SidesPicture
 from ...plots.spectrum import SpectrumPicture
 from ...plots.squeezing import SqueezingPicture
-from ...results.result import Result
+from ...results.result import Result, run_of
+from ...results.scattering import marker_for
 from .panel import Panel
 
 
 class PotentialPanel(Panel):
     """U(x), with the density at t = 0 and now drawn at the height of the packet's energy, both equally tall."""
 
+    _with_marker = False
+
     def _make(self) -> list[w.Widget]:
         return [self._add_figure("Potential").widget]
 
     def _picture(self, result: Result) -> Picture:
         well, boundary = self.model.well, self.model.boundary
-        return PotentialPicture(result, well, boundary[0] if boundary else None, before=self._shown)
+        chosen = self.model.marker
+        marker = marker_for(run_of(result), chosen) if self._with_marker or chosen is not None else None
+        return PotentialPicture(result, well, boundary[0] if boundary else None, marker, before=self._shown)
+
+
+class EnergyPanel(Panel):
+    """The packet's spread of energies, against the top of the barrier that lies ahead of it."""
+
+    def _make(self) -> list[w.Widget]:
+        return [self._add_figure("Energies").widget]
+
+    def _picture(self, result: Result) -> Picture:
+        return EnergyPicture(result, before=self._shown)
+
+
+class SidesPanel(Panel):
+    """The probability on each side of the model's marker, against time."""
+
+    def _make(self) -> list[w.Widget]:
+        return [self._add_figure("Each side").widget]
+
+    def _picture(self, result: Result) -> Picture:
+        return SidesPicture(result, marker_for(run_of(result), self.model.marker))
 
 
 class PopulationPanel(Panel):

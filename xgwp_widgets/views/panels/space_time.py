@@ -29,4 +29,4 @@ class SpaceTimePanel(Panel):
     def _draw(self, plots: Plots) -> None:
         super()._draw(plots)
         (plot,) = plots
-        self._cover(_CLICKABLE_TIMES * plot.x.high, np.interp([0.25, 0.75], [0, 1], plot.y.limits))
+        self._cover(_CLICKABLE_TIMES * plot.x.high, np.linspace(*plot.y.limits, 3))

@@ -12,8 +12,7 @@ from ...plots.style import Pen
 from ..dispatch import post, put
 from . import marks
 from .axis import AxisWidgets
-
-_INK = "var(--jp-ui-font-color1, #222)"
+from .marks import INK
 
 
 class Figure:
@@ -53,17 +52,16 @@ class Figure:
     def clickable_cells(self, act: Callable[[int, int], None]) -> Callable[[Array, Array], None]:
         """Clear cells over an image, which itself takes no clicks. ``act`` gets the column and the row.
 
-        Returns the function that centres them on evenly spaced x and y.
+        Returns the function that centres them on evenly spaced x, with their rows between any edges in y.
         """
         scales = {"x": self._x.scale, "y": self._y.scale}
         cells = bq.Bars(scales=scales, base=0.0, padding=0.0, opacities=[0.0], type="stacked")
         cells.on_element_click(lambda _, event: act(event["data"]["index"], event["data"]["subIndex"]))
         self.widget.marks = [*self.widget.marks, cells]
 
-        def cover(x: Array, y: Array) -> None:
-            height = y[1] - y[0] if len(y) > 1 else 1.0
-            base = float(y[0] - height / 2)
-            put(cells, x=x, y=np.full((len(y), len(x)), base + height), base=base)
+        def cover(x: Array, edges: Array) -> None:
+            base = float(edges[0])
+            put(cells, x=x, y=(base + np.diff(edges))[:, None].repeat(len(x), axis=1), base=base)
 
         return cover
 
@@ -92,7 +90,7 @@ class Figure:
         self.widget.marks = [*self._marks.values(), *self.widget.marks]
 
     def _draw_legend(self, plot: Plot) -> None:
-        texts = [(plot.title, _INK)] + [
+        texts = [(plot.title, INK)] + [
             (f"{pen.sample} {name}", pen.colour) if isinstance(pen, Pen) else (name, pen)
             for name, pen in filter(None, plot.legend)
         ]
@@ -101,7 +99,7 @@ class Figure:
             self.widget.marks = [*self.widget.marks, *new]
         offset = -56.0
         for label, (content, colour) in zip(
-            self._legend, texts + [("", _INK)] * len(self._legend), strict=False
+            self._legend, texts + [("", INK)] * len(self._legend), strict=False
         ):
             post(label, text=np.array([content]), colors=[colour], x_offset=int(offset) if content else 0)
             width = sum(11.5 if c in "━─■█mMW<>=" else 4.5 if c in " ijlt,.|()•" else 8.3 for c in content)

@@ -14,6 +14,7 @@ from ...plots.style import GREY, Pen
 from ..closing import free
 from ..dispatch import post
 
+INK = "var(--jp-ui-font-color1, #222)"
 _OVERHANG = 20  # axis heights. Further outside the axes, a browser is slow to clip a dashed line
 
 
@@ -36,9 +37,9 @@ def make(mark: Mark, x: bq.Scale, y: bq.Scale, whole_height: bq.Scale) -> bq.Mar
             return bq.Label(
                 scales=scales,
                 text=[""],
-                colors=["black"],
-                align="middle",
-                default_size=15,
+                colors=[INK if mark.beside else "black"],
+                align="start" if mark.beside else "middle",
+                default_size=12.5 if mark.beside else 15,
                 font_weight="normal",
             )
         case Image():

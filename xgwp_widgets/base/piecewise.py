@@ -1,0 +1,104 @@
+"""Functions that are a polynomial on each of a row of elements, and Gauss–Legendre quadrature on them."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.polynomial import legendre
+from scipy import sparse
+
+from .checks import Array, frozen
+from .lazy import lazy
+
+
+@cache
+def gauss(count: int) -> tuple[Array, Array]:
+    """Points and weights between −1 and 1."""
+    points, weights = legendre.leggauss(count)
+    return frozen(points), frozen(weights)
+
+
+def gauss_points(edges: Array, count: int) -> tuple[Array, Array]:
+    """Points and weights, with the axes (element, point)."""
+    (points, weights), halves = gauss(count), np.diff(edges)[:, None] / 2
+    return edges[:-1, None] + halves * (points + 1), halves * weights
+
+
+def polynomials(t: Array, degree: int) -> Array:
+    """The Legendre polynomials, normalised between −1 and 1, with a last axis for their degree."""
+    return legendre.legvander(t, degree) * np.sqrt(np.arange(degree + 1) + 0.5)
+
+
+@cache
+def at_gauss_points(count: int, degree: int) -> Array:
+    return frozen(polynomials(gauss(count)[0], degree))
+
+
+@cache
+def _differentiation(degree: int) -> Array:
+    n = np.arange(degree + 1)
+    lower_by_odd = (n[:, None] > n) & ((n[:, None] - n) % 2 == 1)
+    return frozen(np.sqrt(np.outer(2 * n + 1, 2 * n + 1)) * lower_by_odd)
+
+
+def subdivided(edges: Array, longest: float) -> Array:
+    """With each element cut into equal parts of at most this length."""
+    counts = np.append(0, np.cumsum(np.ceil(np.diff(edges) / longest)))
+    return np.interp(np.arange(counts[-1] + 1), counts, edges)
+
+
+@dataclass(frozen=True, eq=False)
+class Piecewise:
+    """Zero outside its ``edges``. The last axes of ``coefficients`` are (element, degree).
+
+    Each polynomial is normalised on its element, so a function's norm is that of its coefficients.
+    """
+
+    edges: Array
+    coefficients: Array
+
+    @classmethod
+    def through(cls, edges: Array, values: Array, degree: int) -> "Piecewise":
+        """The nearest one to a function with these values at the ``gauss_points``."""
+        count = values.shape[-1]
+        table = gauss(count)[1][:, None] * at_gauss_points(count, degree)
+        return cls(edges, values @ table * np.sqrt(np.diff(edges) / 2)[:, None])
+
+    @property
+    def degree(self) -> int:
+        return self.coefficients.shape[-1] - 1
+
+    @lazy
+    def halves(self) -> Array:
+        """Half the length of each element."""
+        return np.diff(self.edges) / 2
+
+    def __call__(self, x: Array) -> Array:
+        """At a flat array of points, which becomes the last axis."""
+        *others, elements, size = self.coefficients.shape
+        within = np.clip(x, self.edges[0], self.edges[-1])
+        element = self.edges[1:-1].searchsorted(within)
+        half = self.halves[element]
+        table = polynomials((within - self.edges[element]) / half - 1, size - 1)
+        table *= ((within == x) / np.sqrt(half))[:, None]
+        columns = (size * element[:, None] + np.arange(size)).ravel()
+        matrix = sparse.csr_array(
+            (table.ravel(), columns, size * np.arange(len(x) + 1)), shape=(len(x), elements * size)
+        )
+        return (matrix @ self.coefficients.reshape(-1, elements * size).T).T.reshape(*others, len(x))
+
+    def at_gauss_points(self, count: int) -> Array:
+        """With the last axes (element, point)."""
+        values = self.coefficients.reshape(-1, self.degree + 1) @ at_gauss_points(count, self.degree).T
+        return values.reshape(*self.coefficients.shape[:-1], count) / np.sqrt(self.halves)[:, None]
+
+    def slope(self) -> "Piecewise":
+        return Piecewise(self.edges, self.coefficients @ _differentiation(self.degree) / self.halves[:, None])
+
+    def with_axes(self, count: int) -> "Piecewise":
+        """With this many more leading axes, each of length 1."""
+        return Piecewise(self.edges, self.coefficients[(None,) * count])
+
+    def moved(self, scale: float, shift: float = 0.0) -> "Piecewise":
+        """With x taken to scale × x + shift, and its norm kept."""
+        return Piecewise(scale * self.edges + shift, self.coefficients)

@@ -1,0 +1,127 @@
+"""The energy levels of the well that the packet is in, and its population of each."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..base.checks import Array
+from ..base.lazy import lazy
+from ..base.threads import one_thread
+from ..results.levels import Populated, populated
+from ..solvers.states.elements import ElementState
+from ..system.outline import Outline
+from ..system.packet import first_packet
+from .axis import Axis, roomy, tight
+from .picture import Picture
+from .plot import Curve, Mark, Plot, Plots, Signs
+from .populations import bars
+from .style import BLUE, GREY, LEVEL, PINK, POTENTIAL, RED, Pen, percent
+
+_POINTS = 900
+_UNSEEN = 2e-3  # of the highest level's probability, on each side
+_MOST_LABELS = 18  # lines of text that fit up the plot
+_LABEL_ROOM = 0.7  # on the right, as a share of the range of x
+_RUNG = Pen(BLUE, width=1.2)
+
+
+@dataclass(frozen=True)
+class LevelsPicture(Picture):
+    """``near`` is where to look for the well, if not at the start. ``own_level`` is the one that the start is."""
+
+    near: float | None = None
+    own_level: int | None = None
+
+    slow = True
+
+    @lazy
+    def levels(self) -> Populated:
+        near = first_packet(self.result.packet).x0 if self.near is None else self.near
+        return populated(self._run, near, (self.own_level or 0) + 1)
+
+    @property
+    def foremost(self) -> int:
+        """The level to show first."""
+        return int(self.levels.populations.round(3).argmax())
+
+    @one_thread
+    def prepare(self) -> None:
+        _ = self._backdrop
+
+    def _frames(self, t: Array) -> Iterable[Plots]:
+        return [self.showing(self.foremost)] * len(t)
+
+    def showing(self, level: int) -> Plots:
+        """With the wave function of this level."""
+        (ladder, populations), found = self._backdrop, self.levels
+        x = np.linspace(*self._range, _POINTS)
+        psi = found.shape(level)(x)
+        height = 0.08 * (ladder.y.high - ladder.y.low)
+        wave = Curve(LEVEL, x, found.energies[level] + height * psi / max(abs(psi).max(), 1e-300))
+        chosen = bars(found.populations * (np.arange(len(found.energies)) == level), Pen(PINK))
+        table = {"v": np.arange(len(found.energies)), self._label("E", "energy"): found.energies}
+        legend = (f"ψ of v = {level}", LEVEL), ("click a level to start from it", GREY)
+        return (
+            Plot("Energy levels", ladder.x, ladder.y, {**ladder.marks, "wave": wave}, legend, table=table),
+            populations.with_marks(chosen=chosen),
+        )
+
+    @lazy
+    def _backdrop(self) -> Plots:
+        return self._ladder(), self._populations()
+
+    @lazy
+    def _range(self) -> tuple[float, float]:
+        found, energies = self.levels, self.levels.energies
+        highest = found.shape(len(energies) - 1)
+        low, high = ElementState(highest.with_axes(2)).quadrature().support(_UNSEEN)
+        # A level that is bound by a hair must not shrink the well to a line.
+        lowest = ElementState(found.shape(0).with_axes(2)).quadrature().support(_UNSEEN)
+        room = 6 * len(energies) * (lowest[1] - lowest[0])
+        return max(low, lowest[0] - room), min(high, lowest[1] + room)
+
+    def _ladder(self) -> Plot:
+        (low, high), found, energies = self._range, self.levels, self.levels.energies
+        span = high - low
+        x_axis = tight(low - 0.1 * span, high + _LABEL_ROOM * span, self._label("x", "length"))
+        x, u, _ = Outline.of(self.result.potential, np.linspace(x_axis.low, high + 0.06 * span, _POINTS))
+        depth = energies[-1] - found.bottom
+        y_axis = roomy(
+            found.bottom - 0.02 * depth, energies[-1] + 0.12 * depth, self._label("energy", "energy")
+        )
+
+        # Each rung runs between its turning points.
+        within = (x >= low - 0.05 * span) & (x <= high + 0.05 * span)
+        ends = np.array([x[within & (u <= max(e, np.nanmin(u[within])))][[0, -1]] for e in energies])
+        apart = (y_axis.high - y_axis.low) / _MOST_LABELS
+        named: list[int] = []
+        for level in np.argsort(-found.populations.round(3), kind="stable"):
+            if all(abs(energies[level] - energies[other]) > apart for other in named):
+                named.append(level)
+        decimals = max(0, 3 - int(np.floor(np.log10(depth))))
+        texts = [f"{v}: {energies[v]:.{decimals}f} · {percent(found.populations[v])}" for v in named]
+        marks: dict[str, Mark] = {
+            "potential": Curve(POTENTIAL, x, u, gaps=True),
+            "rungs": Curve(_RUNG, ends, energies[:, None].repeat(2, axis=1)),
+            "names": Signs(
+                np.full(len(named), high + 0.09 * span), energies[named], np.array(texts), beside=True
+            ),
+        }
+        return Plot("", x_axis, y_axis, marks)
+
+    def _populations(self) -> Plot:
+        found, count = self.levels, len(self.levels.energies)
+        x_axis = Axis(
+            -0.7,
+            count - 0.3,
+            "energy level v",
+            ticks={v: str(v) for v in range(count)} if count <= 12 else None,
+        )
+        marks: dict[str, Mark] = {"bars": bars(found.populations, Pen(BLUE))}
+        legend = (
+            (f"these hold {percent(found.populations.sum())}", GREY),
+            ("⚠ some leak out", RED) if found.leaky else None,
+        )
+        y_axis = roomy(0, max(found.populations.max(), 0.01), "|⟨v|ψ⟩|²")
+        table = {"v": np.arange(count), "population": found.populations}
+        return Plot("Level populations", x_axis, y_axis, marks, legend, table=table)

@@ -1,0 +1,90 @@
+"""How a packet splits: its energies against the barrier, and the probability on each side of a marker."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..results.observables import measured
+from ..results.scattering import barrier_ahead, energy_spread
+from ..solvers.states.state import Quadrature
+from .axis import Axis, steady
+from .picture import History
+from .plot import Curve, Fill, Mark, Plot, Plots, Upright
+from .style import GREY, GUIDE, LEFT, RIGHT, RUN, percent
+
+_TIMES = 400
+_SPIKE = 0.02  # the density is infinite at zero speed, so the axis leaves out this share of the probability
+_FAINTEST = 1e-3  # of the fullest level's population
+_CURVE = Curve(RUN._replace(width=1.8), name="packet", fill=Fill("bottom", 0.2))
+
+
+class _Shown(NamedTuple):
+    curve: Curve
+    axis: Axis
+    above: Callable[[float], float]
+    note: str
+
+
+class EnergyPicture(History):
+    """The packet's energies, which never change, with the top of the barrier ahead.
+
+    For a packet that is bound they are the populations of its levels, and otherwise a density.
+    """
+
+    def _draw(self) -> Plots:
+        (x_before, y_before, _), barrier = self._axes_before, barrier_ahead(self._run)
+        levels = self._run.solution.levels()
+        curve, y_axis, above, note = self._levels(levels) if levels else self._density()
+        low, high = curve.x[0], curve.x[-1]
+        near = barrier is not None and low - 2 * (high - low) < barrier.top < high + 2 * (high - low)
+        top = [barrier.top] if barrier and near else []
+        x_axis = steady(x_before, min([low, *top]), max([high, *top]), self._label("energy", "energy"))
+        marks: dict[str, Mark] = {
+            "packet": curve,
+            "top": Upright(GUIDE._replace(width=2), top[0] if top else None),
+        }
+        legend = (f"top: {percent(above(barrier.top))} is above", GUIDE) if barrier else None, (note, GREY)
+        return (Plot("Energies", x_axis, steady(y_before, 0, y_axis.high, y_axis.label), marks, legend),)
+
+    def _levels(self, levels: Quadrature) -> _Shown:
+        energies, weights = levels.points * self._run.problem.energy, levels.weights
+        seen = weights > _FAINTEST * weights.max()
+        margin = 0.05 * np.ptp(energies[seen]) or self._run.problem.energy
+        x = np.concatenate(
+            [energies[seen][:1] - margin, energies[seen].repeat(3), energies[seen][-1:] + margin]
+        )
+        curve = _CURVE._replace(x=x, y=np.pad(np.outer(weights[seen], [0, 1, 0]).ravel(), 1))
+        return _Shown(
+            curve, Axis(0, weights.max(), "population"), lambda top: weights[energies > top].sum(), "levels"
+        )
+
+    def _density(self) -> _Shown:
+        (energies, density, below, exact), unit = energy_spread(self._run), self.result.units.symbol("energy")
+        return _Shown(
+            _CURVE._replace(x=energies, y=density),
+            Axis(0, density[below > _SPIKE].max(), f"density (per {unit})" if unit else "density"),
+            lambda top: 1 - float(np.interp(top, energies, below, left=0, right=1)),
+            "" if exact else "smoothed",
+        )
+
+
+@dataclass(frozen=True)
+class SidesPicture(History):
+    marker: float
+
+    slow = True
+
+    def _draw(self) -> Plots:
+        t = np.linspace(0, self.result.t_final, _TIMES)
+        right = measured(self._run, t, lambda now: now.probability(self.marker, math.inf))
+        marks: dict[str, Mark] = {
+            "left": Curve(LEFT, t, 1 - right, "left"),
+            "right": Curve(RIGHT, t, right, "right"),
+        }
+        title = f"Each side of {self.marker:.3g}"
+        return (
+            self._against_time(title, Axis(0, 1.03, "probability"), marks, ("left", LEFT), ("right", RIGHT)),
+        )

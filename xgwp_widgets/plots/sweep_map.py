@@ -1,0 +1,127 @@
+"""A sweep as a heat map over two parameters, or over one as a strip of errors or a curve of what it measured."""
+
+import numpy as np
+
+from ..base.checks import Array
+from ..base.units import labelled
+from ..base.warnings import CONVERGED, WRONG
+from ..scenarios.sweep import Sweep
+from .axis import Axis, roomy, tight
+from .captions import caption
+from .plot import Curve, Image, Mark, Plot, Points, Signs, Upright
+from .style import BLUE, GREY, GUIDE, RED, RUN
+
+# log₁₀ of the error, and its colour: blues are converged, yellow is rough, and oranges are wrong.
+_ERROR_SCALE = {
+    -6.0: (8, 81, 156),
+    -2.001: (158, 202, 235),
+    -2.0: (250, 235, 150),
+    -1.302: (250, 215, 110),
+    -1.301: (245, 170, 90),
+    0.2: (200, 80, 0),
+}
+#: From the least that was measured to the most. Black figures can be read on both ends.
+_MEASURE_SCALE = {0.0: (240, 247, 253), 1.0: (66, 146, 214)}
+_FAILED = 0.7, 0.7, 0.7, 1
+_ERROR_LEGEND = ("■ converged", BLUE), ("■ ~ rough", "#b39500"), ("■ × wrong", RED), ("! failed", GREY)
+_PIXELS = 600  # across the map, since a browser would blur one pixel a cell
+_MOST_TICKS, _MOST_SIGNS, _MOST_FIGURES = 13, 1600, 15
+
+_UNUSED: dict[str, Mark] = {
+    "cells": Image(np.zeros((2, 2, 4)), np.arange(2.0), np.arange(2.0)),
+    "signs": Signs(),
+    "top": Upright(GUIDE._replace(width=2), None),
+    "curve": Curve(RUN),
+    "points": Points(BLUE, 40),
+    "wrong": Points(RED, 130, marker="cross"),
+}
+BLANK_MAP = Plot("Map", Axis(0, 1, ""), Axis(0, 1, ""), _UNUSED)
+
+
+def _labels(found: Sweep) -> list[str]:
+    return [caption(name, found.scenario.units, found.scenario.potential) for name in found.names]
+
+
+def _table(found: Sweep, measure: str) -> dict[str, Array]:
+    table = dict(zip(_labels(found), np.meshgrid(*found.values, indexing="ij"), strict=True))
+    return table | ({} if found.measured is None else {measure: found.measured}) | {"error": found.error}
+
+
+def heat_map(found: Sweep, measure: str) -> Plot:
+    """Cell (i, j) is centred on x = i and y = j, whatever the values are, so the ticks are named.
+
+    It shows what the sweep measured, under this name, or else its errors.
+    """
+    errors = found.error.reshape(len(found.values[0]), -1)
+    axes = [_axis(label, values) for label, values in zip(_labels(found), found.values, strict=True)]
+    signs = np.select([np.isnan(errors), errors > WRONG, errors >= CONVERGED], ["!", "×", "~"], "")
+    if found.measured is None:
+        title, legend = "Error", _ERROR_LEGEND
+        cells = _cells(np.log10(np.maximum(errors, 1e-12)).T, _ERROR_SCALE)
+    else:
+        values = found.measured.reshape(errors.shape)
+        low, high = (np.nanmin(values), np.nanmax(values)) if np.isfinite(values).any() else (0, 0)
+        title, cells = measure, _cells((values.T - low) / (high - low or 1), _MEASURE_SCALE)
+        legend = (
+            (f"□ {low:.2g} to ■ {high:.2g}", BLUE),
+            ("~ rough", GREY),
+            ("× wrong", GREY),
+            ("! failed", GREY),
+        )
+        if max(errors.shape) <= _MOST_FIGURES:
+            form = "{:.2f}" if max(-low, high) < 10 else "{:.3g}"
+            figures = [["" if np.isnan(value) else form.format(value) for value in row] for row in values]
+            signs = np.char.add(signs, figures)
+    marked = (signs != "") & (errors.size <= _MOST_SIGNS)
+    x, y = np.indices(errors.shape, float)
+    marks: dict[str, Mark] = {**_UNUSED, "cells": cells, "signs": Signs(x[marked], y[marked], signs[marked])}
+    up = axes[1] if len(axes) > 1 else Axis(-0.5, 0.5, "", ticks={0: " "}, grid=False)
+    return Plot(title, axes[0], up, marks, legend, table=_table(found, measure))
+
+
+def curve_of(found: Sweep, measure: str, energies: Array | None = None, top: float | None = None) -> Plot:
+    """What a sweep of one parameter measured, against that or against these ``energies``, with a barrier's ``top``."""
+    assert found.measured is not None
+    x, y = found.values[0] if energies is None else energies, found.measured
+    label = _labels(found)[0] if energies is None else labelled("energy", "energy", found.scenario.units)
+    known, wrong = np.isfinite(y), found.error > WRONG
+    margin = np.ptp(x) / (2 * max(len(x) - 1, 1))
+    marks: dict[str, Mark] = {
+        **_UNUSED,
+        "top": Upright(GUIDE._replace(width=2), top),
+        "curve": Curve(RUN, x[known], y[known]),
+        "points": Points(BLUE, 40, x[known], y[known]),
+        "wrong": Points(RED, 130, x[known & wrong], y[known & wrong], "cross"),
+    }
+    legend = (
+        None if top is None else ("top of the barrier", GUIDE),
+        ("✚ wrong", RED) if wrong.any() else None,
+        None if known.all() else (f"{np.sum(~known)} failed", GREY),
+    )
+    y_axis = roomy(y[known].min(initial=0), y[known].max(initial=0 if energies is None else 1), measure)
+    table = ({} if energies is None else {label: x}) | _table(found, measure)
+    return Plot(measure, tight(x.min() - margin, x.max() + margin, label), y_axis, marks, legend, table=table)
+
+
+def _axis(label: str, values: Array) -> Axis:
+    ticks = dict(list(enumerate(map(_tick, values)))[:: 1 + len(values) // _MOST_TICKS])
+    return Axis(-0.5, len(values) - 0.5, label, ticks=ticks, grid=False)
+
+
+def _tick(value: float) -> str:
+    """Short enough to clear the axis label."""
+    return (
+        f"{value:.0f}" if 1e3 <= abs(value) < 1e5 else f"{value:.3g}".replace("e+0", "e").replace("e-0", "e-")
+    )
+
+
+def _cells(values: Array, scale: dict[float, tuple[int, int, int]]) -> Image:
+    colours = (
+        np.interp(np.nan_to_num(values), list(scale), part) / 255
+        for part in zip(*scale.values(), strict=True)
+    )
+    rgba = np.stack([*colours, np.ones_like(values)], axis=-1)
+    rgba[np.isnan(values)] = _FAILED
+    zoom = [max(2, _PIXELS // n) for n in values.shape]
+    y, x = ((np.arange(n * z) + 0.5) / z - 0.5 for n, z in zip(values.shape, zoom, strict=True))
+    return Image(rgba.repeat(zoom[0], 0).repeat(zoom[1], 1), x, y)

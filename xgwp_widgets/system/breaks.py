@@ -1,0 +1,112 @@
+"""Where a potential is not smooth: its kinks, jumps, hard walls and poles, and where it stops being defined."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ..base.checks import Array
+from .potential import Potential, corners
+
+#: A "pole" repels, or attracts no more than Coulomb's law. One that attracts more is a "collapse".
+Kind = Literal["kink", "jump", "wall", "pole", "collapse", "undefined"]
+
+_MOST_SUSPECTS = 4000  # cells of a scan that are looked into, the roughest first
+_STANDS_OUT, _AWAY = 8, 4  # a suspect is this many times as rough as the cell this many away, on either side
+_ROUNDING = 1e-10  # of U: a smaller jump may be noise
+_OVERFLOW = 1e300
+_SUBCELLS, _ZOOMS = 32, 15  # each zoom keeps three subcells, so these reach the last digit of x
+_NEAR, _FAR = 1e-12, 1e-10  # where U is read on each side of a break, relative to its x or to its cell
+# How much U grows from far to near, if it goes as 1/x or faster, and as 1/x^1.5 or faster.
+_POLE, _COLLAPSE = 0.9 * _FAR / _NEAR, (_FAR / _NEAR) ** 1.5
+
+
+class Break(NamedTuple):
+    """``left`` and ``right`` are U at the distance ``gap`` to either side."""
+
+    x: float
+    kind: Kind
+    left: float
+    right: float
+    gap: float
+
+    @property
+    def closed(self) -> bool:
+        """Whether no wave passes it."""
+        return self.kind not in ("kink", "jump")
+
+    @property
+    def sharp(self) -> bool:
+        """Whether it is a jump, a hard wall or a pole: a place that the elements take, and no other solver."""
+        return self.kind in ("jump", "wall", "pole")
+
+    @property
+    def name(self) -> str:
+        return {
+            "wall": "a hard wall",
+            "collapse": "a pole",
+            "undefined": "the end of the range where the potential is defined",
+        }.get(self.kind, f"a {self.kind}")
+
+
+def find_breaks(potential: Potential, x: Array, u: Array) -> list[Break]:
+    """Those within a scan, whose spacing may change slowly, and on which the potential has the values u.
+
+    A formula shows where its pieces join, however narrow they are. Anything else is found by zooming in on
+    the cells where the values are rough, so two breaks within one cell can pass unseen.
+    """
+    with np.errstate(all="ignore"):
+        if (known := corners(potential, x)) is None:
+            return []
+        suspects = _rough_cells(u)
+        suspects = suspects[~np.isin(suspects, x.searchsorted(known) - 1)]
+        places = np.concatenate([known, _zoom(potential, x[suspects], x[suspects + 1])])
+        scales = np.maximum(abs(places), np.diff(x)[np.clip(x.searchsorted(places) - 1, 0, len(x) - 2)])
+        around = potential(places[:, None] + scales[:, None] * np.array([-_FAR, -_NEAR, _NEAR, _FAR]))
+    found: list[Break] = []
+    for k in np.argsort(places):
+        kind = _kind(*around[k].tolist())
+        repeated = found and places[k] - found[-1].x < 2 * _NEAR * scales[k]
+        if kind and not repeated and (kind != "kink" or k < len(known)):
+            found.append(Break(float(places[k]), kind, around[k, 1], around[k, 2], _NEAR * scales[k]))
+    return found
+
+
+def _rough_cells(u: Array) -> Array:
+    """Where U stops being finite, or its third difference stands out."""
+    finite = np.isfinite(u)
+    roughness = np.zeros(len(u) - 1 + 2 * _AWAY)
+    roughness[_AWAY + 1 : -_AWAY - 1] = abs(np.diff(u, 3))
+    roughness[~np.isfinite(roughness)] = np.inf
+    own, beside = roughness[_AWAY:-_AWAY], np.minimum(roughness[: -2 * _AWAY], roughness[2 * _AWAY :])
+    rough = (own > _STANDS_OUT * beside) & (own > _ROUNDING * abs(u[1:])) & (u[1:] != u[:-1])
+    cells = np.flatnonzero(rough | (finite[1:] != finite[:-1]))
+    return cells[np.argsort(-own[cells])[:_MOST_SUSPECTS]]
+
+
+def _zoom(potential: Potential, low: Array, high: Array) -> Array:
+    """The roughest point of each cell."""
+    rows, shares = np.arange(len(low)), np.linspace(0, 1, _SUBCELLS + 1)
+    for _ in range(_ZOOMS if len(low) else 0):
+        x = low[:, None] + (high - low)[:, None] * shares
+        u = potential(x)
+        finite = np.isfinite(u)
+        rises = np.where(finite[:, 1:] & finite[:, :-1], np.diff(u), 0.0)
+        unusual = abs(rises - np.sort(rises)[:, _SUBCELLS // 2, None])
+        k = np.where(finite[:, 1:] != finite[:, :-1], np.inf, unusual).argmax(axis=1)
+        low, high = x[rows, np.maximum(k - 1, 0)], x[rows, np.minimum(k + 2, _SUBCELLS)]
+    return (low + high) / 2
+
+
+def _kind(far_left: float, left: float, right: float, far_right: float) -> Kind | None:
+    """None where U is not finite on either side, or merely overflows."""
+    sides = [(near, far) for near, far in ((left, far_left), (right, far_right)) if np.isfinite(near)]
+    if not sides or any(_OVERFLOW < abs(far) <= abs(near) < 2 * abs(far) for near, far in sides):
+        return None
+    if any(near < _COLLAPSE * far < 0 for near, far in sides):
+        return "collapse"
+    if any(abs(near) > _POLE * abs(far) > 0 for near, far in sides):
+        return "pole"
+    if len(sides) == 1:
+        return "wall" if np.inf in (left, right) else "undefined"
+    drift = max(abs(far_left - left), abs(far_right - right))
+    return "jump" if abs(right - left) > max(drift / 2, _ROUNDING * abs(left)) else "kink"

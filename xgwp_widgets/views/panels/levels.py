@@ -1,0 +1,85 @@
+"""The energy levels of the potential. A click starts from one."""
+
+import ipywidgets as w
+import numpy as np
+
+from ...base.units import suffix
+from ...plots.levels import LevelsPicture
+from ...plots.picture import Picture
+from ...plots.plot import Plots
+from ...plots.style import percent
+from ...results.result import Result
+from ...solvers.levels.well import NoWell
+from ..dispatch import put
+from ..parts import grid, row, text
+from .panel import HEIGHT, Panel
+
+_HELP = (
+    "Energy levels belong to the potential. They stand still, and their populations never change. The Fock "
+    "populations on the Motion tab are another thing: those are of oscillator states that travel with the packet."
+)
+
+
+class LevelsPanel(Panel):
+    """The ladder of levels on the potential, one level's wave function, and the packet's population of each."""
+
+    def _make(self) -> list[w.Widget]:
+        ladder = self._add_figure("Energy levels", 2 * HEIGHT)
+        populations = self._add_figure("Level populations", HEIGHT + 40)
+        self._cover = ladder.clickable_cells(lambda _, level: self._start_from(level))
+        self._drawn: LevelsPicture | None = None
+        self._level = w.IntSlider(
+            description="Show v", tooltip="The level whose wave function is drawn", layout={"flex": "1 1 0"}
+        )
+        self._level.style.description_width = "auto"
+        self._on(self._level, lambda _: self._follow())
+        self._readout = w.HTML()
+        start = self._button(
+            "Start from it", "Start from this level, at rest", lambda: self._start_from(self._level.value)
+        )
+        beside = w.VBox(
+            [populations.widget, row(self._level, start, wrap=False), self._readout, w.HTML(text(_HELP))]
+        )
+        return [grid(ladder.widget, beside)]
+
+    @property
+    def _own_level(self) -> int | None:
+        """The one that the run starts from, if it is one of these."""
+        return self.model.level if self.model.start == "level" and self.model.well is None else None
+
+    def _picture(self, result: Result) -> Picture:
+        model = self.model
+        near = model.near if model.start != "packet" and model.well is None else None
+        return LevelsPicture(result, near, self._own_level)
+
+    def _draw(self, plots: Plots) -> None:
+        picture = self._current
+        assert isinstance(picture, LevelsPicture)
+        found, level = picture.levels, self._level
+        if picture is not self._drawn:
+            self._drawn = picture
+            put(level, max=len(found.energies) - 1)
+            put(level, value=picture.foremost)
+        super()._draw(plots := picture.showing(level.value))
+        energy = f"{found.energies[level.value]:.7g}{suffix('energy', self.model.units)}"
+        words = f"Level {level.value} has the energy {energy}, and holds {percent(found.populations[level.value])} of the packet."
+        put(self._readout, value=text(words))
+        x, y = plots[0].x, plots[0].y
+        edges = np.concatenate([[y.low], (found.energies[1:] + found.energies[:-1]) / 2, [y.high]])
+        # bqplot makes bars half as wide as their spacing when there are two, so the second lies far outside.
+        self._cover((x.low + x.high) / 2 + np.array([0, 3 * (x.high - x.low)]), edges)
+
+    def _fail(self, error: Exception) -> None:
+        super()._fail(error)
+        self._drawn = None
+        put(self._readout, value="")
+        if isinstance(error, NoWell):
+            self._say("This potential has no well, so it has no energy levels: every energy is allowed.")
+
+    def _start_from(self, level: int) -> None:
+        """On the grid, since a level of a well need not fit in any moving basis."""
+        if self._drawn is not None and self._drawn is self._current:
+            model = self.model
+            with model.hold_trait_notifications():
+                model.start, model.level, model.shift, model.packet.p0 = "level", level, 0.0, 0.0
+                model.well, model.near, model.method = None, self._drawn.levels.centre, "grid"
