@@ -118,4 +118,6 @@ def transmission(pieces, k):
 def packet_transmission(pieces, p0, width, highest=np.inf):
     """That, averaged over a Gaussian's momenta up to the highest."""
     k, step = np.linspace(1e-6, min(p0 + 5 / width, highest), 200_001, retstep=True)
-    return transmission(pieces, k) @ np.exp(-2 * (width * (k - p0)) ** 2) * step * width * math.sqrt(2 / np.pi)
+    return (
+        transmission(pieces, k) @ np.exp(-2 * (width * (k - p0)) ** 2) * step * width * math.sqrt(2 / np.pi)
+    )

@@ -26,7 +26,10 @@ def _eighths(draw, low, high):
 
 
 def _steps(draw):
-    edges, heights = np.cumsum([0, _eighths(draw, 0.1, 2), _eighths(draw, 0.1, 2)]), [draw(-3, 5), draw(-3, 3), draw(-1, 2)]
+    edges, heights = (
+        np.cumsum([0, _eighths(draw, 0.1, 2), _eighths(draw, 0.1, 2)]),
+        [draw(-3, 5), draw(-3, 3), draw(-1, 2)],
+    )
     return edges, np.array([0, *heights])
 
 
@@ -37,7 +40,9 @@ def steps(draw):
         **dict(zip("abABC", [*edges[1:], *heights[1:]], strict=True)),
     )
     start = {"x0": -14, "p0": p0, "width": draw(1, 1.8)}
-    return Case(formula, lambda x: heights[edges.searchsorted(x)], start, draw(10, 20) / p0, (-80, 70), 1 / 8, 330)
+    return Case(
+        formula, lambda x: heights[edges.searchsorted(x)], start, draw(10, 20) / p0, (-80, 70), 1 / 8, 330
+    )
 
 
 def steps_in_python(draw):
@@ -56,7 +61,9 @@ def hard_walls(draw):
     length, slope, bump = _eighths(draw, 8, 14), draw(-0.5, 0.5), draw(0, 4)
     start = {"x0": draw(0.4, 0.5) * length, "p0": draw(-3, 3), "width": draw(0.3, 0.55)}
     formula = xw.Formula("g x + V (x > L - 1) if 0 < x < L else inf", g=slope, V=bump, L=length)
-    return Case(formula, lambda x: slope * x + bump * (x > length - 1), start, draw(2, 30), (0, length), 1 / 64, 90)
+    return Case(
+        formula, lambda x: slope * x + bump * (x > length - 1), start, draw(2, 30), (0, length), 1 / 64, 90
+    )
 
 
 def tall_walls(draw):

@@ -1,4 +1,4 @@
-"""python -m tests.benchmarks [solvers] [kernel] [browser] [lessons], or all of them."""
+"""python -m tests.benchmarks [solvers] [presets] [kernel] [browser] [lessons], or all of them."""
 
 import sys
 
@@ -7,6 +7,7 @@ from . import explorer, solvers
 
 PARTS = {
     "solvers": lambda: solvers.main(ROOT / "docs" / "images" / "error_against_time.png"),
+    "presets": explorer.presets,
     "kernel": explorer.kernel,
     "browser": explorer.browser,
     "lessons": explorer.lessons,

@@ -17,9 +17,43 @@ from .peers import best_split_operator, fit_grid, timed
 from .solvers import examples
 
 
+def _fitted_grid():
+    example = next(examples())
+    return best_split_operator(example, 1e-6, *fit_grid(example, 1e-6), 4).solve
+
+
+def presets():
+    """The median of small steps of every slider for the potential, the start and the final time.
+
+    A fitted-grid solve is timed after each slider, so that a slow spell of the machine falls on both alike.
+    """
+    explorer, solve = xw.Explorer(), _fitted_grid()
+    model = explorer.model
+    print("| Preset | Step (ms) | In fitted-grid solves | Largest error |\n|---|---|---|---|")
+    for key, preset in xw.PRESETS.items():
+        steps, grids, errors = [], [], []
+        start = ["x0", "p0", "width"] if preset.start == "packet" else ["shift", "p0"]
+        for name in *preset.potential.parameters, *start, "t_final":
+            model.load(key)
+            value, (low, high) = model[name], explorer._link.slider_range(name)
+            for k in range(1, 7):
+                steps.append(_seconds(model.__setitem__, name, value + k * (high - low) / 400))
+                errors.append(model.result.error.max())
+            grids += [_seconds(solve) for _ in range(3)]
+        step = np.median(steps)
+        print(
+            f"| `{key}` | {1e3 * step:.0f} | {step / np.median(grids):.1f} | {max(errors):.0e} |", flush=True
+        )
+
+
+def _seconds(work, *arguments):
+    start = time.perf_counter()
+    work(*arguments)
+    return time.perf_counter() - start
+
+
 def kernel():
-    explorer, example = xw.Explorer(), next(examples())
-    grid = timed(best_split_operator(example, 1e-6, *fit_grid(example, 1e-6), 4).solve)
+    explorer, grid = xw.Explorer(), timed(_fitted_grid())
     print(f"One fitted-grid solve at 1e-6: {1e3 * grid:.1f} ms")
     moves = {"D": np.linspace(10, 12, 100), "basis_size": [20, 21] * 50, "time": np.linspace(0, 70, 100)}
     for name, values in moves.items():
@@ -53,7 +87,7 @@ def kernel():
 DO_NOTHING = """
 from xgwp_widgets.views.dispatch import put
 e = xw.Explorer(); e.model.show_exact = False
-marks = [m for panel in e._views["Motion"] for m in panel.figures[0].marks]
+marks = [m for panel in e._views["Motion"][0].panels for m in panel.figures[0].marks]
 recorded = {}
 for D in *(10 + k / 2 for k in range(21)), 10.0:
     e.model.potential.D = D

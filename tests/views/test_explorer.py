@@ -21,6 +21,10 @@ from xgwp_widgets.views.panels.panel import Panel
 from ..paper_values import GAUSSIAN
 
 
+def motion(explorer):
+    return explorer._views["Motion"][0].panels
+
+
 @pytest.fixture
 def explorer():
     made = xw.Explorer()
@@ -95,7 +99,7 @@ def test_the_density_panel_draws_the_run_hellers_gaussian_and_the_exact_answer(m
 
 
 def test_a_problem_greys_the_picture_and_the_next_value_restores_it(explorer):
-    figure = explorer._views["Motion"][1].figures[0]
+    figure = motion(explorer)[1].figures[0]
     explorer.model.packet.amplitudes = [0]
     assert "must not all be zero" in explorer._status._text.value
     assert "xw-stale" in figure._dom_classes
@@ -111,7 +115,7 @@ def test_an_explorer_can_begin_with_a_problem():
     open_all_tabs(explorer)
     explorer.tab = "Motion"
     explorer.model.basis_size = 2
-    assert explorer._views["Motion"][2].columns()["population"] == pytest.approx([0, 1])
+    assert motion(explorer)[2].columns()["population"] == pytest.approx([0, 1])
 
 
 @pytest.mark.parametrize("name", ["morse", "nai", "free", "squeezed", "i2_b", "eckart"])
@@ -177,8 +181,8 @@ def test_an_explorer_takes_a_simulations_arguments_by_name():
 
 
 def test_a_step_of_a_slider_sends_nothing_to_a_figure_until_every_panel_has_drawn(explorer, monkeypatch):
-    last, sent = explorer._views["Motion"][-1], []
-    marks = {mark for panel in explorer._views["Motion"] for mark in panel.figures[0].marks}
+    last, sent = motion(explorer)[-1], []
+    marks = {mark for panel in motion(explorer) for mark in panel.figures[0].marks}
     monkeypatch.setattr(Widget, "_send", lambda self, *_, **__: sent.append(self))
     monkeypatch.setattr(last, "_draw", lambda plots, draw=last._draw: draw(plots) or sent.append(last))
     explorer.model.potential.D = 12
@@ -249,7 +253,7 @@ def test_time_resends_only_what_moves(explorer, monkeypatch):
     sent = []
     monkeypatch.setattr(Widget, "_send", lambda self, *_, **__: sent.append(self))
     explorer.model.time = 31
-    squeezing = explorer._views["Motion"][3]
+    squeezing = motion(explorer)[3]
     assert len([widget for widget in sent if widget in squeezing.figures[0].marks]) == 1
 
 

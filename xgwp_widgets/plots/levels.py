@@ -60,7 +60,7 @@ class LevelsPicture(Picture):
         wave = Curve(LEVEL, x, found.energies[level] + height * psi / max(abs(psi).max(), 1e-300))
         chosen = bars(found.populations * (np.arange(len(found.energies)) == level), Pen(PINK))
         table = {"v": np.arange(len(found.energies)), self._label("E", "energy"): found.energies}
-        legend = (f"ψ of v = {level}", LEVEL), ("click a level to start from it", GREY)
+        legend = (f"ψ of v = {level}", LEVEL), ("click one to start there", GREY)
         return (
             Plot("Energy levels", ladder.x, ladder.y, {**ladder.marks, "wave": wave}, legend, table=table),
             populations.with_marks(chosen=chosen),
@@ -77,18 +77,20 @@ class LevelsPicture(Picture):
         low, high = ElementState(highest.with_axes(2)).quadrature().support(_UNSEEN)
         # A level that is bound by a hair must not shrink the well to a line.
         lowest = ElementState(found.shape(0).with_axes(2)).quadrature().support(_UNSEEN)
-        room = 6 * len(energies) * (lowest[1] - lowest[0])
-        return max(low, lowest[0] - room), min(high, lowest[1] + room)
+        room = 12 * len(energies) * (lowest[1] - lowest[0])
+        return max(min(low, lowest[0]), lowest[0] - room), min(max(high, lowest[1]), lowest[1] + room)
 
     def _ladder(self) -> Plot:
         (low, high), found, energies = self._range, self.levels, self.levels.energies
         span = high - low
         x_axis = tight(low - 0.1 * span, high + _LABEL_ROOM * span, self._label("x", "length"))
         x, u, _ = Outline.of(self.result.potential, np.linspace(x_axis.low, high + 0.06 * span, _POINTS))
-        depth = energies[-1] - found.bottom
-        y_axis = roomy(
-            found.bottom - 0.02 * depth, energies[-1] + 0.12 * depth, self._label("energy", "energy")
+        # A pole has no bottom to show.
+        bottom = (
+            max(found.bottom, 1.5 * energies[0] - 0.5 * energies[-1]) if len(energies) > 3 else found.bottom
         )
+        depth = energies[-1] - bottom
+        y_axis = roomy(bottom - 0.02 * depth, energies[-1] + 0.12 * depth, self._label("energy", "energy"))
 
         # Each rung runs between its turning points.
         within = (x >= low - 0.05 * span) & (x <= high + 0.05 * span)

@@ -14,7 +14,7 @@ from .observables import Instant
 from .run import Run
 
 _FEWEST, _MOST = 8, 120
-_UNPOPULATED = 1e-4  # the probability that may lie above the last level
+_UNPOPULATED = 1e-3  # the probability that may lie above the last level
 
 
 class Populated(NamedTuple):
@@ -26,6 +26,7 @@ class Populated(NamedTuple):
     shapes: Piecewise
     populations: Array
     leaky: bool
+    unbound: bool  # whether the packet lies wholly above the rim
 
     def shape(self, level: int) -> Piecewise:
         return Piecewise(self.shapes.edges, self.shapes.coefficients[level])
@@ -36,10 +37,15 @@ def populated(run: Run, near: float, fewest: int) -> Populated:
     problem, start = run.problem, Start.of(run.problem)
     well = well_of(problem.potential, near, problem.mass, problem.units)
     low, high = (energy * problem.energy + start.curve.zero for energy in start.band(math.sqrt(_UNPOPULATED)))
-    count = math.ceil(well.count_below(min(high, well.rim))) + 2 if low < well.rim else 2 * _FEWEST
+    count = math.ceil(well.count_below(min(high, well.rim))) + 2 if low < well.rim else 0
     found = ladder(well, max(min(count, _MOST), _FEWEST, fewest))
     if not len(found.energies):
         raise ValueError(f"the well at x = {well.place} is too shallow to hold a level")
     populations = Instant(run, 0.0, start.state).populations_in(found.shapes)
-    leaky = bool(np.max(found.uncertainty) > UNCERTAIN)
-    return Populated(well.centre, well.bottom, found.energies, found.shapes, populations, leaky)
+    above = np.cumsum(populations[::-1])[::-1]
+    kept = slice(max(int(np.sum(above > _UNPOPULATED)) + 1, _FEWEST, fewest))
+    shapes = Piecewise(found.shapes.edges, found.shapes.coefficients[kept])
+    leaky = bool(np.max(found.uncertainty[kept]) > UNCERTAIN)
+    return Populated(
+        well.centre, well.bottom, found.energies[kept], shapes, populations[kept], leaky, low > well.rim
+    )

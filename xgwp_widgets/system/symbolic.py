@@ -21,6 +21,8 @@ _SIGNS = {"<=": r"\le", ">=": r"\ge", "==": "=", "!=": r"\ne"}
 def _build(node: Node, leaf: Callable[[Node], sympy.Expr | None], evaluate: bool) -> sympy.Expr:
     if (found := leaf(node)) is not None:
         return found
+    if not evaluate and node.kind == "product" and node.parts[0].kind == "neg":  # −1/x, and not (−1)·1/x
+        node = Node("neg", (Node("product", (*node.parts[0].parts, *node.parts[1:])),))
     parts = [_build(part, leaf, evaluate) for part in node.parts]
     match node.kind:
         case "sum":
