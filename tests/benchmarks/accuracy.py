@@ -38,8 +38,9 @@ def main(kind="smooth", count=220, first=0):
         own = [one for one in found if not isinstance(one, str) and name in (one.family, "all")]
         judged = [(o.true > np.maximum(1e-5, 2 * o.doubt)) & (o.true < 0.1) for o in own]
         ratios = np.concatenate([o.true[j] / o.estimate[j] for o, j in zip(own, judged, strict=True)])
+        median = np.median(ratios) if len(ratios) else np.nan
         print(
-            f"| {name.replace('_', ' ')} | {len(own)} | {sum(o.true.max() > 0.05 for o in own)} | {np.median(ratios) if len(ratios) else np.nan:.2f} "
+            f"| {name.replace('_', ' ')} | {len(own)} | {sum(o.true.max() > 0.05 for o in own)} | {median:.2f} "
             f"| {max(o.understated() for o in own):.2f} | {max(o.overstated() for o in own):.2f} |"
         )
     return failed

@@ -205,3 +205,22 @@ def test_a_panel_exports_as_png_svg_and_csv(screen):
     rows = list(csv.reader(io.StringIO(export("Density as CSV").decode("utf-8-sig"))))
     assert rows[0][:2] == ["x", "XGWP: |ψ|²"]
     assert max(float(row[1]) for row in rows[1:]) == pytest.approx(0.0334, abs=2e-4)
+
+
+def test_a_typed_barrier_splits_the_packet_and_a_click_starts_from_a_level(screen):
+    screen.tab("Your potential")
+    screen.page.get_by_label("U(x) =").fill("V if |x| < a/2 else 0")
+    screen.page.get_by_role("button", name="Use formula").click()
+    screen.sees("The packet runs at the barrier")
+    screen.sees("Each side of 0.5")
+    screen.tab("Map")
+    screen.page.get_by_role("button", name="Transmission against energy").click()
+    screen.sees("top of the barrier")
+
+    screen.python("e.model.load('box')")
+    screen.tab("Levels")
+    screen.sees("Level 5 has the energy 177.6529")
+    label = screen.figure("Energy levels").locator("text.label", has_text="10: 597").bounding_box()
+    screen.page.mouse.click(label["x"] - 150, label["y"] + label["height"] / 2)
+    screen.sees("Level 10 has the energy 597.1111, and holds 100% of the packet")
+    assert screen.errors == []

@@ -82,6 +82,39 @@ def test_files_of_version_1_still_open():
     assert (own.potential(2.0), own.packet.weights[1]) == pytest.approx((2.25, 0.0344), abs=1e-4)
 
 
+@pytest.mark.parametrize("name", ["barrier", "box"])
+def test_a_result_on_finite_elements_comes_back_whole(name, tmp_path):
+    preset = xw.PRESETS[name]
+    run = xw.propagate(preset.potential, preset.packet, preset.t_final, times=5)
+    run.save(tmp_path / "run")
+    back, x = xw.load(tmp_path / "run"), np.linspace(-3, 3, 400)
+    assert np.array_equal(back.psi(x, 0.777), run.psi(x, 0.777))
+    for own in "times", "error", "energy", "trusted_until", "method":
+        assert np.array_equal(getattr(back, own), getattr(run, own))
+    assert xw.Simulation(back).problem == ""
+
+
+def test_files_of_version_2_still_open():
+    for run in xw.load(KEPT / "scenario-2.json").propagate(), xw.load(KEPT / "result-2-steps.npz"):
+        assert run.probability(low=0.5) == pytest.approx(0.330650, abs=1e-3)
+    assert xw.load(KEPT / "result-2-modes.npz").mean_x[-1] == pytest.approx(0.499644, abs=1e-6)
+
+
+def test_only_new_content_takes_a_new_version():
+    versions = [
+        json.loads(scenario_bytes(xw.PRESETS[name]))["version"] for name in ("eckart", "barrier", "box")
+    ]
+    assert versions == [1, 2, 2]
+
+
+@pytest.mark.parametrize("name", ["element_edges", "stepping", "step_shapes"])
+def test_a_damaged_result_on_elements_is_refused(name, tmp_path):
+    arrays = dict(np.load(KEPT / "result-2-steps.npz"))
+    np.savez(tmp_path / "run.npz", **arrays | {name: arrays[name][2:]})
+    with pytest.raises(ValueError, match="damaged"):
+        xw.load(tmp_path / "run.npz")
+
+
 def changed(**entries):
     return json.dumps(json.loads(scenario_bytes(xw.PRESETS["morse"])) | entries).encode()
 

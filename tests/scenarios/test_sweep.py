@@ -52,3 +52,23 @@ def test_unknown_and_ambiguous_names_are_refused():
         xw.sweep(xw.PRESETS["morse"], over={"depth": [1]})
     with pytest.raises(ValueError, match=r"'potential.x0' or 'packet.x0'"):
         xw.sweep(xw.Formula("(x - x0)^2", x0=1), xw.Packet(), 1, over={"x0": [1]})
+
+
+def test_a_sweep_measures_any_quantity():
+    free = xw.PRESETS["free"]
+    found = xw.sweep(
+        free, over={"p0": [1, 2], "x0": [0, 5, 9]}, measure=lambda run: run.mean_x[-1], progress=False
+    )
+    assert found.measured == pytest.approx(np.add.outer([10, 20], [0, 5, 9]))
+    curves = xw.sweep(free, over={"p0": [1, 2]}, measure=lambda run: run.mean_x, progress=False).measured
+    assert curves == pytest.approx(np.outer([1, 2], np.linspace(0, 10, 101)))
+    assert xw.sweep(free, over={"p0": [1]}, progress=False).measured is None
+
+
+def test_a_measure_from_a_wrong_or_failed_run_is_warned_of():
+    with pytest.warns(xw.AccuracyWarning) as caught:
+        found = xw.sweep(
+            xw.PRESETS["morse"], over={"x0": OVER["x0"]}, measure=lambda r: r.norm[0], progress=False
+        )
+    assert found.measured == pytest.approx([1, 1, np.nan], nan_ok=True)
+    assert [str(warning.message)[:15] for warning in caught] == ["1 of 3 points f", "1 of 3 measured"]

@@ -48,6 +48,38 @@ def test_formulas_are_taken_as_typed(text, parameters, expected):
 
 
 @pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("2 (|x - 1| < 1/2)", [0, 2, 0]),
+        ("V(x) = 5 (0.3 ≤ x < 2.7)", [5, 5, 0]),
+        ("1 if x < 1 else 2 if x <= 1.1 else inf", [1, 2, np.inf]),
+        ("np.where((x < 1) | (x > 2), np.inf, -x)", [np.inf, -1.1, np.inf]),
+        ("where((x > 1) & (x < 2), 1, 0) + (x > 2)|x|", [0, 1, 2.7]),
+        ("x < 1 or not x < 2 and x != 5", [1, 0, 1]),
+        ("inf (x < 1) + ∞ step(x - 2)", [np.inf, 0, np.inf]),
+        ("(x > 1) log(x - 1)", [0, np.log(0.1), np.log(1.7)]),
+        ("mod(x, 1) + floor(x) + ceil(x)", [1.3, 3.1, 5.7]),
+        ("3 (2 x % 2 < 1) + (floor(x) == 2)", [3, 3, 1]),
+        ("np.heaviside(x - 1.1, 0.25)", [0, 0.25, 1]),
+    ],
+)
+def test_cases_are_taken_as_typed(text, expected):
+    formula = xw.Formula(text)
+    assert formula(X) == pytest.approx(expected)
+    assert formula._repr_latex_().startswith("$")
+
+
+def test_a_new_word_that_is_given_a_value_is_still_a_parameter():
+    assert xw.Formula("inf x + mod floor", inf=2, mod=3, floor=4)(1) == 14
+
+
+def test_cases_are_typeset_as_cases():
+    assert xw.Formula("V if 0 < x <= a else inf", V=1, a=1)._repr_latex_() == (
+        r"$\displaystyle U(x) = \begin{cases} V & {0} < x \le a \\ \infty & \text{otherwise} \end{cases}$"
+    )
+
+
+@pytest.mark.parametrize(
     ("text", "words"),
     [
         ("", "the formula ends"),
@@ -66,6 +98,10 @@ def test_formulas_are_taken_as_typed(text, parameters, expected):
         ("a x", "needs a value for a"),
         ("9**9**9**9", "too large"),
         ("x + 1/0", "too large"),
+        ("1 if x > 0", "needs an 'else'"),
+        ("1 for x > 0", "write cases as in"),
+        ("where(x > 0, 1)", "takes 3 arguments"),
+        ("x + inf - inf if 1 else " * 60 + "0", "nest at most"),
         ("(" * 900 + "x" + ")" * 900, "nest at most"),
         ("-" * 1500 + "x", "nest at most"),
         ("x+" * 1000 + "x", "at most 2000 characters"),
@@ -141,7 +177,10 @@ def test_generated_formulas_have_their_values(tree):
 
 @settings(max_examples=400)
 @given(
-    st.lists(st.sampled_from([*"x19.e+-*/^()[]|,√²⁻ β_=½", "exp", "max", "np."]), max_size=10).map("".join)
+    st.lists(
+        st.sampled_from([*"x19.e+-*/^()[]|,√²⁻ β_=½<%&", "exp", "max", "np.", " if ", " else ", "inf"]),
+        max_size=10,
+    ).map("".join)
     | st.text(max_size=8)
 )
 def test_any_text_gives_a_curve_or_a_value_error(text):

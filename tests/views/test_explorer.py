@@ -20,6 +20,10 @@ from xgwp_widgets.views.panels.panel import Panel
 
 from ..paper_values import GAUSSIAN
 
+IMAGES = xw.PhaseSpacePanel, xw.SpaceTimePanel  # whose only curves are the classical ones
+NOTHING_TO_DRAW = {(name, xw.LevelsPanel): "has no well" for name in ("nai", "free", "eckart", "barrier")}
+NOTHING_TO_DRAW |= {(name, xw.ConvergencePanel): "the grid checks itself" for name in ("barrier", "box")}
+
 
 def motion(explorer):
     return explorer._views["Motion"][0].panels
@@ -118,7 +122,7 @@ def test_an_explorer_can_begin_with_a_problem():
     assert motion(explorer)[2].columns()["population"] == pytest.approx([0, 1])
 
 
-@pytest.mark.parametrize("name", ["morse", "nai", "free", "squeezed", "i2_b", "eckart"])
+@pytest.mark.parametrize("name", ["morse", "nai", "free", "squeezed", "i2_b", "eckart", "barrier", "box"])
 def test_every_tab_draws_finite_curves(name):
     explorer = xw.Explorer(name, **({"start": "thermal", "temperature": 100} if name == "i2_b" else {}))
     for time in explorer.model.t_final, 0:
@@ -127,9 +131,14 @@ def test_every_tab_draws_finite_curves(name):
         for panel in (
             w for w in widgets(explorer) if isinstance(w, Panel) and not isinstance(w, xw.MapPanel)
         ):
+            if (name, type(panel)) in NOTHING_TO_DRAW:
+                assert NOTHING_TO_DRAW[name, type(panel)] in panel._message.value
+                continue
             assert panel._message.value == ""
-            # The columns, since the marks hold values that were clamped to their axes.
-            assert {np.isfinite(column).all() for column in panel.columns().values()} == {True}
+            # The columns, since the marks hold values that were clamped to their axes. Only a wall may be inf.
+            columns = {key: values for key, values in panel.columns().items() if key != "potential: U"}
+            assert columns or (name in ("barrier", "box") and isinstance(panel, IMAGES))
+            assert all(np.isfinite(values).all() for values in columns.values())
     explorer.close()
 
 

@@ -16,7 +16,7 @@ CASES = {
     "wrong": lambda: xw.Simulation("morse", x0=45),
     "real units": lambda: xw.Simulation("nai", amplitudes=[1, 0.5j], t_final=180),
     "thermal": lambda: xw.Simulation("i2_b", start="thermal", temperature=100),
-    "grid": lambda: xw.Simulation("eckart"),
+    "grid": lambda: xw.Simulation("eckart", tolerance=1e-4),
 }
 
 
@@ -25,20 +25,6 @@ def midway(request):
     model = CASES[request.param]()
     model.time = 0.6 * model.t_final
     return model
-
-
-@pytest.fixture
-def show():
-    panels = []
-
-    def make(kind, model, *arguments):
-        panels.append(kind(model, *arguments))
-        model.settle()
-        return panels[-1]
-
-    yield make
-    for panel in panels:
-        panel.close()
 
 
 def limits(scale):

@@ -1,5 +1,7 @@
 """Where a potential is not smooth: its kinks, jumps, hard walls and poles, and where it stops being defined."""
 
+import math
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -13,6 +15,8 @@ Kind = Literal["kink", "jump", "wall", "pole", "collapse", "undefined"]
 _MOST_SUSPECTS = 4000  # cells of a scan that are looked into, the roughest first
 _STANDS_OUT, _AWAY = 8, 4  # a suspect is this many times as rough as the cell this many away, on either side
 _ROUNDING = 1e-10  # of U: a smaller jump may be noise
+_DECADES = 5  # of round numbers that are tried
+_HALVINGS, _FOOT = 30, 1e-3  # in the search for a spike's foot, and its share of the height just within that
 _OVERFLOW = 1e300
 _SUBCELLS, _ZOOMS = 32, 15  # each zoom keeps three subcells, so these reach the last digit of x
 _NEAR, _FAR = 1e-12, 1e-10  # where U is read on each side of a break, relative to its x or to its cell
@@ -52,14 +56,16 @@ def find_breaks(potential: Potential, x: Array, u: Array) -> list[Break]:
     """Those within a scan, whose spacing may change slowly, and on which the potential has the values u.
 
     A formula shows where its pieces join, however narrow they are. Anything else is found by zooming in on
-    the cells where the values are rough, so two breaks within one cell can pass unseen.
+    the cells where the values are rough, so a barrier within one cell can pass unseen, unless it is on a round number.
     """
     with np.errstate(all="ignore"):
         if (known := corners(potential, x)) is None:
             return []
-        suspects = _rough_cells(u)
-        suspects = suspects[~np.isin(suspects, x.searchsorted(known) - 1)]
-        places = np.concatenate([known, _zoom(potential, x[suspects], x[suspects + 1])])
+        suspects = np.setdiff1d(_rough_cells(u), cells := x.searchsorted(known) - 1)
+        spikes = _spikes(potential, x, u, np.append(suspects, cells))
+        beside = x.searchsorted(spikes)
+        lows, highs = np.r_[x[suspects], x[beside - 1], spikes], np.r_[x[suspects + 1], spikes, x[beside]]
+        places = np.concatenate([known, _zoom(potential, lows, highs)])
         scales = np.maximum(abs(places), np.diff(x)[np.clip(x.searchsorted(places) - 1, 0, len(x) - 2)])
         around = potential(places[:, None] + scales[:, None] * np.array([-_FAR, -_NEAR, _NEAR, _FAR]))
     found: list[Break] = []
@@ -68,7 +74,43 @@ def find_breaks(potential: Potential, x: Array, u: Array) -> list[Break]:
         repeated = found and places[k] - found[-1].x < 2 * _NEAR * scales[k]
         if kind and not repeated and (kind != "kink" or k < len(known)):
             found.append(Break(float(places[k]), kind, around[k, 1], around[k, 2], _NEAR * scales[k]))
-    return found
+    taken = x.searchsorted([one.x for one in found])
+    for at, cell in zip(spikes, beside, strict=True):
+        if cell not in taken:
+            found += _flanks(potential, at, x[cell] - x[cell - 1])
+    return sorted(found)
+
+
+def _flanks(potential: Potential, peak: float, spacing: float) -> list[Break]:
+    """The feet of a smooth spike. They count as kinks, so that it gets an element of its own."""
+    distances = 2 * spacing * 0.5 ** np.arange(_HALVINGS)
+    feet = []
+    for side in -1, 1:
+        u = potential(peak + side * distances)
+        inside = int(np.argmax(abs(u - u[0]) > _FOOT * abs(u[-1] - u[0])))
+        feet.append(Break(peak + side * distances[max(inside - 2, 0)], "kink", u[0], u[0], 0.0))
+    return feet
+
+
+@lru_cache(maxsize=16)
+def _round_numbers(decade: int) -> Array:
+    """Just to each side of 0, and of the numbers of two figures that are below this power of ten."""
+    sizes = np.outer(10.0 ** np.arange(decade - _DECADES, decade), np.arange(10, 100) / 10).ravel()
+    near = np.append(sizes[0] * _FAR, np.outer(sizes, [1 - _FAR, 1 + _FAR]))
+    return np.append(-near[::-1], near)
+
+
+def _spikes(potential: Potential, x: Array, u: Array, explained: Array) -> Array:
+    """Round numbers at which U is unlike the scan's points on both sides. People put thin barriers there."""
+    probes = _round_numbers(math.ceil(math.log10(max(-x[0], x[-1]))))
+    probes = probes[(probes > x[1]) & (probes < x[-2])]
+    cells = x.searchsorted(probes) - 1
+    near = u[cells[:, None] + np.arange(-1, 3)]
+    odd = abs(potential(probes) - near[:, 1]) > _STANDS_OUT * np.ptp(near, axis=1) + _ROUNDING * abs(
+        near[:, 1]
+    )
+    odd &= ~np.isin(cells, explained)
+    return probes[odd][np.unique(cells[odd], return_index=True)[1]]
 
 
 def _rough_cells(u: Array) -> Array:

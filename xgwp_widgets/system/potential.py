@@ -324,3 +324,8 @@ def corners(potential: Potential, x: Array) -> Array | None:
 
 def closed_form(potential: Potential) -> ClosedForm | None:
     return potential._closed_form()
+
+
+def is_plain(potential: Potential) -> bool:
+    """Whether any term is a user's own function."""
+    return any(isinstance(term, Function) for term in terms(potential))

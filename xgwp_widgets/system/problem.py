@@ -13,7 +13,7 @@ from ..base.checks import Array, Numbers
 from ..base.piecewise import Piecewise
 from ..base.units import Units
 from .packet import Mixture, Start, as_start, level_of
-from .potential import Expansion, Function, PlainFunction, Potential, in_units, terms
+from .potential import Expansion, PlainFunction, Potential, in_units, is_plain
 
 #: A basis may cut off the tail of a projected start, but must keep this much of its norm.
 _LEAST_NORM_KEPT = 0.5
@@ -125,7 +125,7 @@ class Problem:
         return max(1, int((tails > error**2).sum())) if self._projected else len(tails)
 
     def _probe(self) -> bytes:
-        if not any(isinstance(term, Function) for term in terms(self.potential)):
+        if not is_plain(self.potential):
             return b""
         return self.values(self.x0 + _PROBES).tobytes()
 

@@ -8,14 +8,14 @@ import numpy as np
 from ...base.checks import Array, frozen
 from ...base.piecewise import at_gauss_points, gauss, polynomials
 from ...system.potential import closed_form
-from .scan import Scan
+from .scan import FINER, Scan
 
 #: The degree of a run's polynomials, and of those that check it. Tuned on the benchmark.
 DEGREE, CHECK_DEGREE = 16, 21
 #: Derived: values at this many points fix the product of two polynomials.
 POINTS = 2 * CHECK_DEGREE + 1
 
-_FINER_THAN_SCAN, _MOST_HALVINGS = 4, 10  # U is integrated on up to 2¹⁰ panels in an element
+_MOST_HALVINGS = 10  # U is integrated on up to 2¹⁰ panels in an element
 _MOST_ROUNDS = 24
 _BESIDE_POLE = 0.2  # where an element that ends on a pole is cut, as a share of its length
 
@@ -30,7 +30,7 @@ def _merging() -> Array:
 
 def _integrate(scan: Scan, low: Array, high: Array, samples: Array) -> Array:
     """On enough panels that a thin feature keeps its area."""
-    wanted = 0 * samples if closed_form(scan.curve.potential) else _FINER_THAN_SCAN * samples / POINTS
+    wanted = 0 * samples if closed_form(scan.curve.potential) else FINER * samples / POINTS
     halvings = np.minimum(np.rint(np.log2(np.maximum(wanted, 1))), _MOST_HALVINGS).astype(int)
     (points, weights), result = gauss(POINTS), np.empty((len(low), POINTS))
     for count in np.unique(halvings):

@@ -8,9 +8,12 @@ import numpy as np
 
 from ...base.checks import Array
 from ...system.breaks import Break, find_breaks
-from ...system.potential import Potential
+from ...system.potential import Potential, is_plain
 
 HIGHEST = 1e30  # U is cut off here, where a wave decays within the last digit of x
+
+#: U is integrated on this many times the points of a scan.
+FINER = 4
 
 _KEPT = 8  # one point in this many is enough for all but finding the breaks
 _BESIDE_JUMP = 4.0 ** np.arange(20)  # in gaps. A wave decays within any of these, if the jump is tall
@@ -58,7 +61,16 @@ class Scan(NamedTuple):
     def around(cls, centre: float, curve: ScaledCurve, x: Array) -> "Scan":
         """Of the stretch that a wave can reach from ``centre`` without meeting a hard wall or a pole."""
         u = curve.potential(x * curve.length)
-        breaks = [curve.scaled_break(found) for found in find_breaks(curve.potential, x * curve.length, u)]
+        # Only a scan can show a plain function's jumps, so it gets one as fine as the integrals will be.
+        fine = (
+            np.interp(np.arange(0, len(x) - 1, 1 / FINER), np.arange(len(x)), x)
+            if is_plain(curve.potential)
+            else x
+        )
+        values = u if fine is x else curve.potential(fine * curve.length)
+        breaks = [
+            curve.scaled_break(found) for found in find_breaks(curve.potential, fine * curve.length, values)
+        ]
         # A centre that is right on a wall belongs to its lower side.
         closed = [(b, b.x + math.copysign(b.gap, b.right - b.left) < centre) for b in breaks if b.closed]
         left = next((b for b, before in reversed(closed) if before), None)

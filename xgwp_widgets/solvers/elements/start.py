@@ -60,7 +60,10 @@ class Start:
         )
         self.state, self.error = _state(problem)
         self.quadrature = self.state.quadrature()
-        self.low, self.high = self.quadrature.support(_NOTHING)
+        support = np.array(self.quadrature.support(_NOTHING))
+        self.low, self.high = np.where(
+            support == self.quadrature.points[[0, -1]], self.state.extent(), support
+        ).tolist()
         self.scan = Scan.around(problem.x0, self.curve, even_points(self.low, self.high, _SCAN_POINTS))
         left, right = self.scan.ends
         self.beyond_walls = self.norm_outside(left.x if left else -math.inf, right.x if right else math.inf)

@@ -1,0 +1,16 @@
+import pytest
+
+
+@pytest.fixture
+def show():
+    """Makes a panel, lets it settle, and closes it after the test."""
+    panels = []
+
+    def make(kind, model, *arguments):
+        panels.append(kind(model, *arguments))
+        model.settle()
+        return panels[-1]
+
+    yield make
+    for panel in panels:
+        panel.close()
