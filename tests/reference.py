@@ -74,7 +74,7 @@ def ladder(size):
     return np.diag(np.sqrt(np.arange(1.0, size)), 1)
 
 
-def _differences(plain, box, count, modes):
+def differences(plain, box, count, modes):
     """The lowest states of the three-point Hamiltonian. A point on a jump gets the mean of its two sides."""
     x, h = np.linspace(*box, count + 1, retstep=True)
     u = (plain(x[1:-1] - 1e-9) + plain(x[1:-1] + 1e-9)) / 2
@@ -91,7 +91,7 @@ def between_walls(plain, start, box, count, modes, times):
     """
     levels = []
     for refinement in 1, 2, 4:
-        x, energies, vectors = _differences(plain, box, refinement * count, modes)
+        x, energies, vectors = differences(plain, box, refinement * count, modes)
         if levels:
             vectors *= np.sign((vectors[:, ::refinement] * levels[0][2]).sum(axis=1))[:, None]
         levels.append((energies, vectors @ start(x) * (x[1] - x[0]), vectors[:, ::refinement]))

@@ -9,6 +9,8 @@ from scipy import optimize, special
 
 import xgwp_widgets as xw
 
+from .. import reference
+
 BOX = xw.Formula("0 if 0 < x < 1 else inf")
 N = np.arange(1, 21)
 
@@ -57,6 +59,29 @@ def test_a_level_that_just_fails_to_be_bound_is_not_counted():
 )
 def test_walls_and_poles_have_their_closed_forms(potential, expected):
     assert xw.eigenstates(potential, 20).energies == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("text", "plain", "box", "count"),
+    [
+        ("-10 (1 < |x| < 3)", lambda x: -10.0 * ((abs(x) > 1) & (abs(x) < 3)), (-12, 12), 6),
+        ("-3 (0.25 < |x| < 2.25)", lambda x: -3.0 * ((abs(x) > 0.25) & (abs(x) < 2.25)), (-30, 30), 3),
+        (
+            "-5 (0 < x < 8) (mod(x, 2) < 1.5)",
+            lambda x: -5.0 * ((x > 0) & (x < 8) & (x % 2 < 1.5)),
+            (-12, 20),
+            6,
+        ),
+        ("-exp(-x/5)/x", lambda x: -np.exp(-x / 5) / x, (0, 100), 2),
+        ("x^2/2 - 1/x", lambda x: x**2 / 2 - 1 / x, (0, 10), 3),
+    ],
+)
+@pytest.mark.parametrize("near", [None, 1.2])
+def test_chains_of_wells_and_screened_poles_agree_with_finite_differences(text, plain, box, count, near):
+    coarse, fine = (reference.differences(plain, box, n * (box[1] - box[0]), count)[1] for n in (200, 400))
+    assert xw.eigenstates(xw.Formula(text), count, near=near).energies == pytest.approx(
+        (4 * fine - coarse) / 3, abs=1e-7
+    )
 
 
 def test_hydrogen_in_electron_volts():

@@ -80,7 +80,7 @@ class PotentialPicture(Picture):
         well = in_units(self.well, self.result.units)(x) if self.well else NOTHING
 
         counted = (x > low) & (x < high) & np.isfinite(u)
-        for pole in (found for found in breaks if found.kind in ("pole", "collapse")):
+        for pole in (found for found in breaks if found.unbounded):
             counted &= abs(x - pole.x) > _BESIDE_POLE * (high - low)
         bottom = min(energy, np.min(u[counted], initial=np.inf))
         top = energy + _HEADROOM * (energy - bottom or 1.0)

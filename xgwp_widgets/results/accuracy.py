@@ -12,7 +12,7 @@ from ..base.lazy import lazy
 from ..base.units import suffix
 from ..base.warnings import AccuracyWarning, ExtrapolationWarning
 from ..solvers.states.measures import probability_between
-from ..system.potential import domain
+from ..system.potential import domain, is_plain
 from .observables import Observables
 from .run import Run
 
@@ -64,6 +64,8 @@ class Accuracy:
     @property
     def _may_peak(self) -> bool:
         """Whether the error comes so near the trusted one that a peak between two steps might pass it."""
+        if is_plain(self.run.problem.potential):  # an output time may hit a spike that every step missed
+            return True
         errors, trusted = self.step_errors, self.run.settings.trusted_error
         return bool(
             errors[np.maximum.accumulate(errors) <= trusted].max(initial=0) > trusted / _PEAK_BETWEEN_STEPS

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import fft
 
 from ..base.checks import Array, frozen
+from ..solvers.elements.start import Start
 from .run import Run
 
 #: The window is w = exp(−8 t²/t_final²), so a line is a Gaussian whose full width is this many ħ/t_final.
@@ -23,6 +24,11 @@ class Spectrum(NamedTuple):
 def _band(run: Run) -> tuple[float, float]:
     """Scaled energies between which all but about 1e-8 of the initial state lies."""
     start, problem = run.start, run.problem
+    margin = 1 + 24 / problem.duration  # six standard deviations of a line
+    if len(start.joins()):  # beside a wall or a pole, momenta and heights have no end though the energies do
+        own = Start.of(problem)
+        low, high = np.array(own.band(max(1e-4, 2 * own.beyond_walls))) + own.curve.zero / problem.energy
+        return low - margin - (high - low) / 10, high + margin
     x, weights = start.quadrature()
     u = np.nan_to_num(problem.values(x), nan=np.inf)
     order = np.argsort(u)
@@ -31,7 +37,6 @@ def _band(run: Run) -> tuple[float, float]:
     slow, fast = start.momentum_quadrature().support(1e-8)
     if not np.isfinite(high - low):
         raise ValueError("the spectrum needs a potential that is finite wherever the initial packet is")
-    margin = 1 + 24 / problem.duration  # six standard deviations of a line
     return low + 0.5 * max(slow, -fast, 0.0) ** 2 - margin, high + 0.5 * max(-slow, fast) ** 2 + margin
 
 

@@ -10,7 +10,8 @@ from ..base.checks import Array
 from .potential import Potential, corners
 
 #: A "pole" repels, or attracts no more than Coulomb's law. One that attracts more is a "collapse".
-Kind = Literal["kink", "jump", "wall", "pole", "collapse", "undefined"]
+#: A "singularity" is weaker than 1/x, so that a wave passes it.
+Kind = Literal["kink", "jump", "singularity", "wall", "pole", "collapse", "undefined"]
 
 _MOST_SUSPECTS = 4000  # cells of a scan that are looked into, the roughest first
 _STANDS_OUT, _AWAY = 8, 4  # a suspect is this many times as rough as the cell this many away, on either side
@@ -22,6 +23,7 @@ _SUBCELLS, _ZOOMS = 32, 15  # each zoom keeps three subcells, so these reach the
 _NEAR, _FAR = 1e-12, 1e-10  # where U is read on each side of a break, relative to its x or to its cell
 # How much U grows from far to near, if it goes as 1/x or faster, and as 1/x^1.5 or faster.
 _POLE, _COLLAPSE = 0.9 * _FAR / _NEAR, (_FAR / _NEAR) ** 1.5
+_SINGULAR = 1.1  # and if it goes as log x or faster
 
 
 class Break(NamedTuple):
@@ -36,12 +38,16 @@ class Break(NamedTuple):
     @property
     def closed(self) -> bool:
         """Whether no wave passes it."""
-        return self.kind not in ("kink", "jump")
+        return self.kind not in ("kink", "jump", "singularity")
 
     @property
     def sharp(self) -> bool:
-        """Whether it is a jump, a hard wall or a pole: a place that the elements take, and no other solver."""
-        return self.kind in ("jump", "wall", "pole")
+        """Whether it is a place that the elements take, and no other solver."""
+        return self.kind in ("jump", "singularity", "wall", "pole")
+
+    @property
+    def unbounded(self) -> bool:
+        return self.kind in ("singularity", "pole", "collapse")
 
     @property
     def name(self) -> str:
@@ -140,7 +146,7 @@ def _zoom(potential: Potential, low: Array, high: Array) -> Array:
 
 
 def _kind(far_left: float, left: float, right: float, far_right: float) -> Kind | None:
-    """None where U is not finite on either side, or merely overflows."""
+    """None where U is not finite on either side, or merely overflows, or is level."""
     sides = [(near, far) for near, far in ((left, far_left), (right, far_right)) if np.isfinite(near)]
     if not sides or any(_OVERFLOW < abs(far) <= abs(near) < 2 * abs(far) for near, far in sides):
         return None
@@ -150,5 +156,9 @@ def _kind(far_left: float, left: float, right: float, far_right: float) -> Kind 
         return "pole"
     if len(sides) == 1:
         return "wall" if np.inf in (left, right) else "undefined"
+    if far_left == left == right == far_right:
+        return None
+    if all(abs(near) > _SINGULAR * abs(far) > 0 for near, far in sides):
+        return "singularity"
     drift = max(abs(far_left - left), abs(far_right - right))
     return "jump" if abs(right - left) > max(drift / 2, _ROUNDING * abs(left)) else "kink"

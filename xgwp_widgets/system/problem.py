@@ -77,7 +77,11 @@ class Problem:
         self.closed_form = self.potential._closed_form()
         if not math.isfinite(height := float(self.values(np.array([self.x0]))[0])):
             where = (
-                "on or in a wall" if height > 0 else "on a pole" if height < 0 else "where it is not defined"
+                "on or in a wall"
+                if height > 0
+                else "on a pole"
+                if height < 0
+                else "where it is not defined (in NumPy, inf × 0 is nan: use np.where)"
             )
             raise ValueError(
                 f"the potential must be finite at the start, x0 = {first.x0:g}, and real, got {height:g}. "

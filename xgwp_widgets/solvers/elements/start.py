@@ -96,7 +96,7 @@ class Start:
         where = f"{found.name} at x = {problem.position(found.x)}{suffix('length', problem.units)}"
         if found.closed:
             return f"A probability of {shares[found] ** 2:.2g} starts beyond {where}, and is left out. {cure}"
-        return f"The start lies across {where}, and sends out a fast tail. {cure}"
+        return f"The start lies across {where}, and sends out a fast tail. {cure}, or shorten t_final"
 
     def on(self, edges: Array) -> tuple[Piecewise, float]:
         """The part within the walls, normalised, and the norm of what these elements miss of it."""

@@ -43,6 +43,10 @@ def ladder(well: Well, count: int) -> Ladder:
     scan, ends = _scan(well, curve, energies[-1])
     graded = np.arcsinh(scan.x - well.centre / well.length) / math.log(_GRADING)
     needed = np.append(0, np.cumsum(np.maximum(np.diff(scan.elements_needed(waves)), np.diff(graded))))
+    if scan.spans(needed, ends)[1].sum() > 2 * _MOST_ELEMENTS:
+        raise ValueError(
+            f"the well at x = {well.place} has too many jumps or ripples for its levels to be found"
+        )
     mesh = Mesh.resolving(scan, scan.edges(needed, ends), _RIPPLE, _MOST_ELEMENTS)
     rim, gap = (well.rim - curve.zero) / curve.energy, max(waves[0].energy, 1e-3)
     bound_below = rim - _ROUNDING * (rim + abs(curve.zero / curve.energy) / 100)

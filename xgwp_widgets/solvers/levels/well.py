@@ -9,9 +9,11 @@ from ...base.checks import Array
 from ...system.breaks import Break, find_breaks
 from ...system.potential import Potential, domain
 
+_FAR_POINTS = 100
 #: Distances from the bottom at which the rim is looked for, in the well's own length: closely, and then out to
 #: where a level that is bound by a hair still has its tail.
-_OUTWARD = np.sinh(np.append(np.linspace(0, 10, 6000), np.linspace(10, 17, 100)[1:]))
+_OUTWARD = np.sinh(np.append(np.linspace(0, 10, 6000), np.linspace(10, 17, _FAR_POINTS)[1:]))
+_OPAQUE = 18  # derived: the e-folds in a barrier across which levels split by 1e-8 of their gap
 _WALL = 1e200
 
 
@@ -58,6 +60,13 @@ class Well:
         return f"{round(self.centre / self.length, 3) * self.length + 0.0:.4g}"
 
     def _to_rim(self, x: Array) -> Array:
+        rising = np.sort(x)
+        pits = [
+            b.x
+            for b in find_breaks(self.potential, rising, self.potential(rising))
+            if b.unbounded and _attracts(b, x[0])
+        ]
+        x = x[abs(x - x[0]) < min((abs(pit - x[0]) for pit in pits), default=math.inf)]
         u = self.potential(x)
         end = int(np.argmin(np.append(np.isfinite(u), False)))
         # A pole, or the edge of an infinite wall, may lie anywhere between two points.
@@ -78,7 +87,15 @@ class Well:
         falls = (np.diff(u, append=-np.inf) < 0) & (u - lowest_beyond > 1e-9 * (u.max() - u[0]))
         summits = falls & (u >= u.max() - 1e-3 * (u.max() - u[0]))
         summits[-1] = True
-        return x[: np.argmax(summits) + 1]
+        summit = int(np.argmax(summits))
+        # But the wells of a chain that ends on level ground share their levels, unless nothing tunnels between.
+        if np.ptp(u[-_FAR_POINTS // 2 :]) < 1e-3 * (u.max() - u[0]) > u.max() - u[-1]:
+            low = np.flatnonzero(u < (u[0] + u[summit]) / 2)
+            barrier = slice(low[low < summit].max(initial=0), low[low > summit].min(initial=end - 1) + 1)
+            kappa = np.sqrt(2 * np.maximum(u[barrier] - u[0], 0) / self.kinetic)
+            if kappa[1:] @ abs(np.diff(x[barrier])) < _OPAQUE:
+                return x[:end]
+        return x[: summit + 1]
 
     def count_below(self, energy: float) -> float:
         """∫p dx/π: by the WKB rule, level v lies where this is v + ½."""
@@ -104,6 +121,11 @@ class Well:
         return float(self.x[max(left, 0)]), float(self.x[min(right, len(self.x) - 1)])
 
 
+def _attracts(pole: Break, x: float) -> bool:
+    """On the side that faces this x."""
+    return (pole.right if x > pole.x else pole.left) < 0
+
+
 def _beside(pole: Break, kinetic: float) -> float:
     """A Bohr radius away, on the side that attracts. Of two that do, the right one."""
     side, depth = (1, pole.right) if pole.right < 0 else (-1, pole.left)
@@ -119,23 +141,31 @@ def minimum(potential: Potential, near: float | None) -> float | Break:
     wide = (near or 0.0) + 1e-3 * np.sinh(np.linspace(-18, 18, 24001))
     x = np.linspace(low, high, 8001) if math.isfinite(high - low) else wide
     breaks = find_breaks(potential, x, potential(x))
-    x = np.union1d(x, [b.x + side * b.gap for b in breaks if b.kind == "jump" for side in (-1, 1)])
+    x = np.union1d(x, [b.x + side * b.gap for b in breaks if b.kind in ("jump", "wall") for side in (-1, 1)])
     u = np.clip(np.nan_to_num(potential(x), nan=1e300), -1e300, 1e300)
     # Both sides must rise by more than rounding: a curve that only levels off has no well.
     walls = np.minimum(np.maximum.accumulate(u), np.maximum.accumulate(u[::-1])[::-1])
-    runs = np.flatnonzero(
-        np.diff(u, prepend=np.inf, append=np.inf)
-    )  # a flat bottom counts once, at its middle
+    # A flat bottom counts once, at its middle.
+    runs = np.flatnonzero(np.diff(u, prepend=np.inf, append=np.inf))
     heights = u[runs[:-1]]
     lowest = 1 + np.flatnonzero((heights[1:-1] < heights[:-2]) & (heights[1:-1] < heights[2:]))
     middles = (x[runs[lowest]] + x[runs[lowest + 1] - 1]) / 2
     dips = np.minimum(x.searchsorted(middles), runs[lowest + 1] - 1)
-    poles = [b for b in breaks if b.kind in ("pole", "collapse") and min(b.left, b.right) < 0]
+    poles = [b for b in breaks if b.unbounded and min(b.left, b.right) < 0]
     on_pole = (abs(dips[:, None] - x.searchsorted([b.x for b in poles])) <= 2).any(axis=1)
     dips = dips[~on_pole & (walls[dips] - u[dips] > 1e-12 * abs(u[dips]))]
+    if coulomb := [b for b in poles if b.kind == "pole"]:
+        pole = min(coulomb, key=lambda b: abs(b.x - (near or 0.0)))
+        # A pole parts the line in two. The side that counts is that of near, or else the right.
+        side = 1 if near is None or near >= pole.x else -1
+        own = dips[side * (x[dips] - pole.x) > 0]
+        attracts = _attracts(pole, side * math.inf)
+        way = u[(side * (x - pole.x) > 0) & (abs(x - pole.x) <= abs((near or 0.0) - pole.x))]
+        downhill = near is not None and len(way) and way.max() <= way[::side][-1]
+        if not dips.size or (attracts and (downhill or not own.size)):
+            return pole
+        dips = own if own.size else dips
     if not dips.size:
-        if coulomb := [b for b in poles if b.kind == "pole"]:
-            return min(coulomb, key=lambda b: abs(b.x - (near or 0.0)))
         where = "" if near is None else f" near x = {near:g}"
         raise NoWell(f"potential must have a well{where}, but it has no minimum")
     if near is None:

@@ -74,7 +74,7 @@ class ElementState:
         return (abs(total) ** 2).sum(axis=(0, 1))
 
     @lazy
-    def _even(self) -> GridState:
+    def on_even_grid(self) -> GridState:
         """Beside a wall the momenta have no end, so this misses a trace of them."""
         moments, (low, high) = self.moments(), self.quadrature().support(_NEGLECTED)
         fastest = abs(moments.mean_p) + _DEVIATIONS * moments.momentum_width
@@ -85,10 +85,10 @@ class ElementState:
         return GridState(float(x[0]), float(spacing), self.psi(x))
 
     def momentum_quadrature(self) -> Quadrature:
-        return self._even.momentum_quadrature()
+        return self.on_even_grid.momentum_quadrature()
 
     def momenta(self, low: float, high: float) -> tuple[float, float]:
         return -math.inf, math.inf
 
     def wigner(self, x: Array, p: Array, shift: Array) -> Array:
-        return self._even.wigner(x, p, shift)
+        return self.on_even_grid.wigner(x, p, shift)

@@ -15,6 +15,7 @@ from .state import State
 
 #: Derived: these points integrate the product of two elements' polynomials, or of one and a wave of this phase.
 _GAUSS_POINTS, _RADIANS_PER_PIECE = 24, 16
+_MOST_PIECES = 10_000  # derived: about 100 MB
 #: Derived: a probability below this is lost in the rounding of a sum to 1.
 _ROUNDING = 1e-16
 #: Tuned on a packet beside a Lennard-Jones wall: the share of the start that sets its range of energies,
@@ -46,6 +47,12 @@ def _common_points(first: State, second: State) -> tuple[Array, Numbers]:
 def projection(state: State, frame: Frame, size: int) -> Array:
     """The amplitudes of a state in the moving basis, with a row for each member on each curve."""
     basis = FockState(frame, np.zeros((1, size)))
+    if isinstance(state, ElementState):
+        (low, high), (first, last) = state.extent(), basis.extent()
+        low, high = max(low, first), min(high, last)
+        # A basis that has gone this far astray holds next to nothing of the state, so a rough answer will do.
+        if (high - low) * max(map(abs, basis.momenta(low, high))) > _MOST_PIECES * _RADIANS_PER_PIECE:
+            state = state.on_even_grid
     x, weights = _common_points(state, basis)
     y, carrier = basis.carrier(x)
     overlaps = hermite.project(np.concatenate(state.psi(x)) * (carrier.conj() * weights), y, size)
@@ -54,6 +61,10 @@ def projection(state: State, frame: Frame, size: int) -> Array:
 
 def overlap(first: State, second: State) -> complex:
     """⟨first|second⟩, summed over the members."""
+    if isinstance(first, ElementState) and isinstance(second, ElementState):
+        one, other = first.function, second.function
+        if one.edges is other.edges:
+            return complex(np.vdot(one.coefficients, other.coefficients))
     x, weights = _common_points(first, second)
     return complex(np.vdot(first.psi(x), second.psi(x) * weights)) if len(x) else 0j
 

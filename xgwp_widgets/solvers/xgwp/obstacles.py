@@ -36,10 +36,10 @@ def _breaks(problem: Problem, low: float, high: float, count: int) -> list[Break
 def _strengths(problem: Problem, breaks: list[Break], momentum: Array) -> Array:
     """The amplitude that each reflects: ΔU/2p² for a small jump. The two sides of a very thin barrier cancel."""
     x, p = np.array([b.x for b in breaks]) / problem.length, np.maximum(abs(momentum), 1)
-    rises = np.array([0 if b.closed else b.right - b.left for b in breaks]) / problem.energy
+    rises = np.array([0 if b.kind != "jump" else b.right - b.left for b in breaks]) / problem.energy
     apart = x - x[:, None]
     reflected = abs((np.exp(2j * p[:, None] * apart) * (abs(apart) < FELT)) @ rises) / (2 * p * p)
-    return np.where([b.closed for b in breaks], 1, np.minimum(reflected, 1))
+    return np.where([b.kind != "jump" for b in breaks], 1, np.minimum(reflected, 1))
 
 
 def _named(problem: Problem, found: Break) -> str:
@@ -56,6 +56,11 @@ def require_clear(problem: Problem, x0: float, p0: float, t: float, stuck: bool)
     if not (stuck or strengths.max() > WRONG):
         return
     found = breaks[int(strengths.argmax())]
+    if found.kind == "collapse":
+        raise ValueError(
+            f"the classical path falls into {_named(problem, found)}, where the potential falls without limit and "
+            f"faster than −1/x. Put a wall or a repulsive core before it, or end before t = {t * problem.time:.3g}"
+        )
     if found.sharp:
         when = f"t = {t * problem.time:.3g}{suffix('time', problem.units)}"
         raise Unsupported(f"the classical path meets {_named(problem, found)} by {when}")
@@ -67,7 +72,7 @@ def worst_obstacle(problem: Problem, trajectory: Trajectory) -> Obstacle | None:
     spread = abs(frames.epsilon)
     reach = (lobes + _WIDTHS) * spread
     breaks = _breaks(problem, (frames.x0 - reach).min(), (frames.x0 + reach).max(), _SCAN_POINTS)
-    if not (breaks := [b for b in breaks if b.sharp]):
+    if not (breaks := [b for b in breaks if b.kind != "undefined"]):
         return None
     distances = np.array([b.x for b in breaks])[:, None] / problem.length - frames.x0
     gaps = distances * np.sign(distances[:, :1]) / spread - (lobes - 1)
