@@ -15,7 +15,7 @@ X = np.linspace(-15, 45, 1201)
 
 
 @pytest.mark.parametrize(
-    "seed", [0, 1, 2, 3, 4, 6, 7, 8, 9, 12, 14, 16, 17, 19, 21, 29, 31, 43, 93, 147, 152, 1203]
+    "seed", [0, 1, 2, 3, 4, 6, 7, 8, 9, 12, 14, 16, 17, 19, 21, 29, 31, 43, 93, 147, 152, 1203, 3135, 3199]
 )
 def test_the_estimate_is_honest_on_random_problems(seed):
     outcome = random_problems.outcome(seed)

@@ -28,6 +28,7 @@ _SETTLING = DEFAULT_ERROR, 1e-3, 3e-3, 0.9 * CONVERGED
 _FFT_LEAST, _FFT_CROSSING = 0.02, 0.015
 # and how many times longer it takes if it must scan the potential, and over a kink.
 _FFT_SCAN, _FFT_KINK = 2, 10
+_SLOW_FALL = 2.5  # of the time, from the first of the errors that are settled for to the last but one
 
 
 class Exact(GridSolver):
@@ -51,14 +52,27 @@ class Exact(GridSolver):
         return solver.restore(problem, settings, basis_size, errors, archive)
 
 
+def reference_run(problem: Problem, tolerance: float, budget: Budget) -> Solution:
+    """To measure another run's error by. The FFT comes first, since its own error starts from nothing."""
+    settings = Settings(method="grid", tolerance=tolerance)
+    plan = Plan.for_error(Start.of(problem), tolerance)
+    if _has_sharp_edges(plan):
+        return _by_either(plan.start, settings, budget, None)
+    return FFT.solve(problem, settings, budget)
+
+
 def _by_either(start: Start, settings: Settings, budget: Budget, previous: Solution | None) -> Solution:
     problem = start.problem
-    plan = Plan.for_error(start, settings.wanted_error)
+    plan, far_too_slow = Plan.for_error(start, settings.wanted_error), False
     for error in [settings.tolerance] if settings.tolerance else _SETTLING:
+        if far_too_slow and error < _SETTLING[-1]:
+            continue
         plan = plan if error == settings.wanted_error else plan.loosened(error)
         elements_seconds, fft_seconds = min(plan.costs(plan.elements)).seconds, _fft_seconds(plan)
         if min(elements_seconds, fft_seconds) < budget.patience:
             break
+        # A Gaussian's cost falls slowly with the error. Only that of a fast tail falls steeply.
+        far_too_slow = elements_seconds > _SLOW_FALL * budget.patience and not start.hindrance
     # The FFT's time hardly depends on the error, so it is never worth a rougher answer than the second.
     error = settings.tolerance or min(error, _SETTLING[1])
 

@@ -22,6 +22,9 @@ from .plan import Plan
 _ROUNDING = 2e-15  # derived: of a phase, relative to its size
 _FEWEST_TIMES, _MOST_TIMES, _RADIANS_APART = 32, 100, 4  # at which the run is watched. Tuned on the sweep
 _EMPTY_MODES = 1e-3, 1e-4  # the share of the aim that the run, and its check, may drop
+# Tuned on the sweep: the share of an error that counts ever after. A fast tail that has passed the ends of both
+# boxes can come back from both alike.
+_LASTING = 0.6
 _BATCH = 2**19  # coefficients that are worked out at once
 
 
@@ -77,7 +80,8 @@ class Checked:
     @lazy
     def errors(self) -> Array:
         """At ``times``."""
-        return self._errors(self.times)
+        distances = self._distances(self.times)
+        return np.maximum(distances, _LASTING * np.maximum.accumulate(distances))
 
     @property
     def own_error(self) -> float:
@@ -91,9 +95,12 @@ class Checked:
 
     @one_thread
     def at(self, times: Array, budget: Budget, amplitudes: Array | None = None) -> Array:
-        return self.errors if times is self.times else self._errors(times, budget)
+        if times is self.times:
+            return self.errors
+        earlier = np.maximum.accumulate(self.errors)[self.times.searchsorted(times, "right") - 1]
+        return np.maximum(self._distances(times, budget), _LASTING * earlier)
 
-    def _errors(self, times: Array, budget: Budget | None = None) -> Array:
+    def _distances(self, times: Array, budget: Budget | None = None) -> Array:
         squares, report = [np.zeros(0)], budget and budget.pace(f"the error at {len(times)} times")
         for some, better in batches(self.check, times):
             own, difference = self.run.at(some), better.coefficients

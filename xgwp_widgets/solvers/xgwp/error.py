@@ -12,13 +12,11 @@ import numpy as np
 from ...base.checks import Array
 from ...base.limits import Budget
 from ...base.threads import one_thread
-from ...base.warnings import WRONG
 from ...core.residual import Residual
 from ...system.problem import Problem
 from .. import subgrid
-from ..exact import Exact
+from ..exact import reference_run
 from ..interface import LARGEST_ERROR, ErrorEstimate, Solution, StepErrors
-from ..settings import Settings
 from ..states.measures import projection
 from .evolution import FockEvolution, distance, step_through
 from .step_control import evolve, halved
@@ -141,8 +139,7 @@ def _measured_on_grid(
     found, tolerance = None, _FIRST_GRID_TOLERANCE
     with contextlib.suppress(ValueError):
         while True:
-            asked = min(tolerance + problem.initial_error, WRONG)
-            exact = Exact().solve(problem, Settings(method="grid", tolerance=asked), budget)
+            exact = reference_run(problem, tolerance, budget)
             errors = np.maximum(
                 exact.estimate_error(budget).at(exact.times, budget) - problem.initial_error, 0
             )
