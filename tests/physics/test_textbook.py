@@ -9,6 +9,8 @@ from scipy import special
 import xgwp_widgets as xw
 from xgwp_widgets.results.result import run_of
 from xgwp_widgets.solvers.elements import refinement
+from xgwp_widgets.system.breaks import find_breaks
+from xgwp_widgets.system.potential import as_potential
 
 from .. import reference, sharp_problems
 
@@ -177,6 +179,12 @@ def test_xgwp_stays_the_default_while_the_packet_is_clear_of_a_jump():
     assert xw.Scenario(BARRIER, INCOMING, 20).method == "xgwp"
     assert "since the classical path meets a jump" in repr(xw.Scenario(BARRIER, INCOMING, 20).propagate())
     assert "since the packet reaches a hard wall" in repr(xw.propagate(BOX, xw.Packet(0.5, 0, 0.05), 1))
+
+
+@pytest.mark.parametrize("smooth", [lambda x: np.exp(-(x**2)), lambda x: 1 - np.tanh(x), np.exp])
+def test_rounding_underflow_and_overflow_are_no_breaks(smooth):
+    x, curve = np.linspace(-799, 801, 60_000), as_potential(smooth)
+    assert find_breaks(curve, x, curve(x)) == []
 
 
 def test_a_refusal_offers_a_tolerance_that_works():

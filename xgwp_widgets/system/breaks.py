@@ -58,17 +58,19 @@ class Break(NamedTuple):
         }.get(self.kind, f"a {self.kind}")
 
 
-def find_breaks(potential: Potential, x: Array, u: Array) -> list[Break]:
+def find_breaks(potential: Potential, x: Array, u: Array, energy: float | None = None) -> list[Break]:
     """Those within a scan, whose spacing may change slowly, and on which the potential has the values u.
 
+    Steps far below the ``energy`` that matters are rounding, as in the tail of 1 − tanh x.
     A formula shows where its pieces join, however narrow they are. Anything else is found by zooming in on
     the cells where the values are rough, so a barrier within one cell can pass unseen, unless it is on a round number.
     """
     with np.errstate(all="ignore"):
         if (known := corners(potential, x)) is None:
             return []
-        suspects = np.setdiff1d(_rough_cells(u), cells := x.searchsorted(known) - 1)
-        spikes = _spikes(potential, x, u, np.append(suspects, cells))
+        noise = _ROUNDING * (energy or min(1.0, np.max(abs(u[np.isfinite(u)]), initial=0)))
+        suspects = np.setdiff1d(_rough_cells(u, noise), cells := x.searchsorted(known) - 1)
+        spikes = _spikes(potential, x, u, np.append(suspects, cells), noise)
         beside = x.searchsorted(spikes)
         lows, highs = np.r_[x[suspects], x[beside - 1], spikes], np.r_[x[suspects + 1], spikes, x[beside]]
         places = np.concatenate([known, _zoom(potential, lows, highs)])
@@ -106,27 +108,26 @@ def _round_numbers(decade: int) -> Array:
     return np.append(-near[::-1], near)
 
 
-def _spikes(potential: Potential, x: Array, u: Array, explained: Array) -> Array:
+def _spikes(potential: Potential, x: Array, u: Array, explained: Array, noise: float) -> Array:
     """Round numbers at which U is unlike the scan's points on both sides. People put thin barriers there."""
     probes = _round_numbers(math.ceil(math.log10(max(-x[0], x[-1]))))
     probes = probes[(probes > x[1]) & (probes < x[-2])]
     cells = x.searchsorted(probes) - 1
-    near = u[cells[:, None] + np.arange(-1, 3)]
-    odd = abs(potential(probes) - near[:, 1]) > _STANDS_OUT * np.ptp(near, axis=1) + _ROUNDING * abs(
-        near[:, 1]
-    )
+    heights, near = potential(probes), u[cells[:, None] + np.arange(-1, 3)]
+    odd = abs(heights - near[:, 1]) > _STANDS_OUT * np.ptp(near, axis=1) + _ROUNDING * abs(near[:, 1])
+    odd &= abs(heights - near[:, 1]) > noise
     odd &= ~np.isin(cells, explained)
     return probes[odd][np.unique(cells[odd], return_index=True)[1]]
 
 
-def _rough_cells(u: Array) -> Array:
+def _rough_cells(u: Array, noise: float) -> Array:
     """Where U stops being finite, or its third difference stands out."""
     finite = np.isfinite(u)
     roughness = np.zeros(len(u) - 1 + 2 * _AWAY)
     roughness[_AWAY + 1 : -_AWAY - 1] = abs(np.diff(u, 3))
     roughness[~np.isfinite(roughness)] = np.inf
     own, beside = roughness[_AWAY:-_AWAY], np.minimum(roughness[: -2 * _AWAY], roughness[2 * _AWAY :])
-    rough = (own > _STANDS_OUT * beside) & (own > _ROUNDING * abs(u[1:])) & (u[1:] != u[:-1])
+    rough = (own > _STANDS_OUT * beside) & (own > noise + _ROUNDING * abs(u[1:])) & (u[1:] != u[:-1])
     cells = np.flatnonzero(rough | (finite[1:] != finite[:-1]))
     return cells[np.argsort(-own[cells])[:_MOST_SUSPECTS]]
 
@@ -146,7 +147,7 @@ def _zoom(potential: Potential, low: Array, high: Array) -> Array:
 
 
 def _kind(far_left: float, left: float, right: float, far_right: float) -> Kind | None:
-    """None where U is not finite on either side, or merely overflows, or is level."""
+    """None where U is not finite on either side, or merely overflows or underflows, or is level."""
     sides = [(near, far) for near, far in ((left, far_left), (right, far_right)) if np.isfinite(near)]
     if not sides or any(_OVERFLOW < abs(far) <= abs(near) < 2 * abs(far) for near, far in sides):
         return None
@@ -156,7 +157,7 @@ def _kind(far_left: float, left: float, right: float, far_right: float) -> Kind 
         return "pole"
     if len(sides) == 1:
         return "wall" if np.inf in (left, right) else "undefined"
-    if far_left == left == right == far_right:
+    if far_left == left == right == far_right or max(abs(left), abs(right)) < 1 / _OVERFLOW:
         return None
     if all(abs(near) > _SINGULAR * abs(far) > 0 for near, far in sides):
         return "singularity"

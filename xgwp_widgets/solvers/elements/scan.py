@@ -69,7 +69,8 @@ class Scan(NamedTuple):
         )
         values = u if fine is x else curve.potential(fine * curve.length)
         breaks = [
-            curve.scaled_break(found) for found in find_breaks(curve.potential, fine * curve.length, values)
+            curve.scaled_break(found)
+            for found in find_breaks(curve.potential, fine * curve.length, values, curve.energy)
         ]
         # A centre that is right on a wall belongs to its lower side.
         closed = [(b, b.x + math.copysign(b.gap, b.right - b.left) < centre) for b in breaks if b.closed]

@@ -30,7 +30,9 @@ class Obstacle(NamedTuple):
 
 def _breaks(problem: Problem, low: float, high: float, count: int) -> list[Break]:
     x = np.linspace(low, high + (high - low) * math.e / 1000, count) * problem.length
-    return [b for b in find_breaks(problem.potential, x, problem.potential(x)) if b.kind != "kink"]
+    return [
+        b for b in find_breaks(problem.potential, x, problem.potential(x), problem.energy) if b.kind != "kink"
+    ]
 
 
 def _strengths(problem: Problem, breaks: list[Break], momentum: Array) -> Array:
