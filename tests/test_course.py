@@ -116,6 +116,21 @@ def test_answers_of_version_1_still_open():
     assert (exercise._entry.value, exercise.correct, lesson.models["v"].packet.width) == ("2,0", True, 2)
 
 
+@pytest.mark.parametrize(
+    ("typed", "folder", "passed_on"),
+    [
+        ("--port 8900", "xgwp-course", ["--port=8900"]),
+        ("--no-browser mine --ip 127.0.0.1", "mine", ["--no-browser", "--ip=127.0.0.1"]),
+        ("mine --port=8900", "mine", ["--port=8900"]),
+    ],
+)
+def test_an_options_value_is_not_taken_for_the_folder(typed, folder, passed_on, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(launcher, "_lab", lambda arguments, _: arguments)
+    assert launcher.main(["lab", *typed.split()]) == passed_on
+    assert [path.name for path in tmp_path.iterdir()] == [folder]
+
+
 def test_the_launcher_never_overwrites_a_students_work(tmp_path):
     (mine := tmp_path / LESSONS[0].name).write_text("my work")
     assert launcher.main(["copy", str(tmp_path)]) == 0

@@ -7,29 +7,31 @@ import re
 import subprocess
 import sys
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import xgwp_widgets as xw
+from xgwp_widgets.base.threads import one_thread
 
 from .browser.lab import ROOT
 
 # Each layer may import those before it, and these libraries besides theirs.
 LAYERS = {
     "base": {"numpy", "scipy", "threadpoolctl"},
-    "io": set(),
+    "io": {"openpyxl"},
     "system": {"sympy"},
     "core": set(),
     "solvers": set(),
     "results": set(),
-    "scenarios": {"tqdm"},
+    "scenarios": {"tqdm", "cloudpickle"},
     "presets": set(),
     "plots": set(),
     "models": {"traitlets"},
-    "views": {"ipywidgets", "bqplot"},
+    "views": {"ipywidgets", "bqplot", "anywidget"},
     "course": set(),
-    "launcher": set(),
+    "launcher": {"voila"},
 }
 PACKAGE = ROOT / "xgwp_widgets"
 MODULES = {
@@ -95,7 +97,10 @@ def test_no_layer_reads_anothers_underscore_attributes():
 def test_heavy_libraries_load_only_when_needed():
     code = "import sys, xgwp_widgets as xw; xw.Simulation('nai'); print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
-    assert loaded & {"ipywidgets", "bqplot", "sympy", "tqdm", "pandas"} == set()
+    assert (
+        loaded & {"ipywidgets", "bqplot", "sympy", "tqdm", "pandas", "anywidget", "openpyxl", "cloudpickle"}
+        == set()
+    )
 
 
 def test_blas_has_one_thread_during_a_run_and_its_own_number_after():
@@ -107,6 +112,26 @@ def test_blas_has_one_thread_during_a_run_and_its_own_number_after():
         before = counts()
         xw.propagate(lambda x: seen.append(counts()) or 0 * x, xw.Packet(), 0.1, basis_size=2, times=2)
         assert ({1} in seen, counts()) == (True, before)
+
+
+def test_blas_gets_its_threads_back_whichever_thread_ends_last():
+    def counts():
+        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    if (before := counts()) == {1}:
+        pytest.skip("BLAS has one thread here anyway")
+    with ThreadPoolExecutor(1) as first, ThreadPoolExecutor(1) as second:
+        for pool, act in (
+            (first, one_thread.__enter__),
+            (second, one_thread.__enter__),
+            (first, one_thread.__exit__),
+        ):
+            pool.submit(act).result()
+        during = second.submit(counts).result()
+        second.submit(one_thread.__exit__).result()
+        assert (during, counts()) == ({1}, before)
+        with threadpool_limits(1):  # and no thread has kept the control of it
+            assert counts() == {1}
 
 
 def test_the_wheel_is_pure_typed_and_works_on_its_own(tmp_path):

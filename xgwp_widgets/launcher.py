@@ -1,13 +1,27 @@
 """The ``xgwp-widgets`` command: open the course in JupyterLab, or serve the Explorer as a page."""
 
 import argparse
+import atexit
+import contextlib
+import html
 import importlib.util
 import os
+import re
 import shutil
 import subprocess
 import sys
+import tempfile
+import threading
+import webbrowser
 from collections.abc import Sequence
 from pathlib import Path
+from typing import ClassVar
+from urllib.parse import urlencode
+
+# The servers' options that take no value.
+_FLAG = re.compile(
+    r"--(?:|no-.*|help.*|debug|allow-root|collaborative|watch|.*-mode|expose-.*|show-config.*|autoreload)"
+)
 
 
 def _notebooks() -> Path:
@@ -27,12 +41,16 @@ def _copy(folder: Path) -> None:
             print(f"kept    {folder / source.name}")
 
 
-def _start(module: str, arguments: list[str], folder: Path) -> int:
+def _require(module: str) -> None:
     if importlib.util.find_spec(module) is None:
         sys.exit(
             f"{module} is not installed. Install this package with its lab extra, or: pip install {module}"
         )
-    command = [sys.executable, "-m", module, *arguments]
+
+
+def _lab(arguments: list[str], folder: Path) -> int:
+    _require("jupyterlab")
+    command = [sys.executable, "-m", "jupyterlab", "explorer.ipynb", *arguments]
     os.chdir(folder)
     sys.stdout.flush()
     if os.name == "posix":  # become the server, so that Ctrl+C and other signals reach it
@@ -40,10 +58,64 @@ def _start(module: str, arguments: list[str], folder: Path) -> int:
     return subprocess.call(command)
 
 
+def _serve(arguments: list[str]) -> int:
+    _require("voila")
+    from voila.app import Voila
+
+    class Server(Voila):
+        """Voilà itself knows no --ip, and opens the browser without its token, so on a login page."""
+
+        aliases: ClassVar = {**Voila.aliases, "ip": "Voila.ip", "browser": "Voila.browser"}
+
+        def launch_browser(self) -> None:
+            host = (
+                "localhost"
+                if self.ip in ("", "0.0.0.0", "::")
+                else f"[{self.ip}]"
+                if ":" in self.ip
+                else self.ip
+            )
+            query = urlencode({"token": self.identity_provider.token})
+            _open_in_browser(
+                f"http://{host}:{self.port}{self.server_url or self.base_url}?{query}", self.browser
+            )
+
+    # Unlike JupyterLab, Voilà asks for no token unless it is told to.
+    token = (
+        [] if any(argument.startswith("--token") for argument in arguments) else ["--Voila.auto_token=True"]
+    )
+    Server.launch_instance([str(_notebooks() / "explorer.ipynb"), *token, *arguments])
+    return 0
+
+
+def _open_in_browser(address: str, browser: str) -> None:
+    """Through a file that only this user can read, since anyone can read a command line."""
+    with tempfile.NamedTemporaryFile("w", suffix=".html", delete=False, encoding="utf-8") as page:
+        page.write(f'<meta http-equiv="refresh" content="0;url={html.escape(address)}">')
+    atexit.register(Path(page.name).unlink, missing_ok=True)
+    with contextlib.suppress(webbrowser.Error):  # the log has the address
+        threading.Thread(
+            target=webbrowser.get(browser or None).open, args=(Path(page.name).as_uri(), 2), daemon=True
+        ).start()
+
+
+def _joined(arguments: Sequence[str]) -> list[str]:
+    """With "--port 8900" as "--port=8900", so that the value is not taken for the folder."""
+    joined: list[str] = []
+    for argument in arguments:
+        last = joined[-1] if joined else ""
+        waiting = last.startswith("--") and "=" not in last and not _FLAG.fullmatch(last)
+        if waiting and not argument.startswith("--"):
+            joined[-1] += f"={argument}"
+        else:
+            joined.append(argument)
+    return joined
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="xgwp-widgets", description="Watch quantum wave packets move.")
     commands = parser.add_subparsers(dest="command", required=True)
-    passed_on = "Other options, written as --port=8900, are passed on to the server."
+    passed_on = "Other options, such as --port 8900 and --ip 0.0.0.0, are passed on to the server."
     for name, purpose in (
         ("lab", "copy the notebooks to a folder and open JupyterLab there"),
         ("copy", "only copy them"),
@@ -53,10 +125,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             "folder", nargs="?", default="xgwp-course", help="default: xgwp-course. No file is overwritten"
         )
     commands.add_parser("serve", help="serve the Explorer as a page without code", epilog=passed_on)
-    options, extra = parser.parse_known_args(arguments)
+    options, extra = parser.parse_known_args(_joined(sys.argv[1:] if arguments is None else arguments))
     if options.command == "serve":
-        # Unlike JupyterLab, Voilà asks for no token unless it is told to.
-        return _start("voila", [str(_notebooks() / "explorer.ipynb"), "--token", *extra], Path.cwd())
+        return _serve(extra)
     if options.command == "copy" and extra:
         parser.error(f"unrecognized arguments: {' '.join(extra)}")
     folder = Path(options.folder).expanduser()
@@ -64,4 +135,4 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _copy(folder)
     except OSError as error:
         sys.exit(f"cannot copy the notebooks to {folder}: {error.strerror}")
-    return 0 if options.command == "copy" else _start("jupyterlab", ["explorer.ipynb", *extra], folder)
+    return 0 if options.command == "copy" else _lab(extra, folder)

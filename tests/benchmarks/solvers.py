@@ -1,6 +1,5 @@
 """The solver beside its peers at equal, verified error, and how its cost grows."""
 
-import contextlib
 import tracemalloc
 import warnings
 
@@ -96,7 +95,7 @@ def threads():
     """What BLAS threads cost, with as many of them as a shared server might offer."""
     scenario, limit = xw.PRESETS["morse"].replace(basis_size=104), blas._limit
     print("| Morse, N = 104, checked (ms) | 1 thread | 2 threads | 16 threads |\n|---|---|---|---|")
-    for label, blas._limit in ("without our limit", contextlib.nullcontext), ("as shipped", limit):
+    for label, blas._limit in ("without our limit", lambda per_thread: []), ("as shipped", limit):
         times = []
         for count in 1, 2, 16:
             with threadpool_limits(count):

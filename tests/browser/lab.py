@@ -17,6 +17,14 @@ ROOT = Path(__file__).parents[2]
 FIGURES = ".bqplot svg.svg-figure"
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
+SLOW_LINK = """{
+    const {send} = WebSocket.prototype, hear = Object.getOwnPropertyDescriptor(WebSocket.prototype, "onmessage");
+    WebSocket.prototype.send = function (data) { setTimeout(() => this.readyState === 1 && send.call(this, data), DELAY); };
+    Object.defineProperty(WebSocket.prototype, "onmessage", {
+        set(handler) { hear.set.call(this, handler && (event => setTimeout(() => handler.call(this, event), DELAY))); },
+    });
+}"""
+
 
 def find_chromium():
     names = os.environ.get("XGWP_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"
@@ -34,7 +42,7 @@ def chromium():
 
 
 @contextlib.contextmanager
-def server(command, folder):
+def server(command, folder, options=("--no-browser",), host="127.0.0.1"):
     """Runs a Jupyter server command with settings of its own. Yields its port and its log file."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
@@ -59,7 +67,7 @@ def server(command, folder):
     log = home / "server.log"
     with log.open("w") as output:
         process = subprocess.Popen(
-            [*command, "--no-browser", f"--port={port}"],
+            [*command, *options, f"--port={port}"],
             cwd=folder,
             env=environment,
             stdout=output,
@@ -69,7 +77,7 @@ def server(command, folder):
         for _ in range(600):
             assert process.poll() is None, log.read_text()
             with socket.socket() as probe:
-                if probe.connect_ex(("127.0.0.1", port)) == 0:
+                if probe.connect_ex((host, port)) == 0:
                     break
             time.sleep(0.1)
         yield port, log
@@ -90,8 +98,11 @@ class Lab:
         self.folder, self.address, self.token, self.log = folder, address, token, log
 
     @contextlib.contextmanager
-    def open(self, browser, *cells, notebook=None, size=(1366, 768), dark=False):
-        """Runs these cells, or a copy of a notebook, in a window with its side bar closed."""
+    def open(self, browser, *cells, notebook=None, size=(1366, 768), dark=False, round_trip=0):
+        """Runs these cells, or a copy of a notebook, in a window with its side bar closed.
+
+        ``round_trip`` is a delay in milliseconds, as to a distant hub.
+        """
         name = secrets.token_hex(4)
         path = self.folder / name / (Path(notebook).name if notebook else "test.ipynb")
         path.parent.mkdir()
@@ -104,6 +115,8 @@ class Lab:
                 path,
             )
         page = browser.new_page(viewport={"width": size[0], "height": size[1]})
+        if round_trip:
+            page.add_init_script(SLOW_LINK.replace("DELAY", str(round_trip / 2)))
         screen = Screen(page)
         try:
             page.goto(f"{self.address}/lab/workspaces/{name}/tree/{name}/{path.name}?token={self.token}")

@@ -65,3 +65,17 @@ def test_a_launch_command_needs_its_token_and_shows_the_explorer(command, browse
         screen.sees("holds only until")
         assert page.get_by_text("xgwp_widgets").count() == (command == "lab")
         page.close()
+
+
+def test_serve_opens_the_explorer_itself_at_the_address_asked_for(browser, tmp_path):
+    (opener := tmp_path / "browser").write_text(f'#!/bin/sh\necho "$1" > {tmp_path / "opened"}\n')
+    opener.chmod(0o755)
+    options = "--ip", "127.0.0.2", "--browser", f"{opener} %s"
+    with server([sys.executable, "-m", "xgwp_widgets", "serve"], tmp_path, options, "127.0.0.2") as (port, _):
+        screen = Screen(page := browser.new_page())
+        screen.until(lambda: (tmp_path / "opened").exists() and (tmp_path / "opened").read_text())
+        assert page.request.get(f"http://127.0.0.2:{port}/", max_redirects=0).status in (302, 403)
+        page.goto((tmp_path / "opened").read_text().strip())
+        page.wait_for_selector(FIGURES, timeout=60_000)
+        assert page.url.startswith(f"http://127.0.0.2:{port}/")
+        page.close()

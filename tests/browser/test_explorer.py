@@ -94,6 +94,7 @@ def test_a_wrong_or_unsolvable_picture_says_so_and_recovers(screen):
 
 def test_ticks_and_menus_keep_up_with_the_example(screen):
     screen.python("e.model.load('argon')")
+    screen.page.get_by_text("Show the moving basis").click()
     ticks = screen.figure("Squeezing").locator(".tick text")
     screen.until(lambda: "0.3" in ticks.all_text_contents())
     screen.page.wait_for_timeout(800)
@@ -180,7 +181,7 @@ def test_a_formula_and_a_table_get_moving_and_are_saved(screen):
     screen.sees("Now enter the (reduced) mass in amu")
     page.get_by_label("Mass (amu)").fill("6,5")
     page.get_by_text("Use table").click()
-    screen.sees("● table")
+    screen.sees("64 points from lines 2 to 65")
 
     screen.tab("Files")
     saved = download(screen, page.get_by_text("Save scenario").click)

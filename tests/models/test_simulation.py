@@ -211,3 +211,14 @@ def test_a_new_potential_gets_a_start_that_works_and_moves(text):
 def test_a_table_in_real_units_needs_a_mass():
     with pytest.raises(ValueError, match="mass must be given, in amu"):
         xw.Simulation(xw.Tabulated([1, 2, 3, 4], [1, 0, 1, 4], units=xw.MOLECULAR))
+
+
+def test_a_change_from_another_thread_waits_for_a_hold_to_end(model, solves):
+    other = threading.Thread(target=setattr, args=(model, "basis_size", 12))
+    with model.hold_trait_notifications():
+        model.packet.x0 = 21
+        other.start()
+        other.join(0.2)
+        assert (other.is_alive(), solves) == (True, [])
+    other.join()
+    assert (model.result.packet.x0, model.result.basis_size, model._held) == (21, 12, 0)

@@ -102,7 +102,7 @@ def test_a_tall_wall_lets_the_wave_in_by_its_decay_length():
     assert reference.distance(tall.psi(x), image, x) < 2e-6
 
 
-@pytest.mark.parametrize("seed", [0, 2, 3, 5, 7, 10, 15])
+@pytest.mark.parametrize("seed", [0, 2, 3, 5, 7, 10, 15, 4047])
 def test_the_estimate_is_honest_on_random_jumps_walls_and_poles(seed):
     outcome = sharp_problems.outcome(seed)
     assert outcome.understated() <= 3

@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -72,3 +74,25 @@ def test_a_measure_from_a_wrong_or_failed_run_is_warned_of():
         )
     assert found.measured == pytest.approx([1, 1, np.nan], nan_ok=True)
     assert [str(warning.message)[:15] for warning in caught] == ["1 of 3 points f", "1 of 3 measured"]
+
+
+NOTEBOOK = """
+import multiprocessing, threading
+from concurrent.futures import ProcessPoolExecutor
+import xgwp_widgets as xw
+
+def spring(x, k=1):
+    return k * x**2 / 2
+
+with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+    options = {"over": {"k": [1, 4]}, "executor": pool, "progress": False}
+    print(xw.sweep(spring, xw.Packet(1), 3.14159, measure=lambda run: run.mean_x[-1], **options).measured.round(3))
+    lock = threading.Lock()
+    xw.sweep(spring, xw.Packet(1), 1, measure=lambda run: lock.locked(), **options)
+"""
+
+
+def test_a_notebooks_function_reaches_spawned_processes_or_the_cause_is_named():
+    done = subprocess.run([sys.executable, "-c", NOTEBOOK], capture_output=True, text=True, check=False)
+    assert done.stdout == "[-1.  1.]\n"
+    assert "cannot be sent to another process (cannot pickle '_thread.lock'" in done.stderr

@@ -73,6 +73,48 @@ def test_a_new_word_that_is_given_a_value_is_still_a_parameter():
     assert xw.Formula("inf x + mod floor", inf=2, mod=3, floor=4)(1) == 14
 
 
+@pytest.mark.parametrize("text", ["V0 theta(x - 1)", "V0 θ(x - 1)", "V0 Θ[x - 1]"])
+def test_theta_with_no_value_is_the_step(text):
+    assert with_defaults(text, {"V0": 3})(X) == pytest.approx([0, 3, 3])
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "reading", "as_product"),
+    [
+        ("delta(x)", "delta", "Dirac's delta", 2 * X),
+        ("δ(x - 1)", "delta", "Dirac's delta", 2 * (X - 1)),
+        ("H(x - 1)", "H", "the unit step", 2 * (X - 1)),
+        ("3 u(x)", "u", "the unit step", 6 * X),
+        ("theta(x)^2", "theta", "the unit step", 2 * X**2),
+        ("f(x)", "f", "a function", 2 * X),
+        ("J0(3x)", "J0", "a function", 6 * X),
+        ("x - 0.1j", "j", "the imaginary unit", X - 0.2),
+        ("exp(i x)", "i", "the imaginary unit", np.exp(2 * X)),
+    ],
+)
+def test_a_name_with_two_readings_is_refused_with_both_unless_it_has_a_value(text, name, reading, as_product):
+    with pytest.raises(ValueError, match=f"reads as {reading}.*give.* a value"):
+        with_defaults(text, {})
+    assert with_defaults(text, {name: 2})(X) == pytest.approx(as_product)
+
+
+@pytest.mark.parametrize(
+    "text", ["k(x - 1)^2", "H(x^2 - 1)^2", "H (|x| < 1)", "b(x - 1)", "J(J + 1)/x^2", "k(x)^2"]
+)
+def test_an_ordinary_product_needs_no_value(text):
+    assert list(with_defaults(text, {}).parameters.values()) == [1]
+
+
+@pytest.mark.parametrize("potential", [lambda x: x**2 - 0.1j, lambda x: -1j if x > 3 else 0])
+def test_a_complex_potential_is_refused_as_complex(potential):
+    with pytest.raises(ValueError, match="must be real, but is complex"):
+        xw.propagate(potential, xw.Packet(), 1)
+
+
+def test_a_root_of_a_negative_x_is_undefined_and_not_complex():
+    assert xw.propagate(lambda x: 0 if x > 99 else x**1.5, xw.Packet(50), 0.1).error.max() < 1e-3
+
+
 def test_cases_are_typeset_as_cases():
     assert xw.Formula("V if 0 < x <= a else inf", V=1, a=1)._repr_latex_() == (
         r"$\displaystyle U(x) = \begin{cases} V & {0} < x \le a \\ \infty & \text{otherwise} \end{cases}$"

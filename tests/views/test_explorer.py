@@ -3,7 +3,6 @@
 import asyncio
 import contextvars
 import gc
-from datetime import datetime
 
 import numpy as np
 import pytest
@@ -15,7 +14,7 @@ from xgwp_widgets.results.result import observables_of
 from xgwp_widgets.views.closing import _held
 from xgwp_widgets.views.dispatch import follow
 from xgwp_widgets.views.explorer import _TABS
-from xgwp_widgets.views.page import SHEET
+from xgwp_widgets.views.page import page
 from xgwp_widgets.views.panels.panel import Panel
 
 from ..paper_values import GAUSSIAN
@@ -222,18 +221,10 @@ def test_users_text_stays_text(explorer):
     explorer.tab = "Your potential"
     editor = explorer._views["Your potential"][0]
     editor.formula.value = nasty
-    editor.upload.value = [
-        {
-            "name": nasty,
-            "type": "",
-            "size": 9,
-            "content": memoryview(nasty.encode()),
-            "last_modified": datetime.now(),
-        }
-    ]
+    editor.upload._handle_custom_msg({"name": nasty, "size": len(nasty), "offset": 0}, [nasty.encode()])
     shown = [w.value for w in widgets(explorer) if isinstance(w, HTML | HTMLMath)]
     assert sum("&lt;img" in value for value in shown) == 4
-    assert not any("<img" in value.replace(SHEET, "") for value in shown)
+    assert not any("<img" in value for value in shown)
 
 
 def test_every_control_has_a_tooltip(explorer):
@@ -245,6 +236,7 @@ def test_every_control_has_a_tooltip(explorer):
 
 def test_close_frees_every_widget_and_lets_go_of_the_model(model):
     gc.collect()
+    page()  # which all views share
     before = set(_instances)
     explorer = xw.Explorer(model)
     open_all_tabs(explorer)

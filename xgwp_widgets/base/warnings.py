@@ -2,6 +2,8 @@
 
 WRONG = 0.05  #: Above this error a picture misleads.
 CONVERGED = 0.01  #: Below this error no change can be seen.
+#: The share of the gap between levels by which two sound splines through a table may differ.
+SPLINES_DIFFER = 2e-3
 
 
 class AccuracyWarning(UserWarning):
@@ -9,4 +11,4 @@ class AccuracyWarning(UserWarning):
 
 
 class ExtrapolationWarning(UserWarning):
-    """The packet has gone beyond the ends of a tabulated potential."""
+    """A packet or a level has gone beyond the ends of a tabulated potential."""

@@ -12,7 +12,7 @@ from ..models.job import message
 from ..models.simulation import Simulation
 from ..results.result import Result, accuracy_of
 from ..views.closing import Owner
-from ..views.page import SHEET
+from ..views.page import Button, page
 from ..views.parts import row, status, text
 
 _MARKS = {True: ("✓ Right", "good"), False: ("✗ Not yet", "bad"), None: ("?", "none")}
@@ -24,7 +24,7 @@ class Exercise(Owner):
     def __init__(self, question: str, solution: str, *inputs: w.Widget) -> None:
         self.question: str = checks.instance("question", question, str)
         self.correct: bool | None = None
-        self._button = w.Button(
+        self._button = Button(
             description="Check", tooltip="Check this answer", button_style="primary", layout={"width": "80px"}
         )
         self._button.on_click(lambda _: self.check())
@@ -35,7 +35,8 @@ class Exercise(Owner):
             *inputs[:-1],
             row(*inputs[-1:], self._button),
             self._feedback,
-            w.HTML(worked + SHEET),
+            w.HTML(worked),
+            page(),
         )
         super().__init__(parts, layout={"max_width": "860px", "overflow": "visible"})
         self.add_class("xw").add_class("xw-exercise")
@@ -89,7 +90,11 @@ class Number(Exercise):
             tooltip="Your answer, such as 0.5, 0,5 or 1e-3. Enter checks it",
             continuous_update=True,
         )
-        self._entry.on_msg(lambda _, content, __: self.check() if content.get("event") == "submit" else None)
+        self._entry.on_msg(
+            lambda _, content, __: (
+                page().when_current(self.check) if content.get("event") == "submit" else None
+            )
+        )
         self._entry.observe(lambda _: self._show(None, ""), "value")
         super().__init__(question, solution.replace("{answer}", f"{self._answer:.3g}"), self._entry)
 

@@ -13,8 +13,8 @@ from ..models.simulation import Simulation
 from ..results.result import Result
 from ..scenarios.loading import read_scenario
 from ..scenarios.scenario import Scenario, format_version, scenario_entries
-from ..views.download import offer, uploader
-from ..views.page import SHEET
+from ..views.download import Upload, offer
+from ..views.page import Button, page
 from ..views.parts import attempt, row, text
 from .exercises import Choice, Exercise, Number, Prediction, Task
 from .workbench import Workbench
@@ -104,7 +104,7 @@ class Lesson:
         """Buttons to download all answers and settings as one file, and to open it again."""
         report, name = w.HTML(), re.sub(r"\W+", "_", self.title.lower()).strip("_") + "_answers.json"
         tooltip = "Download your answers and slider settings as one file"
-        save = w.Button(
+        save = Button(
             description="Download my answers", icon="download", tooltip=tooltip, layout={"width": "auto"}
         )
         save.on_click(lambda _: attempt(lambda: offer(report, name, self.dump()), report))
@@ -112,10 +112,15 @@ class Lesson:
         def take(_: str, data: bytes) -> None:
             report.value = text(self.restore(data))
 
-        upload = uploader(
-            "Open my answers", "Carry on from a file that you downloaded before", ".json", take, report
+        upload = Upload(
+            "Open my answers",
+            "Carry on from a file that you downloaded before",
+            ".json",
+            document.MAX_BYTES,
+            take,
+            report,
         )
-        return w.VBox([row(save, upload), report, w.HTML(SHEET, layout={"display": "none"})]).add_class("xw")
+        return w.VBox([row(save, upload), report, page()]).add_class("xw")
 
     def dump(self) -> bytes:
         """The answers and settings, as the JSON that a student downloads."""

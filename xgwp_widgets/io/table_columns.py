@@ -2,20 +2,29 @@
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ..base import checks
 from ..base.units import UNITS
-from .table_text import Table
-from .table_units import (
-    spelled_unit,
-    units_in_name,
-    units_in_prose,
-)
+from .table_text import OTHER_QUANTITY, Table
+from .table_units import CALLED, spelled_unit, units_in_name, units_in_prose
 
 #: The position and energy columns, or the energy column alone, by name or index. None leaves it to the file.
+#: With three, the first two are the inner and outer turning points.
 Columns = int | str | Sequence[int | str] | None
+#: The indices of the positions, of which turning points have two, and that of the energy.
+Chosen = tuple[tuple[int, ...], int]
+
+
+class Stated(NamedTuple):
+    """A unit, and where it was found."""
+
+    unit: str
+    symbol: str
+    source: str
+
 
 _PROSE = {
     "and",
@@ -32,12 +41,14 @@ _ROW_NUMBER = re.compile(
     r"|[#inN]|no\.?|nr\.?|num(ber)?|id|idx|index|row|point|step|unnamed: 0", re.IGNORECASE
 )
 _POSITION = re.compile(r"(?:[rx]|dist(?:ance)?|bond|position|separation)(?![a-z])", re.IGNORECASE)
+_WIDEST_LOWEST_LEVEL = 2  # its outer turning point over its inner one. For H₂ that is 1.4
+_FACTOR = r"10\s?(?:\^|\*\*|[⁻¹²³])|1[eE][-+]?\d|[x×*]\s?10|(?i:milli|micro|kilo)|\b10{2,}\b"
 _ENERGY = re.compile(r"(?:[euv]|energy|potential)(?![a-z])", re.IGNORECASE)
 
 
 def names(table: Table) -> list[str] | None:
     """The header: the nearest line above with a word for each column, joined with a row of units under it."""
-    lines = [line for line in table.above[-4:] if re.search(r"[^\W_]", line)][-2:]
+    lines = [line for line in list(table.above.values())[-4:] if re.search(r"[^\W_]", line)][-2:]
     found = [_header(line, table) for line in lines]
     if not found or (last := found[-1]) is None:
         return None
@@ -65,18 +76,27 @@ def _header(line: str, table: Table) -> list[str] | None:
             else [word.strip('"') for word in spaced]
         )
         for words in own, table.dialect.split(text), re.split(r"\s{2,}|\t", text.strip()), spaced:
-            if len(words) == table.width and not _PROSE.intersection(words):
-                return words
+            if len(words) in (table.width, table.usual_width) and not _PROSE.intersection(words):
+                return words + [""] * (table.width - len(words))
     return None
 
 
-def choose(table: Table, columns: Columns) -> tuple[int, int]:
-    """The indices of the position and the energy."""
+def choose(table: Table, columns: Columns, vouched_for: bool) -> Chosen:
+    """A table or a column that the file calls something else is refused, unless the user has pointed at it."""
     header = names(table)
+    other = table.other_quantity if not header or table.width == 2 else None
+    if header and table.width == 2 and _is_other(header[1]):
+        other = list(table.above.items())[-1]
+    if other and columns is None and not vouched_for:
+        first, last = table.line_numbers[0], table.line_numbers[-1]
+        raise ValueError(
+            f"the file's only table is not a potential: line {other[0]} reads {checks.shown(other[1].strip())}. "
+            f"To take it as one all the same, say lines=({first}, {last})"
+        )
     sample = table.rows[:: 1 + len(table.rows) // 200]
     numeric = [
         k
-        for k in range(min(table.width, 1000))
+        for k in range(min(table.usual_width if table.uneven_rows() else table.width, 1000))
         if any(k < len(row) and table.dialect.numeric(row[k]) for row in sample)
     ]
     listing = checks.clipped(", ".join(f"{k} ({header[k]!r})" if header else str(k) for k in numeric), 300)
@@ -93,19 +113,22 @@ def choose(table: Table, columns: Columns) -> tuple[int, int]:
         raise ValueError(f"columns must name one column each, of {listing}, got {checks.shown(column)}")
 
     if isinstance(columns, Sequence) and not isinstance(columns, str):
-        if len(columns) != 2 or index(columns[0]) == index(columns[1]):
+        if len(columns) not in (2, 3) or len(set(map(index, columns))) < len(columns):
             raise ValueError(
-                f"columns must be two different columns, (position, energy), got {checks.shown(columns)}"
+                "columns must be two different columns, (position, energy), or three for turning points, "
+                f"(inner, outer, energy), got {checks.shown(columns)}"
             )
-        return index(columns[0]), index(columns[1])
+        return tuple(map(index, columns[:-1])), index(columns[-1])
+    if found := _turning_points(table, numeric, header, None if columns is None else index(columns)):
+        return found
     if len(numeric) > 2 and _counts_rows(table, numeric, header):
         numeric = numeric[1:]
     named = [k for k in numeric if header and _POSITION.match(header[k])]
     positions = named or [k for k in numeric if header and _is(header[k], "length", _POSITION)]
     x = positions[0] if len(positions) == 1 else numeric[0]
-    others = [k for k in numeric if k != x]
+    others = [k for k in numeric if k != x and not (header and not vouched_for and _is_other(header[k]))]
     if columns is not None and len(positions) < 2:
-        return choose(table, (x, columns))
+        return choose(table, (x, columns), vouched_for)
     if (
         len(others) != 1
         or len(positions) > 1
@@ -113,13 +136,51 @@ def choose(table: Table, columns: Columns) -> tuple[int, int]:
     ):
         raise ValueError(
             f"the table has numbers in columns {listing}. Say which to use with columns=(position, energy)"
+            + ", or columns=(inner, outer, energy) for turning points" * (len(numeric) > 2)
         )
-    return x, others[0]
+    return (x,), others[0]
+
+
+def _is_other(name: str) -> bool:
+    return re.match(rf"(?:{OTHER_QUANTITY.pattern})(?![a-z])", name, re.IGNORECASE) is not None
+
+
+def _turning_points(
+    table: Table, numeric: list[int], header: list[str] | None, energy: int | None
+) -> Chosen | None:
+    """Two neighbouring columns that draw apart as the energy rises, if they are named as positions or follow v."""
+    if not 3 <= len(numeric) <= 12 or len(table.rows) > 2000:
+        return None
+    values = {k: found for k in numeric if np.isfinite(found := table.numbers(k)).all()}
+    rising = [k for k, column in values.items() if (np.diff(column) > 0).all()]
+    counts = [
+        k
+        for k in rising[:1]
+        if values[k][0] <= 1 and np.isin(np.diff(values[k])[1:], (0.25, 0.5, 1, 2)).all()
+    ]
+
+    def is_pair(inner: int, outer: int) -> bool:
+        if inner not in values or outer not in rising:
+            return False
+        named = header and all(
+            re.match(rf"(?i)(?:{CALLED['length']}|inner|outer)(?![a-z])", header[k]) for k in (inner, outer)
+        )
+        if not (named or (counts and not header and inner > counts[0])):
+            return False
+        return bool(values[inner].min() > 0 and values[inner][-1] < values[inner][0] <= values[outer][0])
+
+    pairs = [pair for k in numeric for pair in ((k, k + 1), (k + 1, k)) if is_pair(*pair)]
+    # Without names, a falling column beside the energy looks like a pair too. True turning points lie closest.
+    pair = min(pairs, key=lambda pair: values[pair[1]][0] / values[pair[0]][0], default=None)
+    if pair is None or (not header and values[pair[1]][0] > _WIDEST_LOWEST_LEVEL * values[pair[0]][0]):
+        return None
+    energies = [k for k in rising if k not in (*pair, *counts)] if energy is None else [energy]
+    return (pair, energies[0]) if len(energies) == 1 else None
 
 
 def _is(name: str, quantity: str, start: re.Pattern[str]) -> bool:
     other = "energy" if quantity == "length" else "length"
-    own, rival = units_in_name(name, quantity), units_in_name(name, other)
+    own, rival = (units_in_name(name, each) or spelled_unit(name, each) for each in (quantity, other))
     return bool(start.match(name) or (own and not rival))
 
 
@@ -137,43 +198,48 @@ def _counts_rows(table: Table, numeric: list[int], header: list[str] | None) -> 
     return bool((steps > 0).all() or np.allclose(steps, steps[0], rtol=1e-2, atol=0))
 
 
-def units(table: Table, columns: tuple[int, int], length: str | None, energy: str | None) -> tuple[str, str]:
+def units(table: Table, columns: Chosen, length: str | None, energy: str | None) -> tuple[Stated, Stated]:
     """The file's units: as given, or else from the columns' names, or else from the text round the table."""
-    header, found, doubts = names(table), [], []
-    for quantity, given, column in ("length", length, columns[0]), ("energy", energy, columns[1]):
+    found, doubts = [], []
+    for quantity, given, own in ("length", length, columns[0]), ("energy", energy, columns[1:]):
         if given is not None:
-            found.append(
-                checks.choice(
-                    quantity,
-                    (isinstance(given, str) and spelled_unit(given, quantity)) or given,
-                    UNITS[quantity],
-                )
-            )
-            continue
-        name = header[column] if header else ""
-        stated = units_in_name(name, quantity)
-        # A factor, or a unit that is not known here, must not give way to a unit from a comment.
-        odd = re.search(
-            r"10\s?(?:\^|\*\*|[⁻¹²³])|1[eE][-+]?\d|[x×*]\s?10|(?i:milli|micro|kilo)|\b10{2,}\b", name
-        )
-        if not stated and not odd and not re.search(r"(?:\s[(\[]|/|\[)(?![rRx][)\]])", name):
-            stated = units_in_prose(
-                [line for line in table.above + table.below if not header or _header(line, table) != header],
-                quantity,
-            )
-        if len(stated) == 1 and not odd:
-            found.append(stated.pop())
-        elif len(stated) > 1:
+            spelled = (isinstance(given, str) and spelled_unit(given, quantity)) or given
+            stated, doubt = {checks.choice(quantity, spelled, UNITS[quantity]): "as you said"}, ""
+        else:
+            stated, doubt = _stated(table, quantity, own, columns)
+        if len(stated) == 1:
+            ((unit, source),) = stated.items()
+            found.append(Stated(unit, UNITS[quantity][unit][1], source))
+        elif stated:
             doubts.append((quantity, f"names more than one unit of {quantity} ({', '.join(sorted(stated))})"))
         else:
-            doubts.append(
-                (
-                    quantity,
-                    f"states no known unit of {quantity}"
-                    + (f" for the column {checks.shown(name)}" if name else ""),
-                )
-            )
+            doubts.append((quantity, f"states no known unit of {quantity}{doubt}"))
     if doubts:
         cures = " and ".join(f"{quantity}= (one of {', '.join(UNITS[quantity])})" for quantity, _ in doubts)
         raise ValueError(f"the file {' and '.join(reason for _, reason in doubts)}. Say which with {cures}")
     return found[0], found[1]
+
+
+def _stated(table: Table, quantity: str, own: tuple[int, ...], columns: Chosen) -> tuple[dict[str, str], str]:
+    """The units that the file gives to these columns, each with its place, and words that name the column."""
+    header = names(table) or [""] * table.width
+    name = header[own[0]]
+    which = f" for the column {checks.shown(name)}" if re.search(r"\w", name) else ""
+    # A factor, or a unit that is not known here, must not give way to a unit from a comment.
+    if any(re.search(_FACTOR, header[k]) for k in own):
+        return {}, which
+    stated = {unit for k in own if not _is_other(header[k]) for unit in units_in_name(header[k], quantity)}
+    # A name that is a unit and no more may be a person's, unless the other column's name fits too.
+    other = (
+        (header[columns[1]], "energy", _ENERGY)
+        if quantity == "length"
+        else (header[columns[0][0]], "length", _POSITION)
+    )
+    if not stated and (unit := spelled_unit(name.strip("()[]"), quantity)) and len(name) > 1:
+        stated = {unit} if _is(other[0].strip("()[]"), *other[1:]) else set()
+    if stated or re.search(r"(?:\s[(\[]|/|\[)(?![rRx][)\]])", name):
+        return dict.fromkeys(stated, "from its name"), which
+    lines = {n: line for n, line in (table.above | table.below).items() if _header(line, table) != header}
+    return {
+        unit: f"from line {n}" for n, line in lines.items() for unit in units_in_prose(line, quantity)
+    }, which

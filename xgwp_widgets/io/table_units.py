@@ -1,69 +1,100 @@
-"""Units as files spell them."""
+"""Units as files spell them. One counts only where the text plainly gives it to a column.
+
+The same words are also a fit's parameter (a0), a method (Rydberg-Klein-Rees) and people's names.
+"""
 
 import re
 
-_ATOMIC = r"a\.\s?u\.?|au|atomic[ _]units?"
+_ATOMIC = r"a\.\s?u\.?|(?-i:au|AU)|atomic[ _]units?"  # not Au, which is gold
 _SPELLINGS = {
     "length": {
-        "angstrom": r"[aåÅ]ngstr(?:o|ö|oe|ø)ms?|angs?|Å|Å",
-        "bohr": r"bohrs?|a_?0|a₀",
+        "angstrom": r"[aåÅ]ngstr(?:o|ö|oe|ø)ms?|angs?|Å|Å|(?-i:A|AA)",
+        "bohr": rf"bohrs?(?: radi(?:i|us))?|a_?0|a₀|{_ATOMIC}",
         "nm": r"nm|nanomet(?:er|re)s?",
         "pm": r"pm|picomet(?:er|re)s?",
         "um": r"[uµμ]m",
     },
     "energy": {
-        "eV": r"ev|(?<!milli)electron[ -]?volts?",
+        "eV": r"ev|electron[ -]?volts?",
         "meV": r"(?-i:meV|mev)",
         "neV": r"nev",
-        "hartree": r"(?<!milli[ -])hartrees?(?![ -]fock)|ha|e_?h",
-        "rydberg": r"ry|rydbergs?(?! state)",
-        "cm-1": r"cm\s?(?:\^|\*\*)?[({]?-1[)}]?|cm⁻¹|1/cm|wavenumbers?",
+        "hartree": rf"hartrees?|ha|e_?h|{_ATOMIC}",
+        "rydberg": r"ry|rydbergs?",
+        "cm-1": r"cm\s?(?:\^|\*\*)?(?:-1|\(-1\)|\{-1\})|cm⁻¹|1/cm|wave ?numbers?|inv[ _]?cm|inverse (?:cm|centimet(?:er|re)s?)",
         "kJ/mol": r"kj[ /_]?mole?(?:\^?-1|⁻¹)?",
         "kcal/mol": r"kcal[ /_]?mole?(?:\^?-1|⁻¹)?",
-        "K": r"kelvin",
+        "K": r"kelvin|(?-i:K)",
     },
 }
-# Letters that mean a unit only where a column's name puts a unit: R (A), E/K.
-_LETTERS = {"length": ("angstrom", "A|AA"), "energy": ("K", "K")}
-_ATOMIC_UNIT = {"length": "bohr", "energy": "hartree"}
+_UNIT = {quantity: "|".join(spellings.values()) for quantity, spellings in _SPELLINGS.items()}
+_ANY_UNIT = "|".join(_UNIT.values())
 
-
-def _word(pattern: str) -> str:
-    return rf"(?<![^\W_])(?:{pattern})(?![^\W_])"
+#: What a column of each quantity is called.
+CALLED = {
+    "length": r"[rx](?:_?(?:min|max|in|out|[12])|[-+])?|dist(?:ances?)?|(?:bond[ _]?)?lengths?|bond|positions?|separations?"
+    r"|coordinates?|turning points",
+    "energy": r"[euvg]|pe[cs]|energ(?:y|ies)|potentials?",
+}
+_ALL = r"all|everything|data|values|numbers|quantities|table|curves?"
+# A sentence on one of these is not about a column.
+_OTHER = (
+    r"dissociation|zero[- ]point|photon|equilibrium|excitation|ioni[sz]ation|kinetic|cut-?off|threshold|collision"
+    r"|laser|wave|scattering|orbital|well|step"
+)
+_LINK = r"(?:\s+(?:is|are|all|given|listed|expressed|measured|values?|curve|units?))*"
+_END = r"(?=\s*(?:$|[,;.)\]]|(?:and|vs|versus|against|relative|with|from|above|below|as|at|for|units)\b))"
+_FLAGS = re.IGNORECASE | re.MULTILINE
 
 
 def spelled_unit(word: str, quantity: str) -> str | None:
     """The unit that a word spells, as a whole."""
-    unit, letters = _LETTERS[quantity]
-    spellings = [*_SPELLINGS[quantity].items(), (_ATOMIC_UNIT[quantity], _ATOMIC), (unit, f"(?-i:{letters})")]
     return next(
-        (name for name, pattern in spellings if re.fullmatch(pattern, word.strip(), re.IGNORECASE)), None
+        (
+            name
+            for name, pattern in _SPELLINGS[quantity].items()
+            if re.fullmatch(pattern, word.strip(), _FLAGS)
+        ),
+        None,
     )
 
 
-def _mentioned(text: str, quantity: str) -> set[str]:
-    spellings = [*_SPELLINGS[quantity].items(), (_ATOMIC_UNIT[quantity], _ATOMIC)]
-    return {name for name, pattern in spellings if re.search(_word(pattern), text, re.IGNORECASE)}
+def _spelled(words: list[str], quantity: str) -> set[str]:
+    return {unit for word in words if (unit := spelled_unit(word, quantity))}
 
 
 def units_in_name(name: str, quantity: str) -> set[str]:
-    unit, letters = _LETTERS[quantity]
-    return _mentioned(name, quantity) or (
-        {unit} if re.search(rf"[(\[/]\s*(?:{letters})\s*[)\]]?$", name) else set()
+    """Those in a unit's place in a column's name: R (Å), E/eV, E_FCI_Ha, R in bohr, or "Energy eV"."""
+    unit, name = _UNIT[quantity], name.strip(" ,;")
+    places = (
+        rf"[(\[]\s*(?:in\s+|[^()\[\],]*,\s*)?({unit})\s*(?:,[^()\[\]]*)?[)\]]",
+        rf"\S\s*(?:/|,|\sin\s)\s*({unit})$",
+        rf"\w_(?!(?-i:A|K)$)({unit})$",
+        rf"^(?:{CALLED[quantity]})\b[^/]*?\s({unit})$",
     )
+    return _spelled([word for place in places for word in re.findall(place, name, _FLAGS)], quantity)
 
 
-def units_in_prose(lines: list[str], quantity: str) -> set[str]:
-    """Units that the text declares. One after a number, as in "a laser at 800 nm", declares nothing."""
-    text = re.sub(
-        r"(?<![\w^*({-])[-+]?[0-9][0-9.,]{0,30} ?[^\W\d][\w/.^-]*", " ", "\n".join(lines)[-200_000:]
+def units_in_prose(line: str, quantity: str) -> set[str]:
+    """Those that a sentence gives to the quantity, or that stand in a list of units."""
+    unit, subject = _UNIT[quantity], rf"(?<![\w/-])(?:{CALLED[quantity]})(?:\s?\([rx]\))?"
+    line = re.sub(rf"\b(?:{_OTHER})\s+\w+", "…", " ".join(line.split()).strip(' #%!*;,"'), flags=_FLAGS)
+    both = rf"(?:{_ALL}|(?:{CALLED['length']}) and (?:{CALLED['energy']}))"
+    sentences = (
+        rf"{subject}{_LINK}(?: in(?: units of)? | ?[:=] ?)({unit})(?!\w){_END}",
+        rf"{subject} ?(?:[(\[] ?(?:in )?({unit}) ?[)\]]|/ ?({unit})(?![\w-]))",
+        rf"\b{both}{_LINK} in ({_ATOMIC}){_END}",
     )
-    unit, letters = _LETTERS[quantity]
-    lettered = re.search(rf"\b(?:in\s+|[rRxEVU]\s*[(\[/]\s*)(?:{letters})\b(?![a-z ]*\w)", text)
-    spelled = {
-        name
-        for name, pattern in _SPELLINGS[quantity].items()
-        if re.search(_word(pattern), text, re.IGNORECASE)
-    }
-    atomic = re.search(_word(r"(?i:a\.\s?u\.?|atomic units?)|au|AU"), text)  # not Au, which is gold
-    return spelled | ({unit} if lettered else set()) | ({_ATOMIC_UNIT[quantity]} if atomic else set())
+    found = [match[match.lastindex or 0] for form in sentences for match in re.finditer(form, line, _FLAGS)]
+    return _spelled(found + _listed(line), quantity)
+
+
+def _listed(line: str) -> list[str]:
+    """From a line that is a list of units and nothing else. Without the word "units", it must cover both columns."""
+    heading = re.match(r"(?:(?:the\s+)?units?(?:\s+(?:are|used))?\b\s*[:=]?|in\b)\s*", line, _FLAGS)
+    rest = line[heading.end() if heading else 0 :]
+    word = rf"(?<![\w-])(?:{_ANY_UNIT})(?![\w-])"
+    words = re.findall(word, rest, _FLAGS)
+    if re.sub(rf"{word}|\b(?:and|or|vs|respectively)\b|[\s,;/()\[\].]", "", rest, flags=_FLAGS):
+        return []
+    covered = all(_spelled(words, each) for each in _UNIT)
+    return words if heading or covered else []

@@ -1,32 +1,80 @@
-"""Reading the points of a curve from a text table."""
+"""Reading the points of a curve from a text table or a workbook."""
 
+import contextlib
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from ..base import checks
 from ..base.checks import Array
-from ..base.units import Units
-from . import table_columns, table_text
+from . import table_columns, table_text, workbook
 from .encoding import decode
 from .files import Source, read_bytes
-from .table_columns import Columns
+from .table_columns import Chosen, Columns, Stated
 from .table_text import Table
 
 
 class Points(NamedTuple):
-    """The position and the energy on each row, as the file has them."""
+    """The position and the energy of each point, as the file has them. A row of turning points gives two."""
 
     x: Array
     values: Array
     line_numbers: Sequence[int]
     table: Table
-    columns: tuple[int, int]
+    columns: Chosen
+    sheet: str | None
 
-    def units(self, length: str | None, energy: str | None) -> Units:
+    def units(self, length: str | None, energy: str | None) -> tuple[Stated, Stated]:
         """The file's units: as given here, or else as the file states them."""
-        return Units(*table_columns.units(self.table, self.columns, length, energy))
+        return table_columns.units(self.table, self.columns, length, energy)
+
+    def describe(self, units: tuple[Stated, Stated] | None) -> str:
+        """How it was read, in a user's words."""
+        header, (positions, energy) = table_columns.names(self.table), self.columns
+        parts = []
+        for k, (quantity, columns) in enumerate((("Position", positions), ("Energy", (energy,)))):
+            named = " and ".join(
+                f"{c} “{checks.clipped(header[c], 30)}”" if header else str(c) for c in columns
+            )
+            unit = f"in {units[k].symbol}, {units[k].source}" if units else "as it stands"
+            parts.append(f"{quantity}: column{'s' * (len(columns) > 1)} {named}, {unit}.")
+        first, last = self.table.line_numbers[0], self.table.line_numbers[-1]
+        place = (
+            f"rows {first} to {last} of the sheet “{self.sheet}”"
+            if self.sheet
+            else f"lines {first} to {last}"
+        )
+        return " ".join([f"{len(self.x)} points from {place}.", *parts])
 
 
-def read_points(path: Source, columns: Columns, lines: tuple[int, int] | None) -> Points:
-    table = table_text.find_table(decode(read_bytes(path, table_text.MAX_BYTES, "a table")), lines)
-    position, energy = chosen = table_columns.choose(table, columns)
-    return Points(table.column(position), table.column(energy), table.line_numbers, table, chosen)
+def read_points(path: Source, columns: Columns, lines: tuple[int, int] | None, sheet: str | None) -> Points:
+    data = read_bytes(path, table_text.MAX_BYTES, "a table")
+    if workbook.is_workbook(data):
+        sheet, text = _sheet(workbook.sheets(data, table_text.MAX_BYTES), sheet)
+    elif sheet is not None:
+        raise ValueError(f"sheet must be left out for a file that is no workbook, got {checks.shown(sheet)}")
+    else:
+        text = decode(data)
+    table = table_text.find_table(text, lines)
+    positions, energy = chosen = table_columns.choose(table, columns, vouched_for=lines is not None)
+    table.require_complete(*positions, energy, chosen_by_user=columns is not None)
+    x = np.concatenate([table.column(position) for position in positions])
+    count = len(positions)
+    return Points(x, np.tile(table.column(energy), count), table.line_numbers * count, table, chosen, sheet)
+
+
+def _sheet(sheets: dict[str, str], name: str | None) -> tuple[str, str]:
+    if name is not None:
+        return name, sheets[checks.choice("sheet", name, sheets)]
+    holding = [title for title, text in sheets.items() if table_text.has_rows(text)]
+    if len(holding) > 1:
+        raise ValueError(
+            f"the workbook has numbers on {len(holding)} sheets. Choose one with sheet=: {checks.clipped(str(holding), 300)}"
+        )
+    with contextlib.suppress(IndexError):
+        return holding[0], sheets[holding[0]]
+    raise ValueError(
+        "the workbook must have rows of at least two numbers, and has none. If its cells are formulas that "
+        "a program wrote, open it in a spreadsheet and save it, so that it holds their values"
+    )

@@ -27,6 +27,11 @@ class Link:
             self.model.unobserve(handler, "_revision")
 
     @property
+    def lock(self) -> contextlib.AbstractContextManager[object]:
+        """Held while the model changes."""
+        return self.model._lock
+
+    @property
     def loads(self) -> int:
         """Goes up whenever the potential or the packet is replaced as a whole."""
         return self.model._loads
@@ -39,6 +44,12 @@ class Link:
     @property
     def exact_out_of_reach(self) -> bool:
         return bool(self.model._search.problem)
+
+    @property
+    def start_warnings(self) -> list[str]:
+        """Those on the levels that the run starts from."""
+        found = self.model._in_well
+        return [str(warning) for warning in found[2]] if found and self.model.start != "packet" else []
 
     def full_name(self, name: str) -> str:
         return self.model._full_name(name)

@@ -126,7 +126,7 @@ class Simulation(Model):
         self._search = ExactSearch(self._job(), self._found_exact)
         self._key: object = None
         self._shown: object = None
-        self._in_well: tuple[WellStart, Start] | None = None
+        self._in_well: tuple[WellStart, Start, list[UserWarning]] | None = None
         self._end: float | None = None
         own = {
             name: keywords.pop(name)
@@ -183,13 +183,18 @@ class Simulation(Model):
     @contextlib.contextmanager
     def hold_trait_notifications(self) -> Iterator[None]:
         """Make several changes, to the potential and the packet too, with one solve at the end."""
-        self._held += 1
-        try:
-            with super().hold_trait_notifications():
-                yield
-        finally:
-            self._held -= 1
-            self._changed()
+        with self._lock:  # a slider's handler may run in another thread, beside the cell that holds
+            self._held += 1
+            try:
+                with super().hold_trait_notifications():
+                    yield
+            finally:
+                self._held -= 1
+                self._changed()
+
+    def __setattr__(self, name: str, value: object) -> None:
+        with contextlib.nullcontext() if name.startswith("_") else self._lock:
+            super().__setattr__(name, value)
 
     # Views reach what follows through a ``Link``.
 
@@ -309,7 +314,7 @@ class Simulation(Model):
     def _start_in_well(self, levels: WellStart) -> Start:
         """Solved again only when the well or the levels change."""
         if self._in_well is None or self._in_well[0] != levels:
-            self._in_well = levels, levels.solve()
+            self._in_well = levels, *levels.solve_quietly()
         return self._in_well[1]
 
     def _publish(self, **values: object) -> None:

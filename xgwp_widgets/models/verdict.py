@@ -8,6 +8,7 @@ from ..base.units import suffix
 from ..base.warnings import CONVERGED, WRONG
 from ..results.propagate import solve
 from ..results.result import Result, accuracy_of, run_of
+from .link import Link
 from .simulation import Simulation
 
 _OFFER_MARGIN = 0.8  # a basis on offer aims this far below the error at which it would be called rough
@@ -26,6 +27,7 @@ def _rough(error: float) -> str:
 def verdict(model: Simulation) -> Verdict:
     if model.problem or model.result is None:
         return Verdict("Cannot solve", model.problem)
+    model_link = Link(model)
     run, accuracy = run_of(model.result), accuracy_of(model.result)
     error, unit = accuracy.largest, suffix("time", run.problem.units)
     text = f"error about {_rough(error)} {run.description}"
@@ -37,7 +39,8 @@ def verdict(model: Simulation) -> Verdict:
     if error > WRONG and run.solver.truncated:
         text += ", given the Taylor order" if model.taylor_order else ", when the packet outgrows the basis"
 
-    cautions = [str(accuracy.extrapolation)] if accuracy.extrapolation else []
+    cautions = [str(warning) for warning in (accuracy.extrapolation, accuracy.sparse_table) if warning]
+    cautions += model_link.start_warnings
     if error >= CONVERGED and run.solution.hindrance:
         cautions.append(run.solution.hindrance)
     if model.boundary and (time := accuracy.exit_time(high=model.boundary[0])) is not None:

@@ -10,10 +10,11 @@ import numpy as np
 from ..base.checks import Array, frozen
 from ..base.lazy import lazy
 from ..base.units import suffix
-from ..base.warnings import AccuracyWarning, ExtrapolationWarning
+from ..base.warnings import SPLINES_DIFFER, WRONG, AccuracyWarning, ExtrapolationWarning
 from ..solvers.states.measures import probability_between
 from ..system.potential import domain, is_plain
-from .observables import Observables
+from ..system.tabulated import doubt
+from .observables import Observables, start_energy
 from .run import Run
 
 #: The probability beyond a table's ends at which its extrapolation starts to matter.
@@ -21,6 +22,7 @@ BEYOND_TABLE = 1e-4
 # Tuned on the accuracy sweep.
 _PEAK_BETWEEN_STEPS = 2  # the error between two steps stays below this many times that at them
 _ROUGHNESS = 3  # a solution's rough quadrature may understate a probability this many times
+_DOUBT_IN_RUNS = 4  # derived: a level's kinetic energy is a quarter of the gap
 _SUBSTEPS, _CAUTION = 16, 0.9  # a crossing is looked for within a step, and placed a little early
 
 
@@ -120,7 +122,7 @@ class Accuracy:
 
     @property
     def warnings(self) -> list[UserWarning]:
-        return [warning for warning in (self._inaccuracy, self.extrapolation) if warning]
+        return [warning for warning in (self._inaccuracy, self.extrapolation, self.sparse_table) if warning]
 
     @lazy
     def _inaccuracy(self) -> AccuracyWarning | None:
@@ -145,4 +147,29 @@ class Accuracy:
         return ExtrapolationWarning(
             f"from t = {time:.3g}{unit} the packet reaches beyond the table, which covers x = {low:g} to "
             f"{high:g}, and the curve is extrapolated there. Extend the table or shorten t_final"
+        )
+
+    @lazy
+    def sparse_table(self) -> AccuracyWarning | None:
+        """Where another sound spline would change the packet's energies, and the run is long enough to show it."""
+        run, problem = self.run, self.run.problem
+        if domain(problem.potential) == (-math.inf, math.inf):
+            return None
+        x = np.concatenate([points for points, _ in run.quadratures]) * problem.length
+        shares = np.gradient(run.solution.times) / problem.duration
+        weights = np.concatenate(
+            [share * own for share, (_, own) in zip(shares, run.quadratures, strict=True)]
+        )
+        if not (change := doubt(problem.potential, x)).any():
+            return None
+        spread = math.sqrt(np.average((change - np.average(change, weights=weights)) ** 2, weights=weights))
+        kinetic = start_energy(run) - np.average(problem.potential(x), weights=weights)
+        if (
+            spread < _DOUBT_IN_RUNS * SPLINES_DIFFER * kinetic
+            or spread * problem.t_final < WRONG * problem.units.hbar
+        ):
+            return None
+        return AccuracyWarning(
+            f"the table has too few points near x = {x[np.argmax(weights * change**2)]:.3g}: two sound splines "
+            f"through it differ by {spread:.2g}{suffix('energy', problem.units)} under the packet. Add points there"
         )

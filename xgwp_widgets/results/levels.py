@@ -8,7 +8,7 @@ import numpy as np
 from ..base.checks import Array
 from ..base.piecewise import Piecewise
 from ..solvers.elements.start import Start
-from ..solvers.levels.eigenstates import UNCERTAIN, well_of
+from ..solvers.levels.eigenstates import UNCERTAIN, table_doubts, well_of
 from ..solvers.levels.ladder import ladder
 from .observables import Instant
 from .run import Run
@@ -27,6 +27,7 @@ class Populated(NamedTuple):
     populations: Array
     leaky: bool
     unbound: bool  # whether the packet lies wholly above the rim
+    cautions: list[str]
 
     def shape(self, level: int) -> Piecewise:
         return Piecewise(self.shapes.edges, self.shapes.coefficients[level])
@@ -45,7 +46,15 @@ def populated(run: Run, near: float, fewest: int) -> Populated:
     above = np.cumsum(populations[::-1])[::-1]
     kept = slice(max(int(np.sum(above > _UNPOPULATED)) + 1, _FEWEST, fewest))
     shapes = Piecewise(found.shapes.edges, found.shapes.coefficients[kept])
+    cautions = [str(warning) for warning in table_doubts(well, found, np.ones(len(populations[kept])))]
     leaky = bool(np.max(found.uncertainty[kept]) > UNCERTAIN)
     return Populated(
-        well.centre, well.bottom, found.energies[kept], shapes, populations[kept], leaky, low > well.rim
+        well.centre,
+        well.bottom,
+        found.energies[kept],
+        shapes,
+        populations[kept],
+        leaky,
+        low > well.rim,
+        cautions,
     )

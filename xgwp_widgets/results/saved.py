@@ -10,7 +10,10 @@ from ..solvers.choice import SOLVERS
 from ..solvers.interface import StepErrors
 from ..solvers.settings import SETTINGS, UNNAMED, Settings
 from ..system import saved
+from ..system.interpolation import PLAIN
+from ..system.potential import terms
 from ..system.problem import Problem
+from ..system.tabulated import Tabulated, spline_kind
 from .accuracy import Accuracy, SavedAccuracy
 from .observables import Observables
 from .run import Run
@@ -22,7 +25,7 @@ _FIRST_SOLVERS = "xgwp", "gwp", "fft"
 def result_bytes(accuracy: Accuracy) -> bytes:
     run, problem, solution = accuracy.run, accuracy.run.problem, accuracy.run.solution
     scenario = {
-        "potential": saved.potential_entries(problem.potential),
+        "potential": saved.potential_entries(problem.potential, with_splines=True),
         "packet": saved.start_entries(problem.packet),
         "t_final": problem.t_final,
         "mass": problem.mass,
@@ -41,14 +44,19 @@ def result_bytes(accuracy: Accuracy) -> bytes:
         "step_times": solution.times,
         "step_errors": accuracy.step_errors,
     }
-    version = max(saved.version_for(problem.potential), 1 if run.solver.name in _FIRST_SOLVERS else 2)
+    splines = {spline_kind(term) for term in terms(problem.potential) if isinstance(term, Tabulated)}
+    as_in_first = run.solver.name in _FIRST_SOLVERS and splines <= {PLAIN}
+    version = max(saved.version_for(problem.potential), 1 if as_in_first else 2)
     return archive.pack("result", header, arrays | solution.arrays(), version)
 
 
 def read_result(data: bytes) -> Accuracy:
     with archive.unpack(data, "result") as file:
         header, scenario = file.header, file.header["scenario"]
-        potential, start = saved.read_potential(scenario["potential"]), saved.read_start(scenario["packet"])
+        potential, start = (
+            saved.read_potential(scenario["potential"], PLAIN),
+            saved.read_start(scenario["packet"]),
+        )
         problem = Problem(
             potential, start, scenario["t_final"], scenario["mass"], saved.read_units(scenario["units"])
         )

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ..base.units import Units
-from ..solvers.levels.eigenstates import eigenstates, packet_of, thermal
+from ..solvers.levels.eigenstates import collecting, eigenstates, packet_of, thermal
 from ..system.packet import Start
 from ..system.potential import Potential
 
@@ -17,6 +17,15 @@ class WellStart(NamedTuple):
     units: Units
     level: int | None
     temperature: float
+
+    def solve_quietly(self) -> tuple[Start, list[UserWarning]]:
+        """With the warnings that ``solve`` would give."""
+        caught: list[UserWarning] = []
+        token = collecting.set(caught)
+        try:
+            return self.solve(), caught
+        finally:
+            collecting.reset(token)
 
     def solve(self) -> Start:
         well, near, mass, units, level, temperature = self

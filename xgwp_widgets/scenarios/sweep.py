@@ -1,9 +1,10 @@
 """A map of the error, and of any quantity, over one or two parameters."""
 
 import math
+import pickle
 import warnings
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import Executor
+from concurrent.futures import BrokenExecutor, Executor, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -20,6 +21,9 @@ from .names import WHOLE_NUMBERS, full_name
 from .scenario import Scenario, Subject, as_scenario, start_for
 
 MAX_POINTS = 1_000_000
+_WHY_WORKERS_DIE = (
+    "It ran out of memory, or a script starts its processes outside `if __name__ == '__main__':`"
+)
 
 Measure = Callable[[Result], ArrayLike]
 
@@ -86,6 +90,24 @@ def _solve(
         return _failure(error)
 
 
+def _packed(scenario: Scenario, measure: Measure | None) -> bytes:
+    """With the code of any function in them. A process that is spawned cannot import one from a notebook."""
+    import cloudpickle
+
+    try:
+        return bytes(cloudpickle.dumps((scenario, measure)))
+    except Exception as error:  # whatever a user's objects raise
+        raise ValueError(
+            f"the potential or the measure cannot be sent to another process ({error}). "
+            "Write it so that it holds no such object, or use a ThreadPoolExecutor"
+        ) from None
+
+
+def _solve_packed(packed: bytes, changes: dict[str, float], limits: Limits | None) -> _Outcome:
+    scenario, measure = pickle.loads(packed)
+    return _solve(scenario, changes, measure, limits)
+
+
 def _outcomes(
     scenario: Scenario,
     cells: list[dict[str, float]],
@@ -96,12 +118,18 @@ def _outcomes(
     if executor is None:
         yield from (_solve(scenario, cell, measure, limits) for cell in cells)
         return
-    futures = [executor.submit(_solve, scenario, cell, measure, limits) for cell in cells]
+    if isinstance(executor, ThreadPoolExecutor):
+        futures = [executor.submit(_solve, scenario, cell, measure, limits) for cell in cells]
+    else:
+        packed = _packed(scenario, measure)
+        futures = [executor.submit(_solve_packed, packed, cell, limits) for cell in cells]
     try:
         for future in futures:
             try:
                 yield future.result()
-            except Exception as error:  # a worker died, or the potential could not be sent to it
+            except BrokenExecutor as error:
+                yield _failure(RuntimeError(f"a worker died. {_WHY_WORKERS_DIE} ({error})"))
+            except Exception as error:  # the executor's own
                 yield _failure(error)
     finally:
         for future in futures:

@@ -64,6 +64,8 @@ class Formula(Sampled):
             name for name, value in parameters.items() if isinstance(value, float) and value == math.inf
         ]:
             raise ValueError(f"{walls[0]} must be finite: for a hard wall, write inf in the formula itself")
+        if imaginary := [name for name, value in parameters.items() if isinstance(value, complex)]:
+            raise TypeError(f"{imaginary[0]} must be a real number: a complex potential cannot be solved")
         given = {spelled(name): checks.real(name, value) for name, value in parameters.items()}
         self._tree, self._coordinate, names = _read(text, given)
         if missing := [name for name in names if name not in given]:

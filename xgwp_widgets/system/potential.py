@@ -104,7 +104,7 @@ class Potential(ABC):
 
     def __mul__(self, factor: float) -> "Potential":
         factor = checks.real("the factor", factor)
-        return Sum(tuple((factor * weight, term) for weight, term in _weighted(self)))
+        return Sum(tuple((factor * weight, term) for weight, term in weighted_terms(self)))
 
     __rmul__ = __mul__
 
@@ -121,7 +121,7 @@ class Potential(ABC):
             added: Potential = Polynomial([sign * checks.real("the constant", other)])
         else:
             added = sign * as_potential(other)
-        return Sum(_weighted(self) + _weighted(added))
+        return Sum(weighted_terms(self) + weighted_terms(added))
 
 
 @dataclass(frozen=True)
@@ -287,7 +287,7 @@ class Sum(Potential):
         return max(lows), min(highs)
 
 
-def _weighted(potential: Potential) -> tuple[tuple[float, Potential], ...]:
+def weighted_terms(potential: Potential) -> tuple[tuple[float, Potential], ...]:
     return potential.terms if isinstance(potential, Sum) else ((1.0, potential),)
 
 
@@ -310,7 +310,7 @@ def in_units(potential: object, units: Units) -> Potential:
 
 def terms(potential: Potential) -> tuple[Potential, ...]:
     """The curves that a sum is made of, or else the curve itself."""
-    return tuple(term for _, term in _weighted(potential))
+    return tuple(term for _, term in weighted_terms(potential))
 
 
 def domain(potential: Potential) -> tuple[float, float]:

@@ -12,6 +12,7 @@ from ..base.checks import Array, Numbers
 #: The stencil's spacing, in scaled lengths. The method is exact for any U′ and U″, so a stencil this wide
 #: costs nothing, and it keeps rounding noise and kinks out of the trajectory.
 STENCIL_SPACING = 0.05
+_ROUNDING = 1e-13  # an imaginary part this small beside the real one is that of exp(ix) + exp(−ix)
 _STENCIL = STENCIL_SPACING * np.arange(-2.0, 3.0)
 
 
@@ -24,8 +25,12 @@ def call(function: Callable[..., object], x: Array, keywords: dict[str, float]) 
             raise TypeError
     except (TypeError, ValueError):  # written for one number at a time, with math.exp or an if
         values = np.array([_call_once(function, point, keywords) for point in x.ravel().tolist()])
-    if values.dtype.kind == "c":
-        values = np.where(values.imag == 0, values.real, np.nan)
+    if values.dtype.kind == "c" and values.shape == flat.shape:
+        if (places := np.flatnonzero(abs(values.imag) > _ROUNDING * abs(values.real))).size:
+            raise ValueError(
+                f"potential must be real, but is complex: at x = {flat[places[0]]:.4g} it is {values[places[0]]:.3g}"
+            )
+        values = values.real
     if values.dtype.kind not in "biuf" or values.shape != flat.shape:
         raise TypeError(f"potential must return one real number for each x, got {checks.shown(values)}")
     return values.astype(float, copy=False).reshape(x.shape)
@@ -33,7 +38,9 @@ def call(function: Callable[..., object], x: Array, keywords: dict[str, float]) 
 
 def _call_once(function: Callable[..., object], x: float, keywords: dict[str, float]) -> object:
     try:
-        return function(x, **keywords)
+        value = function(x, **keywords)
+        # Python takes a root of a negative number to be complex, where NumPy takes it to be undefined.
+        return function(np.float64(x), **keywords) if isinstance(value, complex) else value
     except (OverflowError, ZeroDivisionError):
         return math.inf
     except ValueError as error:

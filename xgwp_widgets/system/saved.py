@@ -10,14 +10,15 @@ from .curves import Exponential, Harmonic, LennardJones, Morse
 from .formula import Formula, has_cases
 from .packet import Mixture, Packet, Start
 from .potential import Polynomial, Potential, Sum, terms
-from .tabulated import Tabulated
+from .tabulated import Tabulated, spline_kind, with_spline
 
 _CURVES: dict[str, Callable[..., Potential]] = {
     kind.__name__: kind for kind in (Morse, Exponential, Harmonic, LennardJones, Polynomial)
 }
 
 
-def potential_entries(potential: Potential) -> Entries:
+def potential_entries(potential: Potential, with_splines: bool = False) -> Entries:
+    """A result must say which splines it was solved with. A scenario takes the best that its reader knows."""
     kind: Entries = {"type": type(potential).__name__}
     if type(potential) in _CURVES.values():
         return kind | vars(potential)
@@ -25,10 +26,14 @@ def potential_entries(potential: Potential) -> Entries:
         return kind | {"text": potential.text, "parameters": potential.parameters}
     if type(potential) is Tabulated:
         units = potential.units and units_entries(potential.units)
+        kind |= {"spline": spline_kind(potential)} if with_splines else {}
         return kind | {"units": units, "x": potential.x.tolist(), "values": potential.values.tolist()}
     if type(potential) is Sum:
         return kind | {
-            "terms": [{"weight": weight, **potential_entries(term)} for weight, term in potential.terms]
+            "terms": [
+                {"weight": weight, **potential_entries(term, with_splines)}
+                for weight, term in potential.terms
+            ]
         }
     raise ValueError(
         "a potential written in Python cannot be saved, because opening the file would have to run its code. "
@@ -41,7 +46,8 @@ def version_for(potential: Potential) -> int:
     return 2 if any(isinstance(term, Formula) and has_cases(term) for term in terms(potential)) else 1
 
 
-def read_potential(data: object, nested: bool = False) -> Potential:
+def read_potential(data: object, spline: str | None = None, nested: bool = False) -> Potential:
+    """``spline`` is the kind for a table that names none."""
     fields = dict(checks.instance("a potential", data, dict))
     kind = checks.choice(
         "a potential's type",
@@ -51,15 +57,16 @@ def read_potential(data: object, nested: bool = False) -> Potential:
     if kind == "Formula":
         return Formula(fields["text"], **fields.get("parameters", {}))
     if kind == "Tabulated":
-        return Tabulated(
-            fields["x"], fields["values"], units=read_units(fields["units"]) if fields.get("units") else None
-        )
+        units = read_units(fields["units"]) if fields.get("units") else None
+        table = Tabulated(fields["x"], fields["values"], units=units)
+        return with_spline(table, spline) if (spline := fields.get("spline", spline)) else table
     if kind == "Sum":
         entries = [dict(checks.instance("a term", term, dict)) for term in fields["terms"]]
         checks.integer("the number of terms", len(entries), 1, 1000)
         return Sum(
             tuple(
-                (checks.real("weight", term.pop("weight", 1)), read_potential(term, True)) for term in entries
+                (checks.real("weight", term.pop("weight", 1)), read_potential(term, spline, True))
+                for term in entries
             )
         )
     return _CURVES[kind](**fields)

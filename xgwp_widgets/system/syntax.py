@@ -16,6 +16,9 @@ MAX_DEPTH = 50
 _ALIASES = {"ln": "log", "arcsin": "asin", "arccos": "acos", "arctan": "atan", "heaviside": "step"}
 _ALIASES |= {"fabs": "abs", "minimum": "min", "maximum": "max"}
 _CONSTANTS = {"pi": math.pi, "e": math.e}
+# Names that mean something else to a physicist, unless they are given a value.
+_IMAGINARY, _STEPS = ("i", "j", "I"), ("theta", "Theta", "H", "u")
+_SPECIAL = "Ai", "Bi", "Si", "Ci", "Ei", "J0", "J1", "J_0", "J_1", "Y0", "sh", "ch", "th", "tg", "lg", "Pi"
 _BRACKETS = {"(": ")", "[": "]", "{": "}", "|": "|"}
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _FRACTIONS = {"½": 0.5, "¼": 0.25, "¾": 0.75}
@@ -61,7 +64,7 @@ class _Parser:
             value = float(ALLOWED[kind](*(part.value for part in parts)))
         typed_inf = any(part.value in (math.inf, -math.inf) for part in parts)
         if math.isnan(value) or (math.isinf(value) and not typed_inf):
-            self.fail(token, "this is too large, or is not a real number")
+            self.fail(token, "this is too large, or is complex or undefined")
         return Node(kind, parts, value=value)
 
     def at(self, mark: str) -> bool:
@@ -246,8 +249,47 @@ class _Parser:
                 self.fail(token, f"{name} is not a function. {hint} For a product, write {name}*(...)")
             if name in ("for", "when", "otherwise"):
                 self.fail(token, "write cases as in: V if x > 0 else 0")
+            if name in _IMAGINARY or (
+                name == "J"
+                and self.index > 1
+                and self.tokens[self.index - 2].end == token.start
+                and self.tokens[self.index - 2].kind == "number"
+            ):
+                self.fail(
+                    token,
+                    f"{name} reads as the imaginary unit, and a complex potential cannot be solved. "
+                    f"If it is a parameter, give it a value: {name} = ...",
+                )
+            if self.next.text in ("(", "[", "{") and (call := self.unknown_call(token, name)):
+                return call
         self.names[name] = None
         return Node("name", text=name)
+
+    def unknown_call(self, token: Token, name: str) -> Node | None:
+        """For a name with no value that a bracket follows: the step that it means, or None if it is a factor."""
+        opening, depth, end = self.index, 0, self.index
+        for end in range(opening, len(self.tokens) - 1):
+            depth += (self.tokens[end].text in ("(", "[", "{")) - (self.tokens[end].text in (")", "]", "}"))
+            if not depth:
+                break
+        inside, after = [t.text for t in self.tokens[opening + 1 : end]], self.tokens[end + 1]
+        of_x, raised = {"x", "r", "R"} & set(inside), after.kind == "raised" or after.text == "^"
+        if not of_x or set(inside) & {*COMPARISONS, "if"}:
+            return None
+        if name in ("theta", "Theta") and not raised:
+            return self.call(token, "step")
+        if name in _STEPS and (name in ("theta", "Theta") or not raised):
+            reading = "the unit step. For that, write step(...)"
+        elif name == "delta" and not raised:
+            reading = "Dirac's delta. For that, write a thin barrier such as (|x| < w/2)/w, with w = 0.001"
+        elif name in _SPECIAL or (len(inside) == 1 and not raised):
+            reading = f"a function, but none has that name. Known are {', '.join(FUNCTIONS)}"
+        else:
+            return None
+        self.fail(
+            token,
+            f"{token.text}(...) reads as {reading}. For a product, write {token.text}*(...), or give {name} a value",
+        )
 
     def call(self, token: Token, function: str) -> Node:
         exponent = None

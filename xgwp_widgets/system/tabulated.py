@@ -1,6 +1,7 @@
 """A potential through a table of points."""
 
 import bisect
+import copy
 import math
 from collections.abc import Sequence
 
@@ -11,47 +12,57 @@ from ..base import checks
 from ..base.checks import Array, Numbers
 from ..base.units import MOLECULAR, SCALED, UNITS, Units, suffix
 from ..io.files import Source
-from ..io.tables import read_points
-from .potential import Expansion, Potential
-
-LEAST_POINTS = 4
+from ..io.table_columns import Columns
+from ..io.table_text import LEAST_POINTS
+from ..io.tables import Points, read_points
+from . import interpolation
+from .potential import Expansion, Potential, weighted_terms
 
 
 class Tabulated(Potential):
-    """A cubic spline through the points, which may come in any order.
+    """A spline through the points, which may come in any order.
 
+    It is cubic, unless a quintic or a spline in log x is clearly better at foreseeing points that are left out.
     Beyond an end that is a wall, the curve goes on as a parabola. Beyond any other end, it levels off
-    exponentially. A run warns with ``ExtrapolationWarning`` when the packet gets there.
+    exponentially. A run or a level warns with ``ExtrapolationWarning`` when it gets there.
 
     With ``units``, the curve remembers them and is converted for a run in others. Without, its numbers
     are taken in the units of the run.
     """
 
     def __init__(self, x: ArrayLike, values: ArrayLike, *, units: Units | None = None) -> None:
-        from scipy.interpolate import CubicSpline  # slow to import
-
         xs, us = checks.vector("x", x), checks.vector("values", values)
         if len(xs) != len(us):
             raise ValueError(f"x and values must have the same length, got {len(xs)} and {len(us)}")
-        self._x, self._u = _ordered(xs, us, range(len(xs)), "entries")
+        self._fit(*_ordered(xs, us, range(len(xs)), "entries"), None)
         self._units = None if units is None else checks.instance("units", units, Units)
-        self._offset = float(self._u.min())  # total energies dwarf their own differences
+
+    def _fit(self, x: Array, u: Array, choice: interpolation.Choice | None) -> None:
+        self._x, self._u = checks.frozen(x), checks.frozen(u)
+        self._offset = float(u.min())  # total energies dwarf their own differences
         with np.errstate(all="ignore"):
-            self._spline = CubicSpline(self._x, self._u - self._offset)
+            self._choice = choice or interpolation.choose(x, u - self._offset)
+            self._spline = interpolation.spline(x, u - self._offset, self._choice.kind)
         self._ends = self._end(0, -1), self._end(-1, 1)
+
+    def _refitted(self, x: Array, u: Array, choice: interpolation.Choice) -> "Tabulated":
+        changed = copy.copy(self)
+        changed._fit(x, u, choice)
+        return changed
 
     @classmethod
     def read(
         cls,
         path: Source,
-        columns: int | str | Sequence[int | str] | None = None,
+        columns: Columns = None,
         length: str | None = None,
         energy: str | None = None,
         units: Units = MOLECULAR,
         *,
         lines: tuple[int, int] | None = None,
+        sheet: str | None = None,
     ) -> "Tabulated":
-        """Read a text table, as a program or a spreadsheet saved it.
+        """Read a text table or an .xlsx workbook, as a program or a spreadsheet saved it.
 
         Parameters
         ----------
@@ -59,23 +70,18 @@ class Tabulated(Potential):
             A path, an open file, or its bytes.
         columns
             The position and energy columns, or the energy column alone: names, or indices from 0.
+            For turning points, (inner, outer, energy).
         length, energy
             The file's units, such as "bohr" and "hartree". Needed where the file does not state them.
         units
             The units to convert to. With ``SCALED``, the numbers are taken as they stand.
         lines
             The first and last line of the table, counted from 1, where the file holds more than one.
+        sheet
+            The name of a workbook's sheet, where several hold numbers.
         """
         checks.instance("units", units, Units)
-        points = read_points(path, columns, lines)
-        x, u = _ordered(points.x, points.values, points.line_numbers, "lines")
-        if units == SCALED:
-            if length or energy:
-                raise ValueError(
-                    "length and energy must be left out with scaled units, which convert nothing"
-                )
-            return cls(x, u, units=units)
-        return cls(x, u, units=points.units(length, energy))._in_units(units, relabel=True)
+        return from_points(read_points(path, columns, lines, sheet), length, energy, units)[0]
 
     @property
     def x(self) -> Array:
@@ -101,7 +107,9 @@ class Tabulated(Potential):
         length, energy = (
             UNITS[q][getattr(own, q)][0] / UNITS[q][getattr(units, q)][0] for q in ("length", "energy")
         )
-        return Tabulated(self._x * length, self._u * energy, units=units)
+        converted = self._refitted(self._x * length, self._u * energy, self._choice)
+        converted._units = units
+        return converted
 
     def _domain(self) -> tuple[float, float]:
         return float(self._x[0]), float(self._x[-1])
@@ -124,7 +132,7 @@ class Tabulated(Potential):
 
     def _derivative(self, x: Array, order: int) -> Array:
         low, high = self._domain()
-        result = self._spline(np.clip(x, low, high), order) if order < 4 else np.zeros(np.shape(x))
+        result = self._spline(np.clip(x, low, high), order)
         for s, outward, (slope, curvature, decay) in zip(
             (low - x, x - high), (-1, 1), self._ends, strict=True
         ):
@@ -144,15 +152,24 @@ class Tabulated(Potential):
         return result + self._offset if order == 0 else result
 
     def _expansion(self, length: float, energy: float) -> Expansion:
-        on_arrays = super()._expansion(length, energy)
+        on_arrays, knots, coefficients = super()._expansion(length, energy), self._spline.x, self._spline.c
 
         def expand(x: Numbers, t: Numbers) -> tuple[Numbers, Numbers, Numbers]:
             if type(x) is not float or not self._x[0] <= x * length < self._x[-1]:
                 return on_arrays(x, t)
-            piece = bisect.bisect_right(self._x, x * length) - 1
-            (a, b, c, d), s = self._spline.c[:, piece].tolist(), x * length - float(self._x[piece])
-            value, slope = ((a * s + b) * s + c) * s + d + self._offset, (3 * a * s + 2 * b) * s + c
-            return value / energy, slope * length / energy, (6 * a * s + 2 * b) * length * length / energy
+            piece = bisect.bisect_right(knots, x * length) - 1
+            s, value, slope, half_curvature = x * length - float(knots[piece]), 0.0, 0.0, 0.0
+            for coefficient in coefficients[:, piece].tolist():
+                half_curvature, slope, value = (
+                    half_curvature * s + slope,
+                    slope * s + value,
+                    value * s + coefficient,
+                )
+            return (
+                (value + self._offset) / energy,
+                slope * length / energy,
+                2 * half_curvature * length**2 / energy,
+            )
 
         return expand
 
@@ -163,13 +180,50 @@ class Tabulated(Potential):
     def __eq__(self, other: object) -> bool:
         return other is self or (
             isinstance(other, Tabulated)
-            and self._units == other._units
+            and (self._units, self._choice.kind) == (other._units, other._choice.kind)
             and np.array_equal(self._x, other._x)
             and np.array_equal(self._u, other._u)
         )
 
     def __hash__(self) -> int:
         return hash((len(self._x), self._offset))
+
+
+def from_points(
+    points: Points, length: str | None, energy: str | None, units: Units
+) -> tuple[Tabulated, str]:
+    """The curve in these units, and words on how it was read."""
+    x, u = _ordered(points.x, points.values, points.line_numbers, "lines")
+    if units == SCALED:
+        if length or energy:
+            raise ValueError("length and energy must be left out with scaled units, which convert nothing")
+        curve, stated = Tabulated(x, u, units=units), None
+    else:
+        stated = points.units(length, energy)
+        curve = Tabulated(x, u, units=Units(stated[0].unit, stated[1].unit))._in_units(units, relabel=True)
+    return curve, f"{points.describe(stated)} The spline is {curve._choice.kind}."
+
+
+def spline_kind(table: Tabulated) -> str:
+    return table._choice.kind
+
+
+def with_spline(table: Tabulated, kind: str) -> Tabulated:
+    """With this kind of spline, as a saved result was solved with."""
+    if checks.choice("spline", kind, interpolation.KINDS) == table._choice.kind:
+        return table
+    return table._refitted(table.x, table.values, interpolation.Choice(kind, table._choice.kind))
+
+
+def doubt(potential: Potential, x: Array) -> Array:
+    """How much higher U would be if each table had its rival spline. It is 0 beyond a table."""
+    total = np.zeros(np.shape(x))
+    for weight, table in weighted_terms(potential):
+        if isinstance(table, Tabulated) and table._choice.rival:
+            rival = interpolation.spline(table.x, table.values - table._offset, table._choice.rival)
+            inside = np.clip(x, table.x[0], table.x[-1])
+            total += weight * (rival(inside) - table._spline(inside))
+    return total
 
 
 def _ordered(x: Array, u: Array, places: Sequence[int], what: str) -> tuple[Array, Array]:

@@ -5,6 +5,10 @@ from collections.abc import Callable, Iterator
 import ipywidgets as w
 
 
+class Shared:
+    """A widget that many views hold, and that none of them frees."""
+
+
 class Owner(w.VBox):
     """A box that frees all that it holds when it is closed."""
 
@@ -30,7 +34,7 @@ def free(widget: w.Widget) -> None:
     """Close a widget and all that it holds: children, marks, scales, axes, layouts and styles."""
     if isinstance(widget, Owner):
         widget.close()
-    elif widget.comm is not None:
+    elif widget.comm is not None and not isinstance(widget, Shared):
         _free_parts(widget, widget.close)
 
 

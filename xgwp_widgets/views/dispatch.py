@@ -1,8 +1,11 @@
 """Passing a model's change to its views, and their changes to the browser."""
 
+import asyncio
 import contextlib
+import time
 from collections.abc import Callable
 from contextvars import ContextVar
+from functools import partial
 
 import ipywidgets as w
 import numpy as np
@@ -10,6 +13,9 @@ from traitlets import Bunch
 
 from ..models.link import Link
 from ..models.simulation import Simulation
+
+# A redraw is up to 30 messages, and a server passes 1000 a second, averaged over three seconds.
+_REDRAWS_PER_SECOND, _REDRAWS_AT_ONCE = 25, 15
 
 
 class _Burst:
@@ -20,35 +26,69 @@ class _Burst:
         self.over = False
 
 
-_followers: dict[Simulation, list[Callable[[], None]]] = {}
+class _Audience:
+    """A model's views. A loop in a cell can change the model faster than a Jupyter server passes messages on.
+
+    The server would then drop some, and leave a wrong picture. So after a few redraws in quick succession the
+    views skip changes, and catch up when the kernel is free.
+    """
+
+    def __init__(self) -> None:
+        self.refreshes: list[Callable[[], None]] = []
+        self.behind = False
+        self._credit, self._counted = float(_REDRAWS_AT_ONCE), time.monotonic()
+        self._loop: asyncio.AbstractEventLoop | None = None
+
+    def changed(self, change: Bunch) -> None:
+        with contextlib.suppress(RuntimeError):
+            self._loop = asyncio.get_running_loop()
+        now = time.monotonic()
+        self._credit = min(_REDRAWS_AT_ONCE, self._credit + (now - self._counted) * _REDRAWS_PER_SECOND)
+        self._counted = now
+        if self._credit >= 1 or self._loop is None or self._loop.is_closed():
+            self._credit = max(0.0, self._credit - 1)
+            self.redraw()
+        elif not self.behind:
+            self.behind = True
+            later = partial(self._loop.call_later, 1 / _REDRAWS_PER_SECOND, catch_up, change.owner)
+            self._loop.call_soon_threadsafe(later)
+
+    def redraw(self) -> None:
+        self.behind, token = False, _burst.set(burst := _Burst())
+        try:
+            for refresh in list(self.refreshes):
+                if refresh in self.refreshes:  # an earlier view may have closed this one
+                    refresh()
+        finally:
+            _burst.reset(token)
+            burst.over = True
+            for hold in burst.holds.values():
+                hold.close()
+
+
+_audiences: dict[Simulation, _Audience] = {}
 _burst: ContextVar[_Burst | None] = ContextVar("burst", default=None)
 
 
 def follow(model: Simulation, refresh: Callable[[], None]) -> None:
-    """Call ``refresh`` after each change of the model."""
-    Link(model).watch(_refresh_all)
-    _followers.setdefault(model, []).append(refresh)
+    """Call ``refresh`` after each change of the model, or after the last of many quick ones."""
+    if model not in _audiences:
+        Link(model).watch(_audiences.setdefault(model, _Audience()).changed)
+    _audiences[model].refreshes.append(refresh)
 
 
 def unfollow(model: Simulation, refresh: Callable[[], None]) -> None:
-    if refresh in _followers.get(model, ()):
-        _followers[model].remove(refresh)
-        if not _followers[model]:
-            del _followers[model]
-            Link(model).unwatch(_refresh_all)
+    if (audience := _audiences.get(model)) and refresh in audience.refreshes:
+        audience.refreshes.remove(refresh)
+        if not audience.refreshes:
+            Link(model).unwatch(_audiences.pop(model).changed)
 
 
-def _refresh_all(change: Bunch) -> None:
-    token = _burst.set(burst := _Burst())
-    try:
-        for refresh in list(_followers[change.owner]):
-            if refresh in _followers.get(change.owner, ()):  # an earlier view may have closed this one
-                refresh()
-    finally:
-        _burst.reset(token)
-        burst.over = True
-        for hold in burst.holds.values():
-            hold.close()
+def catch_up(model: Simulation) -> None:
+    """Redraw now, if a change was skipped."""
+    with Link(model).lock:
+        if (audience := _audiences.get(model)) and audience.behind:
+            audience.redraw()
 
 
 def put(widget: w.Widget, **values: object) -> None:

@@ -1,3 +1,5 @@
+// The browser's side of page.py.
+
 // Mends what ipywidgets' controls get wrong, within this package's views alone. It runs once a page.
 if (!window.xwMended) {
   window.xwMended = true;
@@ -31,3 +33,23 @@ if (!window.xwMended) {
     control.setAttribute("aria-label", [widget.querySelector("label")?.textContent, hint].filter(Boolean).join(": "));
   });
 }
+
+const LINK_TRIES = 100, LINK_WAIT = 50; // milliseconds
+
+function follow(link, tries = LINK_TRIES) {
+  const found = document.querySelector(`a[data-xw-link="${link}"]`);
+  if (found) found.click();
+  else if (tries) setTimeout(() => follow(link, tries - 1), LINK_WAIT);
+}
+
+export default {
+  initialize({ model }) {
+    model.send({}); // from now on, the kernel waits for answers
+    model.on("msg:custom", (message) => {
+      if ("link" in message) follow(message.link);
+      // After a pause, so that values which the kernel's last answer set free go first.
+      else setTimeout(() => model.send(message));
+    });
+  },
+  render() {},
+};

@@ -75,3 +75,13 @@ def menu(
 
 def checkbox(description: str, tooltip: str) -> w.Checkbox:
     return w.Checkbox(description=description, tooltip=tooltip, indent=False, layout={"width": "auto"})
+
+
+def text_box(description: str, placeholder: str, tooltip: str, width: str) -> w.Text:
+    return w.Text(
+        description=description,
+        placeholder=placeholder,
+        tooltip=tooltip,
+        layout={"width": width},
+        style={"description_width": "auto"},
+    )

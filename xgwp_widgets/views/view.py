@@ -12,7 +12,7 @@ from ..models.link import Link
 from ..models.simulation import Simulation
 from .closing import Owner
 from .dispatch import follow, unfollow
-from .page import SHEET
+from .page import Button, page
 from .parts import attempt
 
 
@@ -31,7 +31,7 @@ class View(Owner):
 
     def _build(self, *children: w.Widget) -> None:
         """Show these widgets and start to follow the model."""
-        self.children = (*children, w.HTML(SHEET, layout={"display": "none"})) if self._styled else children
+        self.children = (*children, page()) if self._styled else children
         follow(self.model, self._follow)
         self._follow()
 
@@ -59,7 +59,7 @@ class View(Owner):
         self, label: str, tooltip: str, act: Callable[[], None], report: w.HTML | None = None
     ) -> w.Button:
         """A button whose failure shows in ``report``, because ipywidgets would swallow it."""
-        button = w.Button(description=label, tooltip=tooltip, layout={"width": "auto", "flex": "0 0 auto"})
+        button = Button(description=label, tooltip=tooltip, layout={"width": "auto", "flex": "0 0 auto"})
         button.on_click(lambda _: act() if report is None else attempt(act, report))
         return button
 

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,17 +10,23 @@ import numpy as np
 from ...base import checks, hermite
 from ...base.checks import Array
 from ...base.lazy import lazy
-from ...base.piecewise import Piecewise
+from ...base.piecewise import Piecewise, gauss_points
 from ...base.units import SCALED, Units, suffix
-from ...base.warnings import AccuracyWarning
+from ...base.warnings import SPLINES_DIFFER, AccuracyWarning, ExtrapolationWarning
 from ...system.packet import Mixture, Packet, as_packet
-from ...system.potential import PlainFunction, Potential, in_units
+from ...system.potential import PlainFunction, Potential, domain, in_units
 from ...system.projection import MOST_MISSED, from_samples
+from ...system.tabulated import doubt
 from ..states.elements import ElementState
 from .ladder import Ladder, ladder
 from .well import Well
 
 MAX_LEVELS = 300
+#: The probability beyond a table at which a level's energy may be off by 0.1% of the gap, and the weight from
+#: which that matters in a mixture.
+_BEYOND_TABLE, _POPULATED = 0.01, 1e-3
+#: A model sets this to a list, which then gets the warnings, so that they reach the screen.
+collecting: ContextVar[list[UserWarning] | None] = ContextVar("collecting", default=None)
 #: Shares of the gap between levels, by which one may be uncertain before it is refused, and warned of.
 _TOO_UNCERTAIN, UNCERTAIN = 0.05, 1e-4
 
@@ -78,15 +85,54 @@ def _packets(shapes: Piecewise, chosen: slice | list[int]) -> list[Packet]:
     return packets
 
 
-def _vouch(found: Ladder, weights: Array) -> None:
-    """Refuse, or warn of, levels that matter by these weights and have not converged."""
+def doubts(well: Well, found: Ladder, weights: Array) -> list[UserWarning]:
+    """What to warn of, for the levels that matter by these weights. Those that are far from converged are refused."""
     level = int(np.argmax(weighted := found.uncertainty[: len(weights)] * weights))
     words = f"level {level} is uncertain by {found.uncertainty[level]:.1g} of the gap between levels"
     cause = "it leaks through the rim of the well, or the curve is too rough"
     if weighted[level] > _TOO_UNCERTAIN:
         raise ValueError(f"potential must have levels that can be converged, but {words}: {cause}")
-    if weighted[level] > UNCERTAIN:
-        warnings.warn(f"{words}: {cause}", AccuracyWarning, stacklevel=3)
+    leaky = [AccuracyWarning(f"{words}: {cause}")] if weighted[level] > UNCERTAIN else []
+    return [*leaky, *table_doubts(well, found, weights)]
+
+
+def table_doubts(well: Well, found: Ladder, weights: Array) -> list[UserWarning]:
+    """Levels that reach beyond a table, or whose spacing depends on which spline goes through it."""
+    if (ends := domain(well.potential)) == (-math.inf, math.inf):
+        return []
+    edges = np.union1d(found.shapes.edges, np.clip(ends, *found.shapes.edges[[0, -1]]))
+    x, lengths = (values.ravel() for values in gauss_points(edges, 2 * found.shapes.degree))
+    rows = found.shapes.coefficients[: len(weights) + 1]
+    densities = Piecewise(found.shapes.edges, rows)(x) ** 2 * lengths
+    warned: list[UserWarning] = []
+    beyond = densities[: len(weights)] @ ((x < ends[0]) | (x > ends[1])) * (weights > _POPULATED)
+    if (reaching := np.flatnonzero(beyond > _BEYOND_TABLE)).size:
+        warned.append(
+            ExtrapolationWarning(
+                f"from level {reaching[0]} up, the levels reach beyond the table, which covers x = {ends[0]:g} to "
+                f"{ends[1]:g}, and the curve is extrapolated there. Extend the table or ask for fewer levels"
+            )
+        )
+    # A pair that tunnelling splits counts with the mean gap, and a lone level with twice its height.
+    shifts, energies = densities @ (change := doubt(well.potential, x)), found.energies[: len(rows)]
+    gaps = np.maximum(np.diff(energies), (energies[1:] - well.bottom) / np.arange(2, len(rows) + 1) / 2)
+    shares = abs(np.diff(shifts)) / gaps if len(rows) > 1 else abs(shifts) / (2 * (energies - well.bottom))
+    shares = shares * np.append(weights, weights[-1])[: len(shares)]
+    if shares.max() > SPLINES_DIFFER:
+        place = x[np.argmax(densities[shares.argmax()] * abs(change) / lengths)]
+        words = f"two sound splines through it differ by {shares.max():.1%} in the gap above level {shares.argmax()}"
+        warned.append(
+            AccuracyWarning(f"the table has too few points near x = {place:.3g}: {words}. Add points there")
+        )
+    return warned
+
+
+def _warn(found: list[UserWarning]) -> None:
+    if (collected := collecting.get()) is not None:
+        collected += found
+        return
+    for warning in found:
+        warnings.warn(warning, stacklevel=3)
 
 
 def well_of(potential: Potential | PlainFunction, near: float | None, mass: float, units: Units) -> Well:
@@ -117,7 +163,7 @@ def eigenstates(
         raise ValueError(
             f"count must be at most {found}, the number of levels that the well at x = {well.place} holds, got {count}"
         )
-    _vouch(levels, np.ones(count))
+    _warn(doubts(well, levels, np.ones(count)))
     return Eigenstates(checks.frozen(levels.energies), levels.shapes, units)
 
 
@@ -163,5 +209,5 @@ def thermal(
             f"but they miss {neglected:.0%} of it at kT = {kT:g}{suffix('energy', units)}"
             + ("" if units == SCALED else f", which is {kT / units.boltzmann:.3g} K")
         )
-    _vouch(levels, weights[: len(packets)])
+    _warn(doubts(well, levels, weights[: len(packets)]))
     return Mixture(packets, weights[: len(packets)].tolist(), neglected)

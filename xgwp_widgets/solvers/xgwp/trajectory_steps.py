@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...base.checks import Array, Numbers
-from ...base.limits import Budget
+from ...base.limits import Budget, LimitError
 from ...core.frame import Frame
 from ...core.trajectory import FrameParameters, Trajectory, advance, at_start, frames_of
 from ...system.problem import Problem
@@ -92,7 +92,11 @@ def _integrate(
         longest = max(h, longest)
         if h < _CRAWL * longest and problem.closed_form is None and abs(now.x0 - cleared) > FELT / 20:
             require_clear(problem, cleared := now.x0, now.p0, t, stuck=False)
-        report(t / duration)
+        try:
+            report(t / duration)
+        except LimitError:  # even a slight jump can trap the steps
+            require_clear(problem, now.x0, now.p0, t, stuck=True)
+            raise
     return times, steps, errors
 
 

@@ -6,7 +6,7 @@ import ipywidgets as w
 
 from ...io.csv_file import csv_bytes
 from ...models.simulation import Simulation
-from ..dispatch import put
+from ..dispatch import catch_up, put
 from ..download import offer
 from ..panels.panel import Panel
 from ..parts import attempt, menu
@@ -48,6 +48,7 @@ class ExportControls(View):
     def _export(self, index: int, kind: str) -> None:
         with self._quietly():
             self.menu.index = 0
+        catch_up(self.model)
         figure = self._figures()[index]
         if self.model.problem or figure.stale or figure.shown is None:
             raise ValueError("this figure does not show the present settings, so it is not exported")

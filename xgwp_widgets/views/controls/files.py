@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 import ipywidgets as w
 
 from ...io.csv_file import csv_bytes
+from ...io.document import MAX_BYTES
 from ...models.simulation import Simulation
 from ...results.export import columns_in_time
 from ...results.result import Result, accuracy_of
@@ -12,9 +13,11 @@ from ...results.saved import result_bytes
 from ...scenarios.loading import load
 from ...scenarios.scenario import Scenario, scenario_bytes
 from ..dispatch import put
-from ..download import offer, uploader
+from ..download import Upload, offer
 from ..parts import heading, row, text
 from ..view import View
+
+_OPENED = text("Opened ").removesuffix("</div>")
 
 
 class FileControls(View):
@@ -23,6 +26,7 @@ class FileControls(View):
     def __init__(self, model: Simulation) -> None:
         super().__init__(model)
         report = self.report = w.HTML()
+        self._opened: object = None
         self.title = w.Text(
             description="Title",
             tooltip="A name, saved with the scenario",
@@ -37,8 +41,13 @@ class FileControls(View):
         )
         self._on(self.title, lambda value: setattr(model, "title", value))
         self._on(self.note, lambda value: setattr(model, "note", value))
-        self.upload = uploader(
-            "Open scenario", "Open a scenario that was saved here or handed out", ".json", self._open, report
+        self.upload = Upload(
+            "Open scenario",
+            "Open a scenario that was saved here or handed out",
+            ".json",
+            MAX_BYTES,
+            self._open,
+            report,
         )
         downloads: Mapping[str, tuple[str, str, Callable[[], bytes]]] = {
             "Save scenario": (
@@ -81,8 +90,10 @@ class FileControls(View):
         if not isinstance(scenario := load(data), Scenario):
             raise ValueError(f"{name} holds a result, not a scenario: open it with xw.load in Python")
         self.model.load(scenario)
-        self.report.value = text(f"Opened {name}.")
+        self._opened, self.report.value = (self._link.loads, self.model.result), text(f"Opened {name}.")
 
     def _refresh(self) -> None:
+        if self.report.value.startswith(_OPENED) and self._opened != (self._link.loads, self.model.result):
+            self.report.value = ""  # it is true no longer
         put(self.title, value=self.model.title)
         put(self.note, value=self.model.note)

@@ -2,21 +2,21 @@
 
 import dataclasses
 import html
-from typing import cast
 
 import ipywidgets as w
 
-from ...base.units import ATOMIC, MOLECULAR, SCALED, UNITS, Units
+from ...base.units import ATOMIC, MOLECULAR, SCALED, Units
 from ...io.numbers import typed_number
+from ...io.table_text import MAX_BYTES
 from ...models.simulation import Simulation
 from ...scenarios.proposal import propose
 from ...system.formula import Formula, typeset, with_defaults
 from ...system.potential import Potential
-from ...system.tabulated import Tabulated
 from ..dispatch import put
-from ..download import uploader
-from ..parts import attempt, heading, menu, row, show, text
+from ..download import Upload
+from ..parts import attempt, heading, menu, row, text, text_box
 from ..view import View
+from .table_options import TableOptions
 
 _SYSTEMS = [
     ("scaled (ħ = 1)", SCALED),
@@ -26,36 +26,28 @@ _SYSTEMS = [
 ]
 
 
-def _box(description: str, placeholder: str, tooltip: str, width: str) -> w.Text:
-    return w.Text(
-        description=description,
-        placeholder=placeholder,
-        tooltip=tooltip,
-        layout={"width": width},
-        style={"description_width": "auto"},
-    )
-
-
 class ProblemEditor(View):
     """Takes a formula or a table, asks for the mass, and loads a proposed scenario. A mistake changes nothing."""
 
     def __init__(self, model: Simulation) -> None:
         super().__init__(model)
-        self._file: tuple[str, bytes] | None = None
+        # Which of "units" and "mass" the user has set, and the last problem has not; and which a table has used.
+        self._own: set[str] = set()
+        self._used: set[str] = set()
         self._setup: object = None
         report = self.report = w.HTML()
         self.units = menu(_SYSTEMS, "The units of the formula, the sliders and the axes", "Units")
-        self.mass = _box(
+        self.mass = text_box(
             "Mass", "needed", "The mass of the particle, or the reduced mass of a molecule", "210px"
         )
-        self.formula = _box(
+        self.formula = text_box(
             "U(x) =",
             "D (1 - e^(-b (x - x_m)))^2",
             "A formula in x. Every other name becomes a slider",
             "auto",
         )
         self.formula.layout.flex, self.formula.continuous_update = "1 1 300px", False
-        self.values = _box(
+        self.values = text_box(
             "with",
             "D = 10; b = 0.3; x_m = 0",
             "Starting values, with semicolons between them. Any others start at 1",
@@ -66,41 +58,23 @@ class ProblemEditor(View):
             "Use formula", "Make this formula the potential", self._use_formula, report
         )
         self._on(self.formula, lambda _: attempt(self._preview, report))
-        self._on(self.units, self._ask_mass)
+        self._on(self.units, self._take_units)
 
-        self.upload = uploader(
+        self._on(self.mass, lambda _: self._claim("mass"))
+
+        self.upload = Upload(
             "Choose a file",
-            "A text or CSV file with a column of positions and one of energies, up to 10 MB",
+            "A text, CSV or .xlsx file with a column of positions and one of energies",
             "",
+            MAX_BYTES,
             self._take_file,
             report,
         )
-        self.columns = _box(
-            "Columns", "e.g. 0, 2", "The position and energy columns, by name or counted from 0", "170px"
-        )
-        self.lines = _box(
-            "Lines", "e.g. 5, 40", "The first and last line of the table, if the file has several", "150px"
-        )
-        self.length, self.energy = (
-            menu(
-                [("as the file says", ""), *((symbol, name) for name, (_, symbol) in UNITS[q].items())],
-                f"The file's unit of {q}",
-                q.title(),
-            )
-            for q in ("length", "energy")
-        )
-        self.extra = _box(
-            "Add",
-            "e.g. 14.3996/x",
-            "A formula to add to the table, in the units chosen above, such as nuclear repulsion",
-            "190px",
-        )
+        self.table = TableOptions()
         self.use_table = self._button(
             "Use table", "Make a spline through the table the potential", self._use_table, report
         )
-        self._table_options = row(self.columns, self.lines, self.length, self.energy, self.extra)
         self._file_name = w.HTML()
-        show(self._table_options, False)
         self._build(
             row(self.units, self.mass),
             heading("Type a formula"),
@@ -108,9 +82,16 @@ class ProblemEditor(View):
             self.typeset,
             heading("Or upload a table"),
             row(self.upload, self._file_name, self.use_table),
-            self._table_options,
             report,
+            self.table,
         )
+
+    def _claim(self, name: str) -> None:
+        self._own, self._used = self._own | {name}, self._used - {name}
+
+    def _take_units(self, units: Units) -> None:
+        self._claim("units")
+        self._ask_mass(units)
 
     def _ask_mass(self, units: Units) -> None:
         put(
@@ -123,7 +104,7 @@ class ProblemEditor(View):
         model = self.model
         if self._setup == (setup := (self._link.loads, model.units, model.mass)):
             return
-        self._setup = setup
+        self._setup, self._own, self._used = setup, set(), set()
         own = (
             []
             if model.units in dict(_SYSTEMS).values()
@@ -141,12 +122,13 @@ class ProblemEditor(View):
             attempt(self._preview, self.report)
 
     def _read_formula(self, strict: bool) -> Formula:
+        """A name that has a value is a parameter, so even the preview needs the names."""
         values = {}
-        for entry in filter(str.strip, self.values.value.replace(", ", ";").split(";") if strict else []):
+        for entry in filter(str.strip, self.values.value.replace(", ", ";").split(";")):
             name, equals, number = entry.partition("=")
-            if not equals:
+            if strict and not equals:
                 raise ValueError(f"values must look like D = 10; b = 0.3, got {entry.strip()!r}")
-            values[name.strip()] = typed_number(name.strip(), number)
+            values[name.strip()] = typed_number(name.strip(), number) if strict else 1.0
         return with_defaults(self.formula.value, values)
 
     def _preview(self) -> None:
@@ -158,35 +140,28 @@ class ProblemEditor(View):
         self._use(self._read_formula(strict=True), "Your formula")
 
     def _take_file(self, name: str, data: bytes) -> None:
-        first, self._file = self._file is None, (name, data)
         self._file_name.value = text(name)
-        self.columns.value = self.lines.value = self.extra.value = ""
-        self.length.value = self.energy.value = ""
-        show(self._table_options, True)
-        if first and self.units.value == SCALED:
-            self.units.value = MOLECULAR
-        self._ask_mass(self.units.value)  # the last problem's mass must not pass for this one's
+        self.table.take(name, data)
+        self._own = self._own - self._used  # a new file is a new problem
         self._use_table()
 
     def _use_table(self) -> None:
-        if self._file is None:
+        """The last problem's units and mass must not pass for this one's."""
+        if self.table.file is None:
             raise ValueError("choose a file first")
-        columns, lines = (
-            [int(p) if p.strip().isdigit() else p.strip() for p in box.value.split(",") if p.strip()]
-            for box in (self.columns, self.lines)
-        )
-        chosen = columns[0] if len(columns) == 1 else columns or None
-        span = cast("tuple[int, int] | None", tuple(lines) or None)  # the reader checks it
-        (name, data), length, energy = self._file, self.length.value or None, self.energy.value or None
-        curve: Potential = Tabulated.read(data, chosen, length, energy, self.units.value, lines=span)
-        if self.extra.value.strip():
-            curve += with_defaults(self.extra.value, {})
-        self._use(curve, name)
+        with self._quietly():
+            if self.units.value == SCALED and "units" not in self._own:
+                self.units.value = MOLECULAR
+                self._own.discard("mass")
+            if "mass" not in self._own:
+                self._ask_mass(self.units.value)
+        curve, reading = self.table.curve(self.table.points(), self.units.value)
+        self._use(curve, self.table.file[0], reading)
+        self._own, self._used = {"units", "mass"}, {"units", "mass"}
 
-    def _use(self, potential: Potential, title: str) -> None:
+    def _use(self, potential: Potential, title: str, reading: str = "") -> None:
         if not self.mass.value.strip():
-            raise ValueError(
-                f"The curve is read. Now enter the (reduced) mass in {self.units.value.symbol('mass') or 'scaled units'}, and press Use."
-            )
+            unit = self.units.value.symbol("mass") or "scaled units"
+            raise ValueError(f"The curve is read. Now enter the (reduced) mass in {unit}, and press Use.")
         scenario = propose(potential, typed_number("the mass", self.mass.value), self.units.value)
-        self.model.load(scenario.replace(title=title))
+        self.model.load(scenario.replace(title=title, note=f"{scenario.note} {reading}".strip()))

@@ -64,6 +64,7 @@ class LevelsPanel(Panel):
         energy = f"{found.energies[level.value]:.7g}{suffix('energy', self.model.units)}"
         words = f"Level {level.value} has the energy {energy}, and holds {percent(found.populations[level.value])} of the packet."
         words += " The packet has too much energy to be bound, so it is in no level." * found.unbound
+        words += "".join(f"\n⚠ Caution: {caution}." for caution in found.cautions)
         put(self._readout, value=text(words))
         x, y = plots[0].x, plots[0].y
         edges = np.concatenate([[y.low], (found.energies[1:] + found.energies[:-1]) / 2, [y.high]])

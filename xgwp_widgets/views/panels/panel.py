@@ -13,12 +13,12 @@ from ...models.simulation import Simulation
 from ...plots.picture import Picture
 from ...plots.plot import Plots
 from ...results.result import Result
-from ..dispatch import put
+from ..dispatch import catch_up, put
 from ..parts import show, text
 from ..plotting.figure import Figure
 from ..view import View
 
-HEIGHT = 218
+HEIGHT = 214
 _REST = 0.1  # seconds without a change, before slow work starts
 
 Outcome = TypeVar("Outcome")
@@ -44,10 +44,12 @@ class Panel(View):
     @property
     def figures(self) -> list[bq.Figure]:
         """The bqplot figures."""
+        catch_up(self.model)
         return [figure.widget for figure in self._figures]
 
     def columns(self) -> dict[str, Array]:
         """The curves on show, by headings that carry their units."""
+        catch_up(self.model)
         return {name: values for plot in self._shown for name, values in plot.columns().items()}
 
     def _make(self) -> list[w.Widget]:

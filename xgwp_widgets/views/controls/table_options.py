@@ -1,0 +1,86 @@
+"""An uploaded table: the boxes that settle how it is read, and how it was read."""
+
+from typing import cast
+
+import ipywidgets as w
+
+from ...base.units import UNITS, Units
+from ...io.tables import Points, read_points
+from ...plots.table import table_plot
+from ...system.formula import with_defaults
+from ...system.potential import Potential
+from ...system.tabulated import from_points
+from ..parts import menu, row, show, text, text_box
+from ..plotting.figure import Figure
+
+
+def _entries(typed: str) -> list[int | str]:
+    """Of a list with commas, which may be in brackets, as a message offers it."""
+    typed = typed.strip()
+    parts = map(
+        str.strip, (typed[1:-1] if typed.startswith("(") and typed.endswith(")") else typed).split(",")
+    )
+    return [int(part) if part.isdigit() else part for part in parts if part]
+
+
+class TableOptions(w.VBox):
+    """It shows once there is a ``file``, which is a name and its bytes."""
+
+    def __init__(self) -> None:
+        self.file: tuple[str, bytes] | None = None
+        self.columns = text_box(
+            "Columns",
+            "e.g. 0, 2",
+            "The position and energy columns, by name or counted from 0. For turning points: inner, outer, energy",
+            "160px",
+        )
+        self.lines = text_box(
+            "Lines", "e.g. 5, 40", "The first and last line of the table, if the file has several", "140px"
+        )
+        self.sheet = text_box(
+            "Sheet", "its name", "The sheet of a workbook, if several hold numbers", "140px"
+        )
+        self.length, self.energy = (
+            menu(
+                [("as the file says", ""), *((symbol, name) for name, (_, symbol) in UNITS[q].items())],
+                f"The file's unit of {q}",
+                q.title(),
+            )
+            for q in ("length", "energy")
+        )
+        self.extra = text_box(
+            "Add",
+            "e.g. 14.3996/x",
+            "A formula to add to the table, in the units chosen above, such as nuclear repulsion",
+            "190px",
+        )
+        self._words, self._figure = w.HTML(layout={"flex": "1 1 220px"}), Figure("Table", 180)
+        self._figure.widget.layout.flex = "1 1 420px"
+        self._reading = row(self._figure.widget, self._words)
+        boxes = row(self.columns, self.lines, self.sheet, self.length, self.energy, self.extra)
+        super().__init__([boxes, self._reading], layout={"display": "none", "overflow": "visible"})
+
+    def take(self, name: str, data: bytes) -> None:
+        """What settled the last file must not pass for this one."""
+        self.file = name, data
+        for box in self.columns, self.lines, self.sheet, self.extra, self.length, self.energy:
+            box.value = ""
+        show(self, True)
+        show(self._reading, False)
+
+    def points(self) -> Points:
+        if self.file is None:
+            raise ValueError("choose a file first")
+        show(self._reading, False)
+        columns, lines = _entries(self.columns.value), _entries(self.lines.value)
+        span = cast("tuple[int, int] | None", tuple(lines) or None)  # the reader checks it
+        chosen = columns[0] if len(columns) == 1 else columns or None
+        return read_points(self.file[1], chosen, span, self.sheet.value.strip() or None)
+
+    def curve(self, points: Points, units: Units) -> tuple[Potential, str]:
+        """With the words on how it was read, which it also shows beside a plot."""
+        table, words = from_points(points, self.length.value or None, self.energy.value or None, units)
+        self._words.value = text(words.replace(". ", ".\n"))
+        self._figure.draw(table_plot(table, units))
+        show(self._reading, True)
+        return table + with_defaults(self.extra.value, {}) if self.extra.value.strip() else table, words
