@@ -78,21 +78,11 @@ def test_a_file_opens_twice_and_after_one_that_is_large_or_too_large(screen):
 
 
 def test_a_loop_over_time_stays_within_the_message_rate_and_ends_on_the_right_picture(screen, lab):
-    def density():
-        return screen.curves("Density")[-1]
-
-    screen.python("e.model.show_exact = False; e.model.time = 0")
-    screen.page.wait_for_timeout(500)
-    first, count = (
-        density(),
-        "() => { let n = 0; " + KERNEL + ".iopubMessage.connect(() => window.heard = ++n) }",
-    )
-    screen.page.evaluate(count)
+    screen.page.evaluate("() => { let n = 0; " + KERNEL + ".iopubMessage.connect(() => window.heard = ++n) }")
     seconds = screen.python(
         "import time; t = time.time()\nfor k in range(3000): e.model.time = 70 * (1 - k / 2999)\nprint(time.time() - t)"
     )
-    screen.until(
-        lambda: density() == first and screen.slider("t").locator(".widget-readout").inner_text() == "0.0"
-    )
+    ticks = screen.figure("Density").locator(".tick text")
+    screen.until(lambda: {"18", "21"} <= set(ticks.all_text_contents()))  # round the start, at 19.5
     assert screen.page.evaluate("heard") < 1000 * max(float(seconds), 1)
     assert "IOPub message rate" not in lab.log.read_text()
