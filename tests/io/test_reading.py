@@ -50,6 +50,9 @@ def test_an_ordinary_word_is_no_unit(above, quantity):
         "# R (Å) against E (eV) for the Rydberg state",
         "# length unit: angstrom\n# energy unit: eV",
         "# Units: Å and eV",
+        "# Energies in eV, distances in Angstrom",
+        "# length_unit = angstrom\n# energy_unit: eV",
+        "# G and B in eV (1 eV = 8065.54 cm-1), turning points in Angstrom",
         "R/Å  E(Hartree-Fock)/eV",
         "R[A]  Rydberg_eV",
         "Angstrom eV",
@@ -57,6 +60,26 @@ def test_an_ordinary_word_is_no_unit(above, quantity):
 )
 def test_a_unit_that_is_plainly_stated_counts(above):
     assert_clean(read(f"{above}\n" + rows()))
+
+
+@pytest.mark.parametrize(
+    "above",
+    [
+        "units eV angstroms\nfactor 0.001\nvalues",
+        "# Å, eV\n# energies multiplied by 1000",
+        "R (Å)  -E (eV)",
+        "R/Å  V/mEh",
+    ],
+)
+def test_a_factor_or_a_sign_is_not_dropped(above):
+    with pytest.raises(ValueError, match="holds a factor or a sign"):
+        read(f"{above}\n" + rows())
+
+
+def test_columns_are_not_swapped_unnoticed():
+    with pytest.raises(ValueError, match="Say which is the position"):
+        read(rows("{u} {x}", u=U + X / 100), **UNITS)
+    assert_clean(read("v,E (eV),R (Å),empty\n" + rows("{n},{u},{x},"), ("R", "E")))
 
 
 def test_invcm_is_a_unit():

@@ -140,6 +140,7 @@ def test_cases_are_typeset_as_cases():
         ("a x", "needs a value for a"),
         ("9**9**9**9", "too large"),
         ("x + 1/0", "too large"),
+        ("1.5D-3 x^2", "Fortran's exponent"),
         ("1 if x > 0", "needs an 'else'"),
         ("1 for x > 0", "write cases as in"),
         ("where(x > 0, 1)", "takes 3 arguments"),

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base import checks
+from ..base.checks import Array
 from ..base.units import UNITS
 from .table_text import OTHER_QUANTITY, Table
 from .table_units import CALLED, spelled_unit, units_in_name, units_in_prose
@@ -42,7 +43,10 @@ _ROW_NUMBER = re.compile(
 )
 _POSITION = re.compile(r"(?:[rx]|dist(?:ance)?|bond|position|separation)(?![a-z])", re.IGNORECASE)
 _WIDEST_LOWEST_LEVEL = 2  # its outer turning point over its inner one. For H₂ that is 1.4
-_FACTOR = r"10\s?(?:\^|\*\*|[⁻¹²³])|1[eE][-+]?\d|[x×*]\s?10|(?i:milli|micro|kilo)|\b10{2,}\b"
+_FACTOR = (
+    r"10\s?(?:\^|\*\*|[⁻¹²³])|1[eE][-+]?\d|[x×*]\s?10|(?i:milli|micro|kilo)|\b10{2,}\b|^-|\bm(?:Eh|E_h|Ha?)\b"
+)
+_SCALED = r"(?i)^\s*factor\s+(?!1(?:\.0*)?(?:[de][-+]?0+)?\s*$)[-+.0-9]|\b(?:multiplied|divided|scaled) by\b"
 _ENERGY = re.compile(r"(?:[euv]|energy|potential)(?![a-z])", re.IGNORECASE)
 
 
@@ -76,9 +80,21 @@ def _header(line: str, table: Table) -> list[str] | None:
             else [word.strip('"') for word in spaced]
         )
         for words in own, table.dialect.split(text), re.split(r"\s{2,}|\t", text.strip()), spaced:
+            if words is own and table.dialect.separator != " " and len(words) > table.width:
+                words = words[: table.width]  # the last columns are empty
+            if _is_remark(words, in_comment=bare != whole):
+                return None
             if len(words) in (table.width, table.usual_width) and not _PROSE.intersection(words):
                 return words + [""] * (table.width - len(words))
     return None
+
+
+def _is_remark(words: list[str], in_comment: bool) -> bool:
+    """Such as "energy_unit: eV", or "Energies in eV, distances in Å", whose order is not that of the columns."""
+    first = words[0] if words else ""
+    return in_comment and (
+        first.endswith(("unit:", "units:")) or re.match(rf"(?i)(?:{CALLED['energy']}) in ", first) is not None
+    )
 
 
 def choose(table: Table, columns: Columns, vouched_for: bool) -> Chosen:
@@ -138,7 +154,19 @@ def choose(table: Table, columns: Columns, vouched_for: bool) -> Chosen:
             f"the table has numbers in columns {listing}. Say which to use with columns=(position, energy)"
             + ", or columns=(inner, outer, energy) for turning points" * (len(numeric) > 2)
         )
+    if (
+        not positions
+        and len(table.rows) > 4
+        and _monotonic(table.numbers(others[0])) > _monotonic(table.numbers(x))
+    ):
+        raise ValueError(
+            f"column {x} is out of order and column {others[0]} is not. Say which is the position with columns=(position, energy)"
+        )
     return (x,), others[0]
+
+
+def _monotonic(values: Array) -> bool:
+    return bool((np.diff(values) > 0).all() or (np.diff(values) < 0).all())
 
 
 def _is_other(name: str) -> bool:
@@ -154,9 +182,7 @@ def _turning_points(
     values = {k: found for k in numeric if np.isfinite(found := table.numbers(k)).all()}
     rising = [k for k, column in values.items() if (np.diff(column) > 0).all()]
     counts = [
-        k
-        for k in rising[:1]
-        if values[k][0] <= 1 and np.isin(np.diff(values[k])[1:], (0.25, 0.5, 1, 2)).all()
+        k for k in rising if values[k][0] <= 1 and np.isin(np.diff(values[k])[1:], (0.25, 0.5, 1, 2)).all()
     ]
 
     def is_pair(inner: int, outer: int) -> bool:
@@ -226,8 +252,13 @@ def _stated(table: Table, quantity: str, own: tuple[int, ...], columns: Chosen) 
     name = header[own[0]]
     which = f" for the column {checks.shown(name)}" if re.search(r"\w", name) else ""
     # A factor, or a unit that is not known here, must not give way to a unit from a comment.
-    if any(re.search(_FACTOR, header[k]) for k in own):
-        return {}, which
+    around = (table.above | table.below).values() if quantity == "energy" else ()
+    factors = [header[k] for k in own if re.search(_FACTOR, header[k])] + [
+        line for line in around if re.search(_SCALED, line)
+    ]
+    if factors:
+        cure = "give the unit without it, and multiply the curve by it afterwards"
+        return {}, f", for {checks.shown(factors[0].strip())} holds a factor or a sign: {cure}"
     stated = {unit for k in own if not _is_other(header[k]) for unit in units_in_name(header[k], quantity)}
     # A name that is a unit and no more may be a person's, unless the other column's name fits too.
     other = (

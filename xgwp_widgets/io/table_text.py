@@ -15,7 +15,7 @@ MAX_BYTES = 20_000_000
 LEAST_POINTS = 4
 #: Quantities other than a potential that are tabulated against distance.
 OTHER_QUANTITY = re.compile(
-    r"dipoles?|dmc|tdm|(?:transition[ _-])?moments?|quadrupoles?|polari[sz]abilit(?:y|ies)|spin[ _-]?(?:orbit|spin|rot)\w*"
+    r"dipoles?|dm[cxyz]|tdm|(?:transition[ _-])?moments?|quadrupoles?|polari[sz]abilit(?:y|ies)|spin[ _-]?(?:orbit|spin|rot)\w*"
     r"|couplings?|nacs?|wave[ _]?functions?|densit(?:y|ies)|forces?|gradients?|bob-?rot|l[xyz+]|l2|m?u\s*[(\[/]\s*D(?:ebye)?"
     r"|mu|[µμ]|debye",
     re.IGNORECASE,

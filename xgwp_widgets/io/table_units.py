@@ -41,8 +41,8 @@ _OTHER = (
     r"dissociation|zero[- ]point|photon|equilibrium|excitation|ioni[sz]ation|kinetic|cut-?off|threshold|collision"
     r"|laser|wave|scattering|orbital|well|step"
 )
-_LINK = r"(?:\s+(?:is|are|all|given|listed|expressed|measured|values?|curve|units?))*"
-_END = r"(?=\s*(?:$|[,;.)\]]|(?:and|vs|versus|against|relative|with|from|above|below|as|at|for|units)\b))"
+_LINK = r"(?: and \w{1,3})?(?:[\s_]+(?:is|are|all|given|listed|expressed|measured|values?|curve|units?))*"
+_END = r"(?=\s*(?:$|[,;.()\]]|(?:and|vs|versus|against|relative|with|from|above|below|as|at|for|units)\b))"
 _FLAGS = re.IGNORECASE | re.MULTILINE
 
 
@@ -82,6 +82,7 @@ def units_in_prose(line: str, quantity: str) -> set[str]:
     sentences = (
         rf"{subject}{_LINK}(?: in(?: units of)? | ?[:=] ?)({unit})(?!\w){_END}",
         rf"{subject} ?(?:[(\[] ?(?:in )?({unit}) ?[)\]]|/ ?({unit})(?![\w-]))",
+        r"(?:^|\. )(atomic units)\.",
         rf"\b{both}{_LINK} in ({_ATOMIC}){_END}",
     )
     found = [match[match.lastindex or 0] for form in sentences for match in re.finditer(form, line, _FLAGS)]

@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import re
 from collections.abc import Callable, Collection
 from typing import NoReturn
 
@@ -249,21 +250,29 @@ class _Parser:
                 self.fail(token, f"{name} is not a function. {hint} For a product, write {name}*(...)")
             if name in ("for", "when", "otherwise"):
                 self.fail(token, "write cases as in: V if x > 0 else 0")
-            if name in _IMAGINARY or (
-                name == "J"
-                and self.index > 1
-                and self.tokens[self.index - 2].end == token.start
-                and self.tokens[self.index - 2].kind == "number"
-            ):
+            if name in _IMAGINARY or (name == "J" and self.follows_number(token)):
                 self.fail(
                     token,
                     f"{name} reads as the imaginary unit, and a complex potential cannot be solved. "
                     f"If it is a parameter, give it a value: {name} = ...",
                 )
+            if (
+                name in ("d", "D")
+                and self.follows_number(token)
+                and re.match(r"[-+][0-9]", self.text[token.end :])
+            ):
+                self.fail(
+                    token, f"is this Fortran's exponent? For that, write e. For a product, write *{name}"
+                )
             if self.next.text in ("(", "[", "{") and (call := self.unknown_call(token, name)):
                 return call
         self.names[name] = None
         return Node("name", text=name)
+
+    def follows_number(self, token: Token) -> bool:
+        """Of the token that was just taken."""
+        before = self.tokens[self.index - 2]
+        return self.index > 1 and before.kind == "number" and before.end == token.start
 
     def unknown_call(self, token: Token, name: str) -> Node | None:
         """For a name with no value that a bracket follows: the step that it means, or None if it is a factor."""
