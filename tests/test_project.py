@@ -23,11 +23,11 @@ LAYERS = {
     "io": {"openpyxl"},
     "system": {"sympy"},
     "core": set(),
-    "solvers": set(),
+    "solvers": {"matplotlib"},
     "results": set(),
     "scenarios": {"tqdm", "cloudpickle"},
     "presets": set(),
-    "plots": set(),
+    "plots": {"PIL"},
     "models": {"traitlets"},
     "views": {"ipywidgets", "bqplot", "anywidget"},
     "course": set(),
@@ -98,7 +98,18 @@ def test_heavy_libraries_load_only_when_needed():
     code = "import sys, xgwp_widgets as xw; xw.Simulation('nai'); print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert (
-        loaded & {"ipywidgets", "bqplot", "sympy", "tqdm", "pandas", "anywidget", "openpyxl", "cloudpickle"}
+        loaded
+        & {
+            "ipywidgets",
+            "bqplot",
+            "sympy",
+            "tqdm",
+            "pandas",
+            "matplotlib",
+            "anywidget",
+            "openpyxl",
+            "cloudpickle",
+        }
         == set()
     )
 

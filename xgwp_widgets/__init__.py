@@ -46,12 +46,12 @@ if TYPE_CHECKING:
         EnergyPanel,
         MomentumPanel,
         PopulationPanel,
-        PotentialPanel,
         SidesPanel,
         SpectrumPanel,
         SqueezingPanel,
     )
     from .views.panels.space_time import SpaceTimePanel
+    from .views.panels.stage import PotentialPanel
 
 __version__ = "0.1.0"
 
@@ -74,7 +74,7 @@ _ON_DEMAND = {
     "MomentumPanel": "views.panels.plain",
     "PhaseSpacePanel": "views.panels.phase_space",
     "PopulationPanel": "views.panels.plain",
-    "PotentialPanel": "views.panels.plain",
+    "PotentialPanel": "views.panels.stage",
     "SidesPanel": "views.panels.plain",
     "SpaceTimePanel": "views.panels.space_time",
     "SpectrumPanel": "views.panels.plain",

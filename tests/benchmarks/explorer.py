@@ -131,6 +131,9 @@ FRAMES = """async () => {
 }"""
 
 
+TABS = "Motion", "Convergence", "Phase space", "Averages", "Spectrum", "Space–time"
+
+
 def latency(real, idle):
     for name, values in MOVES.items():
         times = {real: [], idle: []}
@@ -144,6 +147,20 @@ def latency(real, idle):
             print(f"Slider to paint, {name}: {average.__name__} {ours:.0f} ms, {ratio}", flush=True)
 
 
+def play(screen):
+    screen.until(lambda: any(screen.curves("Squeezing")))
+    button = screen.page.get_by_title("Play or pause")
+    for preset, tabs in ("morse", TABS), ("barrier", ["Motion"]), ("revival", ["Motion"]):
+        rates = []
+        for tab in tabs:
+            screen.python(f"e.model.load({preset!r}); e.tab = {tab!r}; e.model.settle(); e.model.time = 0")
+            screen.page.wait_for_timeout(2500)
+            button.click()
+            rates.append(f"{tab} {screen.page.evaluate(FRAMES):.0f}")
+            button.click()
+        print(f"Frames a second with a round trip of 150 ms, {preset}: {', '.join(rates)}", flush=True)
+
+
 def browser():
     with tempfile.TemporaryDirectory() as folder, jupyterlab(folder) as lab, chromium() as running:
         with (
@@ -152,20 +169,8 @@ def browser():
         ):
             latency(real, idle)
 
-        with lab.open(running, "import xgwp_widgets as xw\ne = xw.Explorer(); e") as screen:
-            screen.until(lambda: any(screen.curves("Squeezing")))
-            for preset in "morse", "revival":
-                rates = []
-                for tab in "Motion", "Convergence", "Phase space", "Averages", "Spectrum", "Space–time":
-                    screen.python(
-                        f"e.model.load({preset!r}); e.tab = {tab!r}; e.model.settle(); e.model.time = 0.2 * e.model.t_final"
-                    )
-                    screen.page.wait_for_timeout(1500)
-                    screen.page.locator(".widget-play button").first.click()
-                    rates.append(f"{tab} {screen.page.evaluate(FRAMES):.0f}")
-                    screen.page.locator(".widget-play button").nth(1).click()
-                    screen.page.wait_for_timeout(500)
-                print(f"Frames a second, {preset}: {', '.join(rates)}")
+        with lab.open(running, "import xgwp_widgets as xw\ne = xw.Explorer(); e", round_trip=150) as screen:
+            play(screen)
 
         with lab.open(running, "import ipywidgets; ipywidgets.HTML('ready')") as screen:
             screen.command("notebook:insert-cell-below")

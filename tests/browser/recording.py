@@ -36,7 +36,9 @@ def main():
             page.mouse.up()
 
         keep(3000, 1500)
-        sweep("t", 0, 1, 18)
+        for share in np.linspace(0, 1000, 21):
+            page.get_by_title("The moment on show").fill(f"{share:.0f}")
+            keep()
         sweep("a₁", 0.1, 1, 6)
         keep(1200, 900)
         sweep("x₀", 0.2, 0.4, 10)

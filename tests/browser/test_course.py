@@ -59,7 +59,9 @@ def test_a_launch_command_needs_its_token_and_shows_the_explorer(command, browse
             screen.run_all()
             assert len(list((tmp_path / "xgwp-course").glob("*.ipynb"))) == 8
         else:
-            page.goto(address[0])
+            page.goto(address[0] + "&preset=morse&basis_size=24")
+            screen.sees("with 24 states")
+            page.wait_for_selector("[data-film=ready]")
         page.wait_for_selector(FIGURES, timeout=60_000)
         screen.type_in("x₀", 45)
         screen.sees("holds only until")

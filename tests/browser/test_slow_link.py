@@ -83,6 +83,6 @@ def test_a_loop_over_time_stays_within_the_message_rate_and_ends_on_the_right_pi
         "import time; t = time.time()\nfor k in range(3000): e.model.time = 70 * (1 - k / 2999)\nprint(time.time() - t)"
     )
     ticks = screen.figure("Density").locator(".tick text")
-    screen.until(lambda: {"18", "21"} <= set(ticks.all_text_contents()))  # round the start, at 19.5
+    screen.until(lambda: {"18", "20"} <= set(ticks.all_text_contents()))  # round the start, at 19.5
     assert screen.page.evaluate("heard") < 1000 * max(float(seconds), 1)
     assert "IOPub message rate" not in lab.log.read_text()

@@ -134,18 +134,22 @@ def test_the_potential_panel(midway, show):
     assert run.probability(curve.x[0], curve.x[-1], run.times[::10]).min() > 0.997
     if midway.well:
         assert line(figure, midway.well, clipped=True).line_style == "dashed"
-    assert uprights(figure) == ([midway.boundary[0]] if midway.boundary else [])
+    arrow = [] if midway.packet.p0 else [float(run.frame_at(0).x0)]  # one of no length
+    assert uprights(figure) == pytest.approx([*arrow, *([midway.boundary[0]] if midway.boundary else [])])
+    scales = []
     for outline, t in zip(marks(figure)[-2:], (0, midway.time), strict=True):
         base, density = outline.y[0], run.density(outline.x[1:-1], t)
         assert base == pytest.approx(run.energy[0], rel=1e-4)
         assert (outline.y[1:-1] - base) / (outline.y.max() - base) == pytest.approx(density / density.max())
-        assert outline.y.max() < outline.scales["y"].max
+        scales.append((outline.y.max() - base) / density.max())
+    assert scales[0] == pytest.approx(scales[1])
+    assert outline.y.max() < outline.scales["y"].max
 
 
 def test_the_potential_panel_marks_a_tables_points(show):
     x = np.linspace(-8, 8, 33)
     (figure,) = show(xw.PotentialPanel, xw.Simulation(xw.Tabulated(x, x**2), xw.Packet(2), 3)).figures
-    (points,), (low, high) = marks(figure, bq.Scatter), limits(figure.axes[0].scale)
+    (points, *_), (low, high) = marks(figure, bq.Scatter), limits(figure.axes[0].scale)
     assert points.x.tolist() == x[(low < x) & (x < high)].tolist()
     assert points.y == pytest.approx(points.x**2)
 

@@ -1,6 +1,10 @@
-"""Attributes that are worked out when they are first read."""
+"""Attributes that are worked out when they are first read, and a module that is loaded when first needed."""
 
+import importlib
+from types import ModuleType
 from typing import TYPE_CHECKING
+
+__all__ = ["figures", "lazy"]
 
 if TYPE_CHECKING:
     from functools import cached_property as lazy
@@ -23,4 +27,6 @@ else:
             self.__doc__ = function.__doc__
 
 
-__all__ = ["lazy"]
+def figures() -> ModuleType:
+    """``plots.figures``. The ``plot`` methods of results are the one way in which a layer calls a later one."""
+    return importlib.import_module("..plots.figures", __package__)

@@ -41,6 +41,9 @@ class Exercise(Owner):
         super().__init__(parts, layout={"max_width": "860px", "overflow": "visible"})
         self.add_class("xw").add_class("xw-exercise")
 
+    def __repr__(self) -> str:
+        return f"Exercise: {self.question}"
+
     def check(self) -> bool:
         """Judge the present answer, and show the verdict."""
         try:

@@ -26,12 +26,12 @@ from ..views.panels.plain import (
     EnergyPanel,
     MomentumPanel,
     PopulationPanel,
-    PotentialPanel,
     SidesPanel,
     SpectrumPanel,
     SqueezingPanel,
 )
 from ..views.panels.space_time import SpaceTimePanel
+from ..views.panels.stage import PotentialPanel
 from ..views.parts import beside, grid, row, text
 from ..views.view import View
 

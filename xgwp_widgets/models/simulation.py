@@ -1,6 +1,7 @@
 """The model that every control writes to and every panel draws."""
 
 import contextlib
+import os
 import threading
 import weakref
 from collections.abc import Iterator
@@ -13,13 +14,24 @@ from ..base import checks
 from ..base.limits import Budget, LimitError, Limits
 from ..base.threads import one_thread
 from ..base.units import SCALED, Units
+from ..io.files import Target
 from ..presets import PRESETS
 from ..results.propagate import solve
 from ..results.result import Result
+from ..scenarios.loading import load
 from ..scenarios.names import full_name
 from ..scenarios.proposal import propose
 from ..scenarios.ranges import default_range
-from ..scenarios.scenario import FIELDS, Scenario, Subject, as_scenario, check_field, problem_of, scenario_in
+from ..scenarios.scenario import (
+    FIELDS,
+    Scenario,
+    Subject,
+    as_scenario,
+    check_field,
+    physics_of,
+    problem_of,
+    scenario_in,
+)
 from ..scenarios.starts import WellStart
 from ..solvers.settings import Settings
 from ..system.packet import Packet, Start, as_start
@@ -41,12 +53,19 @@ def _field(name: str) -> Checked[Any]:
     return Checked(check_field, getattr(PRESETS["morse"], name))
 
 
+def _named(name: Target) -> Scenario | Result:
+    """A preset, or what a file holds."""
+    if isinstance(name, str) and not name.lower().endswith((".json", ".npz")):
+        return PRESETS[checks.choice("the preset", name, PRESETS)]
+    return load(name)
+
+
 def _scenario(
-    potential: Subject | str | None, packet: Start | None, t_final: float | None, keywords: dict[str, Any]
+    potential: Subject | Target | None, packet: Start | None, t_final: float | None, keywords: dict[str, Any]
 ) -> Scenario:
     """Whatever is not given comes from the paper's Morse example, a preset, or a proposal for the potential."""
-    if potential is None or isinstance(potential, str):
-        potential = PRESETS[checks.choice("the preset", potential or "morse", PRESETS)]
+    if potential is None or isinstance(potential, str | os.PathLike):
+        potential = _named(potential or "morse")
     if scenario_in(potential) is None and (packet is None or t_final is None):
         units = keywords.get("units") or getattr(potential, "units", None) or SCALED
         if units != SCALED and "mass" not in keywords:
@@ -59,7 +78,7 @@ def _scenario(
 class Simulation(Model):
     """A scenario that solves itself again whenever one of its traits changes.
 
-    It takes the arguments of ``Scenario``, or a scenario, a result or a preset's name in place of the
+    It takes the arguments of ``Scenario``, or a scenario, a result, a preset's name or a saved file's path in place of the
     first three.
     With no arguments it is the paper's Morse example, and with a potential alone it proposes the rest.
 
@@ -116,7 +135,7 @@ class Simulation(Model):
 
     def __init__(
         self,
-        potential: Subject | str | None = None,
+        potential: Subject | Target | None = None,
         packet: Start | None = None,
         t_final: float | None = None,
         **keywords: Any,
@@ -128,6 +147,7 @@ class Simulation(Model):
         self._shown: object = None
         self._in_well: tuple[WellStart, Start, list[UserWarning]] | None = None
         self._end: float | None = None
+        self._withheld = False
         own = {
             name: keywords.pop(name)
             for name in ("limits", "show_exact", "time", "marker")
@@ -252,6 +272,7 @@ class Simulation(Model):
             try:
                 self.time = self.t_final if self.time == self._end else min(self.time, self.t_final)
                 self._end = self.t_final
+                self._keep_note_true()
                 # An observer of the result may itself change a setting.
                 while (key := self._inputs()) != self._key:
                     self._key = key
@@ -273,6 +294,16 @@ class Simulation(Model):
                 if shown != self._shown:
                     self._shown = shown
                     self._revise()
+
+    def _keep_note_true(self) -> None:
+        """A preset's note goes when the physics leaves the preset's, and comes back with it."""
+        preset = next((preset for preset in PRESETS.values() if preset.title == self.title), None)
+        if preset and self.note in ("", preset.note) and (self.note or self._withheld):
+            try:
+                true = physics_of(self.scenario) == physics_of(preset)
+            except ValueError:  # as with no amplitudes
+                true = False
+            self.note, self._withheld = preset.note if true else "", not true
 
     def _revise(self) -> None:
         self.set_trait("_revision", self._revision + 1)

@@ -11,7 +11,9 @@ from ..base.checks import Array
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 # As shares of the data's span. Tuned on the benchmark's drag of D, to move an axis seldom.
 _PADDING, _ROOM, _ROOM_AHEAD = 0.02, 0.03, 0.2
+_OVERHANG = 20  # axis heights. Further outside the axes, a browser is slow to clip a dashed line
 _CREEP = 0.3  # data that leave the axis by less than this have crept, and not jumped
+_MOST_COUNTED = 7  # ticks under bars
 _LEAST_FILLED = 0.65  # limits stay while the data fill this much of them
 
 
@@ -28,6 +30,13 @@ class Axis(NamedTuple):
     @property
     def limits(self) -> tuple[float, float]:
         return self.low, self.high
+
+    def heights(self, values: Array) -> Array:
+        """Where these values lie along it. Inf, and a gap in a curve, lie far above, as a wall does."""
+        y, overhang = np.asarray(values, float), _OVERHANG * (self.high - self.low)
+        if self.log:
+            y = np.log10(np.maximum(y, 10.0 ** (self.low - 1)))
+        return np.maximum(np.fmin(y, self.high + overhang), self.low - overhang)
 
     def tick_marks(self, count: int) -> tuple[Array, Mapping[int, str] | None]:
         """Up to about this many ticks on round numbers, with their names unless those are the numbers."""
@@ -79,3 +88,9 @@ def steady(before: Axis | None, low: float, high: float, label: str) -> Axis:
             for over in (before.low - low, high - before.high)
         )
     return roomy(low and low - below * span, high + above * span, label)
+
+
+def counting(count: int, label: str) -> Axis:
+    """For bars at 0, 1, 2, …, with ticks on whole numbers alone."""
+    step = max(1, round(_step(count, _MOST_COUNTED)))
+    return Axis(-0.7, count - 0.3, label, ticks={k: str(k) for k in range(0, count, step)})

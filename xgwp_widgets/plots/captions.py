@@ -1,7 +1,11 @@
 """Labels and tooltips for a model's numbers."""
 
+import re
+
+from ..base import checks
 from ..base.units import SCALED, Units, labelled
-from ..system.potential import Potential, terms
+from ..system.formula import Formula
+from ..system.potential import Polynomial, Potential, terms, weighted_terms
 from .style import symbol
 
 # Full name: label, quantity, and what it means.
@@ -62,4 +66,40 @@ def _parameter(name: str, potential: Potential) -> tuple[str, str]:
     owner = next((term for term in terms(potential) if own in term.parameters), None)
     return _PARAMETERS.get(
         f"{type(owner).__name__}.{own}", ("", f"The parameter {symbol(own)} of the potential")
+    )
+
+
+_FORMULAS = {
+    "Morse": "D (1 − exp(−β (x − xₘ)))²",
+    "Exponential": "A exp(−β (x − x_ref))",
+    "Harmonic": "k (x − center)²/2",
+    "LennardJones": "C₁/x¹² − C₂/x⁶",
+    "Tabulated": "a table",
+    "Function": "a function",
+}
+
+
+def formula_of(potential: Potential) -> str:
+    """U in plain text."""
+    parts = [
+        ("" if weight == 1 else f"{weight:g} × ") + _term(term, weight != 1)
+        for weight, term in weighted_terms(potential)
+    ]
+    return "U = " + checks.clipped(" + ".join(parts), 120)
+
+
+def _term(term: Potential, bracketed: bool) -> str:
+    if isinstance(term, Formula):
+        text = " ".join(re.sub(r"^[^<>=!]{1,30}=(?!=)", "", term.text).split())
+    elif isinstance(term, Polynomial):
+        powers = ["", " x", *(f" x^{k}" for k in range(2, len(term.coefficients)))]
+        text = " + ".join(symbol(name) + power for name, power in zip(term.parameters, powers, strict=False))
+    else:
+        text = _FORMULAS.get(type(term).__name__, type(term).__name__)
+    return f"({text})" if bracketed else text
+
+
+def numbers_of(potential: Potential) -> str:
+    return checks.clipped(
+        ", ".join(f"{symbol(name)} = {value:.4g}" for name, value in potential.parameters.items())
     )

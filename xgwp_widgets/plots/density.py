@@ -1,7 +1,7 @@
 """The density or the wave function, in a window that follows the packet."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from .style import EXACT, GREY, HELLER, RUN, SERIES
 
 _FEWEST_POINTS, _MOST_POINTS, _MOST_POINTS_FOR_PSI = 200, 2000, 6000
 _RADIANS_PER_POINT = 0.5  # of the phase, at three standard deviations above the mean momentum
+_WINDOWS = 20  # in a film
 _CURVES = {
     "run": Curve(RUN),
     "heller": Curve(HELLER, layer=-1),
@@ -44,17 +45,20 @@ class DensityPicture(Picture):
         x_axis, y_axis, _ = self._axes_before
         exact = self._instants(None if self.exact is self.result else self.exact, t)
         hellers = self._hellers(t) if self.heller else [None] * len(t)
-        for now, heller, true in zip(instants(self._run, t), hellers, exact, strict=True):
-            low, high, spacing = _window(now, heller, true)
-            label = self._label("x", "length")
+        shown = list(zip(instants(self._run, t), hellers, exact, strict=True))
+        label, bounds = self._label("x", "length"), np.array([_window(*each) for each in shown])
+        # Many frames share a window, since an axis that moves is slow to draw and hard to read.
+        for part in np.array_split(np.arange(len(t)), min(len(t), _WINDOWS)):
+            low, high, spacing = bounds[part, 0].min(), bounds[part, 1].max(), bounds[part, 2].min()
             x_axis = steady(x_axis, low, high, label) if self.held else tight(low, high, label)
-            plot = (
-                self._psi(now, x_axis, spacing)
+            plots = [
+                self._psi(shown[k][0], x_axis, spacing)
                 if self.parts
-                else self._density(now, heller, true, x_axis, y_axis, spacing)
-            )
-            y_axis = plot.y
-            yield (plot,)
+                else self._density(shown[k][0], shown[k][1], shown[k][2], x_axis, y_axis, spacing)
+                for k in part
+            ]
+            y_axis = max((plot.y for plot in plots), key=lambda axis: axis.high)
+            yield from ((replace(plot, y=y_axis),) for plot in plots)
 
     def _density(
         self,

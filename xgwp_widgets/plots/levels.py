@@ -7,12 +7,15 @@ import numpy as np
 
 from ..base.checks import Array
 from ..base.lazy import lazy
+from ..base.piecewise import Piecewise
 from ..base.threads import one_thread
+from ..base.units import Units, labelled
 from ..results.levels import Populated, populated
 from ..solvers.states.elements import ElementState
 from ..system.outline import Outline
 from ..system.packet import first_packet
-from .axis import Axis, roomy, tight
+from ..system.potential import Potential
+from .axis import counting, roomy, tight
 from .picture import Picture
 from .plot import Curve, Mark, Plot, Plots, Signs
 from .populations import bars
@@ -25,12 +28,82 @@ _LABEL_ROOM = 0.7  # on the right, as a share of the range of x
 _RUNG = Pen(BLUE, width=1.2)
 
 
+@dataclass(frozen=True, eq=False)
+class LadderPlot:
+    """Levels as rungs on their potential."""
+
+    energies: Array
+    shapes: Piecewise
+    bottom: float
+    potential: Potential
+    units: Units
+
+    def _shape(self, level: int) -> Piecewise:
+        return Piecewise(self.shapes.edges, self.shapes.coefficients[level])
+
+    def wave(self, level: int, many: bool = False) -> Curve:
+        """Where there are ``many``, each stays clear of the next."""
+        x, depth = np.linspace(*self._range, _POINTS), np.ptp(self.energies) or self.energies[0] - self.bottom
+        psi, height = self._shape(level)(x), depth * (0.4 / max(len(self.energies) - 1, 1) if many else 0.1)
+        return Curve(LEVEL, x, self.energies[level] + height * psi / max(abs(psi).max(), 1e-300))
+
+    @lazy
+    def _range(self) -> tuple[float, float]:
+        energies = self.energies
+        highest = self._shape(len(energies) - 1)
+        low, high = ElementState(highest.with_axes(2)).quadrature().support(_UNSEEN)
+        # A level that is bound by a hair must not shrink the well to a line.
+        lowest = ElementState(self._shape(0).with_axes(2)).quadrature().support(_UNSEEN)
+        room = 12 * len(energies) * (lowest[1] - lowest[0])
+        return max(min(low, lowest[0]), lowest[0] - room), min(max(high, lowest[1]), lowest[1] + room)
+
+    def plot(self, populations: Array | None) -> Plot:
+        (low, high), energies = self._range, self.energies
+        span = high - low
+        x_axis = tight(low - 0.1 * span, high + _LABEL_ROOM * span, labelled("x", "length", self.units))
+        x, u, _ = Outline.of(self.potential, np.linspace(x_axis.low, high + 0.06 * span, _POINTS))
+        # A pole has no bottom to show.
+        bottom = (
+            max(self.bottom, 1.5 * energies[0] - 0.5 * energies[-1]) if len(energies) > 3 else self.bottom
+        )
+        depth = energies[-1] - bottom
+        y_axis = roomy(
+            bottom - 0.02 * depth, energies[-1] + 0.12 * depth, labelled("energy", "energy", self.units)
+        )
+
+        # Each rung runs between its turning points.
+        within = (x >= low - 0.05 * span) & (x <= high + 0.05 * span)
+        ends = np.array([x[within & (u <= max(e, np.nanmin(u[within])))][[0, -1]] for e in energies])
+        apart = (y_axis.high - y_axis.low) / _MOST_LABELS
+        named: list[int] = []
+        for level in (
+            range(len(energies)) if populations is None else np.argsort(-populations.round(3), kind="stable")
+        ):
+            if all(abs(energies[level] - energies[other]) > apart for other in named):
+                named.append(level)
+        decimals = max(0, 3 - int(np.floor(np.log10(depth))))
+        texts = [
+            f"{v}: {energies[v]:.{decimals}f}"
+            + ("" if populations is None else f" · {percent(populations[v])}")
+            for v in named
+        ]
+        marks: dict[str, Mark] = {
+            "potential": Curve(POTENTIAL, x, u, gaps=True),
+            "rungs": Curve(_RUNG, ends, energies[:, None].repeat(2, axis=1)),
+            "names": Signs(
+                np.full(len(named), high + 0.09 * span), energies[named], np.array(texts), beside=True
+            ),
+        }
+        return Plot("", x_axis, y_axis, marks)
+
+
 @dataclass(frozen=True)
 class LevelsPicture(Picture):
     """``near`` is where to look for the well, if not at the start. ``own_level`` is the one that the start is."""
 
     near: float | None = None
     own_level: int | None = None
+    clickable: bool = False
 
     slow = True
 
@@ -54,13 +127,10 @@ class LevelsPicture(Picture):
     def showing(self, level: int) -> Plots:
         """With the wave function of this level."""
         (ladder, populations), found = self._backdrop, self.levels
-        x = np.linspace(*self._range, _POINTS)
-        psi = found.shape(level)(x)
-        height = 0.08 * (ladder.y.high - ladder.y.low)
-        wave = Curve(LEVEL, x, found.energies[level] + height * psi / max(abs(psi).max(), 1e-300))
+        wave = self._ladder.wave(level)
         chosen = bars(found.populations * (np.arange(len(found.energies)) == level), Pen(PINK))
         table = {"v": np.arange(len(found.energies)), self._label("E", "energy"): found.energies}
-        legend = (f"ψ of v = {level}", LEVEL), ("click one to start there", GREY)
+        legend = (f"ψ of v = {level}", LEVEL), ("click one to start there", GREY) if self.clickable else None
         return (
             Plot("Energy levels", ladder.x, ladder.y, {**ladder.marks, "wave": wave}, legend, table=table),
             populations.with_marks(chosen=chosen),
@@ -68,57 +138,18 @@ class LevelsPicture(Picture):
 
     @lazy
     def _backdrop(self) -> Plots:
-        return self._ladder(), self._populations()
+        return self._ladder.plot(self.levels.populations), self._populations()
 
     @lazy
-    def _range(self) -> tuple[float, float]:
-        found, energies = self.levels, self.levels.energies
-        highest = found.shape(len(energies) - 1)
-        low, high = ElementState(highest.with_axes(2)).quadrature().support(_UNSEEN)
-        # A level that is bound by a hair must not shrink the well to a line.
-        lowest = ElementState(found.shape(0).with_axes(2)).quadrature().support(_UNSEEN)
-        room = 12 * len(energies) * (lowest[1] - lowest[0])
-        return max(min(low, lowest[0]), lowest[0] - room), min(max(high, lowest[1]), lowest[1] + room)
-
-    def _ladder(self) -> Plot:
-        (low, high), found, energies = self._range, self.levels, self.levels.energies
-        span = high - low
-        x_axis = tight(low - 0.1 * span, high + _LABEL_ROOM * span, self._label("x", "length"))
-        x, u, _ = Outline.of(self.result.potential, np.linspace(x_axis.low, high + 0.06 * span, _POINTS))
-        # A pole has no bottom to show.
-        bottom = (
-            max(found.bottom, 1.5 * energies[0] - 0.5 * energies[-1]) if len(energies) > 3 else found.bottom
+    def _ladder(self) -> LadderPlot:
+        found = self.levels
+        return LadderPlot(
+            found.energies, found.shapes, found.bottom, self.result.potential, self.result.units
         )
-        depth = energies[-1] - bottom
-        y_axis = roomy(bottom - 0.02 * depth, energies[-1] + 0.12 * depth, self._label("energy", "energy"))
-
-        # Each rung runs between its turning points.
-        within = (x >= low - 0.05 * span) & (x <= high + 0.05 * span)
-        ends = np.array([x[within & (u <= max(e, np.nanmin(u[within])))][[0, -1]] for e in energies])
-        apart = (y_axis.high - y_axis.low) / _MOST_LABELS
-        named: list[int] = []
-        for level in np.argsort(-found.populations.round(3), kind="stable"):
-            if all(abs(energies[level] - energies[other]) > apart for other in named):
-                named.append(level)
-        decimals = max(0, 3 - int(np.floor(np.log10(depth))))
-        texts = [f"{v}: {energies[v]:.{decimals}f} · {percent(found.populations[v])}" for v in named]
-        marks: dict[str, Mark] = {
-            "potential": Curve(POTENTIAL, x, u, gaps=True),
-            "rungs": Curve(_RUNG, ends, energies[:, None].repeat(2, axis=1)),
-            "names": Signs(
-                np.full(len(named), high + 0.09 * span), energies[named], np.array(texts), beside=True
-            ),
-        }
-        return Plot("", x_axis, y_axis, marks)
 
     def _populations(self) -> Plot:
         found, count = self.levels, len(self.levels.energies)
-        x_axis = Axis(
-            -0.7,
-            count - 0.3,
-            "energy level v",
-            ticks={v: str(v) for v in range(count)} if count <= 12 else None,
-        )
+        x_axis = counting(count, "energy level v")
         marks: dict[str, Mark] = {"bars": bars(found.populations, Pen(BLUE))}
         legend = (
             (f"these hold {percent(found.populations.sum())}", GREY),

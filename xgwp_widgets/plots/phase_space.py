@@ -33,7 +33,11 @@ class PhaseSpacePicture(Picture):
     """
 
     view: str = "orbit"
+    draggable: bool = True
     dragged: bool = False
+
+    def without_handles(self) -> Picture:
+        return replace(self, draggable=False)
 
     def _frames(self, t: Array) -> Iterable[Plots]:
         draw = self._in_frame if self.view == "moving" else self._in_place
@@ -69,14 +73,14 @@ class PhaseSpacePicture(Picture):
         if self.view != "moving" and (trajectory := self._run.trajectory):
             frame = self.result.frame_at(windows.trajectory_times(trajectory))
             orbit = Curve(GUIDE, frame.x0, frame.p0, "classical orbit")
-        if self.view == "orbit":
+        if self.view == "orbit" and self.draggable:
             packet = first_packet(self.result.packet)
             start = start._replace(x=np.array([packet.x0]), y=np.array([packet.p0]))
         marks: dict[str, Mark] = {"wigner": Image(), "orbit": orbit, "ellipse": _ELLIPSE, "start": start}
         legend = (
             ("■ > 0", BLUE),
             ("■ < 0", RED),
-            ("2σ", HELLER) if self._run.trajectory else None,
+            ("Heller's 2σ", HELLER) if self._run.trajectory else None,
             ("orbit", GUIDE) if orbit.x.size else None,
             ("◆ drag me", PINK) if start.x.size else None,
         )

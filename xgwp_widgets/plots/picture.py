@@ -44,6 +44,10 @@ class Picture(ABC):
     def at(self, t: float) -> Plots:
         return self.frames([t])[0]
 
+    def without_handles(self) -> "Picture":
+        """For a figure or a movie, where there is no mouse."""
+        return self
+
     @abstractmethod
     def _frames(self, t: Array) -> Iterable[Plots]: ...
 

@@ -6,13 +6,13 @@ import numpy as np
 
 from ..base.checks import Array
 from ..results.observables import instants
-from .axis import Axis
+from .axis import Axis, counting
 from .picture import Picture
 from .plot import Curve, Fill, Plot, Plots
 from .style import BLUE, GREY, RUN, Pen
 
 _Y_AXIS = Axis(-10, 0.3, "|aₙ|²", log=True)
-_MOST_NAMED, _MOST_APART = 7, 64  # states that each get a tick, and bars with gaps between them
+_MOST_APART = 64  # bars with gaps between them
 
 
 def bars(heights: Array, pen: Pen) -> Curve:
@@ -27,8 +27,7 @@ class PopulationPicture(Picture):
 
     def _frames(self, t: Array) -> Iterable[Plots]:
         n = np.arange(size := self.result.basis_size)
-        ticks = {k: str(k) for k in range(size)} if size <= _MOST_NAMED else None
-        x_axis = Axis(-0.7, size - 0.3, "state n of the moving basis, not an energy level", ticks=ticks)
+        x_axis = counting(size, "state n (no energy level)")
         for now in instants(self._run, t):
             populations = now.populations()
             marks = {"bars": bars(populations, RUN)}

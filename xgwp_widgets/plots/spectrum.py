@@ -2,9 +2,13 @@
 
 import numpy as np
 
+from ..base.lazy import lazy
+from ..results.levels import populated
 from ..results.observables import Observables
 from ..results.result import observables_of
+from ..scenarios.ranges import rounded
 from ..solvers.states.state import Quadrature
+from ..system.packet import first_packet
 from .axis import Axis, roomy
 from .picture import History
 from .plot import Curve, Fill, Plot, Plots
@@ -12,6 +16,7 @@ from .style import GREY, RED, RUN
 
 _PEN = RUN._replace(width=1.8)
 _FEWEST_TIMES = 600  # fewer may do for the transform, but not for the eye
+_FAINTEST_LINE, _SHARP = 0.02, 0.4  # of the strongest line, and a line's width over the gap
 _NOISE, _UNSEEN = 1e-3, 5e-4  # of the highest intensity, and of the area on each side
 
 
@@ -22,6 +27,19 @@ class SpectrumPicture(History):
 
     def _draw(self) -> Plots:
         return self._autocorrelation(), self._spectrum()
+
+    @lazy
+    def time_to_resolve(self) -> float | None:
+        """A t_final that would show the lines of a bound packet apart, if this run is too short for that."""
+        try:
+            found = populated(self._run, first_packet(self.result.packet).x0, 2)
+        except ValueError:  # it has no levels
+            return None
+        lines = found.energies[found.populations > _FAINTEST_LINE * found.populations.max()]
+        if found.populations.sum() < 0.5 or len(lines) < 2:
+            return None
+        needed = self.result.t_final * self.result.resolution / (_SHARP * np.median(np.diff(lines)))
+        return rounded(needed) if needed > 2 * self.result.t_final else None
 
     def _autocorrelation(self) -> Plot:
         signal = observables_of(self.result).signal
@@ -40,6 +58,7 @@ class SpectrumPicture(History):
         curve = Curve(_PEN, energies[shown], intensities[shown], "spectrum", Fill("bottom", 0.2))
         warning = "⚠ from a run that is not trusted: use the grid", RED
         legend = (
+            ("too short to show its lines", RED) if self.time_to_resolve else None,
             (f"resolution {result.resolution:.3g} {unit}", GREY),
             warning if result.trusted_until < result.t_final else None,
         )

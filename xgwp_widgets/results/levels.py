@@ -29,9 +29,6 @@ class Populated(NamedTuple):
     unbound: bool  # whether the packet lies wholly above the rim
     cautions: list[str]
 
-    def shape(self, level: int) -> Piecewise:
-        return Piecewise(self.shapes.edges, self.shapes.coefficients[level])
-
 
 def populated(run: Run, near: float, fewest: int) -> Populated:
     """Those of the well downhill from ``near``, up to the packet's highest energy. No population changes with time."""

@@ -3,13 +3,14 @@
 import math
 import warnings
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..base import checks
 from ..base.checks import Array, Numbers
-from ..base.lazy import lazy
+from ..base.lazy import figures, lazy
 from ..base.threads import one_thread
 from ..base.units import Units, suffix
 from ..io.files import Target, write_bytes
@@ -22,6 +23,9 @@ from .observables import Instant, Observables, measured, on_points
 from .run import Run
 from .saved import result_bytes
 from .spectrum import LINE_WIDTH, Spectrum
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -215,6 +219,16 @@ class Result:
         for warning in self._accuracy.warnings:
             warnings.warn(warning, stacklevel=2)
         return self._observables.spectrum
+
+    def plot(self, *panels: str, t: float | None = None) -> "Figure":
+        """A matplotlib figure of these panels, such as "potential" and "density". By default it is the Motion tab."""
+        return figures().plot(self, panels, t)
+
+    def animate(
+        self, path: Target, *panels: str, frames: int = 80, fps: float = 16, progress: bool = True
+    ) -> None:
+        """Write a movie of the same, as .gif or .html, or as .mp4 where ffmpeg is installed."""
+        figures().animate(self, path, panels, frames, fps, progress)
 
     def save(self, path: Target) -> None:
         """Write the result to an .npz file, which ``load`` opens."""

@@ -2,19 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..base import checks
 from ..base.checks import Array
 from ..base.hermite import MAX_BASIS
+from ..base.lazy import figures
 from ..base.limits import Budget, LimitError, Limits
 from ..results.propagate import solve
 from ..results.result import Result, accuracy_of
 from ..solvers.settings import Settings
 from ..system.packet import Start
 from .scenario import Subject, as_scenario, problem_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _LADDER = (1, 2, 4, 6, 8, 12, 16, 20, 24, 32, 48, 64, 96, 128)
 
@@ -26,6 +30,10 @@ class Convergence:
     sizes: Array
     error: Array
     runs: tuple[Result, ...]
+
+    def plot(self) -> "Figure":
+        """A matplotlib figure of the error against the basis size and time, and of some final densities."""
+        return figures().plot_convergence(self)
 
     def __repr__(self) -> str:
         rows = (

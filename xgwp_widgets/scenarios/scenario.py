@@ -24,6 +24,10 @@ from .starts import WellStart
 STARTS = ("packet", "level", "thermal")
 
 
+class Finding(str):
+    """A note that says what one run shows, and so does not pass to a scenario with other physics."""
+
+
 @dataclass(frozen=True)
 class Scenario:
     """A problem and how to solve and show it. Presets and shared files are scenarios.
@@ -117,7 +121,10 @@ class Scenario:
         }
         own.setdefault("ranges", {name: ends for name, ends in self.ranges.items() if name not in stale})
         own.update(potential=potential, packet=packet)
-        return dataclasses.replace(self, **own)
+        changed = dataclasses.replace(self, **own)
+        if isinstance(self.note, Finding) and "note" not in own and physics_of(changed) != physics_of(self):
+            return dataclasses.replace(changed, note="")
+        return changed
 
     def initial_state(self) -> Packet | Mixture:
         """The state that the run starts from."""
@@ -137,6 +144,17 @@ class Scenario:
 
 #: The fields besides the potential and the packet.
 FIELDS = tuple(field.name for field in dataclasses.fields(Scenario))[2:]
+
+
+def physics_of(scenario: Scenario) -> tuple[object, ...]:
+    """All that the true motion depends on."""
+    start = (
+        scenario.start,
+        scenario.packet,
+        well_start(scenario),
+        scenario.start != "packet" and scenario.shift,
+    )
+    return scenario.potential, start, scenario.t_final, scenario.mass, scenario.units
 
 
 def start_for(names: Collection[str], start: str) -> str:

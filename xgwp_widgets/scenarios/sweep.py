@@ -6,19 +6,23 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import BrokenExecutor, Executor, ThreadPoolExecutor
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..base import checks
 from ..base.checks import Array
+from ..base.lazy import figures
 from ..base.limits import Limits
 from ..base.warnings import CONVERGED, WRONG, AccuracyWarning
 from ..results.result import Result, accuracy_of
 from ..system.packet import Start
 from .names import WHOLE_NUMBERS, full_name
 from .scenario import Scenario, Subject, as_scenario, start_for
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 MAX_POINTS = 1_000_000
 _WHY_WORKERS_DIE = (
@@ -48,6 +52,10 @@ class Sweep:
     def at(self, *index: int) -> Scenario:
         """The scenario of one cell."""
         return self.scenario.replace(**_cell(self.names, self.values, self._durations, index))
+
+    def plot(self) -> "Figure":
+        """A matplotlib figure of what it measured, or else of its errors."""
+        return figures().plot_sweep(self)
 
     def __repr__(self) -> str:
         axes = " × ".join(

@@ -93,7 +93,7 @@ def catch_up(model: Simulation) -> None:
 
 def put(widget: w.Widget, **values: object) -> None:
     """Set those traits that differ, in one message."""
-    if changed := {name: value for name, value in values.items() if not _same(getattr(widget, name), value)}:
+    if changed := {name: value for name, value in values.items() if not same(getattr(widget, name), value)}:
         with widget.hold_sync():
             for name, value in changed.items():
                 setattr(widget, name, value)
@@ -110,7 +110,7 @@ def post(widget: w.Widget, **values: object) -> None:
     put(widget, **values)
 
 
-def _same(old: object, new: object) -> bool:
+def same(old: object, new: object) -> bool:
     if isinstance(old, np.ndarray) or isinstance(new, np.ndarray):
         return np.array_equal(np.asarray(old), np.asarray(new))
     return bool(old == new)

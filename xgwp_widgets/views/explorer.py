@@ -1,14 +1,17 @@
 """The Explorer: every control and panel on one screen."""
 
+import os
 from collections.abc import Callable
 from typing import Any
 
 import ipywidgets as w
 
 from ..base import checks
+from ..io.files import Target
 from ..models.simulation import Simulation
 from ..presets import PRESETS
-from ..scenarios.scenario import Subject
+from ..scenarios.link import from_query
+from ..scenarios.scenario import Scenario, Subject
 from .controls.export import ExportControls
 from .controls.files import FileControls
 from .controls.packet import PacketControls
@@ -50,17 +53,29 @@ _TABS: dict[str, Callable[[Simulation], list[View]]] = {
 }
 
 
+def _linked() -> tuple[Scenario | None, str]:
+    """What the link to a served page asks for, or why that cannot be had. Voilà hands its query on in this way."""
+    if not os.environ.get("SERVER_SOFTWARE", "").startswith("voila"):
+        return None, ""
+    try:
+        return from_query(os.environ.get("QUERY_STRING", ""), PRESETS, "morse"), ""
+    except (ValueError, TypeError) as error:
+        return None, f"The link was not followed: {error}"
+
+
 class Explorer(View):
     """Sliders, a status line and tabs of panels for a model, which it keeps as ``model``.
 
     In place of a ``Simulation`` it takes the arguments for one: nothing for the paper's Morse example,
-    a preset's name, a scenario, a potential, or a plain function whose keywords become sliders.
+    a preset's name, a scenario or its file, a potential, or a plain function whose keywords become sliders.
     """
 
-    def __init__(self, model: Subject | str | None = None, *arguments: Any, **keywords: Any) -> None:
+    def __init__(self, model: Subject | Target | None = None, *arguments: Any, **keywords: Any) -> None:
         model = keywords.pop("potential", None) if model is None else model
         given = model if isinstance(model, Simulation) and not (arguments or keywords) else None
-        self._owns_model = given is None
+        self._owns_model, refusal = given is None, ""
+        if model is None and not (arguments or keywords):
+            model, refusal = _linked()
         super().__init__(given or Simulation(model, *arguments, **keywords))
         model = self.model
         self._setup = self._link.loads
@@ -85,6 +100,7 @@ class Explorer(View):
             )
         )
         self._open_tab()
+        self._export.report.value = text(refusal, "xw-error")
 
     @property
     def tab(self) -> str:

@@ -18,10 +18,13 @@ def grid(*children: w.Widget) -> w.GridBox:
 
 
 def beside(controls: list[w.Widget], *panels: w.Widget) -> w.HBox:
-    """Controls on the left of the panels, or above them on a narrow screen."""
+    """Controls on the left of the panels, or below them on a narrow screen."""
     left = w.VBox(controls, layout={"flex": "1 1 330px", "min_width": "0", "overflow": "visible"})
     right = w.VBox(panels, layout={"flex": "1000 1 560px", "min_width": "0", "overflow": "visible"})
-    return w.HBox([left, right], layout={"flex_flow": "row wrap", "overflow": "visible"})
+    return w.HBox(
+        [left, right],
+        layout={"flex_flow": "row wrap-reverse", "align_items": "flex-end", "overflow": "visible"},
+    )
 
 
 def text(content: str, style: str = "xw-text") -> str:
@@ -85,3 +88,9 @@ def text_box(description: str, placeholder: str, tooltip: str, width: str) -> w.
         layout={"width": width},
         style={"description_width": "auto"},
     )
+
+
+def corner_switch(description: str, tooltip: str) -> w.ToggleButton:
+    """A small button in a panel's lower right corner."""
+    layout = {"width": "auto", "height": "20px", "padding": "0 6px", "margin": "0"}
+    return w.ToggleButton(description=description, tooltip=tooltip, layout=layout).add_class("xw-corner")

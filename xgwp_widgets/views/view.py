@@ -10,6 +10,8 @@ from ..base import checks
 from ..models.job import Job
 from ..models.link import Link
 from ..models.simulation import Simulation
+from ..models.verdict import verdict
+from ..plots.captions import formula_of
 from .closing import Owner
 from .dispatch import follow, unfollow
 from .page import Button, page
@@ -62,6 +64,12 @@ class View(Owner):
         button = Button(description=label, tooltip=tooltip, layout={"width": "auto", "flex": "0 0 auto"})
         button.on_click(lambda _: act() if report is None else attempt(act, report))
         return button
+
+    def __repr__(self) -> str:
+        """What a saved notebook shows in the widget's place."""
+        found, model = verdict(self.model), self.model
+        what = model.title or formula_of(self._link.loaded_potential)
+        return f"{type(self).__name__}: {checks.clipped(what, 44)}. {found.level}: {found.text}"
 
     def _job(self) -> Job:
         self._jobs.append(job := self._link.job())

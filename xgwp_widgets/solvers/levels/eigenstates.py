@@ -4,12 +4,13 @@ import math
 import warnings
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...base import checks, hermite
 from ...base.checks import Array
-from ...base.lazy import lazy
+from ...base.lazy import figures, lazy
 from ...base.piecewise import Piecewise, gauss_points
 from ...base.units import SCALED, Units, suffix
 from ...base.warnings import SPLINES_DIFFER, AccuracyWarning, ExtrapolationWarning
@@ -20,6 +21,9 @@ from ...system.tabulated import doubt
 from ..states.elements import ElementState
 from .ladder import Ladder, ladder
 from .well import Well
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 MAX_LEVELS = 300
 #: The probability beyond a table at which a level's energy may be off by 0.1% of the gap, and the weight from
@@ -38,6 +42,12 @@ class Eigenstates:
     energies: Array
     _shapes: Piecewise = field(repr=False)
     _units: Units = field(repr=False)
+    _potential: Potential = field(repr=False)
+    _bottom: float = field(repr=False)
+
+    def plot(self) -> "Figure":
+        """A matplotlib figure of the ladder on the potential, with the wave functions."""
+        return figures().plot_levels(self.energies, self._shapes, self._bottom, self._potential, self._units)
 
     @lazy
     def packets(self) -> tuple[Packet, ...]:
@@ -164,7 +174,7 @@ def eigenstates(
             f"count must be at most {found}, the number of levels that the well at x = {well.place} holds, got {count}"
         )
     _warn(doubts(well, levels, np.ones(count)))
-    return Eigenstates(checks.frozen(levels.energies), levels.shapes, units)
+    return Eigenstates(checks.frozen(levels.energies), levels.shapes, units, well.potential, well.bottom)
 
 
 def thermal(

@@ -1,21 +1,26 @@
 """Exporting the panels in view as pictures or as numbers."""
 
 from collections.abc import Callable
+from functools import partial
 
 import ipywidgets as w
 
+from ...base.lazy import figures
 from ...io.csv_file import csv_bytes
+from ...models.job import message
 from ...models.simulation import Simulation
 from ..dispatch import catch_up, put
 from ..download import offer
 from ..panels.panel import Panel
-from ..parts import attempt, menu
+from ..parts import attempt, menu, text
 from ..plotting.figure import Figure
 from ..view import View
 
+_MOVIES, _FRAMES, _PER_SECOND = ("gif", "html"), 60, 12
+
 
 class ExportControls(View):
-    """One menu: any figure in view as PNG, SVG or CSV."""
+    """One menu: any figure in view as PNG, SVG or CSV, or all of them as a movie."""
 
     _styled = False
 
@@ -30,6 +35,7 @@ class ExportControls(View):
         self._on(
             self.menu, lambda choice: attempt(lambda: self._export(*choice), self.report) if choice else None
         )
+        self._filming = self._job()
         self._build(self.menu)
 
     def _figures(self) -> list[Figure]:
@@ -41,6 +47,7 @@ class ExportControls(View):
             for k, figure in enumerate(self._figures())
             for kind in ("png", "svg", "csv")
         ]
+        options += [(f"Movie as {kind.upper()}", (-1, kind)) for kind in _MOVIES if options]
         with self._quietly():
             put(self.menu, options=(("Export…", ""), *options), index=0, disabled=not options)
         self.report.value = ""
@@ -49,6 +56,9 @@ class ExportControls(View):
         with self._quietly():
             self.menu.index = 0
         catch_up(self.model)
+        if kind in _MOVIES:
+            self._film(kind)
+            return
         figure = self._figures()[index]
         if self.model.problem or figure.stale or figure.shown is None:
             raise ValueError("this figure does not show the present settings, so it is not exported")
@@ -57,3 +67,22 @@ class ExportControls(View):
             offer(self.report, name, csv_bytes(figure.shown.columns()))
         else:
             figure.widget.save_png(name, scale=3) if kind == "png" else figure.widget.save_svg(name)
+
+    def _film(self, kind: str) -> None:
+        pictures = [picture for panel in self._panels() if (picture := panel._filmed)]
+        if not pictures:
+            raise ValueError("nothing in view moves, or it does not show the present settings yet")
+        pictures = [picture.without_handles() for picture in pictures]
+        make = partial(figures().movie, pictures[0].result, pictures, f".{kind}", _FRAMES, _PER_SECOND)
+
+        def progress(done: int) -> None:
+            self.report.value = text(f"Making the movie: frame {done} of {_FRAMES}")
+
+        def take(data: bytes | Exception) -> None:
+            if isinstance(data, Exception):
+                self.report.value = text(message(data), "xw-error")
+            else:
+                attempt(lambda: offer(self.report, f"movie.{kind}", data), self.report)
+
+        progress(0)
+        self._filming.start(lambda: make(progress), take, delay=0)

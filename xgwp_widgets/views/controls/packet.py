@@ -13,11 +13,12 @@ class PacketControls(View):
 
     def __init__(self, model: Simulation) -> None:
         super().__init__(model)
+        self._momentum = -1, 0.0
         self._start = menu(
             [("a packet", "packet"), ("a vibrational level", "level"), ("a temperature", "thermal")],
             "Start from oscillator states, from one level of the well, or from a thermal mixture of its levels",
         )
-        self._on(self._start, lambda value: setattr(model, "start", value))
+        self._on(self._start, self._take_start)
         shown_for = {
             "packet.x0": "packet",
             "level": "level",
@@ -30,6 +31,16 @@ class PacketControls(View):
         }
         self._parts[AmplitudeControls(model)] = "packet"
         self._build(row(heading("Start from"), self._start), *self._parts)
+
+    def _take_start(self, start: str) -> None:
+        """Levels start at rest, and the packet gets its momentum back."""
+        model = self.model
+        with model.hold_trait_notifications():
+            if model.start == "packet":
+                self._momentum, model.packet.p0, model.shift = (self._link.loads, model.packet.p0), 0.0, 0.0
+            elif start == "packet" and self._momentum[0] == self._link.loads:
+                model.packet.p0 = self._momentum[1]
+            model.start = start
 
     def _refresh(self) -> None:
         put(self._start, value=self.model.start)

@@ -2,9 +2,12 @@
 
 import ipywidgets as w
 
+from ...base.units import suffix
 from ...models.simulation import Simulation
+from ...plots.captions import formula_of
 from ..closing import free
-from ..parts import heading
+from ..dispatch import put
+from ..parts import text
 from ..view import View
 from .slider import InnerSlider
 
@@ -15,10 +18,16 @@ class PotentialControls(View):
     def __init__(self, model: Simulation) -> None:
         super().__init__(model)
         self._sliders = w.VBox(layout={"max_height": "210px", "overflow": "hidden auto"})
-        self._build(heading("Potential"), self._sliders)
+        self._words = w.HTML(layout={"margin": "2px"})
+        self._build(self._words, self._sliders)
 
     def _refresh(self) -> None:
         names = [f"potential.{name}" for name in self._link.loaded_potential.parameters]
+        mass = f"m = {self.model.mass:.5g}{suffix('mass', self.model.units)}"
+        put(
+            self._words,
+            value=text(f"{formula_of(self._link.loaded_potential)},  {mass}", "xw-text xw-heading"),
+        )
         old = self._sliders.children
         if names != [slider._name for slider in old]:
             self._sliders.children = [InnerSlider(self.model, name) for name in names]

@@ -1,15 +1,34 @@
-"""The time slider, with play."""
+"""The time slider, with play.
 
-import ipywidgets as w
+Once the settings rest, the browser gets a film of the panels in view, and plays it with no round trip. Until then,
+and for a panel that is an image, the kernel draws each frame.
+"""
 
-from ...base.units import labelled
+from typing import Any
+
+import anywidget
+import traitlets
+
 from ...models.simulation import Simulation
-from ..dispatch import put
-from ..parts import row
+from ..dispatch import catch_up, put
+from ..page import asset
+from ..panels.panel import cast_of
+from ..plotting.film import Film, shoot
 from ..view import View
-from .track import Track
 
-_FRAMES = 200
+_MILLISECONDS = 6000  # that a run takes to play at 1×
+
+
+class _Player(anywidget.AnyWidget):
+    """``share`` is the model's time over its t_final. Only a film of the present ``reel`` may play."""
+
+    _esm = asset("player.js")
+
+    share = traitlets.Float().tag(sync=True)
+    t_final = traitlets.Float(1.0).tag(sync=True)
+    unit = traitlets.Unicode().tag(sync=True)
+    reel = traitlets.Int().tag(sync=True)
+    milliseconds = traitlets.Int(_MILLISECONDS).tag(sync=True)
 
 
 class TimeControl(View):
@@ -17,21 +36,77 @@ class TimeControl(View):
 
     def __init__(self, model: Simulation) -> None:
         super().__init__(model)
-        self._play = w.Play(
-            max=_FRAMES, interval=40, tooltip="Play or pause the motion", layout={"flex": "0 0 auto"}
-        )
-        self._slider = Track(
-            tooltip="The moment on show",
-            layout={"flex": "1", "width": "auto"},
-            style={"description_width": "auto"},
-        )
-        self._on(self._slider, lambda t: setattr(model, "time", min(t, model.t_final)))
-        self._on(self._play, lambda frame: setattr(model, "time", model.t_final * (frame / _FRAMES)))
-        self._build(row(self._play, self._slider, wrap=False))
+        self._player = _Player(layout={"width": "auto"})
+        self._player.on_msg(lambda _, content, __: self._hear(content))
+        self._shooting, self._cast = self._job(), cast_of(model)
+        self._film: Film | None = None
+        self._in_browser = self._played = False
+        self._told: tuple[float, float] | None = None  # the time and t_final, as the browser last had them
+        self._cast.watchers.append(self._recut)
+        self._build(self._player)
 
     def _refresh(self) -> None:
         model = self.model
-        self._slider.place(model.time, 0.0, model.t_final, model.t_final / _FRAMES)
-        self._slider.digits()
-        put(self._slider, description=labelled("t", "time", model.units))
-        put(self._play, value=round(_FRAMES * model.time / model.t_final))
+        share = model.time / model.t_final
+        if self._told and self._told[0] != model.time and self._told[1] == model.t_final:  # code has set it
+            self._take_over()
+            self._player.send({"event": "seek", "share": share})
+        self._told = model.time, model.t_final
+        put(self._player, share=share, t_final=model.t_final, unit=model.units.symbol("time"))
+
+    def _hear(self, content: dict[str, Any]) -> None:
+        model = self.model
+        with self._link.lock:
+            if content["event"] == "ready":  # a new page has no film
+                self._in_browser = True
+                self._recut()
+                return
+            filmed = self._film is not None and content["reel"] == self._player.reel
+            # Even a browser that has stopped may have shown a frame of the film.
+            self._played = self._played or self._film is not None
+            for panel in self._cast.panels if filmed else ():
+                panel._project(True)
+            time = model.t_final * min(max(float(content["share"]), 0.0), 1.0)
+            self._told, model.time = (time, model.t_final), time
+            if not filmed:
+                catch_up(model)
+                self._take_over()
+            self._player.send({"event": "shown"})
+
+    def _take_over(self) -> None:
+        """The browser's marks are no longer what the kernel believes, so all that moved is drawn and sent afresh."""
+        for panel in self._cast.panels:
+            panel._project(False)
+        if self._played and self._film:
+            self._played = False
+            for widget, names in self._film.moving.items():
+                widget.send_state(names)
+
+    def _recut(self) -> None:
+        """What a panel shows has changed. The old film stops before the new picture is sent."""
+        if self._film:
+            self._player.reel += 1
+            self._played = True  # its last report may still be on the way
+            self._take_over()
+            self._film = None
+        if self._in_browser:
+            self._shooting.start(self._shoot, self._hand_over)
+
+    def _shoot(self) -> Film | None:
+        panels = [panel for panel in self._cast.panels if panel.active]
+        scenes = [(picture, panel._figures) for panel in panels if (picture := panel._filmed)]
+        if not scenes or not all(panel._filmable for panel in panels):
+            return None
+        return shoot(scenes, scenes[0][0].result.t_final)
+
+    def _hand_over(self, film: Film | Exception | None) -> None:
+        """A film that fails leaves the frames to the kernel, whose panels then say why."""
+        if isinstance(film, Film):
+            self._film = film
+            self._player.send(
+                {"event": "film", "reel": self._player.reel, **film.message}, [film.numbers + bytes(4)]
+            )
+
+    def _let_go(self) -> None:
+        self._cast.watchers.remove(self._recut)
+        super()._let_go()

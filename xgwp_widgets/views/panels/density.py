@@ -1,5 +1,7 @@
 """The density, with a switch to the wave function."""
 
+from dataclasses import replace
+
 import ipywidgets as w
 
 from ...models.simulation import Simulation
@@ -8,6 +10,7 @@ from ...plots.picture import Picture
 from ...results.result import Result
 from ...system.packet import Mixture
 from ..dispatch import put
+from ..parts import corner_switch
 from .panel import Panel
 
 
@@ -20,13 +23,15 @@ class DensityPanel(Panel):
 
     def _make(self) -> list[w.Widget]:
         self._time_drawn = self.model.time
-        self._show_parts = w.ToggleButton(
-            description="Re, Im",
-            tooltip="Show the real and imaginary parts of the wave function in place of the density",
-            layout={"width": "auto", "height": "20px", "padding": "0 6px", "margin": "0"},
+        self._show_parts = corner_switch(
+            "Re, Im", "Show the real and imaginary parts of the wave function in place of the density"
         )
         self._show_parts.observe(self._follow, "value")
-        return [self._add_figure("Density").widget, self._show_parts.add_class("xw-corner")]
+        return [self._add_figure("Density").widget, self._show_parts]
+
+    def _for_film(self, picture: Picture) -> Picture:
+        assert isinstance(picture, DensityPicture)
+        return replace(picture, held=False)
 
     def _picture(self, result: Result) -> Picture:
         model, pure = self.model, not isinstance(result.packet, Mixture)

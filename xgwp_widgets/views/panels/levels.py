@@ -50,7 +50,10 @@ class LevelsPanel(Panel):
     def _picture(self, result: Result) -> Picture:
         model = self.model
         near = model.near if model.start != "packet" and model.well is None else None
-        return LevelsPicture(result, near, self._own_level)
+        return LevelsPicture(result, near, self._own_level, clickable=True)
+
+    def _for_film(self, picture: Picture) -> None:
+        return None
 
     def _draw(self, plots: Plots) -> None:
         picture = self._current

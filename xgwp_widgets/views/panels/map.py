@@ -46,7 +46,7 @@ Progress = Callable[[int, int], None]
 class MapPanel(Panel):
     """The error or another quantity, over one or two parameters. Clicking a cell loads it.
 
-    It sweeps across the sliders' ranges when asked to, or shows a ``sweep`` that is passed in.
+    It sweeps across the sliders' ranges when it is first shown and when asked to, or shows a ``sweep`` that is passed in.
     """
 
     def __init__(self, model: Simulation, sweep: Sweep | None = None) -> None:
@@ -103,7 +103,8 @@ class MapPanel(Panel):
         if self._exact != (exact := run_of(run).solver.exact):  # the grid's errors make a dull map
             self._exact, self._shows.value = exact, next(iter(_MEASURES)) if exact else _ERROR
         if self.sweep is None:
-            self._say("Choose a quantity and one or two parameters, and draw the map.")
+            self._say("Drawing the map…")
+            self._start()
         elif not self._belongs(self.sweep):
             self._grey(True)
             self._say(
@@ -118,7 +119,11 @@ class MapPanel(Panel):
                 *["t_final"] * (found.at(*[0] * len(found.names)).t_final != found.scenario.t_final),
             )
             own = self.model.scenario.replace(**{name: found.scenario[name] for name in names})
-            return own in (found.scenario, self._made_from)
+            return any(
+                own.replace(note="") == made.replace(note="")
+                for made in (found.scenario, self._made_from)
+                if made
+            )
         return False
 
     def _start(self) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection
 from typing import TypeVar
+from weakref import WeakValueDictionary
 
 import bqplot as bq
 import ipywidgets as w
@@ -24,11 +25,28 @@ _REST = 0.1  # seconds without a change, before slow work starts
 Outcome = TypeVar("Outcome")
 
 
+class Cast:
+    """The panels of one model, and those who must know when one of them comes to show something else."""
+
+    def __init__(self) -> None:
+        self.panels: list[Panel] = []
+        self.watchers: list[Callable[[], None]] = []
+
+
+_casts: "WeakValueDictionary[Simulation, Cast]" = WeakValueDictionary()  # its members keep it alive
+
+
+def cast_of(model: Simulation) -> Cast:
+    return _casts.setdefault(model, Cast())
+
+
 class Panel(View):
     """One or more plots of a model's result."""
 
     #: While False, the panel computes nothing. It catches up when it is switched on again.
     active = traitlets.Bool(True)
+
+    _filmable: bool = True  # whether all that moves in it is lines and text
 
     def __init__(self, model: Simulation) -> None:
         super().__init__(model)
@@ -38,6 +56,10 @@ class Panel(View):
         self._prepared = False
         self._in_hand: Collection[str] = ()  # the marks that the mouse is dragging
         self._message = w.HTML(layout={"display": "none"})
+        self._filmed: Picture | None = None
+        self._projected = False  # whether the browser plays its film, so that a new time needs no drawing
+        self._cast = cast_of(model)
+        self._cast.panels.append(self)
         self._build(*self._make(), self._message)
         self.observe(self._follow, "active")
 
@@ -70,6 +92,7 @@ class Panel(View):
 
     def _refresh(self) -> None:
         if not self.active or self.model.problem or self.model.result is None:
+            self._announce(None)
             if self.active or self._slow_work.waiting:
                 self._forget()
                 self._grey(True)
@@ -87,8 +110,31 @@ class Panel(View):
             self._say("")
             if picture.slow:
                 self._later(picture.prepare, self._draw_prepared)
-        if self._prepared:
+        self._announce(self._for_film(self._current) if self._prepared else None)
+        if self._prepared and not self._projected:
             self._draw(self._current.at(self.model.time))
+
+    def _for_film(self, picture: Picture) -> Picture | None:
+        """The same at every time. None if nothing in it moves."""
+        return picture
+
+    def _announce(self, picture: Picture | None) -> None:
+        if picture != self._filmed:
+            self._filmed, self._projected = picture, False
+            for watcher in self._cast.watchers:
+                watcher()
+
+    def _project(self, projected: bool) -> None:
+        """Leave the frames to the browser, or take them back."""
+        projected = projected and self._filmed is not None
+        resumed, self._projected = self._projected and not projected, projected
+        if resumed:
+            self._follow()
+
+    def _let_go(self) -> None:
+        self._announce(None)
+        self._cast.panels.remove(self)
+        super()._let_go()
 
     def _draw_prepared(self, _: None) -> None:
         self._prepared = True

@@ -3,33 +3,21 @@
 import ipywidgets as w
 
 from ...base.checks import choice
+from ...base.units import suffix
 from ...models.simulation import Simulation
 from ...plots.averages import AVERAGES, AveragesPicture
 from ...plots.momentum import MomentumPicture
 from ...plots.picture import Picture
+from ...plots.plot import Plots
 from ...plots.populations import PopulationPicture
-from ...plots.potential import PotentialPicture
 from ...plots.scattering import EnergyPicture, SidesPicture
 from ...plots.spectrum import SpectrumPicture
 from ...plots.squeezing import SqueezingPicture
 from ...results.result import Result, run_of
 from ...results.scattering import marker_for
+from ..dispatch import put
+from ..parts import show
 from .panel import Panel
-
-
-class PotentialPanel(Panel):
-    """U(x), with the density at t = 0 and now drawn at the height of the packet's energy, both equally tall."""
-
-    _with_marker = False
-
-    def _make(self) -> list[w.Widget]:
-        return [self._add_figure("Potential").widget]
-
-    def _picture(self, result: Result) -> Picture:
-        well, boundary = self.model.well, self.model.boundary
-        chosen = self.model.marker
-        marker = marker_for(run_of(result), chosen) if self._with_marker or chosen is not None else None
-        return PotentialPicture(result, well, boundary[0] if boundary else None, marker, before=self._shown)
 
 
 class EnergyPanel(Panel):
@@ -100,7 +88,25 @@ class SpectrumPanel(Panel):
     """|⟨ψ(0)|ψ(t)⟩| against time, and the intensity against absolute energy."""
 
     def _make(self) -> list[w.Widget]:
-        return [self._add_figure(name).widget for name in ("Autocorrelation", "Spectrum")]
+        self._longer, self._needed = self._button("", "Run for longer, on the grid", self._run_longer), 0.0
+        show(self._longer, False)
+        figures = [self._add_figure(name).widget for name in ("Autocorrelation", "Spectrum")]
+        return [*figures, self._longer.add_class("xw-corner")]
+
+    def _run_longer(self) -> None:
+        with self.model.hold_trait_notifications():
+            self.model.method, self.model.t_final = "grid", self._needed
+
+    def _draw(self, plots: Plots) -> None:
+        super()._draw(plots)
+        assert isinstance(self._current, SpectrumPicture)
+        self._needed = self._current.time_to_resolve or 0.0
+        put(
+            self._longer,
+            description=f"Run to t = {self._needed:g}{suffix('time', self.model.units)} to resolve them",
+        )
+        put(self._longer.layout, height="22px")
+        show(self._longer, self._needed)
 
     def _picture(self, result: Result) -> Picture:
         return SpectrumPicture(result)

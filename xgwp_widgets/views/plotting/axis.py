@@ -1,6 +1,7 @@
 """A bqplot axis whose limits and ticks are set, never autoscaled."""
 
 import bqplot as bq
+import ipywidgets as w
 
 from ...plots.axis import Axis
 from ..dispatch import post
@@ -12,7 +13,7 @@ class AxisWidgets:
     """A scale and its axis. A logarithmic one is linear in log₁₀, so that a zero cannot blank a line."""
 
     def __init__(self, side: str) -> None:
-        self._side = side
+        self._side, self.ticks = side, 6
         self._shown: Axis | None = None
         self.scale = bq.LinearScale(min=0.0, max=1.0, allow_padding=False)
         self.widget = bq.Axis(
@@ -24,18 +25,25 @@ class AxisWidgets:
             label_offset=_LABEL_OFFSETS[side],
         )
 
+    def forget(self) -> None:
+        self._shown = None
+
     def draw(self, axis: Axis) -> None:
         if axis == self._shown:
             return
         self._shown = axis
-        values, names = axis.tick_marks(6 if self._side == "bottom" or axis.log else 5)
-        grid_lines = "solid" if axis.grid and self._side != "right" else "none"
-        # The axis first: a change of scale starts a redraw that would bring the old names back.
-        post(
-            self.widget,
-            tick_values=values,
-            tick_labels=names and dict(names),
-            label=axis.label,
-            grid_lines=grid_lines,
-        )
-        post(self.scale, min=float(axis.low), max=float(axis.high))
+        for widget, state in self.states(axis).items():
+            post(widget, **state)
+
+    def states(self, axis: Axis) -> dict[w.Widget, dict[str, object]]:
+        """The axis comes first: a change of scale starts a redraw that would bring the old names back."""
+        values, names = axis.tick_marks(self.ticks if self._side == "bottom" else 6 if axis.log else 5)
+        return {
+            self.widget: {
+                "tick_values": values,
+                "tick_labels": names and dict(names),
+                "label": axis.label,
+                "grid_lines": "solid" if axis.grid and self._side != "right" else "none",
+            },
+            self.scale: {"min": float(axis.low), "max": float(axis.high)},
+        }

@@ -1,36 +1,53 @@
 """A bqplot figure that shows a ``Plot``, with its legend above the data."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 
 import bqplot as bq
 import ipywidgets as w
 import numpy as np
 
 from ...base.checks import Array
+from ...plots.axis import Axis
 from ...plots.plot import Plot
 from ...plots.style import Pen
+from ...plots.thinning import thinned
 from ..dispatch import post, put
 from . import marks
 from .axis import AxisWidgets
 from .marks import INK
+
+States = dict[w.Widget, dict[str, object]]
+
+_FULL_HEIGHT, _ROUND_IT = 428, 340  # in a window 768 px tall: of the panels, and of all else
+_FULL_WIDTH, _MOST_GROWTH = 1050, 1.8  # nothing grows in a narrower window
+_LEFT_MARGIN, _DIGIT, _DIGITS_THAT_FIT = 64, 7.5, 5  # in pixels, and in characters
+
+
+def _growing(height: int) -> str:
+    """A height that grows with the window, as far as both its height and its width allow."""
+    tall, wide = (
+        f"{height / _FULL_HEIGHT:.3f} * (100vh - {_ROUND_IT}px)",
+        f"{height / _FULL_WIDTH:.3f} * 100vw",
+    )
+    return f"clamp({height}px, min({tall}, {wide}), {_MOST_GROWTH * height:.0f}px)"
 
 
 class Figure:
     """``name`` is that of its exported files. ``shown`` is the plot that was last drawn."""
 
     def __init__(self, name: str, height: int, right_axis: bool = False) -> None:
-        self.name = name
+        self.name, self._narrow = name, False
         self.shown: Plot | None = None
         self._x, self._y = AxisWidgets("bottom"), AxisWidgets("left")
         self._right = AxisWidgets("right") if right_axis else None
         self.widget = bq.Figure(
             axes=[axis.widget for axis in (self._x, self._y, self._right) if axis],
-            fig_margin={"top": 26, "bottom": 40, "left": 64, "right": 54 if right_axis else 16},
+            fig_margin={"top": 26, "bottom": 40, "left": _LEFT_MARGIN, "right": 54 if right_axis else 16},
             padding_y=0,
             display_toolbar=False,
             min_aspect_ratio=0.01,
             max_aspect_ratio=100,
-            layout=w.Layout(width="auto", height=f"{height}px", min_width="0", margin="0"),
+            layout=w.Layout(width="auto", height=_growing(height), min_width="0", margin="0"),
         )
         self._marks: dict[str, bq.Mark] = {}
         self._wiring: dict[str, Callable[[bq.Mark], None]] = {}
@@ -44,6 +61,33 @@ class Figure:
     @stale.setter
     def stale(self, stale: bool) -> None:
         (self.widget.add_class if stale else self.widget.remove_class)("xw-stale")
+
+    def resize(self, height: int, narrow: bool) -> None:
+        """A ``narrow`` one has fewer ticks and a smaller legend."""
+        self.widget.layout.height, self._narrow, self._x.ticks = _growing(height), narrow, 5 if narrow else 8
+        self._x.forget()
+        if (plot := self.shown) is not None:
+            self._x.draw(plot.x)
+            self._draw_legend(plot)
+
+    def states(self, plots: Sequence[Plot]) -> list[States]:
+        """What ``draw`` would set for each of these. The state of a mark that does not move is worked out once."""
+        frames: list[States] = []
+        for before, plot in zip([None, *plots], plots, strict=False):
+            frame = dict(frames[-1]) if frames else {}
+            same_axes = before is not None and (before.x, before.y, before.right) == (
+                plot.x,
+                plot.y,
+                plot.right,
+            )
+            for widgets, axis in (self._x, plot.x), (self._y, plot.y), (self._right, plot.right):
+                frame |= widgets.states(axis) if widgets and axis and not same_axes else {}
+            for name, mark in thinned(plot, before if same_axes else None).marks.items():
+                frame[self._marks[name]] = marks.state(mark, plot.axis_of(mark))
+            if not before or before.legend != plot.legend:
+                frame |= self._legend_states(plot)
+            frames.append(frame)
+        return frames
 
     def wire(self, name: str, connect: Callable[[bq.Mark], None]) -> None:
         """Have ``connect`` give the mouse to the mark of this name, once there is one."""
@@ -74,12 +118,22 @@ class Figure:
             if widgets and axis:
                 widgets.draw(axis)
         same_axes = before is not None and (before.y, before.right) == (plot.y, plot.right)
+        if not same_axes:
+            self._make_room(plot.y)
         for name, mark in plot.marks.items():
             if name not in in_hand and not (before and same_axes and before.marks[name] is mark):
                 marks.update(self._marks[name], mark, plot.axis_of(mark))
         if not before or (before.title, before.legend) != (plot.title, plot.legend):
             self._draw_legend(plot)
         self.shown = plot
+
+    def _make_room(self, axis: Axis) -> None:
+        """So that long tick numbers do not run into the axis label."""
+        values, names = axis.tick_marks(5)
+        digits = max(map(len, names.values() if names else (f"{value:.10g}" for value in values)), default=0)
+        more = round(_DIGIT * max(0, digits - _DIGITS_THAT_FIT))
+        post(self.widget, fig_margin=self.widget.fig_margin | {"left": _LEFT_MARGIN + more})
+        post(self._y.widget, label_offset=f"{50 + more}px")
 
     def _make_marks(self, plot: Plot) -> None:
         for name, mark in sorted(plot.marks.items(), key=lambda item: item[1].layer):
@@ -90,20 +144,36 @@ class Figure:
         self.widget.marks = [*self._marks.values(), *self.widget.marks]
 
     def _draw_legend(self, plot: Plot) -> None:
-        texts = [(plot.title, INK)] + [
-            (f"{pen.sample} {name}", pen.colour) if isinstance(pen, Pen) else (name, pen)
-            for name, pen in filter(None, plot.legend)
-        ]
-        if new := [self._legend_label(bold=not k) for k in range(len(self._legend), len(texts))]:
+        count = 1 + len([entry for entry in plot.legend if entry])
+        if new := [self._legend_label(bold=not k) for k in range(len(self._legend), count)]:
             self._legend += new
             self.widget.marks = [*self.widget.marks, *new]
-        offset = -56.0
+        for label, state in self._legend_states(plot).items():
+            post(label, **state)
+
+    def _legend_states(self, plot: Plot) -> States:
+        """Every digit is as wide as any other, so a number that changes moves its neighbours only when it grows."""
+        texts = [(plot.title, INK)] + [
+            (f"{pen.sample[: 2 if self._narrow else None].strip()} {name}", pen.colour)
+            if isinstance(pen, Pen)
+            else (name, pen)
+            for name, pen in filter(None, plot.legend)
+        ]
+        offset, size = -56.0, 11.5 if self._narrow else 13.5
+        states: States = {}
         for label, (content, colour) in zip(
             self._legend, texts + [("", INK)] * len(self._legend), strict=False
         ):
-            post(label, text=np.array([content]), colors=[colour], x_offset=int(offset) if content else 0)
-            width = sum(11.5 if c in "━─■█mMW<>=" else 4.5 if c in " ijlt,.|()•" else 8.3 for c in content)
-            offset += 13 + width * (1.08 if offset < 0 else 1)
+            place = int(offset) if content else 0
+            states[label] = {
+                "text": np.array([content]),
+                "colors": [colour],
+                "x_offset": place,
+                "default_size": size,
+            }
+            width = sum(11.5 if c in "━─■█mMW<>=◀▶%" else 4.5 if c in " ijlt,.|()•" else 8.3 for c in content)
+            offset += (7 if self._narrow else 13) + width * (1.08 if len(states) == 1 else 1) * size / 13.5
+        return states
 
     def _legend_label(self, bold: bool) -> bq.Label:
         return bq.Label(

@@ -15,7 +15,6 @@ from ..closing import free
 from ..dispatch import post
 
 INK = "var(--jp-ui-font-color1, #222)"
-_OVERHANG = 20  # axis heights. Further outside the axes, a browser is slow to clip a dashed line
 
 
 def make(mark: Mark, x: bq.Scale, y: bq.Scale, whole_height: bq.Scale) -> bq.Mark:
@@ -50,34 +49,38 @@ def _stroke(pen: Pen) -> dict[str, object]:
     return {"colors": [pen.colour], "line_style": pen.dashes, "stroke_width": pen.width}
 
 
-def update(widget: bq.Mark, mark: Mark, axis: Axis) -> None:
+def state(mark: Mark, axis: Axis) -> dict[str, object]:
+    """The traits that show it. An image has none, and is repainted instead."""
     match mark:
-        case Curve() | Points() if mark.x.size or widget.x.size:
-            post(widget, x=np.asarray(mark.x, float), y=_heights(mark, axis))
+        case Curve() | Points():
+            return {"x": np.asarray(mark.x, float), "y": _heights(mark, axis)}
         case Upright(x=x):
             ends = [] if x is None else [0.0, 1.0]
-            post(widget, x=np.array([x] * len(ends), float), y=np.array(ends))
+            return {"x": np.array([x] * len(ends), float), "y": np.array(ends)}
         case Band(low=low, high=high):
             corners = 4 * (low < high)
-            post(
-                widget,
-                x=np.array([low, high, high, low][:corners], float),
-                y=np.array([0.0, 0, 1, 1][:corners]),
-            )
-        case Signs() if mark.x.size or widget.x.size:
-            post(widget, x=mark.x, y=mark.y, text=mark.text)
-        case Image() if mark.rgba.size:
+            return {
+                "x": np.array([low, high, high, low][:corners], float),
+                "y": np.array([0.0, 0, 1, 1][:corners]),
+            }
+        case Signs():
+            return {"x": mark.x, "y": mark.y, "text": mark.text}
+    return {}
+
+
+def update(widget: bq.Mark, mark: Mark, axis: Axis) -> None:
+    if isinstance(mark, Image):
+        if mark.rgba.size:
             _repaint(widget, mark)
+    elif isinstance(mark, Upright | Band) or mark.x.size or widget.x.size:
+        post(widget, **state(mark, axis))
 
 
 def _heights(mark: Curve | Points, axis: Axis) -> Array:
     """A gap in a curve is drawn as a wall. Anywhere else, clamping would pass a failure off as a picture."""
-    y, overhang = np.asarray(mark.y, float), _OVERHANG * (axis.high - axis.low)
-    if not (isinstance(mark, Curve) and mark.gaps) and np.isnan(y).any():
+    if not (isinstance(mark, Curve) and mark.gaps) and np.isnan(mark.y).any():
         raise ValueError(f"{axis.label} is not a number at some of its points")
-    if axis.log:
-        y = np.log10(np.maximum(y, 10.0 ** (axis.low - 1)))
-    return np.maximum(np.fmin(y, axis.high + overhang), axis.low - overhang)
+    return axis.heights(mark.y)
 
 
 def _repaint(widget: bq.Image, image: Image) -> None:

@@ -1,0 +1,114 @@
+"""The film, the stage and the layout in a real JupyterLab."""
+
+import io
+import time
+
+import pytest
+from PIL import Image
+
+from .test_explorer import download
+
+EXPLORER = "import xgwp_widgets as xw\ne = xw.Explorer(); e"
+
+
+def film_is_ready(screen):
+    screen.python("e.model.settle()")
+    screen.page.wait_for_timeout(500)
+    screen.page.wait_for_selector("[data-film=ready]")
+
+
+def go_to(screen, t):
+    box = screen.page.get_by_title("The time: type one")
+    box.fill(str(t))
+    box.press("Enter")
+    screen.until(lambda: float(screen.python("print(e.model.time)")) == pytest.approx(t))
+    screen.page.wait_for_timeout(700)
+
+
+def packet(screen):
+    """Where the packet is on the stage, as a share of its width."""
+    stage = screen.figure("Potential")
+    box, area = (stage.locator(name).last.bounding_box() for name in ("path.line", ".plotarea_background"))
+    return (box["x"] + box["width"] / 2 - area["x"]) / area["width"]
+
+
+def test_the_film_plays_while_the_kernel_sleeps_and_leaves_the_true_picture(screen):
+    film_is_ready(screen)
+    go_to(screen, 35)
+    panels = "Potential", "Fock populations", "Squeezing"
+    before = [screen.curves(title) for title in panels]
+    go_to(screen, 0)
+    screen.page.evaluate(
+        "void jupyterapp.shell.currentWidget.sessionContext.session.kernel"
+        ".requestExecute({code: 'import time; time.sleep(3)'})"
+    )
+    screen.page.get_by_title("Play or pause").click()
+    seen, end = set(), time.monotonic() + 2.5
+    while len(seen) < 8 and time.monotonic() < end:
+        seen.add(packet(screen))
+    assert len(seen) == 8
+    screen.until(lambda: screen.python("print(e.model.time)") == "70.0")
+    go_to(screen, 35)
+    assert [screen.curves(title) for title in panels] == before
+    assert screen.errors == []
+
+
+def test_a_slider_changes_the_motion_without_stopping_it(screen):
+    film_is_ready(screen)
+    screen.page.get_by_title("Repeat").click()
+    screen.page.get_by_title("The speed of play").select_option("2")
+    screen.page.get_by_title("Play or pause").click()
+    screen.page.wait_for_timeout(600)
+    screen.type_in("D", 1)  # the packet now goes a third as far
+    screen.until(lambda: screen.python("print(e.model['D'])") == "1.0")
+    screen.page.wait_for_timeout(800)
+    places = [screen.page.wait_for_timeout(150) or packet(screen) for _ in range(25)]
+    assert len(set(places)) > 5
+    assert 0.5 < max(places) < 1  # the old film would run off the new axis
+
+
+def drag(screen, handle, pixels):
+    box = handle.bounding_box()
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    screen.page.mouse.move(x, y)
+    screen.page.mouse.down()
+    screen.page.mouse.move(x + pixels, y, steps=5)
+    screen.page.mouse.up()
+    screen.page.wait_for_timeout(1000)
+
+
+def test_the_packet_is_placed_and_thrown_with_the_mouse(screen):
+    screen.python("e.model.load('barrier')")
+    screen.sees("21% gets through")
+    screen.page.wait_for_timeout(1000)
+    stage = screen.figure("Potential")
+    span = float(screen.python("s = e._panels_in_view()[0].figures[0].axes[0].scale; print(s.max - s.min)"))
+    per_pixel = span / stage.locator(".plotarea_background").bounding_box()["width"]
+    drag(screen, stage.locator(".dot").first, -40)
+    x0, p0, t = map(float, screen.python("print(e.model['x0'], e.model['p0'], e.model.time)").split())
+    assert (x0, p0, t) == pytest.approx((-15 - 40 * per_pixel, 2, 0), abs=2 * per_pixel)
+    drag(screen, stage.locator(".dot").last, 30)
+    assert 2.2 < float(screen.python("print(e.model['p0'])")) < 4
+    assert float(screen.python("print(e.model['x0'])")) == x0
+    assert screen.page.get_by_text("21% gets through").count() == 0
+
+
+def test_the_explorer_exports_a_movie(screen):
+    screen.python("import xgwp_widgets.views.controls.export as export; export._FRAMES = 3")
+    menu = screen.page.locator("select", has_text="Export…")
+    assert (
+        Image.open(io.BytesIO(download(screen, lambda: menu.select_option(label="Movie as GIF")))).n_frames
+        == 3
+    )
+
+
+def test_the_stage_grows_with_the_window_and_comes_first_in_a_narrow_one(lab, browser):
+    with lab.open(browser, EXPLORER, size=(1920, 1080)) as screen:
+        screen.sees("Fock populations")
+        box, panel = (screen.page.locator(name).first.bounding_box() for name in (".xw", ".jp-NotebookPanel"))
+        assert screen.figure("Potential").bounding_box()["height"] >= 400
+        assert box["y"] + box["height"] <= panel["y"] + panel["height"]
+        screen.page.set_viewport_size({"width": 820, "height": 1100})
+        parts = screen.figure("Potential"), screen.page.get_by_title("Play or pause"), screen.slider("D")
+        screen.until(lambda: (tops := [part.bounding_box()["y"] for part in parts]) == sorted(tops))
+        assert parts[1].bounding_box()["y"] < 1000

@@ -1,0 +1,206 @@
+"""Figures and movies for a paper or a slide, of the same plots that the Explorer shows."""
+
+import base64
+import html
+import io
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ..base import checks
+from ..base.checks import Array
+from ..base.limits import Budget, Limits
+from ..base.piecewise import Piecewise
+from ..base.units import Units, suffix
+from ..io.files import Target, write_bytes
+from ..results.result import Result, accuracy_of, run_of
+from ..results.scattering import marker_for
+from ..scenarios.convergence import Convergence
+from ..scenarios.sweep import Sweep
+from ..system.packet import first_packet
+from ..system.potential import Potential
+from . import sweep_map
+from .averages import AveragesPicture
+from .captions import formula_of, numbers_of
+from .convergence import ConvergencePicture
+from .density import DensityPicture
+from .levels import LadderPlot, LevelsPicture
+from .momentum import MomentumPicture
+from .phase_space import PhaseSpacePicture
+from .picture import Picture
+from .populations import PopulationPicture
+from .potential import PotentialPicture
+from .render import Figure, Sheet, figure_of
+from .scattering import EnergyPicture, SidesPicture
+from .space_time import SpaceTimePicture
+from .spectrum import SpectrumPicture
+from .squeezing import SqueezingPicture
+
+PANELS: dict[str, Callable[[Result], Picture]] = {
+    "potential": PotentialPicture,
+    "phase": lambda run: PotentialPicture(run, phase=run.psi(0.0) is not None),  # which refuses a mixture
+    "density": lambda run: DensityPicture(run, heller=not run_of(run).solver.exact),
+    "wave function": lambda run: DensityPicture(run, parts=run.psi(0.0) is not None, heller=False),
+    "populations": PopulationPicture,
+    "squeezing": SqueezingPicture,
+    "energies": EnergyPicture,
+    "sides": lambda run: SidesPicture(run, marker_for(run_of(run), None)),
+    "levels": LevelsPicture,
+    "phase space": lambda run: PhaseSpacePicture(run, draggable=False),
+    "momentum": MomentumPicture,
+    "mean position": lambda run: AveragesPicture(run, "position"),
+    "mean momentum": lambda run: AveragesPicture(run, "momentum"),
+    "energy": lambda run: AveragesPicture(run, "energy"),
+    "spectrum": SpectrumPicture,
+    "space-time": SpaceTimePicture,
+}
+FORMATS = ".gif", ".html", ".mp4"
+_DOTS_PER_INCH, _ROOM_FOR_DIGITS = 80, 0.2  # the room is in inches
+
+
+def _pictures(result: Result, panels: Sequence[str]) -> list[Picture]:
+    """By default those of the Motion tab."""
+    last = ("energies", "sides") if run_of(result).solver.exact else ("populations", "squeezing")
+    names = panels or ("potential", "density", *last)
+    return [PANELS[checks.choice("each of panels", name, PANELS)](result) for name in names]
+
+
+def _caption(result: Result, t: float) -> str:
+    """A figure travels without its status line, so it says itself when it is wrong."""
+    packet, units = first_packet(result.packet), result.units
+    start = f"x₀ = {packet.x0:.4g}{suffix('length', units)}, p₀ = {packet.p0:.4g}{suffix('momentum', units)}"
+    error = f"{'⚠ not trusted: ' if t > result.trusted_until else ''}error up to {accuracy_of(result).largest:.0e}"
+    problem = ", ".join(filter(None, (formula_of(result.potential), numbers_of(result.potential))))
+    return (
+        f"t = {t:.4g}{suffix('time', units)}\n{problem}, m = {result.mass:.4g}{suffix('mass', units)}; "
+        f"{start}, width {packet.width:.3g}; {error}"
+    )
+
+
+def _figures(result: Result, pictures: Sequence[Picture], t: Array) -> Iterator[Figure]:
+    """One figure, drawn afresh for each time."""
+    sheet, stage = None, len(pictures) > 1 and isinstance(pictures[0], PotentialPicture)
+    for now, *frames in zip(t, *(picture.frames(t) for picture in pictures), strict=True):
+        plots = [plot for own in frames for plot in own]
+        sheet = sheet or Sheet(plots, stage)
+        yield sheet.show(plots, _caption(result, now))
+
+
+def plot(result: Result, panels: Sequence[str], t: float | None) -> Figure:
+    time = result.t_final if t is None else checks.real("t", t)
+    run_of(result).scaled(time)  # refuses a time outside the run
+    return next(_figures(result, _pictures(result, panels), np.array([time])))
+
+
+def animate(
+    result: Result, path: Target, panels: Sequence[str], frames: int, fps: float, progress: bool
+) -> None:
+    kind = checks.choice("the path's ending", Path(path).suffix.lower(), FORMATS)
+    if not Path(path).expanduser().resolve().parent.is_dir():
+        raise FileNotFoundError(f"path must be in a folder that exists, got {str(path)!r}")
+    write_bytes(path, movie(result, _pictures(result, panels), kind, frames, fps, progress))
+
+
+def movie(
+    result: Result,
+    pictures: Sequence[Picture],
+    kind: str,
+    frames: int,
+    fps: float,
+    progress: bool | Callable[[int], None],
+) -> bytes:
+    """``progress`` is whether to show a bar, or a function to call with the frames done."""
+    from PIL import Image  # which matplotlib needs too
+
+    t, fps = (
+        np.linspace(0, result.t_final, checks.integer("frames", frames, 2, 2000)),
+        checks.positive("fps", fps),
+    )
+    if kind == ".mp4" and shutil.which("ffmpeg") is None:
+        raise ValueError("an .mp4 needs ffmpeg, which is not installed: install it, or save as .gif or .html")
+    figures: Iterable[Figure] = _figures(result, pictures, t)
+    if progress is True:
+        from tqdm.auto import tqdm
+
+        figures = tqdm(figures, total=frames, unit="frame")
+    images: list[bytes] = []
+    report = Budget(Limits(seconds=3600)).pace("the movie")
+    for figure in figures:
+        report(len(images) / frames)
+        if not images:  # laid out once, so that the axes do not jump as their numbers change
+            figure.set_layout_engine("constrained", w_pad=_ROOM_FOR_DIGITS)
+            figure.draw_without_rendering()
+            figure.set_layout_engine(None)
+        figure.savefig(
+            buffer := io.BytesIO(), format="png", dpi=_DOTS_PER_INCH, pil_kwargs={"compress_level": 3}
+        )
+        images.append(buffer.getvalue())
+        if callable(progress):
+            progress(len(images))
+    if kind != ".gif":
+        return _page(images, fps, _caption(result, result.t_final)) if kind == ".html" else _mp4(images, fps)
+    first, *rest = (
+        Image.open(io.BytesIO(png)).convert("RGB").quantize(128, Image.Quantize.FASTOCTREE) for png in images
+    )
+    first.save(buffer := io.BytesIO(), "GIF", save_all=True, append_images=rest, duration=1000 / fps, loop=0)
+    return buffer.getvalue()
+
+
+def _page(images: list[bytes], fps: float, title: str) -> bytes:
+    """One file that plays with no network."""
+    frames = ",".join(f'"{base64.b64encode(image).decode()}"' for image in images)
+    return f"""<!doctype html><meta charset="utf-8"><title>{html.escape(title)}</title>
+<img id="frame" alt="{html.escape(title)}" style="max-width:100%"><br>
+<button id="play">Play or pause</button> <input id="time" type="range" max="{len(images) - 1}" value="0" style="width:60%">
+<script>
+const images = [{frames}], [frame, play, time] = ["frame", "play", "time"].map(id => document.getElementById(id));
+let playing = true;
+const show = () => frame.src = "data:image/png;base64," + images[time.value];
+play.onclick = () => playing = !playing;
+time.oninput = () => {{ playing = false; show(); }};
+setInterval(() => {{ if (playing) {{ time.value = (Number(time.value) + 1) % images.length; show(); }} }}, {1000 / fps});
+show();
+</script>
+""".encode()
+
+
+def _mp4(images: list[bytes], fps: float) -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        target = Path(folder) / "movie.mp4"
+        reading = "-loglevel", "error", "-f", "image2pipe", "-framerate", str(fps), "-i", "-"
+        writing = "-vf", "pad=ceil(iw/2)*2:ceil(ih/2)*2:color=white", "-pix_fmt", "yuv420p", str(target)
+        done = subprocess.run(
+            ["ffmpeg", *reading, *writing], input=b"".join(images), capture_output=True, check=False
+        )
+        if done.returncode:
+            raise OSError(f"ffmpeg failed: {done.stderr.decode(errors='replace')[-300:]}")
+        return target.read_bytes()
+
+
+def plot_sweep(found: Sweep) -> Figure:
+    if found.measured is not None and found.measured.shape != found.error.shape:
+        raise ValueError(
+            f"a sweep can be plotted if it measured one number for each cell, got {found.measured.shape}"
+        )
+    curve = found.measured is not None and len(found.names) == 1
+    drawn = (sweep_map.curve_of if curve else sweep_map.heat_map)(found, "measured")
+    return figure_of(drawn, f"{formula_of(found.scenario.potential)}, to t = {found.scenario.t_final:.4g}")
+
+
+def plot_convergence(study: Convergence) -> Figure:
+    best = study.runs[-1]
+    return next(_figures(best, [ConvergencePicture(best, study)], np.array([best.t_final])))
+
+
+def plot_levels(
+    energies: Array, shapes: Piecewise, bottom: float, potential: Potential, units: Units
+) -> Figure:
+    ladder = LadderPlot(energies, shapes, bottom, potential, units)
+    drawn = ladder.plot(None).with_marks(
+        **{f"wave {v}": ladder.wave(v, many=True) for v in range(len(energies))}
+    )
+    return figure_of(drawn, ", ".join(filter(None, (formula_of(potential), numbers_of(potential)))))

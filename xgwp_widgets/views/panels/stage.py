@@ -1,0 +1,78 @@
+"""The stage: the packet on its potential, where it can be placed and thrown."""
+
+from functools import partial
+
+import bqplot as bq
+import ipywidgets as w
+
+from ...plots.picture import Picture
+from ...plots.potential import PotentialPicture, momentum_at
+from ...results.result import Result, run_of
+from ...results.scattering import marker_for
+from ...system.packet import Mixture, first_packet
+from ..dispatch import put
+from ..parts import corner_switch
+from .panel import Panel
+
+
+class PotentialPanel(Panel):
+    """U(x), with the density drawn on one scale for the whole run, at the height of the packet's energy.
+
+    Dragging the dot places the packet, and dragging the arrow's head throws it.
+    """
+
+    _with_marker, _loads, _range = False, -1, 1.0
+
+    def _make(self) -> list[w.Widget]:
+        figure = self._add_figure("Potential")
+        for name in "grip", "throw":
+            figure.wire(name, partial(self._make_draggable, name))
+        self._show_phase = corner_switch("Phase", "Colour the packet by the phase of its wave function")
+        self._show_phase.observe(self._follow, "value")
+        return [figure.widget, self._show_phase]
+
+    def _picture(self, result: Result) -> Picture:
+        model, pure = self.model, not isinstance(result.packet, Mixture)
+        shown = self._with_marker or model.marker is not None
+        put(self._show_phase, disabled=not pure)
+        return PotentialPicture(
+            result,
+            model.well,
+            model.boundary[0] if model.boundary else None,
+            marker_for(run_of(result), model.marker) if shown else None,
+            phase=self._show_phase.value and pure,
+            fastest=self._fastest(),
+            dragged=bool(self._in_hand),
+            before=self._shown,
+        )
+
+    def _fastest(self) -> float:
+        """The momentum of the longest arrow. It holds still in a drag."""
+        if not self._in_hand and self._loads != self._link.loads:
+            self._loads, self._range = self._link.loads, max(map(abs, self._link.slider_range("packet.p0")))
+        return self._range
+
+    def _make_draggable(self, name: str, handle: bq.Scatter) -> None:
+        handle.enable_move = handle.update_on_move = handle.restrict_x = True
+        handle.on_drag_start(lambda *_: self._drag([name]))
+        handle.on_drag_end(lambda *_: self._drag([]))
+        handle.observe(lambda _: self._moved(name, handle), "x")
+
+    def _drag(self, marks: list[str]) -> None:
+        """The start is what is being changed, so it comes into view."""
+        self._in_hand, self._current = marks, None
+        if marks:
+            self.model.time = 0
+        self._follow()
+
+    def _moved(self, name: str, handle: bq.Scatter) -> None:
+        model = self.model
+        if self._syncing or len(handle.x) != 1 or model.result is None:
+            return
+        x, start = float(handle.x[0]), first_packet(model.result.packet)
+        if name == "throw":
+            model.packet.p0 = momentum_at(x - start.x0, self._shown[0].x, self._range)
+        elif model.start == "packet":
+            model.packet.x0 = x
+        else:
+            model.shift += x - start.x0

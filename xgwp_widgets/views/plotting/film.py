@@ -1,0 +1,78 @@
+"""A film: the states that some figures' widgets go through over a run, packed for the browser to play."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import ipywidgets as w
+import numpy as np
+
+from ...plots.picture import Picture
+from ..dispatch import same
+from .figure import Figure, States
+
+MAX_BYTES = 8_000_000
+_MOST_FRAMES, _FEWEST_FRAMES, _PROBES = 360, 40, 5
+
+
+class Film(NamedTuple):
+    """``message`` and ``numbers`` go to the browser. ``moving`` names the traits that it will then set itself."""
+
+    message: dict[str, object]
+    numbers: bytes
+    moving: dict[w.Widget, list[str]]
+
+
+def shoot(scenes: Sequence[tuple[Picture, Sequence[Figure]]], t_final: float) -> Film | None:
+    """With as many frames as fit in ``MAX_BYTES``. None if too few would."""
+    each = len(_packed(_frames(scenes, np.linspace(0, t_final, _PROBES))).numbers) / _PROBES
+    count = int(min(_MOST_FRAMES, 0.8 * MAX_BYTES / max(each, 1)))
+    while count >= _FEWEST_FRAMES:
+        film = _packed(_frames(scenes, np.linspace(0, t_final, count)))
+        if len(film.numbers) <= MAX_BYTES:
+            return film
+        count //= 2
+    return None
+
+
+def _frames(scenes: Sequence[tuple[Picture, Sequence[Figure]]], t: np.ndarray) -> list[States]:
+    frames: list[States] = [{} for _ in t]
+    for picture, figures in scenes:
+        filmed = picture.frames(t)
+        for k, figure in enumerate(figures):
+            for frame, states in zip(frames, figure.states([plots[k] for plots in filmed]), strict=True):
+                frame |= states
+    return frames
+
+
+def _packed(frames: list[States]) -> Film:
+    """A track for each widget that changes: its distinct states, and which of them each frame shows."""
+    arrays: list[np.ndarray] = []
+    size, tracks, moving = 0, [], {}
+
+    def encoded(value: object) -> object:
+        nonlocal size
+        if not isinstance(value, np.ndarray):
+            return value
+        if value.dtype.kind == "U" or value.size < 16:
+            return value.tolist()
+        arrays.append(value.astype("<f4").ravel())
+        size += value.size
+        return {"array": [size - value.size, value.size, len(np.atleast_2d(value))], "flat": value.ndim == 1}
+
+    for widget, first in frames[0].items():
+        own = [frame[widget] for frame in frames]
+        names = [
+            name for name in first if any(s is not first and not same(s[name], first[name]) for s in own)
+        ]
+        if not names:
+            continue
+        states, shown = [], []
+        for k, state in enumerate(own):
+            if not k or not all(same(state[name], own[k - 1][name]) for name in names):
+                states.append({name: encoded(state[name]) for name in names})
+            shown.append(len(states) - 1)
+        moving[widget] = names
+        tracks.append({"id": widget.model_id, "states": states, "frames": shown})
+    return Film(
+        {"tracks": tracks, "count": len(frames)}, b"".join(array.tobytes() for array in arrays), moving
+    )
