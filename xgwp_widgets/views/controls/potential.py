@@ -23,7 +23,9 @@ class PotentialControls(View):
 
     def _refresh(self) -> None:
         names = [f"potential.{name}" for name in self._link.loaded_potential.parameters]
-        mass = f"m = {self.model.mass:.5g}{suffix('mass', self.model.units)}"
+        mass = f"m = {self.model.mass:.5g}{suffix('mass', self.model.units)}".replace(
+            " ", "\N{NO-BREAK SPACE}"
+        )
         put(
             self._words,
             value=text(f"{formula_of(self._link.loaded_potential)},  {mass}", "xw-text xw-heading"),
