@@ -78,7 +78,7 @@ def test_no_files_import_each_other_in_a_circle():
 
 
 def test_no_layer_reads_anothers_underscore_attributes():
-    libraries = {"_replace", "_fields", "_trait_values", "_dom_classes"}
+    libraries = {"_replace", "_fields", "_asdict", "_trait_values", "_dom_classes"}
     owned, read = set(), set()
     for name, path in MODULES.items():
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):

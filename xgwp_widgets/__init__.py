@@ -20,10 +20,12 @@ from .scenarios.scenario import Scenario
 from .scenarios.sweep import sweep
 from .solvers.levels.eigenstates import eigenstates, thermal
 from .solvers.xgwp.matrix_elements import exponential_elements, power_elements
+from .system.coupled import Coupled
 from .system.curves import Exponential, Harmonic, LennardJones, Morse
 from .system.formula import Formula
 from .system.packet import Mixture, Packet
 from .system.potential import Polynomial, Potential
+from .system.pulses import Laser, Pulse
 from .system.tabulated import Tabulated
 
 if TYPE_CHECKING:
@@ -89,6 +91,7 @@ __all__ = [
     "AccuracyWarning",
     "AveragesPanel",
     "ConvergencePanel",
+    "Coupled",
     "DensityPanel",
     "EnergyPanel",
     "Explorer",
@@ -96,6 +99,7 @@ __all__ = [
     "ExtrapolationWarning",
     "Formula",
     "Harmonic",
+    "Laser",
     "LennardJones",
     "Lesson",
     "LevelsPanel",
@@ -113,6 +117,7 @@ __all__ = [
     "Potential",
     "PotentialControls",
     "PotentialPanel",
+    "Pulse",
     "Result",
     "RunControls",
     "Scenario",

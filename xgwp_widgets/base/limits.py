@@ -15,6 +15,8 @@ _PATIENCE = 0.05  # of the time limit
 
 #: Work in the background sets this, so that every run within it can be called off.
 cancellation: ContextVar[threading.Event | None] = ContextVar("cancellation", default=None)
+#: And this, to hear what is being done and what share of it is over.
+listener: ContextVar[Callable[[str, float], None] | None] = ContextVar("listener", default=None)
 
 
 class LimitError(ValueError):
@@ -51,6 +53,10 @@ class Budget:
         """A fresh budget for a part of the work that has a cheaper way out."""
         return Budget(Limits(self.limits.seconds * fraction, self.limits.megabytes), self.patience)
 
+    @property
+    def spent(self) -> float:
+        return _clock() - self._start
+
     def memory(self, size: float, cause: str) -> None:
         if size > 1e6 * self.limits.megabytes:
             raise LimitError(
@@ -74,11 +80,14 @@ class Budget:
     def pace(self, cause: str, repeats: float = 1.0) -> Callable[[float], None]:
         """A function to call with the fraction done of a task, of which ``repeats`` times as much is due."""
         window, since, done = min(0.25, self.limits.seconds / 8), _clock(), 0.0
+        tell = listener.get()
 
         def report(fraction: float) -> None:
             nonlocal since, done
             if self.cancel is not None and self.cancel.is_set():
                 raise Cancelled
+            if tell:
+                tell(cause, fraction)
             now = _clock()
             if now - since < window and now - self._start < self.limits.seconds:
                 return

@@ -95,6 +95,23 @@ class Piecewise:
     def slope(self) -> "Piecewise":
         return Piecewise(self.edges, self.coefficients @ _differentiation(self.degree) / self.halves[:, None])
 
+    def cut(self, low: float, high: float) -> "Piecewise":
+        """The part between these ends. Where there is none, it is a trace beside the nearer one."""
+        first, last = self.edges[[0, -1]]
+        if low <= first and last <= high:
+            return self
+        if high <= first or last <= low:
+            trace = np.zeros((*self.coefficients.shape[:-2], 1, self.degree + 1), complex)
+            trace[..., 0] = 1e-100
+            return Piecewise(np.array([high - 1e-3, high] if high <= first else [low, low + 1e-3]), trace)
+        start, stop = int(self.edges[1:].searchsorted(low, "right")), int(self.edges[:-1].searchsorted(high))
+        edges = np.clip(self.edges[start : stop + 1], low, high)
+        coefficients = self.coefficients[..., start:stop, :].copy()
+        for element, ends in (0, edges[:2]), (-1, edges[-2:]):
+            values = self(gauss_points(ends, self.degree + 1)[0][0])[..., None, :]
+            coefficients[..., element, :] = self.through(ends, values, self.degree).coefficients[..., 0, :]
+        return Piecewise(edges, coefficients)
+
     def with_axes(self, count: int) -> "Piecewise":
         """With this many more leading axes, each of length 1."""
         return Piecewise(self.edges, self.coefficients[(None,) * count])

@@ -100,3 +100,8 @@ def suffix(quantity: str, units: Units) -> str:
 def labelled(name: str, quantity: str, units: Units) -> str:
     """A heading such as "x (Å)". In scaled units, or with no quantity, it is the name alone."""
     return f"{name} ({units.symbol(quantity)})" if quantity and units != SCALED else name
+
+
+def size_of(quantity: str, units: Units) -> float:
+    """The unit of a length, an energy, a time or a mass, in SI units."""
+    return units._si(quantity)

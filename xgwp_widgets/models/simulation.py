@@ -115,6 +115,9 @@ class Simulation(Model):
     title: Checked[str] = _field("title")
     note: Checked[str] = _field("note")
     boundary: Checked[tuple[float, str] | None] = _field("boundary")
+    breaks: Checked[tuple[float, ...]] = _field("breaks")
+    window: Checked[tuple[float, float] | None] = _field("window")
+    curve: Checked[str | None] = _field("curve")
     #: Tight, so that no setting freezes the page. The exact answer may take five times as long.
     limits = Checked(
         lambda name, value: checks.instance(name, value, Limits), Limits(seconds=4, megabytes=150)

@@ -39,9 +39,9 @@ def verdict(model: Simulation) -> Verdict:
     if error > WRONG and run.solver.truncated:
         text += ", given the Taylor order" if model.taylor_order else ", when the packet outgrows the basis"
 
-    cautions = [str(warning) for warning in (accuracy.extrapolation, accuracy.sparse_table) if warning]
+    cautions = [str(warning) for warning in accuracy.cautions]
     cautions += model_link.start_warnings
-    if error >= CONVERGED and run.solution.hindrance:
+    if error >= CONVERGED and run.solution.hindrance not in ("", *cautions):
         cautions.append(run.solution.hindrance)
     if model.boundary and (time := accuracy.exit_time(high=model.boundary[0])) is not None:
         cautions.append(f"from t = {time:.3g}{unit} the packet is past {model.boundary[1]}")

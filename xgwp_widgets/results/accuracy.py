@@ -10,7 +10,7 @@ import numpy as np
 from ..base.checks import Array, frozen
 from ..base.lazy import lazy
 from ..base.units import suffix
-from ..base.warnings import SPLINES_DIFFER, WRONG, AccuracyWarning, ExtrapolationWarning
+from ..base.warnings import CONVERGED, SPLINES_DIFFER, WRONG, AccuracyWarning, ExtrapolationWarning
 from ..solvers.states.measures import probability_between
 from ..system.potential import domain, is_plain
 from ..system.tabulated import doubt
@@ -23,6 +23,7 @@ BEYOND_TABLE = 1e-4
 _PEAK_BETWEEN_STEPS = 2  # the error between two steps stays below this many times that at them
 _ROUGHNESS = 3  # a solution's rough quadrature may understate a probability this many times
 _DOUBT_IN_RUNS = 4  # derived: a level's kinetic energy is a quarter of the gap
+_NOTICEABLE_RETURN = 0.02  # into a window. The rough quadratures cannot tell less
 _SUBSTEPS, _CAUTION = 16, 0.9  # a crossing is looked for within a step, and placed a little early
 
 
@@ -91,7 +92,9 @@ class Accuracy:
         ends, steps = np.array([low, high]) / self.run.problem.length, self.run.solution.times
 
         def outside(times: Array) -> Array:
-            return np.array([1 - probability_between(state, *ends) for state in self.run.states(times)])
+            return np.array(
+                [state.moments().norm - probability_between(state, *ends) for state in self.run.states(times)]
+            )
 
         # The quadratures are rough but cheap, so they only say where to look.
         gone = np.zeros(len(steps))
@@ -122,7 +125,28 @@ class Accuracy:
 
     @property
     def warnings(self) -> list[UserWarning]:
-        return [warning for warning in (self._inaccuracy, self.extrapolation, self.sparse_table) if warning]
+        return [warning for warning in (self._inaccuracy, *self.cautions) if warning]
+
+    @property
+    def cautions(self) -> list[UserWarning]:
+        """What the error does not show."""
+        return [
+            warning for warning in (self.extrapolation, self.sparse_table, self._narrow_window) if warning
+        ]
+
+    @lazy
+    def _narrow_window(self) -> AccuracyWarning | None:
+        """What comes back before the absorber has it is still right, but was missing from every result meanwhile."""
+        run = self.run
+        if run.problem.window is None or self._inaccuracy:
+            return None
+        within = np.array([weights.sum() for _, weights in run.quadratures])
+        words = run.solution.hindrance
+        if (back := (within - np.minimum.accumulate(within)).max()) > _NOTICEABLE_RETURN:
+            words = f"a probability of {back:.2g} leaves the window and would come back. Widen the window"
+        elif not words or self.largest < CONVERGED / 10:
+            return None
+        return AccuracyWarning(words)
 
     @lazy
     def _inaccuracy(self) -> AccuracyWarning | None:
@@ -155,15 +179,16 @@ class Accuracy:
         run, problem = self.run, self.run.problem
         if domain(problem.potential) == (-math.inf, math.inf):
             return None
+        curve = problem.at_start.potential
         x = np.concatenate([points for points, _ in run.quadratures]) * problem.length
         shares = np.gradient(run.solution.times) / problem.duration
         weights = np.concatenate(
             [share * own for share, (_, own) in zip(shares, run.quadratures, strict=True)]
         )
-        if not (change := doubt(problem.potential, x)).any():
+        if not (change := doubt(curve, x)).any():
             return None
         spread = math.sqrt(np.average((change - np.average(change, weights=weights)) ** 2, weights=weights))
-        kinetic = start_energy(run) - np.average(problem.potential(x), weights=weights)
+        kinetic = start_energy(run) - np.average(curve(x), weights=weights)
         if (
             spread < _DOUBT_IN_RUNS * SPLINES_DIFFER * kinetic
             or spread * problem.t_final < WRONG * problem.units.hbar

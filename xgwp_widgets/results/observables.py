@@ -3,10 +3,12 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..base import checks
 from ..base.checks import Array, frozen
 from ..base.lazy import lazy
 from ..base.piecewise import Piecewise
@@ -15,8 +17,30 @@ from ..core.frame import Frame, chirp
 from ..core.wave_function import Moments
 from ..solvers.states import measures
 from ..solvers.states.state import Quadrature, State
+from ..system.coupled import adiabatic_curves, curve_index
+from ..system.potential import field_free
 from . import spectrum
 from .run import Run
+
+
+class Part(NamedTuple):
+    """One diabatic or adiabatic curve's share of the packet, or with no ``curve`` all of it."""
+
+    curve: int | None = None
+    adiabatic: bool = False
+
+    @classmethod
+    def of(cls, run: Run, curve: str | None, adiabatic: int | None) -> "Part":
+        if adiabatic is None:
+            return cls(None if curve is None else curve_index(run.problem.potential, curve))
+        if curve is not None:
+            raise ValueError(
+                "give curve for a diabatic curve or adiabatic for an adiabatic one, and not both"
+            )
+        return cls(checks.integer("adiabatic", adiabatic, 0, run.problem.curves - 1), True)
+
+
+WHOLE = Part()
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,14 +64,36 @@ class Instant:
         """With the axes (member, curve, x)."""
         return self.state.psi(x / self._length) / math.sqrt(self._length)
 
-    def density(self, x: Array) -> Array:
-        return measures.density(self.state, x / self._length) / self._length
+    def densities(self, x: Array, adiabatic: bool = False) -> Array:
+        """With a row for each curve."""
+        return (abs(self._by_curve(x / self._length, self.psi(x), adiabatic)) ** 2).sum(axis=0)
+
+    def density(self, x: Array, part: Part = WHOLE) -> Array:
+        rows = self.densities(x, part.adiabatic)
+        return rows.sum(axis=0) if part.curve is None else rows[part.curve]
+
+    def curve_populations(self, adiabatic: bool) -> Array:
+        return (abs(self._by_curve(*measures.at_own_points(self.state), adiabatic)) ** 2).sum(axis=(0, 2))
+
+    def _by_curve(self, x: Array, psi: Array, adiabatic: bool) -> Array:
+        """At scaled x. The adiabatic curves are those of this moment, without any pulse."""
+        problem = self.run.problem
+        if not adiabatic or problem.curves == 1:
+            return psi
+        matrices = field_free(problem.potential, self.time * problem.time)(x * self._length)
+        return np.einsum("xca,mcx->max", adiabatic_curves(matrices)[1], psi)
+
+    def energy(self) -> float:
+        problem = self.run.problem
+        return measures.mean_energy(self.state, problem, self.time, self.run.energy_ceiling) * problem.energy
 
     def momentum_density(self, p: Array) -> Array:
         return self.state.momentum_density(p * self._length) * self._length
 
-    def probability(self, low: float, high: float) -> float:
-        return measures.probability_between(self.state, low / self._length, high / self._length)
+    def probability(self, low: float, high: float, part: Part = WHOLE) -> float:
+        length = self._length
+        own = None if part == WHOLE else lambda x: length * self.density(x * length, part)
+        return measures.probability_between(self.state, low / length, high / length, own)
 
     def quadrature(self) -> Quadrature:
         x, weights = self.state.quadrature()
@@ -113,11 +159,7 @@ def on_points(
 
 
 def start_energy(run: Run) -> float:
-    problem = run.problem
-    return (
-        measures.mean_energy(run.start, problem, 0.0, measures.energy_ceiling(run.start, problem))
-        * problem.energy
-    )
+    return Instant(run, 0.0, run.start).energy()
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,13 +176,20 @@ class Observables:
 
     @lazy
     def energy(self) -> Array:
-        problem = self.run.problem
-        problem.require_unchanged()
-        ceiling = measures.energy_ceiling(self.run.start, problem)
-        scaled = measured(
-            self.run, self.t, lambda now: measures.mean_energy(now.state, problem, now.time, ceiling)
-        )
-        return frozen(scaled * problem.energy)
+        self.run.problem.require_unchanged()
+        return frozen(measured(self.run, self.t, Instant.energy))
+
+    @lazy
+    def curve_populations(self) -> Array:
+        """With the axes (diabatic or adiabatic, time, curve)."""
+        both = measured(self.run, self.t, lambda now: [now.curve_populations(kind) for kind in (False, True)])
+        return frozen(both.swapaxes(0, 1))
+
+    @lazy
+    def escaped(self) -> Array:
+        if self.run.problem.window is None:
+            return frozen(np.zeros(len(self.t)))
+        return frozen(np.maximum(1 - self.moments["norm"], 0))
 
     @lazy
     def autocorrelation(self) -> Array:

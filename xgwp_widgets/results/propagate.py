@@ -2,6 +2,7 @@
 
 import numbers
 import warnings
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +16,7 @@ from ..solvers import choice
 from ..solvers.settings import UNNAMED, Settings
 from ..system.packet import Mixture, Packet
 from ..system.potential import PlainFunction, Potential
-from ..system.problem import Problem
+from ..system.problem import Conditions, Problem
 from .accuracy import Accuracy
 from .observables import Observables
 from .result import Result, accuracy_of, result_of, run_of
@@ -40,13 +41,16 @@ def propagate(
     mass: float = 1.0,
     units: Units = SCALED,
     limits: Limits | None = None,
+    breaks: Sequence[float] = (),
+    window: tuple[float, float] | None = None,
+    curve: str | None = None,
 ) -> Result:
-    """Solve iħ ∂ψ/∂t = [p²/2m + U(x)] ψ from t = 0 to ``t_final``.
+    """Solve iħ ∂ψ/∂t = [p²/2m + U(x, t)] ψ from t = 0 to ``t_final``.
 
     Parameters
     ----------
     potential
-        A potential, or a plain function of x.
+        A potential, a plain function of x or of x and t, or ``Coupled`` curves.
     packet
         A ``Packet``, or a mixture from ``thermal``.
     basis_size
@@ -54,7 +58,8 @@ def propagate(
     method
         "xgwp" is the extended Gaussian wave packet method, and "gwp" neglects its residual, as Heller does.
         "grid" is exact, by finite elements or the FFT. "auto" meets the tolerance by the cheaper route, or raises.
-        With none named, XGWP gives way to the grid at a jump, a hard wall or a pole.
+        With none named, XGWP gives way to the grid at a jump, a hard wall or a pole, with a window, and on
+        coupled curves.
     elements
         "collocation" samples the residual on N Gauss–Hermite points. "exact" uses its true matrix elements.
     taylor_order
@@ -71,6 +76,12 @@ def propagate(
         The particle's (reduced) mass, and the units of every input and output.
     limits
         The time and memory beyond which the request is refused with ``LimitError``.
+    breaks
+        Times that no step may cross. A ``Pulse`` and a formula's jumps need none.
+    window
+        (low, high): what leaves this range of x is absorbed, and counted in ``escaped``. An end may be infinite.
+    curve
+        The name of the coupled curve to start on. By default it is the first.
 
     Examples
     --------
@@ -81,7 +92,12 @@ def propagate(
     """
     settings = Settings(basis_size, method, elements, taylor_order, tolerance)
     budget = Budget(Limits() if limits is None else checks.instance("limits", limits, Limits))
-    result = solve(Problem(potential, packet, t_final, mass, units), settings, times, budget)
+    result = solve(
+        Problem(potential, packet, t_final, mass, units, Conditions.of(breaks, window, curve)),
+        settings,
+        times,
+        budget,
+    )
     if check:
         result.error  # noqa: B018 - worked out now, while a plain function still is what it was
         for warning in accuracy_of(result).warnings:

@@ -15,14 +15,15 @@ from ..base.threads import one_thread
 from ..base.units import Units, suffix
 from ..io.files import Target, write_bytes
 from ..solvers.levels.eigenstates import Eigenstates, shapes_of
+from ..system.coupled import curve_index, curve_names
 from ..system.packet import Mixture, Start
 from ..system.potential import Potential
 from .accuracy import Accuracy
 from .frame import Frame, frame_at
-from .observables import Instant, Observables, measured, on_points
+from .observables import Instant, Observables, Part, measured, on_points
 from .run import Run
 from .saved import result_bytes
-from .spectrum import LINE_WIDTH, Spectrum
+from .spectrum import LINE_WIDTH, Spectrum, require_static
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -89,25 +90,43 @@ class Result:
 
     # At any time.
 
-    def psi(self, x: ArrayLike, t: ArrayLike | None = None) -> Array:
-        """The wave function, global phase included."""
+    def psi(self, x: ArrayLike, t: ArrayLike | None = None, *, curve: str | None = None) -> Array:
+        """The wave function, global phase included. On coupled curves it is that on one diabatic ``curve``."""
         self._require_pure("psi")
-        return on_points(self._run, checks.array("x", x), t, lambda now, points: now.psi(points)[0, 0])
+        if curve is None and (names := curve_names(self.potential)):
+            raise ValueError(f"psi needs a curve, one of {', '.join(map(repr, names))}: each has its own")
+        index = curve_index(self.potential, curve)
+        return on_points(self._run, checks.array("x", x), t, lambda now, points: now.psi(points)[0, index])
 
-    def density(self, x: ArrayLike, t: ArrayLike | None = None) -> Array:
-        """The probability per unit length."""
-        return on_points(self._run, checks.array("x", x), t, Instant.density)
+    def density(
+        self,
+        x: ArrayLike,
+        t: ArrayLike | None = None,
+        *,
+        curve: str | None = None,
+        adiabatic: int | None = None,
+    ) -> Array:
+        """The probability per unit length: in all, on a diabatic ``curve``, or on an ``adiabatic`` one, counted from the lowest."""
+        part = Part.of(self._run, curve, adiabatic)
+        return on_points(self._run, checks.array("x", x), t, lambda now, points: now.density(points, part))
 
     def momentum_density(self, p: ArrayLike, t: ArrayLike | None = None) -> Array:
         """The probability per unit momentum, with p in ħ per length."""
         return on_points(self._run, checks.array("p", p), t, Instant.momentum_density)
 
     def probability(
-        self, low: float = -math.inf, high: float = math.inf, t: ArrayLike | None = None
+        self,
+        low: float = -math.inf,
+        high: float = math.inf,
+        t: ArrayLike | None = None,
+        *,
+        curve: str | None = None,
+        adiabatic: int | None = None,
     ) -> Numbers:
-        """The probability of low < x < high."""
+        """The probability of low < x < high, in all or on one curve as for ``density``."""
+        part = Part.of(self._run, curve, adiabatic)
         checks.interval(low, high)
-        return measured(self._run, t, lambda now: now.probability(low, high))
+        return measured(self._run, t, lambda now: now.probability(low, high, part))
 
     def wigner(
         self, x: ArrayLike, p: ArrayLike, t: ArrayLike | None = None, *, moving: bool = False
@@ -173,8 +192,23 @@ class Result:
 
     @property
     def norm(self) -> Array:
-        """⟨ψ|ψ⟩. Every method keeps it at 1, right or wrong, so it is no test."""
+        """⟨ψ|ψ⟩. Without a window every method keeps it at 1, right or wrong, so it is no test."""
         return self._observables.moments["norm"]
+
+    @property
+    def escaped(self) -> Array:
+        """The probability that has left the window. ψ is zero there, and averages are over what is still within."""
+        return self._observables.escaped
+
+    @property
+    def curve_populations(self) -> Array:
+        """The probability on each diabatic curve, of shape (times, curves). With ``escaped``, they add up to 1."""
+        return self._observables.curve_populations[0]
+
+    @property
+    def adiabatic_populations(self) -> Array:
+        """The same on the adiabatic curves, lowest first. Those are of the potential at each moment, without its pulses."""
+        return self._observables.curve_populations[1]
 
     @property
     def mean_x(self) -> Array:
@@ -196,7 +230,7 @@ class Result:
 
     @property
     def energy(self) -> Array:
-        """⟨H⟩, with the whole potential."""
+        """⟨H⟩, with the whole potential as it is at each moment."""
         return self._observables.energy
 
     @property
@@ -209,6 +243,7 @@ class Result:
     @property
     def resolution(self) -> float:
         """The full width at half height of a sharp line in ``spectrum()``: 9.42 ħ/t_final."""
+        require_static(self._run)
         return LINE_WIDTH * self.units.hbar / self.t_final
 
     def spectrum(self) -> Spectrum:

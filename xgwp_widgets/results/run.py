@@ -20,6 +20,7 @@ from ..solvers import choice
 from ..solvers.interface import Solution, Solver
 from ..solvers.settings import Settings
 from ..solvers.states.fock import initial_state
+from ..solvers.states.measures import energy_ceiling
 from ..solvers.states.state import Quadrature, State
 from ..system.problem import Problem
 
@@ -52,6 +53,10 @@ class Run:
     def start(self) -> State:
         return self.solution.start or initial_state(self.problem)
 
+    @lazy
+    def energy_ceiling(self) -> float:
+        return energy_ceiling(self.start, self.problem)
+
     def budget(self) -> Budget:
         return Budget(self.limits)
 
@@ -83,7 +88,8 @@ class Run:
     @lazy
     def visited(self) -> tuple[float, float]:
         """The stretch of x that the packet visits in the whole run, in the caller's units."""
-        lows, highs = zip(*(quadrature.support(_UNVISITED) for quadrature in self.quadratures), strict=True)
+        present = (found for found in self.quadratures if found.weights.sum() > 2 * _UNVISITED)
+        lows, highs = zip(*(quadrature.support(_UNVISITED) for quadrature in present), strict=True)
         return min(lows) * self.problem.length, max(highs) * self.problem.length
 
     @property

@@ -11,8 +11,8 @@ from ..solvers.interface import StepErrors
 from ..solvers.settings import SETTINGS, UNNAMED, Settings
 from ..system import saved
 from ..system.interpolation import PLAIN
-from ..system.potential import terms
-from ..system.problem import Problem
+from ..system.potential import leaves
+from ..system.problem import NO_CONDITIONS, Conditions, Problem
 from ..system.tabulated import Tabulated, spline_kind
 from .accuracy import Accuracy, SavedAccuracy
 from .observables import Observables
@@ -32,7 +32,9 @@ def result_bytes(accuracy: Accuracy) -> bytes:
         "units": saved.units_entries(problem.units),
     }
     header = {
-        "scenario": scenario | dataclasses.asdict(run.settings),
+        "scenario": scenario
+        | dataclasses.asdict(run.settings)
+        | saved.conditions_entries(problem.conditions),
         "method": run.solver.method,
         "solver": run.solver.name,
         "basis_size": solution.basis_size,
@@ -44,8 +46,10 @@ def result_bytes(accuracy: Accuracy) -> bytes:
         "step_times": solution.times,
         "step_errors": accuracy.step_errors,
     }
-    splines = {spline_kind(term) for term in terms(problem.potential) if isinstance(term, Tabulated)}
-    as_in_first = run.solver.name in _FIRST_SOLVERS and splines <= {PLAIN}
+    splines = {spline_kind(term) for term in leaves(problem.potential) if isinstance(term, Tabulated)}
+    as_in_first = (
+        run.solver.name in _FIRST_SOLVERS and splines <= {PLAIN} and problem.conditions == NO_CONDITIONS
+    )
     version = max(saved.version_for(problem.potential), 1 if as_in_first else 2)
     return archive.pack("result", header, arrays | solution.arrays(), version)
 
@@ -57,8 +61,16 @@ def read_result(data: bytes) -> Accuracy:
             saved.read_potential(scenario["potential"], PLAIN),
             saved.read_start(scenario["packet"]),
         )
+        conditions = Conditions.of(
+            **{name: scenario[name] for name in Conditions._fields if name in scenario}
+        )
         problem = Problem(
-            potential, start, scenario["t_final"], scenario["mass"], saved.read_units(scenario["units"])
+            potential,
+            start,
+            scenario["t_final"],
+            scenario["mass"],
+            saved.read_units(scenario["units"]),
+            conditions,
         )
         settings = Settings(**{name: scenario[name] for name in SETTINGS})
         solver = SOLVERS[checks.choice("method", header["method"], SOLVERS)]

@@ -8,6 +8,7 @@ from scipy import fft
 
 from ..base.checks import Array, frozen
 from ..solvers.elements.start import Start
+from ..system.coupled import adiabatic_curves
 from .run import Run
 
 #: The window is w = exp(−8 t²/t_final²), so a line is a Gaussian whose full width is this many ħ/t_final.
@@ -21,10 +22,24 @@ class Spectrum(NamedTuple):
     intensities: Array
 
 
+def require_static(run: Run) -> None:
+    if run.problem.driven:
+        raise ValueError(
+            "a driven run has no spectrum: its energy is not conserved, so its autocorrelation is no sum over levels. "
+            "Follow populations_in(levels, t), or take the spectrum of a run on potential.at(t)"
+        )
+
+
 def _band(run: Run) -> tuple[float, float]:
     """Scaled energies between which all but about 1e-8 of the initial state lies."""
-    start, problem = run.start, run.problem
+    require_static(run)
+    start, problem = run.start, run.problem.at_start
     margin = 1 + 24 / problem.duration  # six standard deviations of a line
+    if run.problem.curves > 1:  # a coupling gives the start a share of the other curves' energies
+        x, weights = start.quadrature()
+        matrices = run.problem.matrices_on(x := x[weights > 1e-9])(0.0)
+        apart = abs(adiabatic_curves(matrices)[0] - problem.values(x)[:, None])
+        margin += float(np.max(apart, where=apart < 1e100, initial=0))
     if len(start.joins()):  # beside a wall or a pole, momenta and heights have no end though the energies do
         own = Start.of(problem)
         low, high = np.array(own.band(max(1e-4, 2 * own.beyond_walls))) + own.curve.zero / problem.energy

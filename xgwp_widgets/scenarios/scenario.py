@@ -1,7 +1,7 @@
 """A scenario: everything that a user chose, as one immutable value."""
 
 import dataclasses
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Protocol
 
@@ -13,14 +13,16 @@ from ..results.propagate import propagate
 from ..results.result import Result, run_of
 from ..solvers.levels.eigenstates import MAX_LEVELS
 from ..solvers.settings import SETTINGS, UNNAMED, Settings
+from ..system.coupled import curve_index, curves_of
 from ..system.packet import Mixture, Packet, Start, as_start, first_packet, moved
-from ..system.potential import PlainFunction, Potential, as_potential
-from ..system.problem import Problem
-from ..system.saved import version_for
+from ..system.potential import PlainFunction, Potential, as_potential, field_free
+from ..system.problem import NO_CONDITIONS, Conditions, Problem
+from ..system.saved import conditions_entries, version_for
 from . import saved
 from .names import full_name
 from .starts import WellStart
 
+CONDITIONS = Conditions._fields
 STARTS = ("packet", "level", "thermal")
 
 
@@ -34,7 +36,7 @@ class Scenario:
 
     Parameters
     ----------
-    potential, packet, t_final, basis_size, method, elements, taylor_order, tolerance, mass, units
+    potential, packet, t_final, basis_size, method, elements, taylor_order, tolerance, mass, units, breaks, window, curve
         As for ``propagate``.
     start
         "packet" starts from ``packet``. "level" starts from vibrational ``level`` of a well, and "thermal"
@@ -43,6 +45,7 @@ class Scenario:
         or a ``temperature`` asks for, or else "packet".
     well, near
         The curve that holds those levels, if it is not ``potential``, and where to look for its well.
+        By default it is the curve that the run starts on, as that is at t = 0 without any pulse.
     ranges
         Slider ranges, as {"D": (low, high)}.
     title, note
@@ -72,6 +75,9 @@ class Scenario:
     title: str = ""
     note: str = ""
     boundary: tuple[float, str] | None = None
+    breaks: Sequence[float] = ()
+    window: tuple[float, float] | None = None
+    curve: str | None = None
 
     def __post_init__(self) -> None:
         as_start(self.packet)
@@ -99,7 +105,8 @@ class Scenario:
 
         Unless ``start`` is given too, a ``packet``, a ``level`` or a ``temperature`` becomes the start.
         """
-        own = {name: changes.pop(name) for name in ("potential", "packet", *FIELDS) if name in changes}
+        fields = [name for name in FIELDS if name not in CONDITIONS or name not in self.potential.parameters]
+        own = {name: changes.pop(name) for name in ("potential", "packet", *fields) if name in changes}
         potential, packet = as_potential(own.get("potential", self.potential)), own.get("packet", self.packet)
         if "start" not in own:
             numbers = [
@@ -134,7 +141,7 @@ class Scenario:
         """Solve it. Keywords of ``propagate`` or of ``replace`` override the scenario's own."""
         asked = {name: keywords.pop(name) for name in ("check", "times", "limits") if name in keywords}
         new = self.replace(**keywords) if keywords else self
-        own = {name: getattr(new, name) for name in (*SETTINGS, "mass", "units")}
+        own = {name: getattr(new, name) for name in (*SETTINGS, *CONDITIONS, "mass", "units")}
         return propagate(new.potential, new.initial_state(), new.t_final, **own | asked)
 
     def save(self, path: Target) -> None:
@@ -154,7 +161,11 @@ def physics_of(scenario: Scenario) -> tuple[object, ...]:
         well_start(scenario),
         scenario.start != "packet" and scenario.shift,
     )
-    return scenario.potential, start, scenario.t_final, scenario.mass, scenario.units
+    return scenario.potential, start, scenario.t_final, scenario.mass, scenario.units, conditions_of(scenario)
+
+
+def conditions_of(scenario: Scenario) -> Conditions:
+    return Conditions(tuple(scenario.breaks), scenario.window, scenario.curve)
 
 
 def start_for(names: Collection[str], start: str) -> str:
@@ -175,6 +186,8 @@ def check_field(name: str, value: object) -> object:
     """One of ``FIELDS``, checked and in its stored form."""
     if name in SETTINGS:
         return getattr(Settings(**{name: value}), name)  # type: ignore[arg-type]
+    if name in CONDITIONS:
+        return getattr(Conditions.of(**{name: value}), name)  # type: ignore[arg-type]
     if value is None and name in ("well", "near", "boundary"):
         return None
     match name:
@@ -219,7 +232,8 @@ def well_start(scenario: Scenario) -> WellStart | None:
     if scenario.start == "packet":
         return None
     level, temperature = (scenario.level, 0.0) if scenario.start == "level" else (None, scenario.temperature)
-    well = scenario.well or scenario.potential
+    own = curves_of(scenario.potential)[curve_index(scenario.potential, scenario.curve)]
+    well = scenario.well or field_free(own, 0.0)
     return WellStart(well, scenario.near, scenario.mass, scenario.units, level, temperature)
 
 
@@ -233,17 +247,26 @@ def initial_state(scenario: Scenario, solve: Callable[[WellStart], Start] = Well
 def problem_of(scenario: Scenario, solve: Callable[[WellStart], Start] = WellStart.solve) -> Problem:
     """``solve`` finds a start from levels, and may remember the last."""
     return Problem(
-        scenario.potential, initial_state(scenario, solve), scenario.t_final, scenario.mass, scenario.units
+        scenario.potential,
+        initial_state(scenario, solve),
+        scenario.t_final,
+        scenario.mass,
+        scenario.units,
+        conditions_of(scenario),
     )
 
 
 def scenario_entries(scenario: Scenario) -> document.Entries:
     names = [name for name in FIELDS if name != "method" or Settings.of(scenario).method_named]
-    return saved.to_entries({name: getattr(scenario, name) for name in ("potential", "packet", *names)})
+    fields = {
+        name: getattr(scenario, name) for name in ("potential", "packet", *names) if name not in CONDITIONS
+    }
+    return saved.to_entries(fields) | conditions_entries(conditions_of(scenario))
 
 
 def format_version(scenario: Scenario) -> int:
-    return max(version_for(curve) for curve in (scenario.potential, scenario.well) if curve)
+    least = 1 if conditions_of(scenario) == NO_CONDITIONS else 2
+    return max(least, *(version_for(curve) for curve in (scenario.potential, scenario.well) if curve))
 
 
 def scenario_bytes(scenario: Scenario) -> bytes:
@@ -262,7 +285,7 @@ Subject = Potential | PlainFunction | Scenario | Result | HasScenario
 def scenario_in(source: object) -> Scenario | None:
     """A scenario itself, or that of a result or a model."""
     if isinstance(source, Result):
-        settings = dataclasses.asdict(run_of(source).settings)
+        settings = dataclasses.asdict(run_of(source).settings) | run_of(source).problem.conditions._asdict()
         return Scenario(
             source.potential, source.packet, source.t_final, mass=source.mass, units=source.units, **settings
         )

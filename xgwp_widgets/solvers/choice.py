@@ -35,7 +35,7 @@ def solve(problem: Problem, settings: Settings, budget: Budget, previous: Soluti
     except Unsupported as reason:
         if settings.method_named:
             raise ValueError(
-                f"{reason}, and the moving basis needs a smooth path. Use method='grid', or name no method"
+                f"{reason}, and the moving basis needs one smooth path. Use method='grid', or name no method"
             ) from None
         solution = SOLVERS["grid"].solve(problem, settings, budget, previous)
         solution.stands_in = str(reason)
@@ -45,11 +45,18 @@ def solve(problem: Problem, settings: Settings, budget: Budget, previous: Soluti
 def _in_basis_if_clear(
     problem: Problem, settings: Settings, budget: Budget, previous: Solution | None
 ) -> Solution:
-    """By XGWP, unless a jump or a wall would make that wrong."""
+    """By XGWP, unless a jump or a wall would make that wrong, or a field drives the packet out of any small basis."""
     trajectory = solve_trajectory(problem, settings, budget, previous.trajectory if previous else None)
-    obstacle = None if problem.closed_form else worst_obstacle(problem, trajectory)
+    obstacle = None if problem.smooth else worst_obstacle(problem, trajectory)
     if obstacle is None or obstacle.scattered < min(_HARMLESS, settings.trusted_error):
-        return Xgwp().along(trajectory, problem, settings, budget)
+        if not problem.driven or settings.fixed_size:
+            return Xgwp().along(trajectory, problem, settings, budget)
+        with contextlib.suppress(ValueError):
+            share = budget.share(_BASIS_SHARE)
+            solution = Xgwp(only_if_quick=True).along(trajectory, problem, settings, share)
+            if solution.largest_error(share) <= settings.wanted_error + problem.initial_error:
+                return solution
+        raise Unsupported("the packet is driven out of any small moving basis")
     if obstacle.scattered < WRONG:
         with contextlib.suppress(ValueError):
             share = budget.share(_BASIS_SHARE)
@@ -67,7 +74,7 @@ def _by_any_method(
     def in_basis(solver: Xgwp) -> Solution:
         share = budget.share(_BASIS_SHARE)
         trajectory = solve_trajectory(problem, settings, share, previous.trajectory if previous else None)
-        obstacle = None if problem.closed_form else worst_obstacle(problem, trajectory)
+        obstacle = None if problem.smooth else worst_obstacle(problem, trajectory)
         if obstacle and obstacle.scattered > min(WRONG, 100 * settings.wanted_error):
             raise Unsupported(obstacle.words)
         solution = solver.along(trajectory, problem, settings, share)

@@ -11,14 +11,16 @@ from ..base.units import suffix
 from ..base.warnings import CONVERGED
 from ..io.archive import Archive
 from ..system.problem import Problem
+from ..system.pulses import fields_in
 from .elements.plan import Plan
 from .elements.solver import Elements
 from .elements.start import Start
 from .fft.solver import Fft
-from .interface import GridSolver, Solution, StepErrors
+from .interface import GridSolver, Solution, StepErrors, Unsupported
+from .modes.solver import InLevels
 from .settings import DEFAULT_ERROR, Settings
 
-ELEMENTS, FFT = Elements(), Fft()
+ELEMENTS, FFT, IN_LEVELS = Elements(), Fft(), InLevels()
 
 #: What a refusal tries, each in this share of the time limit, so that the tolerance that it offers is sure to work.
 _LOOSER, _TRIAL_SHARE = (1e-6, 1e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.3), 0.05
@@ -28,6 +30,8 @@ _SETTLING = DEFAULT_ERROR, 1e-3, 3e-3, 0.9 * CONVERGED
 _FFT_LEAST, _FFT_CROSSING = 0.02, 0.015
 # and how many times longer it takes if it must scan the potential, and over a kink.
 _FFT_SCAN, _FFT_KINK = 2, 10
+_MANY_RADIANS, _LEVELS_SHARE = 60, 0.6  # of the well's vibration, and of the time limit
+_QUICK = 0.1  # seconds. A budget with less patience is a slider's
 _SLOW_FALL = 2.5  # of the time, from the first of the errors that are settled for to the last but one
 
 
@@ -37,6 +41,8 @@ class Exact(GridSolver):
     def solve(
         self, problem: Problem, settings: Settings, budget: Budget, previous: Solution | None = None
     ) -> Solution:
+        if not problem.steady:
+            return _unsteady(problem, settings, budget)
         start = Start.of(problem)
         try:
             return _by_either(start, settings, budget, previous)
@@ -47,7 +53,7 @@ class Exact(GridSolver):
     def restore(
         self, problem: Problem, settings: Settings, basis_size: int, errors: StepErrors, archive: Archive
     ) -> Solution:
-        solvers = {solver.name: solver for solver in (FFT, ELEMENTS)}
+        solvers = {solver.name: solver for solver in (FFT, ELEMENTS, IN_LEVELS)}
         solver = solvers[checks.choice("solver", archive.header.get("solver", FFT.name), solvers)]
         return solver.restore(problem, settings, basis_size, errors, archive)
 
@@ -55,10 +61,39 @@ class Exact(GridSolver):
 def reference_run(problem: Problem, tolerance: float, budget: Budget) -> Solution:
     """To measure another run's error by. The FFT comes first, since its own error starts from nothing."""
     settings = Settings(method="grid", tolerance=tolerance)
+    if not problem.steady:
+        return _unsteady(problem, settings, budget)
     plan = Plan.for_error(Start.of(problem), tolerance)
     if _has_sharp_edges(plan):
         return _by_either(plan.start, settings, budget, None)
     return FFT.solve(problem, settings, budget)
+
+
+def _unsteady(problem: Problem, settings: Settings, budget: Budget) -> Solution:
+    """By the FFT, until the packet meets a sharp edge. With no tolerance, a true picture is better than none."""
+    first = DEFAULT_ERROR if budget.patience > _QUICK else _SETTLING[2]
+    if _many_cycles_in_a_well(problem):
+        with contextlib.suppress(ValueError):
+            found = IN_LEVELS.solve(problem, settings, budget.share(_LEVELS_SHARE))
+            if found.largest_error(budget) <= (settings.tolerance or CONVERGED):
+                return found
+    try:
+        if settings.tolerance is None:
+            with contextlib.suppress(LimitError):
+                return FFT.solve(problem, replace(settings, tolerance=first), budget)
+        return FFT.solve(problem, replace(settings, tolerance=settings.tolerance or CONVERGED), budget)
+    except Unsupported:
+        return IN_LEVELS.solve(problem, settings, budget)
+    except LimitError as refusal:
+        ways = ["loosen the tolerance"] * bool(settings.tolerance)
+        ways += ["absorb what flies away with window=(low, high)"] * (problem.window is None)
+        raise LimitError(f"{refusal}. Or {', or '.join(ways)}" if ways else str(refusal)) from None
+
+
+def _many_cycles_in_a_well(problem: Problem) -> bool:
+    """Then the well's own levels allow steps that are ten times as long as the FFT's."""
+    pulsed = problem.curves == 1 and bool(fields_in(problem.potential))
+    return pulsed and problem.levels is not None and problem.duration > _MANY_RADIANS
 
 
 def _by_either(start: Start, settings: Settings, budget: Budget, previous: Solution | None) -> Solution:

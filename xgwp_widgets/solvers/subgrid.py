@@ -5,7 +5,6 @@ than any run, and splits it by scale, halving the resolution again and again.
 """
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
@@ -18,6 +17,7 @@ from .states.state import Quadrature
 _FINEST = 1 / 64  # the scan's spacing at most, in scaled lengths: a 45th of the packet's initial width
 _LEAST_POINTS, _MOST_POINTS = 2**16, 2**17
 _LEAST_HALVINGS = 3  # of a grid's spacing
+_UNSTEADY_SCAN = 2, 2**12  # the least halvings and points where there are many curves or times to scan
 _DETAIL_MOMENTUM = 0.6 * math.pi  # the typical one of the detail at a spacing, times that spacing
 _KICK_SPACING = 0.25  # the travel between kicks, as a share of that in a step
 _OCCUPIED = 1e-16  # the scan covers the points with this much probability
@@ -39,18 +39,24 @@ def finest_detail(u: Array) -> Array:
     return np.pad(_split(u)[0], _HALF)
 
 
-def smoothed(values: Callable[[Array], Array], layout: Layout) -> tuple[Array, Array]:
-    """U on a grid, such that a feature between the points keeps its area and a smooth U is unchanged.
+def finer_points(layout: Layout, steady: bool) -> tuple[Array, int]:
+    """Where to scan U for a grid, and how many times its spacing is halved there."""
+    left, spacing, count = layout
+    halvings, points = (_LEAST_HALVINGS, _LEAST_POINTS / 2) if steady else _UNSTEADY_SCAN
+    halvings = max(halvings, math.ceil(math.log2(max(spacing / _FINEST, points / count))))
+    halvings = max(1, min(halvings, int(math.log2(2 * _MOST_POINTS / count))))
+    margin = _HALF * (2**halvings - 1)
+    return left + spacing / 2**halvings * np.arange(-margin, (count - 1) * 2**halvings + margin + 1), halvings
+
+
+def smoothed(u: Array, spacing: float, halvings: int) -> tuple[Array, Array]:
+    """From that scan, U on the grid, such that a feature between the points keeps its area and a smooth U is unchanged.
 
     With it comes the energy that the detail left out would add at second order: Σ |δU|²/(k²/2).
     """
-    left, spacing, count = layout
-    levels = max(_LEAST_HALVINGS, math.ceil(math.log2(max(spacing / _FINEST, _LEAST_POINTS / 2 / count))))
-    levels = max(1, min(levels, int(math.log2(2 * _MOST_POINTS / count))))
-    margin, spacing = _HALF * (2**levels - 1), spacing / 2**levels
-    u = values(left + spacing * np.arange(-margin, (count - 1) * 2**levels + margin + 1))
+    spacing /= 2**halvings
     shift = np.zeros(len(u))
-    for _ in range(levels):
+    for _ in range(halvings):
         detail, u = _split(u)
         shift = shift[_HALF:-_HALF] + 2 * (detail * spacing / _DETAIL_MOMENTUM) ** 2
         shift, spacing = np.convolve(shift, [0.25, 0.5, 0.25], "same")[::2], 2 * spacing
@@ -61,8 +67,12 @@ def error_bound(problem: Problem, times: Array, quadratures: Quadrature) -> Arra
     """A bound, at each time, on the error from detail that the points of that time's row cannot resolve.
 
     It is ∫‖δU ψ‖ dt, where δU is all of U that is finer than the points' spacing or than their travel
-    from one kick to the next.
+    from one kick to the next. Where U changes, it is the largest for any of the shapes that U takes.
     """
+    if problem.driven:
+        return np.max(
+            [error_bound(problem.held(t), times, quadratures) for t in problem.telling_times], axis=0
+        )
     x, weights = quadratures
     middle, h = x.shape[1] // 2, np.diff(times, prepend=times[0], append=times[-1])
     travel = abs(np.diff(x[:, middle], prepend=x[0, middle], append=x[-1, middle]))

@@ -89,6 +89,13 @@ def find_breaks(potential: Potential, x: Array, u: Array, energy: float | None =
     return sorted(found)
 
 
+def breaks_at(potential: Potential, x: Array, times: Array, energy: float) -> list[Break]:
+    """Those of every curve and coupling at any of these times. One that stays put may be listed again."""
+    entries = potential._parts() if len(potential._curves) > 1 else (potential,)
+    still = [entry._at(t) for entry in entries for t in (times if entry._driven else times[:1])]
+    return [found for curve in still for found in find_breaks(curve, x, curve(x), energy)]
+
+
 def _flanks(potential: Potential, peak: float, spacing: float) -> list[Break]:
     """The feet of a smooth spike. They count as kinks, so that it gets an element of its own."""
     distances = 2 * spacing * 0.5 ** np.arange(_HALVINGS)

@@ -109,6 +109,30 @@ class Harmonic(Curve):
         return ClosedForm(degree=2)
 
 
+class _Level(Curve):
+    """The same at every x."""
+
+    def _derivative(self, x: Array, order: int) -> Array:
+        return np.full(x.shape, 0.0 if order else next(iter(self.parameters.values())))
+
+    def _closed_form(self) -> ClosedForm:
+        return ClosedForm()
+
+
+@dataclass(frozen=True)
+class Constant(_Level):
+    """A number that stands for a curve or a coupling."""
+
+    V: float
+
+
+@dataclass(frozen=True)
+class Dipole(_Level):
+    """A number that multiplies a pulse."""
+
+    dipole: float
+
+
 @dataclass(frozen=True)
 class LennardJones(Curve):
     """U = C1 / x¹² − C2 / x⁶."""

@@ -3,14 +3,15 @@
 import copy
 import math
 from collections.abc import Callable, Mapping
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
 from ..base import checks
-from ..base.checks import Array
+from ..base.checks import Array, Numbers
+from .jets import Jet, polynomial_jet
 from .operations import BRANCHES, CONDITIONS, Node, evaluate, nodes
-from .potential import Potential, Sampled
+from .potential import Expansion, Potential, Sampled
 from .syntax import parse
 from .tokens import spelled
 
@@ -18,18 +19,23 @@ _BISECTIONS, _SUBCELLS = 7, 256  # together they reach the last digit of x
 _MOST_CORNERS, _MOST_KEPT = 2000, 50
 
 
-def _read(text: str, given: Mapping[str, float]) -> tuple[Node, str, list[str]]:
+def _read(text: str, given: Mapping[str, float], may_be_constant: bool) -> tuple[Node, str, list[str]]:
     """The tree, the name of the coordinate and the names of the parameters."""
     tree, names = parse(checks.instance("text", text, str), given)
     free = [name for name in ("x", "r", "R") if name in names and name not in given]
-    if not free and names:
+    constant = "x" not in names and (may_be_constant or set(names) <= set(given))
+    if not free and names and not constant and ("t" not in names or "t" in given):
         raise ValueError(
             f"a formula must use x, r or R as its coordinate, but its names are {', '.join(names)}"
         )
     if free == ["r", "R"]:
         raise ValueError("a formula with both r and R needs a value for one of them, or x as its coordinate")
     coordinate = free[0] if free else "x"
-    return tree, coordinate, [name for name in names if name != coordinate]
+    return tree, coordinate, [name for name in names if name != coordinate and (name != "t" or name in given)]
+
+
+def _uses(tree: Node, name: str) -> bool:
+    return any(node.kind == "name" and node.text == name for node in nodes(tree))
 
 
 def _changes(branch: Callable[[Array], Array], x: Array, known: Array) -> Array:
@@ -52,6 +58,7 @@ def _changes(branch: Callable[[Array], Array], x: Array, known: Array) -> Array:
 class Formula(Sampled):
     """A potential from its formula in x (or r or R), with a value for every other name in it.
 
+    ``t`` is the time, unless it is given a value.
     The text is read by a parser that knows only arithmetic and a list of functions. It is never run.
 
     >>> well = Formula("D(1 − e^(−β(r − 2)))²", D=5, beta=1)
@@ -67,7 +74,7 @@ class Formula(Sampled):
         if imaginary := [name for name, value in parameters.items() if isinstance(value, complex)]:
             raise TypeError(f"{imaginary[0]} must be a real number: a complex potential cannot be solved")
         given = {spelled(name): checks.real(name, value) for name, value in parameters.items()}
-        self._tree, self._coordinate, names = _read(text, given)
+        self._tree, self._coordinate, names = _read(text, given, may_be_constant=False)
         if missing := [name for name in names if name not in given]:
             raise ValueError(
                 f"the formula needs a value for {', '.join(missing)}: add {missing[0]}=... after its text"
@@ -77,6 +84,7 @@ class Formula(Sampled):
                 f"{checks.shown(unused[0])} is not in the formula, whose parameters are: {', '.join(names) or 'none'}"
             )
         self._text, self._parameters = text, {name: given[name] for name in names}
+        self._timed = "t" not in given and _uses(self._tree, "t")
         self._seen: dict[int, Array] = {}  # each node's last corners, since one run scans several times
 
     @property
@@ -99,6 +107,33 @@ class Formula(Sampled):
         values = evaluate(self._tree, {**self._parameters, self._coordinate: x})
         return values if np.shape(values) == x.shape else np.full(x.shape, values)
 
+    @property
+    def _driven(self) -> bool:
+        return self._timed
+
+    def _in_time(self, x: Array, t: Numbers) -> Array:
+        values = evaluate(self._tree, {**self._parameters, self._coordinate: x, "t": t})
+        return values if np.shape(values) == x.shape and not np.ndim(t) else values + np.zeros_like(x + t)
+
+    def _expansion(self, length: float, energy: float) -> Expansion:
+        if not (self._timed and is_polynomial(self)):
+            return super()._expansion(length, energy)
+        with np.errstate(all="ignore"):
+            jet = polynomial_jet(self._tree, self._coordinate, self._parameters)
+
+        def expand(x: Numbers, t: Numbers) -> Jet:
+            value, slope, curvature = jet(x * length, t)
+            return value / energy, slope * (length / energy), curvature * (length * length / energy)
+
+        return expand
+
+    def _at(self, t: float) -> Potential:
+        if not self._timed:
+            return self
+        still = copy.copy(self)
+        still._timed, still._seen, still._parameters = False, {}, self._parameters | {"t": t}
+        return still
+
     def _corners(self, x: Array) -> Array:
         """Inner ones first. They join the scan, so that |x| < a shows up however small a is."""
         found = np.zeros(0)
@@ -115,7 +150,7 @@ class Formula(Sampled):
         return np.broadcast_to(np.where(branch == branch, branch, 0), x.shape)  # NaN is a branch too
 
     def _derivative(self, x: Array, order: int) -> Array:
-        if order:
+        if order and not self._timed:
             from . import symbolic
 
             if exact := symbolic.derivative(self._tree, (self._coordinate, *self._parameters), order):
@@ -128,7 +163,7 @@ class Formula(Sampled):
         from . import symbolic
 
         body = symbolic.latex(self._tree)
-        return body and f"$\\displaystyle U({self._coordinate}) = {body}$"
+        return body and f"$\\displaystyle U({self._coordinate}{', t' * self._timed}) = {body}$"
 
     def __repr__(self) -> str:
         return (
@@ -145,10 +180,11 @@ class Formula(Sampled):
         return hash((self._text, *self._parameters.values()))
 
 
-def with_defaults(text: str, known: Mapping[str, float]) -> Formula:
+def with_defaults(text: str, known: Mapping[str, float], may_be_constant: bool = False) -> Formula:
     """A formula with the known values where there are some, and 1 for each new name."""
     known = {spelled(name): value for name, value in known.items()}
-    return Formula(text, **{name: known.get(name, 1.0) for name in _read(text, known)[2]})
+    names = _read(text, known, may_be_constant)[2]
+    return Formula(text, **{name: known.get(name, 1.0) for name in names})
 
 
 def typeset(formula: Formula) -> str:
@@ -156,9 +192,53 @@ def typeset(formula: Formula) -> str:
     return formula._repr_latex_() or ""
 
 
+@lru_cache(maxsize=64)
+def _degree(node: Node, name: str) -> float:
+    """Infinite unless it is a polynomial in this name."""
+    if not _uses(node, name):
+        return 0
+    degrees = [_degree(part, name) for part in node.parts]
+    if node.kind in ("name", "sum", "neg") or (node.kind == "where" and not degrees[0]):
+        return max(degrees, default=1)
+    if node.kind == "power" and (power := node.parts[1].value) and power > 0 and power.is_integer():
+        return power * degrees[0]
+    return sum(degrees) if node.kind == "product" else math.inf
+
+
+def is_polynomial(formula: Formula) -> bool:
+    """In x. It then has no narrow feature."""
+    return _degree(formula._tree, formula._coordinate) < math.inf
+
+
+@lru_cache(maxsize=64)
+def _in_time_alone(node: Node, coordinate: str) -> tuple[Node, ...]:
+    if not _uses(node, coordinate):
+        return (node,) * _uses(node, "t")
+    return tuple(dict.fromkeys(found for part in node.parts for found in _in_time_alone(part, coordinate)))
+
+
+def changing_parts(formula: Formula) -> list[Formula]:
+    """Its largest parts that depend on t and not on x, each as a curve whose coordinate is t."""
+    parts = []
+    for tree in _in_time_alone(formula._tree, formula._coordinate):
+        parts.append(part := copy.copy(formula))
+        part._tree, part._coordinate, part._timed, part._seen = tree, "t", False, {}
+    return parts
+
+
+def landmarks_in_time(formula: Formula) -> list[float]:
+    """Where a part such as t − t0 is zero. A pulse, however short, is likely to be there."""
+    roots = set()
+    for node in nodes(formula._tree):
+        if node.kind == "sum" and _degree(node, "t") == 1 and not _degree(node, formula._coordinate):
+            first, second = (np.float64(evaluate(node, formula._parameters | {"t": t})) for t in (0.0, 1.0))
+            roots.add(float(first / (first - second)))
+    return [root for root in roots if math.isfinite(root)]
+
+
 def has_cases(formula: Formula) -> bool:
-    """Whether it needs what format 1 does not know: conditions, inf, mod, floor, ceil or a step's value at 0."""
-    return any(
+    """Whether it needs what format 1 does not know: the time, conditions, inf, mod, floor, ceil or a step's value at 0."""
+    return formula._timed or any(
         node.kind in (*CONDITIONS, "where", "mod", "floor", "ceil")
         or node.value == math.inf
         or (node.kind == "step" and len(node.parts) > 1)

@@ -8,8 +8,9 @@ import inspect
 import math
 import numbers
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,14 +19,17 @@ from numpy.typing import ArrayLike
 
 from ..base import checks
 from ..base.checks import Array, Numbers
+from ..base.lazy import lazy
 from ..base.units import Units
-from . import sampling
+from . import naming, sampling
 
 MAX_ORDER = 40
 
-#: U, U′ and U″ at (x, t), in scaled units, on floats or on arrays.
+#: U, U′ and U″ at (x, t), on floats or on arrays. All but t is in scaled units.
 Expansion = Callable[[Numbers, Numbers], tuple[Numbers, Numbers, Numbers]]
-#: A user's own U(x). It may take keywords, and may work on arrays or on one number at a time.
+#: U at some fixed points, as a function of t. The two broadcast together.
+InTime = Callable[[Numbers], Array]
+#: A user's own U(x) or U(x, t). It may take keywords, and may work on arrays or on one number at a time.
 PlainFunction = Callable[..., object]
 
 
@@ -37,13 +41,28 @@ class ClosedForm(NamedTuple):
     exponentials: tuple[tuple[float, float, float], ...] = ()
 
 
+class Signal(ABC):
+    """A function of time alone, such as a pulse."""
+
+    @abstractmethod
+    def _as_potential(self) -> "Potential": ...
+
+
 class Potential(ABC):
-    """A potential energy curve U(x): callable on arrays, and open to addition and scaling."""
+    """A potential energy curve U(x) or U(x, t): callable on arrays, and open to addition and scaling."""
 
     __array_ufunc__ = None  # so that a numpy number times a potential reaches __rmul__
 
-    def __call__(self, x: ArrayLike) -> Numbers:
-        return self.derivative(x, 0)
+    def __call__(self, x: ArrayLike, t: ArrayLike | None = None) -> Numbers:
+        if t is None:
+            return self.derivative(x, 0)
+        points, times = np.broadcast_arrays(checks.array("x", x), checks.array("t", t))
+        with np.errstate(all="ignore"):
+            return np.asarray(self._on(points)(times))[()]
+
+    def at(self, t: float) -> "Potential":
+        """The curve as it is at this time, held still."""
+        return self._at(checks.real("t", t))
 
     def derivative(self, x: ArrayLike, order: int = 1) -> Numbers:
         """The derivative of this order at x; order 0 is U itself."""
@@ -58,8 +77,9 @@ class Potential(ABC):
 
     def replace(self, /, **parameters: float) -> "Potential":
         """The same kind of potential with some of its ``parameters`` changed."""
+        known = self.parameters
         for name in parameters:
-            checks.choice("the parameter", name, self.parameters)
+            checks.choice("the parameter", name, known)
         return self._replace(parameters) if parameters else self
 
     @abstractmethod
@@ -85,24 +105,53 @@ class Potential(ABC):
         """Where its pieces are known to join, within this scan. None if it is smooth everywhere."""
         return None if self._closed_form() else np.zeros(0)
 
+    def _parts(self) -> tuple["Potential", ...]:
+        return ()
+
+    @property
+    def _curves(self) -> tuple["Potential", ...]:
+        return (self,)
+
+    @property
+    def _driven(self) -> bool:
+        """Whether it changes with time. It then has ``_on`` and ``_at``, and no ``_derivative``."""
+        return any(part._driven for part in self._parts())
+
+    def _on(self, x: Array) -> InTime:
+        values = self._derivative(x, 0)
+        return lambda t: values
+
+    def _at(self, t: float) -> "Potential":
+        return self
+
+    def _without_fields(self) -> "Potential":
+        return self
+
+    def _needs_time(self) -> ValueError:
+        return ValueError(
+            "the potential changes with time: call it with x and t, or hold it still with .at(t)"
+        )
+
     def _in_units(self, units: Units) -> "Potential":
         return self
 
     def _domain(self) -> tuple[float, float]:
         return -math.inf, math.inf
 
-    def __add__(self, other: "Potential | PlainFunction | float") -> "Potential":
+    def __add__(self, other: "Potential | Signal | PlainFunction | float") -> "Potential":
         return self._plus(other, 1.0)
 
     __radd__ = __add__
 
-    def __sub__(self, other: "Potential | PlainFunction | float") -> "Potential":
+    def __sub__(self, other: "Potential | Signal | PlainFunction | float") -> "Potential":
         return self._plus(other, -1.0)
 
     def __rsub__(self, other: PlainFunction | float) -> "Potential":
         return -self + other
 
     def __mul__(self, factor: float) -> "Potential":
+        if isinstance(factor, Signal):
+            return NotImplemented
         factor = checks.real("the factor", factor)
         return Sum(tuple((factor * weight, term) for weight, term in weighted_terms(self)))
 
@@ -168,29 +217,54 @@ class Sampled(Potential):
     @abstractmethod
     def _values(self, x: Array) -> Array: ...
 
+    def _in_time(self, x: Array, t: Numbers) -> Array:
+        return self._values(x)
+
+    def _on(self, x: Array) -> InTime:
+        return partial(self._in_time, x) if self._driven else super()._on(x)
+
     def _derivative(self, x: Array, order: int) -> Array:
+        if self._driven:
+            raise self._needs_time()
         return sampling.derivative(self._values, x, order) if order else self._values(x)
 
     def _expansion(self, length: float, energy: float) -> Expansion:
+        if self._driven:
+            return lambda x, t: sampling.expansion(lambda near: self._in_time(near, t), x, length, energy)
         return lambda x, t: sampling.expansion(self._values, x, length, energy)
 
 
 @dataclass(frozen=True)
 class Function(Sampled):
-    """A plain function of x. Its numeric keyword arguments are its parameters."""
+    """A plain function of x, and of ``t`` if that has no default. Its numeric keyword arguments are its parameters."""
 
     function: PlainFunction
     keywords: tuple[tuple[str, float], ...] = ()
 
+    @lazy
+    def _arguments(self) -> list[inspect.Parameter]:
+        """Those after x."""
+        try:
+            return list(inspect.signature(self.function).parameters.values())[1:]
+        except (TypeError, ValueError):
+            return []
+
+    @lazy
+    def _driven(self) -> bool:
+        timed = any(one.name == "t" and one.default is one.empty for one in self._arguments)
+        return timed and "t" not in dict(self.keywords)
+
+    def _at(self, t: float) -> Potential:
+        return Function(self.function, (*self.keywords, ("t", t))) if self._driven else self
+
+    def _in_time(self, x: Array, t: Numbers) -> Array:
+        return sampling.call_in_time(self.function, x, t, dict(self.keywords))
+
     @property
     def parameters(self) -> dict[str, float]:
-        try:
-            arguments = list(inspect.signature(self.function).parameters.values())[1:]
-        except (TypeError, ValueError):
-            return {}
         defaults = {
             argument.name: float(argument.default)
-            for argument in arguments
+            for argument in self._arguments
             if isinstance(argument.default, numbers.Real)
             and not isinstance(argument.default, bool)
             and argument.kind is not argument.POSITIONAL_ONLY
@@ -212,6 +286,8 @@ class Sum(Potential):
     terms: tuple[tuple[float, Potential], ...]
 
     def __post_init__(self) -> None:
+        if any(term._curves != (term,) for term in terms(self)):
+            raise TypeError("coupled curves cannot be added to or scaled as a whole: change each curve")
         known = {(u.length, u.energy) for u in self._units() if u}
         if len(known) > 1:
             raise ValueError(f"curves in a sum must have the same units, got {sorted(known)}")
@@ -221,6 +297,24 @@ class Sum(Potential):
 
     def _derivative(self, x: Array, order: int) -> Array:
         return np.asarray(sum(weight * term._derivative(x, order) for weight, term in self.terms))
+
+    def _parts(self) -> tuple[Potential, ...]:
+        return terms(self)
+
+    def _with(self, changed: Iterable[Potential]) -> Potential:
+        pairs = zip(self.terms, changed, strict=True)
+        return Sum(tuple((a * b, part) for (a, _), new in pairs for b, part in weighted_terms(new)))
+
+    def _on(self, x: Array) -> InTime:
+        still = sum(weight * term._derivative(x, 0) for weight, term in self.terms if not term._driven)
+        moving = [(weight, term._on(x)) for weight, term in self.terms if term._driven]
+        return lambda t: np.asarray(sum((weight * term(t) for weight, term in moving), still))
+
+    def _at(self, t: float) -> Potential:
+        return self._with(term._at(t) for term in terms(self)) if self._driven else self
+
+    def _without_fields(self) -> Potential:
+        return self._with(term._without_fields() for term in terms(self)) if self._driven else self
 
     def _expansion(self, length: float, energy: float) -> Expansion:
         parts = [(weight, term._expansion(length, energy)) for weight, term in self.terms]
@@ -234,26 +328,12 @@ class Sum(Potential):
 
         return expand
 
-    def _names(self) -> dict[str, tuple[int, str]]:
-        names: dict[str, tuple[int, str]] = {}
-        for index, term in enumerate(terms(self)):
-            for own in term.parameters:
-                name = own
-                while name in names:
-                    name += f"_{index + 1}"
-                names[name] = index, own
-        return names
-
     @property
     def parameters(self) -> dict[str, float]:
-        return {name: self.terms[index][1].parameters[own] for name, (index, own) in self._names().items()}
+        return naming.parameters_of(terms(self))
 
     def _replace(self, parameters: dict[str, float]) -> Potential:
-        changed, names = list(self.terms), self._names()
-        for name, value in parameters.items():
-            index, own = names[name]
-            changed[index] = changed[index][0], changed[index][1].replace(**{own: value})
-        return Sum(tuple(changed))
+        return self._with(naming.replaced(terms(self), parameters))
 
     def _closed_form(self) -> ClosedForm | None:
         total = ClosedForm()
@@ -275,7 +355,10 @@ class Sum(Potential):
         converted = tuple((weight, term._in_units(units)) for weight, term in self.terms)
         if all(new is old for (_, new), old in zip(converted, terms(self), strict=True)):
             return self
-        if None in self._units():
+        rescaled = any(
+            new is not old and not new._driven for (_, new), old in zip(converted, terms(self), strict=True)
+        )
+        if rescaled and None in self._units():
             raise ValueError(
                 f"units must be those of the table in this sum, {next(filter(None, self._units()))}, "
                 f"because its other terms cannot be converted, got {units}"
@@ -295,6 +378,8 @@ def as_potential(potential: object) -> Potential:
     """A potential, or a plain function wrapped as one."""
     if isinstance(potential, Potential):
         return potential
+    if isinstance(potential, Signal):
+        return potential._as_potential()
     if not callable(potential) or isinstance(potential, type):
         raise TypeError(
             "potential must be a function of x or a potential such as Morse(...) or Formula(...), "
@@ -326,6 +411,22 @@ def closed_form(potential: Potential) -> ClosedForm | None:
     return potential._closed_form()
 
 
+def leaves(potential: Potential) -> Iterator[Potential]:
+    """Itself, and all that it is made of."""
+    yield potential
+    for part in potential._parts():
+        yield from leaves(part)
+
+
 def is_plain(potential: Potential) -> bool:
-    """Whether any term is a user's own function."""
-    return any(isinstance(term, Function) for term in terms(potential))
+    """Whether any part is a user's own function."""
+    return any(isinstance(part, Function) for part in leaves(potential))
+
+
+def is_driven(potential: Potential) -> bool:
+    return potential._driven
+
+
+def field_free(potential: Potential, t: float) -> Potential:
+    """As it is at this time, without its pulses."""
+    return potential._without_fields()._at(t)

@@ -4,28 +4,77 @@ With L = √2 × width and ω₀ = ħ/(m L²), lengths are in L, times in 1/ω�
 The Hamiltonian is then p²/2 + U(x, t), and the packet's oscillator states are hₙ(x − x0).
 """
 
+import copy
 import math
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ..base import checks
 from ..base.checks import Array, Numbers
+from ..base.lazy import lazy
 from ..base.piecewise import Piecewise
 from ..base.units import Units
+from .coupled import curve_index, matrices_on
+from .fences import find_fences
+from .formula import Formula, is_polynomial
 from .packet import Mixture, Start, as_start, level_of
-from .potential import Expansion, PlainFunction, Potential, in_units, is_plain
+from .pulses import Pulsed
+from .potential import Expansion, Function, InTime, PlainFunction, Potential, in_units, is_plain, leaves
 
 #: A basis may cut off the tail of a projected start, but must keep this much of its norm.
 _LEAST_NORM_KEPT = 0.5
 #: Where a plain function is sampled to notice a change: closely round the start, and out to 450 lengths.
 _PROBES = 0.3 * np.sinh(np.linspace(-8, 8, 257))
 
+#: Where a potential is watched through time, as shares of the way that the packet might go. None is a round number.
+_WATCHED = np.sinh(np.linspace(-5.9, 6, 12)) / np.sinh(6)
+_WHEN_PROBED = np.array([[0.0], [0.3183], [0.7071], [1.0]])  # as shares of the run
+_MOST_SNAPSHOTS = 7
+
+
+class Conditions(NamedTuple):
+    """The keywords of ``propagate`` that say more about the problem, checked."""
+
+    breaks: tuple[float, ...] = ()
+    window: tuple[float, float] | None = None
+    curve: str | None = None
+
+    @classmethod
+    def of(
+        cls,
+        breaks: Sequence[float] | None = (),
+        window: Sequence[float] | None = None,
+        curve: str | None = None,
+    ) -> "Conditions":
+        times = checks.array("breaks", () if breaks is None else breaks)
+        if window is not None:
+            if not isinstance(window, tuple | list | np.ndarray) or len(window) != 2:
+                raise TypeError(
+                    f"window must be (low, high), where either may be infinite, got {checks.shown(window)}"
+                )
+            low, high = (
+                side * math.inf if end is None else end for side, end in zip((-1, 1), window, strict=True)
+            )
+            checks.interval(low, high)
+            if low == high:
+                raise ValueError(f"window must have a width, got {checks.shown(window)}")
+        return cls(
+            tuple(np.unique(times).tolist()),
+            None if window is None else (float(low), float(high)),
+            None if curve is None else checks.instance("curve", curve, str),
+        )
+
+
+NO_CONDITIONS = Conditions()
+
 
 class Problem:
     """A potential, an initial state and a duration, checked and scaled.
 
-    Solvers know the potential through ``values`` and ``expansion``. Both take the time, although no
-    potential changes with it.
+    Solvers know the potential through ``values`` and ``expansion``, which are of the curve that the packet
+    starts on, and through ``matrices_on``.
 
     Attributes
     ----------
@@ -40,14 +89,28 @@ class Problem:
         What those amplitudes miss of the state that they stand for.
     levels, neglected
         The same rows as functions of x, if they are levels of one well, and the weight that a mixture left out.
+    curves, curve
+        How many curves there are, and the index of the start's.
+    window
+        The scaled range beyond which ψ is absorbed, or None.
+    driven, steady
+        Whether U changes with time; and whether it is one curve that does not, with no window.
     closed_form
         The potential as powers and exponentials, in the caller's units, or None.
+    smooth
+        Whether it is sure to have no narrow feature in x.
     motion_key
         All that the classical motion depends on.
     """
 
     def __init__(
-        self, potential: Potential | PlainFunction, packet: Start, t_final: float, mass: float, units: Units
+        self,
+        potential: Potential | PlainFunction,
+        packet: Start,
+        t_final: float,
+        mass: float,
+        units: Units,
+        conditions: Conditions = NO_CONDITIONS,
     ) -> None:
         self.packet, self.potential, self.units = as_start(packet), in_units(potential, units), units
         self.mass, self.t_final = checks.positive("mass", mass), checks.positive("t_final", t_final)
@@ -74,7 +137,14 @@ class Problem:
         self.levels, self.neglected = _levels(mixture, self.x0), mixture.neglected
         self._projected = all(member.remainder is not None for member in mixture.packets)
 
-        self.closed_form = self.potential._closed_form()
+        self.conditions, self.curve = conditions, curve_index(self.potential, conditions.curve)
+        self.window = conditions.window and (
+            conditions.window[0] / self.length,
+            conditions.window[1] / self.length,
+        )
+        if self.window and not self.window[0] < self.x0 < self.window[1]:
+            raise ValueError(f"window must hold the start, x0 = {first.x0:g}, got {conditions.window}")
+        self._take(self.potential)
         if not math.isfinite(height := float(self.values(np.array([self.x0]))[0])):
             where = (
                 "on or in a wall"
@@ -89,21 +159,114 @@ class Problem:
             )
         self._fingerprint = self._probe()
         scales = self.length, self.energy
-        self.motion_key = self.potential, self._fingerprint, scales, self.x0, self.p0, self.duration
+        self.motion_key = (
+            self.potential,
+            self._fingerprint,
+            scales,
+            self.x0,
+            self.p0,
+            self.duration,
+            conditions,
+        )
 
-    def values(self, x: Array, t: Numbers = 0.0) -> Array:
-        """U at scaled positions. It is not finite where U is singular or undefined."""
-        with np.errstate(all="ignore"):
-            return self.potential._derivative(x * self.length, 0) / self.energy
+    def _take(self, potential: Potential) -> None:
+        self.potential, self.curves, self.driven = potential, len(potential._curves), potential._driven
+        self._own = potential._curves[self.curve]
+        self.steady = self.curves == 1 and not self.driven and self.window is None
+        self.closed_form = potential._closed_form()
+        self.smooth = self.closed_form is not None or (
+            not self.steady and all(map(_is_smooth, leaves(potential)))
+        )
 
     @property
+    def detail_moves(self) -> bool:
+        """Whether a part that may have narrow features also changes with time."""
+        changing = (part for part in leaves(self.potential) if isinstance(part, Pulsed) or (part._driven and not part._parts()))
+        return not all(_is_smooth(leaf) for part in changing for leaf in leaves(part))
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "expansion"}  # it is a closure
+
+    def held(self, time: float, curve: int | None = None) -> "Problem":
+        """The steady problem of the same start on one curve, as that is at this scaled time."""
+        return self.on(self.potential._curves[self.curve if curve is None else curve]._at(time * self.time))
+
+    def on(self, potential: Potential) -> "Problem":
+        """The same start on another curve, with no window."""
+        if potential is self.potential and self.steady:
+            return self
+        other = copy.copy(self)
+        for name in "fences", "at_start":
+            vars(other).pop(name, None)
+        other.conditions, other.window, other.curve = NO_CONDITIONS, None, 0
+        other._take(potential)
+        other._fingerprint = other._probe()
+        other.motion_key = potential, other._fingerprint, *self.motion_key[2:]
+        return other
+
+    @lazy
+    def at_start(self) -> "Problem":
+        return self.held(0.0)
+
+    @lazy
+    def fences(self) -> Array:
+        """The scaled times that no step may cross, from 0 to the duration."""
+        if not self.driven:
+            return np.array([0, self.duration])
+        way = min(4 + (1 + abs(self.p0)) * self.duration, 200)
+        probes = (self.x0 + way * _WATCHED) * self.length
+        return np.unique(
+            find_fences(self.potential, self.t_final, probes, self.conditions.breaks) / self.time
+        )
+
+    def progress(self, time: float) -> float:
+        """Roughly the share of the work that is done by this scaled time. Most of it lies where the fences are."""
+        if len(fences := self.fences) == 2:
+            return time / self.duration
+        return 0.2 * time / self.duration + 0.8 * float(
+            np.interp(time, fences, np.linspace(0, 1, len(fences)))
+        )
+
+    @property
+    def telling_times(self) -> Array:
+        """A few scaled times that show what shapes U takes, with more of them where it changes fast."""
+        if not self.driven:
+            return np.zeros(1)
+        places = np.linspace(0.41, len(self.fences) - 1.37, _MOST_SNAPSHOTS)
+        return np.interp(places, np.arange(len(self.fences)), self.fences)
+
+    def values(self, x: Array, t: Numbers = 0.0, curve: int | None = None) -> Array:
+        """U at scaled positions. It is not finite where U is singular or undefined."""
+        with np.errstate(all="ignore"):
+            own = self._own if curve is None else self.potential._curves[curve]
+            return own._on(x * self.length)(t * self.time) / self.energy
+
+    def matrices_on(self, x: Array) -> InTime:
+        """The function of scaled times that gives U at these points, with two more axes for the curves."""
+        with np.errstate(all="ignore"):
+            unscaled = matrices_on(self.potential, x * self.length)
+
+        def scaled(t: Numbers) -> Array:
+            with np.errstate(all="ignore"):
+                return unscaled(t * self.time) / self.energy
+
+        return scaled
+
+    @lazy
     def expansion(self) -> Expansion:
         """The function of x and t that gives U, U′ and U″."""
-        return self.potential._expansion(self.length, self.energy)
+        expand = self._own._expansion(self.length, self.energy)
+        return (lambda x, t: expand(x, t * self.time)) if self.driven else expand
 
-    def derivative(self, x: Array, order: int, part: Potential | None = None) -> Array:
+    def derivative(self, x: Array, t: Array, order: int, part: Potential) -> Array:
         """A higher derivative of U, or of one of its terms, scaled."""
-        unscaled = (part or self.potential)._derivative(x * self.length, order)
+        if part._driven:
+            pairs = zip(x.ravel() * self.length, t.ravel() * self.time, strict=True)
+            unscaled = np.reshape(
+                [part._at(now)._derivative(np.asarray(at), order) for at, now in pairs], x.shape
+            )
+        else:
+            unscaled = part._derivative(x * self.length, order)
         return unscaled * (np.float64(self.length) ** order / self.energy)
 
     def position(self, x: float) -> str:
@@ -131,7 +294,7 @@ class Problem:
     def _probe(self) -> bytes:
         if not is_plain(self.potential):
             return b""
-        return self.values(self.x0 + _PROBES).tobytes()
+        return self.matrices_on(self.x0 + _PROBES)(self.duration * _WHEN_PROBED).tobytes()
 
     @property
     def unchanged(self) -> bool:
@@ -144,6 +307,12 @@ class Problem:
                 "the potential function no longer returns what it did for this run. Bind its variables, "
                 "as in `lambda x, k=k: ...`, or propagate again"
             )
+
+
+def _is_smooth(part: Potential) -> bool:
+    if isinstance(part, Formula):
+        return is_polynomial(part)
+    return bool(part._parts()) or (not isinstance(part, Function) and part._closed_form() is not None)
 
 
 def _levels(mixture: Mixture, x0: float) -> Piecewise | None:

@@ -1,5 +1,7 @@
 """Working with a potential that is known by its values alone: calling it, and differentiating it."""
 
+import contextlib
+import itertools
 import math
 from collections.abc import Callable
 
@@ -34,6 +36,23 @@ def call(function: Callable[..., object], x: Array, keywords: dict[str, float]) 
     if values.dtype.kind not in "biuf" or values.shape != flat.shape:
         raise TypeError(f"potential must return one real number for each x, got {checks.shown(values)}")
     return values.astype(float, copy=False).reshape(x.shape)
+
+
+def call_in_time(function: Callable[..., object], x: Array, t: Numbers, keywords: dict[str, float]) -> Array:
+    """The same at times that broadcast with x."""
+    if np.ndim(t) == 0:
+        return call(function, x, keywords | {"t": float(t)})
+    x, t = np.broadcast_arrays(x, t)
+    with contextlib.suppress(TypeError, ValueError):
+        values = np.asarray(function(x.flatten(), t=t.flatten(), **keywords))
+        if values.shape == (x.size,) and values.dtype.kind == "f":
+            return values.astype(float, copy=False).reshape(x.shape)
+    # It is written for one time at a time, as with an if.
+    order, values = np.argsort(t, axis=None, kind="stable"), np.empty(x.size)
+    points, times = x.ravel()[order], t.ravel()[order]
+    for first, last in itertools.pairwise([0, *np.flatnonzero(np.diff(times)) + 1, x.size] if x.size else []):
+        values[order[first:last]] = call(function, points[first:last], keywords | {"t": float(times[first])})
+    return values.reshape(x.shape)
 
 
 def _call_once(function: Callable[..., object], x: float, keywords: dict[str, float]) -> object:

@@ -1,20 +1,26 @@
 """Potentials, starts and units as the entries of a saved file."""
 
 import dataclasses
+import math
 from collections.abc import Callable
 
 from ..base import checks
 from ..base.units import SCALED, Units
 from ..io.document import Entries
-from .curves import Exponential, Harmonic, LennardJones, Morse
+from .coupled import Coupled, shared_names, sharing
+from .curves import Constant, Dipole, Exponential, Harmonic, LennardJones, Morse
 from .formula import Formula, has_cases
 from .packet import Mixture, Packet, Start
-from .potential import Polynomial, Potential, Sum, terms
+from .potential import Polynomial, Potential, Sum, leaves
+from .problem import Conditions
+from .pulses import Field, Laser, Pulse, Pulsed, Train, members
 from .tabulated import Tabulated, spline_kind, with_spline
 
 _CURVES: dict[str, Callable[..., Potential]] = {
-    kind.__name__: kind for kind in (Morse, Exponential, Harmonic, LennardJones, Polynomial)
+    kind.__name__: kind for kind in (Morse, Exponential, Harmonic, LennardJones, Polynomial, Constant, Dipole)
 }
+_PULSES: dict[str, Callable[..., Field]] = {kind.__name__: kind for kind in (Pulse, Laser)}
+_MOST_NESTED = 4  # coupled curves, a sum, a pulse's profile, and a sum in that
 
 
 def potential_entries(potential: Potential, with_splines: bool = False) -> Entries:
@@ -35,25 +41,76 @@ def potential_entries(potential: Potential, with_splines: bool = False) -> Entri
                 for weight, term in potential.terms
             ]
         }
+    if type(potential) is Pulsed:
+        profile = potential.profile and potential_entries(potential.profile, with_splines)
+        return kind | {
+            "profile": profile,
+            "pulses": [_pulse_entries(one) for one in members(potential.field)],
+        }
+    if type(potential) is Coupled:
+        return kind | {
+            "curves": {
+                name: potential_entries(curve, with_splines) for name, curve in potential.curves.items()
+            },
+            "couplings": [
+                {"between": pair, **potential_entries(coupling, with_splines)}
+                for pair, coupling in potential.couplings.items()
+            ],
+            "shared": shared_names(potential),
+        }
     raise ValueError(
         "a potential written in Python cannot be saved, because opening the file would have to run its code. "
         "Write it as Formula(text), or sample it with Tabulated(x, function(x))"
     )
 
 
+def _pulse_entries(pulse: Field) -> Entries:
+    assert isinstance(pulse, Pulse | Laser)
+    units = {"units": units_entries(pulse.units)} if isinstance(pulse, Laser) else {}
+    return {"type": type(pulse).__name__, **pulse.parameters, "shape": pulse.shape, **units}
+
+
+def _read_pulse(data: object) -> Field:
+    fields = dict(checks.instance("a pulse", data, dict))
+    kind = _PULSES[checks.choice("a pulse's type", fields.pop("type", None), _PULSES)]
+    return kind(**fields | ({"units": read_units(fields["units"])} if "units" in fields else {}))
+
+
 def version_for(potential: Potential) -> int:
     """The earliest format that can hold it."""
-    return 2 if any(isinstance(term, Formula) and has_cases(term) for term in terms(potential)) else 1
+    new = any(
+        isinstance(part, Pulsed | Coupled | Constant | Dipole)
+        or (isinstance(part, Formula) and has_cases(part))
+        for part in leaves(potential)
+    )
+    return 2 if new else 1
 
 
-def read_potential(data: object, spline: str | None = None, nested: bool = False) -> Potential:
+def read_potential(data: object, spline: str | None = None, within: tuple[str, ...] = ()) -> Potential:
     """``spline`` is the kind for a table that names none."""
     fields = dict(checks.instance("a potential", data, dict))
     kind = checks.choice(
         "a potential's type",
         fields.pop("type", None),
-        [*_CURVES, "Formula", "Tabulated"] + ["Sum"] * (not nested),
+        [*_CURVES, "Formula", "Tabulated"]
+        + [kind for kind in ("Sum", "Pulsed", "Coupled") if within[-1:] != (kind,)],
     )
+    checks.integer("the depth to which potentials are nested", len(within), 0, _MOST_NESTED)
+
+    def part(entries: object) -> Potential:
+        return read_potential(entries, spline, (*within, kind))
+
+    if kind == "Pulsed":
+        pulses = tuple(map(_read_pulse, checks.instance("pulses", fields["pulses"], list)))
+        field = (
+            pulses[0] if checks.integer("the number of pulses", len(pulses), 1, 1000) == 1 else Train(pulses)
+        )
+        return field * part(fields["profile"]) if fields.get("profile") else Pulsed(None, field)
+    if kind == "Coupled":
+        curves = {name: part(curve) for name, curve in checks.mapping("curves", fields["curves"]).items()}
+        couplings = [dict(checks.instance("a coupling", one, dict)) for one in fields.get("couplings", [])]
+        system = Coupled(curves, {tuple(one.pop("between")): part(one) for one in couplings})
+        return sharing(system, fields["shared"]) if "shared" in fields else system
     if kind == "Formula":
         return Formula(fields["text"], **fields.get("parameters", {}))
     if kind == "Tabulated":
@@ -63,13 +120,18 @@ def read_potential(data: object, spline: str | None = None, nested: bool = False
     if kind == "Sum":
         entries = [dict(checks.instance("a term", term, dict)) for term in fields["terms"]]
         checks.integer("the number of terms", len(entries), 1, 1000)
-        return Sum(
-            tuple(
-                (checks.real("weight", term.pop("weight", 1)), read_potential(term, spline, True))
-                for term in entries
-            )
-        )
+        return Sum(tuple((checks.real("weight", term.pop("weight", 1)), part(term)) for term in entries))
     return _CURVES[kind](**fields)
+
+
+def conditions_entries(conditions: Conditions) -> Entries:
+    """Only those that are set, so that a file without them stays in format 1. JSON has no inf, so an open end is null."""
+    window = conditions.window and [end if math.isfinite(end) else None for end in conditions.window]
+    return {
+        name: value
+        for name, value in (conditions._asdict() | {"window": window}).items()
+        if value not in ((), None)
+    }
 
 
 def units_entries(units: Units) -> Entries | str:

@@ -242,8 +242,10 @@ class _Parser:
                 return _INFINITY
             if name in _CONSTANTS:
                 return Node("number", text=name, value=_CONSTANTS[name])
-            if name[-1] == "x" and (len(name) == 2 or name[:-1] in GREEK or name[:-1] in self.given):
-                self.fail(token, f"write {name[:-1]}*x for a product, or give this parameter another name")
+            if name[-1] in "xt" and (len(name) == 2 or name[:-1] in GREEK or name[:-1] in self.given):
+                self.fail(
+                    token, f"write {name[:-1]}*{name[-1]} for a product, or give this parameter another name"
+                )
             if self.next.text == "(" and len(name) > 2 and name.isalpha() and name not in GREEK:
                 close = difflib.get_close_matches(name.lower(), FUNCTIONS, 1)
                 hint = f"Did you mean {close[0]}?" if close else f"Known are {', '.join(FUNCTIONS)}."
@@ -282,7 +284,8 @@ class _Parser:
             if not depth:
                 break
         inside, after = [t.text for t in self.tokens[opening + 1 : end]], self.tokens[end + 1]
-        of_x, raised = {"x", "r", "R"} & set(inside), after.kind == "raised" or after.text == "^"
+        variables = {"x", "r", "R", *(() if "t" in self.given else "t")}
+        of_x, raised = variables & set(inside), after.kind == "raised" or after.text == "^"
         if not of_x or set(inside) & {*COMPARISONS, "if"}:
             return None
         if name in ("theta", "Theta") and not raised:

@@ -38,7 +38,7 @@ class InModes:
         """It leaves out the emptiest modes, up to the norm ``neglect``."""
         shapes = modes.shapes.coefficients
         own = start.coefficients[..., : shapes.shape[-1]].reshape(len(start.coefficients), -1)
-        amplitudes = _times_real(own, shapes.reshape(len(shapes), -1).T)
+        amplitudes = times_real(own, shapes.reshape(len(shapes), -1).T)
         weights = (abs(amplitudes) ** 2).sum(axis=0)
         order = np.argsort(weights)
         kept = np.sort(order[min(np.cumsum(weights[order]).searchsorted(neglect**2), len(order) - 1) :])
@@ -47,9 +47,7 @@ class InModes:
     def at(self, times: Array) -> Piecewise:
         energies, shapes = self.modes
         turned = self.amplitudes * np.exp(-1j * times[:, None, None] * energies)
-        summed = _times_real(
-            turned.reshape(-1, len(energies)), shapes.coefficients.reshape(len(energies), -1)
-        )
+        summed = times_real(turned.reshape(-1, len(energies)), shapes.coefficients.reshape(len(energies), -1))
         return Piecewise(shapes.edges, summed.reshape(*turned.shape[:2], *shapes.coefficients.shape[1:]))
 
     def arrays(self) -> dict[str, Array]:
@@ -62,7 +60,7 @@ class InModes:
         }
 
 
-def _times_real(rows: Array, matrix: Array) -> Array:
+def times_real(rows: Array, matrix: Array) -> Array:
     """NumPy would first make a complex copy of the matrix."""
     product = np.concatenate([rows.real, rows.imag]) @ matrix
     return product[: len(rows)] + 1j * product[len(rows) :]

@@ -21,6 +21,7 @@ class GridEvolution:
     times: Array
     counts: Array
     starts: tuple[GridState, ...]
+    absorber: float
 
     def states(self, times: Array, budget: Budget) -> Iterator[GridState]:
         """The state at each time: whole steps from the start of its segment, then a short one."""
@@ -35,17 +36,18 @@ class GridEvolution:
             h = (self.times[index + 1] - self.times[index]) / self.counts[index]
             whole, rest = divmod(t - self.times[index], h)
             if grid is None or grid.layout != start.layout:
-                grid = Grid(self.problem, self._first_on_grid[index])
+                first = self._first_on_grid[index]
+                grid = Grid(self.problem, self.starts[first], self.times[first], self.absorber)
             if segment != index:
                 segment, stepped = index, [start.values]
             while len(stepped) <= whole:
-                stepped.append(grid.step(stepped[-1], h)[0])
-            yield grid.state(grid.step(stepped[int(whole)], rest)[0])
+                stepped.append(grid.after(stepped[-1], self.times[index] + (len(stepped) - 1) * h, h))
+            yield grid.state(grid.after(stepped[int(whole)], t - rest, rest))
 
     @lazy
-    def _first_on_grid(self) -> list[GridState]:
-        """For each segment, the state that its grid was made for, which fixes where walls are cut off."""
-        firsts = [self.starts[0]]
-        for start in self.starts[1:]:
-            firsts.append(firsts[-1] if start.layout == firsts[-1].layout else start)
+    def _first_on_grid(self) -> list[int]:
+        """For each segment, the one that its grid was made for, which fixes where walls are cut off."""
+        firsts = [0]
+        for index, start in enumerate(self.starts[1:], 1):
+            firsts.append(firsts[-1] if start.layout == self.starts[firsts[-1]].layout else index)
         return firsts

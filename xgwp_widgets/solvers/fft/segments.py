@@ -11,11 +11,14 @@ from scipy import fft
 
 from ...base.checks import Array
 from ...base.limits import Budget
+from ...system.fences import BESIDE_JUMP
 from ...system.problem import Problem
+from ..absorber import depth_of
 from ..states.fock import initial_state
 from ..states.grid import Layout
+from .edges import Lookout
 from .evolution import GridEvolution
-from .stepper import Grid, sample_start
+from .stepper import Grid, sample_start, thrift
 
 # Derived.
 _ORDER = 4
@@ -36,10 +39,12 @@ _SUBGRID_REFINEMENT = 1.5  # of the spacing, when the grid hides detail of the p
 _MOST_TRAVEL = 3  # in one step, in lengths of the watched end, so that nothing crosses it unseen
 _LEAST_STEPS, _LEAST_SEGMENTS = 16, 24  # the error is measured after each segment, so a run needs several
 _SHARES_PER_STEP = 3  # most of a step's error does not pile up, so each may have a few times its even share
+_MANY_STEPS = 30  # beyond these, each may have more still, as the root of their number
 _EARLY_SHARE, _EARLY_STEPS = 0.2, 25  # a share, however short the step, which shrinks once these are taken
 _REJECTED, _WASTEFUL = 1.5, 0.2  # a step's error over its share
 _SAFETY, _LEAST_FACTOR, _MOST_FACTOR = 2, 0.2, 2.0  # a new step aims this far below its share, within these
 _OFF_RESONANCE = 0.99
+_SURE_LOSS = 0.4  # beyond this share of an absorber's length, an error of the steps does not come back
 
 
 class _Attempt(NamedTuple):
@@ -51,7 +56,8 @@ class _Attempt(NamedTuple):
     after_last: Array
     leaks_in_x: bool
     leaks_in_p: bool
-    ends_run: bool
+    last_begins: float
+    fence: float | None  # the one that it reaches
 
     @property
     def leaks(self) -> bool:
@@ -59,16 +65,19 @@ class _Attempt(NamedTuple):
 
 
 def choose_segments(
-    problem: Problem, tolerance: float, least_momentum: float, budget: Budget
+    problem: Problem, tolerance: float, least_momentum: float, absorber: float, budget: Budget
 ) -> GridEvolution:
     """Solve on grids that hold momenta up to ``least_momentum`` at least."""
-    return _Chooser(problem, tolerance, least_momentum, budget).solve()
+    return _Chooser(problem, tolerance, least_momentum, absorber, budget).solve()
 
 
 class _Chooser:
     """The segments so far, and what they have taught about the next one."""
 
-    def __init__(self, problem: Problem, tolerance: float, least_momentum: float, budget: Budget) -> None:
+    def __init__(
+        self, problem: Problem, tolerance: float, least_momentum: float, absorber: float, budget: Budget
+    ) -> None:
+        self.absorber, self.lookout, self.fences = absorber, Lookout(problem), problem.fences
         self.problem, self.budget, self.least_momentum = problem, budget, least_momentum
         self.tolerance, self.leakage_tolerance = tolerance, max(_LEAKAGE_SHARE * tolerance, _ROUNDING)
         self.task = f"the grid up to t_final = {problem.t_final:g}"
@@ -84,11 +93,16 @@ class _Chooser:
         times, counts, starts = [0.0], [], []
         grid = None
         while self.t < self.problem.duration:
-            self.report(self.t / self.problem.duration)
+            self.report(self.problem.progress(self.t))
             grid = grid or self._fit_grid()
             attempt = self._attempt(grid)
+            self.lookout.require_clear(grid.state(attempt.after_last), self.leakage_tolerance)
             allowed = self._allowed_error(attempt.step)
-            if grid.subgrid_error_rate(attempt.after_last) * attempt.step > allowed:
+            if (
+                grid.subgrid_error_rate(attempt.after_last, attempt.last_begins + attempt.step / 2)
+                * attempt.step
+                > allowed
+            ):
                 self.needed_momentum = _SUBGRID_REFINEMENT * math.pi / grid.spacing
                 grid, self.segment_length = None, _FIRST_LENGTH
                 continue
@@ -102,17 +116,21 @@ class _Chooser:
                 counts.append(attempt.good_steps)
             self._plan_next(grid, attempt, excess)
             grid = None if attempt.leaks else grid
-        return GridEvolution(self.problem, np.array(times), np.array(counts), (*starts, self.reached))
+        return GridEvolution(
+            self.problem, np.array(times), np.array(counts), (*starts, self.reached), self.absorber
+        )
 
     def _layout(self, low: float, high: float, room: float, fastest: float) -> Layout:
         """A grid with room round this range of x, and momenta up to ``fastest``."""
-        length = (high - low) * room
+        length = (high - low) * (1 + (room - 1) * thrift(_ROOM * (high - low) * fastest / math.pi + 1))
         points = fft.next_fast_len(max(_LEAST_POINTS, min(2**40, math.ceil(length * fastest / math.pi))))
         self._require_memory(points)
         return Layout((low + high - length) / 2, length / points, points)
 
     def _require_memory(self, points: int) -> None:
-        working = points * (_BYTES_PER_POINT + _BYTES_PER_VALUE * len(self.problem.initial))
+        working = (
+            points * (_BYTES_PER_POINT + _BYTES_PER_VALUE * len(self.problem.initial)) * self.problem.curves
+        )
         self.budget.memory(self.stored_bytes + working, f"{self.task}, with {points} points,")
 
     def _fit_grid(self) -> Grid:
@@ -127,36 +145,41 @@ class _Chooser:
         fastest = max(_ROOM * self.speed, self.needed_momentum, self.least_momentum)
         layout = self._layout(low + back, high + ahead, self.room, fastest)
         self.start = self.reached.resampled(layout) if self.t else sample_start(self.problem, layout)
-        return Grid(self.problem, self.start)
+        return Grid(self.problem, self.start, self.t, self.absorber)
 
     def _attempt(self, grid: Grid) -> _Attempt:
         """Step until the segment is done, or the packet leaks into the watched ends in x or in p."""
-        duration, left = self.problem.duration, self.problem.duration - self.t
+        duration, fences = self.problem.duration, self.fences
+        fence = float(fences[fences.searchsorted(self.t, "right")])
+        left = fence - self.t
         self.step = h = min(
             self.step, _MOST_TRAVEL * grid.watched * grid.spacing / self.speed, duration / _LEAST_STEPS
         )
         count = min(self.segment_length, max(1, int(duration / _LEAST_SEGMENTS / h)), math.ceil(left / h))
-        last = self.t + count * h >= duration
+        last = self.t + count * h >= fence
         step, values = left / count if last else h, self.start.values
-        for good in range(count):
-            before = values
-            values, spectrum = grid.step(before, step)
+        for good, (after, spectrum) in enumerate(grid.steps(values, self.t, step, count)):
+            before, values, begins = values, after, self.t + good * step
             in_x, in_p = (leakage > self.leakage_tolerance for leakage in grid.leakage(values, spectrum))
             if in_x or in_p:
-                return _Attempt(step, good, before, values, in_x, in_p, False)
-        return _Attempt(step, count, before, values, False, False, last)
+                return _Attempt(step, good, before, values, in_x, in_p, begins, None)
+        return _Attempt(step, count, before, values, False, False, begins, fence if last else None)
 
     def _allowed_error(self, step: float) -> float:
         share = max(step / self.problem.duration, _EARLY_SHARE / (self.steps_taken + _EARLY_STEPS))
-        return self.tolerance * (_SHARES_PER_STEP * share)
+        return self.tolerance * _SHARES_PER_STEP * share * math.sqrt(max(1, self.steps_taken / _MANY_STEPS))
 
     def _judge_step(self, grid: Grid, attempt: _Attempt, allowed: float) -> float | None:
         """The last step's error over what is allowed. None, and a shorter ``step``, if it must be taken again."""
         step = attempt.step
+        if attempt.fence and step < 4 * BESIDE_JUMP * attempt.fence:  # it only crosses a jump in time
+            return _WASTEFUL
         if (safe := grid.longest_step(attempt.after_last, step, self.leakage_tolerance)) < step:
             self.step = _OFF_RESONANCE * safe
             return None
-        difference = grid.in_halves(attempt.before_last, step) - attempt.after_last
+        difference = grid.after(attempt.before_last, attempt.last_begins, step / 2, 2) - attempt.after_last
+        if grid.damping is not None:
+            difference = difference * (depth_of(self.problem, grid.x) < _SURE_LOSS * self.absorber)
         excess = float(np.linalg.norm(difference)) * math.sqrt(grid.spacing) / (allowed + _ROUNDING)
         if excess < _REJECTED:
             return excess
@@ -169,7 +192,7 @@ class _Chooser:
 
     def _accept(self, grid: Grid, attempt: _Attempt) -> None:
         """Keep the steps before any leak."""
-        self.t = self.problem.duration if attempt.ends_run else self.t + attempt.good_steps * attempt.step
+        self.t = attempt.fence or self.t + attempt.good_steps * attempt.step
         self.stored_bytes += self.start.values.nbytes
         self.steps_taken += attempt.good_steps
         self.start = self.reached = grid.state(attempt.before_last if attempt.leaks else attempt.after_last)
@@ -177,9 +200,9 @@ class _Chooser:
         self._require_memory(grid.layout.points)
 
     def _require_defined(self, grid: Grid) -> None:
-        if not grid.undefined.any():
+        if not grid.potential.undefined.any():
             return
-        weights, problem = self.reached.quadrature().weights * grid.undefined, self.problem
+        weights, problem = self.reached.quadrature().weights * grid.potential.undefined, self.problem
         if weights.sum() > self.leakage_tolerance**2:
             raise ValueError(
                 "the potential must be defined wherever the packet goes, got nan at "
@@ -199,7 +222,8 @@ class _Chooser:
             self.needed_momentum = (
                 _GROWTH * math.pi / grid.spacing if attempt.leaks_in_p else self.needed_momentum
             )
-        if excess > 1 or (excess < _WASTEFUL and attempt.good_steps):
+        cut_short = attempt.fence is not None and attempt.step < self.step / _MOST_FACTOR
+        if excess > 1 or (excess < _WASTEFUL and attempt.good_steps and not cut_short):
             self.step = attempt.step * min(_MOST_FACTOR, (_SAFETY * excess + 1e-9) ** (-1 / _ORDER))
             if not attempt.leaks:
                 self.step = _OFF_RESONANCE * grid.longest_step(

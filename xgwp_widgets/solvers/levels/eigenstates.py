@@ -14,8 +14,9 @@ from ...base.lazy import figures, lazy
 from ...base.piecewise import Piecewise, gauss_points
 from ...base.units import SCALED, Units, suffix
 from ...base.warnings import SPLINES_DIFFER, AccuracyWarning, ExtrapolationWarning
+from ...system.coupled import curve_names
 from ...system.packet import Mixture, Packet, as_packet
-from ...system.potential import PlainFunction, Potential, domain, in_units
+from ...system.potential import PlainFunction, Potential, domain, in_units, is_driven
 from ...system.projection import MOST_MISSED, from_samples
 from ...system.tabulated import doubt
 from ..states.elements import ElementState
@@ -147,6 +148,12 @@ def _warn(found: list[UserWarning]) -> None:
 
 def well_of(potential: Potential | PlainFunction, near: float | None, mass: float, units: Units) -> Well:
     curve = in_units(potential, units)
+    if names := curve_names(curve):
+        raise ValueError(f"levels belong to one curve: choose it, as in system.curves[{names[0]!r}]")
+    if is_driven(curve):
+        raise ValueError(
+            "levels need a potential that stands still: leave out the field, or take potential.at(t)"
+        )
     kinetic = units.kinetic(checks.positive("mass", mass))
     return Well(curve, None if near is None else checks.real("near", near), kinetic)
 

@@ -9,12 +9,14 @@ from scipy import fft
 
 from ...base.checks import Array
 from ...base.lazy import lazy
+from ...base.piecewise import Piecewise, gauss_points
 from ...base.splitting import phases
 from ...core.wave_function import Moments
 from .state import Quadrature
 
 # Derived: four of the density's shortest waves, which 16 Gauss points integrate to rounding.
 _POINTS_PER_PIECE = 4
+_POLYNOMIAL_POINTS = 20  # derived: they fit two of the shortest waves to 1e-8, and those are all but empty
 
 
 class Layout(NamedTuple):
@@ -91,6 +93,14 @@ class GridState:
         values = fft.ifft(fft.fft(weighted, length) * kernel)[..., size - 1 : size - 1 + count]
         inside = (s > -self.spacing / 2) & (s < (size - 0.5) * self.spacing)
         return GridState(left, spacing, values * ahead[:count] * np.exp(1j * self.k[0] * s) * inside)
+
+    def in_elements(self) -> Piecewise:
+        """The same function, but for the last few points, as polynomials that can be cut anywhere."""
+        edges, k = self.pieces(), fft.ifftshift(self.k)
+        offsets = gauss_points(edges[:2] - edges[0], _POLYNOMIAL_POINTS)[0][0]
+        shifted = fft.ifft(fft.fft(self.values)[..., None, :] * phases(-np.outer(offsets, k)))
+        values = shifted[..., ::_POINTS_PER_PIECE][..., : len(edges) - 1].swapaxes(-1, -2)
+        return Piecewise.through(edges, values, _POLYNOMIAL_POINTS - 1)
 
     def extent(self) -> tuple[float, float]:
         return self.left, float(self.x[-1])

@@ -1,6 +1,7 @@
 """What is measured on a state of any kind, in scaled units."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from ...core.frame import Frame
 from ...system.problem import Problem
 from .elements import ElementState
 from .fock import FockState
+from .grid import GridState
 from .state import State
 
 #: Derived: these points integrate the product of two elements' polynomials, or of one and a wave of this phase.
@@ -25,6 +27,19 @@ _TAIL, _CEILING_RANGES = 1e-8, 10
 
 def density(state: State, x: Array) -> Array:
     return (abs(state.psi(x)) ** 2).sum(axis=(0, 1))
+
+
+def at_own_points(state: State) -> tuple[Array, Array]:
+    """Its quadrature's points, and ψ there by (member, curve, point), scaled so that its squares are probabilities."""
+    if isinstance(state, GridState):
+        return state.x, state.values * math.sqrt(state.spacing)
+    x, weights = state.quadrature()
+    if isinstance(state, ElementState):
+        values = state.function.at_gauss_points(len(x) // len(state.function.halves))
+        values = values.reshape(*values.shape[:2], -1)
+    else:
+        values = state.psi(x)
+    return x, values * np.sqrt(weights / np.maximum((abs(values) ** 2).sum(axis=(0, 1)), 1e-300))
 
 
 def _common_points(first: State, second: State) -> tuple[Array, Numbers]:
@@ -76,8 +91,13 @@ def populations_in(state: State, levels: Piecewise) -> Array:
     return (abs((np.concatenate(state.psi(x)) * weights) @ levels(x).T) ** 2).sum(axis=0)
 
 
-def probability_between(state: State, low: float, high: float) -> float:
-    """The probability between two positions, by Gauss–Legendre quadrature on each of the state's pieces."""
+def probability_between(
+    state: State, low: float, high: float, part: Callable[[Array], Array] | None = None
+) -> float:
+    """The probability between two positions, by Gauss–Legendre quadrature on each of the state's pieces.
+
+    ``part`` is the density to integrate, if that is not the whole.
+    """
     first, last = state.extent() if len(state.joins()) else state.quadrature().support(_ROUNDING / 100)
     low, high = max(low, first), min(high, last)
     if low >= high:
@@ -85,7 +105,7 @@ def probability_between(state: State, low: float, high: float) -> float:
     pieces = state.pieces()
     edges = np.concatenate([[low], pieces[(low < pieces) & (pieces < high)], [high]])
     x, weights = gauss_points(edges, _GAUSS_POINTS)
-    return float(density(state, x.ravel()) @ weights.ravel())
+    return float((part(x.ravel()) if part else density(state, x.ravel())) @ weights.ravel())
 
 
 def energy_ceiling(start: State, problem: Problem) -> float:
@@ -93,7 +113,7 @@ def energy_ceiling(start: State, problem: Problem) -> float:
 
     An approximate state has a trace of error up any wall, which beside a pole would outweigh the packet.
     """
-    if problem.closed_form is not None or len(start.joins()):  # on elements it has none
+    if problem.smooth or not problem.steady or len(start.joins()):  # on elements it has none
         return math.inf
     x, weights = start.quadrature()
     u = problem.values(x)
@@ -105,6 +125,13 @@ def energy_ceiling(start: State, problem: Problem) -> float:
 def mean_energy(state: State, problem: Problem, t: float, ceiling: float) -> float:
     """⟨H⟩, with walls cut off at the ceiling. Points with no weight to speak of are left out."""
     moments, (x, weights) = state.moments(), state.quadrature()
+    kinetic = 0.5 * (moments.mean_p**2 + moments.momentum_width**2)
+    if problem.curves > 1:
+        x, values = at_own_points(state)
+        matrices = problem.matrices_on(x)(t)
+        keep = (abs(values) ** 2).sum(axis=0).T > _ROUNDING
+        matrices = np.where(keep[:, None] & keep[:, :, None] & np.isfinite(matrices), matrices, 0)
+        return kinetic + np.einsum("mix,xij,mjx", values.conj(), matrices, values).real / moments.norm
     u = np.minimum(problem.values(x, t), ceiling)
     keep = (weights > _ROUNDING) & np.isfinite(u)
-    return 0.5 * (moments.mean_p**2 + moments.momentum_width**2) + weights[keep] @ u[keep] / moments.norm
+    return kinetic + weights[keep] @ u[keep] / moments.norm

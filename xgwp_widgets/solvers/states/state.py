@@ -2,8 +2,11 @@
 
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
 from ...base.checks import Array
 from ...core.wave_function import Moments
+from ...system.problem import Problem
 
 
 class Quadrature(NamedTuple):
@@ -16,6 +19,11 @@ class Quadrature(NamedTuple):
         """The narrowest range of the points that leaves out at most ``neglect`` on each side."""
         low, high = (int((side.cumsum() > neglect).argmax()) for side in (self.weights, self.weights[::-1]))
         return float(self.points[max(low - 1, 0)]), float(self.points[-max(high, 1)])
+
+
+def on_own_curve(values: Array, problem: Problem) -> Array:
+    """A start with the axes (member, 1, x), among empty curves."""
+    return values * (np.arange(problem.curves) == problem.curve)[:, None]
 
 
 class State(Protocol):

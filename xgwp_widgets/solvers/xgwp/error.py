@@ -86,7 +86,7 @@ def estimate(problem: Problem, run: FockEvolution, wanted_error: float, budget: 
     def plus(errors: Array) -> ErrorEstimate:
         return _AgainstLargerBasis(run, reference, StepErrors(check.times, errors))
 
-    if problem.closed_form is not None:
+    if problem.smooth:
         return plus(unseen)
     seen = distance(run.at(check.times, budget), check.amplitudes) + unseen
     if run.residual is not None:

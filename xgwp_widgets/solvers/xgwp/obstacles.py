@@ -10,7 +10,7 @@ from ...base.checks import Array
 from ...base.units import suffix
 from ...base.warnings import WRONG
 from ...core.trajectory import Trajectory
-from ...system.breaks import Break, find_breaks
+from ...system.breaks import Break, breaks_at
 from ...system.problem import Problem
 from ...system.sampling import STENCIL_SPACING
 from ..interface import Unsupported
@@ -28,11 +28,10 @@ class Obstacle(NamedTuple):
     words: str
 
 
-def _breaks(problem: Problem, low: float, high: float, count: int) -> list[Break]:
+def _breaks(problem: Problem, low: float, high: float, count: int, times: Array) -> list[Break]:
     x = np.linspace(low, high + (high - low) * math.e / 1000, count) * problem.length
-    return [
-        b for b in find_breaks(problem.potential, x, problem.potential(x), problem.energy) if b.kind != "kink"
-    ]
+    found = breaks_at(problem.potential, x, times * problem.time, problem.energy)
+    return [one for one in found if one.kind != "kink"]
 
 
 def _strengths(problem: Problem, breaks: list[Break], momentum: Array) -> Array:
@@ -52,7 +51,7 @@ def _named(problem: Problem, found: Break) -> str:
 
 def require_clear(problem: Problem, x0: float, p0: float, t: float, stuck: bool) -> None:
     """Refuse a trajectory that meets a break here. Unless it is ``stuck``, a slight jump may pass."""
-    if not (breaks := _breaks(problem, x0 - FELT, x0 + FELT, _NEARBY_POINTS)):
+    if not (breaks := _breaks(problem, x0 - FELT, x0 + FELT, _NEARBY_POINTS, np.array([t]))):
         return
     strengths = _strengths(problem, breaks, np.full(len(breaks), p0))
     if not (stuck or strengths.max() > WRONG):
@@ -73,7 +72,9 @@ def worst_obstacle(problem: Problem, trajectory: Trajectory) -> Obstacle | None:
     frames, lobes = trajectory.frames, math.sqrt(2 * problem.size_for(0.1) - 1)
     spread = abs(frames.epsilon)
     reach = (lobes + _WIDTHS) * spread
-    breaks = _breaks(problem, (frames.x0 - reach).min(), (frames.x0 + reach).max(), _SCAN_POINTS)
+    breaks = _breaks(
+        problem, (frames.x0 - reach).min(), (frames.x0 + reach).max(), _SCAN_POINTS, problem.telling_times
+    )
     if not (breaks := [b for b in breaks if b.kind != "undefined"]):
         return None
     distances = np.array([b.x for b in breaks])[:, None] / problem.length - frames.x0

@@ -26,11 +26,11 @@ def residual_for(problem: Problem, size: int, settings: Settings) -> Residual:
 
 
 def _taylor_terms(
-    problem: Problem, parts: Sequence[Potential], order: int, x0: Array, spread: Array
+    problem: Problem, parts: Sequence[Potential], order: int, x0: Array, spread: Array, t: Array
 ) -> dict[int, Array]:
     """U⁽ᵏ⁾(x0) |ε|ᵏ/k! for 3 ≤ k ≤ order, where U is the sum of the parts."""
     return {
-        k: sum(problem.derivative(x0, k, part) for part in parts) * spread**k / float(math.factorial(k))
+        k: sum(problem.derivative(x0, t, k, part) for part in parts) * spread**k / float(math.factorial(k))
         for k in range(3, order + 1)
     }
 
@@ -43,7 +43,9 @@ class TaylorResidual(Residual):
 
     def values(self, x0: Array, spread: Array, t: Array, y: Array) -> Array:
         values, problem = np.zeros((*x0.shape, len(y))), self.problem
-        for power, coefficient in _taylor_terms(problem, [problem.potential], self.order, x0, spread).items():
+        for power, coefficient in _taylor_terms(
+            problem, [problem.potential], self.order, x0, spread, t
+        ).items():
             values += coefficient[..., None] * y**power
         return finite(values)
 
@@ -59,10 +61,10 @@ class ExactResidual(Residual):
         with np.errstate(all="ignore"):
             if self.taylor_order is not None:
                 matrices = self._in_closed_form(
-                    ClosedForm((problem.potential,), self.taylor_order), x0, spread
+                    ClosedForm((problem.potential,), self.taylor_order), x0, spread, t
                 )
             elif problem.closed_form is not None:
-                matrices = self._in_closed_form(problem.closed_form, x0, spread)
+                matrices = self._in_closed_form(problem.closed_form, x0, spread, t)
             else:
                 matrices = self._by_quadrature(x0, spread, t)
         if not np.isfinite(matrices).all():
@@ -74,10 +76,10 @@ class ExactResidual(Residual):
         values, vectors = np.linalg.eigh(matrices[..., ::-1, ::-1])
         return values, vectors[..., ::-1, :].copy()
 
-    def _in_closed_form(self, form: ClosedForm, x0: Array, spread: Array) -> Array:
+    def _in_closed_form(self, form: ClosedForm, x0: Array, spread: Array, t: Array) -> Array:
         problem, total = self.problem, np.zeros((*x0.shape, self.size, self.size))
         checks.integer("with elements='exact', the polynomial's degree", form.degree, 0, MAX_ORDER)
-        powers = _taylor_terms(problem, form.polynomials, form.degree, x0, spread)
+        powers = _taylor_terms(problem, form.polynomials, form.degree, x0, spread, t)
         for height, beta, reference in form.exponentials:
             b, sign = beta * problem.length * spread, np.sign(height)
             log = np.log(abs(height) / problem.energy) - beta * (x0 * problem.length - reference)

@@ -38,10 +38,19 @@ def halved(times: Array) -> Array:
     return np.interp(np.arange(2 * len(times) - 1) / 2, np.arange(len(times)), times)
 
 
-def _spaced(times: Array, shares: Array, least: int) -> Array:
-    """Times that put ``shares[k]`` pairs of steps, a fraction perhaps, into each interval."""
+def _spaced(times: Array, shares: Array, least: int, fences: Array) -> Array:
+    """Times that put ``shares[k]`` pairs of steps, a fraction perhaps, into each interval. No pair crosses a fence."""
     total = np.concatenate([[0.0], np.cumsum(shares)])
-    return halved(np.interp(np.linspace(0, total[-1], max(least, int(np.ceil(total[-1]))) + 1), total, times))
+    if len(fences) == 2:
+        return halved(
+            np.interp(np.linspace(0, total[-1], max(least, int(np.ceil(total[-1]))) + 1), total, times)
+        )
+    at_fences = np.interp(fences, times, total)
+    counts = np.maximum(np.ceil(np.diff(at_fences) * max(1, least / total[-1])), 1).astype(int)
+    places = np.append(0, np.cumsum(counts))
+    ends = np.interp(np.interp(np.arange(places[-1] + 1), places, at_fences), total, times)
+    ends[places] = fences
+    return halved(np.unique(ends))
 
 
 def _first_steps(trajectory: CheckedTrajectory, tolerance: float, strict: bool) -> Array:
@@ -53,12 +62,14 @@ def _first_steps(trajectory: CheckedTrajectory, tolerance: float, strict: bool) 
     if strict:
         density = _STRICT_DENSITY * (DEFAULT_STEP_TOLERANCE / tolerance) ** (1 / _ORDER)
         shares *= min(max(density, _LEAST_DENSITY), _MOST_DENSITY)
-    if trajectory.problem.closed_form is None:
+    if not trajectory.problem.smooth:
         shares += _PAIRS_PER_WIDTH * abs(np.diff(frames.x0)) / np.minimum(spread[1:], spread[:-1])
-    return _spaced(trajectory.times, shares, _LEAST_PAIRS)
+    return _spaced(trajectory.times, shares, _LEAST_PAIRS, trajectory.problem.fences)
 
 
-def _redistributed(times: Array, errors: Array, tolerance: float, checked: int, most_steps: float) -> Array:
+def _redistributed(
+    times: Array, errors: Array, tolerance: float, checked: int, most_steps: float, fences: Array
+) -> Array:
     """New pairs that share out the error evenly, given each old pair's."""
     roots = errors ** (1 / (_ORDER + 1))  # a pair's error goes as its length to the fifth power
     shares = roots * (roots.sum() / (_SAFETY * tolerance)) ** (1 / _ORDER)
@@ -66,7 +77,7 @@ def _redistributed(times: Array, errors: Array, tolerance: float, checked: int, 
         shares, _LEAST_SPLIT if checked == len(errors) else 1.0, _MOST_SPLIT
     )  # unchecked ones stay
     shares *= min(1.0, most_steps / (2 * shares.sum()))
-    return _spaced(times[::2], shares, least=len(errors) + checked // _LEAST_GROWTH + 1)
+    return _spaced(times[::2], shares, len(errors) + checked // _LEAST_GROWTH + 1, fences)
 
 
 def evolve(
@@ -118,4 +129,4 @@ def evolve(
         stalled = len(history) > 3 and history[-1] > _STALLED * history[-3]
         if history[-1] <= enough or stalled or len(times) >= cap:
             return evolution
-        times = _redistributed(times, errors, enough, checked, cap)
+        times = _redistributed(times, errors, enough, checked, cap, trajectory.problem.fences)

@@ -10,7 +10,9 @@ from ...base.checks import Array, Numbers
 from ...base.limits import Budget, LimitError
 from ...core.frame import Frame
 from ...core.trajectory import FrameParameters, Trajectory, advance, at_start, frames_of
+from ...system.fences import BESIDE_JUMP
 from ...system.problem import Problem
+from ..interface import Unsupported
 from ..settings import Settings
 from .obstacles import FELT, require_clear
 
@@ -43,6 +45,10 @@ def solve_trajectory(
     problem: Problem, settings: Settings, budget: Budget, previous: Trajectory | None = None
 ) -> CheckedTrajectory:
     """Steps whose error in ψ is well below the wanted one. ``previous`` is kept if it has those very steps."""
+    if problem.curves > 1:
+        raise Unsupported("a packet on coupled curves splits, and has no single classical path")
+    if problem.window:
+        raise Unsupported("a window absorbs parts of the packet, which the moving basis cannot lose")
     # State n feels an error in the frame 2n + 1 times as much as the Gaussian does.
     mean_n = (abs(problem.initial) ** 2).sum(axis=0) @ np.arange(problem.initial.shape[1])
     tolerance = _TOLERANCE_FACTOR * min(settings.wanted_error / (2 * round(mean_n) + 1), _LOOSEST_TOLERANCE)
@@ -63,15 +69,25 @@ def _integrate(
     problem: Problem, tolerance: float, budget: Budget
 ) -> tuple[list[float], list[FrameParameters], list[float]]:
     duration, now = problem.duration, at_start(problem)
-    times, steps, errors = [0.0], [now], [0.0]
+    times, steps, errors, fences = [0.0], [now], [0.0], iter(problem.fences.tolist())
     report = budget.pace(f"following the classical path to t_final = {problem.t_final:g}", _WORK_TO_COME)
     t, h = 0.0, min(duration / 4, 1.0)
     longest, cleared = h, math.inf  # the last x0 at which a crawl was found to have no break behind it
+    fence = next(fences)
     while t < duration:
-        if problem.closed_form is None:  # never stride over a barrier
+        fence = fence if t < fence else next(fences)
+        if not problem.smooth:  # never stride over a barrier
             h = min(h, _LONGEST_STRIDE * abs(now.epsilon) / (abs(now.p0) + 1e-300))
-        end = duration if t + _STRETCH * h >= duration else t + h
-        h = end - t
+        end = fence if t + _STRETCH * h >= fence else t + h
+        planned, h = h, end - t
+        if end == fence < duration and h < 4 * BESIDE_JUMP * max(
+            end, 1e-6 * duration
+        ):  # across a jump in time
+            times.append(t := end)
+            steps.append(now)
+            errors.append(0.0)
+            h = planned
+            continue
         try:
             middle = _plain(advance(problem, now, t, h / 2))
             fine = _plain(advance(problem, middle, t + h / 2, h / 2))
@@ -86,14 +102,15 @@ def _integrate(
             t, now = end, fine
         factor = _SAFETY * (excess + 1e-9) ** (-1 / _ORDER) if excess < math.inf else 0.0
         h *= min(_MOST_FACTOR, max(_LEAST_FACTOR, factor))
+        h = max(h, planned) if t == fence and factor > 1 else h
         if t < duration and (h < _STUCK * t or h < 1 / _OVERFLOW or abs(now.epsilon) > _OVERFLOW):
             require_clear(problem, now.x0, now.p0, t, stuck=True)
             raise ValueError(_runaway(problem, t, now))
         longest = max(h, longest)
-        if h < _CRAWL * longest and problem.closed_form is None and abs(now.x0 - cleared) > FELT / 20:
+        if h < _CRAWL * longest and not problem.smooth and abs(now.x0 - cleared) > FELT / 20:
             require_clear(problem, cleared := now.x0, now.p0, t, stuck=False)
         try:
-            report(t / duration)
+            report(problem.progress(t))
         except LimitError:  # even a slight jump can trap the steps
             require_clear(problem, now.x0, now.p0, t, stuck=True)
             raise

@@ -1,15 +1,13 @@
-"""Ready-made scenarios: the Explorer's examples, and ``xw.PRESETS`` in code."""
+"""Examples on one curve that is constant in time."""
 
 import math
-from collections.abc import Mapping
-from types import MappingProxyType
 
-from .base.units import ATOMIC, MOLECULAR, Units
-from .scenarios.scenario import Finding, Scenario
-from .system.curves import Exponential, Harmonic, LennardJones, Morse
-from .system.formula import Formula
-from .system.packet import Packet
-from .system.potential import Polynomial
+from ..base.units import ATOMIC, MOLECULAR, Units
+from ..scenarios.scenario import Scenario
+from ..system.curves import Exponential, Harmonic, LennardJones, Morse
+from ..system.formula import Formula
+from ..system.packet import Packet
+from ..system.potential import Polynomial
 
 _MORSE = Scenario(
     Morse(D=10, beta=0.02, x_m=60),
@@ -27,7 +25,7 @@ _MORSE = Scenario(
     note="The packet leaves the well, grows 17 times wider and leans to the right of Heller's Gaussian.",
 )
 
-_NAI = Scenario(
+NAI = Scenario(
     Exponential(A=0.813, beta=4.08, x_ref=2.67),
     Packet(x0=2.67, width=0.056),
     t_final=100,
@@ -99,7 +97,7 @@ _ARGON_DEPTH, _ARGON_SIGMA = 119.8, 3.405  # K and Å
 _INCOMING = {"x0": (-25, -10), "p0": (0.8, 4), "width": (0.7, 2.5), "t_final": (1, 40)}
 _ECKART_HBAR = 0.1530417681822**2
 
-_SCENARIOS = {
+STATIC = {
     "morse": _MORSE,
     "morse_excited": _MORSE.replace(
         amplitudes=[0, 1],
@@ -107,7 +105,7 @@ _SCENARIOS = {
         title="Morse from n = 1 (the paper's Fig. 5)",
         note="Uncoupled, the two humps would stay equal. The cubic term makes one of them taller.",
     ),
-    "nai": _NAI,
+    "nai": NAI,
     "free": Scenario(
         Polynomial([0]),
         Packet(p0=1),
@@ -272,7 +270,3 @@ _SCENARIOS = {
         "the time. This model's is 2.2 cm⁻¹, and the molecule's 0.79.",
     ),
 }
-
-PRESETS: Mapping[str, Scenario] = MappingProxyType(
-    {name: scenario.replace(note=Finding(scenario.note)) for name, scenario in _SCENARIOS.items()}
-)

@@ -1,0 +1,187 @@
+"""Several curves, and the couplings between them."""
+
+import copy
+from collections.abc import Callable, Mapping
+from types import MappingProxyType
+
+import numpy as np
+
+from ..base import checks
+from ..base.checks import Array
+from ..base.units import Units
+from . import naming
+from .curves import Constant
+from .formula import Formula
+from .potential import InTime, Potential, as_potential
+
+MAX_CURVES = 4
+
+
+def _entry(name: str, value: object) -> Potential:
+    entry = as_potential(value) if callable(value) else Constant(checks.real(name, value))
+    if isinstance(entry, Coupled):
+        raise TypeError(f"{name} must be one curve, got a Coupled")
+    return entry
+
+
+class Coupled(Potential):
+    """Two to four diabatic ``curves`` by name, and ``couplings`` by pairs of names.
+
+    Each is a potential, a plain function or a number, and may depend on time. Couplings are real and work both
+    ways. A name that has the same value in every formula that uses it is one parameter. Any other name that an
+    earlier curve has taken gets a suffix, as in a sum.
+
+    >>> from xgwp_widgets import Harmonic
+    >>> system = Coupled({"ground": Harmonic(1), "excited": Harmonic(1, 2)}, {("ground", "excited"): 0.5})
+    >>> system(0).tolist()
+    [[0.0, 0.5], [0.5, 2.0]]
+    """
+
+    def __init__(
+        self, curves: Mapping[str, object], couplings: Mapping[tuple[str, str], object] | None = None
+    ) -> None:
+        self._names = tuple(
+            checks.instance("a curve's name", name, str) for name in checks.mapping("curves", curves)
+        )
+        checks.integer("the number of curves", len(self._names), 2, MAX_CURVES)
+        entries = {(k, k): _entry(f"the curve {name!r}", curves[name]) for k, name in enumerate(self._names)}
+        for pair, coupling in checks.mapping("couplings", {} if couplings is None else couplings).items():
+            if not isinstance(pair, tuple) or len(pair) != 2 or pair[0] == pair[1]:
+                raise ValueError(
+                    f"a coupling must be between two different curves, as in ('a', 'b'), got {checks.shown(pair)}"
+                )
+            first, second = (
+                self._names.index(checks.choice("a coupled curve", name, self._names)) for name in pair
+            )
+            if (first, second) in entries or (second, first) in entries:
+                raise ValueError(f"the coupling {pair} is given twice: it works both ways, so give it once")
+            entries[first, second] = _entry(f"the coupling {pair}", coupling)
+        self._places, self._entries = tuple(entries), tuple(entries.values())
+        formulas = [entry.parameters for entry in self._entries if isinstance(entry, Formula)]
+        self._shared = frozenset(
+            name
+            for own in formulas
+            for name in own
+            if all(other.get(name, own[name]) == own[name] for other in formulas)
+        )
+
+    @property
+    def curves(self) -> Mapping[str, Potential]:
+        return MappingProxyType(dict(zip(self._names, self._curves, strict=True)))
+
+    @property
+    def couplings(self) -> Mapping[tuple[str, str], Potential]:
+        pairs = zip(self._places, self._entries, strict=True)
+        return MappingProxyType(
+            {(self._names[i], self._names[j]): entry for (i, j), entry in pairs if i != j}
+        )
+
+    @property
+    def _curves(self) -> tuple[Potential, ...]:
+        return self._entries[: len(self._names)]
+
+    @property
+    def _sharing(self) -> set[tuple[int, str]]:
+        return {
+            (k, name)
+            for k, entry in enumerate(self._entries)
+            if isinstance(entry, Formula)
+            for name in self._shared
+        }
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return naming.parameters_of(self._entries, self._sharing)
+
+    def _with(self, entries: list[Potential]) -> "Coupled":
+        changed = copy.copy(self)
+        changed._entries = tuple(entries)
+        return changed
+
+    def _each(self, change: Callable[[Potential], Potential]) -> "Coupled":
+        return self._with([change(entry) for entry in self._entries])
+
+    def _replace(self, parameters: dict[str, float]) -> Potential:
+        return self._with(naming.replaced(self._entries, parameters, self._sharing))
+
+    def _parts(self) -> tuple[Potential, ...]:
+        return self._entries
+
+    def _at(self, t: float) -> Potential:
+        return self._each(lambda entry: entry._at(t))
+
+    def _without_fields(self) -> Potential:
+        return self._each(lambda entry: entry._without_fields())
+
+    def _in_units(self, units: Units) -> Potential:
+        return self._each(lambda entry: entry._in_units(units))
+
+    def _domain(self) -> tuple[float, float]:
+        lows, highs = zip(*(entry._domain() for entry in self._entries), strict=True)
+        return max(lows), min(highs)
+
+    def _matrix(self, values: list[Array]) -> Array:
+        """With the two axes for curves last."""
+        matrix = np.zeros((*np.broadcast_shapes(*map(np.shape, values)), len(self._names), len(self._names)))
+        for (i, j), own in zip(self._places, values, strict=True):
+            matrix[..., i, j] = matrix[..., j, i] = own
+        return matrix
+
+    def _derivative(self, x: Array, order: int) -> Array:
+        return self._matrix([entry._derivative(x, order) for entry in self._entries])
+
+    def _on(self, x: Array) -> InTime:
+        entries = [entry._on(x) for entry in self._entries]
+        return lambda t: self._matrix([entry(t) for entry in entries])
+
+    def __repr__(self) -> str:
+        return f"Coupled({dict(self.curves)}, {dict(self.couplings)})"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Coupled) and vars(self) == vars(other)
+
+    def __hash__(self) -> int:
+        return hash((self._names, self._entries))
+
+
+def curve_names(potential: Potential) -> tuple[str, ...]:
+    """None for a potential that is one curve."""
+    return potential._names if isinstance(potential, Coupled) else ()
+
+
+def curve_index(potential: Potential, name: str | None) -> int:
+    """With no name, the first."""
+    if name is None:
+        return 0
+    if not (names := curve_names(potential)):
+        raise ValueError(
+            f"curve needs a Coupled potential, but this one is a single curve, got {checks.shown(name)}"
+        )
+    return names.index(checks.choice("curve", name, names))
+
+
+def curves_of(potential: Potential) -> tuple[Potential, ...]:
+    return potential._curves
+
+
+def shared_names(system: Coupled) -> list[str]:
+    return sorted(system._shared)
+
+
+def sharing(system: Coupled, names: list[str]) -> Coupled:
+    """With only these shared, as it was saved: others may have come to be equal by chance."""
+    changed = copy.copy(system)
+    changed._shared = system._shared & frozenset(names)
+    return changed
+
+
+def matrices_on(potential: Potential, x: Array) -> InTime:
+    """The function of t that gives U at these points, with two more axes for the curves."""
+    values = potential._on(x)
+    return values if isinstance(potential, Coupled) else lambda t: values(t)[..., None, None]
+
+
+def adiabatic_curves(matrices: Array) -> tuple[Array, Array]:
+    """The eigenvalues, lowest first, and the eigenvectors as columns. A wall counts as very high."""
+    walls = ~np.isfinite(matrices)
+    return np.linalg.eigh(np.where(walls, 1e300 * np.eye(matrices.shape[-1]), matrices))

@@ -1,0 +1,298 @@
+"""Pulses, and the potentials that they make."""
+
+import dataclasses
+import math
+from abc import abstractmethod
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import constants
+
+from ..base import checks
+from ..base.checks import Array, Numbers
+from ..base.lazy import lazy
+from ..base.units import MOLECULAR, SCALED, Units, size_of
+from . import naming
+from .curves import Dipole
+from .potential import Expansion, InTime, Polynomial, Potential, Signal, Sum, as_potential, leaves
+
+SHAPES = "gaussian", "sin2"
+# Derived, in units of the fwhm: half the length of a pulse. A Gaussian's field has fallen to 1e-15 there.
+_HALF_LENGTHS = {"gaussian": 5.0, "sin2": math.pi / (4 * math.acos(2**-0.25))}
+#: Where steps end, in units of the fwhm from the centre. Between two, the envelope has no surprise.
+_LANDMARKS = {"gaussian": (0, 0.6, 1.3, 2, 3), "sin2": (0, 0.7)}
+_DEBYE, _FEMTOSECOND = 1e-21 / constants.c, 1e-15  # in SI units
+
+
+class Field(Signal):
+    """A pulse or several, as a function of time. Times a potential, a function of x or a number, it is a potential."""
+
+    __array_ufunc__ = None
+
+    def __call__(self, t: ArrayLike) -> Numbers:
+        return np.asarray(self._at(checks.array("t", t)))[()]
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The numbers that a slider can change, by name."""
+        return {name: value for name, value in vars(self).items() if isinstance(value, float)}
+
+    def replace(self, /, **parameters: float) -> "Field":
+        """The same with some of its ``parameters`` changed."""
+        for name in parameters:
+            checks.choice("the parameter", name, self.parameters)
+        return dataclasses.replace(self, **parameters)  # type: ignore[type-var]
+
+    @abstractmethod
+    def _pulses(self) -> tuple["Pulse", ...]:
+        """In the run's units."""
+
+    def _at(self, t: Numbers) -> Numbers:
+        return sum(pulse._at(t) for pulse in self._pulses())
+
+    def _in_units(self, units: Units) -> "Field":
+        return self
+
+    def _as_potential(self) -> Potential:
+        return Pulsed(None, self)
+
+    def __mul__(self, profile: object) -> Potential:
+        if isinstance(profile, Signal):
+            raise TypeError("two pulses cannot be multiplied: write their product as a Formula in t")
+        curve = as_potential(profile) if callable(profile) else Dipole(checks.real("the factor", profile))
+        if curve._driven or curve._curves != (curve,):
+            raise ValueError(
+                "what a pulse multiplies must be one curve that is constant in time, such as a dipole"
+            )
+        return Pulsed(curve, self)
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: float) -> Potential:
+        return self._as_potential() / divisor
+
+    def __neg__(self) -> Potential:
+        return -self._as_potential()
+
+    def __add__(self, other: object) -> "Field | Potential":
+        if isinstance(other, Field):
+            return Train(members(self) + members(other))
+        return self._as_potential()._plus(other, 1.0)
+
+    __radd__ = __add__
+
+    def __sub__(self, other: object) -> Potential:
+        return self._as_potential()._plus(other, -1.0)
+
+    def __rsub__(self, other: object) -> Potential:
+        return (-self)._plus(other, 1.0)
+
+
+def _store(pulse: Field, positive: tuple[str, ...], real: tuple[str, ...]) -> None:
+    for names, check in (positive, checks.positive), (real, checks.real):
+        for name in names:
+            object.__setattr__(pulse, name, check(name, getattr(pulse, name)))
+
+
+@dataclass(frozen=True)
+class Pulse(Field):
+    """peak × envelope(s) × cos(frequency s + chirp s²/2 + phase), with s = t − center.
+
+    ``fwhm`` is that of the intensity, so the "gaussian" envelope is exp(−2 ln 2 s²/fwhm²). A "sin2" pulse lasts
+    for 2.747 fwhm. ``frequency`` is in radians per unit of time.
+
+    >>> float(Pulse(peak=2, center=5, fwhm=1)(5.5) ** 2)
+    2.0000000000000004
+    """
+
+    peak: float
+    center: float
+    fwhm: float
+    frequency: float = 0.0
+    phase: float = 0.0
+    chirp: float = 0.0
+    shape: str = "gaussian"
+
+    def __post_init__(self) -> None:
+        _store(self, ("fwhm",), ("peak", "center", "frequency", "phase", "chirp"))
+        checks.choice("shape", self.shape, SHAPES)
+
+    def _pulses(self) -> tuple["Pulse", ...]:
+        return (self,)
+
+    def _envelope(self, t: Numbers) -> Numbers:
+        half = _HALF_LENGTHS[self.shape]
+        s = np.minimum(abs(t - self.center) / self.fwhm, half)
+        bell = (
+            np.exp(-2 * math.log(2) * s * s)
+            if self.shape == "gaussian"
+            else np.cos(np.pi / 2 * s / half) ** 2
+        )
+        return self.peak * bell * (s < half)
+
+    def _at(self, t: Numbers) -> Numbers:
+        s = t - self.center
+        return self._envelope(t) * np.cos(s * (self.frequency + self.chirp * s / 2) + self.phase)
+
+
+@dataclass(frozen=True)
+class Laser(Field):
+    """A ``Pulse`` in the laboratory's terms. Times a dipole in debye, it is an energy in the run's units.
+
+    ``wavelength`` is in nm, the peak ``intensity`` in W/cm², and ``chirp`` in rad/fs². ``center`` and
+    ``duration``, the fwhm of the intensity, are in fs. ``units`` matter only outside a run, which brings its own.
+    """
+
+    wavelength: float
+    intensity: float
+    duration: float
+    center: float
+    phase: float = 0.0
+    chirp: float = 0.0
+    shape: str = "gaussian"
+    _: KW_ONLY
+    units: Units = MOLECULAR
+
+    def __post_init__(self) -> None:
+        _store(self, ("wavelength", "duration"), ("intensity", "center", "phase", "chirp"))
+        checks.choice("shape", self.shape, SHAPES)
+        if self.intensity < 0:
+            raise ValueError(f"intensity must not be negative, got {self.intensity:g}")
+        if checks.instance("units", self.units, Units) == SCALED:
+            raise ValueError(
+                "a Laser needs a run in real units, such as units=xw.MOLECULAR. In scaled ones, use Pulse"
+            )
+
+    @lazy
+    def _converted(self) -> Pulse:
+        volts_per_metre = math.sqrt(2e4 * self.intensity / (constants.c * constants.epsilon_0))
+        fs = _FEMTOSECOND / size_of("time", self.units)
+        return Pulse(
+            volts_per_metre * _DEBYE / size_of("energy", self.units),
+            self.center * fs,
+            self.duration * fs,
+            2 * math.pi * constants.c / (1e-9 * self.wavelength) * size_of("time", self.units),
+            self.phase,
+            self.chirp / fs**2,
+            self.shape,
+        )
+
+    def _pulses(self) -> tuple[Pulse, ...]:
+        return (self._converted,)
+
+    def _in_units(self, units: Units) -> Field:
+        return self if units == self.units else dataclasses.replace(self, units=units)
+
+
+@dataclass(frozen=True)
+class Train(Field):
+    """The sum of some pulses, such as a pump and a probe."""
+
+    members: tuple[Field, ...]
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return naming.parameters_of(self.members)
+
+    def replace(self, /, **parameters: float) -> Field:
+        for name in parameters:
+            checks.choice("the parameter", name, self.parameters)
+        return Train(tuple(naming.replaced(self.members, parameters)))
+
+    def _pulses(self) -> tuple[Pulse, ...]:
+        return tuple(pulse for member in self.members for pulse in member._pulses())
+
+    def _in_units(self, units: Units) -> Field:
+        return Train(tuple(member._in_units(units) for member in self.members))
+
+
+_ONE = Polynomial([1])
+
+
+@dataclass(frozen=True)
+class Pulsed(Potential):
+    """A ``profile`` in x, or else 1, times a field."""
+
+    profile: Potential | None
+    field: Field
+
+    _driven = True
+
+    @property
+    def _shape(self) -> Potential:
+        return self.profile or _ONE
+
+    @property
+    def _factors(self) -> list[Potential | Field]:
+        return [self.profile, self.field] if self.profile else [self.field]
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return naming.parameters_of(self._factors)
+
+    def _replace(self, parameters: dict[str, float]) -> Potential:
+        *profile, field = naming.replaced(self._factors, parameters)
+        assert isinstance(field, Field)
+        return Pulsed(as_potential(profile[0]) if profile else None, field)
+
+    def _parts(self) -> tuple[Potential, ...]:
+        return (self._shape,)
+
+    def _derivative(self, x: Array, order: int) -> Array:
+        raise self._needs_time()
+
+    def _at(self, t: float) -> Potential:
+        return self._shape * float(self.field._at(t))
+
+    def _without_fields(self) -> Potential:
+        return Sum(((0.0, _ONE),))
+
+    def _on(self, x: Array) -> InTime:
+        profile, off = self._shape._derivative(x, 0), np.zeros(x.shape)
+        return lambda t: profile * strength if np.any(strength := self.field._at(t)) else off
+
+    def _expansion(self, length: float, energy: float) -> Expansion:
+        profile = self._shape._expansion(length, energy)
+
+        def expand(x: Numbers, t: Numbers) -> tuple[Numbers, Numbers, Numbers]:
+            strength, (value, slope, curvature) = self.field._at(t), profile(x, t)
+            return strength * value, strength * slope, strength * curvature
+
+        return expand
+
+    def _in_units(self, units: Units) -> Potential:
+        profile = self.profile and self.profile._in_units(units)
+        if profile != self.profile and any(isinstance(member, Laser) for member in members(self.field)):
+            raise ValueError(
+                "a table of dipoles for a Laser must be in debye and have no units: use Tabulated(x, values)"
+            )
+        return Pulsed(profile, self.field._in_units(units))
+
+    def _domain(self) -> tuple[float, float]:
+        return self._shape._domain()
+
+
+def members(field: Field) -> tuple[Field, ...]:
+    """The pulses and lasers that it is made of, as they were given."""
+    return field.members if isinstance(field, Train) else (field,)
+
+
+def fields_in(potential: Potential) -> list[Field]:
+    """Each once, though it may drive several curves."""
+    found = [part.field for part in leaves(potential) if isinstance(part, Pulsed)]
+    return list(dict.fromkeys(found))
+
+
+def landmarks(field: Field) -> list[float]:
+    """Times such that steps which end on each cannot miss a pulse."""
+    return [
+        pulse.center + side * pulse.fwhm * place
+        for pulse in field._pulses()
+        for place in (*_LANDMARKS[pulse.shape], _HALF_LENGTHS[pulse.shape])
+        for side in (-1, 1)
+    ]
+
+
+def envelope(field: Field, t: Array) -> Array:
+    return np.sum([abs(pulse._envelope(t)) for pulse in field._pulses()], axis=0)
