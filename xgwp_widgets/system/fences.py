@@ -10,7 +10,7 @@ from functools import cache
 
 import numpy as np
 
-from ..base.checks import Array, frozen
+from ..base.checks import Array, Numbers, frozen
 from ..base.piecewise import at_gauss_points, gauss, polynomials
 from .breaks import find_breaks
 from .formula import Formula, changing_parts, is_polynomial, landmarks_in_time
@@ -57,6 +57,11 @@ def find_fences(potential: Potential, t_final: float, probes: Array, breaks: Seq
     return np.union1d(
         fixed, loose[np.minimum(fixed[after] - loose, loose - fixed[after - 1]) > 1e-13 * t_final]
     )
+
+
+def crosses_jump(begin: Numbers, end: Numbers, t_final: float) -> Array:
+    """Whether a stretch is only that from one side of a jump in time to the other."""
+    return np.asarray(end - begin < 4 * BESIDE_JUMP * np.maximum(end, 1e-6 * t_final))
 
 
 def _stacked(rows: list[_Signals], t: Array) -> Array:

@@ -294,5 +294,10 @@ def landmarks(field: Field) -> list[float]:
     ]
 
 
+def highest_frequency(field: Field) -> float:
+    """That of its carriers, within a fwhm of their centres."""
+    return max(abs(pulse.frequency) + abs(pulse.chirp) * pulse.fwhm for pulse in field._pulses())
+
+
 def envelope(field: Field, t: Array) -> Array:
     return np.sum([abs(pulse._envelope(t)) for pulse in field._pulses()], axis=0)

@@ -10,6 +10,7 @@ from ...base.checks import Array, Numbers
 from ...base.limits import Budget
 from ...base.piecewise import Piecewise, gauss_points
 from ...base.splitting import FLOWS, phases
+from ...system.fences import crosses_jump
 from ...system.problem import Problem
 from ..absorber import damping
 from ..elements.hamiltonian import Modes
@@ -19,10 +20,13 @@ _BEYOND_END = 1e-7  # of the box: there, a wall that has moved back shows
 
 
 class Basis:
-    """Levels for each curve, on one mesh. Values have the axes (member, curve, point), and square to probabilities."""
+    """Levels for each curve, on one mesh, as they are at the time that it ``begins`` to serve.
 
-    def __init__(self, problem: Problem, modes: Sequence[Modes], absorber: float) -> None:
-        self.problem, self.modes, self.absorber = problem, modes, absorber
+    Values have the axes (member, curve, point), and square to probabilities.
+    """
+
+    def __init__(self, problem: Problem, modes: Sequence[Modes], absorber: float, begins: float) -> None:
+        self.problem, self.modes, self.absorber, self.begins = problem, modes, absorber, begins
         self.edges, self.degree = modes[0].shapes.edges, modes[0].shapes.degree
         x, weights = gauss_points(self.edges, self.degree + 1)
         self.x, self._roots = x.ravel(), np.sqrt(weights)
@@ -37,7 +41,7 @@ class Basis:
         self._transposed = self._shapes.swapaxes(1, 2)
         outside = self.edges[[0, -1]] + _BEYOND_END * np.ptp(self.edges) * np.array([-1, 1])
         self._matrices = problem.matrices_on(np.append(self.x, outside))
-        first = self._matrices(0.0)
+        first = self._matrices(begins)
         self._finite = np.isfinite(first)
         self._held = np.where(self._finite & np.eye(problem.curves, dtype=bool), first, 0.0)
         fastest = math.sqrt(2 * max(np.ptp(own.energies) for own in modes)) + 1
@@ -49,9 +53,8 @@ class Basis:
         u = self._matrices(t)
         if (np.isfinite(u) != self._finite).any():
             raise ValueError(
-                f"by t = {np.max(t) * self.problem.time:.3g} a hard wall has moved, come or gone, or the potential is "
-                "undefined. A wall that moves must be smooth, as in ((x − c)/L(t))^20. To start from a level "
-                "of another box, give that as the well"
+                f"by t = {np.max(t) * self.problem.time:.3g} a hard wall has moved, or the potential is undefined. "
+                "A hard wall may come or go at once, a few times. One that glides must be smooth, as in (x/(1 + t))^20"
             )
         return (np.where(self._finite, u, 0.0) - self._held)[..., :-2, :, :]
 
@@ -72,6 +75,9 @@ class Basis:
 
     def steps(self, values: Array, t: float, h: float, count: int) -> Iterator[Array]:
         """The values after each."""
+        if crosses_jump(t, t + h * count, self.problem.duration):
+            yield from [values] * count
+            return
         flows = list(phases(np.multiply.outer(h * FLOWS, self.energies)))
         for kicks in self._kicks.of_steps(t, h, count):
             for kick, flow in zip(kicks, flows, strict=False):
@@ -79,23 +85,33 @@ class Basis:
             yield (values := kicked(values, kicks[-1]))
 
 
+def basis_at(epochs: Sequence[Basis], t: float) -> Basis:
+    return next(basis for basis in reversed(epochs) if basis.begins <= t)
+
+
 @dataclass(frozen=True, eq=False)
 class ModeEvolution:
     """Segment k takes ``counts[k]`` steps from ``starts[k]`` at ``times[k]``. The last start is the final state."""
 
-    basis: Basis
+    epochs: Sequence[Basis]
     times: Array
     counts: Array
     starts: Array
 
+    @property
+    def basis(self) -> Basis:
+        """The first. All have the same points."""
+        return self.epochs[0]
+
     def functions(self, times: Array, budget: Budget) -> Iterator[Piecewise]:
-        # A basis of its own, since one keeps its last kicks and another thread may be reading this run too.
-        basis = Basis(self.basis.problem, self.basis.modes, self.basis.absorber)
+        # Bases of its own, since each keeps its last kicks and another thread may be reading this run too.
+        epochs = [Basis(own.problem, own.modes, own.absorber, own.begins) for own in self.epochs]
         segment, report = -1, budget.pace(f"the grid at {len(times)} times")
         for done, t in enumerate(times):
             report(done / len(times))
             index = int(np.searchsorted(self.times, t, "right")) - 1
-            if t == (begin := self.times[index]):
+            basis = basis_at(epochs, begin := self.times[index])
+            if t == begin:
                 yield basis.function(self.starts[index])
                 continue
             h = (self.times[index + 1] - begin) / self.counts[index]

@@ -1,82 +1,194 @@
 """Choosing the box, the levels and the steps, and raising whichever the check shows to fall short."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ...base.checks import Array
 from ...base.limits import Budget, LimitError
-from ...base.piecewise import Piecewise
 from ...base.warnings import CONVERGED
-from ...system.breaks import breaks_at
+from ...system.fences import crosses_jump
 from ...system.problem import Problem
-from ..absorber import FIRST_LENGTH, HOPELESS, LONGER, Outflow
-from ..elements.hamiltonian import Hamiltonian, Modes
-from ..elements.mesh import CHECK_DEGREE, DEGREE, Mesh
+from ...system.pulses import fields_in, highest_frequency
+from ..absorber import FIRST_LENGTH, HOPELESS, LONGER, Outflow, depth_of
 from ..elements.plan import Plan
-from ..elements.scan import Scan, Wave, even_points
 from ..elements.start import Start
 from ..interface import LARGEST_ERROR
 from ..states.state import on_own_curve
-from .evolution import Basis, ModeEvolution
+from .bases import Extent, bases, within_absorber
+from .evolution import Basis, ModeEvolution, basis_at
 
 # Tuned on the sweep.
-_SCAN_POINTS, _SCAN_TIMES, _RIPPLE = 2**13, 200, 1e-4
-_RADIANS = 24  # of the highest level, in an element
-_FIRST_HEADROOM = 2.0  # the levels span this many times the start's energies
-_FIRST_PHASE = 3.0  # across those energies, in a step
-_CHECK_HEADROOM, _CHECK_MARGIN = (
-    2.2,
-    0.15,
-)  # the check's levels go this much higher, and its box this share further
-_FEWEST_SEGMENTS, _LONGEST_SEGMENT, _MOST_PASSES = 32, 16, 12
-_AT_FAULT, _EXPLAINS = (
-    0.2,
-    0.4,
-)  # shares of the error: at which a cause is mended, and at which the steps are not one
-_SHIFT = 5.0  # an energy, for each unit of probability that is cut off
-_GROSS, _MORE_BOX = 0.1, (1.5, 0.7)  # an end moves by these shares of the box, if this much passes it or else
-_LEAST_FINER, _MOST_FINER = 1.3, 3.0  # of the steps, in one pass
+_FIRST_HEADROOM, _LEAST_HEADROOM = 2.0, 4.0  # the levels span this many times the start's energies, and more
+_QUANTA = 2  # of the fastest drive, that they hold beyond that
+_FENCE_RADIANS = 4  # what a formula's drive turns through between two fences
+_FIRST_PHASE = 3.0  # across the start's energies and the drive's, in a step
+_FEWEST_SEGMENTS, _MOST_SEGMENTS, _MOST_PASSES = 32, 400, 14
+_LEAST_LENGTH, _MOST_LENGTH = 16, 500  # of a full segment, in steps
+_SEEN = 0.8  # the share of the error by which the check differs
+_AT_FAULT, _EXPLAINS = 0.2, 0.5  # shares of the error: at which a cause is mended, and the steps are not one
+_GROSS, _MORE_BOX = 0.1, (1.0, 0.4)  # an end moves by these shares of the box, if this much passes it or else
+_LEAST_FINER, _MOST_FINER, _STEP_ORDER = 1.3, 4.0, 3  # of the steps, in one pass
+_LEAST_HIGHER, _MOST_HIGHER = 1.5, 4.0  # of the headroom, in one pass
+_STALLED = 0.7  # a pass that keeps this share of the error has mended the wrong thing
+_NEXT_PASS = 3  # takes about this many times as long as all before it
 _ROUGHEST = 0.4
-# Seconds on one core, fitted on the benchmark: for a cubed unknown, a step, and a step's level and point.
-_CUBED, _EACH_STEP, _EACH_ENTRY = 3e-10, 4e-4, 6e-9
-
-
-@dataclass(frozen=True)
-class _Choice:
-    box: tuple[float, float]
-    headroom: float  # the highest level, above the lowest U
-    step: float
-    absorber: float
 
 
 class Outcome(NamedTuple):
-    """``beyond`` is the check's largest norm past each end of the run's box, and ``above`` that in its extra levels."""
+    """``errors`` are at the run's times, and ``own`` is the largest without what no refinement can mend.
+
+    ``beyond`` is the check's largest norm past each end of the run's box, ``above`` the error that its extra levels
+    stand for, and ``absorbed`` the norm that it has lost.
+    """
 
     run: ModeEvolution
     errors: Array
     hindrance: str
     returned: float
+    own: float
     beyond: Array
     above: float
+    absorbed: float
 
 
 def fitted(problem: Problem, error: float, strict: bool, budget: Budget) -> Outcome:
     """Unless it is ``strict``, it settles for a true picture, or for the best that is within the limits."""
     start = Start(problem.at_start)
-    plan = Plan.for_error(start, error)
-    (low, top), bottom = start.band(0.03), plan.band[0]
-    headroom = _FIRST_HEADROOM * (plan.band[1] - min(bottom, np.quantile(plan.scan.u, 0.02))) + 4
-    choice = _Choice(plan.box, headroom, min(_FIRST_PHASE / (top - low + 1), problem.duration), FIRST_LENGTH)
+    plan, drive = Plan.for_error(start, error), _fastest_drive(problem)
+    low, top = start.band(0.03)
+    floor = min(plan.band[0], float(np.quantile(plan.scan.u, 0.02)))
+    highest = start.band(max(error, CONVERGED / 10))[1]
+    headroom = _FIRST_HEADROOM * (highest - floor) + _QUANTA * drive + _LEAST_HEADROOM
+    extent = Extent(plan.box, floor + start.curve.zero / problem.energy, headroom, FIRST_LENGTH)
+    step, fineness, last = _FIRST_PHASE / (top - low + drive + 1), 1.0, math.inf
     best: Outcome | None = None
     for _ in range(_MOST_PASSES):
         try:
-            found = _attempt(problem, start, choice, plan.goal, budget)
+            found = _attempt(start, *bases(problem, extent, budget), step, fineness, plan.goal, budget)
         except LimitError:
-            if strict or best is None or best.errors.max() > _ROUGHEST:
+            if strict or best is None or best.own > _ROUGHEST:
                 raise
             break
-        best = found if best is None or found.errors.max() < best.errors.max() else best
-        worst = found.errors.max()
+        best = found if best is None or found.own < best.own else best
+        settled = not strict and found.own < CONVERGED and _NEXT_PASS * budget.spent > budget.patience
+        if settled or found.own <= max(plan.goal, found.returned * (found.returned > HOPELESS)):
+            break
+        extent, finer = _mended(problem, extent, found, found.own / plan.goal, found.own > _STALLED * last)
+        fineness, last = fineness * finer, found.own
+    assert best
+    return best
+
+
+def _fastest_drive(problem: Problem) -> float:
+    """Levels that stop short of one quantum would miss its absorption, and so might the check's."""
+    fences = problem.fences
+    stretches = np.count_nonzero(~crosses_jump(fences[:-1], fences[1:], problem.duration)) - 1
+    carriers = [highest_frequency(field) * problem.time for field in fields_in(problem.potential)]
+    return max([_FENCE_RADIANS * float(stretches) / problem.duration, *carriers])
+
+
+def _mended(
+    problem: Problem, extent: Extent, found: Outcome, excess: float, stalled: bool
+) -> tuple[Extent, float]:
+    """The next extent, and how many times more steps it takes."""
+    (box, floor, headroom, absorber), worst = extent, min(found.own, 1.0)
+    ends = within_absorber(problem, np.array(box), absorber)
+    cramped = found.beyond * (ends == box) > _AT_FAULT * worst
+    shares = np.where(found.beyond > _GROSS, *_MORE_BOX) * cramped
+    low, high = box + shares * np.ptp(ends) * np.array([-1, 1])
+    if cramped.any() and worst > _GROSS:  # the reflection hides all else
+        return extent._replace(box=(low, high)), 1.0
+    stalled = stalled and not cramped.any()
+    unexplained = math.hypot(found.above, *found.beyond * cramped) < _EXPLAINS * worst
+    if found.above > _AT_FAULT * worst or stalled:
+        headroom *= float(np.clip((excess * found.above / worst) ** 0.6, _LEAST_HIGHER, _MOST_HIGHER))
+    if stalled and found.absorbed > worst:
+        absorber *= LONGER
+    finer = float(np.clip(excess ** (1 / _STEP_ORDER), _LEAST_FINER, _MOST_FINER))
+    return Extent((low, high), floor, headroom, absorber), finer if unexplained or stalled else 1.0
+
+
+def _segments(problem: Problem, step: float, fineness: float) -> tuple[Array, Array]:
+    """Their ends, and the steps in each. Even the shortest stretch between two fences is refined."""
+    fences = problem.fences
+    wanted = np.ceil(
+        fineness * np.maximum(np.diff(fences) / min(step, problem.duration / _FEWEST_SEGMENTS), 1)
+    )
+    wanted[crosses_jump(fences[:-1], fences[1:], problem.duration)] = 1
+    longest = np.clip(wanted.sum() / _MOST_SEGMENTS, _LEAST_LENGTH, _MOST_LENGTH)
+    pieces = np.ceil(wanted / max(1, min(longest, wanted.sum() // _FEWEST_SEGMENTS))).astype(int)
+    times = np.interp(np.arange(pieces.sum() + 1), np.append(0, np.cumsum(pieces)), fences)
+    return times, np.ceil(wanted / pieces).astype(int).repeat(pieces)
+
+
+def _through(
+    epochs: list[Basis], values: Array, times: Array, counts: Array, outflow: Outflow | None
+) -> Iterator[tuple[Basis, Array, float]]:
+    """At each time: the basis, the values, and the norm that new levels have left out so far."""
+    basis, missed = None, 0.0
+    for segment, begin in enumerate(times):
+        if basis is not (basis := basis_at(epochs, begin)):
+            whole, values = values, basis.summed(basis.amplitudes(values))
+            missed += float(np.linalg.norm(whole - values))
+        yield basis, values, missed
+        if segment < len(counts):
+            h = (times[segment + 1] - begin) / counts[segment]
+            for k, after in enumerate(basis.steps(values, begin, h, counts[segment]), 1):
+                if outflow:
+                    outflow.record(begin + k * h, basis.x, basis.damping, values, after)
+                values = after
+
+
+def _attempt(
+    start: Start,
+    own: list[Basis],
+    finer: list[Basis],
+    step: float,
+    fineness: float,
+    goal: float,
+    budget: Budget,
+) -> Outcome:
+    """The run, beside its check with half the step."""
+    problem, edges, check_edges = own[0].problem, own[0].edges, finer[0].edges
+    times, counts = _segments(problem, step, fineness)
+    outflow = Outflow(problem) if problem.window else None
+    (function, _), (check_function, unheld) = start.on(edges), start.on(check_edges)
+    first = on_own_curve(own[0].sampled(function)[:, None], problem)
+    check_first = on_own_curve(finer[0].sampled(check_function)[:, None], problem)
+    task = f"the grid up to t_final = {problem.t_final:g}"
+    budget.memory(first.nbytes * len(times) * 2, task)
+    report, done = budget.pace(task), np.append(0, np.cumsum(counts)) / counts.sum()
+    x, offset = finer[0].x, int(check_edges.searchsorted(edges[0]))
+    outside = np.array([x < edges[0], x > edges[-1]])
+    counted = depth_of(problem, x) == 0 if problem.window else np.ones(len(x), bool)
+    starts, distances, beyond, above, lost = [], [], np.zeros(2), [], 0.0
+    runs = _through(own, first, times, counts, None), _through(finer, check_first, times, 2 * counts, outflow)
+    for share, (basis, values, _), (check, better, missed) in zip(done, *runs, strict=True):
+        report(share)
+        starts.append(values)
+        difference, mine = check.function(better), basis.function(values).coefficients
+        difference.coefficients[..., offset : offset + mine.shape[-2], : mine.shape[-1]] -= mine
+        weights = (abs(better) ** 2).sum(axis=(0, 1))
+        lost = max(0.0, 1 - weights.sum())
+        seen = float(np.linalg.norm(check.sampled(difference) * counted)) / _SEEN
+        distances.append(math.hypot(seen, missed + unheld) + (0 if problem.window else lost))
+        beyond = np.maximum(beyond, np.sqrt(outside @ weights))
+        extra = check.energies > basis.energies.max(axis=-1, keepdims=True) + 1e-9
+        above.append(float(np.linalg.norm(check.summed(check.amplitudes(better) * extra) * counted)))
+    # What a basis lacks also shifts its phase: by that probability times its energy.
+    turns, worst = np.ptp(own[0].energies) * problem.duration, max(distances)
+    returned, words = outflow.returns(times, goal / 10) if outflow else (np.zeros(len(times)), "")
+    errors = np.minimum(distances + returned + start.error + start.beyond_walls, LARGEST_ERROR)
+    return Outcome(
+        ModeEvolution(own, times, counts, np.array(starts)),
+        errors,
+        words or start.hindrance,
+        returned[-1],
+        worst,
+        np.maximum(beyond, np.minimum(beyond**2 * turns, _EXPLAINS * min(worst, _GROSS))),
+        max(*above, min(np.mean(np.square(above)) * turns, _AT_FAULT * 2 * worst)),
+        math.sqrt(lost) * (problem.window is not None),
+    )

@@ -36,13 +36,15 @@ class ModeSolution(Solution):
 
     def arrays(self) -> dict[str, Array]:
         evolution, basis = self.evolution, self.evolution.basis
+        modes = [own for epoch in evolution.epochs for own in epoch.modes]
         return {
+            "epochs": np.array([epoch.begins for epoch in evolution.epochs]),
             "element_edges": basis.edges,
             "absorber": np.array([basis.absorber]),
             "grid_steps": evolution.counts,
             "point_values": evolution.starts,
-            **{f"mode_energies_{k}": own.energies for k, own in enumerate(basis.modes)},
-            **{f"mode_shapes_{k}": own.shapes.coefficients for k, own in enumerate(basis.modes)},
+            **{f"mode_energies_{k}": own.energies for k, own in enumerate(modes)},
+            **{f"mode_shapes_{k}": own.shapes.coefficients for k, own in enumerate(modes)},
         }
 
 
@@ -69,7 +71,9 @@ class InLevels(GridSolver):
             or not 1 <= counts.min() <= counts.max() <= _MOST_SAVED_STEPS
         ):
             raise ValueError("element_edges must rise, and each segment must have steps")
-        for k in range(problem.curves):
+        if not len(begins := archive.take("epochs", -1)) or begins[0] or (np.diff(begins) <= 0).any():
+            raise ValueError("epochs must rise from 0")
+        for k in range(problem.curves * len(begins)):
             energies = archive.take(f"mode_energies_{k}", -1)
             size = modes[0].shapes.degree + 1 if modes else -1
             modes.append(
@@ -79,7 +83,10 @@ class InLevels(GridSolver):
                 )
             )
         checks.integer("the degree", modes[0].shapes.degree, 1, _MOST_SAVED_DEGREE)
-        basis = Basis(problem, modes, checks.positive("absorber", archive.take("absorber", 1)[0]))
-        shape = len(errors.times), len(problem.initial), problem.curves, len(basis.x)
+        absorber, curves = checks.positive("absorber", archive.take("absorber", 1)[0]), problem.curves
+        epochs = [
+            Basis(problem, modes[k * curves : (k + 1) * curves], absorber, t) for k, t in enumerate(begins)
+        ]
+        shape = len(errors.times), len(problem.initial), problem.curves, len(epochs[0].x)
         starts = archive.take("point_values", *shape, dtype=complex)
-        return ModeSolution(self, ModeEvolution(basis, errors.times, counts, starts), basis_size, errors)
+        return ModeSolution(self, ModeEvolution(epochs, errors.times, counts, starts), basis_size, errors)
