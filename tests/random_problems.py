@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
-from scipy.interpolate import CubicSpline
 
 import xgwp_widgets as xw
 
@@ -94,10 +93,9 @@ def lattice(draw):
 
 def table(draw):
     x, D, beta = np.linspace(-25, 125, int(draw(80, 400))), draw(8, 30), draw(0.04, 0.1)
-    values = D * (1 - np.exp(-beta * x)) ** 2
-    return Case(
-        xw.Tabulated(x, values), CubicSpline(x, values), {"x0": draw(-7, -2)}, draw(2, 9), (-25, 125), 0.12
-    )
+    # A table chooses its own kind of spline. The error is that of the solution on this spline.
+    curve = xw.Tabulated(x, D * (1 - np.exp(-beta * x)) ** 2)
+    return Case(curve, curve, {"x0": draw(-7, -2)}, draw(2, 9), (-25, 125), 0.12)
 
 
 FAMILIES = [

@@ -121,3 +121,65 @@ def packet_transmission(pieces, p0, width, highest=np.inf):
     return (
         transmission(pieces, k) @ np.exp(-2 * (width * (k - p0)) ** 2) * step * width * math.sqrt(2 / np.pi)
     )
+
+
+def _stages(times, marks, step, least):
+    """Yoshida's triple jump, as (midpoint, length, whether an output follows). No step crosses a mark."""
+    outer = 1 / (2 - 2 ** (1 / 3))
+    ends = np.union1d(times, [mark for mark in marks if 0 < mark < times[-1]])
+    for begin, end in itertools.pairwise(ends):
+        count = least * math.ceil(max((end - begin) / step, 8))
+        h = (end - begin) / count
+        for k in range(count):
+            t = begin + k * h
+            yield t + outer * h / 2, outer * h, False
+            yield t + h / 2, (1 - 2 * outer) * h, False
+            yield t + h - outer * h / 2, outer * h, k == count - 1 and end in times
+
+
+def split_operator(curves, couplings, psi, x, times, marks, step, refinement):
+    """ψ with the axes (time, curve, x), from times[0] = 0, by fixed steps of fourth order on a periodic grid.
+
+    Each curve is a function of x and t. So is each coupling, by its pair of indices.
+    """
+    kinetic, found = (2 * np.pi * fft.fftfreq(len(x), x[1] - x[0])) ** 2 / 2, [psi]
+    for t, h, output in _stages(times, marks, step, refinement):
+        phases = np.exp(-0.5j * h * np.array([curve(x, t) + 0 * x for curve in curves]))
+        turns = [(list(pair), h / 2 * coupling(x, t)) for pair, coupling in couplings.items()]
+        psi = fft.ifft(np.exp(-1j * h * kinetic) * fft.fft(_turned(psi * phases, turns)))
+        psi = _turned(psi, turns[::-1]) * phases
+        found += [psi] * output
+    return np.array(found)
+
+
+def _turned(psi, turns):
+    for pair, angle in turns:
+        psi[pair] = np.cos(angle) * psi[pair] - 1j * np.sin(angle) * psi[pair[::-1]]
+    return psi
+
+
+def sines(x, length, count):
+    """The levels of a box from 0 to ``length``, as rows."""
+    return np.sqrt(2 / length) * np.sin(np.outer(np.arange(1, count + 1), np.pi * x / length))
+
+
+def in_sines(profile, low, high, length, count):
+    """The matrix of a function that is smooth between low and high, and zero elsewhere."""
+    points, weights = special.roots_legendre(2 * count + 20)
+    x = low + (high - low) * (points + 1) / 2
+    rows = sines(x, length, count)
+    return rows * (weights * (high - low) / 2 * profile(x)) @ rows.T
+
+
+def driven_box(length, still, moving, signal, amplitudes, times, step, refinement):
+    """Amplitudes of the sines at each time, in a box with the potential matrix still + moving × signal(t)."""
+    levels = (np.pi * np.arange(1, len(still) + 1) / length) ** 2 / 2
+    energies, to_sines = linalg.eigh(np.diag(levels) + still)
+    strengths, own = linalg.eigh(to_sines.T @ moving @ to_sines)
+    own, psi, found = own + 0j, to_sines.T @ amplitudes, [amplitudes]
+    for t, h, output in _stages(times, (), step, refinement):
+        flow = np.exp(-0.5j * h * energies)
+        psi = flow * (own @ (np.exp(-1j * h * signal(t) * strengths) * (flow * psi @ own)))
+        if output:
+            found.append(to_sines @ psi)
+    return np.array(found)

@@ -1,4 +1,7 @@
-"""How honest is the error estimate?    python -m tests.benchmarks.accuracy [smooth|sharp [count [first seed]]]"""
+"""How honest is the error estimate?    python -m tests.benchmarks.accuracy [set [count [first seed]]]
+
+The sets are smooth, sharp and unsteady.
+"""
 
 import sys
 from concurrent.futures import ProcessPoolExecutor
@@ -6,9 +9,9 @@ from functools import partial
 
 import numpy as np
 
-from .. import random_problems, sharp_problems
+from .. import random_problems, sharp_problems, unsteady_problems
 
-SETS = {"smooth": random_problems, "sharp": sharp_problems}
+SETS = {"smooth": random_problems, "sharp": sharp_problems, "unsteady": unsteady_problems}
 
 
 def attempt(kind, seed):

@@ -14,6 +14,7 @@ from ...system.problem import Problem
 from ...system.pulses import fields_in, highest_frequency
 from ..absorber import FIRST_LENGTH, HOPELESS, LONGER, Outflow, depth_of
 from ..elements.plan import Plan
+from ..elements.scan import even_points
 from ..elements.start import Start
 from ..interface import LARGEST_ERROR
 from ..states.state import on_own_curve
@@ -25,6 +26,8 @@ _FIRST_HEADROOM, _LEAST_HEADROOM = 2.0, 4.0  # the levels span this many times t
 _QUANTA = 2  # of the fastest drive, that they hold beyond that
 _FENCE_RADIANS = 4  # what a formula's drive turns through between two fences
 _FIRST_PHASE = 3.0  # across the start's energies and the drive's, in a step
+_JUMP_PHASE = 2.0  # across all the levels, in a step whose kicks have a jump
+_SCAN_POINTS, _ABRUPT = 2**12, 3  # a jump rises this many times as much as the scan does beside it
 _FEWEST_SEGMENTS, _MOST_SEGMENTS, _MOST_PASSES = 32, 400, 14
 _LEAST_LENGTH, _MOST_LENGTH = 16, 500  # of a full segment, in steps
 _SEEN = 0.8  # the share of the error by which the check differs
@@ -64,6 +67,8 @@ def fitted(problem: Problem, error: float, strict: bool, budget: Budget) -> Outc
     headroom = _FIRST_HEADROOM * (highest - floor) + _QUANTA * drive + _LEAST_HEADROOM
     extent = Extent(plan.box, floor + start.curve.zero / problem.energy, headroom, FIRST_LENGTH)
     step, fineness, last = _FIRST_PHASE / (top - low + drive + 1), 1.0, math.inf
+    if _kicks_jump(problem, plan):
+        step = min(step, _JUMP_PHASE / headroom)
     best: Outcome | None = None
     for _ in range(_MOST_PASSES):
         try:
@@ -80,6 +85,19 @@ def fitted(problem: Problem, error: float, strict: bool, budget: Budget) -> Outc
         fineness, last = fineness * finer, found.own
     assert best
     return best
+
+
+def _kicks_jump(problem: Problem, plan: Plan) -> bool:
+    """Whether what the levels leave to the kicks, a coupling or a change, has a jump in x."""
+    x, times = even_points(*plan.box, _SCAN_POINTS), problem.telling_times[:, None]
+    u = np.nan_to_num(problem.matrices_on(x)(np.vstack([0, times])), posinf=0, neginf=0)
+    u = u.reshape(-1, *u.shape[-3:])
+    rises = abs(np.diff(u - u[0] * np.eye(problem.curves), axis=1)).max(axis=(0, 2, 3))
+    return bool(
+        (
+            rises[1:-1] > _ABRUPT * (rises[:-2] + rises[2:]) + 1e-9 * (1 + abs(u[0, 1:-2]).max(axis=(1, 2)))
+        ).any()
+    )
 
 
 def _fastest_drive(problem: Problem) -> float:
@@ -103,12 +121,15 @@ def _mended(
         return extent._replace(box=(low, high)), 1.0
     stalled = stalled and not cramped.any()
     unexplained = math.hypot(found.above, *found.beyond * cramped) < _EXPLAINS * worst
+    higher = 1.0
     if found.above > _AT_FAULT * worst or stalled:
-        headroom *= float(np.clip((excess * found.above / worst) ** 0.6, _LEAST_HIGHER, _MOST_HIGHER))
+        higher = float(np.clip((excess * found.above / worst) ** 0.6, _LEAST_HIGHER, _MOST_HIGHER))
     if stalled and found.absorbed > worst:
         absorber *= LONGER
     finer = float(np.clip(excess ** (1 / _STEP_ORDER), _LEAST_FINER, _MOST_FINER))
-    return Extent((low, high), floor, headroom, absorber), finer if unexplained or stalled else 1.0
+    # Higher levels need shorter steps, or the kicks on a jump pump them in resonance.
+    finer = max(finer if unexplained or stalled else 1.0, higher if worst < _GROSS else 1.0)
+    return Extent((low, high), floor, higher * headroom, absorber), finer
 
 
 def _segments(problem: Problem, step: float, fineness: float) -> tuple[Array, Array]:
