@@ -16,43 +16,9 @@ from ..views.controls.slider import InnerSlider
 from ..views.controls.status_line import StatusLine
 from ..views.controls.time import TimeControl
 from ..views.dispatch import post
-from ..views.panels.convergence import ConvergencePanel
-from ..views.panels.density import DensityPanel
-from ..views.panels.levels import LevelsPanel
-from ..views.panels.map import MapPanel
-from ..views.panels.phase_space import PhaseSpacePanel
-from ..views.panels.plain import (
-    AveragesPanel,
-    EnergyPanel,
-    MomentumPanel,
-    PopulationPanel,
-    SidesPanel,
-    SpectrumPanel,
-    SqueezingPanel,
-)
-from ..views.panels.space_time import SpaceTimePanel
-from ..views.panels.stage import PotentialPanel
+from ..views.panels.named import PANELS
 from ..views.parts import beside, grid, row, text
 from ..views.view import View
-
-PANELS: dict[str, Callable[[Simulation], View]] = {
-    "potential": PotentialPanel,
-    "density": DensityPanel,
-    "populations": PopulationPanel,
-    "squeezing": SqueezingPanel,
-    "convergence": ConvergencePanel,
-    "map": MapPanel,
-    "phase space": PhaseSpacePanel,
-    "momentum": MomentumPanel,
-    "mean position": lambda model: AveragesPanel(model, "position"),
-    "mean momentum": lambda model: AveragesPanel(model, "momentum"),
-    "energy": lambda model: AveragesPanel(model, "energy"),
-    "spectrum": SpectrumPanel,
-    "space-time": SpaceTimePanel,
-    "levels": LevelsPanel,
-    "energies": EnergyPanel,
-    "sides": SidesPanel,
-}
 
 
 def _at(run: Result, t: float) -> Observables:

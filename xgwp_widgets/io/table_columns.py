@@ -109,12 +109,7 @@ def choose(table: Table, columns: Columns, vouched_for: bool) -> Chosen:
             f"the file's only table is not a potential: line {other[0]} reads {checks.shown(other[1].strip())}. "
             f"To take it as one all the same, say lines=({first}, {last})"
         )
-    sample = table.rows[:: 1 + len(table.rows) // 200]
-    numeric = [
-        k
-        for k in range(min(table.usual_width if table.uneven_rows() else table.width, 1000))
-        if any(k < len(row) and table.dialect.numeric(row[k]) for row in sample)
-    ]
+    numeric = _numeric(table)
     listing = checks.clipped(", ".join(f"{k} ({header[k]!r})" if header else str(k) for k in numeric), 300)
 
     def index(column: object) -> int:
@@ -163,6 +158,28 @@ def choose(table: Table, columns: Columns, vouched_for: bool) -> Chosen:
             f"column {x} is out of order and column {others[0]} is not. Say which is the position with columns=(position, energy)"
         )
     return (x,), others[0]
+
+
+def _numeric(table: Table) -> list[int]:
+    sample = table.rows[:: 1 + len(table.rows) // 200]
+    return [
+        k
+        for k in range(min(table.usual_width if table.uneven_rows() else table.width, 1000))
+        if any(k < len(row) and table.dialect.numeric(row[k]) for row in sample)
+    ]
+
+
+def curves(table: Table) -> list[int]:
+    """The column of positions, and then all that may be energies. Those that the file calls something else are not."""
+    header, numeric = names(table), _numeric(table)
+    if len(numeric) > 2 and _counts_rows(table, numeric, header):
+        numeric = numeric[1:]
+    x, *others = [k for k in numeric if header and _is(header[k], "length", _POSITION)] or numeric[:1]
+    if others:
+        raise ValueError(
+            "several columns may be positions. List the position and then the energies under Columns"
+        )
+    return [x, *(k for k in numeric if k != x and not (header and _is_other(header[k])))]
 
 
 def _monotonic(values: Array) -> bool:

@@ -1,6 +1,7 @@
 """Reading the points of a curve from a text table or a workbook."""
 
 import contextlib
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -49,6 +50,27 @@ class Points(NamedTuple):
 
 
 def read_points(path: Source, columns: Columns, lines: tuple[int, int] | None, sheet: str | None) -> Points:
+    return _points(*_table(path, lines, sheet), columns, lines is not None)
+
+
+def read_columns(
+    path: Source, columns: Sequence[int | str], lines: tuple[int, int] | None, sheet: str | None
+) -> dict[str, Points]:
+    """A curve for each energy column, by its name. ``columns`` are the position and the energies, or none for all."""
+    table, sheet = _table(path, lines, sheet)
+    header = table_columns.names(table)
+    position, *energies = columns or table_columns.curves(table)
+    if len(energies) < 2:
+        raise ValueError("several curves need a column of positions and at least two of energies")
+    found: dict[str, Points] = {}
+    for column in energies:
+        points = _points(table, sheet, [position, column], lines is not None)
+        name = re.split(r"\s*[(\[/]", header[points.columns[1]])[0] if header else ""
+        found[name if name and name not in found else f"column {points.columns[1]}"] = points
+    return found
+
+
+def _table(path: Source, lines: tuple[int, int] | None, sheet: str | None) -> tuple[Table, str | None]:
     data = read_bytes(path, table_text.MAX_BYTES, "a table")
     if workbook.is_workbook(data):
         sheet, text = _sheet(workbook.sheets(data, table_text.MAX_BYTES), sheet)
@@ -56,8 +78,11 @@ def read_points(path: Source, columns: Columns, lines: tuple[int, int] | None, s
         raise ValueError(f"sheet must be left out for a file that is no workbook, got {checks.shown(sheet)}")
     else:
         text = decode(data)
-    table = table_text.find_table(text, lines)
-    positions, energy = chosen = table_columns.choose(table, columns, vouched_for=lines is not None)
+    return table_text.find_table(text, lines), sheet
+
+
+def _points(table: Table, sheet: str | None, columns: Columns, vouched_for: bool) -> Points:
+    positions, energy = chosen = table_columns.choose(table, columns, vouched_for)
     table.require_complete(*positions, energy, chosen_by_user=columns is not None)
     x = np.concatenate([table.column(position) for position in positions])
     count = len(positions)

@@ -5,6 +5,7 @@ import contextlib
 import contextvars
 import threading
 from collections.abc import Callable
+from concurrent import futures
 from contextlib import AbstractContextManager
 from typing import Any, NamedTuple, TypeVar
 
@@ -41,6 +42,20 @@ class Job:
             loop = asyncio.get_running_loop()
             loop.call_later(delay, self._launch, self._task, loop)
 
+    def hurry(
+        self, work: Callable[[], Outcome], done: Callable[[Outcome | Exception], None], wait: float
+    ) -> None:
+        """Start at once, and if the work ends within ``wait`` seconds, deliver it before returning."""
+        self.cancel()
+        self._task = task = _Task(work, done, threading.Event())
+        try:
+            loop = asyncio.get_running_loop()
+        except RuntimeError:
+            self.finish()
+            return
+        with contextlib.suppress(futures.TimeoutError):
+            self._deliver(task, self._launch(task, loop).result(wait))
+
     @property
     def waiting(self) -> bool:
         return self._task is not None
@@ -56,14 +71,17 @@ class Job:
             return False
         task.cancelled.set()
         self._task = task = task._replace(cancelled=threading.Event())
-        self._deliver(task, _attempt(task.work))
+        self._deliver(task, attempt(task.work))
         return True
 
-    def _launch(self, task: _Task, loop: asyncio.AbstractEventLoop) -> None:
+    def _launch(self, task: _Task, loop: asyncio.AbstractEventLoop) -> "futures.Future[object]":
+        outcome: futures.Future[object] = futures.Future()
+
         def run() -> None:
             cancellation.set(task.cancelled)
             with contextlib.suppress(Cancelled, RuntimeError):  # the loop may have closed meanwhile
-                loop.call_soon_threadsafe(self._deliver, task, _attempt(task.work), context=context)
+                outcome.set_result(attempt(task.work))
+                loop.call_soon_threadsafe(self._deliver, task, outcome.result(), context=context)
 
         if not task.cancelled.is_set():
             context = contextvars.copy_context()  # ipykernel finds the cell that a message belongs to in it
@@ -71,6 +89,7 @@ class Job:
                 threading.Thread(target=context.copy().run, args=(run,), daemon=True).start()
             except RuntimeError:  # a Python without threads
                 self.finish()
+        return outcome
 
     def _deliver(self, task: _Task, outcome: object) -> None:
         with self._lock:
@@ -79,7 +98,7 @@ class Job:
                 task.done(outcome)
 
 
-def _attempt(work: Callable[[], object]) -> object:
+def attempt(work: Callable[[], Outcome]) -> Outcome | Exception:
     try:
         return work()
     except Exception as error:  # a user's function may raise anything

@@ -26,6 +26,14 @@ class Link:
         with contextlib.suppress(KeyError, ValueError):
             self.model.unobserve(handler, "_revision")
 
+    def watch_progress(self, handler: Callable[[Bunch], None], watching: bool = True) -> None:
+        """Its changes are (what a solve in the background is doing, the share of that which is done)."""
+        (self.model.observe if watching else self.model.unobserve)(handler, "_progress")
+
+    @property
+    def seconds_to_solve(self) -> float:
+        return self.model._solving.seconds
+
     @property
     def lock(self) -> contextlib.AbstractContextManager[object]:
         """Held while the model changes."""
@@ -51,6 +59,11 @@ class Link:
         found = self.model._in_well
         return [str(warning) for warning in found[2]] if found and self.model.start != "packet" else []
 
+    @property
+    def ranged(self) -> list[str]:
+        """The full names of the numbers that were given a range, which are likely those that matter most."""
+        return list(self.model._live_ranges())
+
     def full_name(self, name: str) -> str:
         return self.model._full_name(name)
 
@@ -65,5 +78,6 @@ class Link:
         """For background work, which ``settle`` then finishes too."""
         return self.model._job()
 
-    def stop_exact(self) -> None:
+    def stop_solving(self) -> None:
+        self.model._solving.stop()
         self.model._search.stop()

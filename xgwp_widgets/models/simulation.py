@@ -5,18 +5,16 @@ import os
 import threading
 import weakref
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import traitlets
 
 from ..base import checks
-from ..base.limits import Budget, LimitError, Limits
+from ..base.limits import Limits
 from ..base.threads import one_thread
 from ..base.units import SCALED, Units
 from ..io.files import Target
 from ..presets import PRESETS
-from ..results.propagate import solve
 from ..results.result import Result
 from ..scenarios.loading import load
 from ..scenarios.names import full_name
@@ -36,16 +34,12 @@ from ..scenarios.starts import WellStart
 from ..solvers.settings import Settings
 from ..system.packet import Packet, Start, as_start
 from ..system.potential import Potential
-from ..system.problem import Problem
 from .exact import ExactSearch
-from .job import Job, message
+from .job import Job, attempt, message
 from .parts import BadValue, Checked, Model, PacketModel, PotentialModel
+from .solving import SOLVING, Solving
 
-_TIMES = 101
 _EXACT_PATIENCE = 5  # times the model's limit, since the exact answer is found in the background
-_PATIENCE = (
-    0.025  # seconds that a slider step may spend on accuracy that no one asked for, and no one could see
-)
 _WORDS_ONLY = ("ranges", "title", "note", "boundary")
 
 
@@ -118,7 +112,8 @@ class Simulation(Model):
     breaks: Checked[tuple[float, ...]] = _field("breaks")
     window: Checked[tuple[float, float] | None] = _field("window")
     curve: Checked[str | None] = _field("curve")
-    #: Tight, so that no setting freezes the page. The exact answer may take five times as long.
+    #: Tight, so that no setting freezes the page. The exact answer may take five times as long, and a
+    #: driven, coupled or windowed run 15 times, since views solve those in the background.
     limits = Checked(
         lambda name, value: checks.instance(name, value, Limits), Limits(seconds=4, megabytes=150)
     )
@@ -135,6 +130,8 @@ class Simulation(Model):
     problem = traitlets.Unicode(read_only=True)
     #: Goes up once after each change has run its course. Views observe this alone.
     _revision = traitlets.Int(read_only=True)
+    #: What a solve in the background is doing, and the share of that which is done.
+    _progress = traitlets.Any(("", 0.0))
 
     def __init__(
         self,
@@ -146,6 +143,7 @@ class Simulation(Model):
         self._lock, self._held, self._loads = threading.RLock(), 1, 0
         self._jobs: weakref.WeakSet[Job] = weakref.WeakSet()
         self._search = ExactSearch(self._job(), self._found_exact)
+        self._solving = Solving(self._job(), lambda *progress: setattr(self, "_progress", progress))
         self._key: object = None
         self._shown: object = None
         self._in_well: tuple[WellStart, Start, list[UserWarning]] | None = None
@@ -323,27 +321,23 @@ class Simulation(Model):
 
     def _solve(self) -> None:
         self._search.stop()
-        try:
-            problem = problem_of(self.scenario, self._start_in_well)
-            result = self._run(problem, Settings.of(self))
-            result.trusted_until  # noqa: B018 - so that a failure of the estimate is a problem, too
-        except Exception as error:  # a user's function may raise anything
-            self._publish(exact=None, problem=message(error))
-        else:
-            self._search.follow(result)
-            self._publish(result=result, exact=self._search.found, problem="")
+        self._solving.stop()
+        if isinstance(problem := attempt(lambda: problem_of(self.scenario, self._start_in_well)), Exception):
+            self._solved(problem)
+            return
+        self._solving.start(problem, Settings.of(self), self.limits, self.result, self._solved)
+        if self._solving.busy:
+            self._progress = "", 0.0
+            self._publish(exact=None, problem=SOLVING)
 
-    def _run(self, problem: Problem, settings: Settings) -> Result:
-        """A rougher picture, whose error the status line gives, is better than none."""
-        try:
-            return solve(problem, settings, _TIMES, Budget(self.limits, _PATIENCE), self.result)
-        except LimitError as refusal:
-            exact = settings.method in ("grid", "auto") or not settings.method_named
-            if not exact or (rough := replace(settings, method="grid", tolerance=None)) == settings:
-                raise
-            with contextlib.suppress(ValueError):
-                return solve(problem, rough, _TIMES, Budget(self.limits, _PATIENCE), self.result)
-            raise refusal
+    def _solved(self, outcome: Result | Exception) -> None:
+        if isinstance(outcome, Exception):
+            self._publish(exact=None, problem=message(outcome))
+        else:
+            self._search.follow(outcome)
+            self._publish(result=outcome, exact=self._search.found, problem="")
+        self._shown = None
+        self._changed()
 
     def _start_in_well(self, levels: WellStart) -> Start:
         """Solved again only when the well or the levels change."""

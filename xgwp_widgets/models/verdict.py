@@ -10,14 +10,16 @@ from ..results.propagate import solve
 from ..results.result import Result, accuracy_of, run_of
 from .link import Link
 from .simulation import Simulation
+from .solving import SOLVING
 
 _OFFER_MARGIN = 0.8  # a basis on offer aims this far below the error at which it would be called rough
 
 
 class Verdict(NamedTuple):
-    level: str  # "Converged", "Rough", "Wrong" or "Cannot solve"
+    level: str  # "Converged", "Rough", "Wrong", "Solving" or "Cannot solve"
     text: str
     cautions: tuple[str, ...] = ()
+    past_boundary: bool = False
 
 
 def _rough(error: float) -> str:
@@ -25,6 +27,8 @@ def _rough(error: float) -> str:
 
 
 def verdict(model: Simulation) -> Verdict:
+    if model.problem == SOLVING:
+        return Verdict("Solving", "in the background. Any change starts it afresh")
     if model.problem or model.result is None:
         return Verdict("Cannot solve", model.problem)
     model_link = Link(model)
@@ -43,10 +47,14 @@ def verdict(model: Simulation) -> Verdict:
     cautions += model_link.start_warnings
     if error >= CONVERGED and run.solution.hindrance not in ("", *cautions):
         cautions.append(run.solution.hindrance)
-    if model.boundary and (time := accuracy.exit_time(high=model.boundary[0])) is not None:
+    time = accuracy.exit_time(high=model.boundary[0]) if model.boundary else None
+    if model.boundary and time is not None:
         cautions.append(f"from t = {time:.3g}{unit} the packet is past {model.boundary[1]}")
     return Verdict(
-        "Converged" if error < CONVERGED else "Rough" if error <= WRONG else "Wrong", text, tuple(cautions)
+        "Converged" if error < CONVERGED else "Rough" if error <= WRONG else "Wrong",
+        text,
+        tuple(cautions),
+        time is not None,
     )
 
 

@@ -2,10 +2,9 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from ..base.checks import Array
 from ..results.observables import Observables
+from ..results.result import observables_of
 from . import windows
 from .axis import roomy
 from .picture import History
@@ -27,8 +26,12 @@ class AveragesPicture(History):
     slow = True
 
     def _draw(self) -> Plots:
-        t, (left, quantity, right, right_quantity) = windows.even_times(self._run), AVERAGES[self.show]
-        (mean, other), classical = self._quantum(t), self._classical(t) if self._run.trajectory else NOTHING
+        if self._run.problem.steady or self._run.solution.trajectory:
+            observables = Observables(self._run, windows.even_times(self._run))
+        else:  # each time costs steps, so the panels share theirs
+            observables = observables_of(self.result).closely
+        t, (left, quantity, right, right_quantity) = observables.t, AVERAGES[self.show]
+        (mean, other), classical = self._quantum(observables), self._classical(t) if self._run.trajectory else NOTHING
         low, high = classical.min(initial=mean.min()), classical.max(initial=mean.max())
         # Room enough that a constant is not blown up into its rounding errors.
         least = max(high - low, 2e-6 * abs(high)) if self.show == "energy" else other.min() - (high - low)
@@ -43,8 +46,7 @@ class AveragesPicture(History):
         legend = (left, RUN), ("classical", HELLER) if classical.size else None, (right, SERIES[2])
         return (self._against_time("", left_axis, marks, *legend, right=right_axis),)
 
-    def _quantum(self, t: Array) -> tuple[Array, Array]:
-        observables = Observables(self._run, t)
+    def _quantum(self, observables: Observables) -> tuple[Array, Array]:
         if self.show == "energy":
             return observables.energy, observables.moments["norm"]
         mean, spread = ("mean_x", "width") if self.show == "position" else ("mean_p", "momentum_width")
@@ -53,9 +55,7 @@ class AveragesPicture(History):
     def _classical(self, t: Array) -> Array:
         result = self.result
         if self.show == "energy":
-            start = result.frame_at(0)
-            return np.full(
-                len(t), result.potential(start.x0) + 0.5 * result.units.kinetic(result.mass) * start.p0**2
-            )
+            frame = result.frame_at(when := t * self._run.problem.driven)  # or else it is conserved
+            return result.potential(frame.x0, when) + 0.5 * result.units.kinetic(result.mass) * frame.p0**2
         frame = result.frame_at(t)
         return frame.x0 if self.show == "position" else frame.p0

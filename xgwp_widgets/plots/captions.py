@@ -4,8 +4,11 @@ import re
 
 from ..base import checks
 from ..base.units import SCALED, Units, labelled
+from ..system.coupled import Coupled
+from ..system.drive import owner_of
 from ..system.formula import Formula
-from ..system.potential import Polynomial, Potential, terms, weighted_terms
+from ..system.potential import Polynomial, Potential, weighted_terms
+from ..system.pulses import Pulsed
 from .style import symbol
 
 # Full name: label, quantity, and what it means.
@@ -38,9 +41,24 @@ _PARAMETERS = {
     "Harmonic.center": ("{L}", "Where the bottom of the well is"),
     "LennardJones.C1": ("{E} {L}¹²", "The strength of the repulsion"),
     "LennardJones.C2": ("{E} {L}⁶", "The strength of the attraction"),
+    "Constant.V": ("{E}", "The constant value of this curve or coupling"),
+    "Dipole.dipole": ("", "What the field is multiplied by: for a laser, the dipole moment in debye"),
+    "Pulse.peak": ("", "The height of the pulse's envelope"),
+    "Pulse.center": ("{T}", "The time at which the pulse is strongest"),
+    "Pulse.fwhm": ("{T}", "The full width at half height of the intensity, which is the field squared"),
+    "Pulse.frequency": ("rad/{T}", "The angular frequency of the pulse at its centre"),
+    "Pulse.phase": ("rad", "The phase of the carrier wave at the pulse's centre"),
+    "Pulse.chirp": ("rad/{T}²", "How fast the frequency rises"),
+    "Laser.wavelength": ("nm", "The wavelength of the light at the pulse's centre"),
+    "Laser.intensity": ("W/cm²", "The peak intensity"),
+    "Laser.duration": ("fs", "The full width at half height of the intensity, which is the field squared"),
+    "Laser.center": ("fs", "The time at which the pulse is strongest"),
+    "Laser.phase": ("rad", "The phase of the carrier wave at the pulse's centre"),
+    "Laser.chirp": ("rad/fs²", "How fast the frequency rises"),
     "Polynomial.c0": ("{E}", "A constant added to the potential"),
     "Polynomial.c1": ("{E}/{L}", "The slope of the potential at x = 0"),
 }
+_SHORT = {"wavelength": "λ", "intensity": "I"}
 
 
 def caption(name: str, units: Units, potential: Potential) -> str:
@@ -51,9 +69,12 @@ def caption(name: str, units: Units, potential: Potential) -> str:
     unit = (
         ""
         if units == SCALED
-        else _parameter(name, potential)[0].format(E=units.symbol("energy"), L=units.symbol("length"))
+        else _parameter(name, potential)[0].format(
+            E=units.symbol("energy"), L=units.symbol("length"), T=units.symbol("time")
+        )
     )
-    return symbol(name.partition(".")[2]) + (f" ({unit})" if unit else "")
+    own = name.partition(".")[2]
+    return (_SHORT.get(own, own) if unit in ("nm", "W/cm²") else symbol(own)) + (f" ({unit})" if unit else "")
 
 
 def meaning(name: str, potential: Potential) -> str:
@@ -62,10 +83,9 @@ def meaning(name: str, potential: Potential) -> str:
 
 
 def _parameter(name: str, potential: Potential) -> tuple[str, str]:
-    own = name.partition(".")[2]
-    owner = next((term for term in terms(potential) if own in term.parameters), None)
+    owner, own = owner_of(potential, name := name.partition(".")[2])
     return _PARAMETERS.get(
-        f"{type(owner).__name__}.{own}", ("", f"The parameter {symbol(own)} of the potential")
+        f"{type(owner).__name__}.{own}", ("", f"The parameter {symbol(name)} of the potential")
     )
 
 
@@ -76,19 +96,36 @@ _FORMULAS = {
     "LennardJones": "C₁/x¹² − C₂/x⁶",
     "Tabulated": "a table",
     "Function": "a function",
+    "Constant": "V",
+    "Dipole": "dipole",
 }
 
 
 def formula_of(potential: Potential) -> str:
     """U in plain text."""
-    parts = [
-        ("" if weight == 1 else f"{weight:g} × ") + _term(term, weight != 1)
-        for weight, term in weighted_terms(potential)
-    ]
-    return "U = " + checks.clipped(" + ".join(parts), 120)
+    if not isinstance(potential, Coupled):
+        return "U = " + checks.clipped(_sum(potential), 120)
+    entries = {
+        **potential.curves,
+        **{"–".join(pair): coupling for pair, coupling in potential.couplings.items()},
+    }
+    return ";  ".join(
+        f"{checks.clipped(name, 24)}: {checks.clipped(_sum(entry), 44)}" for name, entry in entries.items()
+    )
+
+
+def _sum(potential: Potential) -> str:
+    text = ""
+    for weight, term in weighted_terms(potential):
+        text += " − " if weight < 0 else " + "
+        text += ("" if abs(weight) == 1 else f"{abs(weight):g} × ") + _term(term, weight != 1)
+    return text.removeprefix(" + ").strip()
 
 
 def _term(term: Potential, bracketed: bool) -> str:
+    if isinstance(term, Pulsed):
+        profile = _sum(term.profile) if term.profile else ""
+        return (f"({profile}) × " if " " in profile else f"{profile} × " * bool(profile)) + "field(t)"
     if isinstance(term, Formula):
         text = " ".join(re.sub(r"^[^<>=!]{1,30}=(?!=)", "", term.text).split())
     elif isinstance(term, Polynomial):

@@ -26,8 +26,12 @@ from ..system.potential import Potential
 from . import sweep_map
 from .averages import AveragesPicture
 from .captions import formula_of, numbers_of
+from .choices import choices_for
 from .convergence import ConvergencePicture
+from .curve_populations import CurvePopulationPicture
 from .density import DensityPicture
+from .field import FieldPicture
+from .ladder_in_time import ClimbPicture
 from .levels import LadderPlot, LevelsPicture
 from .momentum import MomentumPicture
 from .phase_space import PhaseSpacePicture
@@ -43,6 +47,11 @@ from .squeezing import SqueezingPicture
 PANELS: dict[str, Callable[[Result], Picture]] = {
     "potential": PotentialPicture,
     "phase": lambda run: PotentialPicture(run, phase=run.psi(0.0) is not None),  # which refuses a mixture
+    "adiabatic": lambda run: PotentialPicture(run, adiabatic=True),
+    "field": FieldPicture,
+    "levels in time": ClimbPicture,
+    "curve populations": CurvePopulationPicture,
+    "adiabatic populations": lambda run: CurvePopulationPicture(run, adiabatic=True),
     "density": lambda run: DensityPicture(run, heller=not run_of(run).solver.exact),
     "wave function": lambda run: DensityPicture(run, parts=run.psi(0.0) is not None, heller=False),
     "populations": PopulationPicture,
@@ -64,8 +73,7 @@ _DOTS_PER_INCH, _ROOM_FOR_DIGITS = 80, 0.2  # the room is in inches
 
 def _pictures(result: Result, panels: Sequence[str]) -> list[Picture]:
     """By default those of the Motion tab."""
-    last = ("energies", "sides") if run_of(result).solver.exact else ("populations", "squeezing")
-    names = panels or ("potential", "density", *last)
+    names = panels or ("potential", *next(iter(choices_for(result).values())))
     return [PANELS[checks.choice("each of panels", name, PANELS)](result) for name in names]
 
 

@@ -11,6 +11,7 @@ from ..base.piecewise import Piecewise
 from ..base.threads import one_thread
 from ..base.units import Units, labelled
 from ..results.levels import Populated, populated
+from ..results.observables import instants
 from ..solvers.states.elements import ElementState
 from ..system.outline import Outline
 from ..system.packet import first_packet
@@ -122,13 +123,21 @@ class LevelsPicture(Picture):
         _ = self._backdrop
 
     def _frames(self, t: Array) -> Iterable[Plots]:
-        return [self.showing(self.foremost)] * len(t)
+        return [self.showing(self.foremost, now) for now in t]
 
-    def showing(self, level: int) -> Plots:
+    def populations(self, t: float) -> Array:
+        return (
+            self.levels.populations
+            if self._run.problem.steady
+            else self.levels.at(next(instants(self._run, t)))
+        )
+
+    def showing(self, level: int, t: float) -> Plots:
         """With the wave function of this level."""
-        (ladder, populations), found = self._backdrop, self.levels
+        found, held = self.levels, self.populations(t)
+        ladder, populations = self._backdrop if self._run.problem.steady else self._plots(held)
         wave = self._ladder.wave(level)
-        chosen = bars(found.populations * (np.arange(len(found.energies)) == level), Pen(PINK))
+        chosen = bars(held * (np.arange(len(found.energies)) == level), Pen(PINK))
         table = {"v": np.arange(len(found.energies)), self._label("E", "energy"): found.energies}
         legend = (f"ψ of v = {level}", LEVEL), ("click one to start there", GREY) if self.clickable else None
         return (
@@ -138,23 +147,25 @@ class LevelsPicture(Picture):
 
     @lazy
     def _backdrop(self) -> Plots:
-        return self._ladder.plot(self.levels.populations), self._populations()
+        return self._plots(self.levels.populations)
+
+    def _plots(self, populations: Array) -> Plots:
+        return self._ladder.plot(populations), self._populations(populations)
 
     @lazy
     def _ladder(self) -> LadderPlot:
         found = self.levels
-        return LadderPlot(
-            found.energies, found.shapes, found.bottom, self.result.potential, self.result.units
-        )
+        return LadderPlot(found.energies, found.shapes, found.bottom, found.potential, self.result.units)
 
-    def _populations(self) -> Plot:
+    def _populations(self, populations: Array) -> Plot:
         found, count = self.levels, len(self.levels.energies)
         x_axis = counting(count, "energy level v")
-        marks: dict[str, Mark] = {"bars": bars(found.populations, Pen(BLUE))}
+        marks: dict[str, Mark] = {"bars": bars(populations, Pen(BLUE))}
         legend = (
-            (f"these hold {percent(found.populations.sum())}", GREY),
+            (f"these hold {percent(populations.sum())}", GREY),
+            (f"levels {found.words}", GREY) if found.words else None,
             ("⚠ some leak out", RED) if found.leaky else None,
         )
-        y_axis = roomy(0, max(found.populations.max(), 0.01), "|⟨v|ψ⟩|²")
-        table = {"v": np.arange(count), "population": found.populations}
+        y_axis = roomy(0, max(found.populations.max(), populations.max(), 0.01), "|⟨v|ψ⟩|²")
+        table = {"v": np.arange(count), "population": populations}
         return Plot("Level populations", x_axis, y_axis, marks, legend, table=table)

@@ -85,7 +85,7 @@ LegendEntry = tuple[str, Pen | str] | None
 
 @dataclass(frozen=True, eq=False)
 class Plot:
-    """A panel gives the same ``marks``, by the same names, for every run and time. Unused ones are empty.
+    """A picture gives the same ``marks``, by the same names, at every time. A name keeps its style for good.
 
     They are painted by ``layer``, and within a layer in their order.
     """

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..base.checks import Array
 from ..base.lazy import lazy
-from ..results.observables import Instant, instants, start_energy
+from ..results.observables import Instant, instants
 from ..results.scattering import barrier_ahead
 from ..system.outline import Outline
 from ..system.packet import first_packet
@@ -17,9 +17,12 @@ from ..system.potential import Potential, in_units, terms
 from ..system.tabulated import Tabulated
 from . import windows
 from .axis import Axis, steady
+from .curve_populations import names_of
+from .landscape import Landscape
 from .picture import Picture
-from .plot import NOTHING, Curve, Fill, Mark, Plot, Plots, Points, Signs, Upright
-from .style import BLUE, GREY, GUIDE, LEFT, PINK, POTENTIAL, RED, RIGHT, RUN, Pen, percent
+from .plot import NOTHING, Curve, Fill, LegendEntry, Mark, Plot, Plots, Points, Signs, Upright
+from .scattering import sides
+from .style import BLUE, CURVES, GREY, GUIDE, LEFT, PINK, POTENTIAL, RED, RIGHT, RUN, Pen, percent
 
 _START, _BOUNDARY = Pen(BLUE, width=1.2), Pen(RED, "dash_dotted", 1.5)
 _POINTS = 300
@@ -29,6 +32,9 @@ _HEADROOM, _HEADROOM_OVER_WELL = 0.9, 0.45
 _TALLEST_SHOWN = 3  # the top of a step is in view if it needs no more than this many times the height
 _BESIDE_POLE = 0.03  # the share of the range visited within which a pole's depth is out of view
 _TALLEST = 2.5  # a peak that is over this many times the usual one, as a narrow start is, may leave the frame
+_FADED = 0.1  # of the first peak: the usual one counts as no less, if the packet leaves a window
+_PART_HEIGHT = 0.45  # on coupled curves, as a share of the range of energies
+_SWING = Curve(Pen(RED, width=0), fill=Fill("inside", 0.15), gaps=True, layer=-2)
 _LONGEST_ARROW, _ARROW_BELOW = 0.25, 0.09  # as shares of the axes
 #: The phase runs through these colours in one turn.
 _HUES = "#e5484d", "#d9b400", "#30a46c", "#12b5cb", "#5b6ee1", "#c44fc9"
@@ -74,6 +80,16 @@ _NO_HUES = {
 }
 
 
+def _energy_line(x_axis: Axis, y_axis: Axis, energy: float) -> dict[str, Mark]:
+    x, y = x_axis.low + 0.955 * (x_axis.high - x_axis.low), energy - 0.05 * (y_axis.high - y_axis.low)
+    return {
+        "energy": Curve(
+            GUIDE._replace(dashes="dotted"), np.array(x_axis.limits), np.full(2, energy), layer=-1
+        ),
+        "energy label": Signs(np.array([x]), np.array([y]), np.array(["⟨E⟩"]), beside=True),
+    }
+
+
 def momentum_at(reach: float, axis: Axis, fastest: float) -> float:
     """That of an arrow of this length."""
     return reach * fastest / (_LONGEST_ARROW * (axis.high - axis.low))
@@ -86,6 +102,7 @@ class PotentialPicture(Picture):
     ``well`` is the curve that the start came from, and ``boundary`` is where the model fails. With a
     ``marker``, the legend gives the probability on each side of it. With ``phase``, that colours the packet.
     With ``fastest``, the momentum of the longest arrow, there are handles. While one is ``dragged``, the axes hold still.
+    Coupled curves are the diabatic ones, or the ``adiabatic`` ones, and each carries its own part.
     """
 
     well: Potential | None = None
@@ -94,25 +111,85 @@ class PotentialPicture(Picture):
     phase: bool = False
     fastest: float | None = None
     dragged: bool = False
+    adiabatic: bool = False
 
     def without_handles(self) -> Picture:
         return replace(self, fastest=None)
 
     def _frames(self, t: Array) -> Iterable[Plots]:
-        plot, baseline = self._backdrop
-        for now in instants(self._run, t):
-            shown = plot.with_marks(now=baseline.outline(RUN, now, Fill("inside", 0.25)))
-            legend = list(plot.legend)
+        (plot, baseline), problem = self._backdrop, self._run.problem
+        for time, now in zip(t, instants(self._run, t), strict=True):
+            shown, legend = plot, list(plot.legend)
+            if not problem.steady:
+                energy = baseline.energy if windows.is_empty(now) else self._landscape.energy(now)
+                baseline = baseline._replace(energy=energy if problem.driven else baseline.energy)
+                shown = shown.with_marks(**self._moving(plot, time, baseline.energy))
+            if problem.curves > 1:
+                shown, legend = (
+                    shown.with_marks(**self._parts(now, time, baseline.scale)),
+                    self._shares(now) + legend,
+                )
+            else:
+                shown = shown.with_marks(now=baseline.outline(RUN, now, Fill("inside", 0.25)))
             if self.phase:
                 shown = shown.with_marks(**(hues := baseline.hues(now)))
                 legend.append(("colour: phase" if hues else "phase: too fine to show", GREY))
             if self.marker is not None:
-                right = now.probability(self.marker, math.inf)
+                left, right = sides(now, self.marker)
                 legend += (
-                    (f"◀ left {percent(1 - right)}", LEFT.colour),
+                    (f"◀ left {percent(left)}", LEFT.colour),
                     (f"right {percent(right)} ▶", RIGHT.colour),
                 )
+            if problem.window:
+                legend.append((f"escaped {percent(1 - now.quadrature().weights.sum())}", GREY))
             yield (replace(shown, legend=tuple(legend)),)
+
+    @lazy
+    def _landscape(self) -> Landscape:
+        return Landscape(self._run, self.adiabatic and self._run.problem.curves > 1)
+
+    def _moving(self, plot: Plot, t: float, energy: float) -> dict[str, Mark]:
+        """The curves and the line of the energy, where they change."""
+        if not self._run.problem.driven:
+            return {}
+        marks = self._curves(plot.x, t) | _energy_line(plot.x, plot.y, energy)
+        if self._landscape.blurred and self._run.problem.curves == 1:
+            x = np.linspace(*plot.x.limits, _POINTS)
+            low, high = self._landscape.swing(x, t)
+            marks["swing"] = _SWING._replace(x=np.append(x, x[::-1]), y=np.append(low, high[::-1]))
+        return marks
+
+    def _curves(self, axis: Axis, t: float) -> dict[str, Mark]:
+        problem = self._run.problem
+        x = np.linspace(*axis.limits, _POINTS if problem.smooth else 3 * _POINTS)
+        heights = self._landscape.heights(x, t)
+        if problem.curves == 1:
+            return {"potential": Curve(POTENTIAL, x, heights[0], "potential", gaps=True)}
+        names = names_of(self.result, self.adiabatic)
+        return {
+            f"curve {k}": Curve(CURVES[k], x, heights[k], name, gaps=True) for k, name in enumerate(names)
+        }
+
+    def _parts(self, now: Instant, t: float, scale: float) -> dict[str, Mark]:
+        """Each stands on its own curve. Its height is |ψ|, in which a part of a few percent can still be seen."""
+        x = windows.positions(now)
+        ground, sizes = self._landscape.heights(x, t), np.sqrt(now.densities(x, self.adiabatic))
+        return {
+            f"part {k}": Curve(
+                Pen(CURVES[k].colour, width=1),
+                np.append(x, x[::-1]),
+                np.append(own + scale * size, own[::-1]),
+                fill=Fill("inside", 0.35),
+                gaps=True,
+            )
+            for k, (own, size) in enumerate(zip(ground, sizes, strict=True))
+        }
+
+    def _shares(self, now: Instant) -> list[LegendEntry]:
+        shares = zip(
+            names_of(self.result, self.adiabatic), now.curve_populations(self.adiabatic), CURVES, strict=False
+        )
+        return [(f"{name} {percent(share)}", pen) for name, share, pen in shares]
 
     def _scale(self, height: float) -> float:
         peaks = [
@@ -120,7 +197,11 @@ class PotentialPicture(Picture):
             for x, weights in self._run.quadratures
         ]
         usual = np.interp(np.linspace(0, self._run.problem.duration, 50), self._run.solution.times, peaks)
-        return height / min(max(peaks), _TALLEST * float(np.median(usual)))
+        peak = min(
+            max(peaks),
+            _TALLEST * max(float(np.median(usual)), _FADED * peaks[0] * bool(self._run.problem.window)),
+        )
+        return height / (peak if self._run.problem.curves == 1 else math.sqrt(peak))
 
     def _handles(self, x_axis: Axis, y_axis: Axis, energy: float) -> dict[str, Mark]:
         grip, throw, shaft = Points(PINK, 130), Points(PINK, 150, marker="diamond"), Curve(Pen(PINK, width=2))
@@ -141,56 +222,75 @@ class PotentialPicture(Picture):
             "throw": throw._replace(layer=1),
         }
 
-    @lazy
-    def _backdrop(self) -> tuple[Plot, _Baseline]:
-        run, potential, (x_before, y_before, _) = self._run, self.result.potential, self._axes_before
-        low, high = run.visited
-        margin = _MARGIN * (high - low)
-        x_axis = steady(x_before, low - margin, high + 0.5 * margin, self._label("x", "length"))
-        x_axis = x_before if self.dragged and x_before else x_axis
-        (x, u, breaks), energy = (
-            Outline.of(potential, np.linspace(*x_axis.limits, _POINTS)),
-            start_energy(run),
-        )
-        well = in_units(self.well, self.result.units)(x) if self.well else NOTHING
-
+    def _steady_heights(self, outline: Outline, energy: float) -> tuple[float, float]:
+        (x, u, breaks), (low, high) = outline, self._run.visited
         counted = (x > low) & (x < high) & np.isfinite(u)
         for pole in (found for found in breaks if found.unbounded):
             counted &= abs(x - pole.x) > _BESIDE_POLE * (high - low)
         bottom = min(energy, np.min(u[counted], initial=np.inf))
         top = energy + _HEADROOM * (energy - bottom or 1.0)
         tops = [max(found.left, found.right) for found in breaks if found.kind == "jump"]
-        if self.marker is not None and (barrier := barrier_ahead(run)):
+        if self.marker is not None and (barrier := barrier_ahead(self._run)):
             tops.append(barrier.top)
-        top = max(
+        return bottom, max(
             [top, *(1.1 * t - 0.1 * bottom for t in tops if t - bottom < _TALLEST_SHOWN * (top - bottom))]
         )
+
+    def _heights(self, outline: Outline, energy: float, well: Array) -> tuple[float, float, float]:
+        """The range of energies to show, and how tall the packet may be."""
+        problem = self._run.problem
+        if problem.curves > 1:
+            bottom, top, _, _ = self._landscape.extent
+            return bottom, top + 0.7 * _PART_HEIGHT * (top - bottom), _PART_HEIGHT * (top - bottom)
+        bottom, top = self._steady_heights(outline, energy)
+        if problem.driven:
+            lowest, _, _, energy = self._landscape.extent
+            bottom = (
+                min(lowest, bottom) if np.isfinite(outline.u[[0, -1]]).all() and outline.breaks else lowest
+            )
         bottom = np.min(well[np.isfinite(well)], initial=bottom)
         top = max(top, energy + _HEADROOM_OVER_WELL * (energy - bottom))
+        return bottom, top, 0.9 * (top - energy)
+
+    @lazy
+    def _backdrop(self) -> tuple[Plot, _Baseline]:
+        run, (x_before, y_before, _), problem = self._run, self._axes_before, self._run.problem
+        (low, high), coupled, potential = run.visited, problem.curves > 1, problem.at_start.potential
+        margin = _MARGIN * (high - low)
+        x_axis = steady(x_before, low - margin, high + 0.5 * margin, self._label("x", "length"))
+        x_axis = x_before if self.dragged and x_before else x_axis
+        x, u, _ = outline = Outline.of(potential, np.linspace(*x_axis.limits, _POINTS))
+        energy = self._landscape.energy(Instant(run, 0.0, run.start))
+        well = in_units(self.well, self.result.units)(x) if self.well and not coupled else NOTHING
+        bottom, top, tallest = self._heights(outline, energy, well)
         y_axis = steady(y_before, bottom - 0.02 * (top - bottom), top, self._label("U", "energy"))
         y_axis = y_before if self.dragged and y_before else y_axis
-        baseline = _Baseline(energy, self._scale(0.9 * (top - energy)))
-        label = x_axis.low + 0.955 * (x_axis.high - x_axis.low), energy - 0.05 * (y_axis.high - y_axis.low)
+        baseline = _Baseline(energy, self._scale(tallest))
 
-        tables = [curve for curve in terms(potential) if isinstance(curve, Tabulated)]
+        tables = [curve for curve in terms(potential) if isinstance(curve, Tabulated) and not coupled]
         known = tables[0].x[(tables[0].x > x[0]) & (tables[0].x < x[-1])] if tables else NOTHING
         known = known[:: 1 + len(known) // _POINTS]
         marks: dict[str, Mark] = {
-            "potential": Curve(POTENTIAL, x, u, "potential", gaps=True),
+            **(
+                self._curves(x_axis, 0.0)
+                if coupled
+                else {"potential": Curve(POTENTIAL, x, u, "potential", gaps=True)}
+            ),
             "well": Curve(GUIDE, x[: len(well)], well, "first well", gaps=True, layer=-1),
             "table": Points(GREY, 14, known, potential(known) if tables else NOTHING),
             "boundary": Upright(_BOUNDARY, self.boundary),
             "marker": Upright(GUIDE, self.marker, layer=-1),
-            "energy": Curve(
-                GUIDE._replace(dashes="dotted"), np.array(x_axis.limits), np.full(2, energy), layer=-1
-            ),
-            "energy label": Signs(np.array(label[:1]), np.array(label[1:]), np.array(["⟨E⟩"]), beside=True),
-            **_NO_HUES,
+            **_energy_line(x_axis, y_axis, energy),
+            **(_NO_HUES if self.phase else {}),
             **self._handles(x_axis, y_axis, energy),
-            "start": baseline.outline(_START, Instant(run, 0.0, run.start)),
         }
-        others = ("first well", GUIDE) if self.well else ("● table", GREY) if tables else None
         handles = ("● place ◆ throw", PINK) if self.fastest else None
+        if coupled:
+            title = "Adiabatic curves" if self.adiabatic else "Diabatic curves"
+            return Plot(title, x_axis, y_axis, marks, (("height: |ψ|", GREY), handles)), baseline
+        marks["start"] = baseline.outline(_START, Instant(run, 0.0, run.start))
+        others = ("first well", GUIDE) if self.well else ("● table", GREY) if tables else None
+        swing = ("■ swing in the field", RED) if self._landscape.blurred else None
         return Plot(
-            "Potential", x_axis, y_axis, marks, (("now", RUN), ("t = 0", _START), others, handles)
+            "Potential", x_axis, y_axis, marks, (("now", RUN), ("t = 0", _START), others, swing, handles)
         ), baseline

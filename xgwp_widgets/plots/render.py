@@ -107,6 +107,8 @@ def _legend(axes: Axes, entries: list[tuple[str, Pen | str]]) -> None:
         frameon=False,
     )
     legend.set_in_layout(False)
+    for text in legend.get_texts():  # a curve's name is a user's text
+        text.set_parse_math(False)
 
 
 def _stroke(pen: Pen) -> dict:

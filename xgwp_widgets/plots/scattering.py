@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..results.observables import measured
+from ..results.observables import Instant, measured
 from ..results.scattering import barrier_ahead, energy_spread
 from ..solvers.states.state import Quadrature
 from .axis import Axis, steady
 from .picture import History
-from .plot import Curve, Fill, Mark, Plot, Plots, Upright
-from .style import GREY, GUIDE, LEFT, RIGHT, RUN, percent
+from .plot import Curve, Fill, LegendEntry, Mark, Plot, Plots, Upright
+from .style import ESCAPED, GREY, GUIDE, LEFT, RIGHT, RUN, percent
 
 _TIMES = 400
 _SPIKE = 0.02  # the density is infinite at zero speed, so the axis leaves out this share of the probability
@@ -71,6 +71,12 @@ class EnergyPicture(History):
         )
 
 
+def sides(now: Instant, marker: float) -> tuple[float, float]:
+    """The probability to the left and to the right. What has left a window is on neither."""
+    right = now.probability(marker, math.inf)
+    return now.probability(-math.inf, marker) if now.run.problem.window else 1 - right, right
+
+
 @dataclass(frozen=True)
 class SidesPicture(History):
     marker: float
@@ -79,12 +85,14 @@ class SidesPicture(History):
 
     def _draw(self) -> Plots:
         t = np.linspace(0, self.result.t_final, _TIMES)
-        right = measured(self._run, t, lambda now: now.probability(self.marker, math.inf))
+        left, right = measured(self._run, t, lambda now: sides(now, self.marker)).T
         marks: dict[str, Mark] = {
-            "left": Curve(LEFT, t, 1 - right, "left"),
+            "left": Curve(LEFT, t, left, "left"),
             "right": Curve(RIGHT, t, right, "right"),
         }
+        legend: list[LegendEntry] = [("left", LEFT), ("right", RIGHT)]
+        if self._run.problem.window:
+            marks["escaped"] = Curve(ESCAPED, t, np.maximum(1 - left - right, 0), "escaped")
+            legend.append(("escaped", ESCAPED))
         title = f"Each side of {self.marker:.3g}"
-        return (
-            self._against_time(title, Axis(0, 1.03, "probability"), marks, ("left", LEFT), ("right", RIGHT)),
-        )
+        return (self._against_time(title, Axis(0, 1.03, "probability"), marks, *legend),)

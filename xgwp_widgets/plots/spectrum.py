@@ -31,6 +31,8 @@ class SpectrumPicture(History):
     @lazy
     def time_to_resolve(self) -> float | None:
         """A t_final that would show the lines of a bound packet apart, if this run is too short for that."""
+        if self._run.problem.curves > 1:
+            return None
         try:
             found = populated(self._run, first_packet(self.result.packet).x0, 2)
         except ValueError:  # it has no levels

@@ -35,6 +35,10 @@ CURSOR = Pen(GREY, width=1.5)
 SERIES = Pen(PINK), Pen(RED, "dashed"), Pen(VIOLET, "dash_dotted"), Pen(GREY, "dotted")
 LEFT, RIGHT = Pen(VIOLET, "dashed"), Pen(RED)
 LEVEL = Pen(PINK)
+ESCAPED = Pen(GREY, "dotted")
+#: For coupled curves, in their order.
+CURVES = Pen(BLUE), Pen(RED, "dashed"), Pen(GREEN, "dash_dotted"), Pen(PINK, "dotted")
+FIELDS = Pen(RED, width=1.5), Pen(VIOLET, width=1.5), Pen(GREEN, width=1.5), Pen(GREY, width=1.5)
 
 _LOWERED = str.maketrans("0123456789aehklmnopst", "₀₁₂₃₄₅₆₇₈₉ₐₑₕₖₗₘₙₒₚₛₜ")
 

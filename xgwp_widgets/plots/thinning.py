@@ -18,7 +18,7 @@ def thinned(plot: Plot, before: Plot | None = None) -> Plot:
         marks={
             name: _thinned(mark, plot.x, plot.axis_of(mark)) if isinstance(mark, Curve) else mark
             for name, mark in plot.marks.items()
-            if before is None or before.marks[name] is not mark
+            if before is None or before.marks.get(name) is not mark
         },
     )
 

@@ -16,9 +16,14 @@ _TIMES_PER_RADIAN, _FEWEST_EVEN_TIMES, _MOST_EVEN_TIMES = 5, 200, 900
 
 
 def _covering(quadrature: Quadrature) -> Array:
-    low, high = quadrature.support(_UNSEEN)
+    low, high = quadrature.support(_UNSEEN * min(1.0, round(quadrature.weights.sum(), 6)))
     first, last = quadrature.points.searchsorted([low, high])
     return np.linspace(low, high, min(max(_PER_POINT * (last - first), _FEWEST_POINTS), _MOST_POINTS))
+
+
+def is_empty(now: Instant) -> bool:
+    """Whether all that could be seen has left the window."""
+    return now.run.problem.window is not None and now.quadrature().weights.sum() < 10 * _UNSEEN
 
 
 def positions(now: Instant) -> Array:

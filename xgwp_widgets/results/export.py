@@ -1,11 +1,13 @@
 """A result's curves as columns for a spreadsheet."""
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ..base import checks
 from ..base.units import labelled
 from ..io.csv_file import csv_bytes
 from ..io.files import Target, write_bytes
+from ..system.coupled import curve_names, curves_of
 from .result import Result, run_of
 
 
@@ -17,11 +19,14 @@ def export_csv(run: Result, path: Target, x: ArrayLike | None = None) -> None:
 
 def _columns_in_space(result: Result, x: ArrayLike) -> dict[str, ArrayLike]:
     points = checks.vector("x", x)
-    columns = [
-        ("x", "length", points),
-        ("U", "energy", result.potential(points)),
-        ("density", "density", result.density(points)),
-    ]
+    columns, names = [("x", "length", points)], curve_names(result.potential)
+    for name, curve in zip(names or [""], curves_of(result.potential), strict=True):
+        columns.append((f"U {name}".strip(), "energy", np.asarray(curve(points, result.t_final))))
+    columns.append(("density", "density", result.density(points)))
+    for name in names:
+        columns.append((f"diabatic density {name}", "density", result.density(points, curve=name)))
+    for k in range(len(names)):
+        columns.append((f"adiabatic density {k}", "density", result.density(points, adiabatic=k)))
     return {labelled(name, quantity, result.units): values for name, quantity, values in columns}
 
 
@@ -40,6 +45,16 @@ def columns_in_time(result: Result) -> dict[str, ArrayLike]:
         columns += [("x0", "length", frame.x0), ("p0", "momentum", frame.p0), ("r", "", frame.r)]
         columns += [("phi (rad)", "", frame.phi), ("theta (rad)", "", frame.theta)]
     columns += [("norm", "", result.norm), ("error", "", result.error)]
+    if run_of(result).problem.window:
+        columns.append(("escaped", "", result.escaped))
+    if names := curve_names(result.potential):
+        columns += [
+            (f"diabatic population {name}", "", result.curve_populations[:, k])
+            for k, name in enumerate(names)
+        ]
+        columns += [
+            (f"adiabatic population {k}", "", own) for k, own in enumerate(result.adiabatic_populations.T)
+        ]
     if moving_basis:
         columns += [(f"population {n}", "", values) for n, values in enumerate(result.populations.T)]
     return {labelled(name, quantity, result.units): values for name, quantity, values in columns}

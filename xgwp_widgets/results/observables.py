@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,11 +16,15 @@ from ..base.threads import one_thread
 from ..core.frame import Frame, chirp
 from ..core.wave_function import Moments
 from ..solvers.states import measures
+from ..solvers.states.elements import ElementState
+from ..solvers.states.grid import GridState
 from ..solvers.states.state import Quadrature, State
 from ..system.coupled import adiabatic_curves, curve_index
 from ..system.potential import field_free
 from . import spectrum
 from .run import Run
+
+_CLOSE_TIMES = 120
 
 
 class Part(NamedTuple):
@@ -72,8 +76,12 @@ class Instant:
         rows = self.densities(x, part.adiabatic)
         return rows.sum(axis=0) if part.curve is None else rows[part.curve]
 
+    def weights_by_curve(self, adiabatic: bool) -> Array:
+        """Those of ``quadrature``, with a row for each curve."""
+        return (abs(self._by_curve(*measures.at_own_points(self.state), adiabatic)) ** 2).sum(axis=0)
+
     def curve_populations(self, adiabatic: bool) -> Array:
-        return (abs(self._by_curve(*measures.at_own_points(self.state), adiabatic)) ** 2).sum(axis=(0, 2))
+        return self.weights_by_curve(adiabatic).sum(axis=1)
 
     def _by_curve(self, x: Array, psi: Array, adiabatic: bool) -> Array:
         """At scaled x. The adiabatic curves are those of this moment, without any pulse."""
@@ -124,8 +132,20 @@ class Instant:
     def populations(self) -> Array:
         return (abs(self.amplitudes()) ** 2).sum(axis=0)
 
-    def populations_in(self, levels: Piecewise) -> Array:
-        return measures.populations_in(self.state, levels.moved(1 / self._length))
+    def populations_in(self, levels: Piecewise, curve: int | None = None) -> Array:
+        """On one diabatic curve, or summed over all."""
+        state = (
+            self.state if curve is None or self.run.problem.curves == 1 else on_one_curve(self.state, curve)
+        )
+        return measures.populations_in(state, levels.moved(1 / self._length))
+
+
+def on_one_curve(state: State, curve: int) -> State:
+    """Coupled curves are held on a grid or on elements."""
+    if isinstance(state, GridState):
+        return replace(state, values=state.values[:, curve : curve + 1])
+    assert isinstance(state, ElementState)
+    return ElementState(Piecewise(state.function.edges, state.function.coefficients[:, curve : curve + 1]))
 
 
 def instants(run: Run, t: ArrayLike | None) -> Iterator[Instant]:
@@ -211,6 +231,15 @@ class Observables:
     @lazy
     def populations(self) -> Array:
         return frozen((abs(self.amplitudes) ** 2).sum(axis=1))
+
+    @lazy
+    def closely(self) -> "Observables":
+        """The run at enough times to draw it, whatever ``t`` holds. They crowd where the solver's own do."""
+        steps, t_final = self.run.solution.times * self.run.problem.time, self.run.problem.t_final
+        crowded = np.interp(np.linspace(0, len(steps) - 1, _CLOSE_TIMES), np.arange(len(steps)), steps)
+        return Observables(
+            self.run, np.union1d(np.minimum(crowded, t_final), np.linspace(0, t_final, _CLOSE_TIMES))
+        )
 
     @lazy
     def signal(self) -> "Observables":

@@ -93,9 +93,7 @@ class Result:
     def psi(self, x: ArrayLike, t: ArrayLike | None = None, *, curve: str | None = None) -> Array:
         """The wave function, global phase included. On coupled curves it is that on one diabatic ``curve``."""
         self._require_pure("psi")
-        if curve is None and (names := curve_names(self.potential)):
-            raise ValueError(f"psi needs a curve, one of {', '.join(map(repr, names))}: each has its own")
-        index = curve_index(self.potential, curve)
+        index = self._curve_for("psi", curve)
         return on_points(self._run, checks.array("x", x), t, lambda now, points: now.psi(points)[0, index])
 
     def density(
@@ -149,13 +147,16 @@ class Result:
         """|aₙ|² at any times."""
         return measured(self._run, t, Instant.populations)
 
-    def populations_in(self, levels: Eigenstates, t: ArrayLike | None = None) -> Array:
+    def populations_in(
+        self, levels: Eigenstates, t: ArrayLike | None = None, *, curve: str | None = None
+    ) -> Array:
         """|⟨level|ψ⟩|² for each of the energy ``levels`` that ``eigenstates`` found, on any potential.
 
-        These are not ``populations``, whose oscillator states move with the packet.
+        These are not ``populations``, whose oscillator states move with the packet. On coupled curves they are
+        those on one diabatic ``curve``.
         """
-        shapes = shapes_of(levels, self.units)
-        return measured(self._run, t, lambda now: now.populations_in(shapes))
+        shapes, index = shapes_of(levels, self.units), self._curve_for("populations_in", curve)
+        return measured(self._run, t, lambda now: now.populations_in(shapes, index))
 
     @one_thread
     def evolution_matrix(self, t: float | None = None) -> Array:
@@ -279,6 +280,11 @@ class Result:
         trust = "throughout" if until == self.t_final else f"only until t = {until:.3g}{unit}"
         return text + f",\n  error up to {self._accuracy.largest:.1e}, trusted {trust}"
 
+    def _curve_for(self, name: str, curve: str | None) -> int:
+        if curve is None and (names := curve_names(self.potential)):
+            raise ValueError(f"{name} needs a curve, one of {', '.join(map(repr, names))}: each has its own")
+        return curve_index(self.potential, curve)
+
     def _require_pure(self, name: str) -> None:
         if isinstance(self.packet, Mixture):
             raise ValueError(
@@ -303,3 +309,7 @@ def accuracy_of(result: Result) -> Accuracy:
 
 def observables_of(result: Result) -> Observables:
     return result._observables
+
+
+def has_one_psi(result: Result) -> bool:
+    return not isinstance(result.packet, Mixture) and result._run.problem.curves == 1

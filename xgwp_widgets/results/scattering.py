@@ -39,7 +39,7 @@ def barrier_ahead(run: Run) -> Barrier | None:
 
 
 def _look_ahead(run: Run) -> Barrier | None:
-    problem, (low, high) = run.problem, run.visited
+    problem, (low, high) = run.problem.at_start, run.visited
     margin = (high - low) / 4  # a packet that is turned back never visits the far side
     outline = Outline.of(problem.potential, np.linspace(low - margin, high + 1.01 * margin, _SCAN_POINTS))
     ahead = -1 if problem.p0 < 0 else 1
@@ -72,6 +72,8 @@ class EnergySpread(NamedTuple):
 
 def energy_spread(run: Run) -> EnergySpread:
     """Where the start lies on flat ground its momenta give this exactly. Elsewhere single levels are blurred."""
+    if run.problem.driven or run.problem.curves > 1:
+        raise ValueError("the spread of energies is drawn for one curve that is constant in time")
     problem, start = run.problem, run.start
     (x, weights), moments = start.quadrature(), start.moments()
     low, high = start.quadrature().support(_UNSEEN)
@@ -99,7 +101,7 @@ def _momentum_table(run: Run, slow: float, fast: float) -> tuple[Array, Array]:
 
 
 def _smoothed(run: Run) -> tuple[Array, Array]:
-    start = Start.of(run.problem)
+    start = Start.of(run.problem.at_start)
     points, weights = start.energies
     low, high = start.band(math.sqrt(10 * _UNSEEN))
     span = max(high - low, 0.25)

@@ -15,9 +15,11 @@ from ..base.warnings import CONVERGED
 from ..results.result import accuracy_of
 from ..solvers.levels.well import Well
 from ..system.breaks import Break
+from ..system.coupled import curves_of
+from ..system.drive import last_event
 from ..system.outline import Outline
 from ..system.packet import Packet
-from ..system.potential import Potential, domain, in_units
+from ..system.potential import Potential, domain, field_free, in_units, is_driven
 from .ranges import rounded
 from .scenario import Scenario
 
@@ -32,6 +34,7 @@ _FOOT, _FLAT = (
 )  # the shares of a feature's height at which it begins, and within which the far field stays
 _PLAIN_WIDTH, _HUGE = 2**-0.5, 1e100
 _FAST, _SLOW = (2 * _CLEARANCE, 1.5), (11, 0.7)  # between two edges: the widths that fit, and p0 × width
+_SWING, _DRIVEN_SWINGS, _HORIZON = (1, 0.5), 3, 30  # the last two are in periods
 _SHORTER = 1, 0.5, 0.2, 0.1, 0.02  # on a slope, which may get ever steeper
 
 
@@ -47,7 +50,9 @@ class _Idea(NamedTuple):
 def propose(potential: object, mass: float = 1.0, units: Units = SCALED) -> Scenario:
     """A swing in the deepest well if there is one, or else a run at a barrier, a step or a wall, or down a slope."""
     curve = in_units(potential, units)
-    idea = _idea(curve, units.kinetic(checks.positive("mass", mass)))
+    idea = _idea(field_free(curves_of(curve)[0], 0.0), units.kinetic(checks.positive("mass", mass)))
+    if is_driven(curve):
+        idea = _under_drive(idea, curve, units.hbar)
     width = rounded(idea.packet.width)
     packet = Packet(rounded(idea.packet.x0, width), rounded(idea.packet.p0), width)
     full = Scenario(
@@ -66,6 +71,17 @@ def propose(potential: object, mass: float = 1.0, units: Units = SCALED) -> Scen
             if accuracy_of(run).largest < CONVERGED:
                 return trial if run.method == trial.method else trial.replace(method=run.method)
     return full.replace(method="grid")
+
+
+def _under_drive(idea: _Idea, potential: Potential, hbar: float) -> _Idea:
+    """Long enough to see what the drive does. A packet that is thrown has its own time."""
+    if idea.packet.p0 and not idea.shares:
+        return idea
+    event = last_event(potential, _HORIZON * idea.duration * hbar) / hbar
+    duration = max(
+        _DRIVEN_SWINGS * idea.duration if idea.shares == _SWING else idea.duration, event + idea.duration
+    )
+    return idea._replace(duration=duration, note="The potential changes as the packet moves.", shares=(1,))
 
 
 def _idea(curve: Potential, kinetic: float) -> _Idea:
@@ -117,7 +133,7 @@ def _swing(well: Well) -> _Idea:
     right, left = high[well.x[high] > well.centre][:1], high[well.x[high] < well.centre][-1:]
     x0 = max(well.x[np.append(right, left)], key=lambda x: abs(x - well.centre), default=well.centre)
     packet = Packet(x0, 0, well.length / math.sqrt(2))
-    return _Idea(packet, 2 * math.pi / quantum, "The packet swings in the well.", (1, 0.5))
+    return _Idea(packet, 2 * math.pi / quantum, "The packet swings in the well.", _SWING)
 
 
 def _between(

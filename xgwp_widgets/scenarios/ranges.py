@@ -2,7 +2,11 @@
 
 import math
 
+from ..base.units import MOLECULAR, size_of
+from ..system.drive import owner_of
 from ..system.packet import first_packet
+from ..system.potential import is_driven
+from ..system.pulses import Laser, Pulse
 from .scenario import Scenario
 
 
@@ -11,10 +15,33 @@ def rounded(value: float, scale: float | None = None) -> float:
     return round(float(value), 1 - math.floor(math.log10(abs(scale or value) or 1)))
 
 
+def _of_pulse(scenario: Scenario, name: str) -> tuple[float, float] | None:
+    if not is_driven(scenario.potential):
+        return None
+    pulse, own = owner_of(scenario.potential, name)
+    if not isinstance(pulse, Pulse | Laser):
+        return None
+    value, length = pulse.parameters[own], pulse.fwhm if isinstance(pulse, Pulse) else pulse.duration
+    end = scenario.t_final
+    if isinstance(pulse, Laser):
+        end *= size_of("time", scenario.units) / size_of("time", MOLECULAR)
+    ranges = {
+        "center": (0, rounded(end)),
+        "phase": (-3.2, 3.2),
+        "chirp": (-rounded(10 / length**2), rounded(10 / length**2)),
+        "frequency": (0, rounded(2 * abs(value) or 10 / length)),
+        "wavelength": (rounded(0.8 * value), rounded(1.25 * value)),
+        "intensity": (0, rounded(3 * value) or 1e12),
+    }
+    return ranges.get(own)
+
+
 def default_range(scenario: Scenario, name: str) -> tuple[float, float]:
     """A slider range about the present value of a number with this full name."""
     packet, value = first_packet(scenario.packet), scenario[name]
     quantum = scenario.units.kinetic(scenario.mass) / (2 * packet.width**2)
+    if name.startswith("potential.") and (ends := _of_pulse(scenario, name.partition(".")[2])):
+        return ends
     match name:
         case "basis_size":
             return 1, 128

@@ -50,7 +50,7 @@ def transmission(
     marker, side = marker_for(run, marker), 1 if packet.p0 > 0 else -1
     if side * (marker - packet.x0) <= 0:
         raise ValueError("transmission needs the marker ahead of the packet: move it, or turn p₀ round")
-    kinetic, ground = scenario.units.kinetic(scenario.mass), float(result.potential(packet.x0))
+    kinetic, ground = scenario.units.kinetic(scenario.mass), float(run.problem.at_start.potential(packet.x0))
     spread = float(result.momentum_width[0])
     own = kinetic * packet.p0**2 / 2
     highest = 2.5 * max(own, min(barrier.top - ground, 4 * own) if barrier else 0)
@@ -62,7 +62,7 @@ def transmission(
     way = _CLEAR * (abs(marker - packet.x0) + 2 * float(result.width[0]))
     durations = way * scenario.units.hbar / (kinetic * slowest)
     found = swept(
-        scenario.replace(method="grid", tolerance=scenario.tolerance or 3e-3),
+        scenario.replace(method="grid", window=None, tolerance=scenario.tolerance or 3e-3),
         {"packet.p0": side * momenta},
         partial(beyond_marker, side, marker),
         None,

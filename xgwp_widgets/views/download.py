@@ -11,6 +11,7 @@ import anywidget
 import ipywidgets as w
 import traitlets
 
+from ..models.solving import by_hand
 from .page import asset, page
 from .parts import attempt
 
@@ -69,4 +70,4 @@ class Upload(anywidget.AnyWidget):
         self._received += b"".join(buffers)
         if len(self._received) >= size:
             data, self._received = bytes(self._received), bytearray()
-            page().when_current(lambda: attempt(partial(self._take, name, data), self._report))
+            page().when_current(by_hand()(lambda: attempt(partial(self._take, name, data), self._report)))

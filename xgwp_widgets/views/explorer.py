@@ -153,5 +153,5 @@ class Explorer(View):
 
     def _let_go(self) -> None:
         if self._owns_model:
-            self._link.stop_exact()
+            self._link.stop_solving()
         super()._let_go()

@@ -1,4 +1,4 @@
-"""The first screen: the packet on its potential, and two panels that suit the way it was solved."""
+"""The first screen: the packet on its potential, and three panels that suit the run."""
 
 from collections.abc import Callable
 
@@ -6,13 +6,14 @@ import ipywidgets as w
 
 from ..base.units import labelled
 from ..models.simulation import Simulation
-from ..results.result import run_of
+from ..plots.choices import choices_for
+from ..results.result import Result, run_of
 from ..results.scattering import marker_for
 from .controls.track import Track, round_step
 from .dispatch import put
 from .panels.density import DensityPanel
+from .panels.named import PANELS
 from .panels.panel import Panel
-from .panels.plain import EnergyPanel, PopulationPanel, SidesPanel, SqueezingPanel
 from .panels.stage import PotentialPanel
 from .parts import row, show
 from .view import View
@@ -27,16 +28,14 @@ def _small(panel: Panel) -> Panel:
 
 
 class MotionPage(View):
-    """Below the stage, beside the density, stands the moving basis, or for the grid the energies and the two sides.
-
-    A button switches between the two pairs.
-    """
+    """Below the stage stand three panels that suit the run. A button switches to another set."""
 
     def __init__(self, model: Simulation) -> None:
         super().__init__(model)
-        self._active, self._exact = True, self._is_exact()
-        self._in_basis = not self._exact
-        self._switch = self._button("", "Change the last two panels", self._take_other_pair)
+        self._active, self._chosen = True, 0
+        self._choices: dict[str, tuple[str, ...]] = {"": ("density", "populations", "squeezing")}
+        self._kind: object = None
+        self._switch = self._button("", "Change the panels below the stage", self._take_next)
         self._switch.layout.height = "22px"
         self._marker = Track(
             tooltip="The probability is read out on each side of this x",
@@ -48,14 +47,14 @@ class MotionPage(View):
             w.VBox(),
             w.GridBox(layout={"grid_template_columns": _THREE, "overflow": "visible"}),
         )
-        self._pairs: dict[bool, list[Panel]] = {}
-        self._always: list[Panel] = []
-        # It follows the model before its panels do, so that a pair which is about to go does no work.
+        self._panels: dict[str, Panel] = {}
+        # It follows the model before its panels do, so that a panel which is about to go does no work.
         self._build(
             self._stage, self._grid, row(self._switch.add_class("xw-small"), self._marker, wrap=False)
         )
         self._potential, self._density = PotentialPanel(model), DensityPanel(model)
-        self._always, self._stage.children = [self._potential, _small(self._density)], [self._potential]
+        self._panels = {"potential": self._potential, "density": _small(self._density)}
+        self._stage.children = [self._potential]
         self._potential._figures[0].resize(_STAGE_HEIGHT, narrow=False)
         self._switched()
 
@@ -71,38 +70,41 @@ class MotionPage(View):
         self._active = active
         self._follow()
 
-    def _take_other_pair(self) -> None:
-        self._in_basis = not self._in_basis
+    def _take_next(self) -> None:
+        self._chosen = (self._chosen + 1) % len(self._choices)
         self._switched()
 
     def _switched(self) -> None:
-        for view in self, *self._always:
+        for view in self, self._potential, self._density:
             view._follow()
 
-    def _is_exact(self) -> bool:
-        return self.model.result is not None and run_of(self.model.result).solver.exact
+    def _choose(self, result: Result) -> bool:
+        """Returns whether the run is exact. The user's choice stays while runs are of the same kind."""
+        problem, exact = run_of(result).problem, run_of(result).solver.exact
+        kind = exact, problem.curves, problem.window is None, problem.driven and self._link.loads
+        if kind != self._kind:
+            self._kind, self._choices, self._chosen = kind, choices_for(result), 0
+        return exact
 
     def _refresh(self) -> None:
-        if not self._always:
+        if not self._panels:
             return
         model = self.model
-        if self._exact != (exact := self._is_exact()):
-            self._exact, self._in_basis = exact, not exact
-        in_basis = self._in_basis
-        put(
-            self._switch,
-            description="Show the energies and the two sides" if in_basis else "Show the moving basis",
-        )
-        if in_basis not in self._pairs:
-            kinds = (PopulationPanel, SqueezingPanel) if in_basis else (EnergyPanel, SidesPanel)
-            self._pairs[in_basis] = [_small(kind(model)) for kind in kinds]
-        self._potential._with_marker, self._density._heller = not in_basis, in_basis or not exact
-        shown = (*self._always, *self._pairs[in_basis])
-        for panel in *self._always, *(panel for pair in self._pairs.values() for panel in pair):
-            panel.active = self._active and panel in shown
-        put(self._grid, children=shown[1:])
-        show(self._marker, not in_basis)
-        if self._active and not in_basis and model.result and not model.problem:
+        exact = model.result is not None and self._choose(model.result)
+        words = list(self._choices)
+        names = self._choices[words[self._chosen]]
+        put(self._switch, description=f"Show {words[(self._chosen + 1) % len(words)]}")
+        show(self._switch, len(words) > 1)
+        for name in names:
+            if name not in self._panels:
+                self._panels[name] = _small(PANELS[name](model))
+        marked = "sides" in names
+        self._potential._with_marker, self._density._heller = marked, "populations" in names or not exact
+        for name, panel in self._panels.items():
+            panel.active = self._active and name in ("potential", *names)
+        put(self._grid, children=tuple(self._panels[name] for name in names))
+        show(self._marker, marked)
+        if self._active and marked and model.result and not model.problem:
             (low, high), x = run_of(model.result).visited, marker_for(run_of(model.result), model.marker)
             step = round_step(high - low)
             self._marker.place(x, step * (min(low, x) // step), step * (max(high, x) // step + 1), step)
@@ -110,6 +112,6 @@ class MotionPage(View):
             put(self._marker, description=labelled("Marker", "length", model.units))
 
     def _let_go(self) -> None:
-        for panel in self._pairs.get(not self._in_basis, ()):  # out of view, so no child of this one
+        for panel in set(self._panels.values()) - set(self.panels):  # out of view, so no child of this one
             panel.close()
         super()._let_go()

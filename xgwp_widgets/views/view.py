@@ -10,6 +10,7 @@ from ..base import checks
 from ..models.job import Job
 from ..models.link import Link
 from ..models.simulation import Simulation
+from ..models.solving import by_hand
 from ..models.verdict import verdict
 from ..plots.captions import formula_of
 from .closing import Owner
@@ -55,14 +56,14 @@ class View(Owner):
 
     def _on(self, widget: w.Widget, act: Callable[[Any], None], name: str = "value") -> None:
         """Call ``act`` with each value that the user gives a control."""
-        widget.observe(lambda change: None if self._syncing else act(change.new), name)
+        widget.observe(by_hand()(lambda change: None if self._syncing else act(change.new)), name)
 
     def _button(
         self, label: str, tooltip: str, act: Callable[[], None], report: w.HTML | None = None
     ) -> w.Button:
         """A button whose failure shows in ``report``, because ipywidgets would swallow it."""
         button = Button(description=label, tooltip=tooltip, layout={"width": "auto", "flex": "0 0 auto"})
-        button.on_click(lambda _: act() if report is None else attempt(act, report))
+        button.on_click(by_hand()(lambda _: act() if report is None else attempt(act, report)))
         return button
 
     def __repr__(self) -> str:

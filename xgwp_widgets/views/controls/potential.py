@@ -11,6 +11,8 @@ from ..parts import text
 from ..view import View
 from .slider import InnerSlider
 
+_IN_VIEW = 8  # sliders, beyond which they scroll
+
 
 class PotentialControls(View):
     """A slider for each parameter of the potential."""
@@ -23,6 +25,9 @@ class PotentialControls(View):
 
     def _refresh(self) -> None:
         names = [f"potential.{name}" for name in self._link.loaded_potential.parameters]
+        if len(names) > _IN_VIEW:
+            first = [name for name in self._link.ranged if name in names]
+            names = list(dict.fromkeys(first + names))
         mass = f"m = {self.model.mass:.5g}{suffix('mass', self.model.units)}".replace(
             " ", "\N{NO-BREAK SPACE}"
         )

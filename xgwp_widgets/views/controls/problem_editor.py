@@ -2,6 +2,7 @@
 
 import dataclasses
 import html
+import math
 
 import ipywidgets as w
 
@@ -9,7 +10,9 @@ from ...base.units import ATOMIC, MOLECULAR, SCALED, Units
 from ...io.numbers import typed_number
 from ...io.table_text import MAX_BYTES
 from ...models.simulation import Simulation
+from ...scenarios.coupling import roles, unconnected
 from ...scenarios.proposal import propose
+from ...system.coupled import Coupled
 from ...system.formula import Formula, typeset, with_defaults
 from ...system.potential import Potential
 from ..dispatch import put
@@ -35,15 +38,16 @@ class ProblemEditor(View):
         self._own: set[str] = set()
         self._used: set[str] = set()
         self._setup: object = None
+        self._window: object = None
         report = self.report = w.HTML()
         self.units = menu(_SYSTEMS, "The units of the formula, the sliders and the axes", "Units")
         self.mass = text_box(
             "Mass", "needed", "The mass of the particle, or the reduced mass of a molecule", "210px"
         )
         self.formula = text_box(
-            "U(x) =",
+            "U(x, t) =",
             "D (1 - e^(-b (x - x_m)))^2",
-            "A formula in x. Every other name becomes a slider",
+            "A formula in x, and in the time t if you like. Every other name becomes a slider",
             "auto",
         )
         self.formula.layout.flex, self.formula.continuous_update = "1 1 300px", False
@@ -74,16 +78,34 @@ class ProblemEditor(View):
         self.use_table = self._button(
             "Use table", "Make a spline through the table the potential", self._use_table, report
         )
+        self.use_columns = self._button(
+            "Use columns as curves",
+            "Make a curve of each energy column. Under Columns, you may list the position and then the energies",
+            lambda: self._use_table(several=True),
+            report,
+        )
+        self.role = menu([], "What the next formula or table becomes", "Use it as")
+        self.window = text_box(
+            "Absorb outside",
+            "e.g. -20, 20",
+            "What leaves this range of x has escaped. An end may be inf",
+            "250px",
+        )
+        self.use_window = self._button(
+            "Set", "Take this window, or none if the box is empty", self._use_window, report
+        )
         self._file_name = w.HTML()
         self._build(
-            row(self.units, self.mass),
+            row(self.units, self.mass, self.role),
             heading("Type a formula"),
             row(self.formula, self.values, self.use_formula),
             self.typeset,
             heading("Or upload a table"),
-            row(self.upload, self._file_name, self.use_table),
+            row(self.upload, self._file_name, self.use_table, self.use_columns),
             report,
             self.table,
+            heading("Open ends"),
+            row(self.window, self.use_window),
         )
 
     def _claim(self, name: str) -> None:
@@ -102,6 +124,11 @@ class ProblemEditor(View):
 
     def _refresh(self) -> None:
         model = self.model
+        if self._window != model.window:
+            self._window, self.window.value = (
+                model.window,
+                ", ".join(f"{end:.10g}" for end in model.window or ()),
+            )
         if self._setup == (setup := (self._link.loads, model.units, model.mass)):
             return
         self._setup, self._own, self._used = setup, set(), set()
@@ -110,6 +137,8 @@ class ProblemEditor(View):
             if model.units in dict(_SYSTEMS).values()
             else [(", ".join(dataclasses.astuple(model.units)), model.units)]
         )
+        self.role.options = [("a new problem", None), *roles(self._link.loaded_potential).items()]
+        self.role.index = 0
         self.units.options = _SYSTEMS + own
         self.units.value = model.units
         self._ask_mass(model.units)
@@ -129,7 +158,7 @@ class ProblemEditor(View):
             if strict and not equals:
                 raise ValueError(f"values must look like D = 10; b = 0.3, got {entry.strip()!r}")
             values[name.strip()] = typed_number(name.strip(), number) if strict else 1.0
-        return with_defaults(self.formula.value, values)
+        return with_defaults(self.formula.value, values, may_be_constant=self.role.value is not None)
 
     def _preview(self) -> None:
         self.typeset.value = ""
@@ -145,23 +174,45 @@ class ProblemEditor(View):
         self._own = self._own - self._used  # a new file is a new problem
         self._use_table()
 
-    def _use_table(self) -> None:
+    def _use_window(self) -> None:
+        typed = self.window.value.replace(";", ", ").strip("() ")
+        ends = [
+            part.strip()
+            for part in (typed.split(", ") if ", " in typed else typed.split(","))
+            if part.strip()
+        ]
+        infinite = {"inf": math.inf, "-inf": -math.inf, "−inf": -math.inf}
+        self.model.window = (
+            tuple(infinite.get(end) or typed_number("each end of the window", end) for end in ends) or None
+        )
+
+    def _use_table(self, several: bool = False) -> None:
         """The last problem's units and mass must not pass for this one's."""
         if self.table.file is None:
             raise ValueError("choose a file first")
+        if self.role.value and not several:  # it joins the present problem, in that one's units
+            self._use(self.table.curve(self.table.points(), self.model.units)[0], "")
+            return
         with self._quietly():
             if self.units.value == SCALED and "units" not in self._own:
                 self.units.value = MOLECULAR
                 self._own.discard("mass")
             if "mass" not in self._own:
                 self._ask_mass(self.units.value)
-        curve, reading = self.table.curve(self.table.points(), self.units.value)
+            self.role.index = 0
+        units = self.units.value
+        curve, reading = self.table.curves(units) if several else self.table.curve(self.table.points(), units)
         self._use(curve, self.table.file[0], reading)
         self._own, self._used = {"units", "mass"}, {"units", "mass"}
 
     def _use(self, potential: Potential, title: str, reading: str = "") -> None:
+        if self.role.value:
+            self.model.load(self.role.value(self.model.scenario, potential))
+            return
         if not self.mass.value.strip():
             unit = self.units.value.symbol("mass") or "scaled units"
             raise ValueError(f"The curve is read. Now enter the (reduced) mass in {unit}, and press Use.")
         scenario = propose(potential, typed_number("the mass", self.mass.value), self.units.value)
+        if isinstance(potential, Coupled):
+            scenario = unconnected(scenario, potential)
         self.model.load(scenario.replace(title=title, note=f"{scenario.note} {reading}".strip()))

@@ -1,11 +1,13 @@
 """Whether the picture can be believed, and the cure in one click if it cannot."""
 
 import ipywidgets as w
+from traitlets import Bunch
 
 from ...models.simulation import Simulation
 from ...models.verdict import sufficient_size, verdict
+from ...presets import through_crossing
 from ...results.result import run_of
-from ..dispatch import post
+from ..dispatch import post, put
 from ..parts import row, show, status
 from ..view import View
 
@@ -14,6 +16,7 @@ _LOOKS = {
     "Converged": ("✓", "good"),
     "Rough": ("≈", "fair"),
     "Wrong": ("✗", "bad"),
+    "Solving": ("…", "none"),
     "Cannot solve": ("!", "none"),
 }
 
@@ -30,10 +33,28 @@ class StatusLine(View):
             "Solve on a grid, which is slower but exact",
             lambda: setattr(model, "method", "grid"),
         )
-        self._use_size.button_style = self._use_grid.button_style = "primary"
+        self._couple = self._button(
+            "Couple the curves", "Follow the molecule through its crossing", self._cross
+        )
+        for button in self._use_size, self._use_grid, self._couple:
+            button.button_style = "primary"
+        self._bar = w.FloatProgress(max=1, layout={"width": "250px"}, style={"description_width": "70px"})
+        self._link.watch_progress(self._advance)
         self._search, self._size = self._job(), 0
         self._judged: object = None
-        self._build(row(self._text, self._use_size, self._use_grid))
+        self._build(row(self._text, self._bar, self._use_size, self._use_grid, self._couple))
+
+    def _advance(self, change: Bunch) -> None:
+        task, share = change.new
+        put(self._bar, value=share, description="checking" if task.startswith("check") else "solving")
+
+    def _cross(self) -> None:
+        if scenario := through_crossing(self.model.scenario):
+            self.model.load(scenario)
+
+    def _let_go(self) -> None:
+        self._link.watch_progress(self._advance, False)
+        super()._let_go()
 
     def _take_size(self) -> None:
         with self.model.hold_trait_notifications():
@@ -47,6 +68,8 @@ class StatusLine(View):
         sign, tone = _LOOKS[found.level]
         post(self._text, value=status(f"{sign} {found.level}", tone, f"{found.text}.", *found.cautions))
 
+        show(self._bar, found.level == "Solving")
+        show(self._couple, found.past_boundary and through_crossing(model.scenario))
         run, limits = None if model.problem else model.result, model.limits
         short = run and (found.level != "Converged" or run.trusted_until < run.t_final)
         curable = run and short and not run_of(run).solver.exact

@@ -1,12 +1,14 @@
 """An uploaded table: the boxes that settle how it is read, and how it was read."""
 
+import itertools
 from typing import cast
 
 import ipywidgets as w
 
 from ...base.units import UNITS, Units
-from ...io.tables import Points, read_points
+from ...io.tables import Points, read_columns, read_points
 from ...plots.table import table_plot
+from ...system.coupled import Coupled
 from ...system.formula import with_defaults
 from ...system.potential import Potential
 from ...system.tabulated import from_points
@@ -84,3 +86,15 @@ class TableOptions(w.VBox):
         self._figure.draw(table_plot(table, units))
         show(self._reading, True)
         return table + with_defaults(self.extra.value, {}) if self.extra.value.strip() else table, words
+
+    def curves(self, units: Units) -> tuple[Potential, str]:
+        """One for each energy column, with couplings of 0 between neighbours."""
+        assert self.file is not None
+        span = cast("tuple[int, int] | None", tuple(_entries(self.lines.value)) or None)
+        columns = read_columns(
+            self.file[1], _entries(self.columns.value), span, self.sheet.value.strip() or None
+        )
+        read = {name: self.curve(points, units) for name, points in columns.items()}
+        self._words.value = text(words := "\n".join(f"{name}: {words}" for name, (_, words) in read.items()))
+        curves = {name: curve for name, (curve, _) in read.items()}
+        return Coupled(curves, dict.fromkeys(itertools.pairwise(curves), 0.0)), words

@@ -7,8 +7,7 @@ import ipywidgets as w
 from ...models.simulation import Simulation
 from ...plots.density import DensityPicture
 from ...plots.picture import Picture
-from ...results.result import Result
-from ...system.packet import Mixture
+from ...results.result import Result, has_one_psi
 from ..dispatch import put
 from ..parts import corner_switch
 from .panel import Panel
@@ -34,7 +33,7 @@ class DensityPanel(Panel):
         return replace(picture, held=False)
 
     def _picture(self, result: Result) -> Picture:
-        model, pure = self.model, not isinstance(result.packet, Mixture)
+        model, pure = self.model, has_one_psi(result)
         held, self._time_drawn = model.time == self._time_drawn, model.time
         put(self._show_parts, disabled=not pure)
         self._current = None  # its axes go on from those of the last moment, so an older one will not do

@@ -4,18 +4,21 @@ import ipywidgets as w
 import numpy as np
 
 from ...base.units import suffix
+from ...models.solving import by_hand
 from ...plots.levels import LevelsPicture
 from ...plots.picture import Picture
 from ...plots.plot import Plots
 from ...plots.style import percent
-from ...results.result import Result
+from ...results.result import Result, run_of
 from ...solvers.levels.well import NoWell
+from ...system.coupled import curve_names
+from ...system.potential import field_free
 from ..dispatch import put
 from ..parts import grid, row, text
 from .panel import HEIGHT, Panel
 
 _HELP = (
-    "Energy levels belong to the potential. They stand still, and their populations never change. The Fock "
+    "Energy levels belong to the potential. They stand still, and only a field or a coupling changes their populations. The Fock "
     "populations on the Motion tab are another thing: those are of oscillator states that travel with the packet."
 )
 
@@ -52,6 +55,11 @@ class LevelsPanel(Panel):
         near = model.near if model.start != "packet" and model.well is None else None
         return LevelsPicture(result, near, self._own_level, clickable=True)
 
+    @property
+    def _filmable(self) -> bool:  # type: ignore[override]
+        """Populations that change are drawn by the kernel, with the words on them."""
+        return self.model.result is None or run_of(self.model.result).problem.steady
+
     def _for_film(self, picture: Picture) -> None:
         return None
 
@@ -63,9 +71,10 @@ class LevelsPanel(Panel):
             self._drawn = picture
             put(level, max=len(found.energies) - 1)
             put(level, value=picture.foremost)
-        super()._draw(plots := picture.showing(level.value))
+        super()._draw(plots := picture.showing(level.value, self.model.time))
         energy = f"{found.energies[level.value]:.7g}{suffix('energy', self.model.units)}"
-        words = f"Level {level.value} has the energy {energy}, and holds {percent(found.populations[level.value])} of the packet."
+        share = percent(picture.populations(self.model.time)[level.value])
+        words = f"Level {level.value} has the energy {energy}, and holds {share} of the packet."
         words += " The packet has too much energy to be bound, so it is in no level." * found.unbound
         words += "".join(f"\n⚠ Caution: {caution}." for caution in found.cautions)
         put(self._readout, value=text(words))
@@ -81,10 +90,16 @@ class LevelsPanel(Panel):
         if isinstance(error, NoWell):
             self._say("This potential has no well, so it has no energy levels: every energy is allowed.")
 
+    @by_hand()
     def _start_from(self, level: int) -> None:
         """On the grid, since a level of a well need not fit in any moving basis."""
         if self._drawn is not None and self._drawn is self._current:
             model = self.model
             with model.hold_trait_notifications():
                 model.start, model.level, model.shift, model.packet.p0 = "level", level, 0.0, 0.0
-                model.well, model.near, model.method = None, self._drawn.levels.centre, "grid"
+                found, potential = self._drawn.levels, self._drawn.result.potential
+                model.well, model.near, model.method = None, found.centre, "grid"
+                if names := curve_names(potential):
+                    model.curve = names[found.curve]
+                elif found.potential != field_free(potential, 0.0):
+                    model.well = found.potential

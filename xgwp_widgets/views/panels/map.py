@@ -10,9 +10,11 @@ import numpy as np
 
 from ...base import checks
 from ...base.checks import Array
+from ...base.limits import Limits
 from ...base.units import labelled
 from ...models.job import message
 from ...models.simulation import Simulation
+from ...models.solving import by_hand, limits_for
 from ...plots.captions import caption
 from ...plots.sweep_map import BLANK_MAP, curve_of, heat_map
 from ...results.result import Result, run_of
@@ -36,11 +38,28 @@ _MEASURES: dict[str, tuple[str, Callable[[float | None, Result], float]]] = {
     "Left of the marker": ("", partial(beyond_marker, -1)),
     "Final ⟨x⟩": ("length", lambda _, run: run.mean_x[-1]),
     "Final Δx": ("length", lambda _, run: run.width[-1]),
+    "Final ⟨E⟩": ("energy", lambda _, run: run.energy[-1]),
+    "Escaped": ("", lambda _, run: run.escaped[-1]),
+    "On the last diabatic curve": ("", lambda _, run: run.curve_populations[-1, -1]),
+    "On the top adiabatic curve": ("", lambda _, run: run.adiabatic_populations[-1, -1]),
     "Survival": ("", lambda _, run: abs(run.autocorrelation[-1]) ** 2),
 }
 _ERROR = "Error"
+_UNASKED = 0.5  # seconds for one run, above which no map is drawn until it is asked for
 
 Progress = Callable[[int, int], None]
+
+
+def _usual_measure(result: Result) -> str:
+    """The grid's errors make a dull map."""
+    problem = run_of(result).problem
+    if problem.curves > 1:
+        return (
+            "On the last diabatic curve" if problem.driven or not problem.p0 else "On the top adiabatic curve"
+        )
+    if problem.driven and not problem.p0:
+        return "Final ⟨E⟩"
+    return "Right of the marker" if run_of(result).solver.exact else _ERROR
 
 
 class MapPanel(Panel):
@@ -64,7 +83,7 @@ class MapPanel(Panel):
         self._cover = figure.clickable_cells(self._load)
         self._sweeping = self._job()
         self._offered_for: Result | None = None
-        self._exact: bool | None = None
+        self._usual = ""
         self._shows = menu([(name, name) for name in (_ERROR, *_MEASURES)], "The quantity to draw", "Show")
         self._axes = [
             menu([], f"The parameter that changes {way.lower()} the map", way, "170px")
@@ -97,12 +116,23 @@ class MapPanel(Panel):
         )
         thrown = run_of(run).solver.exact and model.packet.p0
         firsts = start[1 if thrown else 0], [*curve, start[0 if thrown else 1]][0]
+        problem = run_of(run).problem
+        if not problem.steady:  # each run is slow, so one parameter will do
+            firsts = (
+                next(
+                    (name for name in self._link.ranged if name in curve),
+                    start[1] if thrown else [*curve, *start][0],
+                ),
+                "",
+            )
         for axis, own, first in zip(self._axes, (options, (*options, ("nothing", ""))), firsts, strict=True):
             if axis.options != own:
                 axis.options, axis.value = own, first
-        if self._exact != (exact := run_of(run).solver.exact):  # the grid's errors make a dull map
-            self._exact, self._shows.value = exact, next(iter(_MEASURES)) if exact else _ERROR
-        if self.sweep is None:
+        if self._usual != (usual := _usual_measure(run)):
+            self._usual = self._shows.value = usual
+        if self.sweep is None and not problem.steady and (seconds := self._link.seconds_to_solve) > _UNASKED:
+            self._say(f"Each point takes about {seconds:.1f} s. Choose what to show, and draw the map.")
+        elif self.sweep is None:
             self._say("Drawing the map…")
             self._start()
         elif not self._belongs(self.sweep):
@@ -126,6 +156,11 @@ class MapPanel(Panel):
             )
         return False
 
+    @property
+    def _limits(self) -> Limits:
+        result, limits = self.model.result, self.model.limits
+        return limits_for(run_of(result).problem, limits) if result else limits
+
     def _start(self) -> None:
         model, shows = self.model, self._shows.value
         names = list(dict.fromkeys(axis.value for axis in self._axes if axis.value))
@@ -134,7 +169,7 @@ class MapPanel(Panel):
             values = np.linspace(*self._link.slider_range(name), count)
             over[name] = np.unique(values.round()) if name in WHOLE_NUMBERS else values
         measure: Measure | None = partial(_MEASURES[shows][1], model.marker) if shows in _MEASURES else None
-        title, limits = labelled(shows, _MEASURES[shows][0] if measure else "", model.units), model.limits
+        title, limits = labelled(shows, _MEASURES[shows][0] if measure else "", model.units), self._limits
 
         def work(scenario: Scenario, progress: Progress) -> Sweep:
             if scenario.method == "grid" and scenario.tolerance is None:  # no more than the eye can see
@@ -144,7 +179,7 @@ class MapPanel(Panel):
         self._run(title, work)
 
     def _start_transmission(self) -> None:
-        result, marker, limits = self.model.result, self.model.marker, self.model.limits
+        result, marker, limits = self.model.result, self.model.marker, self._limits
         if result is not None:
             self._run(
                 "Transmission",
@@ -189,6 +224,7 @@ class MapPanel(Panel):
         self._draw((plot,))
         self._say("Click a cell to load it.")
 
+    @by_hand()
     def _load(self, across: int, up: int) -> None:
         assert self.sweep is not None
         index = (across, up)[: len(self.sweep.names)]

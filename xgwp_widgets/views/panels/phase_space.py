@@ -3,6 +3,7 @@
 import bqplot as bq
 import ipywidgets as w
 
+from ...models.solving import by_hand
 from ...plots.phase_space import PhaseSpacePicture
 from ...plots.picture import Picture
 from ...results.result import Result
@@ -48,6 +49,7 @@ class PhaseSpacePanel(Panel):
             self._current = None
             self._follow()
 
+    @by_hand()
     def _moved(self, handle: bq.Scatter) -> None:
         model = self.model
         if self._syncing or not len(handle.x) == len(handle.y) == 1 or model.result is None:

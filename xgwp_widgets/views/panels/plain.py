@@ -6,6 +6,9 @@ from ...base.checks import choice
 from ...base.units import suffix
 from ...models.simulation import Simulation
 from ...plots.averages import AVERAGES, AveragesPicture
+from ...plots.curve_populations import CurvePopulationPicture
+from ...plots.field import FieldPicture
+from ...plots.ladder_in_time import ClimbPicture
 from ...plots.momentum import MomentumPicture
 from ...plots.picture import Picture
 from ...plots.plot import Plots
@@ -38,6 +41,40 @@ class SidesPanel(Panel):
 
     def _picture(self, result: Result) -> Picture:
         return SidesPicture(result, marker_for(run_of(result), self.model.marker))
+
+
+class FieldPanel(Panel):
+    """The pulses against time, or whatever else drives the packet."""
+
+    def _make(self) -> list[w.Widget]:
+        return [self._add_figure("Field").widget]
+
+    def _picture(self, result: Result) -> Picture:
+        return FieldPicture(result, before=self._shown)
+
+
+class ClimbPanel(Panel):
+    """The populations of the energy levels against time."""
+
+    def _make(self) -> list[w.Widget]:
+        return [self._add_figure("Levels in time").widget]
+
+    def _picture(self, result: Result) -> Picture:
+        return ClimbPicture(result)
+
+
+class CurvesPanel(Panel):
+    """The probability on each diabatic curve against time, or on each ``adiabatic`` one."""
+
+    def __init__(self, model: Simulation, adiabatic: bool = False) -> None:
+        self._adiabatic = bool(adiabatic)
+        super().__init__(model)
+
+    def _make(self) -> list[w.Widget]:
+        return [self._add_figure(f"{'Adiabatic' if self._adiabatic else 'Diabatic'} populations").widget]
+
+    def _picture(self, result: Result) -> Picture:
+        return CurvePopulationPicture(result, self._adiabatic)
 
 
 class PopulationPanel(Panel):

@@ -5,13 +5,14 @@ from functools import partial
 import bqplot as bq
 import ipywidgets as w
 
+from ...models.solving import by_hand
 from ...plots.picture import Picture
 from ...plots.potential import PotentialPicture, momentum_at
-from ...results.result import Result, run_of
+from ...results.result import Result, has_one_psi, run_of
 from ...results.scattering import marker_for
-from ...system.packet import Mixture, first_packet
+from ...system.packet import first_packet
 from ..dispatch import put
-from ..parts import corner_switch
+from ..parts import corner_switch, show
 from .panel import Panel
 
 
@@ -29,12 +30,19 @@ class PotentialPanel(Panel):
             figure.wire(name, partial(self._make_draggable, name))
         self._show_phase = corner_switch("Phase", "Colour the packet by the phase of its wave function")
         self._show_phase.observe(self._follow, "value")
-        return [figure.widget, self._show_phase]
+        self._adiabatic = corner_switch(
+            "Adiabatic", "Show the curves that the coupling makes, and the part on each"
+        )
+        self._adiabatic.observe(self._follow, "value")
+        show(self._adiabatic, False)
+        return [figure.widget, self._show_phase, self._adiabatic]
 
     def _picture(self, result: Result) -> Picture:
-        model, pure = self.model, not isinstance(result.packet, Mixture)
+        model, pure = self.model, has_one_psi(result)
         shown = self._with_marker or model.marker is not None
         put(self._show_phase, disabled=not pure)
+        show(self._adiabatic, coupled := run_of(result).problem.curves > 1)
+        show(self._show_phase, not coupled)
         return PotentialPicture(
             result,
             model.well,
@@ -43,6 +51,7 @@ class PotentialPanel(Panel):
             phase=self._show_phase.value and pure,
             fastest=self._fastest(),
             dragged=bool(self._in_hand),
+            adiabatic=coupled and self._adiabatic.value,
             before=self._shown,
         )
 
@@ -65,6 +74,7 @@ class PotentialPanel(Panel):
             self.model.time = 0
         self._follow()
 
+    @by_hand()
     def _moved(self, name: str, handle: bq.Scatter) -> None:
         model = self.model
         if self._syncing or len(handle.x) != 1 or model.result is None:

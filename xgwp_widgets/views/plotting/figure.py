@@ -50,6 +50,7 @@ class Figure:
             layout=w.Layout(width="auto", height=_growing(height), min_width="0", margin="0"),
         )
         self._marks: dict[str, bq.Mark] = {}
+        self._layers: dict[str, int] = {}
         self._wiring: dict[str, Callable[[bq.Mark], None]] = {}
         self._legend: list[bq.Label] = []
 
@@ -112,8 +113,10 @@ class Figure:
     def draw(self, plot: Plot, in_hand: Collection[str] = ()) -> None:
         """Send what differs from the last plot. Marks ``in_hand`` stay where the mouse has them."""
         before, self.shown = self.shown, None
-        if not self._marks:
+        if plot.marks.keys() - self._marks.keys():
             self._make_marks(plot)
+        for name in self._marks.keys() - plot.marks.keys():
+            marks.clear(self._marks[name])
         for widgets, axis in (self._x, plot.x), (self._y, plot.y), (self._right, plot.right):
             if widgets and axis:
                 widgets.draw(axis)
@@ -121,7 +124,7 @@ class Figure:
         if not same_axes:
             self._make_room(plot.y)
         for name, mark in plot.marks.items():
-            if name not in in_hand and not (before and same_axes and before.marks[name] is mark):
+            if name not in in_hand and not (before and same_axes and before.marks.get(name) is mark):
                 marks.update(self._marks[name], mark, plot.axis_of(mark))
         if not before or (before.title, before.legend) != (plot.title, plot.legend):
             self._draw_legend(plot)
@@ -136,12 +139,19 @@ class Figure:
         post(self._y.widget, label_offset=f"{50 + more}px")
 
     def _make_marks(self, plot: Plot) -> None:
-        for name, mark in sorted(plot.marks.items(), key=lambda item: item[1].layer):
-            y = self._right if self._right and plot.axis_of(mark) is plot.right else self._y
-            self._marks[name] = marks.make(mark, self._x.scale, y.scale, self.widget.scale_y)
-            if name in self._wiring:
-                self._wiring[name](self._marks[name])
-        self.widget.marks = [*self._marks.values(), *self.widget.marks]
+        """Each when it is first needed, since even an empty mark slows every change of the axes."""
+        others = [mark for mark in self.widget.marks if mark not in self._marks.values()]
+        for name, mark in plot.marks.items():
+            if name not in self._marks:
+                y = self._right if self._right and plot.axis_of(mark) is plot.right else self._y
+                self._marks[name] = marks.make(mark, self._x.scale, y.scale, self.widget.scale_y)
+                self._layers[name] = mark.layer
+                if name in self._wiring:
+                    self._wiring[name](self._marks[name])
+        self.widget.marks = [
+            *(self._marks[name] for name in sorted(self._marks, key=self._layers.__getitem__)),
+            *others,
+        ]
 
     def _draw_legend(self, plot: Plot) -> None:
         count = 1 + len([entry for entry in plot.legend if entry])

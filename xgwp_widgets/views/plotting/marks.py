@@ -9,7 +9,7 @@ import numpy as np
 
 from ...base.checks import Array
 from ...plots.axis import Axis
-from ...plots.plot import Band, Curve, Image, Mark, Points, Signs, Upright
+from ...plots.plot import NOTHING, Band, Curve, Image, Mark, Points, Signs, Upright
 from ...plots.style import GREY, Pen
 from ..closing import free
 from ..dispatch import post
@@ -74,6 +74,11 @@ def update(widget: bq.Mark, mark: Mark, axis: Axis) -> None:
             _repaint(widget, mark)
     elif isinstance(mark, Upright | Band) or mark.x.size or widget.x.size:
         post(widget, **state(mark, axis))
+
+
+def clear(widget: bq.Mark) -> None:
+    if widget.x.size:
+        post(widget, x=NOTHING, y=NOTHING)
 
 
 def _heights(mark: Curve | Points, axis: Axis) -> Array:

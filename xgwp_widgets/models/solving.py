@@ -1,0 +1,109 @@
+"""A model's solves: at once for code, and beside the kernel where a hand on a control would have to wait."""
+
+import asyncio
+import contextlib
+import time
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
+from dataclasses import replace
+
+from ..base.limits import Budget, LimitError, Limits, listener
+from ..results.propagate import solve
+from ..results.result import Result
+from ..solvers.settings import Settings
+from ..system.problem import Problem
+from .job import Job, attempt
+
+#: A model's ``problem`` while its result is on the way.
+SOLVING = "Still solving"
+#: A problem that is driven, coupled or has a window may take this many times the model's limit.
+LONGER = 15
+_TIMES = 101
+_PATIENCE = (
+    0.025  # seconds that a slider step may spend on accuracy that no one asked for, and no one could see
+)
+_WAIT, _TELL_EVERY = 0.25, 0.2  # seconds
+
+_by_hand: ContextVar[bool] = ContextVar("by_hand", default=False)
+
+
+@contextlib.contextmanager
+def by_hand() -> Iterator[None]:
+    """Changes within this come from a control, and their result need not be there when they return."""
+    token = _by_hand.set(True)
+    try:
+        yield
+    finally:
+        _by_hand.reset(token)
+
+
+def limits_for(problem: Problem, limits: Limits) -> Limits:
+    return limits if problem.steady else replace(limits, seconds=LONGER * limits.seconds)
+
+
+class Solving:
+    """``tell`` hears what is being done in the background, and what share of it. ``seconds`` are the last solve's."""
+
+    def __init__(self, job: Job, tell: Callable[[str, float], None]) -> None:
+        self._job, self._tell, self.seconds = job, tell, 0.0
+
+    @property
+    def busy(self) -> bool:
+        return self._job.waiting
+
+    def stop(self) -> None:
+        self._job.cancel()
+
+    def start(
+        self,
+        problem: Problem,
+        settings: Settings,
+        limits: Limits,
+        previous: Result | None,
+        done: Callable[[Result | Exception], None],
+    ) -> None:
+        """``done`` is called before this returns, unless it is then ``busy``."""
+        tell = None if problem.steady or not _by_hand.get() else self._teller()
+
+        def work() -> Result:
+            token, began = listener.set(tell), time.perf_counter()
+            try:
+                result = _solved(problem, settings, limits_for(problem, limits), previous)
+                result.trusted_until  # noqa: B018 - so that a failure of the estimate is a problem, too
+            finally:
+                listener.reset(token)
+            self.seconds = time.perf_counter() - began
+            return result
+
+        if tell:
+            self._job.hurry(work, done, _WAIT * (self.seconds < 2 * _WAIT))
+        else:
+            self.stop()
+            done(attempt(work))
+
+    def _teller(self) -> Callable[[str, float], None] | None:
+        try:
+            loop, told = asyncio.get_running_loop(), time.monotonic()
+        except RuntimeError:
+            return None
+
+        def tell(task: str, share: float) -> None:
+            nonlocal told
+            if time.monotonic() - told > _TELL_EVERY:
+                told = time.monotonic()
+                loop.call_soon_threadsafe(self._tell, task, share)
+
+        return tell
+
+
+def _solved(problem: Problem, settings: Settings, limits: Limits, previous: Result | None) -> Result:
+    """A rougher picture, whose error the status line gives, is better than none."""
+    try:
+        return solve(problem, settings, _TIMES, Budget(limits, _PATIENCE), previous)
+    except LimitError as refusal:
+        exact = settings.method in ("grid", "auto") or not settings.method_named
+        if not exact or (rough := replace(settings, method="grid", tolerance=None)) == settings:
+            raise
+        with contextlib.suppress(ValueError):
+            return solve(problem, rough, _TIMES, Budget(limits, _PATIENCE), previous)
+        raise refusal

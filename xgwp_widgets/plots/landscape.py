@@ -1,0 +1,97 @@
+"""The stage's curves where they move with time or are several, and the range of energies that shows them."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..base.checks import Array
+from ..base.lazy import lazy
+from ..results.observables import Instant, instants
+from ..results.run import Run
+from ..system.coupled import adiabatic_curves, curves_of
+from ..system.drive import fastest_carrier, without_fields
+from ..system.potential import Potential
+from . import windows
+
+# All tuned by eye, on the presets.
+_SNAPSHOTS = 13
+_MOST_CYCLES = 30  # of a pulse's carrier in the run. More would flicker in a film
+_PHASES = 12  # across one cycle, for the range that U swings through
+_OCCUPIED = 2e-3  # a curve's part counts where it is denser than this share of the densest
+_FARTHEST = 3  # an empty curve is in view if that needs no more than this many times the height
+
+
+class Extent(NamedTuple):
+    """The lowest and highest U under the packet, and the same for its energy."""
+
+    bottom: float
+    top: float
+    least_energy: float
+    most_energy: float
+
+
+@dataclass(frozen=True)
+class Landscape:
+    run: Run
+    adiabatic: bool = False
+
+    @lazy
+    def _period(self) -> float | None:
+        """That of a carrier which is too fast to be seen."""
+        problem, frequency = self.run.problem, fastest_carrier(self.run.problem.potential)
+        return 2 * math.pi / frequency if frequency * problem.t_final > 2 * math.pi * _MOST_CYCLES else None
+
+    @property
+    def blurred(self) -> bool:
+        """Whether the curves are drawn without their pulses, inside the range that those swing them through."""
+        return self._period is not None
+
+    @lazy
+    def _drawn(self) -> Potential:
+        potential = self.run.problem.potential
+        return without_fields(potential) if self.blurred or self.adiabatic else potential
+
+    def heights(self, x: Array, t: float) -> Array:
+        """With a row for each curve."""
+        if self.adiabatic:
+            return np.minimum(adiabatic_curves(np.asarray(self._drawn(x, t)))[0].T, 1e100)
+        return np.array([curve(x, t) for curve in curves_of(self._drawn)])
+
+    def swing(self, x: Array, t: float) -> tuple[Array, Array]:
+        """The lowest and the highest that one curve gets within a cycle of this time."""
+        assert self._period
+        u = np.asarray(
+            self.run.problem.potential(x, t + self._period * np.linspace(-0.5, 0.5, _PHASES + 1)[:, None])
+        )
+        return u.min(axis=0), u.max(axis=0)
+
+    def energy(self, now: Instant) -> float:
+        """⟨H⟩ with the curves as they are drawn."""
+        energy, problem = now.energy(), self.run.problem
+        if not self.blurred or problem.curves > 1:
+            return energy
+        (x, weights), t = now.quadrature(), now.time * problem.time
+        field = np.nan_to_num(problem.potential(x, t) - self._drawn(x, t), posinf=0, neginf=0)
+        return energy - float(weights @ field / weights.sum())
+
+    @lazy
+    def extent(self) -> Extent:
+        problem, under, energies = self.run.problem, [], []
+        times = np.union1d(np.linspace(0, problem.duration, _SNAPSHOTS), problem.telling_times) * problem.time
+        for t, now in zip(times, instants(self.run, times), strict=True):
+            if windows.is_empty(now):
+                continue
+            x, weights = now.quadrature()
+            parts = weights[None] if problem.curves == 1 else now.weights_by_curve(self.adiabatic)
+            under.append(self.heights(x, t)[parts > _OCCUPIED * parts.max()])
+            energies.append(self.energy(now))
+        u = np.concatenate([*under, energies])
+        bottom, top = u[abs(u) < 1e100].min(), u[abs(u) < 1e100].max()
+        if problem.curves > 1:
+            x = np.linspace(*self.run.visited, 100)
+            lowest = np.nan_to_num(self.heights(x, 0.0), nan=np.inf).min(axis=1)
+            near = lowest[abs(lowest - (top + bottom) / 2) < _FARTHEST * (top - bottom)]
+            bottom, top = near.min(initial=bottom), near.max(initial=top)
+        return Extent(float(bottom), float(top), min(energies), max(energies))
