@@ -23,6 +23,8 @@ _ROUNDING = 1e-16
 #: Tuned on a packet beside a Lennard-Jones wall: the share of the start that sets its range of energies,
 #: and how many times that range the true state is sure to stay below.
 _TAIL, _CEILING_RANGES = 1e-8, 10
+#: Tuned on NaI: the packet proper is denser than this share of its peak, and its momenta lie within this many widths.
+_BULK, _FASTEST_WIDTHS = 1e-3, 6
 
 
 def density(state: State, x: Array) -> Array:
@@ -122,16 +124,31 @@ def energy_ceiling(start: State, problem: Problem) -> float:
     return float(u.max() + _CEILING_RANGES * (np.ptp(u) + fastest**2))
 
 
+def _present_ceiling(state: State, u: Array, weights: Array) -> float:
+    """The same where the energy is not kept, from the heights under the packet now. ``u`` has a row for each point."""
+    under = u[weights >= _BULK * weights.max()]
+    under, moments = under[np.isfinite(under)], state.moments()
+    if not under.size:
+        return math.inf
+    fastest = abs(moments.mean_p) + _FASTEST_WIDTHS * moments.momentum_width
+    return float(under.max() + _CEILING_RANGES * (np.ptp(under) + fastest**2))
+
+
 def mean_energy(state: State, problem: Problem, t: float, ceiling: float) -> float:
     """⟨H⟩, with walls cut off at the ceiling. Points with no weight to speak of are left out."""
     moments, (x, weights) = state.moments(), state.quadrature()
     kinetic = 0.5 * (moments.mean_p**2 + moments.momentum_width**2)
+    cut_now = not (problem.steady or problem.smooth or len(state.joins()))
     if problem.curves > 1:
         x, values = at_own_points(state)
-        matrices = problem.matrices_on(x)(t)
-        keep = (abs(values) ** 2).sum(axis=0).T > _ROUNDING
-        matrices = np.where(keep[:, None] & keep[:, :, None] & np.isfinite(matrices), matrices, 0)
+        matrices, shares = problem.matrices_on(x)(t), (abs(values) ** 2).sum(axis=0).T
+        if cut_now:
+            ceiling = _present_ceiling(state, np.einsum("xii->xi", matrices), shares.sum(axis=1))
+        keep = shares > _ROUNDING
+        keep = keep[:, None] & keep[:, :, None] & np.isfinite(matrices)
+        matrices = np.where(keep, np.where(np.eye(problem.curves), np.minimum(matrices, ceiling), matrices), 0)
         return kinetic + np.einsum("mix,xij,mjx", values.conj(), matrices, values).real / moments.norm
-    u = np.minimum(problem.values(x, t), ceiling)
+    u = problem.values(x, t)
+    u = np.minimum(u, _present_ceiling(state, u, weights) if cut_now else ceiling)
     keep = (weights > _ROUNDING) & np.isfinite(u)
     return kinetic + weights[keep] @ u[keep] / moments.norm
