@@ -1,4 +1,4 @@
-"""The method "grid": finite elements or the FFT, whichever takes the problem and is quicker."""
+"""The method "grid": whichever exact solver takes the problem and is quickest."""
 
 import contextlib
 import math
@@ -16,11 +16,13 @@ from .elements.plan import Plan
 from .elements.solver import Elements
 from .elements.start import Start
 from .fft.solver import Fft
+from .gliding.solver import Gliding
+from .gliding.walls import glides
 from .interface import GridSolver, Solution, StepErrors, Unsupported
 from .modes.solver import InLevels
 from .settings import DEFAULT_ERROR, Settings
 
-ELEMENTS, FFT, IN_LEVELS = Elements(), Fft(), InLevels()
+ELEMENTS, FFT, IN_LEVELS, GLIDING = Elements(), Fft(), InLevels(), Gliding()
 
 #: What a refusal tries, each in this share of the time limit, so that the tolerance that it offers is sure to work.
 _LOOSER, _TRIAL_SHARE = (1e-6, 1e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.3), 0.05
@@ -53,7 +55,7 @@ class Exact(GridSolver):
     def restore(
         self, problem: Problem, settings: Settings, basis_size: int, errors: StepErrors, archive: Archive
     ) -> Solution:
-        solvers = {solver.name: solver for solver in (FFT, ELEMENTS, IN_LEVELS)}
+        solvers = {solver.name: solver for solver in (FFT, ELEMENTS, IN_LEVELS, GLIDING)}
         solver = solvers[checks.choice("solver", archive.header.get("solver", FFT.name), solvers)]
         return solver.restore(problem, settings, basis_size, errors, archive)
 
@@ -71,16 +73,18 @@ def reference_run(problem: Problem, tolerance: float, budget: Budget) -> Solutio
 
 def _unsteady(problem: Problem, settings: Settings, budget: Budget) -> Solution:
     """By the FFT, until the packet meets a sharp edge. With no tolerance, a true picture is better than none."""
+    if glides(problem):
+        return GLIDING.solve(problem, settings, budget)
     first = DEFAULT_ERROR if budget.patience > _QUICK else _SETTLING[2]
     if _many_cycles_in_a_well(problem):
         with contextlib.suppress(ValueError):
-            found = IN_LEVELS.solve(problem, settings, budget.share(_LEVELS_SHARE))
+            found = InLevels(only_if_bound=True).solve(problem, settings, budget.share(_LEVELS_SHARE))
             if found.largest_error(budget) <= (settings.tolerance or CONVERGED):
                 return found
     try:
         if settings.tolerance is None:
             with contextlib.suppress(LimitError):
-                return FFT.solve(problem, replace(settings, tolerance=first), budget)
+                return Fft(settles=True).solve(problem, replace(settings, tolerance=first), budget)
         return FFT.solve(problem, replace(settings, tolerance=settings.tolerance or CONVERGED), budget)
     except Unsupported:
         return IN_LEVELS.solve(problem, settings, budget)

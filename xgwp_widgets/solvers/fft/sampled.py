@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ...base.checks import Array, Numbers
+from ...system.fences import crosses_jump
 from ...system.problem import Problem
 from .. import subgrid
 from ..states.grid import GridState
@@ -34,7 +35,8 @@ class SampledPotential:
         own = u.diagonal(axis1=1, axis2=2)
         ranges = [found for curve in own.T if (found := _range_of(curve, weights))] or [(0.0, 0.0)]
         # Walls are cut off far above any energy that the grid holds. Higher, they would only scramble phases.
-        self._ceiling = max(high for _, high in ranges) + _CEILING * top_kinetic
+        self._headroom, self._lengths = _CEILING * top_kinetic, _stretch_lengths(problem)
+        self._ceiling = max(high for _, high in ranges) + self._headroom
         self._floor = min(low for low, _ in ranges) - _FLOOR
         self._highest = np.where(np.eye(problem.curves), self._ceiling, _FLOOR)
         self._lowest = np.where(np.eye(problem.curves), self._floor, -_FLOOR)
@@ -51,21 +53,25 @@ class SampledPotential:
         u = self._matrices(t)
         if self._problem.driven and np.isnan(u).any():
             self.undefined = self.undefined | np.isnan(u).reshape(-1, *u.shape[-3:]).any(axis=(0, 2, 3))
-        return self._cut_off(u, u) + self._correction
+        return self._cut_off(u, u, t) + self._correction
 
-    def _cut_off(self, u: Array, on_grid: Array) -> Array:
-        """The ceiling rises if the ground under the packet does."""
-        highest = self._highest
+    def _cut_off(self, u: Array, on_grid: Array, t: Numbers) -> Array:
+        """The ceiling rises if the ground under the packet does, and during a kick too brief to act as a wall."""
+        highest, lowest = self._highest, self._lowest
         if self._problem.driven:
             rises = on_grid[..., self._peak, :, :].diagonal(axis1=-2, axis2=-1) - self._under_peak
-            highest = highest + np.max(rises, initial=0.0, where=np.isfinite(rises))
-        return np.maximum(np.fmin(u, highest), self._lowest)
+            lengths = self._lengths[self._problem.fences[1:-1].searchsorted(t)]
+            # The largest kick that the grid can hold turns the phase by π from each point to the next.
+            brief = max(0.0, math.pi * self._layout.points / np.min(lengths) - self._headroom)
+            highest = highest + np.max(rises, initial=0.0, where=np.isfinite(rises)) + brief
+            lowest = lowest - brief
+        return np.maximum(np.fmin(u, highest), lowest)
 
     def _scan(self, t: float) -> Array:
         """What smoothing adds to the values at the points."""
         problem, on_grid = self._problem, self._matrices(t)
         x, halvings = subgrid.finer_points(self._layout, problem.steady)
-        fine, plain = self._cut_off(problem.matrices_on(x)(t), on_grid), self._cut_off(on_grid, on_grid)
+        fine, plain = self._cut_off(problem.matrices_on(x)(t), on_grid, t), self._cut_off(on_grid, on_grid, t)
         smooth, energy = plain.copy(), np.zeros(plain.shape)
         for i, j in zip(*np.triu_indices(problem.curves), strict=True):
             if i == j or fine[:, i, j].any():
@@ -85,6 +91,12 @@ class SampledPotential:
         if self._rescans and self._stretch != (stretch := self._stretch_of(t)):
             self._stretch, self._drift = stretch, ((self._scan(t) - self._correction) ** 2).sum(axis=2)
         return float(np.vdot(weights, self._energy)) + math.sqrt(np.vdot(weights, self._drift))
+
+
+def _stretch_lengths(problem: Problem) -> Array:
+    """Between fences. Infinite for one that only crosses a jump in time, where nothing happens."""
+    fences = problem.fences
+    return np.where(crosses_jump(fences[:-1], fences[1:], problem.duration), np.inf, np.diff(fences))
 
 
 def _range_of(u: Array, weights: Array) -> tuple[float, float] | None:

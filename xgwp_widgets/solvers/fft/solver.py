@@ -46,12 +46,17 @@ class FftSolution(Solution):
 
 
 class Fft(GridSolver):
+    """One that ``settles`` takes a true picture, once a longer absorber would overtax the budget's patience."""
+
     name = "fft"
+
+    def __init__(self, settles: bool = False) -> None:
+        self._settles = settles
 
     def solve(
         self, problem: Problem, settings: Settings, budget: Budget, previous: Solution | None = None
     ) -> Solution:
-        evolution, errors, _, hindrance = solve_grid(problem, settings.wanted_error, budget)
+        evolution, errors, _, hindrance = solve_grid(problem, settings.wanted_error, budget, self._settles)
         estimate = StepErrors(evolution.times, errors + problem.initial_error)
         solution = FftSolution(self, evolution, settings.projection_size(problem), estimate)
         solution.hindrance = hindrance

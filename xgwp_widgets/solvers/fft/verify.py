@@ -8,6 +8,7 @@ from scipy import fft
 
 from ...base.checks import Array
 from ...base.limits import Budget
+from ...base.warnings import CONVERGED
 from ...system.problem import Problem
 from ..absorber import FIRST_LENGTH, HOPELESS, LONGER, Outflow, depth_of
 from ..interface import LARGEST_ERROR
@@ -23,6 +24,7 @@ _CLOSER, _MORE_BOX, _MORE_STEPS = 0.7, 0.2, 1.5  # in the check: the spacing, th
 _SEEN = 0.8  # derived: the share of a fourth-order error by which the check then differs
 _ENOUGH = 0.7  # the share of the tolerance that the error must meet
 _MOST_PASSES = 5
+_FAR_TOO_LARGE = 5  # an error, over the tolerance that the steps were chosen for
 _TIGHTENING, _MOST_TIGHTENING = 3, 30.0  # of the next pass: this many times the excess, up to the second
 _REFINEMENT = 1.4  # of the spacing, over that of the segment which gathered the most error
 
@@ -87,7 +89,15 @@ def _verify(run: GridEvolution, tolerance: float, budget: Budget) -> Checked:
     return Checked(run, np.minimum(errors + returned, LARGEST_ERROR), returned[-1], words)
 
 
-def solve_grid(problem: Problem, tolerance: float, budget: Budget) -> Checked:
+def _absorber_at_fault(found: Checked, aimed_at: float) -> bool:
+    """Steps and spacing never miss their aim by far, so an error like that comes from what was absorbed."""
+    if found.run.problem.window is None:
+        return False
+    absorbed = 1 - found.run.starts[-1].quadrature().weights.sum()
+    return bool(_FAR_TOO_LARGE * aimed_at < found.errors.max() < math.sqrt(max(absorbed, 0)))
+
+
+def solve_grid(problem: Problem, tolerance: float, budget: Budget, settles: bool = False) -> Checked:
     """It tightens its own checks until the error meets ``tolerance``."""
     strictness, least_momentum, absorber = 1.0, 0.0, FIRST_LENGTH
     for _ in range(_MOST_PASSES):
@@ -99,6 +109,13 @@ def solve_grid(problem: Problem, tolerance: float, budget: Budget) -> Checked:
         run, errors, returned, _ = found
         if errors.max() <= _ENOUGH * tolerance or tolerance / strictness < _ROUNDING or returned > HOPELESS:
             break
+        if _absorber_at_fault(found, tolerance / strictness):
+            if settles and budget.spent > budget.patience:
+                if errors.max() < CONVERGED:
+                    break
+                tolerance = max(tolerance, CONVERGED / _FAR_TOO_LARGE)
+            absorber *= LONGER**2
+            continue
         strictness *= min(_MOST_TIGHTENING, _TIGHTENING * errors.max() / tolerance)
         least_momentum = _REFINEMENT * math.pi / run.starts[np.argmax(np.diff(errors))].spacing
         absorber *= LONGER

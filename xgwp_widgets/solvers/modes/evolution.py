@@ -54,7 +54,8 @@ class Basis:
         if (np.isfinite(u) != self._finite).any():
             raise ValueError(
                 f"by t = {np.max(t) * self.problem.time:.3g} a hard wall has moved, or the potential is undefined. "
-                "A hard wall may come or go at once, a few times. One that glides must be smooth, as in (x/(1 + t))^20"
+                "A hard wall may come or go at once a few times, or glide on a single curve. Otherwise make it "
+                "smooth, as in (x/(1 + t))^20"
             )
         return (np.where(self._finite, u, 0.0) - self._held)[..., :-2, :, :]
 

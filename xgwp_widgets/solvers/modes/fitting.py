@@ -16,7 +16,7 @@ from ..absorber import FIRST_LENGTH, HOPELESS, LONGER, Outflow, depth_of
 from ..elements.plan import Plan
 from ..elements.scan import even_points
 from ..elements.start import Start
-from ..interface import LARGEST_ERROR
+from ..interface import LARGEST_ERROR, Unsupported
 from ..states.state import on_own_curve
 from .bases import Extent, bases, within_absorber
 from .evolution import Basis, ModeEvolution, basis_at
@@ -24,6 +24,7 @@ from .evolution import Basis, ModeEvolution, basis_at
 # Tuned on the sweep.
 _FIRST_HEADROOM, _LEAST_HEADROOM = 2.0, 4.0  # the levels span this many times the start's energies, and more
 _QUANTA = 2  # of the fastest drive, that they hold beyond that
+_CLIMB = 6  # the first box reaches where a wall beside it is this many times as high as the levels
 _FENCE_RADIANS = 4  # what a formula's drive turns through between two fences
 _FIRST_PHASE = 3.0  # across the start's energies and the drive's, in a step
 _JUMP_PHASE = 2.0  # across all the levels, in a step whose kicks have a jump
@@ -33,8 +34,9 @@ _LEAST_LENGTH, _MOST_LENGTH = 16, 500  # of a full segment, in steps
 _SEEN = 0.8  # the share of the error by which the check differs
 _AT_FAULT, _EXPLAINS = 0.2, 0.5  # shares of the error: at which a cause is mended, and the steps are not one
 _GROSS, _MORE_BOX = 0.1, (1.0, 0.4)  # an end moves by these shares of the box, if this much passes it or else
+_NEAR_WINDOW = 2.5  # in lengths of the box
 _LEAST_FINER, _MOST_FINER, _STEP_ORDER = 1.3, 4.0, 3  # of the steps, in one pass
-_LEAST_HIGHER, _MOST_HIGHER = 1.5, 4.0  # of the headroom, in one pass
+_LEAST_HIGHER, _MOST_HIGHER = 1.5, 3.0  # of the headroom, in one pass
 _STALLED = 0.7  # a pass that keeps this share of the error has mended the wrong thing
 _NEXT_PASS = 3  # takes about this many times as long as all before it
 _ROUGHEST = 0.4
@@ -57,17 +59,27 @@ class Outcome(NamedTuple):
     absorbed: float
 
 
-def fitted(problem: Problem, error: float, strict: bool, budget: Budget) -> Outcome:
-    """Unless it is ``strict``, it settles for a true picture, or for the best that is within the limits."""
+def fitted(
+    problem: Problem, error: float, strict: bool, budget: Budget, only_if_bound: bool = False
+) -> Outcome:
+    """Unless it is ``strict``, it settles for a true picture, or for the best that is within the limits.
+
+    With ``only_if_bound`` it gives up once much is seen to leave, which would need a great many levels.
+    """
     start = Start(problem.at_start)
     plan, drive = Plan.for_error(start, error), _fastest_drive(problem)
     low, top = start.band(0.03)
     floor = min(plan.band[0], float(np.quantile(plan.scan.u, 0.02)))
     highest = start.band(max(error, CONVERGED / 10))[1]
     headroom = _FIRST_HEADROOM * (highest - floor) + _QUANTA * drive + _LEAST_HEADROOM
-    extent = Extent(plan.box, floor + start.curve.zero / problem.energy, headroom, FIRST_LENGTH)
+    extent = Extent(
+        _with_room(start, plan.box, floor + _CLIMB * headroom),
+        floor + start.curve.zero / problem.energy,
+        headroom,
+        FIRST_LENGTH,
+    )
     step, fineness, last = _FIRST_PHASE / (top - low + drive + 1), 1.0, math.inf
-    if _kicks_jump(problem, plan):
+    if jumps := _kicks_jump(problem, plan):
         step = min(step, _JUMP_PHASE / headroom)
     best: Outcome | None = None
     for _ in range(_MOST_PASSES):
@@ -77,14 +89,27 @@ def fitted(problem: Problem, error: float, strict: bool, budget: Budget) -> Outc
             if strict or best is None or best.own > _ROUGHEST:
                 raise
             break
+        if only_if_bound and found.absorbed > _GROSS:
+            raise Unsupported("much of the packet leaves the well")
         best = found if best is None or found.own < best.own else best
         settled = not strict and found.own < CONVERGED and _NEXT_PASS * budget.spent > budget.patience
         if settled or found.own <= max(plan.goal, found.returned * (found.returned > HOPELESS)):
             break
+        before = extent.headroom
         extent, finer = _mended(problem, extent, found, found.own / plan.goal, found.own > _STALLED * last)
+        if jumps and found.own < _GROSS:  # or the kicks on a jump would pump the higher levels in resonance
+            finer = max(finer, extent.headroom / before)
         fineness, last = fineness * finer, found.own
     assert best
     return best
+
+
+def _with_room(start: Start, box: tuple[float, float], energy: float) -> tuple[float, float]:
+    """The start's box holds only its own energies. Room for higher ones costs little at a steep wall."""
+    scan, (low, high) = start.far_and_wide, box
+    tall = scan.x[(scan.u > energy) & (abs(scan.x - (low + high) / 2) < 1.5 * (high - low))]
+    left, right = tall[tall < start.problem.x0], tall[tall > start.problem.x0]
+    return min([low, *left[-1:]]), max([high, *right[:1]])
 
 
 def _kicks_jump(problem: Problem, plan: Plan) -> bool:
@@ -114,9 +139,13 @@ def _mended(
     """The next extent, and how many times more steps it takes."""
     (box, floor, headroom, absorber), worst = extent, min(found.own, 1.0)
     ends = within_absorber(problem, np.array(box), absorber)
-    cramped = found.beyond * (ends == box) > _AT_FAULT * worst
+    far = within_absorber(problem, np.array([-math.inf, math.inf]), absorber)
+    cramped = found.beyond * (ends != far) > _AT_FAULT * min(worst, _GROSS)
     shares = np.where(found.beyond > _GROSS, *_MORE_BOX) * cramped
     low, high = box + shares * np.ptp(ends) * np.array([-1, 1])
+    # Once more leaves than the goal can spare, only the absorber can end the box.
+    if found.absorbed * excess > _AT_FAULT * found.own:
+        low, high = np.where(cramped & (abs(far - box) < _NEAR_WINDOW * np.ptp(ends)), far, [low, high])
     if cramped.any() and worst > _GROSS:  # the reflection hides all else
         return extent._replace(box=(low, high)), 1.0
     stalled = stalled and not cramped.any()
@@ -127,12 +156,10 @@ def _mended(
     if stalled and found.absorbed > worst:
         absorber *= LONGER
     finer = float(np.clip(excess ** (1 / _STEP_ORDER), _LEAST_FINER, _MOST_FINER))
-    # Higher levels need shorter steps, or the kicks on a jump pump them in resonance.
-    finer = max(finer if unexplained or stalled else 1.0, higher if worst < _GROSS else 1.0)
-    return Extent((low, high), floor, higher * headroom, absorber), finer
+    return Extent((low, high), floor, higher * headroom, absorber), finer if unexplained or stalled else 1.0
 
 
-def _segments(problem: Problem, step: float, fineness: float) -> tuple[Array, Array]:
+def segments(problem: Problem, step: float, fineness: float) -> tuple[Array, Array]:
     """Their ends, and the steps in each. Even the shortest stretch between two fences is refined."""
     fences = problem.fences
     wanted = np.ceil(
@@ -174,7 +201,7 @@ def _attempt(
 ) -> Outcome:
     """The run, beside its check with half the step."""
     problem, edges, check_edges = own[0].problem, own[0].edges, finer[0].edges
-    times, counts = _segments(problem, step, fineness)
+    times, counts = segments(problem, step, fineness)
     outflow = Outflow(problem) if problem.window else None
     (function, _), (check_function, unheld) = start.on(edges), start.on(check_edges)
     first = on_own_curve(own[0].sampled(function)[:, None], problem)

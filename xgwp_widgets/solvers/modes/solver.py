@@ -51,10 +51,14 @@ class ModeSolution(Solution):
 class InLevels(GridSolver):
     name = "modes"
 
+    def __init__(self, only_if_bound: bool = False) -> None:
+        self._only_if_bound = only_if_bound
+
     def solve(
         self, problem: Problem, settings: Settings, budget: Budget, previous: Solution | None = None
     ) -> Solution:
-        found = fitted(problem, settings.wanted_error, settings.tolerance is not None, budget)
+        strict = settings.tolerance is not None
+        found = fitted(problem, settings.wanted_error, strict, budget, self._only_if_bound)
         estimate = StepErrors(found.run.times, found.errors)
         solution = ModeSolution(self, found.run, settings.projection_size(problem), estimate)
         solution.hindrance = found.hindrance

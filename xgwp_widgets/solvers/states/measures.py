@@ -25,6 +25,8 @@ _ROUNDING = 1e-16
 _TAIL, _CEILING_RANGES = 1e-8, 10
 #: Tuned on NaI: the packet proper is denser than this share of its peak, and its momenta lie within this many widths.
 _BULK, _FASTEST_WIDTHS = 1e-3, 6
+#: Only a wall this many times higher than the ceiling is cut off. What tunnels into a lower one is real.
+_TOWERING = 100
 
 
 def density(state: State, x: Array) -> Array:
@@ -131,14 +133,16 @@ def _present_ceiling(state: State, u: Array, weights: Array) -> float:
     if not under.size:
         return math.inf
     fastest = abs(moments.mean_p) + _FASTEST_WIDTHS * moments.momentum_width
-    return float(under.max() + _CEILING_RANGES * (np.ptp(under) + fastest**2))
+    room = _CEILING_RANGES * (np.ptp(under) + fastest**2)
+    towers = u[np.isfinite(u)].max() > under.max() + _TOWERING * room
+    return float(under.max() + room) if towers else math.inf
 
 
 def mean_energy(state: State, problem: Problem, t: float, ceiling: float) -> float:
     """⟨H⟩, with walls cut off at the ceiling. Points with no weight to speak of are left out."""
     moments, (x, weights) = state.moments(), state.quadrature()
     kinetic = 0.5 * (moments.mean_p**2 + moments.momentum_width**2)
-    cut_now = not (problem.steady or problem.smooth or len(state.joins()))
+    cut_now = not (problem.steady or problem.smooth)
     if problem.curves > 1:
         x, values = at_own_points(state)
         matrices, shares = problem.matrices_on(x)(t), (abs(values) ** 2).sum(axis=0).T
@@ -146,7 +150,9 @@ def mean_energy(state: State, problem: Problem, t: float, ceiling: float) -> flo
             ceiling = _present_ceiling(state, np.einsum("xii->xi", matrices), shares.sum(axis=1))
         keep = shares > _ROUNDING
         keep = keep[:, None] & keep[:, :, None] & np.isfinite(matrices)
-        matrices = np.where(keep, np.where(np.eye(problem.curves), np.minimum(matrices, ceiling), matrices), 0)
+        matrices = np.where(
+            keep, np.where(np.eye(problem.curves), np.minimum(matrices, ceiling), matrices), 0
+        )
         return kinetic + np.einsum("mix,xij,mjx", values.conj(), matrices, values).real / moments.norm
     u = problem.values(x, t)
     u = np.minimum(u, _present_ceiling(state, u, weights) if cut_now else ceiling)

@@ -80,9 +80,7 @@ def _integrate(
             h = min(h, _LONGEST_STRIDE * abs(now.epsilon) / (abs(now.p0) + 1e-300))
         end = fence if t + _STRETCH * h >= fence else t + h
         planned, h = h, end - t
-        if end == fence < duration and h < 4 * BESIDE_JUMP * max(
-            end, 1e-6 * duration
-        ):  # across a jump in time
+        if end == fence and h < 4 * BESIDE_JUMP * max(end, 1e-6 * duration):  # across a jump in time
             times.append(t := end)
             steps.append(now)
             errors.append(0.0)
