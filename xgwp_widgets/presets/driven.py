@@ -11,7 +11,7 @@ from ..system.pulses import Laser
 _OH = Morse(D=5.425951, beta=2.246884, x_m=0.9636317)
 _OH_DIPOLE = Formula("mu r exp(−r/r_d)", mu=7.85, r_d=0.6)
 _OH_PULSE = Laser(
-    wavelength=2920.4, intensity=1.43222e14, duration=364.0567, center=500, phase=-2.055, shape="sin2"
+    wavelength=2920.4, intensity=1.43222e14, duration=364.0567, center=500, phase=2.056, shape="sin2"
 )
 
 DRIVEN = {
