@@ -28,6 +28,11 @@ def specimens():
         xw.Polynomial([1]),
     ]
     made += [xw.Formula("x"), xw.Tabulated(range(4), range(4)), xw.thermal(xw.Harmonic(1), 0)]
+    made += [
+        xw.Pulse(1, 0, 1),
+        xw.Laser(800, 1e12, 10, 0),
+        xw.Coupled({"a": xw.Harmonic(1), "b": xw.Harmonic(1)}),
+    ]
     views = [getattr(xw, name) for name in xw.__all__ if re.search("Panel|Control|Line|Explorer", name)]
     for value in *made, *(view(model) for view in views):
         yield type(value).__name__, value, True

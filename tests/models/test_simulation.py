@@ -166,7 +166,7 @@ def test_the_offered_basis_size_cures(model):
 @pytest.mark.parametrize("name", xw.PRESETS)
 def test_every_preset_starts_converged_and_within_its_ranges(name):
     model = xw.Simulation(name)
-    assert verdict(model)[::2] == ("Converged", ())
+    assert (verdict(model).level, verdict(model).cautions) == ("Converged", ())
     assert all(low <= model[key] <= high for key, (low, high) in model.ranges.items())
 
 

@@ -43,7 +43,8 @@ def test_the_density_is_that_of_the_coherent_state(run):
 
 @pytest.mark.parametrize("panel", PANELS)
 def test_every_panel_draws_and_asks_for_no_mouse(run, panel):
-    figure = run.plot(panel)
+    needs = {"field": "quench", "curve populations": "rabi", "adiabatic populations": "rabi"}
+    figure = (xw.PRESETS[needs[panel]].propagate() if panel in needs else run).plot(panel)
     assert np.asarray(Image.open(io.BytesIO(figure._repr_png_()))).std() > 5
     words = [text.get_text() for axes in figure.axes if axes.legend_ for text in axes.legend_.texts]
     assert not re.search("drag|click|throw", " ".join(words))

@@ -175,11 +175,16 @@ def curves(table: Table) -> list[int]:
     if len(numeric) > 2 and _counts_rows(table, numeric, header):
         numeric = numeric[1:]
     x, *others = [k for k in numeric if header and _is(header[k], "length", _POSITION)] or numeric[:1]
-    if others:
+    if header and not all(_is_ground_state(header[k]) for k in others):
         raise ValueError(
             "several columns may be positions. List the position and then the energies under Columns"
         )
     return [x, *(k for k in numeric if k != x and not (header and _is_other(header[k])))]
+
+
+def _is_ground_state(name: str) -> bool:
+    """Spectroscopists call it X."""
+    return name.startswith("X") and not (units_in_name(name, "length") or spelled_unit(name, "length"))
 
 
 def _monotonic(values: Array) -> bool:

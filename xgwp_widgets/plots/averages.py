@@ -31,7 +31,10 @@ class AveragesPicture(History):
         else:  # each time costs steps, so the panels share theirs
             observables = observables_of(self.result).closely
         t, (left, quantity, right, right_quantity) = observables.t, AVERAGES[self.show]
-        (mean, other), classical = self._quantum(observables), self._classical(t) if self._run.trajectory else NOTHING
+        (mean, other), classical = (
+            self._quantum(observables),
+            self._classical(t) if self._run.trajectory else NOTHING,
+        )
         low, high = classical.min(initial=mean.min()), classical.max(initial=mean.max())
         # Room enough that a constant is not blown up into its rounding errors.
         least = max(high - low, 2e-6 * abs(high)) if self.show == "energy" else other.min() - (high - low)

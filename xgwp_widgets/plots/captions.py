@@ -58,6 +58,7 @@ _PARAMETERS = {
     "Polynomial.c0": ("{E}", "A constant added to the potential"),
     "Polynomial.c1": ("{E}/{L}", "The slope of the potential at x = 0"),
 }
+_LONGEST_CAPTION = 15
 _SHORT = {"wavelength": "λ", "intensity": "I"}
 
 
@@ -65,7 +66,8 @@ def caption(name: str, units: Units, potential: Potential) -> str:
     """The label of the number with this full name, with its unit where that is known."""
     if name in _KNOWN:
         label, quantity, _ = _KNOWN[name]
-        return labelled(label, quantity, units)
+        whole = labelled(label, quantity, units)
+        return whole.replace("Final time", "End") if len(whole) > _LONGEST_CAPTION else whole
     unit = (
         ""
         if units == SCALED
@@ -110,7 +112,7 @@ def formula_of(potential: Potential) -> str:
         **{"–".join(pair): coupling for pair, coupling in potential.couplings.items()},
     }
     return ";  ".join(
-        f"{checks.clipped(name, 24)}: {checks.clipped(_sum(entry), 44)}" for name, entry in entries.items()
+        f"{checks.clipped(name, 24)}: {checks.clipped(_sum(entry), 30)}" for name, entry in entries.items()
     )
 
 

@@ -43,4 +43,4 @@ class CurvePopulationPicture(History):
                 ESCAPED, outputs.t, np.maximum(1 - populations.sum(axis=1), 0), "escaped"
             )
         legend = [(mark.name, mark.pen) for mark in marks.values() if isinstance(mark, Curve)]
-        return (self._against_time(kind, Axis(0, 1.03, f"{kind.lower()} population"), marks, *legend),)
+        return (self._against_time(kind, Axis(0, 1.03, "population"), marks, *legend),)

@@ -17,9 +17,8 @@ from .plot import Curve, Fill, LegendEntry, Mark, Plots
 from .style import FIELDS, GREY
 
 _EVEN_TIMES, _PER_FENCE, _PER_CYCLE, _MOST_TIMES = 300, 12, 16, 4000
-_MOST_CYCLES = (
-    120  # in the run. More would be drawn as a blur with false beats, so the envelope stands for them
-)
+#: In the run. More would be drawn as a blur with false beats, so the envelope stands for them.
+_MOST_CYCLES = 60
 _POINTS, _FEW_TIMES = 201, 60  # in the search for the x at which U changes most
 _FELT = 1e-6  # of the packet's own scales
 

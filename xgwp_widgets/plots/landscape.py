@@ -21,6 +21,7 @@ _MOST_CYCLES = 30  # of a pulse's carrier in the run. More would flicker in a fi
 _PHASES = 12  # across one cycle, for the range that U swings through
 _OCCUPIED = 2e-3  # a curve's part counts where it is denser than this share of the densest
 _FARTHEST = 3  # an empty curve is in view if that needs no more than this many times the height
+_STRAY, _ROOM_FOR_STRAYS = 0.08, 0.6  # a probability, and a share of the stretch that the rest visits
 
 
 class Extent(NamedTuple):
@@ -75,6 +76,17 @@ class Landscape:
         (x, weights), t = now.quadrature(), now.time * problem.time
         field = np.nan_to_num(problem.potential(x, t) - self._drawn(x, t), posinf=0, neginf=0)
         return energy - float(weights @ field / weights.sum())
+
+    @lazy
+    def reach(self) -> tuple[float, float]:
+        """The stretch of x to show. A small part that leaves a window is not followed all the way."""
+        (low, high), problem = self.run.visited, self.run.problem
+        if problem.window is None:
+            return low, high
+        held = [one.support(_STRAY) for one in self.run.quadratures if one.weights.sum() > 4 * _STRAY]
+        first, last = np.min(held) * problem.length, np.max(held) * problem.length
+        room = _ROOM_FOR_STRAYS * (last - first)
+        return max(low, first - room), min(high, last + room)
 
     @lazy
     def extent(self) -> Extent:

@@ -210,7 +210,7 @@ class PotentialPicture(Picture):
             ends = start.x0 + np.array([0, start.p0 / momentum_at(1, x_axis, self.fastest)])
             ends[1] = np.clip(ends[1], *x_axis.limits)
             below = energy - _ARROW_BELOW * span
-            level = np.full(2, below if below > y_axis.low + 0.02 * span else energy + _ARROW_BELOW * span)
+            level = np.full(2, below if below > y_axis.low + 0.05 * span else energy + _ARROW_BELOW * span)
             grip, throw = (
                 grip._replace(x=ends[:1], y=np.array([energy])),
                 throw._replace(x=ends[1:], y=level[1:]),
@@ -255,9 +255,15 @@ class PotentialPicture(Picture):
     @lazy
     def _backdrop(self) -> tuple[Plot, _Baseline]:
         run, (x_before, y_before, _), problem = self._run, self._axes_before, self._run.problem
-        (low, high), coupled, potential = run.visited, problem.curves > 1, problem.at_start.potential
+        (low, high), coupled, potential = (
+            self._landscape.reach,
+            problem.curves > 1,
+            problem.at_start.potential,
+        )
         margin = _MARGIN * (high - low)
         x_axis = steady(x_before, low - margin, high + 0.5 * margin, self._label("x", "length"))
+        if window := problem.conditions.window:
+            x_axis = x_axis._replace(low=max(x_axis.low, window[0]), high=min(x_axis.high, window[1]))
         x_axis = x_before if self.dragged and x_before else x_axis
         x, u, _ = outline = Outline.of(potential, np.linspace(*x_axis.limits, _POINTS))
         energy = self._landscape.energy(Instant(run, 0.0, run.start))

@@ -72,10 +72,10 @@ def home_of(run: Run, near: float) -> Home:
                 curve.at(problem.t_final),
                 Instant(run, problem.duration, _last(run)).moments().mean_x,
             )
-            words.append("at the end")
+            words.append("of the last well")
         else:
             curve = curve.at(0)
-            words.append("at t = 0")
+            words.append("of the first well")
         try:
             return Home(well_of(curve, place, problem.mass, problem.units), index, " ".join(words))
         except NoWell as refusal:

@@ -20,8 +20,8 @@ from .coupled import curve_index, matrices_on
 from .fences import find_fences
 from .formula import Formula, is_polynomial
 from .packet import Mixture, Start, as_start, level_of
-from .pulses import Pulsed
 from .potential import Expansion, Function, InTime, PlainFunction, Potential, in_units, is_plain, leaves
+from .pulses import Pulsed
 
 #: A basis may cut off the tail of a projected start, but must keep this much of its norm.
 _LEAST_NORM_KEPT = 0.5
@@ -181,7 +181,11 @@ class Problem:
     @property
     def detail_moves(self) -> bool:
         """Whether a part that may have narrow features also changes with time."""
-        changing = (part for part in leaves(self.potential) if isinstance(part, Pulsed) or (part._driven and not part._parts()))
+        changing = (
+            part
+            for part in leaves(self.potential)
+            if isinstance(part, Pulsed) or (part._driven and not part._parts())
+        )
         return not all(_is_smooth(leaf) for part in changing for leaf in leaves(part))
 
     def __getstate__(self) -> dict[str, object]:

@@ -56,14 +56,18 @@ class _Audience:
     def redraw(self) -> None:
         self.behind, token = False, _burst.set(burst := _Burst())
         try:
-            for refresh in list(self.refreshes):
-                if refresh in self.refreshes:  # an earlier view may have closed this one
-                    refresh()
+            with contextlib.ExitStack() as redraws:  # so that one view's failure leaves no other out of date
+                for refresh in reversed(self.refreshes):
+                    redraws.callback(self._call, refresh)
         finally:
             _burst.reset(token)
             burst.over = True
             for hold in burst.holds.values():
                 hold.close()
+
+    def _call(self, refresh: Callable[[], None]) -> None:
+        if refresh in self.refreshes:  # an earlier view may have closed this one
+            refresh()
 
 
 _audiences: dict[Simulation, _Audience] = {}

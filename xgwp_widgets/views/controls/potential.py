@@ -11,7 +11,7 @@ from ..parts import text
 from ..view import View
 from .slider import InnerSlider
 
-_IN_VIEW = 8  # sliders, beyond which they scroll
+_IN_VIEW, _ROW_HEIGHT = 6.5, 26  # in sliders and pixels. Half a slider shows that there are more to scroll to
 
 
 class PotentialControls(View):
@@ -19,7 +19,9 @@ class PotentialControls(View):
 
     def __init__(self, model: Simulation) -> None:
         super().__init__(model)
-        self._sliders = w.VBox(layout={"max_height": "210px", "overflow": "hidden auto"})
+        self._sliders = w.VBox(
+            layout={"max_height": f"{_IN_VIEW * _ROW_HEIGHT:.0f}px", "overflow": "hidden auto"}
+        )
         self._words = w.HTML(layout={"margin": "2px"})
         self._build(self._words, self._sliders)
 

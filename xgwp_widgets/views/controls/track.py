@@ -15,6 +15,8 @@ import ipywidgets as w
 
 from ..dispatch import put
 
+_MOST_DECIMALS = 5  # that fit in a readout
+
 
 def round_step(span: float) -> float:
     """A round step that divides the span into 200 to 500."""
@@ -79,4 +81,5 @@ class Track(w.FloatSlider):
         """Let the readout show about as much as a step changes."""
         largest, decimals = max(-self.min, self.max), -math.floor(math.log10(self._step) + 1e-9)
         decimals += self.step is None and decimals < 4
-        put(self, readout_format=f".{max(decimals, 0)}f" if 1e-3 < largest < 1e6 else ".2e")
+        fits = largest < 1e6 and decimals <= _MOST_DECIMALS
+        put(self, readout_format=f".{max(decimals, 0)}f" if fits else ".2e")

@@ -22,7 +22,7 @@ class PotentialPanel(Panel):
     Dragging the dot places the packet, and dragging the arrow's head throws it.
     """
 
-    _with_marker, _loads, _range = False, -1, 1.0
+    _with_marker, _loads, _range, _example = False, -1, 1.0, ""
 
     def _make(self) -> list[w.Widget]:
         figure = self._add_figure("Potential")
@@ -41,6 +41,9 @@ class PotentialPanel(Panel):
         model, pure = self.model, has_one_psi(result)
         shown = self._with_marker or model.marker is not None
         put(self._show_phase, disabled=not pure)
+        if self._example != model.title:
+            self._example = model.title
+            put(self._adiabatic, value=False)
         show(self._adiabatic, coupled := run_of(result).problem.curves > 1)
         show(self._show_phase, not coupled)
         return PotentialPicture(

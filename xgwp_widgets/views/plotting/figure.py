@@ -85,7 +85,7 @@ class Figure:
                 frame |= widgets.states(axis) if widgets and axis and not same_axes else {}
             for name, mark in thinned(plot, before if same_axes else None).marks.items():
                 frame[self._marks[name]] = marks.state(mark, plot.axis_of(mark))
-            if not before or before.legend != plot.legend:
+            if not before or (before.title, before.legend) != (plot.title, plot.legend):
                 frame |= self._legend_states(plot)
             frames.append(frame)
         return frames
