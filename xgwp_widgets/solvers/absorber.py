@@ -16,6 +16,7 @@ from ..system.problem import Problem
 # Tuned on the sweep. Lengths are scaled.
 FIRST_LENGTH, LONGER = 20.0, 1.6  # the first absorber, and the factor for a check's and for a next try's
 _POWER, _E_FOLDS = 6, 12  # the damping rises with this power, and takes this much from the fastest wave
+_WORTH_SAYING = 0.1  # of the rest of the error
 _NOTHING = 1e-14  # of the probability
 _MOST_PARTICLES, _FEWEST_STEPS, _NUDGE = 120, 200, 0.01
 #: An error from what would have come back, above which no longer absorber is tried.
@@ -57,6 +58,8 @@ class Outflow:
             or (lost := float(np.vdot(before, before).real) - float(np.vdot(after, after).real)) < _NOTHING
         ):
             return
+        kept = np.flatnonzero(strength + np.roll(strength, 1))  # the damped points, and each one's neighbour
+        x, strength, after = x[kept], strength[kept], after[..., kept]
         rates = (abs(after) ** 2).sum(axis=0) * strength
         # No more than the damping can have taken, since a basis of levels loses a trace by itself.
         share = min(lost / max(rates.sum(), 1e-300), 20 * (t - self._steps[-2]))
@@ -68,8 +71,8 @@ class Outflow:
                     particle = t, own @ x[:-1][part] / total, own @ turns[curve, part] / total, share * total
                     self._found.setdefault((curve, right), []).append(particle)
 
-    def returns(self, times: Array, negligible: float) -> tuple[Array, str]:
-        """The norm that should be back in the window by each of these times, and a sentence on that."""
+    def returns(self, times: Array, negligible: float, other_error: float) -> tuple[Array, str]:
+        """The norm that should be back in the window by each of these times, and a sentence if that matters."""
         problem, back, worst = self._problem, np.zeros(len(times)), (0.0, "")
         for (curve, right), found in self._found.items():
             particles = _fewer(np.array(found))
@@ -86,7 +89,7 @@ class Outflow:
                             f"from t = {when.min() * problem.time:.3g}{suffix('time', problem.units)} on. Widen the window"
                         ),
                     )
-        return np.sqrt(back), worst[1] * bool(worst[0] > negligible**2)
+        return np.sqrt(back), worst[1] * bool(worst[0] > max(negligible, _WORTH_SAYING * other_error) ** 2)
 
     def _followed(self, particles: _Particles, curve: int) -> Array:
         """When each is back, or inf. One that meets a wall too steep for the steps bounces off it."""

@@ -46,7 +46,7 @@ class FftSolution(Solution):
 
 
 class Fft(GridSolver):
-    """One that ``settles`` takes a true picture, once a longer absorber would overtax the budget's patience."""
+    """One that ``settles`` takes a true picture, once the budget's patience is spent."""
 
     name = "fft"
 

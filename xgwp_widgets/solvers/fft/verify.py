@@ -85,7 +85,7 @@ def _verify(run: GridEvolution, tolerance: float, budget: Budget) -> Checked:
         fine = grid.state(values)
         seen = _distance(problem, run.starts[segment + 1], fine, counts[: segment + 1].sum())
         errors.append(seen / _SEEN + subgrid_error)
-    returned, words = outflow.returns(run.times, tolerance / 10)
+    returned, words = outflow.returns(run.times, tolerance / 10, max(errors))
     return Checked(run, np.minimum(errors + returned, LARGEST_ERROR), returned[-1], words)
 
 
@@ -109,10 +109,11 @@ def solve_grid(problem: Problem, tolerance: float, budget: Budget, settles: bool
         run, errors, returned, _ = found
         if errors.max() <= _ENOUGH * tolerance or tolerance / strictness < _ROUNDING or returned > HOPELESS:
             break
+        hurried = settles and budget.spent > budget.patience
+        if hurried and errors.max() < CONVERGED:
+            break
         if _absorber_at_fault(found, tolerance / strictness):
-            if settles and budget.spent > budget.patience:
-                if errors.max() < CONVERGED:
-                    break
+            if hurried:
                 tolerance = max(tolerance, CONVERGED / _FAR_TOO_LARGE)
             absorber *= LONGER**2
             continue

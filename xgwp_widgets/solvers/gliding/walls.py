@@ -13,7 +13,8 @@ _SIGHTINGS, _CLEARANCE = (
     200,
     10.0,
 )  # a point between the walls is found this often, at most this far from them
-_INSTANT = 1e-6  # of the run. A wall that moves within it glides, since a jump would be a rare chance
+_INSTANT = 1e-6  # of the run. A wall glides if it moves in two running, since a jump falls in only one
+_LOOKS = np.linspace(0.001, 0.99, 12)  # when, as shares of the run, besides the telling times
 _OVERFLOW = 1e30  # a curve that is this high just before it is infinite has only overflowed
 _HALVINGS = 52  # derived: the digits of a float
 _TOGETHER = 4096  # times, which bounds the memory
@@ -39,13 +40,14 @@ def _walls_round(problem: Problem, inside: Array, times: Array, halvings: int = 
 def glides(problem: Problem) -> bool:
     if problem.smooth or not problem.driven or problem.curves > 1:
         return False
-    times = np.add.outer([0, _INSTANT * problem.duration], problem.telling_times)
+    instants = np.arange(3)[:, None] * _INSTANT * problem.duration
+    times = instants + np.append(problem.telling_times, problem.duration * _LOOKS)
     left_behind = np.isposinf(problem.values(np.full((times.size, 1), problem.x0), times.reshape(-1, 1)))
     if not (times := times[:, ~left_behind.reshape(times.shape).any(axis=0)]).size:
-        times = np.array([[_INSTANT], [2 * _INSTANT]]) * problem.duration
+        times = instants
     found = _walls_round(problem, np.full(times.size, problem.x0), times.ravel())
-    before, after = np.split(found, 2, axis=1)
-    return bool((np.isfinite(before) & np.isfinite(after) & (before != after)).any())
+    found = found.reshape(2, *times.shape)
+    return bool((np.isfinite(found).all(axis=1) & (found[:, 1:] != found[:, :-1]).all(axis=1)).any())
 
 
 class Walls:

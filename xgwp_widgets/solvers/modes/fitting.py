@@ -228,7 +228,7 @@ def _attempt(
         above.append(float(np.linalg.norm(check.summed(check.amplitudes(better) * extra) * counted)))
     # What a basis lacks also shifts its phase: by that probability times its energy.
     turns, worst = np.ptp(own[0].energies) * problem.duration, max(distances)
-    returned, words = outflow.returns(times, goal / 10) if outflow else (np.zeros(len(times)), "")
+    returned, words = outflow.returns(times, goal / 10, worst) if outflow else (np.zeros(len(times)), "")
     errors = np.minimum(distances + returned + start.error + start.beyond_walls, LARGEST_ERROR)
     return Outcome(
         ModeEvolution(own, times, counts, np.array(starts)),
