@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 from scipy import fft, linalg, special
+from scipy.integrate import solve_ivp
 
 
 def distance(first, second, x):
@@ -183,3 +184,19 @@ def driven_box(length, still, moving, signal, amplitudes, times, step, refinemen
         if output:
             found.append(to_sines @ psi)
     return np.array(found)
+
+
+def piston(length, speed, force, t_final, count):
+    """The amplitudes on the levels of the moment, from the lowest, between walls at 0 and ``length(t)``.
+
+    The potential within is ``force`` times x.
+    """
+    n = np.arange(1, count + 1)
+    drag = (-1.0) ** (n[:, None] + n) * 2 * np.outer(n, n) / (n[:, None] ** 2 - n**2 + np.diag(np.inf * n))
+    position, energies = in_sines(lambda x: x, 0, 1, 1, count), (np.pi * n) ** 2 / 2
+
+    def slope(t, c):
+        size = length(t)
+        return -1j * (energies / size**2 * c + force * size * (position @ c)) - speed(t) / size * (drag @ c)
+
+    return solve_ivp(slope, (0, t_final), (n == 1) + 0j, "DOP853", [t_final], rtol=1e-6, atol=1e-7).y[:, 0]
