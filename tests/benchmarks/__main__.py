@@ -1,12 +1,13 @@
-"""python -m tests.benchmarks [solvers] [presets] [kernel] [browser] [lessons], or all of them."""
+"""python -m tests.benchmarks [solvers] [fields] [presets] [kernel] [browser] [lessons], or all of them."""
 
 import sys
 
 from ..browser.lab import ROOT
-from . import explorer, solvers
+from . import explorer, fields, solvers
 
 PARTS = {
     "solvers": lambda: solvers.main(ROOT / "docs" / "images" / "error_against_time.png"),
+    "fields": fields.main,
     "presets": explorer.presets,
     "kernel": explorer.kernel,
     "browser": explorer.browser,

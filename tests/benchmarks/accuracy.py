@@ -3,6 +3,7 @@
 The sets are smooth, sharp and unsteady.
 """
 
+import os
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -22,7 +23,9 @@ def attempt(kind, seed):
 
 
 def main(kind="smooth", count=220, first=0):
-    with ProcessPoolExecutor() as pool:
+    with ProcessPoolExecutor(
+        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else None
+    ) as pool:
         found = list(pool.map(partial(attempt, kind), range(first, first + count)))
     failed = False
     for seed, one in enumerate(found, first):

@@ -14,12 +14,17 @@ from xgwp_widgets.base import hermite
 from .. import reference
 
 
+def forget():
+    """Empty the caches that would carry work from one run to the next."""
+    for cache in hermite._small, hermite._large, hermite._recurrence:
+        cache.cache_clear()
+
+
 def timed(solve, seconds=1.0):
     """The shortest of many runs, with nothing kept between them."""
     times, end = [], time.perf_counter() + seconds
     while len(times) < 3 or time.perf_counter() < end:
-        for cache in hermite._small, hermite._large, hermite._recurrence:
-            cache.cache_clear()
+        forget()
         start = time.perf_counter()
         solve()
         times.append(time.perf_counter() - start)
