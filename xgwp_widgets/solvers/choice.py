@@ -8,6 +8,7 @@ from ..base.limits import Budget, LimitError
 from ..base.warnings import CONVERGED, WRONG
 from ..system.problem import Problem
 from .exact import Exact
+from .gliding.walls import glides
 from .interface import Solution, Solver, Unsupported
 from .settings import Settings
 from .xgwp.obstacles import worst_obstacle
@@ -46,6 +47,8 @@ def _in_basis_if_clear(
     problem: Problem, settings: Settings, budget: Budget, previous: Solution | None
 ) -> Solution:
     """By XGWP, unless a jump or a wall would make that wrong, or a field drives the packet out of any small basis."""
+    if problem.levels is not None and glides(problem):
+        raise Unsupported("a hard wall of the start's well moves")
     trajectory = solve_trajectory(problem, settings, budget, previous.trajectory if previous else None)
     obstacle = None if problem.smooth else worst_obstacle(problem, trajectory)
     if obstacle is None or obstacle.scattered < min(_HARMLESS, settings.trusted_error):

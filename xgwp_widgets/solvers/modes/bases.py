@@ -57,13 +57,14 @@ def bases(problem: Problem, extent: Extent, budget: Budget) -> tuple[list[Basis]
     x, epochs = even_points(wider[0], wider[1], _SCAN_POINTS), _epochs(problem)
 
     def scan(curve: int, t: float) -> Scan:
-        held = problem.potential._curves[curve]._at(t * problem.time)
+        held = problem.held(t, curve).potential
         return Scan.around(problem.x0, ScaledCurve(held, problem.length, problem.energy, 0.0), x)
 
     scans = [[scan(curve, t) for curve in range(problem.curves)] for t in epochs]
     held = [own for epoch in scans for own in epoch]
-    changing = [k for k, curve in enumerate(problem.potential._curves) if curve._driven]
-    passing = [scan(k, t) for k in changing for t in problem.telling_times] if problem.detail_moves else []
+    passing = [
+        scan(k, t) for k in range(problem.curves) for t in problem.telling_times if problem.detail_moves
+    ]
     span = min(own.x[0] for own in held), max(own.x[-1] for own in held)
     box, wider = np.clip(box, *span), np.clip(wider, *span)
     edges = _edges(problem, held, passing, extent, [*box, *wider], budget)
