@@ -1,6 +1,7 @@
 """The notebooks, their exercises, and the file that a student keeps."""
 
 import json
+import re
 
 import nbformat
 import pytest
@@ -8,7 +9,8 @@ from nbclient import NotebookClient
 
 import xgwp_widgets as xw
 from xgwp_widgets import launcher
-from xgwp_widgets.course.exercises import Choice, Number, Task
+from xgwp_widgets.course.exercises import Choice, Number
+from xgwp_widgets.course.task import Task
 
 from .browser.lab import ROOT
 
@@ -27,7 +29,8 @@ def test_a_notebook_is_clean_and_runs_untouched_from_any_folder(path, tmp_path):
     assert not any(cell.get("outputs") or cell.get("execution_count") for cell in notebook.cells)
     NotebookClient(notebook, timeout=120, resources={"metadata": {"path": tmp_path}}).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    assert outputs
+    assert outputs or path.stem == "index"
+    assert list(tmp_path.iterdir()) == []
     assert [output for output in outputs if output.output_type == "stream"] == []
 
 
@@ -48,6 +51,7 @@ def answer(exercise, value):
 @by_name(LESSONS)
 def test_each_exercise_accepts_its_solution_and_rejects_a_likely_mistake(path):
     lesson = run_lesson(path)
+    assert {model.time for model in lesson.models.values()} == {0}
     judged = [e for e in lesson.exercises.values() if isinstance(e, Number | Choice | Task)]
     assert len(judged) >= 3
     for exercise in judged:
@@ -67,9 +71,40 @@ def test_each_exercise_accepts_its_solution_and_rejects_a_likely_mistake(path):
         assert answer(exercise, typed), exercise.question
 
     again = run_lesson(path)
+    if (released := ROOT / "tests" / "formats" / "lessons-1" / f"{path.stem[:8]}_answers.json").exists():
+        assert "will appear" not in again.restore(released.read_bytes())
+        assert all(
+            again.exercises[question].correct == record["correct"]
+            for question, record in json.loads(released.read_bytes())["answers"].items()
+        )
     again.restore(lesson.dump())
     assert again.dump() == lesson.dump()
     assert all(again.exercises[exercise.question].correct for exercise in judged)
+
+
+def test_the_index_leads_to_every_lesson():
+    links = re.findall(r"\]\((.*?)\)", nbformat.read(ROOT / "notebooks" / "index.ipynb", 4).cells[0].source)
+    assert links == ["explorer.ipynb", *(path.name for path in LESSONS)]
+
+
+@pytest.mark.parametrize(
+    ("number", "view", "settings", "words"),
+    [
+        (2, "slower", {"x0": 40}, "more energy"),
+        (2, "slower", {"x0": 10}, "less energy"),
+        (3, "fooled", {"x0": 60}, "higher on the inner wall"),
+        (3, "fooled", {"x0": 20}, "nearer to the bottom"),
+        (3, "cure", {"method": "grid"}, "does not count"),
+    ],
+)
+def test_a_hint_follows_the_side_that_the_student_is_on(number, view, settings, words):
+    lesson = run_lesson(LESSONS[number - 1])
+    (task,) = (
+        one for one in lesson.exercises.values() if getattr(one, "_model", None) is lesson.models[view]
+    )
+    task._model.load(task._model.scenario.replace(**settings))
+    assert task.check() is False
+    assert words in task._feedback.value
 
 
 def small_lesson():
@@ -89,6 +124,43 @@ def test_answers_survive_a_cell_that_is_run_again_or_later():
     assert later.number("How much?", 2, hint="", solution="")._entry.value == "2,0"
     later.view("v", model := xw.Simulation("free"), [], [])
     assert model.packet.width == 2
+
+
+@pytest.mark.parametrize(
+    ("true", "typed", "correct", "words"),
+    [
+        (1.732, "sqrt(3)", True, "Right"),
+        (1.732, "√3", True, "Right"),
+        (6.283, "2π", True, "Right"),
+        (0.707, "√(0,5)", True, "Right"),
+        (0.1904, "19%", True, "Right"),
+        (0.1904, "0.2", False, "Close"),
+        (0.1904, "19", False, "% sign"),
+        (0.1904, "0.3", False, "Not yet"),
+        (1.234, "1,234", None, "write one of those"),
+        (1, "x + 1", None, "must be a number"),
+        (1, "__import__('os')", None, "must be a number"),
+        (1, "9^9^9^9", None, "must be a number"),
+    ],
+)
+def test_a_typed_number_is_judged_fairly(true, typed, correct, words):
+    exercise = xw.Lesson("Test").number("?", true, hint="", solution="")
+    assert answer(exercise, typed) is correct
+    assert words in exercise._feedback.value
+
+
+def test_a_task_keeps_the_settings_that_passed_it_and_reset_goes_back_to_the_start():
+    lesson, _ = small_lesson()
+    model = lesson.models["v"]
+    task = lesson.task("Widen it", model, lambda run: run.packet.width > 1.5, hint="More.", solution="")
+    assert (task.check(), task.check()) == (False, False)
+    model.packet.width, model.time = 2, 5
+    assert task.check()
+    lesson._views["v"]._reset()
+    assert (model.time, task.check()) == (0, False)
+    record = json.loads(lesson.dump())["answers"]["Widen it"]
+    assert (record["correct"], record["answer"], record["misses"]) == (True, "width = 2", 1)
+    assert record["settings"]["packet"]["width"] == 2
 
 
 def test_what_is_no_number_is_not_marked_wrong():
@@ -135,7 +207,7 @@ def test_the_launcher_never_overwrites_a_students_work(tmp_path):
     (mine := tmp_path / LESSONS[0].name).write_text("my work")
     assert launcher.main(["copy", str(tmp_path)]) == 0
     assert mine.read_text() == "my work"
-    assert len(list(tmp_path.glob("lesson*.ipynb"))) == 6
+    assert len(list(tmp_path.glob("lesson*.ipynb"))) == 9
     with pytest.raises(SystemExit, match="cannot copy"):
         launcher.main(["copy", str(mine)])
 

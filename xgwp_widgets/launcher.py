@@ -1,4 +1,4 @@
-"""The ``xgwp-widgets`` command: open the course in JupyterLab, or serve the Explorer as a page."""
+"""The ``xgwp-widgets`` command: open the course in JupyterLab, serve it as pages, or mark it."""
 
 import argparse
 import atexit
@@ -22,6 +22,8 @@ from urllib.parse import urlencode
 _FLAG = re.compile(
     r"--(?:|no-.*|help.*|debug|allow-root|collaborative|watch|.*-mode|expose-.*|show-config.*|autoreload)"
 )
+# A closed tab does not always end its kernel. One with no page connected goes after 20 idle minutes.
+_CULLING = "--MappingKernelManager.cull_idle_timeout=1200", "--MappingKernelManager.cull_interval=60"
 
 
 def _notebooks() -> Path:
@@ -60,12 +62,18 @@ def _lab(arguments: list[str], folder: Path) -> int:
 
 def _serve(arguments: list[str]) -> int:
     _require("voila")
+    from tornado.web import RedirectHandler
     from voila.app import Voila
 
     class Server(Voila):
         """Voilà itself knows no --ip, and opens the browser without its token, so on a login page."""
 
         aliases: ClassVar = {**Voila.aliases, "ip": "Voila.ip", "browser": "Voila.browser"}
+
+        def init_handlers(self) -> list[tuple[object, ...]]:
+            """The bare address leads to the Explorer, with its query, and not to a list of files."""
+            explorer = {"url": f"{self.base_url}voila/render/explorer.ipynb", "permanent": False}
+            return [(self.server_url, RedirectHandler, explorer), *super().init_handlers()]
 
         def launch_browser(self) -> None:
             host = (
@@ -84,7 +92,22 @@ def _serve(arguments: list[str]) -> int:
     token = (
         [] if any(argument.startswith("--token") for argument in arguments) else ["--Voila.auto_token=True"]
     )
-    Server.launch_instance([str(_notebooks() / "explorer.ipynb"), *token, *arguments])
+    Server.launch_instance([str(_notebooks()), *token, *_CULLING, *arguments])
+    return 0
+
+
+def _mark(folder: Path, output: Path) -> int:
+    from .course.marking import Marks
+    from .io.files import write_bytes
+
+    try:
+        if output.suffix.lower() != ".csv":
+            raise ValueError(f"--output must end in .csv, got {output}")
+        write_bytes(output, (marks := Marks(folder)).table())
+    except (ValueError, OSError) as error:
+        sys.exit(f"cannot mark the answers: {error}")
+    summary, encoding = f"{marks.summary()}\nThe table is in {output}.", sys.stdout.encoding or "utf-8"
+    print(summary.encode(encoding, "replace").decode(encoding))
     return 0
 
 
@@ -124,13 +147,20 @@ def main(arguments: Sequence[str] | None = None) -> int:
         command.add_argument(
             "folder", nargs="?", default="xgwp-course", help="default: xgwp-course. No file is overwritten"
         )
-    commands.add_parser("serve", help="serve the Explorer as a page without code", epilog=passed_on)
+    commands.add_parser(
+        "serve", help="serve the Explorer and the lessons as pages without code", epilog=passed_on
+    )
+    command = commands.add_parser("mark", help="make one table of marks from a folder of students' answers")
+    command.add_argument("folder", help="it holds the .json files that were handed in, in folders or not")
+    command.add_argument("--output", default="marks.csv", help="default: marks.csv")
     options, extra = parser.parse_known_args(_joined(sys.argv[1:] if arguments is None else arguments))
     if options.command == "serve":
         return _serve(extra)
-    if options.command == "copy" and extra:
+    if options.command != "lab" and extra:
         parser.error(f"unrecognized arguments: {' '.join(extra)}")
     folder = Path(options.folder).expanduser()
+    if options.command == "mark":
+        return _mark(folder, Path(options.output).expanduser())
     try:
         _copy(folder)
     except OSError as error:

@@ -36,6 +36,19 @@ def test_a_student_answers_saves_and_carries_on_at_tablet_width(lab, browser):
         upload(screen, "Open my answers", "mine.json", saved)
         screen.sees("Opened your answers")
         assert screen.python("print(free.packet.width)") == "1.0"
+
+        page.get_by_label("Your name").first.fill("Student A")
+        screen.until(
+            lambda: any(
+                "Student A" in kept.read_text() for kept in lab.folder.glob("*/lesson_1_answers.json")
+            )
+        )
+        page.evaluate("jupyterapp.shell.currentWidget.sessionContext.restartKernel().then(() => 0)")
+        screen.run_all()
+        screen.until(lambda: screen.python("print(len(lesson.exercises))") == "8")
+        screen.scroll_to(exercise)
+        exercise.get_by_text("Right").wait_for()
+        assert exercise.get_by_role("textbox").input_value() == "10"
         assert screen.errors == []
 
 
@@ -57,7 +70,7 @@ def test_a_launch_command_needs_its_token_and_shows_the_explorer(command, browse
         if command == "lab":
             page.goto(address[0].replace("/lab?", "/lab/tree/explorer.ipynb?"))
             screen.run_all()
-            assert len(list((tmp_path / "xgwp-course").glob("*.ipynb"))) == 8
+            assert len(list((tmp_path / "xgwp-course").glob("*.ipynb"))) == 12
         else:
             page.goto(address[0] + "&preset=morse&basis_size=24")
             screen.sees("with 24 states")
@@ -66,6 +79,35 @@ def test_a_launch_command_needs_its_token_and_shows_the_explorer(command, browse
         screen.type_in("x₀", 45)
         screen.sees("holds only until")
         assert page.get_by_text("xgwp_widgets").count() == (command == "lab")
+        page.close()
+
+
+def test_a_served_lesson_is_reached_from_the_index_and_each_tab_has_its_own_answers(browser, tmp_path):
+    def open_lesson(page):
+        page.goto(f"http://127.0.0.1:{port}/voila/render/index.ipynb?token=secret")
+        page.get_by_role("link", name="7. Barriers").click()
+        page.wait_for_selector(FIGURES, timeout=90_000)
+        return page.locator(".xw-exercise", has_text="ends up beyond the barrier")
+
+    with server([sys.executable, "-m", "xgwp_widgets", "serve", "--token=secret"], tmp_path) as (port, _):
+        screen = Screen(page := browser.new_page())
+        exercise = open_lesson(page)
+        page.get_by_label("Your name").first.fill("Student A")
+        exercise.get_by_role("textbox").fill("1/5")
+        exercise.get_by_role("textbox").press("Enter")
+        exercise.get_by_text("Right").wait_for()
+        with page.expect_download(timeout=60_000) as report:
+            page.get_by_text("Download my report").first.click()
+        assert report.value.suggested_filename == "lesson_7_Student_A_report.html"
+        assert report.value.path().read_text("utf-8").count("<img") == 4
+        assert page.get_by_text("xgwp_widgets").count() == 0
+
+        other = open_lesson(second := browser.new_page())
+        assert other.get_by_role("textbox").input_value() == ""
+        second.close()
+        page.reload()
+        exercise.get_by_text("Right").wait_for(timeout=90_000)
+        assert (screen.errors, list((ROOT / "notebooks").glob("*.json"))) == ([], [])
         page.close()
 
 

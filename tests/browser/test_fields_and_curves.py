@@ -7,7 +7,7 @@ def test_a_laser_pulse_solves_in_the_background_and_coupled_curves_play(screen):
     screen.page.get_by_title("Load a ready-made example").select_option(
         label="OH climbing its ladder in a laser pulse"
     )
-    screen.sees("v = 5: 100%")
+    screen.sees("v = 5: 99.9%")
     screen.type_in("λ (nm)", 2990)
     screen.sees("in the background")
     screen.type_in("I (W/cm²)", 0)

@@ -359,3 +359,11 @@ def test_the_transport_preset_arrives_at_rest_where_its_note_says():
     # With no quartic term, the quanta left are half the squared Fourier component of the trap's speed.
     component = integrate.quad(lambda t: 3 * np.pi / 8 * np.sin(np.pi * t / 8) * np.cos(t - 4), 0, 8)[0]
     assert preset.replace(c=0).propagate().energy[-1] == pytest.approx(0.5 + component**2 / 2, abs=1e-4)
+
+
+def test_a_kick_too_short_for_the_scan_is_found_at_a_time_that_the_function_names():
+    def kicked(x, t):
+        return x**2 / 2 - x * np.exp(-(((t - 93.1) / 1e-4) ** 2)) / (1e-4 * np.sqrt(np.pi))
+
+    run = xw.propagate(kicked, xw.Packet(), 100, basis_size=2)
+    assert run.mean_x[-1] == pytest.approx(np.sin(6.9), abs=1e-4)

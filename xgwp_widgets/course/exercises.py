@@ -1,21 +1,28 @@
-"""Exercises that check themselves: a number, a choice, or a goal for the sliders."""
+"""Exercises that check themselves: a number or a choice. A prediction is only kept."""
 
 from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 import ipywidgets as w
 
 from ..base import checks
-from ..base.warnings import WRONG
-from ..io.document import Entries
-from ..io.numbers import typed_number
 from ..models.job import message
-from ..models.simulation import Simulation
-from ..results.result import Result, accuracy_of
+from ..system.formula import worked_out
 from ..views.closing import Owner
 from ..views.page import Button, page
 from ..views.parts import row, status, text
+from .answers import Record
 
 _MARKS = {True: ("✓ Right", "good"), False: ("✗ Not yet", "bad"), None: ("?", "none")}
+_CLOSE = "≈ Close", "fair"
+_NEAR = 3  # an answer is close within this many times the range in which it is right
+_LIKE_A_MISTAKE = 0.05  # as a share of the mistake
+
+
+class Judgement(NamedTuple):
+    correct: bool | None
+    words: str = ""
+    close: bool = False
 
 
 class Exercise(Owner):
@@ -24,6 +31,9 @@ class Exercise(Owner):
     def __init__(self, question: str, solution: str, *inputs: w.Widget) -> None:
         self.question: str = checks.instance("question", question, str)
         self.correct: bool | None = None
+        self._misses, self._was_right = 0, False
+        self._checked: str | None = None
+        self._on_change: Callable[[], None] = lambda: None
         self._button = Button(
             description="Check", tooltip="Check this answer", button_style="primary", layout={"width": "80px"}
         )
@@ -47,27 +57,39 @@ class Exercise(Owner):
     def check(self) -> bool:
         """Judge the present answer, and show the verdict."""
         try:
-            self._show(*self._judge())
+            judgement = self._judge()
         except Exception as error:  # a button would swallow it
-            self._show(None, message(error))
+            judgement = Judgement(None, message(error))
+        repeated = self.correct is False and self._checked == self._attempt()
+        self._misses += judgement.correct is False and not (self._was_right or repeated)
+        self._was_right, self._checked = self._was_right or bool(judgement.correct), self._attempt()
+        self._show(judgement)
         return bool(self.correct)
 
-    def _show(self, correct: bool | None, words: str) -> None:
-        self.correct = correct
-        self._feedback.value = status(*_MARKS[correct], words) if words or correct is not None else ""
+    def _show(self, judgement: Judgement) -> None:
+        self.correct, words, close = judgement
+        mark = _CLOSE if close else _MARKS[self.correct]
+        self._feedback.value = status(*mark, words) if words or self.correct is not None else ""
+        self._on_change()
 
-    def _judge(self) -> tuple[bool | None, str]:
+    def _withdraw_verdict(self, _: object) -> None:
+        self._show(Judgement(None))
+
+    def _judge(self) -> Judgement:
         raise NotImplementedError
 
-    def _record(self) -> Entries:
-        return {"answer": self._entry.value, "correct": self.correct}
+    def _attempt(self) -> str | None:
+        return self._entry.value
 
-    def _restore(self, record: Entries) -> None:
-        self._enter(record["answer"])
-        if record["correct"] is None:
-            self._show(None, "")
-        else:
+    def _record(self) -> Record:
+        return Record(self._attempt(), self.correct, self._misses, marked=True)
+
+    def _restore(self, record: Record) -> None:
+        self._enter(record.answer)
+        self._show(Judgement(None))
+        if record.correct is not None:
             self.check()
+        self._misses, self._was_right = record.misses, bool(record.correct)
 
     def _enter(self, answer: str | None) -> None:
         self._entry.value = answer or ""
@@ -90,7 +112,7 @@ class Number(Exercise):
         self._mistakes = {checks.real("each of mistakes", value): why for value, why in mistakes.items()}
         self._entry = w.Text(
             placeholder="a number",
-            tooltip="Your answer, such as 0.5, 0,5 or 1e-3. Enter checks it",
+            tooltip="Your answer, such as 0.5, 1e-3, 50% or sqrt(3). Enter checks it",
             continuous_update=True,
         )
         self._entry.on_msg(
@@ -98,15 +120,24 @@ class Number(Exercise):
                 page().when_current(self.check) if content.get("event") == "submit" else None
             )
         )
-        self._entry.observe(lambda _: self._show(None, ""), "value")
+        self._entry.observe(self._withdraw_verdict, "value")
         super().__init__(question, solution.replace("{answer}", f"{self._answer:.3g}"), self._entry)
 
-    def _judge(self) -> tuple[bool, str]:
-        value = typed_number("Your answer", self._entry.value)
+    def _judge(self) -> Judgement:
+        value = worked_out("Your answer", self._entry.value)
         if abs(value - self._answer) <= self._within:
-            return True, f"The solver gives {self._answer:.4g}."
-        known = (why for wrong, why in self._mistakes.items() if abs(value - wrong) <= 0.05 * abs(wrong))
-        return False, next(known, self._hint)
+            return Judgement(True, f"The solver gives {self._answer:.4g}.")
+        for wrong, why in self._mistakes.items():
+            if abs(value - wrong) <= _LIKE_A_MISTAKE * abs(wrong):
+                return Judgement(False, why)
+        if self._is_near(value):
+            return Judgement(False, f"It needs to be a little more precise. {self._hint}", close=True)
+        if abs(self._answer) <= 1 and "%" not in self._entry.value and self._is_near(value / 100):
+            return Judgement(False, "If you mean per cent, add the % sign.", close=True)
+        return Judgement(False, self._hint)
+
+    def _is_near(self, value: float) -> bool:
+        return abs(value - self._answer) <= min(_NEAR * self._within, abs(self._answer) / 2)
 
 
 class Choice(Exercise):
@@ -120,52 +151,16 @@ class Choice(Exercise):
         self._entry = w.RadioButtons(
             options=sorted([answer, *mistakes]), value=None, tooltip="Choose one", layout={"width": "auto"}
         )
-        self._entry.observe(lambda _: self._show(None, ""), "value")
+        self._entry.observe(self._withdraw_verdict, "value")
         super().__init__(question, solution, self._entry, w.Box())
 
-    def _judge(self) -> tuple[bool | None, str]:
+    def _judge(self) -> Judgement:
         if self._entry.value is None:
-            return None, "Choose an option first."
-        return self._entry.value == self._answer, self._mistakes.get(self._entry.value, "")
+            return Judgement(None, "Choose an option first.")
+        return Judgement(self._entry.value == self._answer, self._mistakes.get(self._entry.value, ""))
 
     def _enter(self, answer: str | None) -> None:
         self._entry.value = answer if answer in self._entry.options else None
-
-
-class Task(Exercise):
-    def __init__(
-        self,
-        question: str,
-        model: Simulation,
-        goal: Callable[[Result], object],
-        answer: Mapping[str, object],
-        hint: str,
-        solution: str,
-        trusted: bool,
-    ) -> None:
-        self._model = checks.instance("model", model, Simulation)
-        self._goal, self._answer = goal, dict(answer)
-        self._hint, self._trusted = hint, trusted
-        if answer:
-            model.scenario.replace(**answer)  # refuses a misspelt name
-        super().__init__(question, solution)
-
-    def _judge(self) -> tuple[bool, str]:
-        if self._model.problem or self._model.result is None:
-            return False, f"These settings cannot be solved: {self._model.problem}."
-        if self._trusted and accuracy_of(self._model.result).largest > WRONG:
-            return False, f"The status line says that this picture is wrong, so it cannot count. {self._hint}"
-        met = bool(self._goal(self._model.result))
-        return met, "" if met else self._hint
-
-    def _record(self) -> Entries:
-        return {"answer": None, "correct": self.correct}
-
-    def _restore(self, record: Entries) -> None:
-        self._show(
-            record["correct"],
-            "" if record["correct"] is None else "That was the verdict when the answers were saved.",
-        )
 
 
 class Prediction(Exercise):
@@ -179,8 +174,12 @@ class Prediction(Exercise):
             rows=2,
             layout=layout,
         )
+        self._entry.observe(self._withdraw_verdict, "value")
         super().__init__(question, "", self._entry)
         self._button.layout.display = "none"
 
-    def _judge(self) -> tuple[None, str]:
-        return None, ""
+    def _judge(self) -> Judgement:
+        return Judgement(None)
+
+    def _record(self) -> Record:
+        return Record(self._entry.value, marked=False)

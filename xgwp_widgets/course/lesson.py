@@ -1,32 +1,40 @@
 """A lesson: it makes views and exercises, and keeps all their state in one file."""
 
-import re
-from collections.abc import Callable, Mapping, Sequence
+import asyncio
+import atexit
+import contextlib
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TypeVar
 
 import ipywidgets as w
 
 from ..base import checks
-from ..io import document
 from ..models.link import Link
 from ..models.simulation import Simulation
 from ..results.result import Result
 from ..scenarios.loading import read_scenario
 from ..scenarios.scenario import Scenario, format_version, scenario_entries
-from ..views.download import Upload, offer
-from ..views.page import Button, page
-from ..views.parts import attempt, row, text
-from .exercises import Choice, Exercise, Number, Prediction, Task
+from ..views.parts import text
+from .answers import Answers, Record
+from .desk import Desk
+from .exercises import Choice, Exercise, Number, Prediction
+from .keeping import keeper_for
+from .report import report
+from .task import Hint, Task
 from .workbench import Workbench
 
 AnyExercise = TypeVar("AnyExercise", bound=Exercise)
+
+_SAVE_AFTER = 0.3  # seconds, so that a drag or a sentence is not saved at every step
+#: By title, the latest lesson with changes that are in no file yet. Run All makes a new one, which takes them over.
+_unsaved: dict[str, "Lesson"] = {}
 
 
 class Lesson:
     """Each method returns a widget for the end of a cell.
 
-    Answers are filed by the text of their question and settings by the name of their view, so a cell
-    can be run again, or after the answers were opened, and nothing is lost.
+    Answers are filed by the text of their question and settings by the name of their view. In a notebook
+    they are saved beside it as they change, and come back when the lesson is made again.
     """
 
     def __init__(self, title: str) -> None:
@@ -34,9 +42,20 @@ class Lesson:
         self.exercises: dict[str, Exercise] = {}
         self.models: dict[str, Simulation] = {}
         self._views: dict[str, Workbench] = {}
+        self._in_order: dict[tuple[str, str], Exercise | Workbench] = {}
         # From an opened file, for questions and views that have not been made yet.
-        self._answers: dict[str, document.Entries] = {}
+        self._records: dict[str, Record] = {}
         self._settings: dict[str, Scenario] = {}
+        self._desk, self._quiet, self._due = Desk(title), False, False
+        if earlier := _unsaved.get(title):
+            earlier._save()
+        with self._quietly():
+            self._keeper = keeper_for(title, self._take)
+            if earlier := _unsaved.get(title):
+                self._take(earlier._worth_keeping())
+                _unsaved[title] = self
+        self._tell()
+        self._desk.name.observe(self._changed, "value")
 
     def view(
         self,
@@ -46,16 +65,23 @@ class Lesson:
         panels: Sequence[str],
         readouts: Sequence[str] = (),
     ) -> w.Widget:
-        """Sliders (names, or names with ranges), panels and live numbers, with a status line and a time slider."""
+        """Sliders (names, or names with ranges), panels and live numbers, with a status line and a time slider.
+
+        It opens at t = 0, unless the model has been given another time before its end.
+        """
         view = Workbench(model, sliders, panels, readouts)
         if name in self._views:
             self._views[name].close()
+            Link(self.models[name]).unwatch(self._changed)
             for exercise in self.exercises.values():  # a task follows the view that is on screen
                 if isinstance(exercise, Task) and exercise._model is self.models[name]:
                     exercise._model = model
         self._views[name], self.models[name] = view, model
-        if name in self._settings:
-            Link(model).take(self._settings.pop(name))
+        self._in_order["view", name] = view
+        with self._quietly():
+            if name in self._settings:
+                view._take(self._settings.pop(name))
+        Link(model).watch(self._changed)
         return view
 
     def predict(self, question: str) -> w.Widget:
@@ -88,7 +114,7 @@ class Lesson:
         model: Simulation,
         goal: Callable[[Result], object],
         *,
-        hint: str,
+        hint: Hint,
         solution: str,
         answer: Mapping[str, object] | None = None,
         trusted: bool = True,
@@ -96,87 +122,102 @@ class Lesson:
         """ "Set the sliders so that …": right if ``goal(model.result)`` is true.
 
         A run that is wrong never counts, unless ``trusted`` is False. ``answer`` records settings that
-        meet the goal, as for ``Scenario.replace``, so that a test can try them.
+        meet the goal, as for ``Scenario.replace``, so that a test can try them. ``hint`` may be a function
+        that chooses its words for the present result.
         """
         return self._add(Task(question, model, goal, answer or {}, hint, solution, trusted))
 
     def files(self) -> w.Widget:
-        """Buttons to download all answers and settings as one file, and to open it again."""
-        report, name = w.HTML(), re.sub(r"\W+", "_", self.title.lower()).strip("_") + "_answers.json"
-        tooltip = "Download your answers and slider settings as one file"
-        save = Button(
-            description="Download my answers", icon="download", tooltip=tooltip, layout={"width": "auto"}
-        )
-        save.on_click(lambda _: attempt(lambda: offer(report, name, self.dump()), report))
-
-        def take(_: str, data: bytes) -> None:
-            report.value = text(self.restore(data))
-
-        upload = Upload(
-            "Open my answers",
-            "Carry on from a file that you downloaded before",
-            ".json",
-            document.MAX_BYTES,
-            take,
-            report,
-        )
-        return w.VBox([row(save, upload), report, page()]).add_class("xw")
+        """A box for the student's name, and buttons to download the answers or a report, and to open answers."""
+        return self._desk.box(self.dump, self._report, self.restore, self._keeper.widgets)
 
     def dump(self) -> bytes:
         """The answers and settings, as the JSON that a student downloads."""
-        answers = self._answers | {
-            question: exercise._record() for question, exercise in self.exercises.items()
-        }
-        settings = {name: scenario_entries(scenario) for name, scenario in self._settings.items()}
-        unsaved, versions = {}, {name: format_version(scenario) for name, scenario in self._settings.items()}
-        for name, model in self.models.items():
-            try:
-                settings[name] = scenario_entries(model.scenario)
-                versions[name] = format_version(model.scenario)
-            except ValueError as error:  # one view must not cost the student all their answers
-                unsaved[name] = str(error)
-        content = {"lesson": self.title, "answers": answers, "settings": settings, "unsaved": unsaved}
-        return document.dump("answers", content, max(versions.values(), default=1))
+        return self._answers().dump()
 
     def restore(self, data: bytes) -> str:
         """Take answers and settings from ``dump``, all or none, and say what was found."""
-        content = document.parse(data, "answers")
-        if content.get("lesson") != self.title:
-            raise ValueError(
-                f"these answers belong to the lesson {checks.shown(content.get('lesson'))}, not to {self.title!r}"
-            )
-        answers, settings, unsaved = (content.get(part, {}) for part in ("answers", "settings", "unsaved"))
-        if not all(isinstance(part, dict) for part in (answers, settings, unsaved)) or not all(
-            map(_is_record, answers.values())
-        ):
-            raise ValueError(
-                "the answers file is damaged: its answers or settings do not have the saved form"
-            )
-        self._settings = {name: read_scenario(scenario) for name, scenario in settings.items()}
-        self._answers = dict(answers)
-        for name in self._settings.keys() & self.models.keys():
-            Link(self.models[name]).take(self._settings.pop(name))
-        for question in answers.keys() & self.exercises.keys():
-            self.exercises[question]._restore(self._answers.pop(question))
-        words = f"Opened your answers to {len(answers)} questions."
-        words += f" {len(self._answers)} will appear when their cells are run." if self._answers else ""
+        with self._quietly():
+            self._take(answers := Answers.read(data, self.title))
+        self._changed()
+        words = f"Opened your answers to {len(answers.records)} questions."
+        words += f" {len(self._records)} will appear when their cells are run." if self._records else ""
         return words + "".join(
-            f" The settings of {name} had not been saved: {reason}." for name, reason in unsaved.items()
+            f" The settings of {name} had not been saved: {reason}."
+            for name, reason in answers.unsaved.items()
         )
+
+    def _report(self) -> bytes:
+        return report(self.title, self._desk.name.value.strip(), self._in_order.values())
+
+    def _answers(self) -> Answers:
+        records = self._records | {question: one._record() for question, one in self.exercises.items()}
+        answers = Answers(self.title, self._desk.name.value.strip(), records)
+        for name in dict.fromkeys([*self._settings, *self.models]):
+            try:
+                scenario = self.models[name].scenario if name in self.models else self._settings[name]
+                answers.settings[name] = scenario_entries(scenario)
+                answers.version = max(answers.version, format_version(scenario))
+            except ValueError as error:  # one view must not cost the student all their answers
+                answers.unsaved[name] = str(error)
+        return answers
+
+    def _worth_keeping(self) -> Answers:
+        """A view that no one has moved is left out, so that it follows the notebook if a teacher changes that."""
+        answers = self._answers()
+        for name, view in self._views.items():
+            if name in answers.settings and view._untouched:
+                del answers.settings[name]
+        return answers
+
+    def _take(self, answers: Answers) -> None:
+        self._settings = {name: read_scenario(entries) for name, entries in answers.settings.items()}
+        self._records = dict(answers.records)
+        self._desk.name.value = answers.student or self._desk.name.value
+        for name in self._settings.keys() & self._views.keys():
+            self._views[name]._take(self._settings.pop(name))
+        for question in self._records.keys() & self.exercises.keys():
+            self.exercises[question]._restore(self._records.pop(question))
 
     def _add(self, exercise: AnyExercise) -> AnyExercise:
         if (old := self.exercises.get(exercise.question)) is not None:
             exercise._restore(old._record())
             old.close()
-        elif exercise.question in self._answers:
-            exercise._restore(self._answers.pop(exercise.question))
-        self.exercises[exercise.question] = exercise
+        elif exercise.question in self._records:
+            exercise._restore(self._records.pop(exercise.question))
+        self.exercises[exercise.question] = self._in_order["question", exercise.question] = exercise
+        exercise._on_change = self._changed
         return exercise
 
+    @contextlib.contextmanager
+    def _quietly(self) -> Iterator[None]:
+        """What changes within this is not the student's doing."""
+        before, self._quiet = self._quiet, True
+        try:
+            yield
+        finally:
+            self._quiet = before
 
-def _is_record(record: object) -> bool:
-    return (
-        isinstance(record, dict)
-        and isinstance(record.get("answer", 0), str | None)
-        and isinstance(record.get("correct", 0), bool | None)
-    )
+    def _changed(self, _: object = None) -> None:
+        if self._quiet or self._due or not self._keeper.notice:
+            return
+        self._due, _unsaved[self.title] = True, self
+        try:
+            asyncio.get_running_loop().call_later(_SAVE_AFTER, self._save)
+        except RuntimeError:
+            self._save()
+
+    def _save(self) -> None:
+        self._due = False
+        if self._keeper.keep(self._worth_keeping()) and _unsaved.get(self.title) is self:
+            del _unsaved[self.title]
+        self._tell()
+
+    def _tell(self) -> None:
+        self._desk.notice.value = text(self._keeper.notice, "xw-notice" if self._keeper.failed else "xw-text")
+
+
+@atexit.register
+def _save_all() -> None:
+    for lesson in list(_unsaved.values()):
+        lesson._save()

@@ -9,14 +9,19 @@ from ..base import checks
 from ..base.checks import Numbers
 from ..models.job import message
 from ..models.simulation import Simulation
+from ..plots.captions import problem_in_words
+from ..plots.plot import Plot
 from ..results.observables import Observables
 from ..results.result import Result, accuracy_of, run_of
+from ..scenarios.scenario import Scenario
+from ..system.coupled import curve_names
 from ..views.controls.amplitudes import AmplitudeControls
 from ..views.controls.slider import InnerSlider
 from ..views.controls.status_line import StatusLine
 from ..views.controls.time import TimeControl
 from ..views.dispatch import post
 from ..views.panels.named import PANELS
+from ..views.panels.panel import plots_of
 from ..views.parts import beside, grid, row, text
 from ..views.view import View
 
@@ -37,6 +42,8 @@ READOUTS: dict[str, tuple[str, str, Callable[[Result, float], Numbers]]] = {
     "ground": ("|a₀|²", "", lambda run, t: run.populations_at(t)[0]),
     "top": ("top population", "", lambda run, t: run.populations_at(t)[-1]),
     "right": ("probability at x > 0", "", lambda run, t: run.probability(0, np.inf, t)),
+    "energy": ("⟨E⟩", "energy", lambda run, t: _at(run, t).energy[0]),
+    "escaped": ("escaped", "", lambda run, t: _at(run, t).escaped[0]),
     "error": ("largest error", "", lambda run, t: accuracy_of(run).largest),
 }
 
@@ -55,20 +62,50 @@ class Workbench(View):
         self._readouts = [READOUTS[checks.choice("each of readouts", name, READOUTS)] for name in readouts]
         makers = [PANELS[checks.choice("each of panels", name, PANELS)] for name in panels]
         super().__init__(model)
+        self._opening = model.scenario
+        # The end would give a prediction away. Any other time is the teacher's choice.
+        self._opening_time = model.time = 0.0 if model.time == model.t_final else model.time
         spans = sliders if isinstance(sliders, Mapping) else dict.fromkeys(sliders)
         controls = [
             AmplitudeControls(model) if name == "amplitudes" else InnerSlider(model, name, span)
             for name, span in spans.items()
         ]
         self._values = w.HTML(layout={"margin": "6px 2px"})
-        reset = self._button("Reset", "Go back to the settings that this view began with", model.reset)
-        shown = grid(*(make(model) for make in makers))
-        self._build(
-            beside([*controls, row(reset), self._values], StatusLine(model), shown, TimeControl(model))
+        self._problem = w.HTML(layout={"margin": "2px"})
+        reset = self._button(
+            "Reset", "Go back to the settings and the time that this view began with", self._reset
         )
+        self._panels = [make(model) for make in makers]
+        if curve_names(self._link.loaded_potential) and "potential" in panels:  # its legend needs the room
+            self._panels[list(panels).index("potential")].layout.grid_column = "1 / -1"
+        controls = [self._problem, *controls, row(reset), self._values]
+        self._build(beside(controls, StatusLine(model), grid(*self._panels), TimeControl(model)))
+
+    @property
+    def _untouched(self) -> bool:
+        return self.model.scenario in (self._opening, self._link.loaded)
+
+    def _reset(self) -> None:
+        with self.model.hold_trait_notifications():
+            self.model.reset()
+            self.model.time = min(self._opening_time, self.model.t_final)
+
+    def _take(self, scenario: Scenario) -> None:
+        """Saved settings, which Reset leaves again."""
+        with self.model.hold_trait_notifications():
+            self._link.take(scenario)
+            self.model.time = min(self._opening_time, scenario.t_final)
+
+    def _plots(self) -> list[Plot]:
+        self.model.settle()
+        if self.model.problem:
+            raise ValueError(self.model.problem)
+        return [plot for panel in self._panels for plot in plots_of(panel)]
 
     def _refresh(self) -> None:
         run, t, lines = self.model.result, self.model.time, []
+        words = problem_in_words(self._link.loaded_potential, self.model.mass, self.model.units)
+        post(self._problem, value=text(words, "xw-text xw-heading"))
         try:
             for label, quantity, read in self._readouts:
                 if self.model.problem or run is None:

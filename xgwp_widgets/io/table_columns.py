@@ -174,8 +174,9 @@ def curves(table: Table) -> list[int]:
     header, numeric = names(table), _numeric(table)
     if len(numeric) > 2 and _counts_rows(table, numeric, header):
         numeric = numeric[1:]
-    x, *others = [k for k in numeric if header and _is(header[k], "length", _POSITION)] or numeric[:1]
-    if header and not all(_is_ground_state(header[k]) for k in others):
+    named = [k for k in numeric if header and _is(header[k], "length", _POSITION)]
+    x, *others = [k for k in named if header and not _is_ground_state(header[k])] or named or numeric[:1]
+    if others:
         raise ValueError(
             "several columns may be positions. List the position and then the energies under Columns"
         )

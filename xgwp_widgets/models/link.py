@@ -45,6 +45,11 @@ class Link:
         return self.model._loads
 
     @property
+    def loaded(self) -> Scenario:
+        """What ``reset`` goes back to."""
+        return self.model._loaded
+
+    @property
     def loaded_potential(self) -> Potential:
         """The potential before any slider moved."""
         return self.model.potential._base

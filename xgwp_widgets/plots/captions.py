@@ -3,7 +3,7 @@
 import re
 
 from ..base import checks
-from ..base.units import SCALED, Units, labelled
+from ..base.units import SCALED, Units, labelled, suffix
 from ..system.coupled import Coupled
 from ..system.drive import owner_of
 from ..system.formula import Formula
@@ -114,6 +114,11 @@ def formula_of(potential: Potential) -> str:
     return ";  ".join(
         f"{checks.clipped(name, 24)}: {checks.clipped(_sum(entry), 30)}" for name, entry in entries.items()
     )
+
+
+def problem_in_words(potential: Potential, mass: float, units: Units) -> str:
+    unbroken = f"m = {mass:.5g}{suffix('mass', units)}".replace(" ", "\N{NO-BREAK SPACE}")
+    return f"{formula_of(potential)},  {unbroken}"
 
 
 def _sum(potential: Potential) -> str:

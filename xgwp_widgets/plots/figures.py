@@ -36,6 +36,7 @@ from .levels import LadderPlot, LevelsPicture
 from .momentum import MomentumPicture
 from .phase_space import PhaseSpacePicture
 from .picture import Picture
+from .plot import Plot
 from .populations import PopulationPicture
 from .potential import PotentialPicture
 from .render import Figure, Sheet, figure_of
@@ -102,6 +103,10 @@ def plot(result: Result, panels: Sequence[str], t: float | None) -> Figure:
     time = result.t_final if t is None else checks.real("t", t)
     run_of(result).scaled(time)  # refuses a time outside the run
     return next(_figures(result, _pictures(result, panels), np.array([time])))
+
+
+def of_plots(result: Result, plots: Sequence[Plot], t: float) -> Figure:
+    return Sheet(plots).show(plots, _caption(result, t))
 
 
 def animate(

@@ -17,11 +17,12 @@ from . import windows
 
 # All tuned by eye, on the presets.
 _SNAPSHOTS = 13
-_MOST_CYCLES = 30  # of a pulse's carrier in the run. More would flicker in a film
+_MOST_CYCLES = 20  # of a pulse's carrier in the run. More would flicker in a film
 _PHASES = 12  # across one cycle, for the range that U swings through
 _OCCUPIED = 2e-3  # a curve's part counts where it is denser than this share of the densest
 _FARTHEST = 3  # an empty curve is in view if that needs no more than this many times the height
-_STRAY, _ROOM_FOR_STRAYS = 0.08, 0.6  # a probability, and a share of the stretch that the rest visits
+_STRAYS = 1e-3, 0.08  # the least and the most probability that is left to run out of view
+_ROOM_FOR_STRAYS = 0.6  # as a share of the stretch that the rest visits
 
 
 class Extent(NamedTuple):
@@ -83,7 +84,9 @@ class Landscape:
         (low, high), problem = self.run.visited, self.run.problem
         if problem.window is None:
             return low, high
-        held = [one.support(_STRAY) for one in self.run.quadratures if one.weights.sum() > 4 * _STRAY]
+        quadratures = self.run.quadratures
+        stray = float(np.clip(1.2 * (1 - quadratures[-1].weights.sum()), *_STRAYS))
+        held = [one.support(stray) for one in quadratures if one.weights.sum() > 4 * stray]
         first, last = np.min(held) * problem.length, np.max(held) * problem.length
         room = _ROOM_FOR_STRAYS * (last - first)
         return max(low, first - room), min(high, last + room)

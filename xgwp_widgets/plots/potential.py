@@ -81,7 +81,7 @@ _NO_HUES = {
 
 
 def _energy_line(x_axis: Axis, y_axis: Axis, energy: float) -> dict[str, Mark]:
-    x, y = x_axis.low + 0.955 * (x_axis.high - x_axis.low), energy - 0.05 * (y_axis.high - y_axis.low)
+    x, y = x_axis.low + 0.93 * (x_axis.high - x_axis.low), energy - 0.05 * (y_axis.high - y_axis.low)
     return {
         "energy": Curve(
             GUIDE._replace(dashes="dotted"), np.array(x_axis.limits), np.full(2, energy), layer=-1

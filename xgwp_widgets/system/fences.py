@@ -5,6 +5,8 @@ run that checks it. A ``Pulse`` says where it is, and a formula where it jumps. 
 closely, and cut into stretches on which it is a short polynomial: a step within one cannot miss anything.
 """
 
+import contextlib
+import inspect
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 
@@ -23,7 +25,7 @@ BESIDE_JUMP = 2e-14
 _POINTS, _HALVINGS = 16, 11  # the scan has 2¹¹ panels of these points
 _ZOOM, _ZOOMS, _MOST_ZOOMED = 4, 4, 64  # a rough panel is scanned again in 2⁴, unless there are too many such
 _UNSEEN = 1e-11  # an area that may go unresolved, over the signal's height times the run's length
-_JUMP_SCAN = 2**12
+_JUMP_SCAN, _MOST_ANCHORS = 2**12, 16
 
 #: Rows of values at some times.
 _Signals = Callable[[Array], Array]
@@ -46,6 +48,7 @@ def find_fences(potential: Potential, t_final: float, probes: Array, breaks: Seq
             elif isinstance(part, Function) and part._driven:
                 rows.append(watched := part._on(probes[:, None]))
                 jumps += _jumps(watched, scan)
+                anchors += [time for time in _numbers_in(part) if 0 < time < t_final][:_MOST_ANCHORS]
         jumps = [time for time in jumps if -BESIDE_JUMP * t_final <= time <= t_final * (1 + BESIDE_JUMP)]
         beside = [time + side * BESIDE_JUMP * max(time, 1e-6 * t_final) for time in jumps for side in (-1, 1)]
         fixed = np.unique(np.clip([0, t_final, *beside], 0, t_final))
@@ -62,6 +65,15 @@ def find_fences(potential: Potential, t_final: float, probes: Array, breaks: Seq
 def crosses_jump(begin: Numbers, end: Numbers, t_final: float) -> Array:
     """Whether a stretch is only that from one side of a jump in time to the other."""
     return np.asarray(end - begin < 4 * BESIDE_JUMP * np.maximum(end, 1e-6 * t_final))
+
+
+def _numbers_in(part: Function) -> list[float]:
+    """Those that it names or writes out. A pulse too short for the scan is likely to be centred on one."""
+    found: list[object] = list(part.parameters.values())
+    with contextlib.suppress(TypeError, ValueError, AttributeError):
+        named = inspect.getclosurevars(part.function)
+        found += [*named.nonlocals.values(), *named.globals.values(), *part.function.__code__.co_consts]
+    return sorted({float(one) for one in found if isinstance(one, int | float) and abs(one) < 1e300})[::-1]
 
 
 def _stacked(rows: list[_Signals], t: Array) -> Array:

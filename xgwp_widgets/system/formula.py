@@ -1,7 +1,9 @@
 """A potential typed as text."""
 
+import contextlib
 import copy
 import math
+import re
 from collections.abc import Callable, Mapping
 from functools import lru_cache, partial
 
@@ -9,6 +11,7 @@ import numpy as np
 
 from ..base import checks
 from ..base.checks import Array, Numbers
+from ..io.numbers import typed_number
 from .jets import Jet, polynomial_jet
 from .operations import BRANCHES, CONDITIONS, Node, evaluate, nodes
 from .potential import Expansion, Potential, Sampled
@@ -244,3 +247,21 @@ def has_cases(formula: Formula) -> bool:
         or (node.kind == "step" and len(node.parts) > 1)
         for node in nodes(formula._tree)
     )
+
+
+def worked_out(name: str, text: str) -> float:
+    """A typed number, which may also be arithmetic on numbers.
+
+    >>> round(worked_out("it", "2π/√3"), 4)
+    3.6276
+    """
+    try:
+        return typed_number(name, text)
+    except ValueError:
+        if re.search(r"[0-9],[0-9]{3}(?![0-9])", text):  # it has two meanings
+            raise
+        with contextlib.suppress(ValueError):
+            plain = re.sub(r"(?<=[0-9]),(?=[0-9])", ".", text)
+            if not parse(plain)[1] and math.isfinite(value := float(Formula(plain)(0.0))):
+                return value
+        raise

@@ -22,6 +22,7 @@ from .controls.status_line import StatusLine
 from .controls.time import TimeControl
 from .dispatch import put
 from .motion import MotionPage
+from .page import served
 from .panels.convergence import ConvergencePanel
 from .panels.levels import LevelsPanel
 from .panels.map import MapPanel
@@ -55,7 +56,7 @@ _TABS: dict[str, Callable[[Simulation], list[View]]] = {
 
 def _linked() -> tuple[Scenario | None, str]:
     """What the link to a served page asks for, or why that cannot be had. Voilà hands its query on in this way."""
-    if not os.environ.get("SERVER_SOFTWARE", "").startswith("voila"):
+    if not served():
         return None, ""
     try:
         return from_query(os.environ.get("QUERY_STRING", ""), PRESETS, "morse"), ""

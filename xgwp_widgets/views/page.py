@@ -1,6 +1,8 @@
 """What the views bring to the page: the style sheet, a small script of our own, and a way to wait for the browser."""
 
 import itertools
+import os
+import sys
 from collections.abc import Callable
 from importlib import resources
 
@@ -12,6 +14,17 @@ from .closing import Shared
 
 def asset(name: str) -> str:
     return (resources.files(__package__) / name).read_text("utf-8")
+
+
+def in_kernel() -> bool:
+    """Whether this is a notebook's kernel, and not a script."""
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    return getattr(shell, "kernel", None) is not None
+
+
+def served() -> bool:
+    """Whether Voilà runs this notebook as a page."""
+    return os.environ.get("SERVER_SOFTWARE", "").startswith("voila")
 
 
 class Page(anywidget.AnyWidget, Shared):

@@ -2,9 +2,8 @@
 
 import ipywidgets as w
 
-from ...base.units import suffix
 from ...models.simulation import Simulation
-from ...plots.captions import formula_of
+from ...plots.captions import problem_in_words
 from ..closing import free
 from ..dispatch import put
 from ..parts import text
@@ -30,13 +29,8 @@ class PotentialControls(View):
         if len(names) > _IN_VIEW:
             first = [name for name in self._link.ranged if name in names]
             names = list(dict.fromkeys(first + names))
-        mass = f"m = {self.model.mass:.5g}{suffix('mass', self.model.units)}".replace(
-            " ", "\N{NO-BREAK SPACE}"
-        )
-        put(
-            self._words,
-            value=text(f"{formula_of(self._link.loaded_potential)},  {mass}", "xw-text xw-heading"),
-        )
+        words = problem_in_words(self._link.loaded_potential, self.model.mass, self.model.units)
+        put(self._words, value=text(words, "xw-text xw-heading"))
         old = self._sliders.children
         if names != [slider._name for slider in old]:
             self._sliders.children = [InnerSlider(self.model, name) for name in names]

@@ -168,3 +168,11 @@ class Panel(View):
     def _fail(self, error: Exception) -> None:
         self._grey(True)
         self._say(f"This panel cannot be drawn: {message(error)}")
+
+
+def plots_of(panel: Panel) -> Plots:
+    """What it shows, for a page with no mouse. Nothing if it is greyed."""
+    catch_up(panel.model)
+    if any(figure.stale for figure in panel._figures):
+        return ()
+    return panel._filmed.without_handles().at(panel.model.time) if panel._filmed else panel._shown

@@ -1,5 +1,6 @@
 """A film: the states that some figures' widgets go through over a run, packed for the browser to play."""
 
+import threading
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -12,6 +13,10 @@ from .figure import Figure, States
 
 MAX_BYTES = 8_000_000
 _MOST_FRAMES, _FEWEST_FRAMES, _PROBES = 360, 40, 5
+_FRAMES_AT_ONCE = 45  # since one is far larger before it is thinned
+_camera = (
+    threading.Lock()
+)  # a lesson's views take turns, which spares memory and leaves the kernel free to answer
 
 
 class Film(NamedTuple):
@@ -24,6 +29,11 @@ class Film(NamedTuple):
 
 def shoot(scenes: Sequence[tuple[Picture, Sequence[Figure]]], t_final: float) -> Film | None:
     """With as many frames as fit in ``MAX_BYTES``. None if too few would."""
+    with _camera:
+        return _shoot(scenes, t_final)
+
+
+def _shoot(scenes: Sequence[tuple[Picture, Sequence[Figure]]], t_final: float) -> Film | None:
     each = len(_packed(_frames(scenes, np.linspace(0, t_final, _PROBES))).numbers) / _PROBES
     count = int(min(_MOST_FRAMES, 0.8 * MAX_BYTES / max(each, 1)))
     while count >= _FEWEST_FRAMES:
@@ -37,10 +47,11 @@ def shoot(scenes: Sequence[tuple[Picture, Sequence[Figure]]], t_final: float) ->
 def _frames(scenes: Sequence[tuple[Picture, Sequence[Figure]]], t: np.ndarray) -> list[States]:
     frames: list[States] = [{} for _ in t]
     for picture, figures in scenes:
-        filmed = picture.frames(t)
-        for k, figure in enumerate(figures):
-            for frame, states in zip(frames, figure.states([plots[k] for plots in filmed]), strict=True):
-                frame |= states
+        for first in range(0, len(t), _FRAMES_AT_ONCE):
+            filmed = picture.frames(t[first : first + _FRAMES_AT_ONCE])
+            for k, figure in enumerate(figures):
+                for later, states in enumerate(figure.states([plots[k] for plots in filmed])):
+                    frames[first + later] |= states
     return frames
 
 
