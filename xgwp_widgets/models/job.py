@@ -15,6 +15,11 @@ REST = 0.35  # seconds without a change
 
 Outcome = TypeVar("Outcome")
 
+#: Cleared while a served page loads. A widget that is made just then reaches the page before its parts, and breaks.
+page_ready = threading.Event()
+page_ready.set()
+_LONGEST_LOAD = 300  # seconds
+
 
 class _Task(NamedTuple):
     work: Callable[[], object]
@@ -81,6 +86,7 @@ class Job:
             cancellation.set(task.cancelled)
             with contextlib.suppress(Cancelled, RuntimeError):  # the loop may have closed meanwhile
                 outcome.set_result(attempt(task.work))
+                page_ready.wait(_LONGEST_LOAD)
                 loop.call_soon_threadsafe(self._deliver, task, outcome.result(), context=context)
 
         if not task.cancelled.is_set():

@@ -9,6 +9,7 @@ from importlib import resources
 import anywidget
 import ipywidgets as w
 
+from ..models.job import page_ready
 from .closing import Shared
 
 
@@ -38,9 +39,12 @@ class Page(anywidget.AnyWidget, Shared):
         self._tickets = itertools.count()
         self._waiting: dict[int, Callable[[], object]] = {}
         self.on_msg(self._heard)
+        if in_kernel() and served():
+            page_ready.clear()
 
     def _heard(self, _: object, content: dict[str, object], __: object) -> None:
         self.in_browser = True
+        page_ready.set()
         ticket = content.get("ticket")
         if isinstance(ticket, int) and (act := self._waiting.pop(ticket, None)):
             act()
