@@ -15,7 +15,7 @@ from ..base.units import SCALED, Units
 from ..solvers import choice
 from ..solvers.settings import UNNAMED, Settings
 from ..system.packet import Mixture, Packet
-from ..system.potential import PlainFunction, Potential
+from ..system.potential import PlainFunction, Potential, is_plain
 from ..system.problem import Conditions, Problem
 from .accuracy import Accuracy
 from .observables import Observables
@@ -99,7 +99,8 @@ def propagate(
         budget,
     )
     if check:
-        result.error  # noqa: B018 - worked out now, while a plain function still is what it was
+        if is_plain(result.potential):
+            result.error  # noqa: B018 - worked out now, while the function still is what it was
         for warning in accuracy_of(result).warnings:
             warnings.warn(warning, stacklevel=2)
     return result

@@ -100,12 +100,12 @@ def estimate(problem: Problem, run: FockEvolution, wanted_error: float, budget: 
 
 def _better_run(problem: Problem, run: FockEvolution, budget: Budget) -> tuple[FockEvolution, FockEvolution]:
     """The check at all its steps, and as the reference that it is for any time."""
-    trajectory, size = run.trajectory, checking_size(run.size)
+    trajectory, size = run.trajectory, run.check.size if run.check else checking_size(run.size)
     residual, initial = Residual(problem, size), problem.amplitudes(size)
     if run.residual is None:
         check = evolve(trajectory, residual, initial, _HELLER_STEP_TOLERANCE, False, budget)
         return check, check
-    check = step_through(trajectory, residual, initial, halved(run.times), budget)
+    check = run.check or step_through(trajectory, residual, initial, halved(run.times), budget)
     # Kept at the run's own steps alone. From their midpoints, both would take the same step and err alike.
     return check, FockEvolution(trajectory, residual, run.times, check.amplitudes[::2])
 

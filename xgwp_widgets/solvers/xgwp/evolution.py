@@ -30,6 +30,7 @@ class FockEvolution:
     times: Array
     amplitudes: Array
     kicks: Kicks | None = None  # those of its steps, where they are at hand
+    check: "FockEvolution | None" = None  # a larger run with half the step, if finding the size took one
 
     @property
     def size(self) -> int:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
+from scipy.linalg.blas import dgemv
 
 from ...base.checks import Array
 from ...base.limits import Budget
@@ -14,12 +15,21 @@ from .residuals import ExactResidual
 
 # Tuned on the benchmark.
 _CACHED_NUMBERS = 2**12  # for each kick, in a block of steps that stays in the processor's cache
-_SMALL_MATRIX = 700  # past this size, OpenBLAS takes ten times as long over two columns as over each alone
+_BY_COLUMNS = 80  # from this size, OpenBLAS is quicker over a real and an imaginary column alone than over both
 
 
-def _by_columns(matrix: Array, columns: Array, out: Array) -> None:
-    for k in range(columns.shape[1]):
-        out[:, k] = matrix @ columns[:, k].copy()
+def _product(matrix: Array, columns: Array, out: Array) -> Callable[[], object]:
+    """The function that sets ``out`` to matrix @ columns."""
+    if len(matrix) < _BY_COLUMNS or columns.shape[1] > 2:
+        return partial(np.ndarray.dot, matrix, columns, out)
+    transposed = not matrix.flags.f_contiguous
+    multiply = partial(dgemv, 1.0, matrix.T if transposed else matrix, columns.ravel(), 0.0, out.ravel())
+
+    def by_columns() -> None:
+        for first in 0, 1:  # the offset and the stride of the column in each array, and then "overwrite"
+            multiply(first, 2, first, 2, transposed, True)
+
+    return by_columns
 
 
 class _Workspace:
@@ -35,10 +45,8 @@ class _Workspace:
         self.on_states, self.on_points = np.empty(shape, complex), np.empty(shape, complex)
         states, points = self.on_states.view(float), self.on_points.view(float)
         if vectors.ndim == 2:
-            slow = len(vectors) > _SMALL_MATRIX and shape[1] == 1
-            product: Callable[[Array, Array, Array], object] = _by_columns if slow else np.ndarray.dot
-            self.to_points = [partial(product, vectors.T, states, points)] * len(KICKS)
-            self.to_states = [partial(product, vectors, points, states)] * len(KICKS)
+            self.to_points = [_product(vectors.T, states, points)] * len(KICKS)
+            self.to_states = [_product(vectors, points, states)] * len(KICKS)
             self._last = vectors
         else:
             self.to_points = [partial(np.matmul, v.swapaxes(-1, -2), states, points) for v in vectors]
@@ -46,7 +54,11 @@ class _Workspace:
             self._last = vectors[-1]
 
     def after_last_kick(self, on_points: Array) -> Array:
-        return (self._last @ on_points.view(float)).view(complex)
+        if self._last.ndim > 2 or len(on_points) == 1:
+            return (self._last @ on_points.view(float)).view(complex)
+        side_by_side = np.ascontiguousarray(on_points.swapaxes(0, 1)).view(float)
+        product = self._last @ side_by_side.reshape(len(self._last), -1)
+        return product.reshape(side_by_side.shape).view(complex).swapaxes(0, 1)
 
 
 def _steps(columns: Array, flows: Array, kicks: Array, vectors: Array) -> Array:

@@ -13,6 +13,7 @@ from ...system.problem import Problem
 from ..settings import Settings
 from .error import checking_size
 from .evolution import FockEvolution, distance, step_through
+from .foresight import foreseen
 from .residuals import residual_for
 from .step_control import DEFAULT_STEP_TOLERANCE, evolve
 from .trajectory_steps import CheckedTrajectory
@@ -20,7 +21,9 @@ from .trajectory_steps import CheckedTrajectory
 # The shares of the wanted error. Tuned on the sweep.
 _TRUNCATION_SHARE, _STEP_SHARE, _START_SHARE = 0.7, 0.25, 0.5
 _LEAST_SHARE = 0.25  # that is left to the run, however much the start itself lacks
+_STRICT_SHARE = 0.45  # under a half, so that no output time needs a look for a peak above the tolerance
 # Tuned on the benchmark.
+_MOST_UNASKED = 128  # states that are foreseen for a run with no tolerance, which may settle for less
 _FIRST_SIZE = 16
 _MOST_WITH_EXACT_ELEMENTS = 128  # each kick then diagonalises a matrix
 _SLOW_WORK = 2e6  # steps × N², past which a run with no tolerance settles for a true picture
@@ -59,6 +62,16 @@ def in_basis(
     smallest = problem.size_for(_START_SHARE * wanted)
     too_small, size = smallest - 1, min(max(_FIRST_SIZE, smallest), MAX_BASIS)
     most = min(most, _MOST_WITH_EXACT_ELEMENTS) if settings.elements == "exact" else most
+    if settings.elements == "collocation" and settings.taylor_order is None:
+        found = foreseen(
+            lambda size, trial: solve(size, step_tolerance, strict and not trial),
+            (_STRICT_SHARE if strict else _TRUNCATION_SHARE) * wanted,
+            smallest,
+            most if strict else min(most, _MOST_UNASKED),
+            budget,
+        )
+        if found:
+            return found
     shortfalls: list[_Shortfall] = []
 
     # Double the basis until it agrees with a larger one.
