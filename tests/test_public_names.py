@@ -1,6 +1,10 @@
-"""The public names. Programs rely on each line of public_names.txt, so a release only ever adds to it."""
+"""The public names, and the manual that lists them.
+
+Programs rely on each line of public_names.txt, so a release only ever adds to it.
+"""
 
 import inspect
+import math
 import re
 from pathlib import Path
 
@@ -11,6 +15,7 @@ import traitlets
 import xgwp_widgets as xw
 
 from .browser.lab import ROOT
+from .pictures import GALLERY
 
 # The attributes that these bring are their own libraries' to keep.
 BASES = ipywidgets.VBox, traitlets.HasTraits, tuple, BaseException
@@ -56,33 +61,111 @@ def specimens():
 
 def arguments(function):
     parameters = [p.replace(annotation=p.empty) for p in inspect.signature(function).parameters.values()]
-    return str(inspect.Signature([p for p in parameters if p.name != "self"]))
+    return inspect.Signature([p for p in parameters if p.name != "self"])
 
 
 @pytest.fixture(scope="module")
 def public():
-    lines = {name: name for name in xw.__all__}
-    lines |= {name: name + arguments(f) for name in xw.__all__ if inspect.isfunction(f := getattr(xw, name))}
+    """Each name with its signature, or with None if a user does not call it."""
+    names = dict.fromkeys(xw.__all__)
+    names |= {name: arguments(f) for name in xw.__all__ if inspect.isfunction(f := getattr(xw, name))}
     for owner, value, made in specimens():
         if made:
-            lines[owner] = owner + arguments(type(value).__init__)
+            names[owner] = arguments(type(value).__init__)
         inherited = next((dir(base()) for base in BASES if isinstance(value, base)), [])
         for name in set(dir(value)).difference(inherited):
             if not name.startswith("_"):
                 method = inspect.isroutine(getattr(type(value), name, None))
-                lines[f"{owner}.{name}"] = f"{owner}.{name}" + (
-                    arguments(getattr(value, name)) if method else ""
-                )
-    return dict(sorted(lines.items()))
+                names[f"{owner}.{name}"] = arguments(getattr(value, name)) if method else None
+    return dict(sorted(names.items()))
 
 
 def test_the_public_names_and_their_arguments_are_those_on_the_list(public):
-    assert (
-        list(public.values()) == Path(__file__).with_name("public_names.txt").read_text("utf-8").splitlines()
-    )
+    lines = [f"{name}{signature or ''}" for name, signature in public.items()]
+    assert lines == Path(__file__).with_name("public_names.txt").read_text("utf-8").splitlines()
+
+
+def code_in_the_manual():
+    manual = "".join((ROOT / "docs" / page).read_text("utf-8") for page in ("api.md", "teaching.md"))
+    return re.findall(r"`([^`\n]+)`", manual)
 
 
 def test_every_public_name_is_in_the_manual(public):
-    manual = "".join((ROOT / "docs" / page).read_text("utf-8") for page in ("api.md", "teaching.md"))
-    in_code = set(re.findall(r"\w+", " ".join(re.findall(r"`[^`\n]+`", manual))))
+    in_code = set(re.findall(r"\w+", " ".join(code_in_the_manual())))
     assert [name for name in public if name.rpartition(".")[2] not in in_code] == []
+
+
+def agrees(shown, real):
+    """Names, order, markers and defaults must all be the same. A last "..." stands for the other keywords."""
+    names = {name: getattr(xw, name) for name in ("SCALED", "MOLECULAR")} | vars(math)
+    written = inspect.signature(eval(f"lambda {shown.removesuffix(', *, ...')}: 0", names))
+    parameters = list(real.parameters.values())
+    if shown.endswith(", *, ..."):
+        parameters = [p for p in parameters if p.kind != p.KEYWORD_ONLY]
+        return len(parameters) < len(real.parameters) and list(written.parameters.values()) == parameters
+    return list(written.parameters.values()) == parameters
+
+
+@pytest.mark.parametrize(
+    "shown",
+    [
+        "x, values, units=None",
+        "values, x, *, units=None",
+        "x, y, *, units=None",
+        "x, values, *, units=SCALED",
+        "x, values, *, units",
+        "x, values",
+        "x, *, ...",
+    ],
+)
+def test_a_wrong_signature_is_noticed(shown):
+    assert not agrees(shown, arguments(xw.Tabulated.__init__))
+
+
+def test_the_manual_gives_every_signature_as_it_is(public):
+    others = {"help", "sqrt", "close", "measure", "goal"}  # Python's, ipywidgets' and the user's own
+    wrong, given = [], set()
+    for code in code_in_the_manual():
+        if (call := re.fullmatch(r"(?!xw\.)([\w.]+)\((.*)\)", code)) and call[1] not in others:
+            # A method may be written without its class.
+            meant = [name for name in public if f".{name}".endswith(f".{call[1]}") and public[name]]
+            given.update(right := [name for name in meant if agrees(call[2], public[name])])
+            wrong += [] if right else [(code, [f"{name}{public[name]}" for name in meant])]
+    assert wrong == []
+    needed = {name for name, signature in public.items() if str(signature) not in ("None", "()", "(model)")}
+    assert needed - given == set()
+
+
+def test_the_manual_gives_the_keywords_of_propagate_and_their_defaults(public):
+    solving = (ROOT / "docs" / "api.md").read_text("utf-8").split("| Keyword | Default |")[1].split("\n\n")[0]
+    rows = re.findall(r"^\| `(\w+)` \| `(.+?)` \|", solving, re.MULTILINE)
+    keywords = ", ".join(f"{name}={default}" for name, default in rows)
+    assert agrees(f"potential, packet, t_final, *, {keywords}", public["propagate"])
+
+
+def test_the_gallery_shows_every_preset_once():
+    gallery = (ROOT / "docs" / "gallery.md").read_text("utf-8")
+    shown = re.findall(r"^\| !\[.+\]\(images/presets/(\w+)\.png\) \| `\1`", gallery, re.MULTILINE)
+    files = [path.stem for path in (ROOT / "docs" / "images" / "presets").iterdir()]
+    assert sorted(shown) == sorted(files) == sorted(GALLERY) == sorted(xw.PRESETS)
+
+
+def anchors(page):
+    """As GitHub makes them from the headings."""
+    headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def prose(page):
+    return re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.DOTALL)
+
+
+def test_every_link_and_picture_in_the_manual_exists():
+    broken = []
+    for page in ROOT / "README.md", *(ROOT / "docs").glob("*.md"):
+        for link in re.findall(r"\]\((?!https?:)([^)\s]+)\)", prose(page)):
+            path, _, anchor = link.partition("#")
+            target = page.parent / path if path else page
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append((page.name, link))
+    assert broken == []
