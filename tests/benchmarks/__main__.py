@@ -1,4 +1,4 @@
-"""python -m tests.benchmarks [solvers] [fields] [presets] [kernel] [browser] [lessons], or all of them."""
+"""python -m tests.benchmarks [solvers] [growth] [threads] [fields] [presets] [kernel] [browser] [lessons], or all of them."""
 
 import sys
 
@@ -6,8 +6,12 @@ from ..browser.lab import ROOT
 from . import explorer, fields, solvers
 
 PARTS = {
-    "solvers": lambda: solvers.main(ROOT / "docs" / "images" / "error_against_time.png"),
-    "fields": fields.main,
+    "solvers": lambda: solvers.draw(
+        solvers.on_one_thread(solvers.compare), ROOT / "docs" / "images" / "error_against_time.png"
+    ),
+    "growth": lambda: solvers.on_one_thread(solvers.growth),
+    "threads": solvers.threads,
+    "fields": lambda: solvers.on_one_thread(lambda: fields.sliders(solvers.yardstick())),
     "presets": explorer.presets,
     "kernel": explorer.kernel,
     "browser": explorer.browser,

@@ -13,13 +13,8 @@ from ipywidgets.widgets.widget import _instances
 import xgwp_widgets as xw
 
 from ..browser.lab import ROOT, chromium, jupyterlab
-from .peers import best_split_operator, fit_grid, timed
-from .solvers import examples
-
-
-def _fitted_grid():
-    example = next(examples())
-    return best_split_operator(example, 1e-6, *fit_grid(example, 1e-6), 4).solve
+from .peers import timed
+from .solvers import yardstick
 
 
 def presets():
@@ -27,7 +22,7 @@ def presets():
 
     A fitted-grid solve is timed after each slider, so that a slow spell of the machine falls on both alike.
     """
-    explorer, solve = xw.Explorer(), _fitted_grid()
+    explorer, solve = xw.Explorer(), yardstick()
     model = explorer.model
     print("| Preset | Step (ms) | In fitted-grid solves | Largest error |\n|---|---|---|---|")
     for key, preset in xw.PRESETS.items():
@@ -53,7 +48,7 @@ def _seconds(work, *arguments):
 
 
 def kernel():
-    explorer, grid = xw.Explorer(), timed(_fitted_grid())
+    explorer, grid = xw.Explorer(), timed(yardstick())
     print(f"One fitted-grid solve at 1e-6: {1e3 * grid:.1f} ms")
     moves = {"D": np.linspace(10, 12, 100), "basis_size": [20, 21] * 50, "time": np.linspace(0, 70, 100)}
     for name, values in moves.items():

@@ -1,14 +1,11 @@
 """Driven and coupled problems beside `wavepacket` at equal, verified error, and the slider steps of their presets.
 
-python -m tests.benchmarks.fields [peers] [sliders], or both.
-
 To add an example, write its ``Model`` and give it the cheapest ``Tuning`` that meets each goal. Those here
 come from a search over the box, points, absorber, cuts, solver and tolerance, which is not timed.
 """
 
 import itertools
 import math
-import sys
 import time
 from collections.abc import Callable
 from functools import partial
@@ -17,14 +14,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import constants, fft, linalg
 from scipy.integrate import solve_ivp
-from threadpoolctl import threadpool_limits
 
 import xgwp_widgets as xw
 from xgwp_widgets.models.link import Link
 
 from .. import reference
-from .peers import best_split_operator, fit_grid, forget
-from .solvers import examples
+from .peers import Entry
 
 NO_LIMITS = xw.Limits(seconds=600, megabytes=4000)
 PRESETS = [
@@ -270,52 +265,28 @@ def seconds(work):
     return time.process_time() - start
 
 
-def in_turns(solves, most=7, patience=10.0):
-    """The answers and the shortest times. In turns, so that a slow spell of the machine falls on all alike."""
-    answers, times = {}, []
-
-    def keep(solve):
-        answers[solve] = solve()
-
-    while len(times) < 2 or (len(times) < most and np.sum(times) < patience):
-        forget()
-        times.append([seconds(partial(keep, solve)) for solve in solves])
-    return answers.values(), np.min(times, axis=0)
-
-
-def peers():
-    """Ours chooses its settings, checks them and gives 101 times. The peer is told its own, and gives the last ψ."""
-    print(
-        "| Example | Goal | Solver | Settings | Error | Time (ms) | × ours |\n|---|---|---|---|---|---|---|"
-    )
-    doubts = []
+def comparisons():
+    """Rows for the table of solvers."""
     for model in (make() for make in MODELS):
         truth = Truth(model)
         assert truth.doubt < min(model.tunings) / 20, (model.name, truth.doubt)
-        doubts.append(f"{truth.doubt:.0e} for {model.name}")
         for goal, tuning in model.tunings.items():
             ours = partial(xw.PRESETS[model.preset].propagate, tolerance=goal, limits=NO_LIMITS)
-            (run, theirs), times = in_turns([ours, partial(solve_wavepacket, model, tuning)])
-            rows = [
-                ("ours", "its own choice, checked", [run.psi(truth.x, curve=name) for name in model.curves]),
-                ("wavepacket", tuning, tuning.grid.continued(theirs, truth.x)),
-            ]
-            for (name, settings, psi), own in zip(rows, times, strict=True):
-                error = truth.error(np.array(psi))
-                assert error <= goal, (model.name, name, goal, error)
-                measured = f"{error:.1e} | {1e3 * own:.0f} | {own / times[0]:.2f}"
-                print(f"| {model.name} | {goal:.0e} | {name} | {settings} | {measured} |", flush=True)
-    print(f"\nOn another grid, the reference changes by {', and by '.join(doubts)}.")
+            theirs, run = partial(solve_wavepacket, model, tuning), ours()
+            psi = np.array([run.psi(truth.x, curve=name) for name in model.curves])
+            entries = {
+                "default call": Entry("grid", truth.error(psi), ours),
+                "wavepacket": Entry(tuning, truth.error(tuning.grid.continued(theirs(), truth.x)), theirs),
+            }
+            yield model.name, goal, entries
 
 
-def sliders(keys=PRESETS, patience=3.0):
+def sliders(fitted, keys=PRESETS, patience=3.0):
     """The median of small steps of the sliders for the potential, the start and the final time, with no redraw.
 
     Each slider is moved up to three times. A slow preset gets fewer steps, on sliders drawn at random: at least
     three, and then until ``patience`` seconds are spent. A fitted-grid solve is timed after each step.
     """
-    morse = next(examples())
-    fitted = best_split_operator(morse, 1e-6, *fit_grid(morse, 1e-6), 4).solve
     print(
         "| Preset | Steps timed | Step (ms) | In fitted-grid solves | Largest error |\n|---|---|---|---|---|"
     )
@@ -339,17 +310,3 @@ def sliders(keys=PRESETS, patience=3.0):
         step = np.median(steps)
         measured = f"{1e3 * step:.0f} | {step / np.median(grids):.1f} | {max(errors):.0e}"
         print(f"| `{key}` | {len(steps)} | {measured} |", flush=True)
-
-
-PARTS = {"peers": peers, "sliders": sliders}
-
-
-def main(names=PARTS):
-    with threadpool_limits(1):
-        for name in names:
-            PARTS[name]()
-            print()
-
-
-if __name__ == "__main__":
-    main(sys.argv[1:] or PARTS)

@@ -23,7 +23,7 @@ def forget():
 def timed(solve, seconds=1.0):
     """The shortest of many runs, with nothing kept between them."""
     times, end = [], time.perf_counter() + seconds
-    while len(times) < 3 or time.perf_counter() < end:
+    while not times or time.perf_counter() < end:
         forget()
         start = time.perf_counter()
         solve()
@@ -32,14 +32,23 @@ def timed(solve, seconds=1.0):
 
 
 class Example:
-    """A problem in scaled units, solved once on a generous grid so that every answer can be verified."""
+    """A problem in scaled units, solved once on a generous grid so that every answer can be verified.
 
-    def __init__(self, name, potential, plain, x0, t_final, box, spacing):
-        self.name, self.potential, self.plain, self.x0, self.t_final = name, potential, plain, x0, t_final
-        self.x = np.arange(*box, spacing)
-        u, times = np.minimum(plain(self.x), 400), np.linspace(0, t_final, 141)
-        history = reference.chebyshev(u, reference.packet(self.x, x0), self.x, times)
+    ``plain`` is U on an even grid, written without the package. The peers may cut it off at ``ceiling``.
+    """
+
+    def __init__(self, name, potential, plain, packet, t_final, box, spacing, ceiling=400, **keywords):
+        self.name, self.potential, self.packet, self.t_final = name, potential, packet, t_final
+        self.plain, self.keywords = lambda x: np.minimum(plain(x), ceiling), keywords
+        self.x, history = self.history(box, spacing, np.linspace(0, t_final, 141))
         self.truth, self.envelope = history[-1], (abs(history) ** 2).max(axis=0) * spacing
+
+    def start(self, x):
+        return reference.packet(x, self.packet.x0, self.packet.p0, self.packet.width)
+
+    def history(self, box, spacing, times):
+        x = np.arange(*box, spacing)
+        return x, reference.chebyshev(self.plain(x), self.start(x), x, times)
 
     def box(self, tail):
         low, high = (np.argmax(np.cumsum(side) > tail**2) for side in (self.envelope, self.envelope[::-1]))
@@ -80,7 +89,7 @@ def split_operator(example, box, points, steps, order):
         for a, b in zip(flows, [*kicks[1:-1], 2 * kicks[0]], strict=True)
     ]
     edge = np.exp(-1j * h * kicks[0] * u)
-    psi = np.exp(-((x - example.x0) ** 2) / 2) / np.pi**0.25 * edge
+    psi = example.start(x) * edge
     for _ in range(steps):
         for flow, kick in stages:
             psi = fft.fft(psi, overwrite_x=True)
@@ -106,14 +115,17 @@ def smallest(works, start=2, most=10**6):
 def fit_grid(example, goal):
     """The box and the fewest points that meet the goal, with a little to spare for the time steps."""
     found = []
-    for tail in goal, goal / 3, goal / 10, goal / 100:
+    for tail in goal / 2, goal / 5, goal / 30:
         box = example.box(tail)
 
         def works(points, box=box):
-            psi = split_operator(example, box, fft.next_fast_len(points, real=True), 300, 4)
+            x = np.linspace(*box, fft.next_fast_len(points, real=True), endpoint=False)
+            (psi,) = reference.chebyshev(example.plain(x), example.start(x), x, [example.t_final])
             return example.error(box, psi) < 0.8 * goal
 
-        if points := smallest(works, 32, 8192):
+        if points := smallest(
+            works, max(8, (finest := int(np.ptp(box) / (example.x[1] - example.x[0]))) // 16), 2 * finest
+        ):
             found.append((fft.next_fast_len(points, real=True), box))
     return min(found)[::-1]
 
@@ -140,25 +152,40 @@ def best_wavepacket(example, goal, box, points):
         )
         equation = wp.expression.SchroedingerEquation(hamiltonian)
         solver = wp.solver.ChebychevSolver(equation, example.t_final / steps, (u.min(), ceiling + kinetic))
-        state = wp.builder.product_wave_function(grid, lambda x: np.exp(-((x - example.x0) ** 2) / 2))
+        state = wp.builder.product_wave_function(grid, example.start)
         for _ in range(steps):
             state = solver.step(state, 0.0)
         return state.data / math.sqrt((box[1] - box[0]) / points)
 
-    entries = []
-    for options in (
-        (steps, ceiling, fastest) for steps in (1, 4) for ceiling in (1, 0.85, 0.7) for fastest in (1, 0.85)
-    ):
-        if (error := example.error(box, solve(*options))) <= goal:
-            settings = "the same grid, {} step(s), U cut at {:.0%} and T at {:.0%}".format(*options)
-            entries.append(Entry(settings, error, lambda options=options: solve(*options)))
-    return min(entries, key=lambda entry: timed(entry.solve, 0))
+    def error(*options):
+        with np.errstate(all="ignore"):
+            psi = solve(*options)
+        return example.error(box, psi) if np.isfinite(psi).all() else np.inf
+
+    # The fewest steps that work, and then each cut as low as the goal allows.
+    steps = next(steps for steps in (1, 4, 16, 64) if error(steps, 1, 1) <= goal)
+    cuts = [1.0, 1.0]
+    for which in 0, 1:
+        while (
+            cuts[which] > 1e-3
+            and error(steps, *(lower := [cut * 0.8 ** (k == which) for k, cut in enumerate(cuts)])) <= goal
+        ):
+            cuts = lower
+    settings = f"{points} points, U cut at {cuts[0]:.0%} and T at {cuts[1]:.0%}"
+    return Entry(settings, error(steps, *cuts), lambda: solve(steps, *cuts))
 
 
 def ours(example, **keywords):
     def solve():
-        return xw.propagate(example.potential, xw.Packet(example.x0), example.t_final, times=2, **keywords)
+        return xw.propagate(
+            example.potential, example.packet, example.t_final, **example.keywords, **keywords
+        )
 
     run = solve()
-    settings = f"N = {run.basis_size}" if run.method == "xgwp" else "its own choice"
+    settings = f"N = {run.basis_size}" if run.method == "xgwp" else "grid"
     return Entry(settings, reference.distance(run.psi(example.x), example.truth, example.x), solve)
+
+
+def in_turns(entries, rounds=3):
+    """The shortest time of each. In turns, so that a slow spell of the machine falls on all alike."""
+    return np.min([[timed(entry.solve, 0.3) for entry in entries] for _ in range(rounds)], axis=0)

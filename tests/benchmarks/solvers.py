@@ -2,6 +2,7 @@
 
 import tracemalloc
 import warnings
+from functools import partial
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -10,58 +11,114 @@ import xgwp_widgets as xw
 from xgwp_widgets.base import threads as blas
 from xgwp_widgets.results.result import accuracy_of
 
-from .peers import Example, best_split_operator, best_wavepacket, fit_grid, ours, smallest, timed
+from .. import reference
+from . import fields
+from .peers import Example, best_split_operator, best_wavepacket, fit_grid, in_turns, ours, smallest, timed
+
+GOALS = 1e-3, 1e-6  # in the table
+CURVE = 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7  # in the picture
 
 
-def morse(x):
-    return 10 * (1 - np.exp(-0.02 * (x - 60))) ** 2
+def morse():
+    def plain(x):
+        return 10 * (1 - np.exp(-0.02 * (x - 60))) ** 2
+
+    return Example("Morse", xw.Morse(10, 0.02, 60), plain, xw.Packet(19.5), 70, (0, 614.4), 0.2)
 
 
-def examples():
-    yield Example("Morse", xw.Morse(10, 0.02, 60), morse, 19.5, 70, (0, 614.4), 0.2)
-    nai, length = xw.PRESETS["nai"], 2**0.5 * 0.056
-    quantum = nai.units.kinetic(nai.mass) / length**2
-    A, beta, t_final = 0.813 / quantum, 4.08 * length, 100 * quantum / nai.units.hbar
-    yield Example(
-        "NaI", xw.Exponential(A, beta), lambda x: A * np.exp(-beta * x), 0, t_final, (-12, 141.6), 0.075
+def nai():
+    preset, length = xw.PRESETS["nai"], 2**0.5 * 0.056
+    quantum = preset.units.kinetic(preset.mass) / length**2
+    A, beta, t_final = 0.813 / quantum, 4.08 * length, 100 * quantum / preset.units.hbar
+    return Example(
+        "NaI",
+        xw.Exponential(A, beta),
+        lambda x: A * np.exp(-beta * x),
+        xw.Packet(),
+        t_final,
+        (-12, 141.6),
+        0.075,
     )
+
+
+def revival():
+    def plain(x):
+        return 12.5 * (1 - np.exp(-0.2 * x)) ** 2
+
+    well = xw.Morse(12.5, 0.2, 0)
+    return Example("Revival", well, plain, xw.Packet(3), 157.08, (-12, 756), 0.25, ceiling=150, method="grid")
+
+
+class Barrier(Example):
+    """An even grid converges slowly at a jump, so the reference is by extrapolated finite differences."""
+
+    def __init__(self):
+        def averaged_over_cells(x):
+            return 3 * np.clip((0.5 - abs(x)) / (x[1] - x[0]) + 0.5, 0, 1)
+
+        barrier = xw.Formula("3 (|x| < 0.5)")
+        super().__init__(
+            "Square barrier", barrier, averaged_over_cells, xw.Packet(-15, 2, 2), 16, (-60, 60), 0.025
+        )
+
+    def history(self, box, spacing, times):
+        count = round(np.ptp(box) / spacing)
+        x, history, doubt = reference.between_walls(
+            lambda x: 3.0 * (abs(x) < 0.5), self.start, box, count, 170, times
+        )
+        assert doubt[-1] < 2e-5, doubt[-1]
+        return x, history
+
+
+def yardstick():
+    """The fitted-grid solve of Morse at 1e-6, which is the unit for slider steps."""
+    example = morse()
+    return best_split_operator(example, 1e-6, *fit_grid(example, 1e-6), 4).solve
+
+
+def _entries(example, goal):
+    box, points = fit_grid(example, goal)
+    entries = {
+        "default call": ours(example, tolerance=goal),
+        "fitted grid": best_split_operator(example, goal, box, points, 4),
+        "wavepacket": best_wavepacket(example, goal, box, points),
+    }
+    if entries["default call"].settings != "grid":
+        bare = {"tolerance": goal, "check": False, "times": 2}
+        size = smallest(lambda size: ours(example, basis_size=size, **bare).error <= goal)
+        entries["bare XGWP"] = ours(example, basis_size=size, **bare)
+    return entries
 
 
 def compare():
-    """Prints the table, and returns (example, solver, error, seconds) for each row."""
-    rows = []
+    """Prints the table, and returns (example, solver, error, seconds) for the picture."""
+    points = []
     print(
-        "| Example | Goal | Solver | Settings | Error | Time (ms) | × XGWP |\n|---|---|---|---|---|---|---|"
+        "| Example | Goal | Our error | Default call (ms) | `wavepacket` | Fitted grid | Bare XGWP | Settings |"
     )
-    for example in examples():
-        for goal in 1e-3, 1e-6:
-            fixed = {"tolerance": goal, "check": False}
-            size = smallest(
-                lambda n, example=example, fixed=fixed: (
-                    ours(example, basis_size=n, **fixed).error <= fixed["tolerance"]
-                )
-            )
-            size = 104 if (example.name, goal) == ("Morse", 1e-6) else size
-            box, points = fit_grid(example, goal)
-            entries = {
-                "XGWP": ours(example, basis_size=size, **fixed),
-                "XGWP, checked": ours(example, basis_size=size, tolerance=goal),
-                "XGWP, automatic size": ours(example, tolerance=goal),
-                "our self-checking grid": ours(example, method="grid", tolerance=goal),
-                "fitted fourth-order grid": best_split_operator(example, goal, box, points, 4),
-                "second-order split-operator": best_split_operator(example, goal, box, points, 2),
-                "wavepacket": best_wavepacket(example, goal, box, points),
-            }
-            # In turns, so that a slow spell of the machine falls on all alike.
-            times = np.min(
-                [[timed(entry.solve, 0.3) for entry in entries.values()] for _ in range(3)], axis=0
-            )
-            for (name, entry), seconds in zip(entries.items(), times, strict=True):
-                assert entry.error <= goal, (name, entry)
-                measured = f"{entry.error:.1e} | {1e3 * seconds:.1f} | {seconds / times[0]:.1f}"
-                print(f"| {example.name} | {goal:.0e} | {name} | {entry.settings} | {measured} |", flush=True)
-                rows.append((example.name, name, entry.error, seconds))
-    return rows
+    print("|---|---|---|---|---|---|---|---|")
+
+    def show(name, goal, entries):
+        seconds = dict(zip(entries, in_turns(entries.values()), strict=True))
+        assert all(entry.error <= goal for entry in entries.values()), (name, goal, entries)
+        points.extend((name, solver, entry.error, seconds[solver]) for solver, entry in entries.items())
+        own = seconds["default call"]
+        others = (
+            f"{seconds[one] / own:.2g}" if one in seconds else ""
+            for one in ("wavepacket", "fitted grid", "bare XGWP")
+        )
+        settings = "; ".join(str(entry.settings) for entry in entries.values())
+        if goal in GOALS:
+            measured = f"{entries['default call'].error:.0e} | {1e3 * own:.0f} | {' | '.join(others)}"
+            print(f"| {name} | {goal:.0e} | {measured} | {settings} |", flush=True)
+
+    for make, goals in (morse, CURVE), (nai, CURVE), (revival, CURVE[:-1]), (Barrier, GOALS[:1]):
+        example = make()
+        for goal in goals:
+            show(example.name, goal, _entries(example, goal))
+    for row in fields.comparisons():
+        show(*row)
+    return points
 
 
 def cost(solve):
@@ -73,22 +130,30 @@ def cost(solve):
 
 
 def growth():
-    presets = xw.PRESETS
+    presets, no_limits = xw.PRESETS, fields.NO_LIMITS
+    oh = presets["oh_laser"]
     cases = {
-        "Morse, N = 20": presets["morse"],
-        "Morse, N = 200": presets["morse"].replace(basis_size=200),
-        "Morse, N = 20, ten times as long": presets["morse"].replace(t_final=700),
-        "I₂ for one period, N = 48": presets["i2"],
-        "I₂ for ten periods, N = 48": presets["i2"].replace(t_final=1555),
-        "I₂ for ten periods, grid": presets["i2"].replace(t_final=1555, method="grid"),
-        "H₂ for one period, N = 96": presets["h2"],
-        "H₂ for one period, grid": presets["h2"].replace(method="grid"),
-        "Morse from x₀ = 45, N = 320": presets["morse"].replace(x0=45, basis_size=320),
-        "Morse from x₀ = 45, grid": presets["morse"].replace(x0=45, method="grid"),
+        "Morse, 20 states": presets["morse"],
+        "I₂, 48 states": presets["i2"],
+        "Forced oscillator, 8 states": presets["forced"],
+        "Revival, elements in modes": presets["revival"],
+        "Box, elements in modes": presets["box"],
+        "Square barrier, elements in steps": presets["barrier"],
+        "Rabi oscillations, FFT": presets["rabi"],
+        "Tully I, FFT": presets["tully_1"],
+        "OH in a short pulse, in its levels": oh.replace(t_final=200, duration=70, center=100),
+        "A gliding wall": xw.Scenario(
+            xw.Formula("0 if 0 < x < 1 + t/5 else inf"), xw.Packet(0.5, 0, 0.08), 0.5
+        ),
     }
-    print("| Case, with its error check | Error | Time (ms) | Peak memory (MB) |\n|---|---|---|---|")
-    for name, scenario in cases.items():
-        print(f"| {name} | {cost(scenario.propagate)} |", flush=True)
+    print("| Case | Error | Time (ms) | Memory (MB) | Ten times as long: error | Time (ms) | Memory (MB) |")
+    print("|---|---|---|---|---|---|---|")
+    for name, short in cases.items():
+        long = short.replace(
+            t_final=10 * short.t_final, **({"duration": 700, "center": 1000} if "OH" in name else {})
+        )
+        costs = (cost(partial(scenario.propagate, limits=no_limits)) for scenario in (short, long))
+        print(f"| {name} | {' | '.join(costs)} |", flush=True)
 
 
 def threads():
@@ -103,26 +168,23 @@ def threads():
         print(f"| {label} | {' | '.join(times)} |", flush=True)
 
 
-def draw(rows, path):
+def draw(points, path):
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(9, 3.6), layout="constrained")
-    for axes, example in zip(figure.subplots(1, 2, sharey=True), ("Morse", "NaI"), strict=True):
-        for name, marker in zip(dict.fromkeys(row[1] for row in rows), "osD^vPX", strict=True):
-            errors, seconds = np.transpose([row[2:] for row in rows if row[:2] == (example, name)])
-            axes.loglog(
-                1e3 * seconds, errors, marker=marker, label=name, linestyle="-" if "XGWP" in name else "--"
-            )
+    figure = Figure(figsize=(10, 3.4), layout="constrained")
+    styles = {"default call": "o-", "bare XGWP": "s-", "fitted grid": "^--", "wavepacket": "v--"}
+    for axes, example in zip(figure.subplots(1, 3, sharey=True), ("Morse", "NaI", "Revival"), strict=True):
+        for k, (solver, style) in enumerate(styles.items()):
+            if own := [point[2:] for point in points if point[:2] == (example, solver)]:
+                errors, seconds = np.transpose(own)
+                axes.loglog(1e3 * seconds, errors, f"C{k}{style}", label=solver)
         axes.set(title=example, xlabel="time (ms)", ylabel="error in ψ" if example == "Morse" else "")
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside right center", frameon=False)
-    figure.savefig(path, dpi=110, metadata={"Software": None})
+        axes.tick_params(which="minor", labelbottom=False)
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside right center", frameon=False)
+    figure.savefig(path, dpi=100, metadata={"Software": None})
 
 
-def main(picture):
+def on_one_thread(part):
     warnings.simplefilter("ignore", xw.AccuracyWarning)
     with threadpool_limits(1):
-        draw(compare(), picture)
-        print()
-        growth()
-    print()
-    threads()
+        return part()

@@ -229,3 +229,14 @@ def test_a_spike_on_a_round_number_is_seen_though_no_scan_could_resolve_it(spike
     run = xw.propagate(spike, xw.Packet(-18, 3, 2), 18, method="grid")
     expected = reference.packet_transmission([(1e-9, 2e9), (0, 0)], 3, 2)
     assert run.probability(low=2) == pytest.approx(expected, abs=1e-4)
+
+
+def test_a_bound_packet_keeps_its_faint_unbound_part_and_is_saved_whole(tmp_path):
+    x = np.arange(-12, 372, 0.25)
+    u = np.minimum(12.5 * (1 - np.exp(-0.2 * x)) ** 2, 150)
+    (true,) = reference.chebyshev(u, reference.packet(x, 3), x, [60])
+    run = xw.PRESETS["revival"].propagate(t_final=60, tolerance=1e-6)
+    run.save(tmp_path / "run.npz")
+    assert {"mode_edges", "stepping"} <= set(np.load(tmp_path / "run.npz"))
+    for found in run, xw.load(tmp_path / "run.npz"):
+        assert reference.distance(found.psi(x), true, x) < min(1e-6, 1.5 * found.error[-1])

@@ -1,7 +1,8 @@
 """ψ at any time on a mesh, in one of two ways.
 
 A diagonalisation costs N³, and then serves any packet for any time. Implicit steps cost N each, and are the
-quicker way for a large mesh that the packet crosses only once or twice.
+quicker way for a large mesh that the packet crosses only once or twice. A bound packet with a faint unbound
+part takes both.
 """
 
 import math
@@ -157,3 +158,23 @@ class InSteps:
             "stepping": np.array(self.stepping),
             "step_shapes": self.samples.coefficients,
         }
+
+
+@dataclass(frozen=True, eq=False)
+class InParts:
+    """The ``bound`` levels, on the few elements that hold them, and the ``rest`` in steps.
+
+    The rest is so faint that long, rough steps will do for it.
+    """
+
+    bound: InModes
+    rest: InSteps
+
+    def at(self, times: Array) -> Piecewise:
+        whole, part = self.rest.at(times), self.bound.at(times)
+        first = whole.edges.searchsorted(part.edges[0])
+        whole.coefficients[:, :, first : first + len(part.edges) - 1] += part.coefficients
+        return whole
+
+    def arrays(self) -> dict[str, Array]:
+        return self.bound.arrays() | self.rest.arrays() | {"mode_edges": self.bound.modes.shapes.edges}

@@ -35,6 +35,9 @@ _CHECK_LONGER, _CHECK_DEEPER, _CHECK_WIDER = (
     1.15,
 )  # the check's box in time and in e-folds, and its band
 _MARGIN = 2  # in packet lengths, that the check's box has more at least
+# Tuned on the benchmark: the norms that are tried for a faint rest, which must be this many times the aim, in a box of
+# at least so many elements, of which the bound part needs less than this share.
+_RESTS, _WORTH_PARTING, _MANY_ELEMENTS, _BOUND_SHARE = (1e-4, 3e-4, 1e-3, 3e-3, 1e-2, 3e-2), 5, 20, 0.4
 
 # Seconds on one core, fitted on the benchmark: to diagonalise, for each unknown cubed and squared,
 _CUBED, _SQUARED = 2e-10, 1.2e-7
@@ -65,6 +68,8 @@ class Plan:
     aim: float
     room: float = 1.0
     _wider: Scan | None = None
+    #: The norm at high energies that is left to another plan, if this one is for the bound part alone.
+    _left_out: float = 0.0
 
     @classmethod
     def for_error(cls, start: Start, error: float) -> "Plan":
@@ -84,6 +89,7 @@ class Plan:
     def band(self) -> tuple[float, float]:
         """At least as wide as the duration can resolve."""
         low, high = self.start.band(_TAIL_SHARE * self.aim)
+        high = self.start.band(self._left_out)[1] if self._left_out else high
         least = min(0.25, 1 / self.duration) + 1e-9 * abs(high)
         return low - least, high + least + (self.room - 1) * (high - low)
 
@@ -157,10 +163,25 @@ class Plan:
     @property
     def confined(self) -> bool:
         """Whether it is the potential, and not the end of the run, that keeps nearly all of the packet in the box."""
-        energy, scan = self.start.band(_NEARLY_ALL)[1], self.scan
+        return self._holds(self.start.band(_NEARLY_ALL)[1])
+
+    def _holds(self, energy: float) -> bool:
+        scan = self.scan
         beyond = scan.x[scan.u <= energy].clip(*self.box) if (scan.u <= energy).any() else np.zeros(1)
         ends = zip(scan.ends, self.box, strict=True)
         return all((wall is not None and wall.x == x) or x not in beyond for wall, x in ends)
+
+    @lazy
+    def bound_part(self) -> "Plan | None":
+        """For all but a faint rest, if that alone makes the box long."""
+        if self.elements < _MANY_ELEMENTS or not self.confined:
+            return None
+        for rest in _RESTS:
+            part = replace(self, _left_out=rest, _wider=None)
+            vars(part).update(scan=self.scan, _needed=self._needed)
+            if rest > _WORTH_PARTING * self.aim and part._holds(part.band[1]):
+                return part if part.elements < _BOUND_SHARE * self.elements else None
+        return None
 
     @property
     def crossings(self) -> float:
@@ -178,13 +199,21 @@ class Plan:
     def mesh(self) -> Mesh:
         """Of the check's box, with edges at the ends of the run's."""
         edges = self.scan.edges(self._needed, [*self.box, *self.check_box])
-        return Mesh.resolving(self.scan, edges, _RIPPLE_SHARE * self.aim, 2 * len(edges) + 100)
+        mesh = Mesh.resolving(self.scan, edges, _RIPPLE_SHARE * self.aim, 2 * len(edges) + 100)
+        if (
+            part := self.bound_part
+        ):  # its few elements cost little, and a second pass over all the others much
+            mesh = mesh.cut((mesh.edges[1:] > part.box[0]) & (mesh.edges[:-1] < part.box[1]))
+        return mesh
 
     def stepping(self, check: bool) -> Stepping:
-        low, high = self.band
+        """For the whole start, or for the rest that the bound part leaves."""
+        (low, high), norm = self.band, 1.0
+        if part := self.bound_part:
+            low, norm = part.band[1], part._left_out
         more = check * (_CHECK_WIDER - 1) * (high - low)
         return Stepping.of(
-            low - more, high + more, self.duration, _STEP_SHARE * self.aim / (10 if check else 1)
+            low - more, high + more, self.duration, _STEP_SHARE * self.aim / norm / (10 if check else 1)
         )
 
     def costs(self, elements: int) -> list[Cost]:

@@ -14,7 +14,7 @@ from ..interface import ErrorEstimate, GridSolver, Solution, Solver, StepErrors
 from ..settings import Settings
 from ..states.elements import ElementState, quadratures_of
 from ..states.state import Quadrature, State
-from .evolution import Evolution, InModes, InSteps, Stepping
+from .evolution import Evolution, InModes, InParts, InSteps, Stepping
 from .hamiltonian import Modes
 from .plan import Plan
 from .refinement import refined
@@ -77,20 +77,38 @@ class Elements(GridSolver):
     def restore(
         self, problem: Problem, settings: Settings, basis_size: int, errors: StepErrors, archive: Archive
     ) -> Solution:
-        edges, members = archive.take("element_edges", -1), len(problem.initial)
-        if len(edges) < 2 or (np.diff(edges) <= 0).any():
-            raise ValueError("element_edges must rise")
-        if "stepping" in archive:
-            shapes = archive.take("step_shapes", -1, members, len(edges) - 1, -1, dtype=complex)
-            energy, length, order, margin = archive.take("stepping", 4).tolist()
-            stepping = Stepping(energy, checks.positive("the step", length), int(order), int(margin))
-            if not 1 <= margin <= 100 or abs(problem.duration / length + 2 * margin + 0.5 - len(shapes)) > 1:
-                raise ValueError("the steps must cover the run")
-            evolution: Evolution = InSteps(stepping, Piecewise(edges, shapes))
+        members, stepped = len(problem.initial), "stepping" in archive
+        evolution: Evolution
+        if stepped and "mode_edges" in archive:
+            evolution = parts = InParts(_modes(archive, "mode_edges", members), _steps(archive, problem))
+            inner, outer = parts.bound.modes.shapes, parts.rest.samples
+            within = outer.edges[outer.edges >= inner.edges[0]][: len(inner.edges)]
+            if inner.degree != outer.degree or not np.array_equal(inner.edges, within):
+                raise ValueError("the modes must lie on the elements of the steps")
         else:
-            energies = archive.take("mode_energies", -1)
-            shapes = archive.take("mode_shapes", len(energies), len(edges) - 1, -1)
-            amplitudes = archive.take("mode_amplitudes", members, len(energies), dtype=complex)
-            evolution = InModes(Modes(energies, Piecewise(edges, shapes)), amplitudes)
-        checks.integer("the degree", shapes.shape[-1] - 1, 1, _MOST_SAVED_DEGREE)
+            evolution = _steps(archive, problem) if stepped else _modes(archive, "element_edges", members)
         return ElementSolution(self, evolution, errors.times, basis_size, errors)
+
+
+def _piecewise(edges: Array, shapes: Array) -> Piecewise:
+    if len(edges) < 2 or (np.diff(edges) <= 0).any():
+        raise ValueError("element_edges must rise")
+    checks.integer("the degree", shapes.shape[-1] - 1, 1, _MOST_SAVED_DEGREE)
+    return Piecewise(edges, shapes)
+
+
+def _steps(archive: Archive, problem: Problem) -> InSteps:
+    edges = archive.take("element_edges", -1)
+    shapes = archive.take("step_shapes", -1, len(problem.initial), len(edges) - 1, -1, dtype=complex)
+    energy, length, order, margin = archive.take("stepping", 4).tolist()
+    stepping = Stepping(energy, checks.positive("the step", length), int(order), int(margin))
+    if not 1 <= margin <= 100 or abs(problem.duration / length + 2 * margin + 0.5 - len(shapes)) > 1:
+        raise ValueError("the steps must cover the run")
+    return InSteps(stepping, _piecewise(edges, shapes))
+
+
+def _modes(archive: Archive, edges_name: str, members: int) -> InModes:
+    edges, energies = archive.take(edges_name, -1), archive.take("mode_energies", -1)
+    shapes = archive.take("mode_shapes", len(energies), len(edges) - 1, -1)
+    amplitudes = archive.take("mode_amplitudes", members, len(energies), dtype=complex)
+    return InModes(Modes(energies, _piecewise(edges, shapes)), amplitudes)

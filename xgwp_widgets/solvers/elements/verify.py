@@ -14,7 +14,7 @@ from ...base.piecewise import Piecewise
 from ...base.threads import one_thread
 from ...system.problem import Problem
 from ..interface import LARGEST_ERROR
-from .evolution import Evolution, InModes, InSteps
+from .evolution import Evolution, InModes, InParts, InSteps
 from .hamiltonian import Hamiltonian, Modes
 from .mesh import CHECK_DEGREE, DEGREE, Mesh
 from .plan import Plan
@@ -153,18 +153,37 @@ def in_modes(plan: Plan, found: Diagonalised) -> Checked:
 
 def in_steps(plan: Plan, mesh: Mesh, budget: Budget) -> Checked:
     (start, missed), curve = plan.start.on(mesh.edges), plan.start.curve
-    run, check = (
-        InSteps.of(
-            _within(start, hamiltonian.edges),
-            hamiltonian,
-            plan.stepping(is_check),
-            curve.zero / curve.energy,
-            plan.duration,
-            budget.pace(f"the grid up to t_final = {plan.start.problem.t_final:g}"),
+
+    def evolution(hamiltonian: Hamiltonian, is_check: bool) -> Evolution:
+        rest, bound = _within(start, hamiltonian.edges), None
+        if part := plan.bound_part:
+            bound, rest = _parted(part, mesh, rest, hamiltonian.degree, is_check)
+        report = budget.pace(f"the grid up to t_final = {plan.start.problem.t_final:g}")
+        steps = InSteps.of(
+            rest, hamiltonian, plan.stepping(is_check), curve.zero / curve.energy, plan.duration, report
         )
-        for hamiltonian, is_check in zip(_hamiltonians(plan, mesh), (False, True), strict=True)
-    )
+        return InParts(bound, steps) if bound else steps
+
+    run, check = map(evolution, _hamiltonians(plan, mesh), (False, True))
     return Checked(plan, run, check, _missed(start, missed, check))
+
+
+def _parted(
+    part: Plan, mesh: Mesh, start: Piecewise, degree: int, is_check: bool
+) -> tuple[InModes, Piecewise]:
+    """The start's lower levels, and what is left of it. The check's levels have one more element at each end."""
+    (low, high), box, curve = part.band, part.box, part.start.curve
+    first = max(0, int(start.edges.searchsorted(box[0], "right")) - 1 - is_check)
+    last = min(len(start.edges) - 1, int(start.edges.searchsorted(box[1])) + is_check)
+    inner = mesh.between(*start.edges[[first, last]])
+    energies, shapes = Hamiltonian(inner, degree).modes(low, high - low)
+    kept = slice(max(1, energies.searchsorted(high)))
+    modes = Modes(
+        energies[kept] + curve.zero / curve.energy, Piecewise(inner.edges, shapes.coefficients[kept])
+    )
+    bound, rest = InModes.of(_within(start, inner.edges), modes, 0.0), start.coefficients.astype(complex)
+    rest[:, first:last, : degree + 1] -= bound.at(np.zeros(1)).coefficients[0]
+    return bound, Piecewise(start.edges, rest)
 
 
 def _missed(start: Piecewise, missed: float, check: Evolution) -> float:

@@ -15,7 +15,9 @@ from .residuals import ExactResidual
 
 # Tuned on the benchmark.
 _CACHED_NUMBERS = 2**12  # for each kick, in a block of steps that stays in the processor's cache
-_BY_COLUMNS = 80  # from this size, OpenBLAS is quicker over a real and an imaginary column alone than over both
+_BY_COLUMNS = (
+    80  # from this size, OpenBLAS is quicker over a real and an imaginary column alone than over both
+)
 
 
 def _product(matrix: Array, columns: Array, out: Array) -> Callable[[], object]:
