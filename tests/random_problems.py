@@ -119,6 +119,8 @@ SETTINGS = [
     {"method": "grid", "tolerance": 3e-3},
     {"method": "auto", "tolerance": 5e-3},
 ]
+#: The calls that choose their own basis.
+AUTOMATIC = [{}, {"tolerance": 1e-3}, {"tolerance": 1e-6}]
 
 
 class Outcome(NamedTuple):
@@ -145,9 +147,9 @@ def _solve(case, start, times, refinement, ceiling):
     return x, reference.chebyshev(np.minimum(u, u.min() + ceiling), reference.packet(x, **start), x, times)
 
 
-def outcome(seed):
+def outcome(seed, choices=SETTINGS):
     random = np.random.default_rng(seed)
-    family, settings = FAMILIES[seed % len(FAMILIES)], SETTINGS[seed % len(SETTINGS)]
+    family, settings = FAMILIES[seed % len(FAMILIES)], choices[seed % len(choices)]
     case, count = family(random.uniform), random.choice([1, 1, 2, 3])
     start = case.start | {"amplitudes": random.normal(size=count) + 1j * random.normal(size=count)}
     run = xw.propagate(case.potential, xw.Packet(**start), case.t_final, times=13, check=False, **settings)

@@ -1,18 +1,28 @@
 """How honest is the error estimate?    python -m tests.benchmarks.accuracy [set [count [first seed]]]
 
-The sets are smooth, sharp and unsteady.
+The sets are smooth, automatic, sharp and unsteady.
 """
 
 import os
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
 
 from .. import random_problems, sharp_problems, unsteady_problems
 
-SETS = {"smooth": random_problems, "sharp": sharp_problems, "unsteady": unsteady_problems}
+AUTOMATIC = SimpleNamespace(
+    FAMILIES=random_problems.FAMILIES,
+    outcome=partial(random_problems.outcome, choices=random_problems.AUTOMATIC),
+)
+SETS = {
+    "smooth": random_problems,
+    "automatic": AUTOMATIC,
+    "sharp": sharp_problems,
+    "unsteady": unsteady_problems,
+}
 
 
 def attempt(kind, seed):

@@ -277,3 +277,16 @@ def test_the_two_curves_of_nai_have_their_published_shape():
 def test_the_largest_basis_gives_the_reference_values_too():
     run = xw.PRESETS["morse"].propagate(basis_size=1024, times=2, check=False)
     assert run.mean_x[-1] == pytest.approx(GAUSSIAN["mean_x"], abs=1e-4)
+
+
+def test_the_automatic_basis_meets_a_tight_tolerance_with_nearly_the_fewest_states():
+    x, morse = np.arange(0, 614.4, 0.3), xw.Morse(10, 0.02, 60)
+    (true,) = reference.chebyshev(
+        10 * (1 - np.exp(-0.02 * (x - 60))) ** 2, reference.packet(x, 19.5), x, [70]
+    )
+    run = xw.propagate(morse, xw.Packet(19.5), 70, tolerance=1e-6)
+    fewer = xw.propagate(
+        morse, xw.Packet(19.5), 70, tolerance=1e-6, basis_size=int(0.8 * run.basis_size), check=False
+    )
+    assert reference.distance(run.psi(x), true, x) == pytest.approx(run.error[-1], rel=0.2)
+    assert run.error.max() < 1e-6 < reference.distance(fewer.psi(x), true, x)

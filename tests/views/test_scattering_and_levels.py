@@ -42,7 +42,7 @@ def test_a_jump_is_drawn_upright_and_a_wall_as_one(show):
 
 def test_a_bound_packets_energies_are_its_levels(show):
     model = xw.Simulation(xw.Harmonic(1), xw.Packet(2), 30, method="grid")
-    energy, population = show(xw.EnergyPanel, model).columns().values()
+    energy, population = show(xw.EnergiesPanel, model).columns().values()
     n = np.arange(6)
     assert energy[population > 0][:6] == pytest.approx(n + 0.5, abs=1e-5)
     assert population[population > 0][:6] == pytest.approx(
@@ -52,7 +52,7 @@ def test_a_bound_packets_energies_are_its_levels(show):
 
 def test_the_energies_on_a_slope_have_the_right_mean_and_spread(show):
     model = xw.Simulation(xw.Polynomial([7, -3]), xw.Packet(width=1), 1)
-    energy, density = show(xw.EnergyPanel, model).columns().values()
+    energy, density = show(xw.EnergiesPanel, model).columns().values()
     mean = energy @ density / density.sum()
     assert (mean, np.sqrt((energy - mean) ** 2 @ density / density.sum())) == pytest.approx(
         (7.125, 3), rel=0.1

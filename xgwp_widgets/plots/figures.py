@@ -83,6 +83,7 @@ def _caption(result: Result, t: float) -> str:
     packet, units = first_packet(result.packet), result.units
     start = f"x₀ = {packet.x0:.4g}{suffix('length', units)}, p₀ = {packet.p0:.4g}{suffix('momentum', units)}"
     error = f"{'⚠ not trusted: ' if t > result.trusted_until else ''}error up to {accuracy_of(result).largest:.0e}"
+    error = error.replace("up to ", "up\N{NO-BREAK SPACE}to\N{NO-BREAK SPACE}")
     problem = ", ".join(filter(None, (formula_of(result.potential), numbers_of(result.potential))))
     return (
         f"t = {t:.4g}{suffix('time', units)}\n{problem}, m = {result.mass:.4g}{suffix('mass', units)}; "

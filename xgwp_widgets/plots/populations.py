@@ -27,7 +27,7 @@ class PopulationPicture(Picture):
 
     def _frames(self, t: Array) -> Iterable[Plots]:
         n = np.arange(size := self.result.basis_size)
-        x_axis = counting(size, "state n (no energy level)")
+        x_axis = counting(size, "Fock state n (not a level)")
         for now in instants(self._run, t):
             populations = now.populations()
             marks = {"bars": bars(populations, RUN)}

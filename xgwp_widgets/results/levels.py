@@ -72,10 +72,10 @@ def home_of(run: Run, near: float) -> Home:
                 curve.at(problem.t_final),
                 Instant(run, problem.duration, _last(run)).moments().mean_x,
             )
-            words.append("of the last well")
+            words.append("of the final well")
         else:
             curve = curve.at(0)
-            words.append("of the first well")
+            words.append("of the starting well")
         try:
             return Home(well_of(curve, place, problem.mass, problem.units), index, " ".join(words))
         except NoWell as refusal:

@@ -3,16 +3,19 @@
 A trajectory asks for them thousands of times, at single numbers, where a stencil of values takes four times as long.
 """
 
+import operator
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial, reduce
 
 import numpy as np
 
 from ..base.checks import Numbers
-from .operations import Node, evaluate, nodes
+from .operations import ALLOWED, Node, evaluate, nodes
 
 Jet = tuple[Numbers, Numbers, Numbers]
 #: From x and the values of the parts that depend on t alone.
 _Rule = Callable[[Numbers, Sequence[Numbers]], Jet]
+_CHAINED = {"sum": operator.add, "product": operator.mul}
 
 
 def polynomial_jet(
@@ -22,11 +25,12 @@ def polynomial_jet(
     signals: list[Node] = []
     rule = _rule(_folded(tree, parameters), coordinate, signals)
 
+    in_time = [_function_of_time(signal) for signal in signals]
+
     def jet(x: Numbers, t: Numbers) -> Jet:
-        now = {"t": t}
         if type(x) is float:
-            return rule(x, [float(evaluate(signal, now)) for signal in signals])
-        value, slope, curvature = rule(x, [evaluate(signal, now) for signal in signals])
+            return rule(x, [float(signal(t)) for signal in in_time])
+        value, slope, curvature = rule(x, [signal(t) for signal in in_time])
         return value + 0 * x, slope + 0 * x, curvature + 0 * x
 
     return jet
@@ -37,6 +41,30 @@ def _folded(node: Node, parameters: Mapping[str, float]) -> Node:
     if all(part.text in parameters for part in nodes(node) if part.kind == "name"):
         return Node("number", value=float(evaluate(node, parameters)))
     return node._replace(parts=tuple(_folded(part, parameters) for part in node.parts))
+
+
+def _function_of_time(node: Node) -> Callable[[Numbers], Numbers]:
+    """As ``evaluate`` would give it, without walking the tree each time."""
+    if (number := node.value) is not None:
+        return lambda t: number
+    if node.kind == "name":
+        return lambda t: t
+    parts, operation = [_function_of_time(part) for part in node.parts], ALLOWED[node.kind]
+    if node.kind in _CHAINED:
+        return reduce(partial(_joined, _CHAINED[node.kind]), parts)
+    if len(parts) == 1:
+        return lambda t: operation(parts[0](t))
+    return (
+        _joined(operation, *parts) if len(parts) == 2 else lambda t: operation(*[part(t) for part in parts])
+    )
+
+
+def _joined(
+    operation: Callable[..., Numbers],
+    first: Callable[[Numbers], Numbers],
+    second: Callable[[Numbers], Numbers],
+) -> Callable[[Numbers], Numbers]:
+    return lambda t: operation(first(t), second(t))
 
 
 def _rule(node: Node, coordinate: str, signals: list[Node]) -> _Rule:
@@ -50,6 +78,9 @@ def _rule(node: Node, coordinate: str, signals: list[Node]) -> _Rule:
         return lambda x, known: (x, 1.0, 0.0)
     parts = [_rule(part, coordinate, signals) for part in node.parts]
     combine = _COMBINATIONS[node.kind]
+    if len(parts) == 2:  # as most are
+        first, second = parts
+        return lambda x, known: combine(first(x, known), second(x, known))
     return lambda x, known: combine(*[part(x, known) for part in parts])
 
 

@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 from ...base.checks import Array
 from ...system.breaks import Break, find_breaks
@@ -178,6 +177,8 @@ def minimum(potential: Potential, near: float | None) -> float | Break:
         start = np.argmin(abs(x - near))
         nearest = dips[np.argsort(abs(x[dips] - near))][:8]
         index = min(nearest, key=lambda dip: u[min(start, dip) : max(start, dip) + 1].max())
+    from scipy.optimize import minimize_scalar  # slow to import, and the first picture needs no level
+
     span = x[index + 1] - x[index - 1]
     found = minimize_scalar(
         lambda s: float(np.fmin(potential(x[index] + s), 1e100)),

@@ -11,10 +11,10 @@ from .panel import Panel
 from .phase_space import PhaseSpacePanel
 from .plain import (
     AveragesPanel,
-    ClimbPanel,
     CurvesPanel,
-    EnergyPanel,
+    EnergiesPanel,
     FieldPanel,
+    LevelsInTimePanel,
     MomentumPanel,
     PopulationPanel,
     SidesPanel,
@@ -39,10 +39,10 @@ PANELS: dict[str, Callable[[Simulation], Panel]] = {
     "spectrum": SpectrumPanel,
     "space-time": SpaceTimePanel,
     "levels": LevelsPanel,
-    "energies": EnergyPanel,
+    "energies": EnergiesPanel,
     "sides": SidesPanel,
     "field": FieldPanel,
-    "levels in time": ClimbPanel,
+    "levels in time": LevelsInTimePanel,
     "curve populations": CurvesPanel,
     "adiabatic populations": lambda model: CurvesPanel(model, adiabatic=True),
 }

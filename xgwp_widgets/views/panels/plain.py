@@ -23,7 +23,7 @@ from ..parts import show
 from .panel import Panel
 
 
-class EnergyPanel(Panel):
+class EnergiesPanel(Panel):
     """The packet's spread of energies, against the top of the barrier that lies ahead of it."""
 
     def _make(self) -> list[w.Widget]:
@@ -53,7 +53,7 @@ class FieldPanel(Panel):
         return FieldPicture(result, before=self._shown)
 
 
-class ClimbPanel(Panel):
+class LevelsInTimePanel(Panel):
     """The populations of the energy levels against time."""
 
     def _make(self) -> list[w.Widget]:
