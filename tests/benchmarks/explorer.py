@@ -1,5 +1,6 @@
 """The Explorer's speed in the kernel and in the browser, and its memory."""
 
+import compileall
 import gc
 import subprocess
 import sys
@@ -72,6 +73,7 @@ def kernel():
         for _ in range(copies):
             xw.Explorer().close()
         print(f"{label}: {state()}")
+    compileall.compile_dir(ROOT / "xgwp_widgets", quiet=1)  # as pip does
     code = "import time; t = time.perf_counter(); import xgwp_widgets as xw; xw.Explorer(); print(time.perf_counter() - t)"
     print(
         f"Import and build: {min(float(subprocess.check_output([sys.executable, '-c', code])) for _ in range(3)):.2f} s"
@@ -177,26 +179,27 @@ def browser():
 
 
 LESSON = """
-import json, os, resource, sys
+import json, os, resource, sys, tempfile
 os.sched_setaffinity(0, {0})
+os.chdir((folder := tempfile.TemporaryDirectory()).name)
 names = {}
 for cell in json.load(open(sys.argv[1]))["cells"]:
     exec("".join(cell["source"]) * (cell["cell_type"] == "code"), names)
 for name, model in names["lesson"].models.items():
     for slider in names["lesson"]._views[name].children[0].children[0].children:
-        for share in [k / 19 for k in range(20)] * isinstance(slider, names["xw"].Slider):
+        for share in [k / 7 for k in range(8)] * isinstance(slider, names["xw"].Slider):
             slider._slider.value = slider._slider.min + share * (slider._slider.max - slider._slider.min)
             model.settle()
-    for share in range(50):
-        model.time = model.t_final * share / 49
+    player = names["lesson"]._views[name].children[0].children[1].children[-1]
+    player._hear({"event": "ready"})
     model.settle()
-names["lesson"].dump()
+names["lesson"]._report()
 print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024)
 """
 
 
 def lessons():
-    """The peak memory of a real kernel on one processor, with every slider of a lesson moved from end to end."""
+    """The peak memory of a real kernel on one processor, with every slider moved from end to end, films and a report."""
     from jupyter_client.manager import run_kernel
 
     for path in sorted((ROOT / "notebooks").glob("lesson*.ipynb")):
