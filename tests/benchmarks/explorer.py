@@ -27,6 +27,10 @@ def presets():
     model = explorer.model
     print("| Preset | Step (ms) | In fitted-grid solves | Largest error |\n|---|---|---|---|")
     for key, preset in xw.PRESETS.items():
+        if preset.window or isinstance(
+            preset.potential, xw.Coupled
+        ):  # these are too slow, and "fields" has them
+            continue
         steps, grids, errors = [], [], []
         start = ["x0", "p0", "width"] if preset.start == "packet" else ["shift", "p0"]
         for name in *preset.potential.parameters, *start, "t_final":
@@ -179,7 +183,7 @@ def browser():
 
 
 LESSON = """
-import json, os, resource, sys, tempfile
+import asyncio, json, os, resource, sys, tempfile
 os.sched_setaffinity(0, {0})
 os.chdir((folder := tempfile.TemporaryDirectory()).name)
 names = {}
@@ -190,6 +194,7 @@ for name, model in names["lesson"].models.items():
         for share in [k / 7 for k in range(8)] * isinstance(slider, names["xw"].Slider):
             slider._slider.value = slider._slider.min + share * (slider._slider.max - slider._slider.min)
             model.settle()
+            await asyncio.sleep(0.4)  # the kernel is idle between two moves, and lets go of cancelled work
     player = names["lesson"]._views[name].children[0].children[1].children[-1]
     player._hear({"event": "ready"})
     model.settle()

@@ -1,5 +1,6 @@
 """Freeing widgets, which ipywidgets keeps alive until each one is closed."""
 
+import sys
 from collections.abc import Callable, Iterator
 
 import ipywidgets as w
@@ -17,7 +18,7 @@ class Owner(w.VBox):
 
     def close(self) -> None:
         """Free every widget. A model that was passed in goes on working."""
-        if getattr(self, "comm", None) is not None:
+        if getattr(self, "comm", None) is not None and not sys.is_finalizing():
             self._let_go()
             _free_parts(self, super().close)
 
