@@ -21,10 +21,20 @@ def lab(browser, tmp_path_factory):
         assert "xgwp_widgets/" not in running.log.read_text()  # as a traceback would have it
 
 
-@pytest.fixture
-def screen(lab, browser):
+@pytest.fixture(scope="session")
+def notebook(lab, browser):
     with lab.open(browser, "import xgwp_widgets as xw\ne = xw.Explorer(); e") as opened:
-        opened.sees("Converged")
-        opened.until(lambda: any(opened.curves("Squeezing")))
         yield opened
-        assert opened.errors == []
+
+
+@pytest.fixture
+def screen(notebook):
+    """A new Explorer. The window and kernel are shared, since starting them costs six times as much."""
+    notebook.python("e.close()")
+    notebook.command("notebook:clear-all-cell-outputs")
+    notebook.errors.clear()
+    notebook.run_all()
+    notebook.sees("Converged")
+    notebook.until(lambda: any(notebook.curves("Squeezing")))
+    yield notebook
+    assert notebook.errors == []

@@ -132,7 +132,7 @@ class Lab:
             yield screen
         finally:
             with contextlib.suppress(Exception):
-                page.evaluate("jupyterapp.serviceManager.sessions.shutdownAll()")
+                page.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown()")
             page.close()
 
 
