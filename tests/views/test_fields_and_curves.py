@@ -9,8 +9,10 @@ from ipywidgets import Button, Dropdown
 from scipy import special
 
 import xgwp_widgets as xw
+from xgwp_widgets.models.job import Job
 from xgwp_widgets.models.verdict import verdict
 from xgwp_widgets.views.dispatch import follow, unfollow
+from xgwp_widgets.views.page import Page
 
 from .test_explorer import motion, slider, widgets
 from .test_pictures import legend
@@ -151,6 +153,24 @@ def test_a_slow_run_goes_to_the_background_and_the_next_move_cancels_it():
         return seen, model.result.mean_x[-1]
 
     assert asyncio.run(drag()) == ([0.25], pytest.approx(0.125 * (np.sin(3) - 3 * np.cos(3)), abs=1e-3))
+
+
+def test_a_served_page_gets_no_background_result_until_it_has_loaded(monkeypatch):
+    monkeypatch.setenv("SERVER_SOFTWARE", "voila/0.5")
+    monkeypatch.setattr("xgwp_widgets.views.page.in_kernel", lambda: True)
+
+    async def load():
+        page, worked, delivered = Page(), threading.Event(), asyncio.Event()
+        Job(threading.Lock()).start(worked.set, lambda _: delivered.set(), delay=0)
+        assert await asyncio.to_thread(worked.wait, 30)
+        await asyncio.sleep(0.2)
+        early = delivered.is_set()
+        page._handle_custom_msg({}, [])
+        await asyncio.wait_for(delivered.wait(), 30)
+        page.close()
+        return early
+
+    assert asyncio.run(load()) is False
 
 
 def test_one_views_failure_leaves_no_other_out_of_date(model):
