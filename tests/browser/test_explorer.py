@@ -90,6 +90,8 @@ def test_a_wrong_or_unsolvable_picture_says_so_and_recovers(screen):
     screen.until(lambda: screen.python("print(e.model.exact and e.model.exact.packet.x0)") == "45.0")
     screen.page.get_by_text("Use the grid").click()
     screen.sees("on the grid")
+    screen.sees("Each side of")
+    screen.until(lambda: screen.page.locator(".xw-stale:visible").count() == 0)
 
 
 def test_ticks_and_menus_keep_up_with_the_example(screen):

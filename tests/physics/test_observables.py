@@ -8,6 +8,8 @@ from scipy import signal, special
 
 import xgwp_widgets as xw
 from xgwp_widgets.base import limits
+from xgwp_widgets.solvers.states.grid import GridState
+from xgwp_widgets.solvers.states.measures import probability_between
 from xgwp_widgets.solvers.xgwp.evolution import FockEvolution
 
 from .. import reference
@@ -158,3 +160,12 @@ def test_nothing_is_worked_out_from_a_function_that_has_changed(ask):
     k[0] = 30
     with pytest.raises(ValueError, match="no longer returns"):
         ask(run)
+
+
+@pytest.mark.parametrize(("low", "high"), [(-math.inf, 0.37), (0.37, math.inf), (-1.2, 2.9), (1, 1 + 1e-9)])
+def test_a_probability_on_an_even_grid_is_that_of_the_gaussian(low, high):
+    x = np.linspace(-12, 14, 90, endpoint=False)
+    psi = reference.packet(x, x0=1, p0=2, width=1.3)
+    state = GridState(x[0], x[1] - x[0], np.array([[0.6 * psi], [0.8j * psi]]))
+    expected = special.ndtr((high - 1) / 1.3) - special.ndtr((low - 1) / 1.3)
+    assert probability_between(state, low, high) == pytest.approx(expected, abs=1e-12)

@@ -1,6 +1,7 @@
 """The screen for driven runs, windows and coupled curves, against closed forms."""
 
 import asyncio
+import itertools
 import threading
 
 import numpy as np
@@ -171,6 +172,19 @@ def test_a_served_page_gets_no_background_result_until_it_has_loaded(monkeypatch
         return early
 
     assert asyncio.run(load()) is False
+
+
+def test_a_panel_in_the_background_may_take_longer_than_a_slider_step(model, monkeypatch):
+    model.settle()
+    run = model.result
+    monkeypatch.setattr("xgwp_widgets.base.limits._clock", itertools.count(step=0.04).__next__)
+    with pytest.raises(xw.LimitError):
+        run.probability(t=np.linspace(0, 70, 400), low=100)
+    panel = xw.SidesPanel(model)
+    model.settle()
+    assert panel._message.value == ""
+    assert len(panel.columns()["t"]) == 400
+    panel.close()
 
 
 def test_one_views_failure_leaves_no_other_out_of_date(model):

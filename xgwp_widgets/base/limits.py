@@ -39,6 +39,10 @@ class Limits:
         checks.positive("megabytes", self.megabytes)
 
 
+#: Work that nobody has to wait for sets this, to evaluate runs within other limits than their own.
+evaluation_limits: ContextVar[Limits | None] = ContextVar("evaluation_limits", default=None)
+
+
 class Budget:
     """Refuses work as soon as its pace shows that it cannot end within the limits.
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from dataclasses import replace
 
-from ..base.limits import Budget, LimitError, Limits, listener
+from ..base.limits import Budget, LimitError, Limits, evaluation_limits, listener
 from ..results.propagate import solve
 from ..results.result import Result
 from ..solvers.settings import Settings
@@ -16,7 +16,7 @@ from .job import Job, attempt
 
 #: A model's ``problem`` while its result is on the way.
 SOLVING = "Still solving"
-#: A problem that is driven, coupled or has a window may take this many times the model's limit.
+#: Times the model's limit: for a problem that is driven, coupled or has a window, and for a slow panel.
 LONGER = 15
 _TIMES = 101
 _PATIENCE = (
@@ -39,6 +39,15 @@ def by_hand() -> Iterator[None]:
 
 def limits_for(problem: Problem, limits: Limits) -> Limits:
     return limits if problem.steady else replace(limits, seconds=LONGER * limits.seconds)
+
+
+def unhurried(work: Callable[[], None], limits: Limits) -> None:
+    """Evaluate runs in the background, where a long time freezes nothing and the next change cancels it."""
+    token = evaluation_limits.set(replace(limits, seconds=LONGER * limits.seconds))
+    try:
+        work()
+    finally:
+        evaluation_limits.reset(token)
 
 
 class Solving:

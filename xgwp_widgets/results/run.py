@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ..base import checks
 from ..base.checks import Array
 from ..base.lazy import lazy
-from ..base.limits import Budget, Limits
+from ..base.limits import Budget, Limits, evaluation_limits
 from ..base.threads import one_thread
 from ..core.frame import Frame
 from ..core.trajectory import Trajectory
@@ -58,7 +58,7 @@ class Run:
         return energy_ceiling(self.start, self.problem)
 
     def budget(self) -> Budget:
-        return Budget(self.limits)
+        return Budget(evaluation_limits.get() or self.limits)
 
     def scaled(self, t: ArrayLike | None) -> Array:
         """Checked to lie within the run. None is the final time."""

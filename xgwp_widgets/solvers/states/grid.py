@@ -26,16 +26,25 @@ class Layout(NamedTuple):
 
 
 def fourier_sum(coefficients: Array, angles: Array) -> Array:
-    """Σⱼ cⱼ exp(i j angle) for each row, at any angles. Writing j = a m + b saves most exponentials."""
+    """Σⱼ cⱼ exp(i j angle) for each row, at any angles. Writing j = a m + b saves most powers."""
     *others, count = coefficients.shape
     rows = math.prod(others)
     m = math.isqrt(count - 1) + 1
     table = np.pad(coefficients.reshape(rows, count), ((0, 0), (0, m * m - count))).reshape(rows, m, m)
     parts = []
     for block in np.array_split(angles, 1 + rows * m * len(angles) // 2**20):
-        turns = 1j * np.outer(np.arange(m), block)
-        parts.append((table @ np.exp(turns) * np.exp(m * turns)).sum(axis=1))
+        parts.append(
+            (table @ _powers(np.exp(1j * block), m) * _powers(np.exp(1j * m * block), m)).sum(axis=1)
+        )
     return np.concatenate(parts, axis=1).reshape(*others, len(angles))
+
+
+def _powers(base: Array, count: int) -> Array:
+    """A row for each exponent from 0. Products are far quicker than exponentials."""
+    powers = np.ones((count, len(base)), complex)
+    for n in range(1, count):
+        np.multiply(powers[n - 1], base, out=powers[n])
+    return powers
 
 
 def _squared(values: Array) -> Array:
@@ -80,6 +89,15 @@ class GridState:
     def momentum_density(self, p: Array) -> Array:
         values = fourier_sum(self.values, -self.spacing * p) * (abs(p) * self.spacing < np.pi)
         return _squared(values) * self.spacing**2 / (2 * np.pi)
+
+    def probability(self, low: float, high: float) -> float:
+        """Between two positions in its extent. The density is a Fourier series too, and is integrated term by term."""
+        count = fft.next_fast_len(2 * len(self.x), real=True)
+        terms = fft.rfft(_squared(fft.ifft(self._coefficients, count, norm="forward")), norm="forward")
+        k = (self.k[1] - self.k[0]) * np.arange(len(terms))
+        middle, length = (low + high) / 2 - self.left, high - low
+        means = (terms * np.exp(1j * k * middle)).real * np.sinc(k * length / (2 * np.pi))
+        return max(0.0, length * float(2 * means.sum() - means[0]))
 
     def resampled(self, layout: Layout) -> "GridState":
         """The same function on another grid, by Bluestein's chirp transform."""

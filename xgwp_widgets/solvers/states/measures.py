@@ -106,6 +106,8 @@ def probability_between(
     low, high = max(low, first), min(high, last)
     if low >= high:
         return 0.0
+    if part is None and isinstance(state, GridState):
+        return state.probability(low, high)
     pieces = state.pieces()
     edges = np.concatenate([[low], pieces[(low < pieces) & (pieces < high)], [high]])
     x, weights = gauss_points(edges, _GAUSS_POINTS)

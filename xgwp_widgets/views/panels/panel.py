@@ -1,6 +1,7 @@
 """What every panel shares: it renders a picture of the model's result, and nothing while it is out of sight."""
 
 from collections.abc import Callable, Collection
+from functools import partial
 from typing import TypeVar
 from weakref import WeakValueDictionary
 
@@ -11,6 +12,7 @@ import traitlets
 from ...base.checks import Array
 from ...models.job import message
 from ...models.simulation import Simulation
+from ...models.solving import unhurried
 from ...plots.picture import Picture
 from ...plots.plot import Plots
 from ...results.result import Result
@@ -109,7 +111,7 @@ class Panel(View):
             self._current, self._prepared = picture, not picture.slow
             self._say("")
             if picture.slow:
-                self._later(picture.prepare, self._draw_prepared)
+                self._later(partial(unhurried, picture.prepare, self.model.limits), self._draw_prepared)
         self._announce(self._for_film(self._current) if self._prepared else None)
         if self._prepared and not self._projected:
             self._draw(self._current.at(self.model.time))

@@ -20,6 +20,7 @@ class AxisWidgets:
             scale=self.scale,
             side=side,
             tick_format=".10~g",
+            tick_values=[0, 1],  # until it is first drawn. Those that bqplot picks run into each other
             orientation="horizontal" if side == "bottom" else "vertical",
             grid_lines="none" if side == "right" else "solid",
             label_offset=_LABEL_OFFSETS[side],
