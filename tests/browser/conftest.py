@@ -5,8 +5,9 @@ import pytest
 from . import lab as tools
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def browser():
+    """Not for the whole test run: while Playwright lives, its event loop counts as running in every other test."""
     if tools.find_chromium() is None:
         reason = "no Chromium on PATH: install it, or name it in XGWP_CHROMIUM"
         pytest.fail(reason) if os.environ.get("CI") else pytest.skip(reason)
@@ -14,14 +15,14 @@ def browser():
         yield running
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def lab(browser, tmp_path_factory):
     with tools.jupyterlab(tmp_path_factory.mktemp("lab")) as running:
         yield running
         assert "xgwp_widgets/" not in running.log.read_text()  # as a traceback would have it
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def notebook(lab, browser):
     with lab.open(browser, "import xgwp_widgets as xw\ne = xw.Explorer(); e") as opened:
         yield opened
