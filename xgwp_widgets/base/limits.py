@@ -82,12 +82,15 @@ class Budget:
         )
 
     def pace(self, cause: str, repeats: float = 1.0) -> Callable[[float], None]:
-        """A function to call with the fraction done of a task, of which ``repeats`` times as much is due."""
+        """A function to call with the fraction done of a task, of which ``repeats`` times as much is due.
+
+        One slow stretch may be setting up or a garbage collection, so it takes two in a row to foresee a refusal.
+        """
         window, since, done = min(0.25, self.limits.seconds / 8), _clock(), 0.0
-        tell = listener.get()
+        tell, was_slow = listener.get(), False
 
         def report(fraction: float) -> None:
-            nonlocal since, done
+            nonlocal since, done, was_slow
             if self.cancel is not None and self.cancel.is_set():
                 raise Cancelled
             if tell:
@@ -96,8 +99,9 @@ class Budget:
             if now - since < window and now - self._start < self.limits.seconds:
                 return
             ahead = (now - since) * (1 - fraction) / max(fraction - done, 1e-12)
-            if (total := now - self._start + repeats * ahead) > self.limits.seconds:
+            slow = (total := now - self._start + repeats * ahead) > self.limits.seconds
+            if slow and (was_slow or now - self._start > self.limits.seconds):
                 raise self._too_slow(cause, total)
-            since, done = now, fraction
+            since, done, was_slow = now, fraction, slow
 
         return report

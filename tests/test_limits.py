@@ -1,0 +1,38 @@
+"""What a budget foresees from the pace of a task, on a clock that the test moves."""
+
+import pytest
+
+import xgwp_widgets as xw
+from xgwp_widgets.base import limits
+
+
+@pytest.fixture
+def work(monkeypatch):
+    """Does a task whose parts take these seconds, within 10. Returns how many were done."""
+    elapsed = []
+    monkeypatch.setattr(limits, "_clock", lambda: sum(elapsed))
+
+    def do(parts):
+        report = limits.Budget(xw.Limits(seconds=10)).pace("the task")
+        for done, seconds in enumerate(parts):
+            elapsed.append(seconds)
+            try:
+                report(done / len(parts))
+            except xw.LimitError:
+                return done
+        return len(parts)
+
+    return do
+
+
+@pytest.mark.parametrize("before", [0, 1, 25])
+def test_one_pause_is_not_taken_for_the_pace(work, before):
+    assert work([0.01] * before + [0.4] + [0.01] * (399 - before)) == 400
+
+
+def test_slow_work_is_refused_within_a_second(work):
+    assert work([0.1] * 400) < 10
+
+
+def test_a_pause_that_passes_the_limit_is_refused_at_once(work):
+    assert work([11, 0.01, 0.01]) == 0
