@@ -1,7 +1,7 @@
 """The film, the stage and the layout in a real JupyterLab."""
 
+import contextlib
 import io
-import time
 
 import pytest
 from PIL import Image
@@ -25,28 +25,45 @@ def go_to(screen, t):
     screen.page.wait_for_timeout(700)
 
 
-def packet(screen):
-    """Where the packet is on the stage, as a share of its width."""
-    stage = screen.figure("Potential")
-    box, area = (stage.locator(name).last.bounding_box() for name in ("path.line", ".plotarea_background"))
-    return (box["x"] + box["width"] / 2 - area["x"]) / area["width"]
+def watch_packet(screen):
+    """From now on the page lists in ``places`` where it draws the packet, as a share of the stage's width."""
+    screen.figure("Potential").evaluate("""stage => {
+        window.places = [];
+        new MutationObserver(() => {
+            const [box, area] = ["path.line", ".plotarea_background"].map(
+                name => [...stage.querySelectorAll(name)].at(-1).getBoundingClientRect());
+            places.push((box.x + box.width / 2 - area.x) / area.width);
+        }).observe(stage, {subtree: true, attributeFilter: ["d"]});
+    }""")
 
 
-def test_the_film_plays_while_the_kernel_sleeps_and_leaves_the_true_picture(screen):
+@contextlib.contextmanager
+def link_held(screen):
+    """Nothing reaches the kernel until the block ends. A sleeping cell would not do: widgets are answered beside it."""
+    screen.page.evaluate("""() => {
+        const {send} = WebSocket.prototype, held = [];
+        WebSocket.prototype.send = function (data) { held.push([this, data]); };
+        window.letGo = () => {
+            WebSocket.prototype.send = send;
+            for (const [socket, data] of held) socket.send(data);
+        };
+    }""")
+    try:
+        yield
+    finally:
+        screen.page.evaluate("letGo()")
+
+
+def test_the_film_plays_without_the_kernel_and_leaves_the_true_picture(screen):
     film_is_ready(screen)
     go_to(screen, 35)
     panels = "Potential", "Fock populations", "Squeezing"
     before = [screen.curves(title) for title in panels]
     go_to(screen, 0)
-    screen.page.evaluate(
-        "void jupyterapp.shell.currentWidget.sessionContext.session.kernel"
-        ".requestExecute({code: 'import time; time.sleep(3)'})"
-    )
-    screen.page.get_by_title("Play or pause").click()
-    seen, end = set(), time.monotonic() + 2.5
-    while len(seen) < 8 and time.monotonic() < end:
-        seen.add(packet(screen))
-    assert len(seen) == 8
+    with link_held(screen):
+        watch_packet(screen)
+        screen.page.get_by_title("Play or pause").click()
+        screen.page.wait_for_function("new Set(places).size >= 8")
     screen.until(lambda: screen.python("print(e.model.time)") == "70.0")
     go_to(screen, 35)
     assert [screen.curves(title) for title in panels] == before
@@ -62,7 +79,10 @@ def test_a_slider_changes_the_motion_without_stopping_it(screen):
     screen.type_in("D", 1)  # the packet now goes a third as far
     screen.until(lambda: screen.python("print(e.model['D'])") == "1.0")
     screen.page.wait_for_timeout(800)
-    places = [screen.page.wait_for_timeout(150) or packet(screen) for _ in range(25)]
+    watch_packet(screen)
+    returns = "places.filter((x, k) => x < places[k - 1] - 0.3).length"  # to the start, as the film repeats
+    screen.page.wait_for_function(f"{returns} >= 2")
+    places = screen.page.evaluate("places")
     assert len(set(places)) > 5
     assert 0.5 < max(places) < 1  # the old film would run off the new axis
 
