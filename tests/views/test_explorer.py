@@ -122,7 +122,8 @@ def test_an_explorer_can_begin_with_a_problem():
 
 
 @pytest.mark.parametrize("name", ["morse", "nai", "free", "squeezed", "i2_b", "eckart", "barrier", "box"])
-def test_every_tab_draws_finite_curves(name):
+def test_every_tab_draws_finite_curves(name, monkeypatch):
+    monkeypatch.setattr("xgwp_widgets.views.panels.map._SHAPE", (3, 3))  # the map has tests of its own
     explorer = xw.Explorer(name, **({"start": "thermal", "temperature": 100} if name == "i2_b" else {}))
     for time in explorer.model.t_final, 0:
         explorer.model.time = time
