@@ -37,13 +37,17 @@ def by_hand() -> Iterator[None]:
         _by_hand.reset(token)
 
 
+def _longer(limits: Limits) -> Limits:
+    return replace(limits, seconds=LONGER * limits.seconds)
+
+
 def limits_for(problem: Problem, limits: Limits) -> Limits:
-    return limits if problem.steady else replace(limits, seconds=LONGER * limits.seconds)
+    return limits if problem.steady else _longer(limits)
 
 
 def unhurried(work: Callable[[], None], limits: Limits) -> None:
     """Evaluate runs in the background, where a long time freezes nothing and the next change cancels it."""
-    token = evaluation_limits.set(replace(limits, seconds=LONGER * limits.seconds))
+    token = evaluation_limits.set(_longer(limits))
     try:
         work()
     finally:

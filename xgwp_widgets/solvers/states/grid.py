@@ -40,7 +40,7 @@ def fourier_sum(coefficients: Array, angles: Array) -> Array:
 
 
 def _powers(base: Array, count: int) -> Array:
-    """A row for each exponent from 0. Products are far quicker than exponentials."""
+    """A row for each exponent from 0. Products are far quicker than exponentials, and this loop than ``np.vander``."""
     powers = np.ones((count, len(base)), complex)
     for n in range(1, count):
         np.multiply(powers[n - 1], base, out=powers[n])

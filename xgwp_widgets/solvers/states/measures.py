@@ -98,9 +98,9 @@ def populations_in(state: State, levels: Piecewise) -> Array:
 def probability_between(
     state: State, low: float, high: float, part: Callable[[Array], Array] | None = None
 ) -> float:
-    """The probability between two positions, by Gauss–Legendre quadrature on each of the state's pieces.
+    """The probability between two positions. ``part`` is the density to integrate, if that is not the whole.
 
-    ``part`` is the density to integrate, if that is not the whole.
+    An even grid integrates its whole density exactly. The rest takes Gauss–Legendre points on the state's pieces.
     """
     first, last = state.extent() if len(state.joins()) else state.quadrature().support(_ROUNDING / 100)
     low, high = max(low, first), min(high, last)
