@@ -23,14 +23,12 @@ from ..scenarios.ranges import default_range
 from ..scenarios.scenario import (
     FIELDS,
     Scenario,
-    Subject,
-    as_scenario,
     check_field,
     physics_of,
     problem_of,
-    scenario_in,
 )
 from ..scenarios.starts import WellStart
+from ..scenarios.subject import Subject, as_scenario, scenario_in
 from ..solvers.settings import Settings
 from ..system.packet import Packet, Start, as_start
 from ..system.potential import Potential

@@ -15,7 +15,8 @@ from ..results.propagate import solve
 from ..results.result import Result, accuracy_of
 from ..solvers.settings import Settings
 from ..system.packet import Start
-from .scenario import Subject, as_scenario, problem_of
+from .scenario import problem_of
+from .subject import Subject, as_scenario
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

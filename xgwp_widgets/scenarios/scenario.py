@@ -3,19 +3,19 @@
 import dataclasses
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, Protocol
+from typing import Any
 
 from ..base import checks
 from ..base.units import SCALED, Units
 from ..io import document
 from ..io.files import Target, write_bytes
 from ..results.propagate import propagate
-from ..results.result import Result, run_of
+from ..results.result import Result
 from ..solvers.levels.eigenstates import MAX_LEVELS
 from ..solvers.settings import SETTINGS, UNNAMED, Settings
 from ..system.coupled import curve_index, curves_of
 from ..system.packet import Mixture, Packet, Start, as_start, first_packet, moved
-from ..system.potential import PlainFunction, Potential, as_potential, field_free
+from ..system.potential import Potential, as_potential, field_free
 from ..system.problem import NO_CONDITIONS, Conditions, Problem
 from ..system.saved import conditions_entries, version_for
 from . import saved
@@ -271,36 +271,3 @@ def format_version(scenario: Scenario) -> int:
 
 def scenario_bytes(scenario: Scenario) -> bytes:
     return document.dump("scenario", scenario_entries(scenario), format_version(scenario))
-
-
-class HasScenario(Protocol):
-    @property
-    def scenario(self) -> Scenario: ...
-
-
-#: What may stand for the potential, with the packet and the final time then left out.
-Subject = Potential | PlainFunction | Scenario | Result | HasScenario
-
-
-def scenario_in(source: object) -> Scenario | None:
-    """A scenario itself, or that of a result or a model."""
-    if isinstance(source, Result):
-        settings = dataclasses.asdict(run_of(source).settings) | run_of(source).problem.conditions._asdict()
-        return Scenario(
-            source.potential, source.packet, source.t_final, mass=source.mass, units=source.units, **settings
-        )
-    found = getattr(source, "scenario", source)
-    return found if isinstance(found, Scenario) else None
-
-
-def as_scenario(
-    potential: Subject, packet: Start | None, t_final: float | None, keywords: Mapping[str, Any]
-) -> Scenario:
-    """The arguments of ``propagate``, or in their place anything that has a scenario."""
-    if (given := scenario_in(potential)) is None:
-        start = as_start(packet)
-        return Scenario(as_potential(potential), start, checks.positive("t_final", t_final), **keywords)
-    overrides = {
-        name: value for name, value in (("packet", packet), ("t_final", t_final)) if value is not None
-    }
-    return given.replace(**overrides, **keywords)

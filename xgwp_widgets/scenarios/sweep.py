@@ -19,7 +19,8 @@ from ..base.warnings import CONVERGED, WRONG, AccuracyWarning
 from ..results.result import Result, accuracy_of
 from ..system.packet import Start
 from .names import WHOLE_NUMBERS, full_name
-from .scenario import Scenario, Subject, as_scenario, start_for
+from .scenario import Scenario, start_for
+from .subject import Subject, as_scenario
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

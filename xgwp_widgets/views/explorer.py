@@ -11,7 +11,8 @@ from ..io.files import Target
 from ..models.simulation import Simulation
 from ..presets import PRESETS
 from ..scenarios.link import from_query
-from ..scenarios.scenario import Scenario, Subject
+from ..scenarios.scenario import Scenario
+from ..scenarios.subject import Subject
 from .controls.export import ExportControls
 from .controls.files import FileControls
 from .controls.packet import PacketControls
