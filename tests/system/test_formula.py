@@ -193,6 +193,21 @@ def test_typesetting_keeps_the_form():
     )
 
 
+@pytest.mark.parametrize(
+    ("name", "typeset"),
+    [
+        ("Bmag", r"\mathit{Bmag}"),
+        ("tdot", r"\mathit{tdot}"),
+        ("E_abs", r"E_{\mathit{abs}}"),
+        ("omega0", r"\omega_{0}"),
+        ("hbar", r"\hbar"),
+        ("a_b_c", r"\mathit{a\_b\_c}"),
+    ],
+)
+def test_a_name_is_typeset_as_it_is_spelt(name, typeset):
+    assert xw.Formula(f"{name} * x", **{name: 1})._repr_latex_().endswith(rf"= {typeset}\,x$")
+
+
 def test_a_formula_runs_the_papers_example():
     run = xw.propagate(
         xw.Formula("D(1 - e^(-b(x - 60)))^2", D=10, b=0.02), xw.Packet(19.5), 70, tolerance=1e-5

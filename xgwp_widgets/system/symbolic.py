@@ -4,6 +4,7 @@ Expressions are built node by node, and no text that a user typed is parsed or r
 """
 
 import itertools
+import re
 from collections.abc import Callable
 from functools import lru_cache
 
@@ -11,6 +12,7 @@ import sympy
 
 from ..base.checks import Numbers
 from .operations import BRANCHES, COMPARISONS, CONDITIONS, Node, nodes
+from .tokens import GREEK
 
 _MOST_NODES = 120
 _MOST_OPERATIONS = 600
@@ -91,8 +93,10 @@ def _typeset(tree: Node) -> str:
     if tree.kind == "where" or tree.kind in CONDITIONS:
         return _cases(tree)
     expression = _build(tree, _typeset_leaf, evaluate=False)
+    names = {sympy.Symbol(node.text): _typeset_name(node.text) for node in nodes(tree) if node.kind == "name"}
+    typeset = str(sympy.latex(expression, order="none", mul_symbol=r"\,", symbol_names=names))
     # Numbers are the symbols in braces. One that follows another factor needs a dot before it.
-    return str(sympy.latex(expression, order="none", mul_symbol=r"\,")).replace(r"\,{", r" \cdot {")
+    return typeset.replace(r"\,{", r" \cdot {")
 
 
 def _typeset_leaf(node: Node) -> sympy.Expr | None:
@@ -105,6 +109,19 @@ def _typeset_leaf(node: Node) -> sympy.Expr | None:
         digits, _, power = node.text.lower().partition("e")
         return sympy.Symbol(rf"{{{digits} \cdot 10^{{{int(power)}}}}}" if power else f"{{{digits}}}")
     return sympy.Symbol(node.text) if node.kind in ("name", "number") else None
+
+
+def _typeset_name(name: str) -> str:
+    """With its subscript lowered. SymPy would also read an ending as an accent, and print Bmag as |B|."""
+    parts = re.fullmatch(r"([A-Za-z]+)(?:([0-9]+)|_([A-Za-z0-9]+))?", name)
+    stem, subscript = (parts[1], parts[2] or parts[3]) if parts else (name.replace("_", r"\_"), None)
+    return _typeset_word(stem) + (f"_{{{_typeset_word(subscript)}}}" if subscript else "")
+
+
+def _typeset_word(word: str) -> str:
+    if word in GREEK or word == "hbar":
+        return rf"\{word}"
+    return word if len(word) == 1 or word.isdigit() else rf"\mathit{{{word}}}"
 
 
 def _cases(node: Node) -> str:
