@@ -1,6 +1,8 @@
 """A folder of answer files as one table of marks, and the questions that were hardest."""
 
 import os
+import re
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -41,6 +43,17 @@ def _handed_in(folder: Path) -> Iterator[HandedIn]:
             yield HandedIn(name, None, (error.strerror or "") if isinstance(error, OSError) else str(error))
 
 
+def _right(answers: Answers) -> int:
+    return sum(bool(record.correct) for record in answers.records.values())
+
+
+def _author(file: HandedIn) -> tuple[str, ...]:
+    """The same for one student's files of one lesson, however the name is spaced, ordered or capitalised."""
+    assert file.answers
+    words = re.findall(r"\w+", unicodedata.normalize("NFKC", file.answers.student).casefold())
+    return (file.answers.lesson, *sorted(words)) if words else (file.answers.lesson, "", file.name)
+
+
 def _cell(record: Record, marked: bool) -> int | str:
     if record.correct is not None:
         return int(record.correct)
@@ -55,6 +68,11 @@ class Marks:
         if not self.files:
             raise ValueError(f"{folder} holds no .json files of answers")
         self._read = sorted((file.answers for file in self.files if file.answers), key=lambda one: one.lesson)
+        #: Each student's files for a lesson, with the most right answers first.
+        self._by_author: dict[tuple[str, ...], list[HandedIn]] = {}
+        for file in sorted(self.files, key=lambda file: -_right(file.answers) if file.answers else 0):
+            if file.answers:
+                self._by_author.setdefault(_author(file), []).append(file)
         #: Whether each is marked. In the first release's files, that shows only once someone has checked it.
         self._questions: dict[Question, bool] = {}
         for answers in self._read:
@@ -72,7 +90,6 @@ class Marks:
     def _row(self, file: HandedIn) -> list[int | str]:
         if (answers := file.answers) is None:
             return [file.name, "", "", "", "", file.problem, *[""] * len(self._questions)]
-        right = sum(bool(record.correct) for record in answers.records.values())
         out_of = sum(
             marked for question, marked in self._questions.items() if question.lesson == answers.lesson
         )
@@ -80,15 +97,31 @@ class Marks:
             _cell(answers.records.get(text, _NO_ANSWER), marked) if lesson == answers.lesson else ""
             for (lesson, text), marked in self._questions.items()
         )
-        return [file.name, answers.student, answers.lesson, right, out_of, "", *cells]
+        return [file.name, answers.student, answers.lesson, _right(answers), out_of, self._flag(file), *cells]
+
+    def _flag(self, file: HandedIn) -> str:
+        """Why a teacher should look at this file before counting it."""
+        if others := [other.name for other in self._by_author[_author(file)] if other is not file]:
+            return f"same name as in {', '.join(others)}"
+        return "" if file.answers and file.answers.student.strip() else "no name"
 
     def summary(self) -> str:
         """A question is the harder for fewer right answers, and then for more wrong tries."""
         lines = [f"Marked {len(self._read)} of {len(self.files)} files."]
         lines += [f"Could not read {file.name}: {file.problem}" for file in self.files if not file.answers]
-        ranked = []
+        lines += [
+            f"These have the same name, and count once below: {', '.join(file.name for file in files)}"
+            for files in self._by_author.values()
+            if len(files) > 1
+        ]
+        lines += [
+            f"There is no name in {file.name}"
+            for file in self.files
+            if file.answers and not file.answers.student.strip()
+        ]
+        ranked, counted = [], [best.answers for best, *_ in self._by_author.values() if best.answers]
         for (lesson, text), marked in self._questions.items():
-            records = [one.records.get(text, _NO_ANSWER) for one in self._read if one.lesson == lesson]
+            records = [one.records.get(text, _NO_ANSWER) for one in counted if one.lesson == lesson]
             right, misses = sum(bool(one.correct) for one in records), sum(one.misses for one in records)
             if marked and (misses or right < len(records)):
                 words = f"{right} of {len(records)} right, {misses} wrong {'try' if misses == 1 else 'tries'}"

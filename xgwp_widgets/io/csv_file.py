@@ -30,5 +30,9 @@ def rows_bytes(rows: Iterable[Iterable[object]]) -> bytes:
 
 
 def _inert(text: str) -> str:
-    """A spreadsheet would run text that starts like a formula. In much of Europe a semicolon starts a cell, too."""
+    """A spreadsheet would run text that starts like a formula. In much of Europe a semicolon starts a cell, too.
+
+    Control characters are replaced: Python 3.10 cannot write a NUL, and spreadsheets stop reading at some others.
+    """
+    text = re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", "\N{REPLACEMENT CHARACTER}", text)
     return re.sub(r"(^|[;\t\r\n])(?=[\s\"]*[-=+@＝＋－＠])", r"\1'", text)

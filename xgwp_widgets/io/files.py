@@ -1,5 +1,6 @@
 """Reading a file up to a limit, and writing one whole or not at all."""
 
+import contextlib
 import os
 import secrets
 import shutil
@@ -39,7 +40,7 @@ def write_bytes(path: Target, data: bytes) -> None:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
-        if target.exists():
+        with contextlib.suppress(OSError):  # there is no older file, or a network drive refuses chmod
             shutil.copymode(target, draft)
         os.replace(draft, target)
     finally:
