@@ -31,7 +31,8 @@ LAYERS = {
     "models": {"traitlets"},
     "views": {"ipywidgets", "bqplot", "anywidget"},
     "course": set(),
-    "launcher": {"voila", "tornado"},
+    "server": {"voila", "tornado", "jupyter_server"},
+    "launcher": set(),
 }
 PACKAGE = ROOT / "xgwp_widgets"
 MODULES = {

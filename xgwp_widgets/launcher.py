@@ -1,29 +1,19 @@
 """The ``xgwp-widgets`` command: open the course in JupyterLab, serve it as pages, or mark it."""
 
 import argparse
-import atexit
-import contextlib
-import html
 import importlib.util
 import os
 import re
 import shutil
 import subprocess
 import sys
-import tempfile
-import threading
-import webbrowser
 from collections.abc import Sequence
 from pathlib import Path
-from typing import ClassVar
-from urllib.parse import urlencode
 
 # The servers' options that take no value.
 _FLAG = re.compile(
     r"--(?:|no-.*|help.*|debug|allow-root|collaborative|watch|.*-mode|expose-.*|show-config.*|autoreload)"
 )
-# A closed tab does not always end its kernel. One with no page connected goes after 20 idle minutes.
-_CULLING = "--MappingKernelManager.cull_idle_timeout=1200", "--MappingKernelManager.cull_interval=60"
 
 
 def _notebooks() -> Path:
@@ -62,37 +52,9 @@ def _lab(arguments: list[str], folder: Path) -> int:
 
 def _serve(arguments: list[str]) -> int:
     _require("voila")
-    from tornado.web import RedirectHandler
-    from voila.app import Voila
+    from .server import serve
 
-    class Server(Voila):
-        """Voilà itself knows no --ip, and opens the browser without its token, so on a login page."""
-
-        aliases: ClassVar = {**Voila.aliases, "ip": "Voila.ip", "browser": "Voila.browser"}
-
-        def init_handlers(self) -> list[tuple[object, ...]]:
-            """The bare address leads to the Explorer, with its query, and not to a list of files."""
-            explorer = {"url": f"{self.base_url}voila/render/explorer.ipynb", "permanent": False}
-            return [(self.server_url, RedirectHandler, explorer), *super().init_handlers()]
-
-        def launch_browser(self) -> None:
-            host = (
-                "localhost"
-                if self.ip in ("", "0.0.0.0", "::")
-                else f"[{self.ip}]"
-                if ":" in self.ip
-                else self.ip
-            )
-            query = urlencode({"token": self.identity_provider.token})
-            _open_in_browser(
-                f"http://{host}:{self.port}{self.server_url or self.base_url}?{query}", self.browser
-            )
-
-    # Unlike JupyterLab, Voilà asks for no token unless it is told to.
-    token = (
-        [] if any(argument.startswith("--token") for argument in arguments) else ["--Voila.auto_token=True"]
-    )
-    Server.launch_instance([str(_notebooks()), *token, *_CULLING, *arguments])
+    serve(_notebooks(), arguments)
     return 0
 
 
@@ -109,17 +71,6 @@ def _mark(folder: Path, output: Path) -> int:
     summary, encoding = f"{marks.summary()}\nThe table is in {output}.", sys.stdout.encoding or "utf-8"
     print(summary.encode(encoding, "replace").decode(encoding))
     return 0
-
-
-def _open_in_browser(address: str, browser: str) -> None:
-    """Through a file that only this user can read, since anyone can read a command line."""
-    with tempfile.NamedTemporaryFile("w", suffix=".html", delete=False, encoding="utf-8") as page:
-        page.write(f'<meta http-equiv="refresh" content="0;url={html.escape(address)}">')
-    atexit.register(Path(page.name).unlink, missing_ok=True)
-    with contextlib.suppress(webbrowser.Error):  # the log has the address
-        threading.Thread(
-            target=webbrowser.get(browser or None).open, args=(Path(page.name).as_uri(), 2), daemon=True
-        ).start()
 
 
 def _joined(arguments: Sequence[str]) -> list[str]:

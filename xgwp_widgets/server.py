@@ -1,0 +1,102 @@
+"""Voilà, made fit for a class: it asks for a token, opens on the Explorer, and ends the kernels that nobody uses."""
+
+import atexit
+import contextlib
+import html
+import tempfile
+import threading
+import webbrowser
+from collections import Counter
+from pathlib import Path
+from typing import Any, ClassVar
+from urllib.parse import urlencode
+
+from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
+from tornado.web import RedirectHandler
+from voila.app import Voila
+from voila.tornado.handler import TornadoVoilaHandler
+
+_LONGEST_LOAD = 180  # seconds from a page's last cell until it connects to its kernel
+_DEFAULTS = (
+    f"--VoilaConfiguration.multi_kernel_manager_class={__name__}.Kernels",
+    # A page that is left says so. One that crashes or loses its network does not, and gets 20 minutes to come back.
+    "--MappingKernelManager.cull_idle_timeout=1200",
+    "--MappingKernelManager.cull_interval=30",
+)
+
+
+class Kernels(AsyncMappingKernelManager):
+    """Ends a kernel by the time for which no page has been connected to it.
+
+    Jupyter counts from its last message, and would end that of a student who was only reading when the network blinked.
+    """
+
+    def __init__(self, **traits: Any) -> None:
+        super().__init__(**traits)
+        self._claimed: set[str] = set()
+        self._seconds_alone: Counter[str] = Counter()
+
+    def notify_connect(self, kernel_id: str) -> None:
+        self._claimed.add(kernel_id)
+        super().notify_connect(kernel_id)
+
+    async def cull_kernel_if_idle(self, kernel_id: str) -> None:
+        """A preheated kernel comes here only once it is given to a page, so its time in the pool does not count."""
+        kernel, claimed = self.kernel_model(kernel_id), kernel_id in self._claimed
+        if kernel["connections"] or kernel["execution_state"] == "busy":
+            self._seconds_alone[kernel_id] = 0
+            await super().cull_kernel_if_idle(
+                kernel_id
+            )  # which ends it only if an option such as cull_connected asks
+        elif self._seconds_alone[kernel_id] < (self.cull_idle_timeout if claimed else _LONGEST_LOAD):
+            self._seconds_alone[kernel_id] += self.cull_interval
+        else:  # if it was never claimed, its page was left while it loaded
+            await self.shutdown_kernel(kernel_id)
+
+
+class _PageHandler(TornadoVoilaHandler):
+    async def get(self, path: str | None = None) -> None:
+        """Reading the XSRF token sets its cookie. Without that, a page's request to end its kernel is refused."""
+        _ = self.xsrf_token
+        await super().get(path)
+
+
+class Server(Voila):
+    """Voilà itself knows no --ip, and opens the browser without its token, so on a login page."""
+
+    aliases: ClassVar = {**Voila.aliases, "ip": "Voila.ip", "browser": "Voila.browser"}
+
+    def init_handlers(self) -> list[tuple[object, ...]]:
+        """The bare address leads to the Explorer, with its query, and not to a list of files."""
+        explorer = {"url": f"{self.base_url}voila/render/explorer.ipynb", "permanent": False}
+        handlers = [
+            (pattern, _PageHandler if handler is TornadoVoilaHandler else handler, *options)
+            for pattern, handler, *options in super().init_handlers()
+        ]
+        return [(self.server_url, RedirectHandler, explorer), *handlers]
+
+    def launch_browser(self) -> None:
+        host = (
+            "localhost" if self.ip in ("", "0.0.0.0", "::") else f"[{self.ip}]" if ":" in self.ip else self.ip
+        )
+        query = urlencode({"token": self.identity_provider.token})
+        _open_in_browser(f"http://{host}:{self.port}{self.server_url or self.base_url}?{query}", self.browser)
+
+
+def _open_in_browser(address: str, browser: str) -> None:
+    """Through a file that only this user can read, since anyone can read a command line."""
+    with tempfile.NamedTemporaryFile("w", suffix=".html", delete=False, encoding="utf-8") as page:
+        page.write(f'<meta http-equiv="refresh" content="0;url={html.escape(address)}">')
+    atexit.register(Path(page.name).unlink, missing_ok=True)
+    with contextlib.suppress(webbrowser.Error):  # the log has the address
+        threading.Thread(
+            target=webbrowser.get(browser or None).open, args=(Path(page.name).as_uri(), 2), daemon=True
+        ).start()
+
+
+def serve(notebooks: Path, arguments: list[str]) -> None:
+    """Unlike JupyterLab, Voilà asks for no token unless it is told to."""
+    given = {argument.partition("=")[0] for argument in arguments}
+    defaults = [option for option in _DEFAULTS if option.partition("=")[0] not in given]
+    token = [] if "--token" in given else ["--Voila.auto_token=True"]
+    Server.launch_instance([str(notebooks), *token, *defaults, *arguments])
