@@ -149,6 +149,57 @@ def test_a_typed_number_is_judged_fairly(true, typed, correct, words):
     assert words in exercise._feedback.value
 
 
+@pytest.mark.parametrize(
+    ("question", "true", "typed", "correct"),
+    [
+        ("5 eV apart. What wavelength, in nm, bridges that?", 2919, "2919 nm", True),
+        ("What wavelength, in nm, bridges that?", 2919, "λ = 2,92µm", True),
+        ("What wavelength, in nm?", 2919, "2919 nanometres", True),
+        ("What wavelength, in nm?", 2919, "2919 pm", False),
+        ("A photon in a bond has 2 eV. What is that in nm?", 620, "620 eV", None),
+        ("How many fs does one round trip take?", 1200, "1.2 ps", True),
+        ("How many times higher is it?", 9, "9 times", True),
+        ("How fast is it, in km/s?", 3, "≈ 3 km/s", True),
+        ("What is its width?", 10, "10 nm", None),
+    ],
+)
+def test_an_answer_may_carry_the_unit_that_is_asked_for(question, true, typed, correct):
+    assert answer(xw.Lesson("Test").number(question, true, hint="", solution=""), typed) is correct
+
+
+def test_readouts_say_their_time_and_those_of_lesson_3_are_what_its_task_judges():
+    lesson = run_lesson(LESSONS[2])
+    view, model = lesson._views["fooled"], lesson.models["fooled"]
+    task = next(one for one in lesson.exercises.values() if getattr(one, "_model", None) is model)
+    verdicts = []
+    for model.packet.x0 in 30, 45, 60:
+        assert re.search("At t = 0<.*norm = 1.*For the whole run", view._values.value)
+        top, error = map(float, re.findall(r"final [a-z ]+= ([-+.e0-9]+)", view._values.value))
+        verdicts.append((task.check(), top < 0.01 and error > 0.2))
+    assert verdicts == [(False, False), (True, True), (False, False)]
+
+
+def test_a_panel_of_the_whole_run_is_covered_only_while_a_prediction_is_awaited():
+    def made():
+        lesson = xw.Lesson("Test")
+        guess = lesson.predict("Guess")
+        views = [lesson.view(name, xw.Simulation("free"), [], ["density", "squeezing"]) for name in "ab"]
+        return lesson, guess, views
+
+    def covered(views):
+        return ["xw-predicting" in view._dom_classes for view in views]
+
+    lesson, guess, views = made()
+    guess._entry.value = "It sp"
+    views[0].model.settle()
+    assert covered(views) == [True, False]
+    assert ["xw-whole-run" in panel._dom_classes for panel in views[0]._panels] == [False, True]
+    views[0].model.time = 1
+    again, _, restored = made()
+    again.restore(lesson.dump())
+    assert covered(views + restored) == [False] * 4
+
+
 def test_a_task_keeps_the_settings_that_passed_it_and_reset_goes_back_to_the_start():
     lesson, _ = small_lesson()
     model = lesson.models["v"]

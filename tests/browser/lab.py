@@ -15,6 +15,7 @@ import nbformat
 
 ROOT = Path(__file__).parents[2]
 FIGURES = ".bqplot svg.svg-figure"
+KERNEL = "jupyterapp.shell.currentWidget.sessionContext.session.kernel"
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 SLOW_LINK = """{
@@ -93,15 +94,28 @@ def jupyterlab(folder, python=sys.executable):
         yield Lab(Path(folder), f"http://127.0.0.1:{port}", token, log)
 
 
+@contextlib.contextmanager
+def served(folder, *options):
+    """Runs ``xgwp-widgets serve``. Yields a function from a notebook's name and a query to its address."""
+    token = secrets.token_hex(16)
+    command = [sys.executable, "-m", "xgwp_widgets", "serve", f"--token={token}", *options]
+    with server(command, folder) as (port, log):
+        yield lambda name, query="": f"http://127.0.0.1:{port}/voila/render/{name}.ipynb?token={token}{query}"
+        assert "xgwp_widgets/" not in log.read_text()  # as a traceback would have it
+
+
 class Lab:
     def __init__(self, folder, address, token, log):
         self.folder, self.address, self.token, self.log = folder, address, token, log
 
     @contextlib.contextmanager
-    def open(self, browser, *cells, notebook=None, size=(1366, 768), dark=False, round_trip=0):
+    def open(
+        self, browser, *cells, notebook=None, size=(1366, 768), dark=False, round_trip=0, subshells=False
+    ):
         """Runs these cells, or a copy of a notebook, in a window with its side bar closed.
 
-        ``round_trip`` is a delay in milliseconds, as to a distant hub.
+        ``round_trip`` is a delay in milliseconds, as to a distant hub. With ``subshells``, widgets are
+        answered in a thread of their own, as is the default in some releases of JupyterLab.
         """
         name = secrets.token_hex(4)
         path = self.folder / name / (Path(notebook).name if notebook else "test.ipynb")
@@ -127,6 +141,8 @@ class Lab:
                 page.wait_for_selector(f'body[data-jp-theme-name="{theme}"]', state="attached")
                 page.wait_for_selector("#jupyterlab-splash", state="detached")
             page.evaluate("jupyterapp.shell.collapseLeft()")
+            if subshells:
+                page.evaluate(f"{KERNEL}.commsOverSubshells = 'perCommTarget'")
             screen.run_all()
             page.wait_for_selector(".jp-OutputArea .jupyter-widgets", state="attached", timeout=90_000)
             yield screen
@@ -196,9 +212,13 @@ class Screen:
             self.page.mouse.up()
 
     def type_in(self, label, value):
-        readout = self.slider(label).locator(".widget-readout")
-        readout.fill(str(value))
-        readout.press("Enter")
+        self.type_over(self.slider(label).locator(".widget-readout"), f"{value}\n")
+
+    def type_over(self, box, keys):
+        """With a click and real keys. Playwright's ``fill`` sends none, and so misses a box that takes none."""
+        box.click()
+        self.page.keyboard.press("Control+a")
+        self.page.keyboard.type(keys)
 
     def tab(self, title):
         self.page.locator(".xw-tabs .lm-TabBar-tab", has_text=title).click()

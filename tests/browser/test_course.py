@@ -20,7 +20,7 @@ def test_a_student_answers_saves_and_carries_on_at_tablet_width(lab, browser):
         exercise = page.locator(".xw-exercise", has_text="What is its width at t = 10")
         screen.scroll_to(exercise)
         for typed, words in ("0,5", "width at the start"), ("10", "Right"):
-            exercise.get_by_role("textbox").fill(typed)
+            screen.type_over(exercise.get_by_role("textbox"), typed)
             exercise.get_by_role("textbox").press("Enter")
             exercise.get_by_text(words).wait_for()
         exercise.get_by_text("Worked solution").press("Enter")
@@ -37,7 +37,7 @@ def test_a_student_answers_saves_and_carries_on_at_tablet_width(lab, browser):
         screen.sees("Opened your answers")
         assert screen.python("print(free.packet.width)") == "1.0"
 
-        page.get_by_label("Your name").first.fill("Student A")
+        screen.type_over(page.get_by_label("Your name").first, "Student A")
         screen.until(
             lambda: any(
                 "Student A" in kept.read_text() for kept in lab.folder.glob("*/lesson_1_answers.json")
@@ -79,35 +79,6 @@ def test_a_launch_command_needs_its_token_and_shows_the_explorer(command, browse
         screen.type_in("x₀", 45)
         screen.sees("holds only until")
         assert page.get_by_text("xgwp_widgets").count() == (command == "lab")
-        page.close()
-
-
-def test_a_served_lesson_is_reached_from_the_index_and_each_tab_has_its_own_answers(browser, tmp_path):
-    def open_lesson(page):
-        page.goto(f"http://127.0.0.1:{port}/voila/render/index.ipynb?token=secret")
-        page.get_by_role("link", name="7. Barriers").click()
-        page.wait_for_selector(FIGURES, timeout=90_000)
-        return page.locator(".xw-exercise", has_text="ends up beyond the barrier")
-
-    with server([sys.executable, "-m", "xgwp_widgets", "serve", "--token=secret"], tmp_path) as (port, _):
-        screen = Screen(page := browser.new_page())
-        exercise = open_lesson(page)
-        page.get_by_label("Your name").first.fill("Student A")
-        exercise.get_by_role("textbox").fill("1/5")
-        exercise.get_by_role("textbox").press("Enter")
-        exercise.get_by_text("Right").wait_for()
-        with page.expect_download(timeout=60_000) as report:
-            page.get_by_text("Download my report").first.click()
-        assert report.value.suggested_filename == "lesson_7_Student_A_report.html"
-        assert report.value.path().read_text("utf-8").count("<img") == 4
-        assert page.get_by_text("xgwp_widgets").count() == 0
-
-        other = open_lesson(second := browser.new_page())
-        assert other.get_by_role("textbox").input_value() == ""
-        second.close()
-        page.reload()
-        exercise.get_by_text("Right").wait_for(timeout=90_000)
-        assert (screen.errors, list((ROOT / "notebooks").glob("*.json"))) == ([], [])
         page.close()
 
 

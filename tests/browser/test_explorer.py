@@ -164,10 +164,10 @@ def download(screen, act):
 def test_a_formula_and_a_table_get_moving_and_are_saved(screen):
     page = screen.page
     screen.tab("Your potential")
-    page.get_by_label("U(x, t) =").fill("k x² + (")
+    screen.type_over(page.get_by_label("U(x, t) ="), "k x² + (")
     page.get_by_text("Use formula").click()
     screen.sees("the formula ends")
-    page.get_by_label("U(x, t) =").fill("k x² + λ x⁴/100")
+    screen.type_over(page.get_by_label("U(x, t) ="), "k x² + λ x⁴/100")
     page.get_by_label("U(x, t) =").press("Tab")
     page.locator(".widget-htmlmath mjx-container").wait_for()
     page.get_by_text("Use formula").click()
@@ -181,7 +181,7 @@ def test_a_formula_and_a_table_get_moving_and_are_saved(screen):
     screen.tab("Your potential")
     upload(screen, "Choose a file", "scan.csv", table.encode("cp1252"))
     screen.sees("Now enter the (reduced) mass in amu")
-    page.get_by_label("Mass (amu)").fill("6,5")
+    screen.type_over(page.get_by_label("Mass (amu)"), "6,5")
     page.get_by_text("Use table").click()
     screen.sees("64 points from lines 2 to 65")
 
@@ -212,7 +212,7 @@ def test_a_panel_exports_as_png_svg_and_csv(screen):
 
 def test_a_typed_barrier_splits_the_packet_and_a_click_starts_from_a_level(screen):
     screen.tab("Your potential")
-    screen.page.get_by_label("U(x, t) =").fill("V if |x| < a/2 else 0")
+    screen.type_over(screen.page.get_by_label("U(x, t) ="), "V if |x| < a/2 else 0")
     screen.page.get_by_role("button", name="Use formula").click()
     screen.sees("The packet runs at the barrier")
     screen.sees("Each side of 0.5")

@@ -18,9 +18,7 @@ def film_is_ready(screen):
 
 
 def go_to(screen, t):
-    box = screen.page.get_by_title("The time: type one")
-    box.fill(str(t))
-    box.press("Enter")
+    screen.type_over(screen.page.get_by_title("The time: type one"), f"{t}\n")
     screen.until(lambda: float(screen.python("print(e.model.time)")) == pytest.approx(t))
     screen.page.wait_for_timeout(700)
 

@@ -6,11 +6,11 @@ import pytest
 import xgwp_widgets as xw
 from xgwp_widgets.scenarios.scenario import scenario_bytes
 
+from .lab import KERNEL
 from .test_explorer import upload
 
 X = np.arange(1.8, 6, 0.05)
 TABLE = ("R (Å),E (eV)\n" + "".join(f"{x:.2f},{3 * (1 - np.exp(2.7 - x)) ** 2:.6f}\n" for x in X)).encode()
-KERNEL = "jupyterapp.shell.currentWidget.sessionContext.session.kernel"
 BUSY = "() => { " + KERNEL + ".requestExecute({code: 'import time; time.sleep(2)'}) }"
 
 

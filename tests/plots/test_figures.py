@@ -116,6 +116,22 @@ def test_levels_sweeps_and_convergence_studies_plot_themselves(run):
     assert "Error by basis size" in titles(xw.convergence(xw.PRESETS["morse"], sizes=[4, 16]).plot())
 
 
+@pytest.mark.parametrize(("fps", "frames"), [(60, 6), (12, 3)])
+def test_a_gif_lasts_as_long_as_asked_with_no_delay_that_a_browser_would_stretch(run, tmp_path, fps, frames):
+    run.animate(tmp_path / "a.gif", "density", frames=frames, fps=fps, progress=False)
+    with Image.open(tmp_path / "a.gif") as gif:
+        delays = [gif.seek(k) or gif.info["duration"] for k in range(gif.n_frames)]
+    assert (sum(delays), min(delays) >= 20) == (1000 * frames / fps, True)
+
+
+def test_a_curves_name_stays_text():
+    name = r"$\ce{NaI}$"
+    curves = xw.Coupled({name: xw.Harmonic(1), "b": xw.Harmonic(2)}, {(name, "b"): 0.1})
+    figure = xw.propagate(curves, xw.Packet(1), 1).plot()
+    assert figure._repr_png_().startswith(b"\x89PNG")
+    assert name in figure.get_suptitle()
+
+
 @pytest.mark.parametrize("fringes", [0, 40])
 def test_a_films_curve_has_fewer_points_and_the_same_look(fringes):
     x = np.linspace(-6, 6, 900)

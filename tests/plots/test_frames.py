@@ -70,4 +70,4 @@ def test_a_curve_that_is_not_a_number_is_never_drawn(model, monkeypatch):
     monkeypatch.setattr(Instant, "momentum_density", lambda _, p: np.full(len(p), np.nan))
     panel = xw.MomentumPanel(model)
     assert "is not a number" in panel._message.value
-    assert "xw-stale" in panel.figures[0]._dom_classes
+    assert "xw-blank" in panel._dom_classes

@@ -102,15 +102,15 @@ def test_the_density_panel_draws_the_run_hellers_gaussian_and_the_exact_answer(m
 
 
 def test_a_problem_greys_the_picture_and_the_next_value_restores_it(explorer):
-    figure = motion(explorer)[1].figures[0]
+    panel = motion(explorer)[1]
     explorer.model.packet.amplitudes = [0]
     assert "must not all be zero" in explorer._status._text.value
-    assert "xw-stale" in figure._dom_classes
+    assert "xw-stale" in panel._dom_classes
     open_all_tabs(explorer)
     explorer.model.packet.amplitudes = [1]
     explorer.tab = "Motion"
     assert "Converged" in explorer._status._text.value
-    assert "xw-stale" not in figure._dom_classes
+    assert "xw-stale" not in panel._dom_classes
 
 
 def test_an_explorer_can_begin_with_a_problem():
@@ -159,7 +159,7 @@ def test_the_status_line_cures_in_one_click(explorer):
         model.packet.x0 = x0
         model.settle()
         assert "Converged" not in status._text.value
-        assert cure.layout.display is None
+        assert cure.layout.display == "block"
         cure.click()
         assert "Converged" in status._text.value
 
@@ -167,7 +167,7 @@ def test_the_status_line_cures_in_one_click(explorer):
 def test_a_map_reports_a_failed_cell_and_loads_a_good_one(model):
     panel = xw.MapPanel(model, xw.sweep(model, over={"x0": [15, -1e6]}, progress=False))
     panel._load(1, 0)
-    assert ("must be finite" in panel._message.value, model.packet.x0) == (True, 19.5)
+    assert ("must be finite" in panel._caption.value, model.packet.x0) == (True, 19.5)
     panel._load(0, 0)
     assert model.packet.x0 == 15
 
@@ -207,7 +207,7 @@ def test_a_panel_drawn_in_the_background_is_sent_at_once(model):
         model.t_final = 80
         for _ in range(600):
             await asyncio.sleep(0.05)
-            if "xw-stale" not in panel.figures[0]._dom_classes:
+            if not panel._stale:
                 break
         assert panel.figures[0].axes[0].scale.max == 80
         assert [w for w in widgets(panel) if w._holding_sync] == []

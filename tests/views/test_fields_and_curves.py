@@ -142,7 +142,7 @@ def test_a_slow_run_goes_to_the_background_and_the_next_move_cancels_it():
         model.observe(lambda change: seen.append(change.new.potential.parameters["force"]), "result")
         slider(explorer, "force").value = 0.2
         assert verdict(model).level == "Solving"
-        assert motion(explorer)[0]._figures[0].stale
+        assert motion(explorer)[0]._stale
         slider(explorer, "force").value = 0.25
         gate.set()
         for _ in range(600):
@@ -166,7 +166,7 @@ def test_a_served_page_gets_no_background_result_until_it_has_loaded(monkeypatch
         assert await asyncio.to_thread(worked.wait, 30)
         await asyncio.sleep(0.2)
         early = delivered.is_set()
-        page._handle_custom_msg({}, [])
+        page.channel._handle_custom_msg({}, [])
         await asyncio.wait_for(delivered.wait(), 30)
         page.close()
         return early

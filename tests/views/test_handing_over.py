@@ -26,7 +26,7 @@ def test_a_link_names_a_preset_and_its_numbers(linked):
 
 
 @pytest.mark.parametrize(
-    "query", ["preset=handout.json", "preset=../x", "D=2*3", "D=nan", "title=<b>", "t_final=-1", "V=1", "D="]
+    "query", ["preset=handout.json", "preset=../x", "D=2*3", "D=nan", "D=<b>", "t_final=-1", "D="]
 )
 def test_a_link_that_is_not_plain_data_is_refused_on_the_page(linked, query, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -35,6 +35,14 @@ def test_a_link_that_is_not_plain_data_is_refused_on_the_page(linked, query, tmp
     assert explorer.model.scenario == xw.PRESETS["morse"]
     assert "The link was not followed" in explorer._export.report.value
     assert "<b>" not in explorer._export.report.value
+
+
+def test_a_link_is_followed_whatever_others_add_to_it(linked):
+    explorer = linked("redirects=1&preset=barrier&utm_source=mail&V=2.5e+0&fbclid=x1")
+    assert (explorer.model["V"], explorer._export.report.value) == (2.5, "")
+    explorer = linked("preset=barrier&v=2.5&p0=1.8&<b>=1")
+    assert (explorer.model["V"], explorer.model["p0"]) == (xw.PRESETS["barrier"]["V"], 1.8)
+    assert "no number called v, &lt;b&gt;" in explorer._export.report.value
 
 
 def test_a_handout_opens_by_its_path(tmp_path):

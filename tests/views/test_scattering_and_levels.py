@@ -97,7 +97,7 @@ def test_transmission_against_energy_is_one_click(show):
     assert columns["Transmission"] == pytest.approx(expected, abs=5e-3)
     panel._load(5, 0)
     assert model.result.probability(low=0.5) == pytest.approx(expected[5], abs=5e-3)
-    assert not panel._figures[0].stale
+    assert not panel._stale
 
 
 def test_the_map_shows_a_measure_over_one_parameter_or_two(show):

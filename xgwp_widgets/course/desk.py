@@ -1,9 +1,10 @@
 """The box at a lesson's top and bottom: the student's name, and the buttons for files."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import ipywidgets as w
 
+from ..base import checks
 from ..io import document
 from ..views.download import Upload, offer
 from ..views.page import Button, page
@@ -18,11 +19,22 @@ class Desk:
         self._title, self.notice = title, w.HTML()
         self.name = text_box("Your name", "", "It goes into your files, and into their names", "320px")
 
+    def _warnings(self, unchecked: list[str]) -> Iterator[str]:
+        if not self.name.value.strip():
+            yield "It has no name in it. Enter yours before you hand it in."
+        if unchecked:
+            yield (
+                "What you have not checked earns nothing. Press Check under "
+                f"{'this question' if len(unchecked) == 1 else 'these questions'}, and download again:"
+                + "".join(f"\n• {checks.clipped(question, 110)}" for question in unchecked)
+            )
+
     def box(
         self,
         answers: Callable[[], bytes],
         report: Callable[[], bytes],
         restore: Callable[[bytes], str],
+        unchecked: Callable[[], list[str]],
         hidden: Sequence[w.Widget],
     ) -> w.Widget:
         outcome = w.HTML()
@@ -31,8 +43,9 @@ class Desk:
             def act() -> None:
                 outcome.value = text("Making the file…")
                 offer(outcome, file_name(self._title, self.name.value, ending), make())
-                if not self.name.value.strip():
-                    outcome.value += text("It has no name in it. Enter yours before you hand it in.")
+                outcome.value += "".join(
+                    text(words, "xw-text xw-notice") for words in self._warnings(unchecked())
+                )
 
             button = Button(description=label, icon="download", tooltip=tooltip, layout={"width": "auto"})
             button.on_click(lambda _: attempt(act, outcome))

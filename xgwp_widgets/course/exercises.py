@@ -1,5 +1,6 @@
 """Exercises that check themselves: a number or a choice. A prediction is only kept."""
 
+import re
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
@@ -7,7 +8,7 @@ import ipywidgets as w
 
 from ..base import checks
 from ..models.job import message
-from ..system.formula import worked_out
+from ..system.quantities import known_unit, typed_quantity
 from ..views.closing import Owner
 from ..views.page import Button, page
 from ..views.parts import row, status, text
@@ -23,6 +24,15 @@ class Judgement(NamedTuple):
     correct: bool | None
     words: str = ""
     close: bool = False
+
+
+def _unit_asked(question: str, typed: str) -> str:
+    """The unit after "in" or "how many": one that we know, or else whatever word the answer ends in too."""
+    words = [
+        word.rstrip(".") for word in re.findall(r"\b(?:in|[Hh]ow many) +([^\W\d][^\s,;:?)]*|1/\w+)", question)
+    ]
+    known = (word for word in words if word not in ("a", "A") and known_unit(word))
+    return next(known, next((word for word in words if typed.rstrip().endswith(word)), ""))
 
 
 class Exercise(Owner):
@@ -75,6 +85,15 @@ class Exercise(Owner):
     def _withdraw_verdict(self, _: object) -> None:
         self._show(Judgement(None))
 
+    @property
+    def _unchecked(self) -> bool:
+        """Whether it has an answer that earns nothing as yet, only because it has no verdict."""
+        record = self._record()
+        return bool(record.marked and record.answer) and record.correct is None
+
+    def _remind(self) -> None:
+        self._show(Judgement(None, "This has not been checked, so it earns nothing yet. Press Check."))
+
     def _judge(self) -> Judgement:
         raise NotImplementedError
 
@@ -124,7 +143,9 @@ class Number(Exercise):
         super().__init__(question, solution.replace("{answer}", f"{self._answer:.3g}"), self._entry)
 
     def _judge(self) -> Judgement:
-        value = worked_out("Your answer", self._entry.value)
+        value = typed_quantity(
+            "Your answer", self._entry.value, _unit_asked(self.question, self._entry.value)
+        )
         if abs(value - self._answer) <= self._within:
             return Judgement(True, f"The solver gives {self._answer:.4g}.")
         for wrong, why in self._mistakes.items():

@@ -6,14 +6,15 @@ import os
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-import anywidget
+import ipywidgets as w
 import traitlets
 
 from ..io import document
 from ..io.files import read_bytes, write_bytes
 from ..scenarios.loading import read_scenario
 from ..views.closing import Shared
-from ..views.page import asset, in_kernel, served
+from ..views.host import in_kernel, own_folder
+from ..views.script import Message, Script, source
 from .answers import Answers, file_name
 
 #: Takes answers into the lesson, or raises ValueError and changes nothing.
@@ -24,63 +25,79 @@ class Keeper:
     """This one keeps nothing, as suits a script. ``notice`` tells the student where the answers are."""
 
     notice, failed = "", False
-    widgets: tuple[anywidget.AnyWidget, ...] = ()
+    #: Whether the last attempt to read or save failed, so that ``keep`` should be tried again.
+    behind = False
+    widgets: tuple[w.Widget, ...] = ()
 
-    def keep(self, answers: Answers) -> bool:
-        """Returns whether that worked."""
-        return True
+    def keep(self, answers: Answers) -> None:
+        pass
 
 
 class FileKeeper(Keeper):
-    """A file that cannot be read is left alone, and the next name is taken."""
+    """A damaged file is left alone, and the next name is taken. One that cannot be read is tried again."""
 
     def __init__(self, lesson: str, folder: Path, take: Take) -> None:
-        self._lesson, self._passed_over = lesson, ""
-        self._paths = self._candidates(folder)
-        self._path = next(self._paths)
-        self._before = self._read(take) or Answers(lesson)
-        self._tell(None if os.access(folder, os.W_OK) else "the folder is read-only")
-
-    def _candidates(self, folder: Path) -> Iterator[Path]:
-        for ending in itertools.chain(["answers.json"], (f"answers_{k}.json" for k in itertools.count(2))):
-            yield folder / file_name(self._lesson, "", ending)
-
-    def _read(self, take: Take) -> Answers | None:
-        while os.path.lexists(self._path):
-            try:
-                take(
-                    found := Answers.read(
-                        read_bytes(self._path, document.MAX_BYTES, "the file"), self._lesson
-                    )
-                )
-            except (OSError, ValueError) as error:
-                reason = error.strerror if isinstance(error, OSError) else error
-                self._passed_over += (
-                    f" {self._path.name} could not be opened, and is left as it is ({reason})."
-                )
-                self._path = next(self._paths)
-            else:
-                return found
-        return None
-
-    def keep(self, answers: Answers) -> bool:
-        unchanged = answers.dump() == self._before.dump() if self._path.exists() else answers.blank
-        if unchanged:  # as when only the time has moved
-            return True
-        there = self._read(_check_settings) or answers
+        self._lesson, self._folder, self._take = lesson, folder, take
+        self._before, self._taken = Answers(lesson), False
+        self._path, self._passed_over = next(self._names()), ""
         try:
-            write_bytes(self._path, there.with_changes(self._before, answers).dump())
+            self._before = self._read()
         except OSError as error:
-            self._tell(error.strerror or "the folder is gone")
-            return False
+            self._tell(error)
+        else:
+            self._hand_over(self._before)
+            self._tell(None if os.access(folder, os.W_OK) else PermissionError(0, "the folder is read-only"))
+
+    def _hand_over(self, answers: Answers) -> None:
+        self._taken = True
+        self._take(answers)
+
+    def _names(self) -> Iterator[Path]:
+        for ending in itertools.chain(["answers.json"], (f"answers_{k}.json" for k in itertools.count(2))):
+            yield self._folder / file_name(self._lesson, "", ending)
+
+    def _read(self) -> Answers:
+        """The first sound file, with what was saved under a later name while that one seemed damaged."""
+        sound: list[tuple[Path, Answers]] = []
+        self._passed_over = ""
+        for path in self._names():
+            try:
+                answers = Answers.read(read_bytes(path, document.MAX_BYTES, "the file"), self._lesson)
+                _check_settings(answers)
+                sound.append((path, answers))
+            except FileNotFoundError:
+                break
+            except ValueError as error:
+                self._passed_over += (
+                    "" if sound else f" {path.name} could not be opened, and is left as it is ({error})."
+                )
+        (self._path, found), *others = sound or [(path, Answers(self._lesson))]
+        for path, answers in others:
+            if path.stat().st_mtime_ns > self._path.stat().st_mtime_ns:
+                found = found.with_changes(Answers(self._lesson), answers)
+        return found
+
+    def keep(self, answers: Answers) -> None:
+        try:
+            unchanged = answers.dump() == self._before.dump() if self._path.exists() else answers.blank
+            if unchanged and not self.behind:  # as when only the time has moved
+                return
+            merged = self._read().with_changes(self._before, answers)
+            if not merged.blank or self._path.exists():
+                write_bytes(self._path, merged.dump())
+        except OSError as error:
+            self._tell(error)
+            return
         self._before = answers
         self._tell(None)
-        return True
+        if not self._taken:  # the file could not be read when the lesson began
+            self._hand_over(merged)
 
-    def _tell(self, failure: str | None) -> None:
-        self.failed = bool(failure or self._passed_over)
+    def _tell(self, failure: OSError | None) -> None:
+        self.behind, self.failed = bool(failure), bool(failure or self._passed_over)
         self.notice = (
-            f"Your answers cannot be saved in this folder ({failure}). Download them before you leave."
+            f"Your answers cannot be saved in this folder ({failure.strerror or 'the folder is gone'}). "
+            "Download them before you leave."
             if failure
             else f"Your answers are saved as you go, in {self._path.name} beside this notebook."
         ) + self._passed_over
@@ -91,42 +108,52 @@ def _check_settings(answers: Answers) -> None:
         read_scenario(entries)
 
 
-class _TabStore(anywidget.AnyWidget, Shared):
-    _esm = asset("tab_store.js")
+class _TabStore(Script, Shared):
+    _esm = source("tab_store.js")
 
     key = traitlets.Unicode().tag(sync=True)
 
 
 class TabKeeper(Keeper):
-    """Many students share the server's folder, but a browser's tab is one student's."""
+    """Many students may share the server's folder, but a browser's tab is one student's.
+
+    ``tell`` is called when the notice has changed.
+    """
 
     notice = "Your answers last only while this tab is open. Download them before you close it."
 
-    def __init__(self, lesson: str, take: Take) -> None:
-        self._lesson, self._take, self._heard = lesson, take, False
-        self._store = _TabStore(key=f"xgwp-answers {lesson}", layout={"display": "none"})
-        self._store.on_msg(lambda _, content, __: self._hear(content["kept"]))
+    def __init__(self, lesson: str, take: Take, tell: Callable[[], None]) -> None:
+        self._lesson, self._take, self._tell, self._heard = lesson, take, tell, False
+        self._early: Answers | None = None  # what was entered before the browser said what it holds
+        self._store = _TabStore(self._hear, key=f"xgwp-answers {lesson}", layout={"display": "none"})
         self.widgets = (self._store,)
 
-    def _hear(self, kept: str | None) -> None:
-        first, self._heard = not self._heard, True
-        if first and kept:
-            with contextlib.suppress(ValueError):  # it is the tab's own, and no file of the student's
-                self._take(Answers.read(kept.encode(), self._lesson))
+    def _hear(self, message: Message) -> None:
+        if "refused" in message:
+            self.failed, self.notice = (
+                True,
+                "This browser does not keep your answers. Download them before you leave.",
+            )
+            self._tell()
+        elif not self._heard:
+            self._heard, blank = True, Answers(self._lesson)
+            with contextlib.suppress(ValueError):  # it holds nothing, or nothing that this release can read
+                kept = Answers.read(message["kept"].encode(), self._lesson)
+                self._early = self._early and kept.with_changes(blank, self._early)
+                self._take(self._early or kept)
+            if self._early:
+                self.keep(self._early)
 
-    def keep(self, answers: Answers) -> bool:
+    def keep(self, answers: Answers) -> None:
         if self._heard:
-            self._store.send({"keep": answers.dump().decode()})
-        return True
+            self._store.channel.send({"keep": answers.dump().decode()})
+        else:
+            self._early = answers
 
 
-def keeper_for(lesson: str, take: Take) -> Keeper:
-    """It hands any answers that it has kept to ``take``."""
+def keeper_for(lesson: str, take: Take, tell: Callable[[], None]) -> Keeper:
+    """It hands any answers that it has kept to ``take``. Only a folder that is surely one person's gets a file."""
     if not in_kernel():
         return Keeper()
-    if served():
-        return TabKeeper(lesson, take)
-    notebook = Path(os.environ.get("JPY_SESSION_NAME", ""))  # a cell may have changed the working folder
-    return FileKeeper(
-        lesson, notebook.parent if notebook.is_absolute() and notebook.is_file() else Path.cwd(), take
-    )
+    folder = own_folder()
+    return FileKeeper(lesson, folder, take) if folder else TabKeeper(lesson, take, tell)

@@ -1,6 +1,5 @@
 """A lesson: it makes views and exercises, and keeps all their state in one file."""
 
-import asyncio
 import atexit
 import contextlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -9,6 +8,7 @@ from typing import TypeVar
 import ipywidgets as w
 
 from ..base import checks
+from ..models.event_loop import EventLoop
 from ..models.link import Link
 from ..models.simulation import Simulation
 from ..results.result import Result
@@ -26,6 +26,7 @@ from .workbench import Workbench
 AnyExercise = TypeVar("AnyExercise", bound=Exercise)
 
 _SAVE_AFTER = 0.3  # seconds, so that a drag or a sentence is not saved at every step
+_RETRY_AFTER = 5.0  # seconds, where the file could not be read or written
 #: By title, the latest lesson with changes that are in no file yet. Run All makes a new one, which takes them over.
 _unsaved: dict[str, "Lesson"] = {}
 
@@ -46,15 +47,18 @@ class Lesson:
         # From an opened file, for questions and views that have not been made yet.
         self._records: dict[str, Record] = {}
         self._settings: dict[str, Scenario] = {}
-        self._desk, self._quiet, self._due = Desk(title), False, False
+        self._desk, self._quiet = Desk(title), False
+        self._due: set[float] = set()  # the delays after which a save is on its way
         if earlier := _unsaved.get(title):
             earlier._save()
         with self._quietly():
-            self._keeper = keeper_for(title, self._take)
+            self._keeper = keeper_for(title, self._take, self._tell)
             if earlier := _unsaved.get(title):
                 self._take(earlier._worth_keeping())
-                _unsaved[title] = self
-        self._tell()
+                earlier._due.clear()
+        self._follow_keeper()
+        if earlier:
+            self._changed()
         self._desk.name.observe(self._changed, "value")
 
     def view(
@@ -67,7 +71,8 @@ class Lesson:
     ) -> w.Widget:
         """Sliders (names, or names with ranges), panels and live numbers, with a status line and a time slider.
 
-        It opens at t = 0, unless the model has been given another time before its end.
+        It opens at t = 0, unless the model has been given another time before its end. After a prediction, the
+        panels that show the whole run stay covered until the student asks for them, plays, or moves a slider.
         """
         view = Workbench(model, sliders, panels, readouts)
         if name in self._views:
@@ -78,6 +83,8 @@ class Lesson:
                     exercise._model = model
         self._views[name], self.models[name] = view, model
         self._in_order["view", name] = view
+        if self._awaits_prediction(name):
+            view._cover()
         with self._quietly():
             if name in self._settings:
                 view._take(self._settings.pop(name))
@@ -129,7 +136,9 @@ class Lesson:
 
     def files(self) -> w.Widget:
         """A box for the student's name, and buttons to download the answers or a report, and to open answers."""
-        return self._desk.box(self.dump, self._report, self.restore, self._keeper.widgets)
+        return self._desk.box(
+            self.dump, self._report, self.restore, self._point_out_unchecked, self._keeper.widgets
+        )
 
     def dump(self) -> bytes:
         """The answers and settings, as the JSON that a student downloads."""
@@ -146,6 +155,19 @@ class Lesson:
             f" The settings of {name} had not been saved: {reason}."
             for name, reason in answers.unsaved.items()
         )
+
+    def _point_out_unchecked(self) -> list[str]:
+        """Returns their questions."""
+        unchecked = [exercise for exercise in self.exercises.values() if exercise._unchecked]
+        for exercise in unchecked:
+            exercise._remind()
+        return [exercise.question for exercise in unchecked]
+
+    def _awaits_prediction(self, view: str) -> bool:
+        """Whether the last thing before this view is a prediction that has not been written."""
+        position = list(self._in_order).index(("view", view))
+        before = list(self._in_order.values())[position - 1] if position else None
+        return isinstance(before, Prediction) and before._record().blank
 
     def _report(self) -> bytes:
         return report(self.title, self._desk.name.value.strip(), self._in_order.values())
@@ -178,6 +200,9 @@ class Lesson:
             self._views[name]._take(self._settings.pop(name))
         for question in self._records.keys() & self.exercises.keys():
             self.exercises[question]._restore(self._records.pop(question))
+        for name, view in self._views.items():
+            if not self._awaits_prediction(name):
+                view._uncover()
 
     def _add(self, exercise: AnyExercise) -> AnyExercise:
         if (old := self.exercises.get(exercise.question)) is not None:
@@ -199,19 +224,34 @@ class Lesson:
             self._quiet = before
 
     def _changed(self, _: object = None) -> None:
-        if self._quiet or self._due or not self._keeper.notice:
-            return
-        self._due, _unsaved[self.title] = True, self
-        try:
-            asyncio.get_running_loop().call_later(_SAVE_AFTER, self._save)
-        except RuntimeError:
-            self._save()
+        if self._keeper.notice and not self._quiet:
+            _unsaved[self.title] = self
+            if not self._save_after(_SAVE_AFTER):
+                self._save()
+
+    def _save_after(self, delay: float) -> bool:
+        """Returns False if there is no event loop to wait on."""
+
+        def save() -> None:
+            if delay in self._due:
+                self._due.remove(delay)
+                self._save()
+
+        if (loop := EventLoop.current()) and delay not in self._due:
+            self._due.add(delay)
+            loop.call(save, delay)
+        return loop is not None
 
     def _save(self) -> None:
-        self._due = False
-        if self._keeper.keep(self._worth_keeping()) and _unsaved.get(self.title) is self:
+        self._keeper.keep(self._worth_keeping())
+        if not self._keeper.behind and _unsaved.get(self.title) is self:
             del _unsaved[self.title]
+        self._follow_keeper()
+
+    def _follow_keeper(self) -> None:
         self._tell()
+        if self._keeper.behind:
+            self._save_after(_RETRY_AFTER)
 
     def _tell(self) -> None:
         self._desk.notice.value = text(self._keeper.notice, "xw-notice" if self._keeper.failed else "xw-text")

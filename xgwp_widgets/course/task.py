@@ -6,9 +6,11 @@ from collections.abc import Callable, Mapping
 from ..base import checks
 from ..base.warnings import WRONG
 from ..io.document import Entries
+from ..models.advice import SETTINGS
 from ..models.link import Link
 from ..models.simulation import Simulation
 from ..models.solving import SOLVING
+from ..models.verdict import advised
 from ..results.result import Result, accuracy_of
 from ..scenarios.names import PACKET_NUMBERS, RUN_NUMBERS
 from ..scenarios.scenario import Scenario, scenario_entries
@@ -19,6 +21,7 @@ from .exercises import Exercise, Judgement
 #: Words, or a function that chooses them for the student's present run.
 Hint = str | Callable[[Result], str]
 _MOST_AMPLITUDES = 8  # that are put into words
+_AS_BEGUN = "the settings as they began"
 
 
 def _in_words(scenario: Scenario) -> list[str]:
@@ -61,7 +64,7 @@ class Task(Exercise):
         if self._model.problem == SOLVING:
             return Judgement(None, "These settings are still being solved. Check again in a moment.")
         if self._model.problem or run is None:
-            words = f"These settings cannot be solved: {self._model.problem}."
+            words = f"These settings cannot be solved: {advised(self._model, self._model.problem, SETTINGS)}."
         elif (wrong := self._trusted and accuracy_of(run).largest > WRONG) or not self._goal(run):
             words = "The status line says that this picture is wrong, so it cannot count. " * bool(wrong)
             words += self._hint(run) if callable(self._hint) else self._hint
@@ -82,8 +85,13 @@ class Task(Exercise):
         with contextlib.suppress(ValueError):  # as with no amplitudes
             before = _in_words(Link(self._model).loaded)
             changed = [words for words in _in_words(self._model.scenario) if words not in before]
-            return ", ".join(changed) or "the settings as they began"
+            return ", ".join(changed) or _AS_BEGUN
         return None
+
+    @property
+    def _unchecked(self) -> bool:
+        """It was never passed, and its sliders have moved since the last verdict."""
+        return not self._passed and self._attempt() not in (_AS_BEGUN, self._checked)
 
     def _settings(self) -> Entries | None:
         with contextlib.suppress(ValueError):  # a plain function cannot be saved

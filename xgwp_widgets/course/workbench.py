@@ -1,14 +1,18 @@
 """A small view for one question: only the sliders and panels that matter."""
 
 from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
 import ipywidgets as w
 import numpy as np
 
 from ..base import checks
 from ..base.checks import Numbers
+from ..base.units import suffix
+from ..models.advice import SETTINGS
 from ..models.job import message
 from ..models.simulation import Simulation
+from ..models.verdict import advised
 from ..plots.captions import problem_in_words
 from ..plots.plot import Plot
 from ..results.observables import Observables
@@ -17,7 +21,7 @@ from ..scenarios.scenario import Scenario
 from ..system.coupled import curve_names
 from ..views.controls.amplitudes import AmplitudeControls
 from ..views.controls.slider import InnerSlider
-from ..views.controls.status_line import StatusLine
+from ..views.controls.status_line import StatusLineBeside
 from ..views.controls.time import TimeControl
 from ..views.dispatch import post
 from ..views.panels.named import PANELS
@@ -30,22 +34,34 @@ def _at(run: Result, t: float) -> Observables:
     return Observables(run_of(run), np.array([t]))
 
 
-# What can be read off at the time on show: a label, a quantity for its unit, and how to get it.
-READOUTS: dict[str, tuple[str, str, Callable[[Result, float], Numbers]]] = {
-    "mean_x": ("⟨x⟩", "length", lambda run, t: _at(run, t).moments["mean_x"][0]),
-    "mean_p": ("⟨p⟩", "momentum", lambda run, t: _at(run, t).moments["mean_p"][0]),
-    "width": ("Δx", "length", lambda run, t: _at(run, t).moments["width"][0]),
-    "norm": ("norm", "", lambda run, t: _at(run, t).moments["norm"][0]),
-    "overlap": ("|⟨ψ(0)|ψ(t)⟩|", "", lambda run, t: abs(_at(run, t).autocorrelation[0])),
-    "x0": ("classical x", "length", lambda run, t: run.frame_at(t).x0),
-    "r": ("r", "", lambda run, t: run.frame_at(t).r),
-    "ground": ("|a₀|²", "", lambda run, t: run.populations_at(t)[0]),
-    "top": ("top population", "", lambda run, t: run.populations_at(t)[-1]),
-    "right": ("probability at x > 0", "", lambda run, t: run.probability(0, np.inf, t)),
-    "energy": ("⟨E⟩", "energy", lambda run, t: _at(run, t).energy[0]),
-    "escaped": ("escaped", "", lambda run, t: _at(run, t).escaped[0]),
-    "error": ("largest error", "", lambda run, t: accuracy_of(run).largest),
+class Readout(NamedTuple):
+    """A live number. One that is ``of_moment`` follows the time on show, and the others stay as they are."""
+
+    label: str
+    quantity: str  # for its unit
+    read: Callable[[Result, float], Numbers]
+    of_moment: bool = True
+
+
+READOUTS = {
+    "mean_x": Readout("⟨x⟩", "length", lambda run, t: _at(run, t).moments["mean_x"][0]),
+    "mean_p": Readout("⟨p⟩", "momentum", lambda run, t: _at(run, t).moments["mean_p"][0]),
+    "width": Readout("Δx", "length", lambda run, t: _at(run, t).moments["width"][0]),
+    "norm": Readout("norm", "", lambda run, t: _at(run, t).moments["norm"][0]),
+    "overlap": Readout("|⟨ψ(0)|ψ(t)⟩|", "", lambda run, t: abs(_at(run, t).autocorrelation[0])),
+    "x0": Readout("classical x", "length", lambda run, t: run.frame_at(t).x0),
+    "r": Readout("r", "", lambda run, t: run.frame_at(t).r),
+    "ground": Readout("|a₀|²", "", lambda run, t: run.populations_at(t)[0]),
+    "top": Readout("top population", "", lambda run, t: run.populations_at(t)[-1]),
+    "right": Readout("probability at x > 0", "", lambda run, t: run.probability(0, np.inf, t)),
+    "energy": Readout("⟨E⟩", "energy", lambda run, t: _at(run, t).energy[0]),
+    "escaped": Readout("escaped", "", lambda run, t: _at(run, t).escaped[0]),
+    "error": Readout("largest error", "", lambda run, _: accuracy_of(run).largest, of_moment=False),
+    "final_error": Readout("final error", "", lambda run, _: run.error[-1], of_moment=False),
+    "final_top": Readout("final top population", "", lambda run, _: run.populations[-1, -1], of_moment=False),
 }
+#: The panels that show nothing of what comes after the time on show.
+_OF_MOMENT = "potential", "density", "populations", "momentum", "phase space", "levels", "field"
 
 
 class Workbench(View):
@@ -78,8 +94,29 @@ class Workbench(View):
         self._panels = [make(model) for make in makers]
         if curve_names(self._link.loaded_potential) and "potential" in panels:  # its legend needs the room
             self._panels[list(panels).index("potential")].layout.grid_column = "1 / -1"
+        self._whole_run = [
+            panel for name, panel in zip(panels, self._panels, strict=True) if name not in _OF_MOMENT
+        ]
+        self._covered_at: object = None
         controls = [self._problem, *controls, row(reset), self._values]
-        self._build(beside(controls, StatusLine(model), grid(*self._panels), TimeControl(model)))
+        self._build(beside(controls, StatusLineBeside(model, spans), grid(*self._panels), TimeControl(model)))
+
+    def _cover(self) -> None:
+        """Hide the panels that would give a prediction away. They go on drawing, for the film and the report."""
+        self._covered_at = self.model.result, self.model.time
+        for panel in self._whole_run:
+            words = w.HTML(text("This panel gives the answer away, so write your prediction first."))
+            button = self._button("Show it", "Playing, or moving a slider, shows it too", self._uncover)
+            panel.children = (
+                *panel.children,
+                w.VBox([words, button]).add_class("xw-message").add_class("xw-cover"),
+            )
+            panel.add_class("xw-whole-run")
+        self.add_class("xw-predicting")
+
+    def _uncover(self) -> None:
+        self._covered_at = None
+        self.remove_class("xw-predicting")
 
     @property
     def _untouched(self) -> bool:
@@ -103,16 +140,28 @@ class Workbench(View):
         return [plot for panel in self._panels for plot in plots_of(panel)]
 
     def _refresh(self) -> None:
-        run, t, lines = self.model.result, self.model.time, []
-        words = problem_in_words(self._link.loaded_potential, self.model.mass, self.model.units)
+        model = self.model
+        if self._covered_at not in (None, (model.result, model.time)):
+            self._uncover()
+        words = problem_in_words(self._link.loaded_potential, model.mass, model.units)
         post(self._problem, value=text(words, "xw-text xw-heading"))
         try:
-            for label, quantity, read in self._readouts:
-                if self.model.problem or run is None:
-                    break
-                value = float(read(run, t))
-                value = 0.0 if abs(value) < 1e-8 else value  # no numerical noise where the answer is 0
-                lines.append(f"{label} = {value:.4g} {run.units.symbol(quantity) if quantity else ''}")
+            values = self._read_out(model.result, model.time) if model.result and not model.problem else ""
         except ValueError as error:
-            lines.append(message(error))
-        post(self._values, value=text("\n".join(lines), "xw-text xw-values"))
+            values = text(advised(model, message(error), SETTINGS))
+        post(self._values, value=values)
+
+    def _read_out(self, run: Result, t: float) -> str:
+        """As HTML, under headings that say which time each number is for."""
+        groups: dict[str, list[str]] = {}
+        for label, quantity, read, of_moment in self._readouts:
+            value = float(read(run, t))
+            value = 0.0 if abs(value) < 1e-8 else value  # no numerical noise where the answer is 0
+            when = f"At t = {t:.4g}{suffix('time', run.units)}" if of_moment else "For the whole run"
+            groups.setdefault(when, []).append(
+                f"{label} = {value:.4g}{suffix(quantity, run.units) if quantity else ''}"
+            )
+        return "".join(
+            text(when, "xw-heading") + text("\n".join(lines), "xw-text xw-values")
+            for when, lines in groups.items()
+        )

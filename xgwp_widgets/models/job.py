@@ -1,15 +1,16 @@
 """Slow work that waits for the hand to rest, runs beside the kernel, and is dropped when it goes stale."""
 
-import asyncio
 import contextlib
 import contextvars
 import threading
 from collections.abc import Callable
 from concurrent import futures
 from contextlib import AbstractContextManager
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from ..base.limits import Cancelled, cancellation
+from .event_loop import EventLoop
 
 REST = 0.35  # seconds without a change
 
@@ -18,7 +19,7 @@ Outcome = TypeVar("Outcome")
 #: Cleared while a served page loads. A widget that is made just then reaches the page before its parts, and breaks.
 page_ready = threading.Event()
 page_ready.set()
-_LONGEST_LOAD = 300  # seconds
+_LONGEST_LOAD = 300  # seconds, after which a page that has said nothing is waited for no more
 
 
 class _Task(NamedTuple):
@@ -37,15 +38,15 @@ class Job:
     def __init__(self, lock: AbstractContextManager[object]) -> None:
         self._lock = lock
         self._task: _Task | None = None
+        EventLoop.current()  # a model is made in a cell, so this notes the main loop
 
     def start(
         self, work: Callable[[], Outcome], done: Callable[[Outcome | Exception], None], delay: float = REST
     ) -> None:
         self.cancel()
         self._task = _Task(work, done, threading.Event())
-        with contextlib.suppress(RuntimeError):
-            loop = asyncio.get_running_loop()
-            loop.call_later(delay, self._launch, self._task, loop)
+        if loop := EventLoop.current():
+            loop.call(partial(self._launch, self._task, loop), delay)
 
     def hurry(
         self, work: Callable[[], Outcome], done: Callable[[Outcome | Exception], None], wait: float
@@ -53,13 +54,11 @@ class Job:
         """Start at once, and if the work ends within ``wait`` seconds, deliver it before returning."""
         self.cancel()
         self._task = task = _Task(work, done, threading.Event())
-        try:
-            loop = asyncio.get_running_loop()
-        except RuntimeError:
+        if (loop := EventLoop.current()) is None:
             self.finish()
-            return
-        with contextlib.suppress(futures.TimeoutError):
-            self._deliver(task, self._launch(task, loop).result(wait))
+        elif outcome := self._launch(task, loop):
+            with contextlib.suppress(futures.TimeoutError):
+                self._deliver(task, outcome.result(wait))
 
     @property
     def waiting(self) -> bool:
@@ -79,22 +78,25 @@ class Job:
         self._deliver(task, attempt(task.work))
         return True
 
-    def _launch(self, task: _Task, loop: asyncio.AbstractEventLoop) -> "futures.Future[object]":
+    def _launch(self, task: _Task, loop: EventLoop) -> "futures.Future[object] | None":
+        """None if there is nothing to wait for: the task was cancelled, or has been done on the spot."""
         outcome: futures.Future[object] = futures.Future()
 
         def run() -> None:
             cancellation.set(task.cancelled)
-            with contextlib.suppress(Cancelled, RuntimeError):  # the loop may have closed meanwhile
+            with contextlib.suppress(Cancelled):
                 outcome.set_result(attempt(task.work))
-                page_ready.wait(_LONGEST_LOAD)
-                loop.call_soon_threadsafe(self._deliver, task, outcome.result(), context=context)
+                if not page_ready.wait(_LONGEST_LOAD):
+                    page_ready.set()
+                loop.call(partial(self._deliver, task, outcome.result()))
 
-        if not task.cancelled.is_set():
-            context = contextvars.copy_context()  # ipykernel finds the cell that a message belongs to in it
-            try:
-                threading.Thread(target=context.copy().run, args=(run,), daemon=True).start()
-            except RuntimeError:  # a Python without threads
-                self.finish()
+        if task.cancelled.is_set():
+            return None
+        try:
+            threading.Thread(target=contextvars.copy_context().run, args=(run,), daemon=True).start()
+        except RuntimeError:  # a Python without threads
+            self.finish()
+            return None
         return outcome
 
     def _deliver(self, task: _Task, outcome: object) -> None:

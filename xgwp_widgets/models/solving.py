@@ -1,17 +1,18 @@
 """A model's solves: at once for code, and beside the kernel where a hand on a control would have to wait."""
 
-import asyncio
 import contextlib
 import time
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from dataclasses import replace
+from functools import partial
 
 from ..base.limits import Budget, LimitError, Limits, evaluation_limits, listener
 from ..results.propagate import solve
 from ..results.result import Result
 from ..solvers.settings import Settings
 from ..system.problem import Problem
+from .event_loop import EventLoop
 from .job import Job, attempt
 
 #: A model's ``problem`` while its result is on the way.
@@ -95,16 +96,15 @@ class Solving:
             done(attempt(work))
 
     def _teller(self) -> Callable[[str, float], None] | None:
-        try:
-            loop, told = asyncio.get_running_loop(), time.monotonic()
-        except RuntimeError:
+        if (loop := EventLoop.current()) is None:
             return None
+        told = time.monotonic()
 
         def tell(task: str, share: float) -> None:
             nonlocal told
             if time.monotonic() - told > _TELL_EVERY:
                 told = time.monotonic()
-                loop.call_soon_threadsafe(self._tell, task, share)
+                loop.call(partial(self._tell, task, share))
 
         return tell
 

@@ -1,5 +1,6 @@
 """How far the picture can be believed, in words, and the basis size that would cure it."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ from ..base.units import suffix
 from ..base.warnings import CONVERGED, WRONG
 from ..results.propagate import solve
 from ..results.result import Result, accuracy_of, run_of
+from .advice import for_screen
 from .link import Link
 from .simulation import Simulation
 from .solving import SOLVING
@@ -26,11 +28,19 @@ def _rough(error: float) -> str:
     return f"{error:.2g}" if error >= CONVERGED else f"{error:.0e}".replace("e-0", "e-")
 
 
-def verdict(model: Simulation) -> Verdict:
+def advised(model: Simulation, message: str, lacking: Collection[str] = ()) -> str:
+    """A message with the ways out that this model's screen offers, which does not set those ``lacking``."""
+    on_grid = model.method == "grid" or (
+        not model.problem and model.result and run_of(model.result).solver.exact
+    )
+    return for_screen(message, {*lacking, "grid"} if on_grid else lacking)
+
+
+def verdict(model: Simulation, lacking: Collection[str] = ()) -> Verdict:
     if model.problem == SOLVING:
         return Verdict("Solving", "in the background. Any change starts it afresh")
     if model.problem or model.result is None:
-        return Verdict("Cannot solve", model.problem)
+        return Verdict("Cannot solve", advised(model, model.problem, lacking))
     model_link = Link(model)
     run, accuracy = run_of(model.result), accuracy_of(model.result)
     error, unit = accuracy.largest, suffix("time", run.problem.units)
@@ -39,7 +49,7 @@ def verdict(model: Simulation) -> Verdict:
         above = "" if model.tolerance is None else f", above the tolerance of {model.tolerance:g}"
         text += f"{above}. It holds only until t = {accuracy.trusted_until:.3g}{unit}"
     elif model.tolerance and error > model.tolerance:
-        text += f". The tolerance of {model.tolerance:g} is out of reach within the model's limits"
+        text += f". The tolerance of {model.tolerance:g} is out of reach in the time allowed"
     if error > WRONG and run.solver.truncated:
         text += ", given the Taylor order" if model.taylor_order else ", when the packet outgrows the basis"
 
@@ -53,7 +63,7 @@ def verdict(model: Simulation) -> Verdict:
     return Verdict(
         "Converged" if error < CONVERGED else "Rough" if error <= WRONG else "Wrong",
         text,
-        tuple(cautions),
+        tuple(advised(model, caution, lacking) for caution in cautions),
         time is not None,
     )
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from ..base.checks import Array
 from ..results.observables import Observables
-from ..results.result import observables_of
+from ..results.result import Result, accuracy_of, observables_of
 from . import windows
-from .axis import roomy
+from .axis import at_least, roomy
 from .picture import History
 from .plot import NOTHING, Curve, Mark, Plots
 from .style import HELLER, RUN, SERIES
@@ -17,6 +17,15 @@ AVERAGES = {
     "momentum": ("⟨p⟩", "momentum", "Δp", "momentum"),
     "energy": ("energy", "energy", "norm", ""),
 }
+#: An axis spans at least this many times a run's error. On the presets, ⟨E⟩ drifts by up to 5 times that error.
+NOISE_MARGIN = 20
+_LEGIBLE = 2e-6  # the least span, as a share of the energy itself, that ticks of a few digits can tell apart
+
+
+def kinetic_scale(result: Result) -> float:
+    """The largest mean kinetic energy. An error in ψ moves ⟨E⟩ by about that share of it, wherever E = 0 lies."""
+    squares = result.mean_p**2 + result.momentum_width**2
+    return result.units.kinetic(result.mass) * float(squares.max()) / 2
 
 
 @dataclass(frozen=True)
@@ -36,18 +45,21 @@ class AveragesPicture(History):
             self._classical(t) if self._run.trajectory else NOTHING,
         )
         low, high = classical.min(initial=mean.min()), classical.max(initial=mean.max())
-        # Room enough that a constant is not blown up into its rounding errors.
-        least = max(high - low, 2e-6 * abs(high)) if self.show == "energy" else other.min() - (high - low)
-        room = max(0, least) / 2
+        least = self._least_energies(high - low, abs(high)) if self.show == "energy" else other.min()
         marks: dict[str, Mark] = {
             "mean": Curve(RUN, t, mean, left),
             "classical": Curve(HELLER, t[: len(classical)], classical, "classical", layer=-1),
             "other": Curve(SERIES[2], t, other, right, on_right_axis=True),
         }
-        left_axis = roomy(low - room, high + room, self._label(left, quantity))
+        left_axis = roomy(*at_least(low, high, least), self._label(left, quantity))
         right_axis = roomy(0, other.max(), self._label(right, right_quantity))
         legend = (left, RUN), ("classical", HELLER) if classical.size else None, (right, SERIES[2])
         return (self._against_time("", left_axis, marks, *legend, right=right_axis),)
+
+    def _least_energies(self, spread: float, size: float) -> float:
+        """The span of the axis. Where the energy is conserved, any change in it is an error."""
+        noise = NOISE_MARGIN * accuracy_of(self.result).largest if self._run.problem.driven else 1.0
+        return max(2 * spread, noise * kinetic_scale(self.result), _LEGIBLE * size)
 
     def _quantum(self, observables: Observables) -> tuple[Array, Array]:
         if self.show == "energy":

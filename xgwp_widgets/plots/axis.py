@@ -13,6 +13,7 @@ _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _PADDING, _ROOM, _ROOM_AHEAD = 0.02, 0.03, 0.2
 _OVERHANG = 20  # axis heights. Further outside the axes, a browser is slow to clip a dashed line
 _CREEP = 0.3  # data that leave the axis by less than this have crept, and not jumped
+_LETTERS_PER_TICK = 5  # that fit along an axis, with the gap, for each tick that it is asked for
 _MOST_COUNTED = 7  # ticks under bars
 _LEAST_FILLED = 0.65  # limits stay while the data fill this much of them
 
@@ -50,6 +51,17 @@ class Axis(NamedTuple):
             return values, None
         return values, {int(v): "10" + str(int(v)).translate(_RAISED) if v else "1" for v in values}
 
+    def tick_marks_along(self, count: int) -> tuple[Array, Mapping[int, str] | None]:
+        """The same for a horizontal axis, with fewer of them where long numbers would run into each other."""
+        values, names = self.tick_marks(count)
+        if names or len(values) < 3:
+            return values, names
+        letters = max(len(f"{value:.10g}") for value in values)
+        width = (letters + 1) * (self.high - self.low) / (_LETTERS_PER_TICK * count)
+        if letters > _LETTERS_PER_TICK and values[-1] + width / 2 > self.high:  # it would be cut off
+            values = values[:-1]
+        return values[:: min(math.ceil(width / (values[1] - values[0]) - 1e-9), len(values) - 1)], None
+
 
 def _step(span: float, count: float) -> float:
     """A round step that divides the span into at most about this many."""
@@ -73,6 +85,12 @@ def roomy(low: float, high: float, label: str = "") -> Axis:
     low, high = _apart(low, high)
     step, pad = _step(high - low, 20), _PADDING * (high - low)
     return tight(low and step * math.floor((low - pad) / step), step * math.ceil((high + pad) / step), label)
+
+
+def at_least(low: float, high: float, span: float) -> tuple[float, float]:
+    """This range, widened about its middle if it is narrower than ``span``, so that noise is not magnified."""
+    room = max(0.0, span - (high - low)) / 2
+    return low - room, high + room
 
 
 def steady(before: Axis | None, low: float, high: float, label: str) -> Axis:

@@ -1,6 +1,7 @@
 """Labels and tooltips for a model's numbers."""
 
 import re
+from collections.abc import Collection
 
 from ..base import checks
 from ..base.units import SCALED, Units, labelled, suffix
@@ -58,7 +59,6 @@ _PARAMETERS = {
     "Polynomial.c0": ("{E}", "A constant added to the potential"),
     "Polynomial.c1": ("{E}/{L}", "The slope of the potential at x = 0"),
 }
-_LONGEST_CAPTION = 15
 _SHORT = {"wavelength": "λ", "intensity": "I"}
 
 
@@ -66,8 +66,7 @@ def caption(name: str, units: Units, potential: Potential) -> str:
     """The label of the number with this full name, with its unit where that is known."""
     if name in _KNOWN:
         label, quantity, _ = _KNOWN[name]
-        whole = labelled(label, quantity, units)
-        return whole.replace("Final time", "End") if len(whole) > _LONGEST_CAPTION else whole
+        return labelled(label, quantity, units)
     unit = (
         ""
         if units == SCALED
@@ -143,7 +142,8 @@ def _term(term: Potential, bracketed: bool) -> str:
     return f"({text})" if bracketed else text
 
 
-def numbers_of(potential: Potential) -> str:
-    return checks.clipped(
-        ", ".join(f"{symbol(name)} = {value:.4g}" for name, value in potential.parameters.items())
+def numbers_of(potential: Potential, without: Collection[str] = ()) -> str:
+    numbers = (
+        f"{symbol(name)} = {value:.4g}" for name, value in potential.parameters.items() if name not in without
     )
+    return checks.clipped(", ".join(number.replace(" ", "\N{NO-BREAK SPACE}") for number in numbers), 400)

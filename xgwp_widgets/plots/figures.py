@@ -25,7 +25,7 @@ from ..system.packet import first_packet
 from ..system.potential import Potential
 from . import sweep_map
 from .averages import AveragesPicture
-from .captions import formula_of, numbers_of
+from .captions import formula_of, numbers_of, problem_in_words
 from .choices import choices_for
 from .convergence import ConvergencePicture
 from .curve_populations import CurvePopulationPicture
@@ -70,6 +70,8 @@ PANELS: dict[str, Callable[[Result], Picture]] = {
 }
 FORMATS = ".gif", ".html", ".mp4"
 _DOTS_PER_INCH, _ROOM_FOR_DIGITS = 80, 0.2  # the room is in inches
+_PRINTED_DOTS_PER_INCH = 200
+_MOST_GIF_FPS = 50  # a GIF counts hundredths of a second, and browsers play a delay of one as ten
 
 
 def _pictures(result: Result, panels: Sequence[str]) -> list[Picture]:
@@ -87,7 +89,7 @@ def _caption(result: Result, t: float) -> str:
     problem = ", ".join(filter(None, (formula_of(result.potential), numbers_of(result.potential))))
     return (
         f"t = {t:.4g}{suffix('time', units)}\n{problem}, m = {result.mass:.4g}{suffix('mass', units)}; "
-        f"{start}, width {packet.width:.3g}; {error}"
+        f"{start}, width {packet.width:.3g}; {error} {run_of(result).description}"
     )
 
 
@@ -110,6 +112,12 @@ def of_plots(result: Result, plots: Sequence[Plot], t: float) -> Figure:
     return Sheet(plots).show(plots, _caption(result, t))
 
 
+def as_file(figure: Figure, kind: str) -> bytes:
+    """As "png" or "svg"."""
+    figure.savefig(buffer := io.BytesIO(), format=kind, dpi=_PRINTED_DOTS_PER_INCH)
+    return buffer.getvalue()
+
+
 def animate(
     result: Result, path: Target, panels: Sequence[str], frames: int, fps: float, progress: bool
 ) -> None:
@@ -130,10 +138,10 @@ def movie(
     """``progress`` is whether to show a bar, or a function to call with the frames done."""
     from PIL import Image  # which matplotlib needs too
 
-    t, fps = (
-        np.linspace(0, result.t_final, checks.integer("frames", frames, 2, 2000)),
-        checks.positive("fps", fps),
-    )
+    frames, fps = checks.integer("frames", frames, 2, 2000), checks.positive("fps", fps)
+    if kind == ".gif" and fps > _MOST_GIF_FPS:  # fewer frames, so that it lasts as long
+        frames, fps = max(2, round(frames * _MOST_GIF_FPS / fps)), _MOST_GIF_FPS
+    t = np.linspace(0, result.t_final, frames)
     if kind == ".mp4" and shutil.which("ffmpeg") is None:
         raise ValueError("an .mp4 needs ffmpeg, which is not installed: install it, or save as .gif or .html")
     figures: Iterable[Figure] = _figures(result, pictures, t)
@@ -160,7 +168,9 @@ def movie(
     first, *rest = (
         Image.open(io.BytesIO(png)).convert("RGB").quantize(128, Image.Quantize.FASTOCTREE) for png in images
     )
-    first.save(buffer := io.BytesIO(), "GIF", save_all=True, append_images=rest, duration=1000 / fps, loop=0)
+    # Each frame starts on the hundredth of a second nearest to its true time, so that no rounding adds up.
+    delays = (10 * np.diff(np.round(100 * np.arange(frames + 1) / fps))).tolist()
+    first.save(buffer := io.BytesIO(), "GIF", save_all=True, append_images=rest, duration=delays, loop=0)
     return buffer.getvalue()
 
 
@@ -201,8 +211,15 @@ def plot_sweep(found: Sweep) -> Figure:
             f"a sweep can be plotted if it measured one number for each cell, got {found.measured.shape}"
         )
     curve = found.measured is not None and len(found.names) == 1
-    drawn = (sweep_map.curve_of if curve else sweep_map.heat_map)(found, "measured")
-    return figure_of(drawn, f"{formula_of(found.scenario.potential)}, to t = {found.scenario.t_final:.4g}")
+    return of_sweep(found, (sweep_map.curve_of if curve else sweep_map.heat_map)(found, "measured"))
+
+
+def of_sweep(found: Sweep, plot: Plot) -> Figure:
+    """Its caption gives the parameters that were not swept."""
+    scenario, swept = found.scenario, [name.removeprefix("potential.") for name in found.names]
+    problem = problem_in_words(scenario.potential, scenario.mass, scenario.units)
+    end = "" if "t_final" in swept else f"to t = {scenario.t_final:.4g}{suffix('time', scenario.units)}"
+    return figure_of(plot, ", ".join(filter(None, (problem, numbers_of(scenario.potential, swept), end))))
 
 
 def plot_convergence(study: Convergence) -> Figure:

@@ -26,6 +26,8 @@ _POINTS = 900
 _UNSEEN = 2e-3  # of the highest level's probability, on each side
 _MOST_LABELS = 18  # lines of text that fit up the plot
 _LABEL_ROOM = 0.7  # on the right, as a share of the range of x
+_USUAL_LETTERS, _LETTER_ROOM = 6, 0.12  # in an energy, and the room for each further one
+CLICK_HINT = "click one to start there", GREY
 _RUNG = Pen(BLUE, width=1.2)
 
 
@@ -61,13 +63,16 @@ class LadderPlot:
     def plot(self, populations: Array | None) -> Plot:
         (low, high), energies = self._range, self.energies
         span = high - low
-        x_axis = tight(low - 0.1 * span, high + _LABEL_ROOM * span, labelled("x", "length", self.units))
-        x, u, _ = Outline.of(self.potential, np.linspace(x_axis.low, high + 0.06 * span, _POINTS))
         # A pole has no bottom to show.
         bottom = (
             max(self.bottom, 1.5 * energies[0] - 0.5 * energies[-1]) if len(energies) > 3 else self.bottom
         )
         depth = energies[-1] - bottom
+        decimals = max(0, 3 - int(np.floor(np.log10(depth))))
+        letters = max(len(f"{energy:.{decimals}f}") for energy in energies)
+        room = _LABEL_ROOM + _LETTER_ROOM * max(0, letters - _USUAL_LETTERS)
+        x_axis = tight(low - 0.1 * span, high + room * span, labelled("x", "length", self.units))
+        x, u, _ = Outline.of(self.potential, np.linspace(x_axis.low, high + 0.06 * span, _POINTS))
         y_axis = roomy(
             bottom - 0.02 * depth, energies[-1] + 0.12 * depth, labelled("energy", "energy", self.units)
         )
@@ -82,7 +87,6 @@ class LadderPlot:
         ):
             if all(abs(energies[level] - energies[other]) > apart for other in named):
                 named.append(level)
-        decimals = max(0, 3 - int(np.floor(np.log10(depth))))
         texts = [
             f"{v}: {energies[v]:.{decimals}f}"
             + ("" if populations is None else f" · {percent(populations[v])}")
@@ -139,7 +143,7 @@ class LevelsPicture(Picture):
         wave = self._ladder.wave(level)
         chosen = bars(held * (np.arange(len(found.energies)) == level), Pen(PINK))
         table = {"v": np.arange(len(found.energies)), self._label("E", "energy"): found.energies}
-        legend = (f"ψ of v = {level}", LEVEL), ("click one to start there", GREY) if self.clickable else None
+        legend = (f"ψ of v = {level}", LEVEL), CLICK_HINT if self.clickable else None
         return (
             Plot("Energy levels", ladder.x, ladder.y, {**ladder.marks, "wave": wave}, legend, table=table),
             populations.with_marks(chosen=chosen),

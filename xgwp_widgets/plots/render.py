@@ -2,6 +2,7 @@
 
 import io
 import math
+import textwrap
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,6 +15,7 @@ try:
     from matplotlib import figure
     from matplotlib.axes import Axes
     from matplotlib.lines import Line2D
+    from matplotlib.text import Text
 except ImportError as error:
     raise ImportError(
         "figures need matplotlib: pip install matplotlib, or install this package's plot extra"
@@ -24,7 +26,8 @@ _MARKERS = {"circle": "o", "diamond": "D", "cross": "P"}
 _POINTS_PER_PIXEL = 0.7
 _PANEL_SIZE, _ALONE_SIZE, _STAGE_HEIGHT = (3.9, 2.9), (7.0, 4.2), 3.4  # in inches
 _CAPTION_HEIGHT, _LEGEND_HEIGHT = 0.5, 18  # in inches, and in points
-_MOST_COLUMNS = 3
+_MOST_COLUMNS, _TICKS_ALONG = 3, 7
+_LETTERS_PER_INCH = 11.5  # of the caption
 
 
 class Figure(figure.Figure):
@@ -57,7 +60,12 @@ class Sheet:
                 artist.remove()
         for (left, right), plot in zip(self._axes, plots, strict=True):
             _draw(left, right, plot)
-        self.figure.suptitle(caption, fontsize=11, wrap=True, parse_math=False)
+        # Wrapped here, since matplotlib's own wrapping parses $…$ whatever it is told.
+        width = int(_LETTERS_PER_INCH * self.figure.get_figwidth())
+        lines = (textwrap.fill(line, width, break_on_hyphens=False) for line in caption.splitlines())
+        self.figure.suptitle("\n".join(lines), fontsize=11)
+        for text in self.figure.findobj(Text):  # any of them may hold a name that a user chose
+            text.set_parse_math(False)
         return self.figure
 
 
@@ -70,21 +78,25 @@ def _draw(axes: Axes, right: Axes, plot: Plot) -> None:
         axis = plot.axis_of(mark)
         _mark(axes if axis is plot.y else right, mark, axis, 2 + order / 100)
     axes.set_xlim(*plot.x.limits)
-    axes.set_xlabel(plot.x.label, parse_math=False)
-    if plot.x.ticks:
-        axes.set_xticks(list(plot.x.ticks), list(plot.x.ticks.values()))
+    axes.set_xlabel(plot.x.label)
+    values, names = plot.x.tick_marks_along(_TICKS_ALONG)
+    axes.set_xticks(
+        values, [names[int(value)] if names else f"{value:.10g}".replace("-", "−") for value in values]
+    )
     for own, up in (axes, plot.y), (right, plot.right):
         if up:
             own.set_ylim(*up.limits)
-            own.set_ylabel(up.label, parse_math=False)
+            own.set_ylabel(up.label)
             values, names = up.tick_marks(6)
             if names:
                 own.set_yticks(values, [names[int(value)] for value in values])
+            else:
+                own.ticklabel_format(axis="y", useOffset=False)  # an offset would sit on the legend
     if plot.x.grid:
         axes.grid(alpha=0.2)
     entries = [(name, pen) for name, pen in filter(None, plot.legend) if name]
     room = _LEGEND_HEIGHT if entries else None
-    axes.set_title(plot.title, loc="left", fontsize=10, fontweight="bold", parse_math=False, y=1, pad=room)
+    axes.set_title(plot.title, loc="left", fontsize=10, fontweight="bold", y=1, pad=room)
     if entries:
         _legend(axes, entries)
 
@@ -107,8 +119,6 @@ def _legend(axes: Axes, entries: list[tuple[str, Pen | str]]) -> None:
         frameon=False,
     )
     legend.set_in_layout(False)
-    for text in legend.get_texts():  # a curve's name is a user's text
-        text.set_parse_math(False)
 
 
 def _stroke(pen: Pen) -> dict:

@@ -6,7 +6,8 @@ from ..base.checks import Array
 from ..base.units import labelled
 from ..base.warnings import CONVERGED, WRONG
 from ..scenarios.sweep import Sweep
-from .axis import Axis, roomy, tight
+from .averages import NOISE_MARGIN
+from .axis import Axis, at_least, roomy, tight
 from .captions import caption
 from .plot import Curve, Image, Mark, Plot, Points, Signs, Upright
 from .style import BLUE, GREY, GUIDE, RED, RUN
@@ -24,8 +25,9 @@ _ERROR_SCALE = {
 _MEASURE_SCALE = {0.0: (240, 247, 253), 1.0: (66, 146, 214)}
 _FAILED = 0.7, 0.7, 0.7, 1
 _ERROR_LEGEND = ("■ converged", BLUE), ("■ ~ rough", "#b39500"), ("■ × wrong", RED), ("! failed", GREY)
+_FAR_FROM_ZERO = 10  # times its own range, beyond which a curve's axis leaves out 0
 _PIXELS = 600  # across the map, since a browser would blur one pixel a cell
-_MOST_TICKS, _MOST_SIGNS, _MOST_FIGURES = 13, 1600, 15
+_MOST_TICKS, _MOST_SIGNS, _MOST_FIGURES, _MOST_LETTERS = 13, 1600, 15, 8
 
 _UNUSED: dict[str, Mark] = {
     "cells": Image(np.zeros((2, 2, 4)), np.arange(2.0), np.arange(2.0)),
@@ -47,10 +49,25 @@ def _table(found: Sweep, measure: str) -> dict[str, Array]:
     return table | ({} if found.measured is None else {measure: found.measured}) | {"error": found.error}
 
 
-def heat_map(found: Sweep, measure: str) -> Plot:
+def _noise(found: Sweep, scale: float) -> float:
+    """A typical cell's error, in what was measured. The wrong cells have signs of their own."""
+    errors = found.error[np.isfinite(found.error)]
+    return scale * float(np.median(errors)) if errors.size else 0.0
+
+
+def _form(low: float, high: float) -> str:
+    """With enough figures to tell the ends apart, where they fit in a cell."""
+    if (largest := max(-low, high)) < 10:
+        return "{:.2f}"
+    form = f"{{:.{max(0, 1 - int(np.floor(np.log10(high - low or largest))))}f}}"
+    return form if len(form.format(-largest)) <= _MOST_LETTERS else "{:.3g}"
+
+
+def heat_map(found: Sweep, measure: str, scale: float = 0.0) -> Plot:
     """Cell (i, j) is centred on x = i and y = j, whatever the values are, so the ticks are named.
 
-    It shows what the sweep measured, under this name, or else its errors.
+    It shows what the sweep measured, under this name, or else its errors. An error of 1 would change what it
+    measured by about ``scale``, and smaller differences than its errors make are not magnified.
     """
     errors = found.error.reshape(len(found.values[0]), -1)
     axes = [_axis(label, values) for label, values in zip(_labels(found), found.values, strict=True)]
@@ -61,15 +78,17 @@ def heat_map(found: Sweep, measure: str) -> Plot:
     else:
         values = found.measured.reshape(errors.shape)
         low, high = (np.nanmin(values), np.nanmax(values)) if np.isfinite(values).any() else (0, 0)
+        high = max(high, low + _noise(found, scale))
+        form = _form(low, high)
+        ends = [(form if max(-low, high) >= 10 else "{:.2g}").format(end) for end in (low, high)]
         title, cells = measure, _cells((values.T - low) / (high - low or 1), _MEASURE_SCALE)
         legend = (
-            (f"□ {low:.2g} to ■ {high:.2g}", BLUE),
+            (f"□ {ends[0]} to ■ {ends[1]}", BLUE),
             ("~ rough", GREY),
             ("× wrong", GREY),
             ("! failed", GREY),
         )
         if max(errors.shape) <= _MOST_FIGURES:
-            form = "{:.2f}" if max(-low, high) < 10 else "{:.3g}"
             figures = [["" if np.isnan(value) else form.format(value) for value in row] for row in values]
             signs = np.char.add(signs, figures)
     marked = (signs != "") & (errors.size <= _MOST_SIGNS)
@@ -79,7 +98,9 @@ def heat_map(found: Sweep, measure: str) -> Plot:
     return Plot(title, axes[0], up, marks, legend, table=_table(found, measure))
 
 
-def curve_of(found: Sweep, measure: str, energies: Array | None = None, top: float | None = None) -> Plot:
+def curve_of(
+    found: Sweep, measure: str, energies: Array | None = None, top: float | None = None, scale: float = 0.0
+) -> Plot:
     """What a sweep of one parameter measured, against that or against these ``energies``, with a barrier's ``top``."""
     assert found.measured is not None
     x, y = found.values[0] if energies is None else energies, found.measured
@@ -98,7 +119,17 @@ def curve_of(found: Sweep, measure: str, energies: Array | None = None, top: flo
         ("✚ wrong", RED) if wrong.any() else None,
         None if known.all() else (f"{np.sum(~known)} failed", GREY),
     )
-    y_axis = roomy(y[known].min(initial=0), y[known].max(initial=0 if energies is None else 1), measure)
+    shown = y[known] if known.any() else np.zeros(1)
+    least = NOISE_MARGIN * _noise(found, scale)
+    if scale and abs(shown).min() > _FAR_FROM_ZERO * max(
+        np.ptp(shown), scale
+    ):  # as with a molecule's total energy
+        y_axis = roomy(*at_least(shown.min(), shown.max(), least), measure)
+    else:
+        low = shown.min(initial=0)
+        y_axis = roomy(
+            low, max(shown.max(initial=0 if energies is None else 1), low + min(least, scale)), measure
+        )
     table = ({} if energies is None else {label: x}) | _table(found, measure)
     return Plot(measure, tight(x.min() - margin, x.max() + margin, label), y_axis, marks, legend, table=table)
 

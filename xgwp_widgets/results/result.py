@@ -263,7 +263,10 @@ class Result:
     def animate(
         self, path: Target, *panels: str, frames: int = 80, fps: float = 16, progress: bool = True
     ) -> None:
-        """Write a movie of the same, as .gif or .html, or as .mp4 where ffmpeg is installed."""
+        """Write a movie of the same, as .gif or .html, or as .mp4 where ffmpeg is installed.
+
+        A GIF plays at most 50 frames a second. Above that it has fewer frames, and lasts as long.
+        """
         figures().animate(self, path, panels, frames, fps, progress)
 
     def save(self, path: Target) -> None:

@@ -9,12 +9,20 @@ RUN_NUMBERS = ("t_final", "basis_size", "mass", "level", "temperature", "shift",
 WHOLE_NUMBERS = ("basis_size", "level", "taylor_order")
 
 
+def for_name(name: str, value: float) -> float:
+    """A number that was typed, as an int where this name takes one."""
+    return int(value) if name in WHOLE_NUMBERS and value.is_integer() else value
+
+
+def full_names(parameters: Collection[str]) -> list[str]:
+    return [*(f"potential.{p}" for p in parameters), *(f"packet.{p}" for p in PACKET_NUMBERS), *RUN_NUMBERS]
+
+
 def full_name(name: str, parameters: Collection[str]) -> str:
     """The name of a number in full: "potential.D" for "D", "packet.x0" for "x0", and "t_final" as it is."""
     if name in RUN_NUMBERS or (name.startswith("potential.") and name.partition(".")[2] in parameters):
         return name  # as every slider asks at every step
-    known = [*(f"potential.{p}" for p in parameters), *(f"packet.{p}" for p in PACKET_NUMBERS), *RUN_NUMBERS]
-    if name in known:
+    if name in (known := full_names(parameters)):
         return name
     matches = [full for full in known if full.partition(".")[2] == name]
     if len(matches) > 1:

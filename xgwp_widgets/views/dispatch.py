@@ -1,6 +1,5 @@
 """Passing a model's change to its views, and their changes to the browser."""
 
-import asyncio
 import contextlib
 import time
 from collections.abc import Callable
@@ -11,6 +10,7 @@ import ipywidgets as w
 import numpy as np
 from traitlets import Bunch
 
+from ..models.event_loop import EventLoop
 from ..models.link import Link
 from ..models.simulation import Simulation
 
@@ -37,21 +37,19 @@ class _Audience:
         self.refreshes: list[Callable[[], None]] = []
         self.behind = False
         self._credit, self._counted = float(_REDRAWS_AT_ONCE), time.monotonic()
-        self._loop: asyncio.AbstractEventLoop | None = None
+        self._loop: EventLoop | None = None
 
     def changed(self, change: Bunch) -> None:
-        with contextlib.suppress(RuntimeError):
-            self._loop = asyncio.get_running_loop()
+        self._loop = EventLoop.current() or self._loop
         now = time.monotonic()
         self._credit = min(_REDRAWS_AT_ONCE, self._credit + (now - self._counted) * _REDRAWS_PER_SECOND)
         self._counted = now
-        if self._credit >= 1 or self._loop is None or self._loop.is_closed():
+        if self._credit >= 1 or self._loop is None or not self._loop.running:
             self._credit = max(0.0, self._credit - 1)
             self.redraw()
         elif not self.behind:
             self.behind = True
-            later = partial(self._loop.call_later, 1 / _REDRAWS_PER_SECOND, catch_up, change.owner)
-            self._loop.call_soon_threadsafe(later)
+            self._loop.call(partial(catch_up, change.owner), 1 / _REDRAWS_PER_SECOND)
 
     def redraw(self) -> None:
         self.behind, token = False, _burst.set(burst := _Burst())

@@ -12,8 +12,9 @@ import ipywidgets as w
 import traitlets
 
 from ..models.solving import by_hand
-from .page import asset, page
+from .page import page
 from .parts import attempt
+from .script import asset
 
 MAX_BYTES = 50_000_000
 

@@ -1,6 +1,5 @@
 """The Explorer: every control and panel on one screen."""
 
-import os
 from collections.abc import Callable
 from typing import Any
 
@@ -8,11 +7,13 @@ import ipywidgets as w
 
 from ..base import checks
 from ..io.files import Target
+from ..models.advice import for_screen
 from ..models.simulation import Simulation
 from ..presets import PRESETS
 from ..scenarios.link import from_query
 from ..scenarios.scenario import Scenario
 from ..scenarios.subject import Subject
+from .controls.examples import ExampleMenu
 from .controls.export import ExportControls
 from .controls.files import FileControls
 from .controls.packet import PacketControls
@@ -22,8 +23,9 @@ from .controls.run import RunControls
 from .controls.status_line import StatusLine
 from .controls.time import TimeControl
 from .dispatch import put
+from .host import query
 from .motion import MotionPage
-from .page import served
+from .page import page
 from .panels.convergence import ConvergencePanel
 from .panels.levels import LevelsPanel
 from .panels.map import MapPanel
@@ -35,7 +37,7 @@ from .panels.plain import (
     SpectrumPanel,
 )
 from .panels.space_time import SpaceTimePanel
-from .parts import beside, grid, menu, row, text
+from .parts import beside, grid, row, text
 from .view import View
 
 _TABS: dict[str, Callable[[Simulation], list[View]]] = {
@@ -55,14 +57,17 @@ _TABS: dict[str, Callable[[Simulation], list[View]]] = {
 }
 
 
-def _linked() -> tuple[Scenario | None, str]:
-    """What the link to a served page asks for, or why that cannot be had. Voilà hands its query on in this way."""
-    if not served():
-        return None, ""
+def _linked(link: str) -> tuple[Scenario | None, str]:
+    """What the query of a link asks for, and words on any part of it that cannot be had."""
     try:
-        return from_query(os.environ.get("QUERY_STRING", ""), PRESETS, "morse"), ""
+        scenario, unused = from_query(link, PRESETS, "morse")
     except (ValueError, TypeError) as error:
-        return None, f"The link was not followed: {error}"
+        return None, f"The link was not followed: {for_screen(str(error))}"
+    names = checks.clipped(", ".join(unused))
+    return (
+        scenario,
+        names and f"This example has no number called {names}, so that part of the link was left out.",
+    )
 
 
 class Explorer(View):
@@ -76,16 +81,15 @@ class Explorer(View):
         model = keywords.pop("potential", None) if model is None else model
         given = model if isinstance(model, Simulation) and not (arguments or keywords) else None
         self._owns_model, refusal = given is None, ""
-        if model is None and not (arguments or keywords):
-            model, refusal = _linked()
+        link = query() if model is None and not (arguments or keywords) else ""
+        if link:
+            model, refusal = _linked(link)
         super().__init__(given or Simulation(model, *arguments, **keywords))
         model = self.model
         self._setup = self._link.loads
         # The views of each tab that has been opened, by its title. A tab is built when it is first opened.
         self._views: dict[str, list[View]] = {}
-        self._examples = menu([], "Load a ready-made example")
-        self._examples.layout.flex, self._examples.layout.min_width = "1 1 0", "0"
-        self._on(self._examples, lambda key: self.model.load(key) if key else None)
+        self._examples = ExampleMenu(model)
         self._status, self._note = StatusLine(model), w.HTML(layout={"margin": "6px 8px 0 2px"})
         pages = [w.VBox(layout={"min_height": f"{2 * HEIGHT}px", "overflow": "visible"}) for _ in _TABS]
         self._tabs = w.Tab(pages, titles=list(_TABS), layout={"margin": "0"}).add_class("xw-tabs")
@@ -102,6 +106,14 @@ class Explorer(View):
             )
         )
         self._open_tab()
+        self._export.report.value = text(refusal, "xw-error")
+        if link is None:
+            page().when_opened(self._follow_link)
+
+    def _follow_link(self, link: str) -> None:
+        scenario, refusal = _linked(link)
+        if scenario and scenario != self._link.loaded:
+            self.model.load(scenario)
         self._export.report.value = text(refusal, "xw-error")
 
     @property
@@ -139,15 +151,7 @@ class Explorer(View):
         self._export.list_figures()
 
     def _refresh(self) -> None:
-        model = self.model
-        key = next((key for key, preset in PRESETS.items() if preset.title == model.title), "")
-        options = tuple((preset.title, name) for name, preset in PRESETS.items())
-        if not key:
-            options += ((model.title or "Your own problem", ""),)
-        if self._examples.options != options:
-            self._examples.options = options
-        put(self._examples, value=key)
-        put(self._note, value=text(model.note))
+        put(self._note, value=text(self.model.note))
         # A new potential of one's own is there to be seen.
         if self._setup != self._link.loads and self.tab == "Your potential":
             self.tab = "Motion"

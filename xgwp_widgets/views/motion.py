@@ -43,6 +43,7 @@ class MotionPage(View):
             style={"description_width": "auto"},
         )
         self._on(self._marker, lambda x: setattr(model, "marker", x))
+        self._on_typed(self._marker, lambda x: setattr(model, "marker", x))
         self._stage, self._grid = (
             w.VBox(),
             w.GridBox(layout={"grid_template_columns": _THREE, "overflow": "visible"}),

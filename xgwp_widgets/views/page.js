@@ -1,26 +1,24 @@
 // The browser's side of page.py.
 
+const STEPS = 200; // the fewest that a slider has, as in controls/track.py
+
+function on(type, selector, act, signal) {
+  const within = (event) => event.target.matches?.(`.xw :is(${selector})`) && act(event.target, event);
+  document.addEventListener(type, within, { capture: true, signal });
+}
+
 // Mends what ipywidgets' controls get wrong, within this package's views alone. It runs once a page.
 if (!window.xwMended) {
   window.xwMended = true;
-  const on = (type, selector, act) =>
-    document.addEventListener(type, (event) => event.target.matches?.(`.xw :is(${selector})`) && act(event.target, event), true);
 
-  // A slider's number: typing replaces it, and a decimal comma will do.
-  const select = (box) => {
-    delete box.dataset.edited;
-    setTimeout(() => document.activeElement === box && !box.dataset.edited && getSelection().selectAllChildren(box));
-  };
-  on("focusin", ".widget-readout", select);
-  on("input", ".widget-readout", (box) => (box.dataset.edited = "yes"));
-  on("keydown", ".widget-readout", (box, event) => {
-    if (event.keyCode !== 13) return;
-    box.textContent = box.textContent.replace(",", ".").replace("−", "-");
-    select(box);
-  });
-  // Left without Enter, it would go on showing a number that the model never got.
-  on("focusout", ".widget-readout", (box) => {
-    if (box.dataset.edited) box.dispatchEvent(new KeyboardEvent("keydown", { keyCode: 13, bubbles: true }));
+  // Between two steps a slider has none, and an arrow key would move it by a tenth of its range.
+  on("keydown", ".noUi-handle", (handle, event) => {
+    const slider = handle.closest(".noUi-target").noUiSlider, { step, range } = slider.options;
+    const direction = { ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1 }[event.key];
+    if (step || !direction) return;
+    event.preventDefault();
+    event.stopPropagation();
+    slider.set(Number(slider.get()) + (direction * (range.max - range.min)) / STEPS);
   });
 
   // JupyterLab would take these keys for itself: "m" in a menu turns the cell into Markdown.
@@ -34,6 +32,37 @@ if (!window.xwMended) {
   });
 }
 
+// What is typed over a slider's number goes to the kernel as it is, on Enter or on leaving. ipywidgets would cut it
+// to the slider's range and step. A page may hold several kernels' sliders, and each kernel takes its own.
+function sendTypedNumbers(widgets, signal) {
+  const onOwn = (type, act) =>
+    on(type, ".widget-readout", (box, event) => {
+      const id = box.parentElement.className.match(/xw-typed-(\w+)/)?.[1];
+      if (id && widgets.has_model(id)) act(box, id, event);
+    }, signal);
+  const select = (box) => document.activeElement === box && !box.dataset.edited && getSelection().selectAllChildren(box);
+  const send = async (box, id) => {
+    if (!box.dataset.edited) return;
+    delete box.dataset.edited;
+    const typed = box.textContent, slider = await widgets.get_model(id);
+    slider.once("msg:custom", () => setTimeout(() => {
+      if (!box.dataset.edited) slider.trigger("change"); // which shows the value that now holds
+      select(box);
+    }));
+    slider.send({ typed });
+  };
+  onOwn("focusin", (box) => setTimeout(() => select(box)));
+  onOwn("input", (box) => (box.dataset.edited = "yes"));
+  onOwn("focusout", send);
+  onOwn("keydown", (box, id, event) => {
+    if (event.key !== "Enter") return;
+    event.preventDefault();
+    event.stopPropagation();
+    send(box, id);
+    select(box);
+  });
+}
+
 const LINK_TRIES = 100, LINK_WAIT = 50; // milliseconds
 
 function follow(link, tries = LINK_TRIES) {
@@ -43,13 +72,16 @@ function follow(link, tries = LINK_TRIES) {
 }
 
 export default {
-  initialize({ model }) {
-    model.send({}); // from now on, the kernel waits for answers
-    model.on("msg:custom", (message) => {
+  async initialize({ model }) {
+    const channel = await channelOf(model), closed = new AbortController();
+    sendTypedNumbers(model.widget_manager, closed.signal);
+    channel.on("msg:custom", (message) => {
       if ("link" in message) follow(message.link);
       // After a pause, so that values which the kernel's last answer set free go first.
-      else setTimeout(() => model.send(message));
+      else setTimeout(() => channel.send(message));
     });
+    channel.send({ query: location.search.slice(1) }); // from now on, the kernel waits for answers
+    return () => closed.abort();
   },
   render() {},
 };

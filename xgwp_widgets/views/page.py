@@ -1,53 +1,45 @@
 """What the views bring to the page: the style sheet, a small script of our own, and a way to wait for the browser."""
 
 import itertools
-import os
-import sys
 from collections.abc import Callable
-from importlib import resources
+from functools import partial
 
-import anywidget
 import ipywidgets as w
 
+from ..models.event_loop import EventLoop
 from ..models.job import page_ready
 from .closing import Shared
+from .host import in_kernel, served
+from .script import Message, Script, asset, source
+
+_PATIENCE = 5.0  # seconds for the browser's answer, after which a click counts with what the kernel has
 
 
-def asset(name: str) -> str:
-    return (resources.files(__package__) / name).read_text("utf-8")
-
-
-def in_kernel() -> bool:
-    """Whether this is a notebook's kernel, and not a script."""
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    return getattr(shell, "kernel", None) is not None
-
-
-def served() -> bool:
-    """Whether Voilà runs this notebook as a page."""
-    return os.environ.get("SERVER_SOFTWARE", "").startswith("voila")
-
-
-class Page(anywidget.AnyWidget, Shared):
+class Page(Script, Shared):
     """It shows nothing. One serves all views, each of which has it as a child."""
 
-    _esm, _css = asset("page.js"), asset("style.css")
+    _esm, _css = source("page.js"), asset("style.css")
 
     def __init__(self) -> None:
-        super().__init__(layout={"display": "none"})
-        self.in_browser = False
+        super().__init__(self._hear, layout={"display": "none"})
+        self._answering = False
         self._tickets = itertools.count()
         self._waiting: dict[int, Callable[[], object]] = {}
-        self.on_msg(self._heard)
+        self._want_query: list[Callable[[str], None]] = []
         if in_kernel() and served():
             page_ready.clear()
 
-    def _heard(self, _: object, content: dict[str, object], __: object) -> None:
-        self.in_browser = True
+    def _hear(self, message: Message) -> None:
+        self._answering = True
         page_ready.set()
-        ticket = content.get("ticket")
-        if isinstance(ticket, int) and (act := self._waiting.pop(ticket, None)):
+        while "query" in message and self._want_query:
+            self._want_query.pop()(message["query"])
+        if act := self._waiting.pop(message.get("ticket", -1), None):
             act()
+
+    def when_opened(self, take: Callable[[str], None]) -> None:
+        """Give ``take`` the query of the page's address, once a browser has opened it."""
+        self._want_query.append(take)
 
     def when_current(self, act: Callable[[], object]) -> None:
         """Act once the kernel has all that the user has entered so far.
@@ -55,15 +47,22 @@ class Page(anywidget.AnyWidget, Shared):
         While a control's last message is unanswered, ipywidgets holds back its next value, but lets a click or
         an Enter go ahead. The browser sends what it held back before it gets to this question.
         """
-        if not self.in_browser:
+        if not self._answering or (loop := EventLoop.current()) is None:
             act()
             return
         self._waiting[ticket := next(self._tickets)] = act
-        self.send({"ticket": ticket})
+        self.channel.send({"ticket": ticket})
+        loop.call(partial(self._give_up, ticket), _PATIENCE)
+
+    def _give_up(self, ticket: int) -> None:
+        """Later clicks do not wait either, until the browser is heard again."""
+        if act := self._waiting.pop(ticket, None):
+            self._answering = False
+            act()
 
     def click(self, link: str) -> None:
         """Follow the link of this ``data-xw-link``, once the page has it."""
-        self.send({"link": link})
+        self.channel.send({"link": link})
 
 
 _pages: list[Page] = []

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 
 import ipywidgets as w
 
+from ..models.advice import for_screen
 from ..models.job import message
 from .dispatch import put
 
@@ -52,7 +53,10 @@ def row(*children: w.Widget, wrap: bool = True) -> w.HBox:
 
 
 def show(widget: w.Widget, shown: object) -> None:
-    put(widget.layout, display=None if shown else "none")
+    """Its own display is named, since a kernel under Pyodide loses a None on the way to the page."""
+    own = "block" if isinstance(widget, w.Button | w.ToggleButton) else "flex"
+    if not shown or widget.layout.display == "none":
+        put(widget.layout, display=own if shown else "none")
 
 
 def attempt(act: Callable[[], object], report: w.HTML) -> None:
@@ -61,7 +65,7 @@ def attempt(act: Callable[[], object], report: w.HTML) -> None:
     try:
         act()
     except Exception as error:  # a user's file or function may raise anything
-        report.value = text(message(error), "xw-error")
+        report.value = text(for_screen(message(error)), "xw-error")
 
 
 def menu(

@@ -3,8 +3,10 @@ const SPEEDS = [0.1, 0.25, 0.5, 1, 2, 4];
 const REPORT_EVERY = 250; // milliseconds between the times that the kernel is told while a film plays
 const REPAINT_EVERY = 80; // for the slider and the number, which would cost a third of the frames
 const PATIENCE = 3000; // for the kernel's answer, after which it is asked again
+const NO_REEL = -1;
 
 class Player {
+  // `model` is the channel, which holds the traits.
   constructor(model) {
     Object.assign(this, { model, views: new Set(), film: null, playing: false, speed: 1, asked: 0, told: 0 });
     this.share = model.get("share"); // of the run
@@ -25,7 +27,7 @@ class Player {
     } else if (message.event === "seek") {
       this.share = message.share;
       this.paint();
-    } else if (this.model.widget_manager?.get_model) {
+    } else {
       const [view] = buffers;
       const numbers = new Float32Array(view.buffer.slice(view.byteOffset, view.byteOffset + view.byteLength));
       const decode = (value) => {
@@ -52,7 +54,7 @@ class Player {
     this.untold = moving && ((this.asked && now - this.asked < PATIENCE) || (this.film && now - this.told < REPORT_EVERY));
     if (this.untold) return;
     this.asked = this.told = now;
-    this.model.send({ event: "time", share: this.share, reel: moving && this.film ? this.film.reel : null });
+    this.model.send({ event: "time", share: this.share, reel: moving && this.film ? this.film.reel : NO_REEL });
     if (!moving) for (const track of this.film?.tracks ?? []) track.shown = null;
   }
 
@@ -107,29 +109,45 @@ function element(tag, className, title, more = {}) {
 export default () => {
   let player;
   return {
-    initialize({ model }) {
-      player = new Player(model);
+    async initialize({ model }) {
+      player = new Player(await channelOf(model));
       return () => (player.playing = false);
     },
-    render({ model, el }) {
+    render({ el }) {
+      const { model } = player;
       const button = "jupyter-widgets jupyter-button widget-button";
       const play = element("button", button, "Play or pause the motion", { onclick: () => player.toggle() });
       const repeat = element("button", button, "Repeat", { textContent: "↻" });
       const speed = element("select", "", "The speed of play");
       const track = element("input", "", "The moment on show", { type: "range", min: 0, max: 1000 });
       const number = element("input", "", "The time: type one, and press Enter", { type: "text" });
-      const [name, unit] = [document.createElement("span"), document.createElement("span")];
+      const [name, unit, refusal] = Array.from({ length: 3 }, () => document.createElement("span"));
+      Object.assign(refusal, { className: "xw-notice", role: "status", hidden: true });
       name.textContent = "t";
       speed.append(...SPEEDS.map((factor) => new Option(`${factor}×`, factor)));
       speed.onchange = () => (player.speed = Number(speed.value));
       repeat.onclick = () => ((player.repeat = !player.repeat), player.paint());
       track.oninput = () => ((player.inHand = true), player.go(track.value / 1000, true));
       track.onchange = () => ((player.inHand = false), player.go(track.value / 1000, Boolean(player.playing)));
-      number.onkeydown = (event) => event.key === "Enter" && number.blur(); // JupyterLab keeps Enter from it
-      number.onchange = () => {
-        const typed = Number(number.value.replace(",", "."));
-        player.go(number.value.trim() && isFinite(typed) ? typed / model.get("t_final") : player.share, Boolean(player.playing));
+      let typing = false, refused = "";
+      const takeTime = () => {
+        if (!typing) return;
+        typing = false;
+        const end = model.get("t_final"), typed = number.value.replace(model.get("unit"), "").replace(",", ".").replace("−", "-");
+        const time = typed.trim() ? Number(typed) : NaN;
+        player.go(Number.isNaN(time) ? player.share : time / end, Boolean(player.playing));
+        refusal.textContent = `Type a time from 0 to ${Number(end.toPrecision(6))}.`;
+        refused = time >= 0 && time <= end ? "" : `${player.share} ${end}`; // it shows until the time moves on
+        player.paint();
       };
+      number.addEventListener("focus", () => number.select());
+      number.addEventListener("input", () => (typing = true));
+      number.addEventListener("blur", takeTime);
+      number.addEventListener("keydown", (event) => {
+        if (event.key !== "Enter") return; // JupyterLab keeps Enter from making a change event
+        takeTime();
+        number.select();
+      });
       const set = (target, key, value) => target[key] !== value && (target[key] = value);
       const paint = () => {
         const end = model.get("t_final"), decimals = Math.min(Math.max(3 - Math.floor(Math.log10(end)), 0), 12);
@@ -137,12 +155,13 @@ export default () => {
         set(speed, "value", String(player.speed));
         set(track, "value", String(Math.round(1000 * player.share)));
         set(unit, "textContent", model.get("unit"));
-        if (document.activeElement !== number) set(number, "value", (player.share * end).toFixed(decimals));
+        if (!typing && !(player.playing && document.activeElement === number)) set(number, "value", (player.share * end).toFixed(decimals));
+        set(refusal, "hidden", refused !== `${player.share} ${end}`);
         repeat.classList.toggle("mod-active", Boolean(player.repeat));
         set(el.dataset, "film", player.film ? "ready" : "none");
       };
       el.classList.add("xw-player", "widget-play");
-      el.append(play, repeat, speed, name, track, number, unit);
+      el.append(play, repeat, speed, name, track, number, unit, refusal);
       player.views.add(paint);
       paint();
       return () => player.views.delete(paint);

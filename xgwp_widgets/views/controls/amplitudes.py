@@ -61,14 +61,22 @@ class AmplitudeControls(View):
         )
         for slider, sliders in (size, self.sizes), (phase, self.phases):
             slider.style.description_width = "22px" if slider is size else "10px"
-            self._on(slider, lambda _: self._set(n))
+            self._on(slider, lambda _: self._set(n, size.value, phase.value))
             sliders.append(slider)
+        self._on_typed(size, lambda typed: self._set(n, typed, phase.value))
+        self._on_typed(phase, lambda typed: self._set_phase(n, typed))
         return row(size, phase, wrap=False).add_class("xw-pair")
 
-    def _set(self, n: int) -> None:
+    def _set_phase(self, n: int, degrees: float) -> None:
+        """The slider holds it first, since an amplitude of 0 has no phase to hold."""
+        with self._quietly():
+            self.phases[n].place(math.remainder(degrees, 360), -180.0, 180.0, 5.0)
+        self._set(n, self.sizes[n].value, degrees)
+
+    def _set(self, n: int, size: float, degrees: float) -> None:
         amplitudes = list(self.model.packet.amplitudes)
         amplitudes += [0j] * (n + 1 - len(amplitudes))
-        amplitudes[n] = cmath.rect(self.sizes[n].value, math.radians(self.phases[n].value))
+        amplitudes[n] = cmath.rect(size, math.radians(degrees))
         while len(amplitudes) > 1 and not amplitudes[-1]:
             amplitudes.pop()
         self.model.packet.amplitudes = amplitudes

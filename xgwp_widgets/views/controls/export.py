@@ -1,5 +1,6 @@
 """Exporting the panels in view as pictures or as numbers."""
 
+import importlib.util
 from collections.abc import Callable
 from functools import partial
 
@@ -7,11 +8,12 @@ import ipywidgets as w
 
 from ...base.lazy import figures
 from ...io.csv_file import csv_bytes
+from ...models.advice import for_screen
 from ...models.job import message
 from ...models.simulation import Simulation
 from ..dispatch import catch_up, put
 from ..download import offer
-from ..panels.panel import Panel
+from ..panels.panel import Panel, plots_of
 from ..parts import attempt, menu, text
 from ..plotting.figure import Figure
 from ..view import View
@@ -38,13 +40,13 @@ class ExportControls(View):
         self._filming = self._job()
         self._build(self.menu)
 
-    def _figures(self) -> list[Figure]:
-        return [figure for panel in self._panels() for figure in panel._figures]
+    def _figures(self) -> list[tuple[Panel, Figure]]:
+        return [(panel, figure) for panel in self._panels() for figure in panel._figures]
 
     def list_figures(self) -> None:
         options = [
             (f"{figure.name} as {kind.upper()}", (k, kind))
-            for k, figure in enumerate(self._figures())
+            for k, (_, figure) in enumerate(self._figures())
             for kind in ("png", "svg", "csv")
         ]
         options += [(f"Movie as {kind.upper()}", (-1, kind)) for kind in _MOVIES if options]
@@ -59,14 +61,20 @@ class ExportControls(View):
         if kind in _MOVIES:
             self._film(kind)
             return
-        figure = self._figures()[index]
-        if self.model.problem or figure.stale or figure.shown is None:
+        panel, figure = self._figures()[index]
+        if not (plots := plots_of(panel)):
             raise ValueError("this figure does not show the present settings, so it is not exported")
         name = f"{figure.name.lower().replace(' ', '_')}.{kind}"
         if kind == "csv":
+            assert figure.shown
             offer(self.report, name, csv_bytes(figure.shown.columns()))
+        elif importlib.util.find_spec("matplotlib"):
+            offer(self.report, name, panel._on_paper(plots[panel._figures.index(figure)], kind))
         else:
             figure.widget.save_png(name, scale=3) if kind == "png" else figure.widget.save_svg(name)
+            self.report.value = text(
+                "This is a copy of the screen. For one with a caption, install matplotlib."
+            )
 
     def _film(self, kind: str) -> None:
         pictures = [picture for panel in self._panels() if (picture := panel._filmed)]
@@ -80,7 +88,7 @@ class ExportControls(View):
 
         def take(data: bytes | Exception) -> None:
             if isinstance(data, Exception):
-                self.report.value = text(message(data), "xw-error")
+                self.report.value = text(for_screen(message(data)), "xw-error")
             else:
                 attempt(lambda: offer(self.report, f"movie.{kind}", data), self.report)
 

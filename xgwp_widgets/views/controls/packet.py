@@ -56,8 +56,9 @@ class PacketControls(View):
 
     def _refresh(self) -> None:
         names = curve_names(self._link.loaded_potential)
-        put(self._curve, options=names)
-        put(self._curve, value=self.model.curve if self.model.curve in names else next(iter(names), None))
+        if names:
+            put(self._curve, options=names)
+            put(self._curve, value=self.model.curve if self.model.curve in names else names[0])
         show(self._curve, names)
         put(self._start, value=self.model.start)
         for part, starts in self._parts.items():

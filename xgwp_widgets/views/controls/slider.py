@@ -2,19 +2,22 @@
 
 import ipywidgets as w
 
+from ...models.advice import for_screen
 from ...models.simulation import Simulation
 from ...plots.captions import caption, meaning
-from ...scenarios.names import WHOLE_NUMBERS
+from ...scenarios.names import WHOLE_NUMBERS, for_name
 from ...scenarios.scenario import check_range
 from ..dispatch import put
 from ..view import View
 from .track import Track, round_step
 
+_LETTERS = 15  # that fit in a label of the usual width
+
 
 class Slider(View):
     """A slider for "D", "x0", "t_final", "basis_size" or any other number of the model.
 
-    ``span`` is its (low, high), by default the model's range. A value from code beyond that widens it.
+    ``span`` is its (low, high), by default the model's range. A value beyond that, typed or from code, widens it.
     """
 
     def __init__(self, model: Simulation, name: str, span: tuple[float, float] | None = None) -> None:
@@ -26,16 +29,17 @@ class Slider(View):
         kind = w.IntSlider if self._name in WHOLE_NUMBERS else Track
         self._slider = kind(
             layout={"width": "auto", "height": "24px", "margin": "1px 2px"},
-            style={"description_width": "104px"},
         )
         self._on(self._slider, self._set)
+        self._on_typed(self._slider, lambda value: model.__setitem__(self._name, for_name(self._name, value)))
         self._build(self._slider)
 
     def _set(self, value: float) -> None:
         try:
             self.model[self._name] = value
-        except ValueError:  # a range may reach values that the model refuses, such as a width of 0
+        except ValueError as error:  # a range may reach values that the model refuses, such as a width of 0
             self._follow()
+            self._refuse(for_screen(str(error)))
 
     def _refresh(self) -> None:
         model, slider = self.model, self._slider
@@ -60,6 +64,7 @@ class Slider(View):
                 tooltip=meaning(self._name, potential),
                 disabled=False,
             )
+            put(slider.style, description_width="120px" if len(slider.description) > _LETTERS else "104px")
         value = value if isinstance(value, int | float) else self._ends[0]
         low, high = self._ends = min(self._ends[0], value), max(self._ends[1], value)
         if isinstance(slider, Track):

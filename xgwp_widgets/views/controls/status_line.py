@@ -1,8 +1,11 @@
 """Whether the picture can be believed, and the cure in one click if it cannot."""
 
+from collections.abc import Collection
+
 import ipywidgets as w
 from traitlets import Bunch
 
+from ...models.advice import SETTINGS
 from ...models.simulation import Simulation
 from ...models.verdict import sufficient_size, verdict
 from ...presets import through_crossing
@@ -23,6 +26,8 @@ _LOOKS = {
 
 class StatusLine(View):
     """Converged (error under 0.01), rough, or wrong (over 0.05), or the reason why there is no result."""
+
+    _lacking: Collection[str] = ()  # the settings that have no control beside it, and so make no advice
 
     def __init__(self, model: Simulation) -> None:
         super().__init__(model, min_height="42px", justify_content="center")
@@ -64,7 +69,7 @@ class StatusLine(View):
         model = self.model
         if self._judged == (state := (model.result, model.problem, model.boundary)):
             return
-        self._judged, found = state, verdict(model)
+        self._judged, found = state, verdict(model, self._lacking)
         sign, tone = _LOOKS[found.level]
         post(self._text, value=status(f"{sign} {found.level}", tone, f"{found.text}.", *found.cautions))
 
@@ -84,3 +89,11 @@ class StatusLine(View):
         if isinstance(size, int):
             self._size, self._use_size.description = size, f"Use {size} states"
             show(self._use_size, True)
+
+
+class StatusLineBeside(StatusLine):
+    """For a view with only these sliders."""
+
+    def __init__(self, model: Simulation, sliders: Collection[str]) -> None:
+        self._lacking = SETTINGS.difference(sliders)
+        super().__init__(model)

@@ -4,25 +4,25 @@ Once the settings rest, the browser gets a film of the panels in view, and plays
 and for a panel that is an image, the kernel draws each frame.
 """
 
-from typing import Any
-
-import anywidget
+import ipywidgets as w
 import traitlets
 
 from ...models.simulation import Simulation
 from ..dispatch import catch_up, put
-from ..page import asset
 from ..panels.panel import cast_of
 from ..plotting.film import Film, shoot
+from ..script import Message, Script, source
 from ..view import View
 
 _MILLISECONDS = 6000  # that a run takes to play at 1×
 
 
-class _Player(anywidget.AnyWidget):
-    """``share`` is the model's time over its t_final. Only a film of the present ``reel`` may play."""
+class _Player(Script):
+    _esm = source("player.js")
 
-    _esm = asset("player.js")
+
+class _Clock(w.Widget):
+    """``share`` is the model's time over its t_final. Only a film of the present ``reel`` may play."""
 
     share = traitlets.Float().tag(sync=True)
     t_final = traitlets.Float(1.0).tag(sync=True)
@@ -36,32 +36,31 @@ class TimeControl(View):
 
     def __init__(self, model: Simulation) -> None:
         super().__init__(model)
-        self._player = _Player(layout={"width": "auto"})
-        self._player.on_msg(lambda _, content, __: self._hear(content))
+        self._clock = _Clock()
         self._shooting, self._cast = self._job(), cast_of(model)
         self._film: Film | None = None
         self._in_browser = self._played = False
         self._told: tuple[float, float] | None = None  # the time and t_final, as the browser last had them
         self._cast.watchers.append(self._recut)
-        self._build(self._player)
+        self._build(_Player(self._hear, self._clock, layout={"width": "auto"}))
 
     def _refresh(self) -> None:
         model = self.model
         share = model.time / model.t_final
         if self._told and self._told[0] != model.time and self._told[1] == model.t_final:  # code has set it
             self._take_over()
-            self._player.send({"event": "seek", "share": share})
+            self._clock.send({"event": "seek", "share": share})
         self._told = model.time, model.t_final
-        put(self._player, share=share, t_final=model.t_final, unit=model.units.symbol("time"))
+        put(self._clock, share=share, t_final=model.t_final, unit=model.units.symbol("time"))
 
-    def _hear(self, content: dict[str, Any]) -> None:
+    def _hear(self, content: Message) -> None:
         model = self.model
         with self._link.lock:
             if content["event"] == "ready":  # a new page has no film
                 self._in_browser = True
                 self._recut()
                 return
-            filmed = self._film is not None and content["reel"] == self._player.reel
+            filmed = self._film is not None and content["reel"] == self._clock.reel
             # Even a browser that has stopped may have shown a frame of the film.
             self._played = self._played or self._film is not None
             for panel in self._cast.panels if filmed else ():
@@ -71,7 +70,7 @@ class TimeControl(View):
             if not filmed:
                 catch_up(model)
                 self._take_over()
-            self._player.send({"event": "shown"})
+            self._clock.send({"event": "shown"})
 
     def _take_over(self) -> None:
         """The browser's marks are no longer what the kernel believes, so all that moved is drawn and sent afresh."""
@@ -85,7 +84,7 @@ class TimeControl(View):
     def _recut(self) -> None:
         """What a panel shows has changed. The old film stops before the new picture is sent."""
         if self._film:
-            self._player.reel += 1
+            self._clock.reel += 1
             self._played = True  # its last report may still be on the way
             self._take_over()
             self._film = None
@@ -103,8 +102,8 @@ class TimeControl(View):
         """A film that fails leaves the frames to the kernel, whose panels then say why."""
         if isinstance(film, Film):
             self._film = film
-            self._player.send(
-                {"event": "film", "reel": self._player.reel, **film.message}, [film.numbers + bytes(4)]
+            self._clock.send(
+                {"event": "film", "reel": self._clock.reel, **film.message}, [film.numbers + bytes(4)]
             )
 
     def _let_go(self) -> None:

@@ -28,7 +28,7 @@ class Track(w.FloatSlider):
     value: float
     min: float
     max: float
-    step: float | None
+    step: float
 
     def __init__(self, **traits: Any) -> None:
         self._shown: deque[float] = deque(maxlen=200)
@@ -36,9 +36,9 @@ class Track(w.FloatSlider):
         super().__init__(**traits)
 
     def place(self, value: float, low: float, high: float, step: float) -> None:
-        """Show this value, exactly, in this range. Between steps, the slider has none until it is next moved."""
+        """Show this value, exactly, in this range. Between steps, its step is 0 until it is next moved."""
         self._step, steps = step, (value - low) / step
-        grain = step if abs(steps - round(steps)) < 1e-7 else None
+        grain = step if abs(steps - round(steps)) < 1e-7 else 0.0
         if (value, low, high, grain) == (self.value, self.min, self.max, self.step):
             return
         if value != self.value:
@@ -70,7 +70,7 @@ class Track(w.FloatSlider):
                     self.send_state(["continuous_update", "value"])
                 return
             tidy = float(f"{value:.9g}") if abs(value) > blur else 0.0
-            if self.step is None and float(f"{tidy:.6g}") != tidy:  # dragged, not typed
+            if not self.step:
                 tidy = float(f"{self.min + self._step * round((value - self.min) / self._step):.12g}")
             sync_data = sync_data | {
                 "value": min(max(tidy, self.min), self.max) if abs(tidy - value) <= self._step else value
@@ -78,8 +78,11 @@ class Track(w.FloatSlider):
         super().set_state(sync_data)
 
     def digits(self) -> None:
-        """Let the readout show about as much as a step changes."""
+        """Let the readout show about as much as a step changes, and all of a short number that was typed."""
         largest, decimals = max(-self.min, self.max), -math.floor(math.log10(self._step) + 1e-9)
-        decimals += self.step is None and decimals < 4
-        fits = largest < 1e6 and decimals <= _MOST_DECIMALS
+        if not self.step:
+            whole = (d for d in range(_MOST_DECIMALS + 1) if round(self.value, d) == self.value)
+            decimals = max(decimals, next(whole, decimals + (decimals < 4)))
+        vanishes = abs(self.value) > 1e-8 * largest and not round(self.value, decimals)
+        fits = largest < 1e6 and decimals <= _MOST_DECIMALS and not vanishes
         put(self, readout_format=f".{max(decimals, 0)}f" if fits else ".2e")

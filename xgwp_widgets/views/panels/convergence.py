@@ -5,6 +5,7 @@ import ipywidgets as w
 
 from ...base.limits import Limits
 from ...models.job import message
+from ...models.verdict import advised
 from ...plots.convergence import ConvergencePicture
 from ...plots.picture import Picture
 from ...results.result import Result, run_of
@@ -31,7 +32,8 @@ class ConvergencePanel(Panel):
         self._asked_for: Result | None = None
         by_size, *_ = (self._add_figure(name) for name in ("Error by size", "Error in time", "Densities"))
         by_size.wire("sizes", self._make_clickable)
-        return [grid(*self.figures, w.HTML(text(_HELP), layout={"margin": "24px 12px 0"}))]
+        explanation = w.HTML(text(_HELP), layout={"margin": "24px 12px 0"}).add_class("xw-with-plots")
+        return [grid(*self.figures, explanation)]
 
     def _make_clickable(self, points: bq.Scatter) -> None:
         points.on_element_click(lambda _, event: self._choose(event["data"]["index"]))
@@ -48,12 +50,11 @@ class ConvergencePanel(Panel):
         if self._study is not None:
             super()._update(result)
 
-    def _fail(self, error: Exception) -> None:
-        super()._fail(error)
+    def _why_not(self, error: Exception) -> str:
         if self.model.result and run_of(self.model.result).solver.exact:
-            self._say(
-                f"There is no basis size to converge here, as the grid checks itself. For XGWP, {message(error)}."
-            )
+            reason = advised(self.model, message(error))
+            return f"There is no basis size to converge here, as the grid checks itself. For XGWP, {reason}."
+        return super()._why_not(error)
 
     def _ask_for_study(self) -> None:
         """One study serves every method and basis size."""
@@ -66,7 +67,6 @@ class ConvergencePanel(Panel):
 
         if scenario != self._studied:
             self._study = self._studied = None
-            self._say("")
             self._later(lambda: convergence(scenario, limits=limits), take)
 
     def _picture(self, result: Result) -> Picture:

@@ -1,11 +1,14 @@
 """The energy levels of the potential. A click starts from one."""
 
+from dataclasses import replace
+
 import ipywidgets as w
 import numpy as np
 
 from ...base.units import suffix
 from ...models.solving import by_hand
-from ...plots.levels import LevelsPicture
+from ...models.verdict import advised
+from ...plots.levels import CLICK_HINT, LevelsPicture
 from ...plots.picture import Picture
 from ...plots.plot import Plots
 from ...plots.style import percent
@@ -36,14 +39,13 @@ class LevelsPanel(Panel):
         )
         self._level.style.description_width = "auto"
         self._on(self._level, lambda _: self._follow())
+        self._on_typed(self._level, self._show_level)
         self._readout = w.HTML()
         start = self._button(
             "Start from it", "Start from this level, at rest", lambda: self._start_from(self._level.value)
         )
-        beside = w.VBox(
-            [populations.widget, row(self._level, start, wrap=False), self._readout, w.HTML(text(_HELP))]
-        )
-        return [grid(ladder.widget, beside)]
+        words = w.VBox([row(self._level, start, wrap=False), self._readout, w.HTML(text(_HELP))])
+        return [grid(ladder.widget, w.VBox([populations.widget, words.add_class("xw-with-plots")]))]
 
     @property
     def _own_level(self) -> int | None:
@@ -76,19 +78,27 @@ class LevelsPanel(Panel):
         share = percent(picture.populations(self.model.time)[level.value])
         words = f"Level {level.value} has the energy {energy}, and holds {share} of the packet."
         words += " The packet has too much energy to be bound, so it is in no level." * found.unbound
-        words += "".join(f"\n⚠ Caution: {caution}." for caution in found.cautions)
+        words += "".join(f"\n⚠ Caution: {advised(self.model, str(caution))}." for caution in found.cautions)
         put(self._readout, value=text(words))
         x, y = plots[0].x, plots[0].y
         edges = np.concatenate([[y.low], (found.energies[1:] + found.energies[:-1]) / 2, [y.high]])
         # bqplot makes bars half as wide as their spacing when there are two, so the second lies far outside.
         self._cover((x.low + x.high) / 2 + np.array([0, 3 * (x.high - x.low)]), edges)
 
-    def _fail(self, error: Exception) -> None:
-        super()._fail(error)
-        self._drawn = None
-        put(self._readout, value="")
+    def _still(self) -> Plots:
+        return tuple(
+            replace(plot, legend=[e for e in plot.legend if e != CLICK_HINT]) for plot in self._shown
+        )
+
+    def _why_not(self, error: Exception) -> str:
         if isinstance(error, NoWell):
-            self._say("This potential has no well, so it has no energy levels: every energy is allowed.")
+            return "This potential has no well, so it has no energy levels: every energy is allowed."
+        return super()._why_not(error)
+
+    def _show_level(self, level: float) -> None:
+        if level not in range(self._level.max + 1):
+            raise ValueError(f"The levels on show are v = 0 to {self._level.max}, got {level:g}")
+        self._level.value = int(level)
 
     @by_hand()
     def _start_from(self, level: int) -> None:

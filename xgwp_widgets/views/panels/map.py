@@ -1,6 +1,5 @@
 """A map of where the method holds, or of what a run gives, over one or two parameters."""
 
-import asyncio
 import contextlib
 from collections.abc import Callable
 from functools import partial
@@ -10,12 +9,16 @@ import numpy as np
 
 from ...base import checks
 from ...base.checks import Array
+from ...base.lazy import figures
 from ...base.limits import Limits
 from ...base.units import labelled
-from ...models.job import message
+from ...models.event_loop import EventLoop
 from ...models.simulation import Simulation
 from ...models.solving import by_hand, limits_for
+from ...models.verdict import advised
+from ...plots.averages import kinetic_scale
 from ...plots.captions import caption
+from ...plots.plot import Plot
 from ...plots.sweep_map import BLANK_MAP, curve_of, heat_map
 from ...results.result import Result, run_of
 from ...scenarios.names import WHOLE_NUMBERS
@@ -23,7 +26,7 @@ from ...scenarios.scenario import Scenario
 from ...scenarios.sweep import Measure, Sweep, swept
 from ...scenarios.transmission import Transmission, beyond_marker, transmission
 from ..dispatch import put
-from ..parts import menu, row, show
+from ..parts import menu, row, show, text
 from .panel import HEIGHT, Panel
 
 _SHAPE, _ALONE = (11, 9), 25  # cells across and up, and points for one parameter
@@ -44,10 +47,17 @@ _MEASURES: dict[str, tuple[str, Callable[[float | None, Result], float]]] = {
     "On the top adiabatic curve": ("", lambda _, run: run.adiabatic_populations[-1, -1]),
     "Survival": ("", lambda _, run: abs(run.autocorrelation[-1]) ** 2),
 }
-_ERROR = "Error"
+_ERROR, _DRAWING = "Error", "Drawing the map…"
 _UNASKED = 0.5  # seconds for one run, above which no map is drawn until it is asked for
 
 Progress = Callable[[int, int], None]
+
+
+def _scale_of(quantity: str, result: Result) -> float:
+    """By about how much an error of 1 would change a length, an energy, or else a probability."""
+    if quantity == "energy":
+        return kinetic_scale(result)
+    return float(result.width.max()) if quantity == "length" else 1.0
 
 
 def _usual_measure(result: Result) -> str:
@@ -72,7 +82,8 @@ class MapPanel(Panel):
         self.sweep = sweep if sweep is None else checks.instance("sweep", sweep, Sweep)
         if sweep is not None and sweep.measured is not None and sweep.measured.shape != sweep.error.shape:
             raise ValueError(f"sweep must have measured one number for each cell, got {sweep.measured.shape}")
-        self._made_from = None if sweep is None else sweep.scenario
+        self._given, self._made_from = sweep, None if sweep is None else sweep.scenario
+        self._plot: Plot | None = None  # of the sweep
         super().__init__(model)
         if sweep is not None:
             self._draw_map("Measured", sweep)
@@ -80,6 +91,7 @@ class MapPanel(Panel):
     def _make(self) -> list[w.Widget]:
         figure = self._add_figure("Error map", 2 * HEIGHT - 90)
         figure.draw(BLANK_MAP)
+        self._caption, self._swept_subject = w.HTML(), self._subject
         self._cover = figure.clickable_cells(self._load)
         self._sweeping = self._job()
         self._offered_for: Result | None = None
@@ -98,17 +110,34 @@ class MapPanel(Panel):
             "Throw the packet at many speeds, and draw the share that ends beyond the marker",
             self._start_transmission,
         )
-        return [row(self._shows, *self._axes, go), row(passing, self._progress), figure.widget]
+        return [
+            row(self._shows, *self._axes, go),
+            row(passing, self._progress),
+            figure.widget,
+            self._caption.add_class("xw-with-plots"),
+        ]
 
     def _forget(self) -> None:
         self._offered_for = None
+        self._drop_other_problems()
+
+    def _drop_other_problems(self) -> None:
+        """A map that was drawn here, or is on its way, goes with its problem. One that was passed in stays."""
+        if self._swept_subject != self._subject:
+            self._swept_subject = self._subject
+            self._sweeping.cancel()
+            show(self._progress, False)
+            if self.sweep is not self._given:
+                self.sweep = self._plot = None
+
+    def _say(self, words: str) -> None:
+        put(self._caption, value=text(words))
 
     def _update(self, run: Result) -> None:
         if run is self._offered_for:
             return
         model, self._offered_for = self.model, run
-        self._say("")
-        self._grey(False)
+        self._drop_other_problems()
         curve = [f"potential.{name}" for name in run.potential.parameters]
         start = _START_NUMBERS[model.start]
         options = tuple(
@@ -131,15 +160,17 @@ class MapPanel(Panel):
         if self._usual != (usual := _usual_measure(run)):
             self._usual = self._shows.value = usual
         if self.sweep is None and not problem.steady and (seconds := self._link.seconds_to_solve) > _UNASKED:
-            self._say(f"Each point takes about {seconds:.1f} s. Choose what to show, and draw the map.")
+            self._withhold(f"Each point takes about {seconds:.1f} s. Choose what to show, and draw the map.")
         elif self.sweep is None:
-            self._say("Drawing the map…")
             self._start()
-        elif not self._belongs(self.sweep):
-            self._grey(True)
-            self._say(
-                "This map belongs to other settings. Click a cell to go back to them, or draw it again."
-            )
+        elif self._sweeping.waiting:
+            self._withhold(_DRAWING)
+        elif self._plot:
+            self._draw((self._plot,))
+            if not self._belongs(self.sweep):
+                self._withhold(
+                    "This map belongs to other settings. Click a cell to go back to them, or draw it again."
+                )
 
     def _belongs(self, found: Sweep) -> bool:
         """Whether the model differs from it in nothing but what was swept."""
@@ -176,7 +207,9 @@ class MapPanel(Panel):
                 scenario = scenario.replace(tolerance=3e-3)
             return swept(scenario, over, measure, None, progress, limits)
 
-        self._run(title, work)
+        self._run(
+            title, work, _scale_of(_MEASURES[shows][0], model.result) if measure and model.result else 0.0
+        )
 
     def _start_transmission(self) -> None:
         result, marker, limits = self.model.result, self.model.marker, self._limits
@@ -186,43 +219,44 @@ class MapPanel(Panel):
                 lambda scenario, progress: transmission(scenario, result, marker, limits, progress),
             )
 
-    def _run(self, title: str, work: Callable[[Scenario, Progress], Sweep | Transmission]) -> None:
+    def _run(
+        self, title: str, work: Callable[[Scenario, Progress], Sweep | Transmission], scale: float = 0.0
+    ) -> None:
         if self.model.problem:
-            self._say(self.model.problem)
-            return
-        scenario, call = self.model.scenario, None
-        with contextlib.suppress(RuntimeError):
-            call = asyncio.get_running_loop().call_soon_threadsafe
+            return  # the panel says why already
+        scenario, loop = self.model.scenario, EventLoop.current()
 
         def progress(done: int, total: int) -> None:
-            if call:
-                call(lambda: put(self._progress, max=total, value=done))
+            if loop:
+                loop.call(lambda: put(self._progress, max=total, value=done))
 
         def done(found: Sweep | Transmission | Exception) -> None:
             show(self._progress, False)
             if isinstance(found, Exception):
-                self._say(message(found))
+                self._fail(found)
                 return
             self._made_from = scenario
-            self._draw_map(title, found)
-            self._offered_for = None
-            if not self._belongs(found.sweep if isinstance(found, Transmission) else found):
-                self._follow()
+            self._draw_map(title, found, scale)
 
         show(self._progress, True)
+        self._withhold(_DRAWING)
         self._sweeping.start(lambda: work(scenario, progress), done, delay=0)
 
-    def _draw_map(self, title: str, outcome: Sweep | Transmission) -> None:
+    def _draw_map(self, title: str, outcome: Sweep | Transmission, scale: float = 0.0) -> None:
         found, energies, top = outcome if isinstance(outcome, Transmission) else (outcome, None, None)
         self.sweep, shape = found, (*found.error.shape, 1)[:2]
         if found.measured is not None and len(found.names) == 1:
-            plot = curve_of(found, title, energies, top)
+            plot = curve_of(found, title, energies, top, scale)
             self._cover(found.values[0] if energies is None else energies, np.array(plot.y.limits))
         else:
-            plot = heat_map(found, title)
+            plot = heat_map(found, title, scale)
             self._cover(np.arange(shape[0], dtype=float), np.arange(shape[1] + 1) - 0.5)
-        self._draw((plot,))
+        self._plot, self._offered_for = plot, None
         self._say("Click a cell to load it.")
+        self._follow()
+
+    def _on_paper(self, plot: Plot, kind: str) -> bytes:
+        return figures().as_file(figures().of_sweep(self.sweep, plot), kind)
 
     @by_hand()
     def _load(self, across: int, up: int) -> None:
@@ -232,4 +266,4 @@ class MapPanel(Panel):
             self._link.take(self.sweep.at(*index))
             self._say(f"Loaded the cell with error {self.sweep.error[index]:.2g}.")
         else:
-            self._say(f"This cell failed: {problem}")
+            self._say(f"This cell failed: {advised(self.model, problem)}")

@@ -10,19 +10,23 @@ import ipywidgets as w
 import traitlets
 
 from ...base.checks import Array
+from ...base.lazy import figures
 from ...models.job import message
 from ...models.simulation import Simulation
-from ...models.solving import unhurried
+from ...models.solving import SOLVING, unhurried
+from ...models.verdict import advised
+from ...plots.captions import formula_of
 from ...plots.picture import Picture
-from ...plots.plot import Plots
+from ...plots.plot import Plot, Plots
 from ...results.result import Result
-from ..dispatch import catch_up, put
-from ..parts import show, text
+from ..dispatch import catch_up, post
+from ..parts import text
 from ..plotting.figure import Figure
 from ..view import View
 
 HEIGHT = 214
 _REST = 0.1  # seconds without a change, before slow work starts
+WORKING = "Working…"
 
 Outcome = TypeVar("Outcome")
 
@@ -43,7 +47,7 @@ def cast_of(model: Simulation) -> Cast:
 
 
 class Panel(View):
-    """One or more plots of a model's result."""
+    """One or more plots of a model's result. If they do not show the present settings, words in its middle say why."""
 
     #: While False, the panel computes nothing. It catches up when it is switched on again.
     active = traitlets.Bool(True)
@@ -57,7 +61,10 @@ class Panel(View):
         self._current: Picture | None = None
         self._prepared = False
         self._in_hand: Collection[str] = ()  # the marks that the mouse is dragging
-        self._message = w.HTML(layout={"display": "none"})
+        self._message = w.HTML().add_class("xw-message")
+        self._stale = False  # whether its plots are greyed or hidden
+        self._last_result: Result | None = None  # that it was asked to show
+        self._drawn_subject: object = None
         self._filmed: Picture | None = None
         self._projected = False  # whether the browser plays its film, so that a new time needs no drawing
         self._cast = cast_of(model)
@@ -92,15 +99,27 @@ class Panel(View):
     def _shown(self) -> Plots:
         return tuple(figure.shown for figure in self._figures if figure.shown)
 
+    @property
+    def _subject(self) -> object:
+        """What tells one problem from another. No slider changes it."""
+        return self.model.title, self.model.units, formula_of(self._link.loaded_potential)
+
     def _refresh(self) -> None:
-        if not self.active or self.model.problem or self.model.result is None:
+        model = self.model
+        result = None if model.problem else model.result
+        if result is None or not self.active:
             self._announce(None)
-            if self.active or self._slow_work.waiting:
+            # Out of sight too, since the browser shows a tab before the kernel knows that it is open.
+            if result is None or result is not self._last_result or self._slow_work.waiting:
                 self._forget()
-                self._grey(True)
+                self._last_result = None
+                self._withhold(
+                    WORKING if model.problem in ("", SOLVING) else "These settings cannot be solved."
+                )
             return
+        self._last_result = result
         try:
-            self._update(self.model.result)
+            self._update(result)
         except Exception as error:  # it would show nowhere else
             self._forget()
             self._fail(error)
@@ -109,7 +128,6 @@ class Panel(View):
         picture = self._picture(result)
         if self._current is None or picture != self._current:
             self._current, self._prepared = picture, not picture.slow
-            self._say("")
             if picture.slow:
                 self._later(partial(unhurried, picture.prepare, self.model.limits), self._draw_prepared)
         self._announce(self._for_film(self._current) if self._prepared else None)
@@ -145,7 +163,8 @@ class Panel(View):
     def _draw(self, plots: Plots) -> None:
         for figure, plot in zip(self._figures, plots, strict=True):
             figure.draw(plot, self._in_hand)
-        self._grey(False)
+        self._drawn_subject = self._subject
+        self._mark("")
 
     def _forget(self) -> None:
         """Start afresh at the next change."""
@@ -153,28 +172,43 @@ class Panel(View):
         self._current = None
 
     def _later(self, work: Callable[[], Outcome], take: Callable[[Outcome], None]) -> None:
-        """Work out something slow once the settings rest. Until then the old picture is greyed."""
-        self._grey(True)
+        """Work out something slow once the settings rest."""
+        self._withhold(WORKING)
         self._slow_work.start(
             work, lambda found: self._fail(found) if isinstance(found, Exception) else take(found), _REST
         )
 
-    def _say(self, content: str) -> None:
-        put(self._message, value=text(content))
-        show(self._message, content)
+    def _withhold(self, words: str, blank: bool = False) -> None:
+        """Say why it does not show the present settings. The last plots stay, in grey, only if they are of this problem."""
+        if blank or self._drawn_subject != self._subject:
+            self._drawn_subject = None
+            for figure in self._figures:
+                figure.shown = None
+        self._mark(words, "xw-stale" if self._drawn_subject else "xw-blank")
 
-    def _grey(self, stale: bool) -> None:
-        for figure in self._figures:
-            figure.stale = stale
+    def _mark(self, words: str, *looks: str) -> None:
+        self._stale = bool(looks)
+        others = (name for name in self._dom_classes if name not in ("xw-stale", "xw-blank"))
+        post(self._message, value=text(words))
+        post(self, _dom_classes=(*others, *looks))
 
     def _fail(self, error: Exception) -> None:
-        self._grey(True)
-        self._say(f"This panel cannot be drawn: {message(error)}")
+        self._announce(None)
+        self._withhold(self._why_not(error), blank=True)
+
+    def _why_not(self, error: Exception) -> str:
+        return f"This panel cannot be drawn: {advised(self.model, message(error))}."
+
+    def _still(self) -> Plots:
+        """Its plots with no handles, nor words for the mouse."""
+        return self._filmed.without_handles().at(self.model.time) if self._filmed else self._shown
+
+    def _on_paper(self, plot: Plot, kind: str) -> bytes:
+        """One of those as a file, under the time, the parameters and the error."""
+        return figures().as_file(figures().of_plots(self.model.result, [plot], self.model.time), kind)
 
 
 def plots_of(panel: Panel) -> Plots:
-    """What it shows, for a page with no mouse. Nothing if it is greyed."""
+    """What it shows, for a page with no mouse. Nothing if that is not the present settings."""
     catch_up(panel.model)
-    if any(figure.stale for figure in panel._figures):
-        return ()
-    return panel._filmed.without_handles().at(panel.model.time) if panel._filmed else panel._shown
+    return () if panel._stale else panel._still()

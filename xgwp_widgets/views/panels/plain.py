@@ -128,7 +128,7 @@ class SpectrumPanel(Panel):
         self._longer, self._needed = self._button("", "Run for longer, on the grid", self._run_longer), 0.0
         show(self._longer, False)
         figures = [self._add_figure(name).widget for name in ("Autocorrelation", "Spectrum")]
-        return [*figures, self._longer.add_class("xw-corner")]
+        return [*figures, self._longer.add_class("xw-corner").add_class("xw-with-plots")]
 
     def _run_longer(self) -> None:
         with self.model.hold_trait_notifications():

@@ -54,15 +54,6 @@ class Figure:
         self._wiring: dict[str, Callable[[bq.Mark], None]] = {}
         self._legend: list[bq.Label] = []
 
-    @property
-    def stale(self) -> bool:
-        """Whether it is greyed, because it does not show the present settings."""
-        return "xw-stale" in self.widget._dom_classes
-
-    @stale.setter
-    def stale(self, stale: bool) -> None:
-        (self.widget.add_class if stale else self.widget.remove_class)("xw-stale")
-
     def resize(self, height: int, narrow: bool) -> None:
         """A ``narrow`` one has fewer ticks and a smaller legend."""
         self.widget.layout.height, self._narrow, self._x.ticks = _growing(height), narrow, 5 if narrow else 8

@@ -1,0 +1,130 @@
+"""A class on ``xgwp-widgets serve``: nothing is shared, lost, left running or left dead."""
+
+import json
+import re
+import sys
+import time
+import urllib.request
+from urllib.error import HTTPError
+
+import pytest
+
+from .lab import FIGURES, ROOT, Screen, served, server
+from .test_explorer import download
+
+LESSON = "lesson_7_barriers_and_boxes"
+# The page stalls just as the first of our scripts begins to load, as a slow laptop's may.
+PAUSE = """{
+    const make = URL.createObjectURL;
+    URL.createObjectURL = (blob) => {
+        if (blob.type.includes("javascript") && !window.paused) {
+            window.paused = true;
+            setTimeout(() => { for (const end = performance.now() + 2500; performance.now() < end; ); });
+        }
+        return make(blob);
+    };
+}"""
+
+
+@pytest.fixture
+def new_tab(browser):
+    """Opens an address in a browser of its own, as another student would."""
+    pages = []
+
+    def open_at(address, script=""):
+        pages.append(page := browser.new_page())
+        page.add_init_script(script)
+        screen = Screen(page)
+        page.goto(address, timeout=120_000)
+        return screen
+
+    yield open_at
+    for page in pages:
+        page.close()
+
+
+def soon(condition):
+    """Whether it comes true within a minute."""
+    return any(condition() or time.sleep(0.2) for _ in range(300))
+
+
+def tunnelling(screen):
+    screen.page.wait_for_selector(FIGURES, timeout=90_000)
+    return screen.page.locator(".xw-exercise", has_text="ends up beyond the barrier")
+
+
+def kernel_of(address, html):
+    """The address at which the server tells of a page's kernel."""
+    kernel = re.search(r'"kernelId": "([-\w]+)"', html)[1]
+    return re.sub(r"voila/render/[^?]*", f"api/kernels/{kernel}", address)
+
+
+def runs(kernel):
+    try:
+        return urllib.request.urlopen(kernel).status == 200
+    except HTTPError as error:
+        assert error.code == 404
+        return False
+
+
+def test_a_lesson_works_after_a_pause_in_loading_and_a_page_that_is_left_ends_its_kernel(new_tab, tmp_path):
+    with served(tmp_path) as address:
+        screen = new_tab(address("index"), PAUSE)
+        page = screen.page
+        page.get_by_role("link", name="7. Barriers").click()
+        exercise = tunnelling(screen)
+        screen.until(lambda: any("Failed to initialize" in error for error in screen.errors))
+        screen.type_over(page.get_by_label("Your name").first, "Student A")
+        screen.type_over(exercise.get_by_role("textbox"), "1/5")
+        exercise.get_by_text("Check").click()
+        exercise.get_by_text("Right").wait_for(timeout=4000)  # sooner than the kernel would give up waiting
+        page.wait_for_selector("[data-film=ready]")
+
+        screen.type_over(page.locator(".xw-exercise", has_text="How many times").get_by_role("textbox"), "9")
+        handed_in = json.loads(download(screen, page.get_by_text("Download my answers").last.click))
+        assert handed_in["student"] == "Student A"
+        page.get_by_text(re.compile("not checked earns nothing.*How many times higher", re.S)).wait_for()
+        with page.expect_download(timeout=60_000) as report:
+            page.get_by_text("Download my report").first.click()
+        assert report.value.suggested_filename == "lesson_7_Student_A_report.html"
+        assert report.value.path().read_text("utf-8").count("<img") == 4
+        assert page.get_by_text("xgwp_widgets").count() == 0
+
+        kernel = kernel_of(address(LESSON), page.content())
+        assert runs(kernel)
+        page.reload()
+        exercise.get_by_text("Right").wait_for(timeout=90_000)
+        screen.until(lambda: not runs(kernel))
+        assert [error for error in screen.errors if "Failed to initialize" not in error] == []
+
+
+def test_preheated_kernels_share_no_answers_and_follow_links(new_tab, tmp_path):
+    only_two = f"--VoilaKernelManager.preheat_denylist=^(?!.*/({LESSON}|explorer).ipynb)"
+    with served(tmp_path, "--preheat_kernel=True", only_two) as address:
+        log = tmp_path / ".jupyter-home" / "server.log"
+        assert soon(lambda: log.read_text().count("is filled") == 2)
+        first = new_tab(address(LESSON))
+        exercise = tunnelling(first)
+        first.type_over(first.page.get_by_label("Your name").first, "Student A")
+        first.type_over(exercise.get_by_role("textbox"), "1/5\n")
+        first.until(lambda: "1/5" in first.page.evaluate("JSON.stringify(sessionStorage)"))
+        assert list((ROOT / "notebooks").glob("*.json")) == []
+
+        second = new_tab(address(LESSON))
+        assert tunnelling(second).get_by_role("textbox").input_value() == ""
+        assert second.page.get_by_label("Your name").first.input_value() == ""
+
+        linked = new_tab(address("explorer", "&preset=barrier&V=2.5e+0&redirects=1&utm_source=mail"))
+        linked.until(lambda: linked.page.get_by_text("on the grid").count(), seconds=90)
+        assert float(linked.slider("V").locator(".widget-readout").inner_text()) == 2.5
+        assert linked.page.locator(".xw-error").count() == 0
+        assert log.read_text().count("Using pre-heated kernel") == 3
+
+
+def test_a_page_that_is_left_before_it_connects_loses_its_kernel_too(tmp_path):
+    code = "from xgwp_widgets import launcher, server; server._LONGEST_LOAD = 2; launcher.main()"
+    command = [sys.executable, "-c", code, "serve", "--token=t", "--MappingKernelManager.cull_interval=1"]
+    with server(command, tmp_path) as (port, log):
+        address = f"http://127.0.0.1:{port}/voila/render/index.ipynb?token=t"
+        kernel = kernel_of(address, urllib.request.urlopen(address).read().decode())
+        assert soon(lambda: not runs(kernel)), log.read_text()

@@ -1,0 +1,42 @@
+"""A number as a person types it where one in a certain unit is asked for."""
+
+import re
+
+from ..base.units import UNITS
+from ..io.table_units import CALLED, spelled_unit
+from .formula import worked_out
+
+_PREAMBLE = re.compile(r"^\s*(?:[^\s=≈]{0,12}\s*[=≈]|~|about\b)\s*")  # as in "t = 1.27"
+_TIME_PREFIXES = {"femto": "fs", "pico": "ps", "nano": "ns", "micro": "us", "milli": "ms"}
+
+
+def known_unit(word: str) -> tuple[str, float] | None:
+    """The quantity that a word is a unit of, and its size in SI units."""
+    word = _TIME_PREFIXES.get(re.sub(r"seconds?$", "", word), word)
+    for quantity, units in UNITS.items():
+        spelled = spelled_unit(word, quantity) if quantity in CALLED else None
+        if name := next((name for name, (_, symbol) in units.items() if word in (name, symbol)), spelled):
+            return quantity, units[name][0]
+    return None
+
+
+def typed_quantity(name: str, text: str, unit: str) -> float:
+    """In ``unit``, which may follow the number. Another unit of the same quantity is converted.
+
+    >>> typed_quantity("it", "λ = 2919 nm", "nm"), round(typed_quantity("it", "1,2 ps", "fs"), 9)
+    (2919.0, 1200.0)
+    """
+    text = _PREAMBLE.sub("", text.strip()[:200])
+    try:
+        return worked_out(name, text)
+    except ValueError:
+        number = text.removesuffix(unit)
+        if unit and number != text and not number[-1:].isalpha():
+            return worked_out(name, number)
+        for cut in range(1, len(text)) if unit else ():
+            if not text[cut - 1].isalpha() and (given := known_unit(text[cut:])):
+                value, asked = worked_out(name, text[:cut]), known_unit(unit)
+                if not asked or asked[0] != given[0]:
+                    raise ValueError(f"{name} must be in {unit}, got {text[cut:].strip()}") from None
+                return value * given[1] / asked[1]
+        raise
