@@ -1,9 +1,9 @@
-"""python -m tests.benchmarks [solvers] [growth] [threads] [fields] [presets] [kernel] [browser] [lessons], or all of them."""
+"""python -m tests.benchmarks [solvers] [growth] [threads] [fields] [presets] [kernel] [browser] [lessons] [classroom], or all of them."""
 
 import sys
 
 from ..browser.lab import ROOT
-from . import explorer, fields, solvers
+from . import classroom, explorer, fields, solvers
 
 PARTS = {
     "solvers": lambda: solvers.draw(
@@ -16,6 +16,7 @@ PARTS = {
     "kernel": explorer.kernel,
     "browser": explorer.browser,
     "lessons": explorer.lessons,
+    "classroom": classroom.measure,
 }
 
 if __name__ == "__main__":
