@@ -158,6 +158,7 @@ def test_a_typed_number_is_judged_fairly(true, typed, correct, words):
         ("What wavelength, in nm?", 2919, "2919 pm", False),
         ("A photon in a bond has 2 eV. What is that in nm?", 620, "620 eV", None),
         ("How many fs does one round trip take?", 1200, "1.2 ps", True),
+        ("At what time, in fs?", 96, "9.6e-14 s.", True),
         ("How many times higher is it?", 9, "9 times", True),
         ("How fast is it, in km/s?", 3, "≈ 3 km/s", True),
         ("What is its width?", 10, "10 nm", None),

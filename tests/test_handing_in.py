@@ -245,7 +245,7 @@ def test_handing_in_points_out_what_was_never_checked():
 
     def listed():
         download.click()
-        return re.findall(r"• ([^\n<]*)", box.children[2].value)
+        return re.findall(r"• ([^\n<]*)", box.children[1].value)
 
     assert listed() == []
     number._entry.value, lesson.models["v"].packet.width = "2", 2

@@ -212,7 +212,9 @@ class Screen:
             self.page.mouse.up()
 
     def type_in(self, label, value):
-        self.type_over(self.slider(label).locator(".widget-readout"), f"{value}\n")
+        """As the lessons say: click the number, type, and press Enter."""
+        self.slider(label).locator(".widget-readout").click()
+        self.page.keyboard.type(f"{value}\n")
 
     def type_over(self, box, keys):
         """With a click and real keys. Playwright's ``fill`` sends none, and so misses a box that takes none."""

@@ -18,6 +18,7 @@ def test_the_time_box_takes_keys_and_lets_the_keyboard_go(screen):
     page.keyboard.press("Backspace")
     page.keyboard.press("Enter")
     screen.until(lambda: read(screen, "e.model.time") == pytest.approx(12.5))
+    box.click()
     page.keyboard.type("99\n")
     screen.sees("Type a time from 0 to 70")
     page.keyboard.type("20")
@@ -29,6 +30,7 @@ def test_the_time_box_takes_keys_and_lets_the_keyboard_go(screen):
 
 def test_a_typed_number_is_taken_exactly_or_refused_with_the_reason(screen):
     for label, typed, expression, value in (
+        ("D", "5000", "e.model['D']", 5000),
         ("D", "50", "e.model['D']", 50),
         ("x₀", "20.123", "e.model['x0']", 20.123),
         ("Basis size", "150", "e.model.basis_size", 150),
@@ -136,6 +138,7 @@ def test_the_explorer_works_with_no_threads_and_no_none(lab, browser):
         screen.type_in("F", 0.123)
         screen.until(lambda: read(screen, "e.model.result.potential.parameters['F']") == 0.123)
         assert screen.errors == []
+        screen.python("e.close()")  # the stand-ins above go first when the kernel ends
 
 
 LESSON = """

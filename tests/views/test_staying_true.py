@@ -47,6 +47,22 @@ def test_the_menu_keeps_every_problem_that_is_left(explorer):
         assert (model.scenario, menu.value, menu.options[len(xw.PRESETS) :]) == (scenario, title, kept)
 
 
+def test_the_menu_keeps_what_a_formula_replaces_and_the_last_sound_settings(explorer):
+    model, menu = explorer.model, explorer._examples._menu
+    model["D"] = 13
+    model.packet.amplitudes = [0]
+    for formula in "q x^2", "w x^4":
+        explorer.tab = "Your potential"
+        editor = explorer._views["Your potential"][0]
+        editor.formula.value = formula
+        editor.use_formula.click()
+    kept = menu.options[len(xw.PRESETS) :]
+    assert kept[1:] == ("Your formula", "Your formula (2)")
+    for title, name, value in zip(kept, "Dqw", (13, 1, 1), strict=True):
+        menu.value = title
+        assert (model[name], model.problem) == (value, "")
+
+
 def test_a_typed_number_may_carry_the_sliders_unit(explorer):
     explorer.model.load("nai")
     slider(explorer, ".A")._handle_custom_msg({"typed": "900 meV"}, [])

@@ -43,9 +43,8 @@ class Desk:
             def act() -> None:
                 outcome.value = text("Making the file…")
                 offer(outcome, file_name(self._title, self.name.value, ending), make())
-                outcome.value += "".join(
-                    text(words, "xw-text xw-notice") for words in self._warnings(unchecked())
-                )
+                warnings = (text(words, "xw-text xw-notice") for words in self._warnings(unchecked()))
+                outcome.value = "".join(warnings) + outcome.value
 
             button = Button(description=label, icon="download", tooltip=tooltip, layout={"width": "auto"})
             button.on_click(lambda _: attempt(act, outcome))
@@ -76,4 +75,4 @@ class Desk:
                 outcome,
             ),
         )
-        return w.VBox([row(self.name, *buttons), self.notice, outcome, page(), *hidden]).add_class("xw")
+        return w.VBox([row(self.name, *buttons), outcome, self.notice, page(), *hidden]).add_class("xw")

@@ -31,7 +31,7 @@ def _unit_asked(question: str, typed: str) -> str:
     words = [
         word.rstrip(".") for word in re.findall(r"\b(?:in|[Hh]ow many) +([^\W\d][^\s,;:?)]*|1/\w+)", question)
     ]
-    known = (word for word in words if word not in ("a", "A") and known_unit(word))
+    known = (word for word in words if word not in ("a", "A", "second") and known_unit(word))
     return next(known, next((word for word in words if typed.rstrip().endswith(word)), ""))
 
 

@@ -29,4 +29,4 @@ def typed_number(name: str, text: str) -> float:
         value = float(f"{found[1]}e{found[2] or 0}") / divisor
         if math.isfinite(value):
             return value
-    raise ValueError(f"{name} must be a number such as 0.5 or 1e-3, got {checks.shown(text)}")
+    raise ValueError(f"{name} must be a number such as 0.5 or 1e-3, with no unit, got {checks.shown(text)}")

@@ -38,6 +38,10 @@ def by_hand() -> Iterator[None]:
         _by_hand.reset(token)
 
 
+def is_by_hand() -> bool:
+    return _by_hand.get()
+
+
 def _longer(limits: Limits) -> Limits:
     return replace(limits, seconds=LONGER * limits.seconds)
 
@@ -77,7 +81,7 @@ class Solving:
         done: Callable[[Result | Exception], None],
     ) -> None:
         """``done`` is called before this returns, unless it is then ``busy``."""
-        tell = None if problem.steady or not _by_hand.get() else self._teller()
+        tell = None if problem.steady or not is_by_hand() else self._teller()
 
         def work() -> Result:
             token, began = listener.set(tell), time.perf_counter()

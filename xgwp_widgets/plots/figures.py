@@ -20,12 +20,13 @@ from ..io.files import Target, write_bytes
 from ..results.result import Result, accuracy_of, run_of
 from ..results.scattering import marker_for
 from ..scenarios.convergence import Convergence
+from ..scenarios.names import START_NUMBERS, WHOLE_NUMBERS
 from ..scenarios.sweep import Sweep
 from ..system.packet import first_packet
 from ..system.potential import Potential
 from . import sweep_map
 from .averages import AveragesPicture
-from .captions import formula_of, numbers_of, problem_in_words
+from .captions import caption, formula_of, numbers_of, problem_in_words
 from .choices import choices_for
 from .convergence import ConvergencePicture
 from .curve_populations import CurvePopulationPicture
@@ -215,11 +216,21 @@ def plot_sweep(found: Sweep) -> Figure:
 
 
 def of_sweep(found: Sweep, plot: Plot) -> Figure:
-    """Its caption gives the parameters that were not swept."""
+    """Its caption gives the settings that were not swept."""
     scenario, swept = found.scenario, [name.removeprefix("potential.") for name in found.names]
+    names = (
+        *START_NUMBERS[scenario.start or "packet"],
+        "t_final",
+        *["basis_size"] * (scenario.method != "grid"),
+    )
+    settings = (
+        f"{caption(name, scenario.units, scenario.potential)} = {format(scenario[name], '' if name in WHOLE_NUMBERS else '.4g')}"
+        for name in names
+        if name not in found.names
+    )
     problem = problem_in_words(scenario.potential, scenario.mass, scenario.units)
-    end = "" if "t_final" in swept else f"to t = {scenario.t_final:.4g}{suffix('time', scenario.units)}"
-    return figure_of(plot, ", ".join(filter(None, (problem, numbers_of(scenario.potential, swept), end))))
+    parts = problem, numbers_of(scenario.potential, swept), *settings, f"method: {scenario.method}"
+    return figure_of(plot, ", ".join(filter(None, parts)))
 
 
 def plot_convergence(study: Convergence) -> Figure:

@@ -135,6 +135,7 @@ def curve_of(
 
 
 def _axis(label: str, values: Array) -> Axis:
+    values = np.where(abs(values) < 1e-12 * abs(values).max(), 0, values)  # a 0 that was rounded on the way
     ticks = dict(list(enumerate(map(_tick, values)))[:: 1 + len(values) // _MOST_TICKS])
     return Axis(-0.5, len(values) - 0.5, label, ticks=ticks, grid=False)
 

@@ -7,6 +7,12 @@ from ..base import checks
 PACKET_NUMBERS = ("x0", "p0", "width")
 RUN_NUMBERS = ("t_final", "basis_size", "mass", "level", "temperature", "shift", "tolerance", "taylor_order")
 WHOLE_NUMBERS = ("basis_size", "level", "taylor_order")
+#: Those that each kind of start responds to.
+START_NUMBERS = {
+    "packet": ("packet.x0", "packet.p0", "packet.width"),
+    "level": ("shift", "packet.p0", "level"),
+    "thermal": ("shift", "packet.p0", "temperature"),
+}
 
 
 def for_name(name: str, value: float) -> float:

@@ -12,6 +12,8 @@ _TIME_PREFIXES = {"femto": "fs", "pico": "ps", "nano": "ns", "micro": "us", "mil
 
 def known_unit(word: str) -> tuple[str, float] | None:
     """The quantity that a word is a unit of, and its size in SI units."""
+    if word in ("s", "second", "seconds"):
+        return "time", 1.0
     word = _TIME_PREFIXES.get(re.sub(r"seconds?$", "", word), word)
     for quantity, units in UNITS.items():
         spelled = spelled_unit(word, quantity) if quantity in CALLED else None
@@ -26,10 +28,10 @@ def typed_quantity(name: str, text: str, unit: str) -> float:
     >>> typed_quantity("it", "λ = 2919 nm", "nm"), round(typed_quantity("it", "1,2 ps", "fs"), 9)
     (2919.0, 1200.0)
     """
-    text = _PREAMBLE.sub("", text.strip()[:200])
+    text = _PREAMBLE.sub("", text.strip()[:200].removesuffix("."))
     try:
         return worked_out(name, text)
-    except ValueError:
+    except ValueError as error:
         number = text.removesuffix(unit)
         if unit and number != text and not number[-1:].isalpha():
             return worked_out(name, number)
@@ -39,4 +41,4 @@ def typed_quantity(name: str, text: str, unit: str) -> float:
                 if not asked or asked[0] != given[0]:
                     raise ValueError(f"{name} must be in {unit}, got {text[cut:].strip()}") from None
                 return value * given[1] / asked[1]
-        raise
+        raise ValueError(str(error).replace("with no unit", f"in {unit}") if unit else str(error)) from None

@@ -52,6 +52,13 @@ function sendTypedNumbers(widgets, signal) {
     slider.send({ typed });
   };
   onOwn("focusin", (box) => setTimeout(() => select(box)));
+  // A click would only place the caret, and a second number would then join the first.
+  onOwn("mousedown", (box, id, event) => {
+    if (box.dataset.edited) return;
+    event.preventDefault();
+    box.focus();
+    select(box);
+  });
   onOwn("input", (box) => (box.dataset.edited = "yes"));
   onOwn("focusout", send);
   onOwn("keydown", (box, id, event) => {

@@ -141,6 +141,12 @@ export default () => {
         player.paint();
       };
       number.addEventListener("focus", () => number.select());
+      number.addEventListener("mousedown", (event) => {
+        if (typing) return;
+        event.preventDefault(); // it would only place the caret, and a second number would then join the first
+        number.focus();
+        number.select();
+      });
       number.addEventListener("input", () => (typing = true));
       number.addEventListener("blur", takeTime);
       number.addEventListener("keydown", (event) => {

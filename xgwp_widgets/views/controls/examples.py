@@ -1,11 +1,13 @@
 """The menu of examples, which also keeps each problem of the user's own that is left for another."""
 
+import contextlib
 import itertools
 
 from ...models.simulation import Simulation
+from ...models.solving import is_by_hand
 from ...presets import PRESETS
 from ...scenarios.scenario import Scenario
-from ..dispatch import put
+from ..dispatch import catch_up, put
 from ..parts import menu
 from ..view import View
 
@@ -21,7 +23,8 @@ class ExampleMenu(View):
         super().__init__(model, flex="1 1 0")
         self._kept: dict[str, Scenario] = {}
         self._title = ""  # the entry that the model shows
-        self._seen: tuple[Scenario, str] | None = None
+        self._loaded: Scenario | None = None
+        self._present = self._link.loaded  # the model's latest settings that make a scenario
         self._menu = menu(
             [], "Load a ready-made example. A problem of your own stays at the end of this menu"
         )
@@ -29,18 +32,17 @@ class ExampleMenu(View):
         self._build(self._menu)
 
     def _load(self, title: str) -> None:
-        try:
-            present = self.model.scenario
-        except ValueError:  # as with no amplitudes
-            present = self._link.loaded
-        if self._title not in _TITLES:
-            self._kept[self._title] = present
-        elif present not in (_TITLES[self._title], *self._kept.values()):
-            self._kept[self._free_title(present.title)] = present
-        scenario = (_TITLES | self._kept)[title]
-        self._title, self._seen = title, (scenario, scenario.title)
-        self.model.load(scenario)
+        catch_up(self.model)
+        self._keep_present()
+        self._title, self._loaded = title, (_TITLES | self._kept)[title]
+        self.model.load(self._loaded)
         self._follow()
+
+    def _keep_present(self) -> None:
+        if self._title not in _TITLES:
+            self._kept[self._title] = self._present
+        elif self._present not in (_TITLES[self._title], *self._kept.values()):
+            self._kept[self._free_title(self._present.title)] = self._present
 
     def _free_title(self, title: str) -> str:
         title = f"Yours: {title}" if title in _TITLES else title or "Your own problem"
@@ -49,8 +51,14 @@ class ExampleMenu(View):
 
     def _refresh(self) -> None:
         loaded, title = self._link.loaded, self.model.title
-        if self._seen is None or self._seen[0] is not loaded or self._seen[1] != title:
-            self._seen = loaded, title
+        replaced = loaded is not self._loaded
+        # By a formula or a file. Code can keep what it replaces by itself.
+        if replaced and self._loaded and (is_by_hand() or self._title in self._kept):
+            self._keep_present()
+        if replaced or (title != self._present.title and self._title not in self._kept):
+            self._loaded = loaded
             self._title = title if _TITLES.get(title) == loaded else self._free_title(title)
+        with contextlib.suppress(ValueError):  # as with no amplitudes
+            self._present = self.model.scenario
         put(self._menu, options=tuple(dict.fromkeys([*_TITLES, *self._kept, self._title])))
         put(self._menu, value=self._title)

@@ -24,6 +24,7 @@ class Slider(View):
         span = span if span is None else check_range(name, span)
         super().__init__(model)
         self._name, self._span, self._ends = self._link.full_name(name), span, (0.0, 1.0)
+        self._usual_ends = self._ends
         self._setup: object = None
         self._placed: object = None
         kind = w.IntSlider if self._name in WHOLE_NUMBERS else Track
@@ -31,8 +32,14 @@ class Slider(View):
             layout={"width": "auto", "height": "24px", "margin": "1px 2px"},
         )
         self._on(self._slider, self._set)
-        self._on_typed(self._slider, lambda value: model.__setitem__(self._name, for_name(self._name, value)))
+        self._on_typed(self._slider, self._take_typed)
         self._build(self._slider)
+
+    def _take_typed(self, value: float) -> None:
+        """The range is then as wide as this value needs, so that correcting a slip undoes its widening too."""
+        self.model[self._name] = for_name(self._name, value)
+        self._ends, self._placed = self._usual_ends, None
+        self._follow()
 
     def _set(self, value: float) -> None:
         try:
@@ -57,7 +64,7 @@ class Slider(View):
         self._placed = value
         if setup != self._setup:
             self._setup, self._ends = setup, self._span or self._link.slider_range(self._name)
-            potential = self._link.loaded_potential
+            self._usual_ends, potential = self._ends, self._link.loaded_potential
             put(
                 slider,
                 description=caption(self._name, model.units, potential),

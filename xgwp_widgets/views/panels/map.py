@@ -21,7 +21,7 @@ from ...plots.captions import caption
 from ...plots.plot import Plot
 from ...plots.sweep_map import BLANK_MAP, curve_of, heat_map
 from ...results.result import Result, run_of
-from ...scenarios.names import WHOLE_NUMBERS
+from ...scenarios.names import START_NUMBERS, WHOLE_NUMBERS
 from ...scenarios.scenario import Scenario
 from ...scenarios.sweep import Measure, Sweep, swept
 from ...scenarios.transmission import Transmission, beyond_marker, transmission
@@ -30,11 +30,6 @@ from ..parts import menu, row, show, text
 from .panel import HEIGHT, Panel
 
 _SHAPE, _ALONE = (11, 9), 25  # cells across and up, and points for one parameter
-_START_NUMBERS = {
-    "packet": ("packet.x0", "packet.p0", "packet.width"),
-    "level": ("shift", "packet.p0", "level"),
-    "thermal": ("shift", "packet.p0", "temperature"),
-}
 #: What can be shown: its quantity, and how to measure it, given the marker.
 _MEASURES: dict[str, tuple[str, Callable[[float | None, Result], float]]] = {
     "Right of the marker": ("", partial(beyond_marker, 1)),
@@ -89,7 +84,7 @@ class MapPanel(Panel):
             self._draw_map("Measured", sweep)
 
     def _make(self) -> list[w.Widget]:
-        figure = self._add_figure("Error map", 2 * HEIGHT - 90)
+        figure = self._add_figure("Map", 2 * HEIGHT - 90)
         figure.draw(BLANK_MAP)
         self._caption, self._swept_subject = w.HTML(), self._subject
         self._cover = figure.clickable_cells(self._load)
@@ -139,7 +134,7 @@ class MapPanel(Panel):
         model, self._offered_for = self.model, run
         self._drop_other_problems()
         curve = [f"potential.{name}" for name in run.potential.parameters]
-        start = _START_NUMBERS[model.start]
+        start = START_NUMBERS[model.start]
         options = tuple(
             (caption(n, model.units, run.potential), n) for n in (*curve, *start, "t_final", "basis_size")
         )
@@ -159,12 +154,13 @@ class MapPanel(Panel):
                 axis.options, axis.value = own, first
         if self._usual != (usual := _usual_measure(run)):
             self._usual = self._shows.value = usual
-        if self.sweep is None and not problem.steady and (seconds := self._link.seconds_to_solve) > _UNASKED:
-            self._withhold(f"Each point takes about {seconds:.1f} s. Choose what to show, and draw the map.")
-        elif self.sweep is None:
+        seconds = self._link.seconds_to_solve
+        if self.sweep is None and (problem.steady or seconds <= _UNASKED):
             self._start()
         elif self._sweeping.waiting:
             self._withhold(_DRAWING)
+        elif self.sweep is None:
+            self._withhold(f"Each point takes about {seconds:.1f} s. Choose what to show, and draw the map.")
         elif self._plot:
             self._draw((self._plot,))
             if not self._belongs(self.sweep):
