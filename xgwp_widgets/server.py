@@ -3,6 +3,7 @@
 import atexit
 import contextlib
 import html
+import sys
 import tempfile
 import threading
 import webbrowser
@@ -17,11 +18,18 @@ from voila.app import Voila
 from voila.tornado.handler import TornadoVoilaHandler
 
 _LONGEST_LOAD = 180  # seconds from a page's last cell until it connects to its kernel
+# Kernels that start together can take each other's TCP ports, and the loser's page then loads for ever. Unix sockets
+# have no such race, but their paths must be short.
+_UNIX_SOCKETS = sys.platform == "linux" and len(tempfile.gettempdir()) <= 40
 _DEFAULTS = (
+    f"--KernelManager.transport={'ipc' if _UNIX_SOCKETS else 'tcp'}",
     f"--VoilaConfiguration.multi_kernel_manager_class={__name__}.Kernels",
     # A page that is left says so. One that crashes or loses its network does not, and gets 20 minutes to come back.
     "--MappingKernelManager.cull_idle_timeout=1200",
     "--MappingKernelManager.cull_interval=30",
+    # When a whole class opens a page at once, Voilà's own 4 s and 60 s run out, and every page comes without widgets.
+    "--VoilaExecutor.iopub_timeout=600",
+    "--VoilaExecutor.startup_timeout=600",
 )
 
 
@@ -43,7 +51,7 @@ class Kernels(AsyncMappingKernelManager):
     async def cull_kernel_if_idle(self, kernel_id: str) -> None:
         """A preheated kernel comes here only once it is given to a page, so its time in the pool does not count."""
         kernel, claimed = self.kernel_model(kernel_id), kernel_id in self._claimed
-        if kernel["connections"] or kernel["execution_state"] == "busy":
+        if kernel["connections"] or kernel["execution_state"] != "idle":
             self._seconds_alone[kernel_id] = 0
             await super().cull_kernel_if_idle(
                 kernel_id

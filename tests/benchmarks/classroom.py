@@ -8,9 +8,11 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 
 from ..browser.lab import Screen, chromium, served
+from .peers import timed
+from .solvers import yardstick
 
-STUDENTS = 30
-PAGES = "explorer", "lesson_3_convergence", "lesson_9_nai_crossing"
+#: How many students open each page. The heaviest lesson is tried with a few, for its cost alone.
+STUDENTS = {"explorer": 30, "lesson_3_convergence": 30, "lesson_9_nai_crossing": 4}
 
 
 def _spent():
@@ -21,7 +23,7 @@ def _spent():
     return megabytes, sum(sum(process.cpu_times()[:2]) for process in processes)
 
 
-def all_at_once(page):
+def all_at_once(page, students):
     """The pages are fetched and not drawn, since each student's own machine would do that."""
 
     def fetch(_):
@@ -31,14 +33,14 @@ def all_at_once(page):
     with (
         tempfile.TemporaryDirectory() as folder,
         served(folder) as address,
-        ThreadPoolExecutor(STUDENTS) as pool,
+        ThreadPoolExecutor(students) as pool,
     ):
         (_, idle), start = _spent(), time.perf_counter()
-        whole, waits = zip(*pool.map(fetch, range(STUDENTS)), strict=True)
+        whole, waits = zip(*pool.map(fetch, range(students)), strict=True)
         megabytes, seconds = _spent()
     print(
-        f"{page}: {sum(whole)} of {STUDENTS} pages, after {min(waits):.0f} to {max(waits):.0f} s on "
-        f"{psutil.cpu_count()} cores. {megabytes / 1e3:.1f} GB, {(seconds - idle) / STUDENTS:.1f} processor s each",
+        f"{page}: {sum(whole)} of {students} pages, after {min(waits):.0f} to {max(waits):.0f} s on "
+        f"{psutil.cpu_count()} cores. {megabytes / 1e3:.1f} GB, {(seconds - idle) / students:.1f} processor s each",
         flush=True,
     )
 
@@ -49,17 +51,18 @@ def one_student():
         screen.page.goto(address("explorer"))
         screen.page.wait_for_selector("[data-film=ready]", timeout=90_000)
         screen.page.wait_for_timeout(3000)
-        (before, start), depths = _spent(), range(11, 21)
+        (before, start), depths = _spent(), range(11, 16)
         for depth in depths:
             screen.type_in("D", depth)
-            screen.page.wait_for_timeout(3000)
+            screen.page.wait_for_timeout(5000)
         after, end = _spent()
     print(
-        f"A change with its film: {(end - start) / len(depths):.2f} processor s. Ten add {after - before:.0f} MB"
+        f"A change with its film: {(end - start) / len(depths):.2f} processor s. Five add {after - before:.0f} MB"
     )
 
 
 def measure():
+    print(f"One fitted-grid solve at 1e-6: {1e3 * timed(yardstick()):.0f} ms")
     one_student()
-    for page in PAGES:
-        all_at_once(page)
+    for page, students in STUDENTS.items():
+        all_at_once(page, students)

@@ -5,9 +5,12 @@ import re
 import sys
 import time
 import urllib.request
+from pathlib import Path
 from urllib.error import HTTPError
 
 import pytest
+
+from xgwp_widgets import server as server_module
 
 from .lab import FIGURES, ROOT, Screen, served, server
 from .test_explorer import download
@@ -122,9 +125,11 @@ def test_preheated_kernels_share_no_answers_and_follow_links(new_tab, tmp_path):
 
 
 def test_a_page_that_is_left_before_it_connects_loses_its_kernel_too(tmp_path):
-    code = "from xgwp_widgets import launcher, server; server._LONGEST_LOAD = 2; launcher.main()"
+    code = "from xgwp_widgets import launcher, server; server._LONGEST_LOAD = 4; launcher.main()"
     command = [sys.executable, "-c", code, "serve", "--token=t", "--MappingKernelManager.cull_interval=1"]
     with server(command, tmp_path) as (port, log):
         address = f"http://127.0.0.1:{port}/voila/render/index.ipynb?token=t"
         kernel = kernel_of(address, urllib.request.urlopen(address).read().decode())
+        if server_module._UNIX_SOCKETS:
+            assert list(Path(re.search(r"connection files in (\S+)\.", log.read_text())[1]).glob("*-ipc-*"))
         assert soon(lambda: not runs(kernel)), log.read_text()
