@@ -10,6 +10,7 @@ from ..io.numbers import typed_number
 from .names import for_name, full_names
 from .scenario import Scenario
 
+_MOST_FIELDS = 50
 #: The fields of Jupyter, of hubs and of web sites that count clicks, which need no mention.
 _ADDED_BY_OTHERS = re.compile(r"token|_xsrf|theme|template|redirects|next|voila-.*|(utm|mc)_.*|.*clid|_g[al]")
 
@@ -23,7 +24,8 @@ class Linked(NamedTuple):
 
 def from_query(query: str, presets: Mapping[str, Scenario], default: str) -> Linked:
     """As in "preset=barrier&V=2.5&p0=1.8"."""
-    fields = dict(parse_qsl(query.replace("+", "%2B"), keep_blank_values=True))  # the + of 1e+13 is no space
+    query = query.replace("+", "%2B")  # the + of 1e+13 is no space
+    fields = dict(parse_qsl(query, keep_blank_values=True, max_num_fields=_MOST_FIELDS))
     preset = presets[checks.choice("the preset", fields.pop("preset", default), presets)]
     names = full_names(preset.potential.parameters)
     known = {*names, *(name.rpartition(".")[2] for name in names)}
