@@ -2,7 +2,6 @@
 
 import base64
 import html
-import io
 from collections.abc import Iterable
 
 from ..base.lazy import figures
@@ -52,10 +51,9 @@ def _figure(view: Workbench) -> str:
         if not (plots := view._plots()):
             return ""
         assert view.model.result
-        figures().of_plots(view.model.result, plots, view.model.time).savefig(
-            image := io.BytesIO(), format="png", dpi=_DOTS_PER_INCH
-        )
+        figure = figures().of_plots(view.model.result, plots, view.model.time)
+        image = figures().as_file(figure, "png", _DOTS_PER_INCH)
     except Exception as error:  # matplotlib may be missing
         return f"<p><i>This view has no figure: {html.escape(message(error))}.</i></p>"
     titles = html.escape(", ".join(plot.title for plot in plots))
-    return f'<img alt="{titles}" src="data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}">'
+    return f'<img alt="{titles}" src="data:image/png;base64,{base64.b64encode(image).decode()}">'

@@ -113,9 +113,9 @@ def of_plots(result: Result, plots: Sequence[Plot], t: float) -> Figure:
     return Sheet(plots).show(plots, _caption(result, t))
 
 
-def as_file(figure: Figure, kind: str) -> bytes:
+def as_file(figure: Figure, kind: str, dots_per_inch: int = _PRINTED_DOTS_PER_INCH) -> bytes:
     """As "png" or "svg"."""
-    figure.savefig(buffer := io.BytesIO(), format=kind, dpi=_PRINTED_DOTS_PER_INCH)
+    figure.savefig(buffer := io.BytesIO(), format=kind, dpi=dots_per_inch)
     return buffer.getvalue()
 
 
