@@ -283,14 +283,17 @@ def test_a_piston_follows_the_levels_of_the_moment(potential, length, speed, for
     assert reference.distance(run.psi(x), true, x) < 2e-3
 
 
-def test_a_moving_mirror_reflects_as_in_its_own_frame():
-    run = xw.propagate(xw.Formula("0 if x < 7 - 2 t else inf"), xw.Packet(p0=1), 5, times=6, tolerance=1e-3)
+@pytest.mark.parametrize(
+    ("text", "side"), [("0 if x < 7 - 2 t else inf", 1), ("0 if x > 2 t - 7 else inf", -1)]
+)
+def test_a_moving_mirror_reflects_as_in_its_own_frame(text, side):
+    run = xw.propagate(xw.Formula(text), xw.Packet(p0=side), 5, times=6, tolerance=1e-3)
     for t, error in zip(run.times, run.error, strict=True):
         s = np.linspace(-60, 0, 3000)
-        direct, image = (reference.free_gaussian(7 + side * s, t, 0, 3, 2**-0.5) for side in (1, -1))
+        direct, image = (reference.free_gaussian(7 + way * s, t, 0, 3, 2**-0.5) for way in (1, -1))
         x = s + 7 - 2 * t
         true = (direct - image) * np.exp(-2j * (x + t))
-        assert reference.distance(run.psi(x, t), true, x) <= min(3 * error + 1e-8, 1e-3)
+        assert reference.distance(run.psi(side * x, t), true, x) <= min(3 * error + 1e-8, 1e-3)
 
 
 def test_walls_that_cannot_be_followed_are_refused():
