@@ -24,6 +24,7 @@ LAYERS = {
     "system": {"sympy"},
     "core": set(),
     "solvers": {"matplotlib"},
+    "formats": set(),
     "results": set(),
     "scenarios": {"tqdm", "cloudpickle"},
     "presets": set(),

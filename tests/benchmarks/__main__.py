@@ -1,15 +1,16 @@
-"""python -m tests.benchmarks [solvers] [growth] [threads] [fields] [presets] [kernel] [browser] [lessons] [classroom], or all of them."""
+"""python -m tests.benchmarks [PART ...], with the names in ``PARTS``, or all of them."""
 
 import sys
 
 from ..browser.lab import ROOT
-from . import classroom, explorer, fields, solvers
+from . import classroom, explorer, fields, release, solvers
 
 PARTS = {
     "solvers": lambda: solvers.draw(
         solvers.on_one_thread(solvers.compare), ROOT / "docs" / "images" / "error_against_time.png"
     ),
     "growth": lambda: solvers.on_one_thread(solvers.growth),
+    "release": release.compare,
     "threads": solvers.threads,
     "fields": lambda: solvers.on_one_thread(lambda: fields.sliders(solvers.yardstick())),
     "presets": explorer.presets,

@@ -1,6 +1,6 @@
 """How honest is the error estimate?    python -m tests.benchmarks.accuracy [set [count [first seed]]]
 
-The sets are smooth, automatic, sharp and unsteady.
+The sets are smooth, automatic, sharp, unsteady and moving.
 """
 
 import os
@@ -11,7 +11,9 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from .. import random_problems, sharp_problems, unsteady_problems
+from xgwp_widgets.base.limits import Refusal
+
+from .. import moving_problems, random_problems, sharp_problems, unsteady_problems
 
 AUTOMATIC = SimpleNamespace(
     FAMILIES=random_problems.FAMILIES,
@@ -22,13 +24,14 @@ SETS = {
     "automatic": AUTOMATIC,
     "sharp": sharp_problems,
     "unsteady": unsteady_problems,
+    "moving": moving_problems,
 }
 
 
 def attempt(kind, seed):
     try:
         return SETS[kind].outcome(seed)
-    except ValueError as error:
+    except Refusal as error:
         return str(error)
 
 

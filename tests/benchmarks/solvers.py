@@ -136,12 +136,12 @@ def growth():
         "Morse, 20 states": presets["morse"],
         "I₂, 48 states": presets["i2"],
         "Forced oscillator, 8 states": presets["forced"],
-        "Revival, elements in modes": presets["revival"],
-        "Box, elements in modes": presets["box"],
-        "Square barrier, elements in steps": presets["barrier"],
-        "Rabi oscillations, FFT": presets["rabi"],
-        "Tully I, FFT": presets["tully_1"],
-        "OH in a short pulse, in its levels": oh.replace(t_final=200, duration=70, center=100),
+        "Revival": presets["revival"],
+        "Box": presets["box"],
+        "Square barrier": presets["barrier"],
+        "Rabi oscillations": presets["rabi"],
+        "Tully I": presets["tully_1"],
+        "OH in a short pulse": oh.replace(t_final=200, duration=70, center=100),
         "A gliding wall": xw.Scenario(
             xw.Formula("0 if 0 < x < 1 + t/5 else inf"), xw.Packet(0.5, 0, 0.08), 0.5
         ),

@@ -21,7 +21,8 @@ def test_stored_states_are_unchanged_and_those_between_are_within_the_recorded_e
     x, then = np.array(known["x"]), np.array(known["real"]) + 1j * np.array(known["imag"])
     now = run.psi(x, known["t"], curve=known["curve"])
     assert now[:2] == pytest.approx(then[:2], abs=1e-10)
-    assert reference.distance(now[2:], then[2:], x).max() <= stored["step_errors"].max()
+    # Each of the two is within the recorded error of the truth.
+    assert reference.distance(now[2:], then[2:], x).max() <= 2 * stored["step_errors"].max()
     assert (run.times.tolist(), run.error.tolist()) == (stored["times"].tolist(), stored["error"].tolist())
 
 

@@ -17,6 +17,7 @@ import xgwp_widgets as xw
 from xgwp_widgets.io import archive as archives
 from xgwp_widgets.io.csv_file import csv_bytes
 from xgwp_widgets.scenarios.scenario import scenario_bytes
+from xgwp_widgets.solvers.grid.solver import Grid
 
 from ..paper_values import GAUSSIAN, NAI
 
@@ -206,3 +207,43 @@ def test_each_csv_column_holds_what_its_heading_says(tmp_path):
 
 def test_a_spreadsheet_will_not_run_a_heading():
     assert csv_bytes({"=1+1": [-1, np.nan]}).decode("utf-8-sig").split() == ["'=1+1", "-1.0", '""']
+
+
+@pytest.mark.parametrize("name", ["box", "barrier", "tully_1"])
+def test_a_reloaded_run_draws_what_the_fresh_one_drew(name, tmp_path):
+    preset = xw.PRESETS[name]
+    run = xw.propagate(preset.potential, preset.packet, preset.t_final, mass=preset.mass, units=preset.units)
+    run.save(tmp_path / "run")
+    back = xw.load(tmp_path / "run")
+    assert repr(back) == repr(run)
+    for panel in ("potential", "density", *["energies"] * (name != "tully_1")):
+        fresh, again = (own.plot(panel).axes[0] for own in (run, back))
+        assert again.get_ylabel() == fresh.get_ylabel()
+        for one, other in zip(fresh.lines, again.lines, strict=True):
+            assert other.get_xydata() == pytest.approx(one.get_xydata(), nan_ok=True)
+
+
+def test_a_result_on_the_grid_holds_states_and_gives_them_without_solving(tmp_path, monkeypatch):
+    run = xw.PRESETS["barrier"].propagate()
+    run.save(tmp_path / "run.npz")
+    own = {name for name in np.load(tmp_path / "run.npz") if name.startswith("state")}
+    assert own == {"state_times", "state_sizes", "state_edges", "state_coefficients"}
+    monkeypatch.setattr(Grid, "solve", None)
+    assert np.array_equal(xw.load(tmp_path / "run.npz").mean_x, run.mean_x)
+
+
+def test_the_kept_file_of_version_3_opens():
+    """The lowest level of a box, which keeps its density and turns its phase."""
+    run = xw.load(KEPT / "result-3.npz")
+    for t in 0.5, 0.777:
+        assert run.psi([0.25], t) == pytest.approx(np.exp(-0.5j * np.pi**2 * t), abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    "name", ["state_times", "state_sizes", "state_edges", "state_coefficients", "level_edges"]
+)
+def test_damaged_states_are_refused(name, tmp_path):
+    arrays = dict(np.load(KEPT / "result-3.npz"))
+    np.savez(tmp_path / "run.npz", **arrays | {name: arrays[name][..., 1:]})
+    with pytest.raises(ValueError, match="damaged"):
+        xw.load(tmp_path / "run.npz")

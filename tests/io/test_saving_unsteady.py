@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 import xgwp_widgets as xw
-from xgwp_widgets.results.result import run_of
 
 KEPT = Path(__file__).parents[1] / "formats"
 WELL, X = xw.Harmonic(1), xw.Formula("x")
@@ -29,13 +28,13 @@ SCENARIOS = [
     ("xgwp", scenario(xw.Formula("x^2/2 - F x sin(t)", F=0.2))),
     ("xgwp", scenario(WELL - X * PULSES, breaks=[0.7])),
     ("gwp", scenario(WELL - X * PULSES, method="gwp")),
-    ("fft", scenario(WELL - X * LASER, method="grid", units=xw.MOLECULAR)),
-    ("fft", scenario(xw.Formula("0"), window=(-math.inf, 4))),
-    ("fft", scenario(pair(WELL, X * PULSES), curve="b")),
-    ("modes", scenario(BOX - X * PULSES)),
-    ("modes", scenario(xw.Formula("0 if |x| < (6 if t < 0.4 else 7) else inf"))),
-    ("gliding", scenario(xw.Formula("0 if |x| < 6 - t/2 else inf"))),
-    ("modes", scenario(pair(BOX, 1), window=(-5, 9))),
+    ("grid", scenario(WELL - X * LASER, method="grid", units=xw.MOLECULAR)),
+    ("grid", scenario(xw.Formula("0"), window=(-math.inf, 4))),
+    ("grid", scenario(pair(WELL, X * PULSES), curve="b")),
+    ("grid", scenario(BOX - X * PULSES)),
+    ("grid", scenario(xw.Formula("0 if |x| < (6 if t < 0.4 else 7) else inf"))),
+    ("grid", scenario(xw.Formula("0 if |x| < 6 - t/2 else inf"))),
+    ("grid", scenario(pair(BOX, 1), window=(-5, 9))),
 ]
 
 
@@ -53,14 +52,14 @@ def test_scenarios_and_results_come_back_whole(solver, scenario, tmp_path):
     scenario.save(tmp_path / "s.json")
     assert xw.load(tmp_path / "s.json") == scenario
     run = scenario.propagate()
-    assert run_of(run).solver.name == solver
+    assert run.method == solver
     run.save(tmp_path / "r.npz")
     back, x, t = xw.load(tmp_path / "r.npz"), np.linspace(-7, 7, 50), [0, 0.33, 1.234, 3]
     curve = "b" if isinstance(scenario.potential, xw.Coupled) else None
     assert back.psi(x, t, curve=curve) == pytest.approx(run.psi(x, t, curve=curve), abs=1e-12)
     assert back.escaped == pytest.approx(run.escaped, abs=1e-12)
     assert (back.potential, back.error.tolist()) == (run.potential, run.error.tolist())
-    assert version(tmp_path / "s.json") == version(tmp_path / "r.npz") == 2
+    assert (version(tmp_path / "s.json"), version(tmp_path / "r.npz")) == (2, 3 if solver == "grid" else 2)
 
 
 @pytest.mark.parametrize("handout", [xw.PRESETS["nai"], scenario(xw.Formula("t x^2", t=0.5))])

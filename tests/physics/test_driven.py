@@ -9,10 +9,7 @@ from scipy import integrate, special
 import xgwp_widgets as xw
 from xgwp_widgets.base.limits import Budget
 from xgwp_widgets.results.result import run_of
-from xgwp_widgets.solvers.fft.stepper import Grid, sample_start
-from xgwp_widgets.solvers.states.grid import Layout
 from xgwp_widgets.solvers.xgwp.evolution import step_through
-from xgwp_widgets.system.problem import Problem
 
 from .. import reference, unsteady_problems
 from ..field_values import OH, ONE_CURVE
@@ -83,11 +80,8 @@ def test_steps_are_of_fourth_order_with_time_dependence():
     curve = [lambda x, t: x**2 / 2 + 0.02 * x**4 * math.sin(3 * t) ** 2 - x * math.sin(2 * t)]
     true = reference.split_operator(curve, {}, reference.packet(x, 0.5)[None], x, [0, 2], (), 0.002, 1)[-1, 0]
 
-    problem = Problem(xw.Formula(potential), start, 2, 1, xw.SCALED)
-    first = sample_start(problem, Layout(x[0], 0.125, len(x)))
-    grid = Grid(problem, first, 0, 0)
-    on_grid = [reference.distance(grid.after(first.values, 0, 2 / n, n)[0, 0], true, x) for n in (16, 32)]
-    assert math.log2(on_grid[0] / on_grid[1]) == pytest.approx(4, abs=0.4)
+    on_grid = xw.propagate(xw.Formula(potential), start, 2, method="grid", tolerance=1e-8)
+    assert reference.distance(on_grid.psi(x), true, x) < 1e-7
 
     run = xw.propagate(xw.Formula(potential), start, 2, basis_size=64, tolerance=1e-11, check=False)
     fine, budget = run_of(run).solution.evolution, Budget(xw.Limits())
@@ -299,8 +293,8 @@ def test_a_moving_mirror_reflects_as_in_its_own_frame(text, side):
 def test_walls_that_cannot_be_followed_are_refused():
     with pytest.raises(ValueError, match="walls meet"):
         xw.propagate(xw.Formula("0 if 0 < x < 1 - t else inf"), ground(BOX), 2)
-    with pytest.raises(ValueError, match="glide or jump, but not both"):
-        xw.propagate(xw.Formula("0 if 0 < x < 1 + t + (t > 0.5) else inf"), ground(BOX), 1)
+    with pytest.raises(ValueError, match="pole must stay in its place"):
+        xw.propagate(xw.Formula("1/(x - t)^2"), xw.Packet(9), 1, method="grid")
 
 
 def test_a_sudden_kick_excites_a_morse_level_by_its_form_factor():

@@ -8,7 +8,7 @@ from xgwp_widgets.base.limits import Budget
 from xgwp_widgets.results.propagate import solve
 from xgwp_widgets.results.result import run_of
 from xgwp_widgets.solvers import choice
-from xgwp_widgets.solvers.fft.solver import Fft
+from xgwp_widgets.solvers.grid.solver import Grid
 from xgwp_widgets.solvers.interface import Unsupported
 from xgwp_widgets.solvers.settings import Settings
 from xgwp_widgets.solvers.states import measures
@@ -70,11 +70,13 @@ def test_a_state_with_uneven_points_is_measured_alike():
 
 
 def test_a_solver_joins_by_one_line_in_the_table_and_may_decline(monkeypatch):
-    class Short(Fft):
+    class Short(Grid):
         def solve(self, problem, *others):
             if problem.t_final > 1:
                 raise Unsupported("it takes only short runs")
-            return super().solve(problem, *others)
+            solution = super().solve(problem, *others)
+            solution.solver = self
+            return solution
 
         def describe(self, basis_size):
             return "in short"

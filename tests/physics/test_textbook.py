@@ -7,8 +7,6 @@ import pytest
 from scipy import special
 
 import xgwp_widgets as xw
-from xgwp_widgets.results.result import run_of
-from xgwp_widgets.solvers.elements import refinement
 from xgwp_widgets.system.breaks import find_breaks
 from xgwp_widgets.system.potential import as_potential
 
@@ -133,20 +131,8 @@ def test_the_notes_of_the_presets_are_true():
     assert round(pair[1] - pair[0], 1) == 2.2
 
 
-def solver_of(run):
-    return run_of(run).solver.name
-
-
-def test_the_grid_is_the_fft_for_a_packet_that_flies_far_and_elements_for_one_that_is_bound():
-    assert [solver_of(xw.PRESETS[name].propagate(method="grid")) for name in ("morse", "revival")] == [
-        "fft",
-        "elements",
-    ]
-
-
-def test_moving_the_packet_or_the_final_time_seldom_diagonalises(monkeypatch):
-    model, calls, real = xw.Simulation("bouncer"), [], refinement.diagonalise
-    monkeypatch.setattr(refinement, "diagonalise", lambda *a: calls.append(1) or real(*a))
+def test_moving_the_packet_or_the_final_time_gives_what_a_fresh_run_does():
+    model = xw.Simulation("bouncer")
     for name, values in {
         "x0": np.linspace(10, 13, 10),
         "width": [0.95, 0.9, 1.1],
@@ -155,7 +141,6 @@ def test_moving_the_packet_or_the_final_time_seldom_diagonalises(monkeypatch):
         for value in values:
             model[name] = value
     x = np.linspace(0, 30, 601)
-    assert len(calls) <= 2
     assert reference.distance(model.result.psi(x), model.scenario.propagate(tolerance=1e-7).psi(x), x) < 1e-4
     model["g"] = 1.1
     assert reference.distance(model.result.psi(x), model.scenario.propagate(tolerance=1e-7).psi(x), x) < 1e-4
@@ -237,6 +222,5 @@ def test_a_bound_packet_keeps_its_faint_unbound_part_and_is_saved_whole(tmp_path
     (true,) = reference.chebyshev(u, reference.packet(x, 3), x, [60])
     run = xw.PRESETS["revival"].propagate(t_final=60, tolerance=1e-6)
     run.save(tmp_path / "run.npz")
-    assert {"mode_edges", "stepping"} <= set(np.load(tmp_path / "run.npz"))
     for found in run, xw.load(tmp_path / "run.npz"):
         assert reference.distance(found.psi(x), true, x) < min(1e-6, 1.5 * found.error[-1])

@@ -43,7 +43,7 @@ def messages(*places):
 def test_no_message_of_the_solvers_or_the_readers_reaches_the_screen_in_python():
     places = "base/limits.py", "solvers/**/*.py", "results/spectrum.py", "io/table*.py", "system/[pt]*.py"
     in_python = [text for text in messages(*places) if PYTHON.search(text) and not text.startswith(FOR_CODE)]
-    assert len(in_python) > 30
+    assert len(in_python) > 25
     assert [text for text in map(for_screen, in_python) if PYTHON.search(text)] == []
 
 

@@ -1,5 +1,6 @@
 """Limits on time and memory, and the budget that enforces them while a run is solved."""
 
+import copy
 import math
 import threading
 import time
@@ -19,8 +20,16 @@ cancellation: ContextVar[threading.Event | None] = ContextVar("cancellation", de
 listener: ContextVar[Callable[[str, float], None] | None] = ContextVar("listener", default=None)
 
 
+class Refusal(ValueError):
+    """A solver cannot do this, on any machine. It is the only error after which another way may be tried."""
+
+
 class LimitError(ValueError):
     """The request would take more time or memory than its ``Limits`` allow."""
+
+
+class Unaffordable(LimitError, Refusal):
+    """The count of the work or of the memory says so, and not the clock."""
 
 
 class Cancelled(BaseException):
@@ -44,39 +53,42 @@ evaluation_limits: ContextVar[Limits | None] = ContextVar("evaluation_limits", d
 
 
 class Budget:
-    """Refuses work as soon as its pace shows that it cannot end within the limits.
+    """Refuses work that cannot end within the limits.
 
-    ``patience`` is the seconds worth spending on more accuracy than a picture needs, where none was asked for.
+    Solvers count their work, in the seconds that it takes on the benchmark's machine, and choose by that count.
+    The clock only ever refuses. ``patience`` is the work worth spending on more accuracy than a picture needs.
+    A budget that ``settles`` prefers a rough answer to a refusal, even where a tolerance was given.
     """
 
-    def __init__(self, limits: Limits, patience: float | None = None) -> None:
+    def __init__(self, limits: Limits, patience: float | None = None, settles: bool = False) -> None:
         self.patience = _PATIENCE * limits.seconds if patience is None else patience
-        self.limits, self.cancel, self._start = limits, cancellation.get(), _clock()
+        self.limits, self.settles, self.cancel, self._start = limits, settles, cancellation.get(), _clock()
+        self.allowance, self.spent = math.inf, 0.0
 
-    def share(self, fraction: float) -> "Budget":
-        """A fresh budget for a part of the work that has a cheaper way out."""
-        return Budget(Limits(self.limits.seconds * fraction, self.limits.megabytes), self.patience)
-
-    @property
-    def spent(self) -> float:
-        return _clock() - self._start
+    def counted(self, share: float) -> "Budget":
+        """For a try that is given up once its counted work would pass this share of the limit."""
+        part = copy.copy(self)
+        part.allowance, part.spent = min(share * self.limits.seconds, self.allowance), 0.0
+        return part
 
     def memory(self, size: float, cause: str) -> None:
         if size > 1e6 * self.limits.megabytes:
-            raise LimitError(
+            raise Unaffordable(
                 f"{cause} would take about {size / 1e6:.3g} MB, and the limit is {self.limits.megabytes:g} MB. "
                 "Ask for less, or raise it with limits=xw.Limits(megabytes=...)"
             )
 
-    def time(self, seconds: float, cause: str, within: float = math.inf) -> None:
-        """Refuse work that is foreseen to take this long, if that passes the limit or is not ``within`` these seconds."""
-        if self.cancel is not None and self.cancel.is_set():
-            raise Cancelled
-        if (total := _clock() - self._start + seconds) > self.limits.seconds or seconds > within:
-            raise self._too_slow(cause, total)
+    def require(self, work: float, cause: str) -> None:
+        """Refuse if this much more work is not allowed."""
+        if (total := self.spent + work) > self.allowance:
+            raise Unaffordable(self._too_slow(cause, total))
 
-    def _too_slow(self, cause: str, seconds: float) -> LimitError:
-        return LimitError(
+    def spend(self, work: float, cause: str) -> None:
+        self.require(work, cause)
+        self.spent += work
+
+    def _too_slow(self, cause: str, seconds: float) -> str:
+        return (
             f"{cause} would take about {seconds:.2g} s, and the limit is {self.limits.seconds:g} s. "
             "Shorten t_final, or raise it with limits=xw.Limits(seconds=...)"
         )
@@ -85,9 +97,10 @@ class Budget:
         """A function to call with the fraction done of a task, of which ``repeats`` times as much is due.
 
         One slow stretch may be setting up or a garbage collection, so it takes two in a row to foresee a refusal.
+        Where the work is counted, the count does the foreseeing.
         """
-        window, since, done = min(0.25, self.limits.seconds / 8), _clock(), 0.0
-        tell, was_slow = listener.get(), False
+        window = min(0.25, self.limits.seconds / 8) if self.allowance == math.inf else math.inf
+        since, done, tell, was_slow = _clock(), 0.0, listener.get(), False
 
         def report(fraction: float) -> None:
             nonlocal since, done, was_slow
@@ -101,7 +114,7 @@ class Budget:
             ahead = (now - since) * (1 - fraction) / max(fraction - done, 1e-12)
             slow = (total := now - self._start + repeats * ahead) > self.limits.seconds
             if slow and (was_slow or now - self._start > self.limits.seconds):
-                raise self._too_slow(cause, total)
+                raise LimitError(self._too_slow(cause, total))
             since, done, was_slow = now, fraction, slow
 
         return report

@@ -5,10 +5,12 @@ from functools import cache
 
 import numpy as np
 from numpy.polynomial import legendre
-from scipy import sparse
+from scipy import sparse, special
 
 from .checks import Array, frozen
 from .lazy import lazy
+
+_FEW_POINTS = 100  # below this, NumPy's loop over the degrees costs more than SciPy's loops over the points
 
 
 @cache
@@ -26,7 +28,9 @@ def gauss_points(edges: Array, count: int) -> tuple[Array, Array]:
 
 def polynomials(t: Array, degree: int) -> Array:
     """The Legendre polynomials, normalised between −1 and 1, with a last axis for their degree."""
-    return legendre.legvander(t, degree) * np.sqrt(np.arange(degree + 1) + 0.5)
+    n = np.arange(degree + 1)
+    table = special.eval_legendre(n, t[..., None]) if t.size < _FEW_POINTS else legendre.legvander(t, degree)
+    return table * np.sqrt(n + 0.5)
 
 
 @cache
@@ -45,6 +49,11 @@ def subdivided(edges: Array, longest: float) -> Array:
     """With each element cut into equal parts of at most this length."""
     counts = np.append(0, np.cumsum(np.ceil(np.diff(edges) / longest)))
     return np.interp(np.arange(counts[-1] + 1), counts, edges)
+
+
+def times_real(matrix: Array, columns: Array) -> Array:
+    """A real matrix times complex columns. NumPy would first make a complex copy of the matrix."""
+    return (matrix @ np.ascontiguousarray(columns).view(float)).view(complex)
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,10 +120,6 @@ class Piecewise:
             values = self(gauss_points(ends, self.degree + 1)[0][0])[..., None, :]
             coefficients[..., element, :] = self.through(ends, values, self.degree).coefficients[..., 0, :]
         return Piecewise(edges, coefficients)
-
-    def with_axes(self, count: int) -> "Piecewise":
-        """With this many more leading axes, each of length 1."""
-        return Piecewise(self.edges, self.coefficients[(None,) * count])
 
     def moved(self, scale: float, shift: float = 0.0) -> "Piecewise":
         """With x taken to scale × x + shift, and its norm kept."""

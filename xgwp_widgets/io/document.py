@@ -7,8 +7,8 @@ from typing import Any
 from ..base import checks
 from .encoding import decode
 
-#: The latest. A file takes the earliest that can hold it, so that older releases open all that they can.
-VERSION = 2
+#: The latest of each kind. A file takes the earliest that can hold it, so that older releases open all that they can.
+VERSIONS = {"scenario": 2, "answers": 2, "result": 3}
 #: A JSON object. One that comes from a file may hold anything, so its reader checks each entry.
 Entries = dict[str, Any]
 MAX_BYTES = 60_000_000  # room for the largest table
@@ -44,9 +44,9 @@ def parse(data: bytes, kind: str) -> Entries:
         raise ValueError(
             f"the file is damaged: its version must be a whole number from 1, got {checks.shown(version)}"
         )
-    if version > VERSION:
+    if version > (latest := VERSIONS[kind]):
         raise ValueError(
-            f"the file has format version {version}, and this xgwp-widgets reads up to {VERSION}: upgrade it"
+            f"the file has format version {version}, and this xgwp-widgets reads up to {latest}: upgrade it"
         )
     return content
 

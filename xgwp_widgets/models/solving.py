@@ -7,7 +7,7 @@ from contextvars import ContextVar
 from dataclasses import replace
 from functools import partial
 
-from ..base.limits import Budget, LimitError, Limits, evaluation_limits, listener
+from ..base.limits import Budget, Limits, evaluation_limits, listener
 from ..results.propagate import solve
 from ..results.result import Result
 from ..solvers.settings import Settings
@@ -21,7 +21,7 @@ SOLVING = "Still solving"
 LONGER = 15
 _TIMES = 101
 _PATIENCE = (
-    0.025  # seconds that a slider step may spend on accuracy that no one asked for, and no one could see
+    0.025  # the work that a slider step may spend on accuracy that no one asked for, and no one could see
 )
 _WAIT, _TELL_EVERY = 0.25, 0.2  # seconds
 
@@ -86,7 +86,9 @@ class Solving:
         def work() -> Result:
             token, began = listener.set(tell), time.perf_counter()
             try:
-                result = _solved(problem, settings, limits_for(problem, limits), previous)
+                # A rougher picture, whose error the status line gives, is better than none.
+                budget = Budget(limits_for(problem, limits), _PATIENCE, settles=True)
+                result = solve(problem, settings, _TIMES, budget, previous)
                 result.trusted_until  # noqa: B018 - so that a failure of the estimate is a problem, too
             finally:
                 listener.reset(token)
@@ -111,16 +113,3 @@ class Solving:
                 loop.call(partial(self._tell, task, share))
 
         return tell
-
-
-def _solved(problem: Problem, settings: Settings, limits: Limits, previous: Result | None) -> Result:
-    """A rougher picture, whose error the status line gives, is better than none."""
-    try:
-        return solve(problem, settings, _TIMES, Budget(limits, _PATIENCE), previous)
-    except LimitError as refusal:
-        exact = settings.method in ("grid", "auto") or not settings.method_named
-        if not exact or (rough := replace(settings, method="grid", tolerance=None)) == settings:
-            raise
-        with contextlib.suppress(ValueError):
-            return solve(problem, rough, _TIMES, Budget(limits, _PATIENCE), previous)
-        raise refusal

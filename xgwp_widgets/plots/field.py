@@ -85,7 +85,7 @@ class FieldPicture(History):
             signals = {name: self._where_most(own, t)[1] for name, own in entries.items() if is_driven(own)}
             return self._label("energy", "energy"), signals
         problem, units = self._run.problem, self.result.units
-        place = f"at x = {problem.position(problem.x0)}{suffix('length', units)}"
+        place = f"at {problem.place(problem.x0)}"
         with np.errstate(all="ignore"):
             _, slope, curvature = (
                 own + 0 * t for own in problem.expansion(np.full(len(t), problem.x0), t / problem.time)

@@ -50,13 +50,16 @@ class LadderPlot:
         psi, height = self._shape(level)(x), depth * (0.4 / max(len(self.energies) - 1, 1) if many else 0.1)
         return Curve(LEVEL, x, self.energies[level] + height * psi / max(abs(psi).max(), 1e-300))
 
+    def _state(self, level: int) -> ElementState:
+        shape = self._shape(level)
+        return ElementState(Piecewise(shape.edges, shape.coefficients[None, None]))
+
     @lazy
     def _range(self) -> tuple[float, float]:
         energies = self.energies
-        highest = self._shape(len(energies) - 1)
-        low, high = ElementState(highest.with_axes(2)).quadrature().support(_UNSEEN)
+        low, high = self._state(len(energies) - 1).quadrature().support(_UNSEEN)
         # A level that is bound by a hair must not shrink the well to a line.
-        lowest = ElementState(self._shape(0).with_axes(2)).quadrature().support(_UNSEEN)
+        lowest = self._state(0).quadrature().support(_UNSEEN)
         room = 12 * len(energies) * (lowest[1] - lowest[0])
         return max(min(low, lowest[0]), lowest[0] - room), min(max(high, lowest[1]), lowest[1] + room)
 

@@ -36,7 +36,7 @@ class EnergyPicture(History):
 
     def _draw(self) -> Plots:
         (x_before, y_before, _), barrier = self._axes_before, barrier_ahead(self._run)
-        levels = self._run.solution.levels()
+        levels = self._run.solution.levels
         curve, y_axis, above, note = self._levels(levels) if levels else self._density()
         low, high = curve.x[0], curve.x[-1]
         near = barrier is not None and low - 2 * (high - low) < barrier.top < high + 2 * (high - low)

@@ -7,11 +7,11 @@ import numpy as np
 
 from ..base.checks import Array
 from ..base.piecewise import Piecewise
-from ..solvers.elements.start import Start
 from ..solvers.levels.eigenstates import UNCERTAIN, table_doubts, well_of
 from ..solvers.levels.ladder import Ladder, ladder
 from ..solvers.levels.well import NoWell, Well
 from ..solvers.states.state import State
+from ..solvers.survey.start import Start
 from ..system.coupled import curve_names, curves_of
 from ..system.drive import without_fields
 from ..system.potential import Potential, is_driven
@@ -119,7 +119,7 @@ def _ladder(well: Well, count: int) -> Ladder:
 
 def _steady(run: Run, well: Well, fewest: int) -> tuple[Ladder, Array, bool]:
     problem, start = run.problem, Start.of(run.problem)
-    low, high = (energy * problem.energy + start.curve.zero for energy in start.band(math.sqrt(_UNPOPULATED)))
+    low, high = (energy * problem.energy for energy in start.energies.band(math.sqrt(_UNPOPULATED)))
     count = math.ceil(well.count_below(min(high, well.rim))) + 2 if low < well.rim else 0
     found = _ladder(well, max(min(count, _MOST), fewest))
     return found, Instant(run, 0.0, start.state).populations_in(found.shapes), low > well.rim

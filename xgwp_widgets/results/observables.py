@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -16,15 +16,16 @@ from ..base.threads import one_thread
 from ..core.frame import Frame, chirp
 from ..core.wave_function import Moments
 from ..solvers.states import measures
+from ..solvers.states.adiabatic import turning_points
 from ..solvers.states.elements import ElementState
-from ..solvers.states.grid import GridState
 from ..solvers.states.state import Quadrature, State
 from ..system.coupled import adiabatic_curves, curve_index
-from ..system.potential import field_free
+from ..system.potential import Potential, field_free
 from . import spectrum
 from .run import Run
 
 _CLOSE_TIMES = 120
+_EMPTY = 1e-18  # of the probability
 
 
 class Part(NamedTuple):
@@ -81,14 +82,31 @@ class Instant:
         return (abs(self._by_curve(*measures.at_own_points(self.state), adiabatic)) ** 2).sum(axis=0)
 
     def curve_populations(self, adiabatic: bool) -> Array:
-        return self.weights_by_curve(adiabatic).sum(axis=1)
+        if adiabatic and self.run.problem.curves > 1:
+            return self._probabilities(*self.quadrature().support(_EMPTY), adiabatic=True)
+        return self.weights_by_curve(False).sum(axis=1)
+
+    def _probabilities(self, low: float, high: float, adiabatic: bool) -> Array:
+        """Between two positions, on each curve."""
+        length, cuts = self._length, None
+        if adiabatic and self.run.problem.curves > 1:
+            cuts = turning_points(self._unlit, length, tuple(self.state.pieces().tolist()))
+        x, weights = measures.points_between(self.state, low / length, high / length, cuts)
+        return (
+            self.densities(x * length, adiabatic) @ weights * length
+            if len(x)
+            else np.zeros(self.run.problem.curves)
+        )
+
+    @property
+    def _unlit(self) -> Potential:
+        return field_free(self.run.problem.potential, self.time * self.run.problem.time)
 
     def _by_curve(self, x: Array, psi: Array, adiabatic: bool) -> Array:
         """At scaled x. The adiabatic curves are those of this moment, without any pulse."""
-        problem = self.run.problem
-        if not adiabatic or problem.curves == 1:
+        if not adiabatic or self.run.problem.curves == 1:
             return psi
-        matrices = field_free(problem.potential, self.time * problem.time)(x * self._length)
+        matrices = self._unlit(x * self._length)
         return np.einsum("xca,mcx->max", adiabatic_curves(matrices)[1], psi)
 
     def energy(self) -> float:
@@ -99,9 +117,8 @@ class Instant:
         return self.state.momentum_density(p * self._length) * self._length
 
     def probability(self, low: float, high: float, part: Part = WHOLE) -> float:
-        length = self._length
-        own = None if part == WHOLE else lambda x: length * self.density(x * length, part)
-        return measures.probability_between(self.state, low / length, high / length, own)
+        found = self._probabilities(low, high, part.adiabatic)
+        return float(found.sum() if part.curve is None else found[part.curve])
 
     def quadrature(self) -> Quadrature:
         x, weights = self.state.quadrature()
@@ -141,9 +158,7 @@ class Instant:
 
 
 def on_one_curve(state: State, curve: int) -> State:
-    """Coupled curves are held on a grid or on elements."""
-    if isinstance(state, GridState):
-        return replace(state, values=state.values[:, curve : curve + 1])
+    """Coupled curves are held on elements."""
     assert isinstance(state, ElementState)
     return ElementState(Piecewise(state.function.edges, state.function.coefficients[:, curve : curve + 1]))
 

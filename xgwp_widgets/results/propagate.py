@@ -3,6 +3,7 @@
 import numbers
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -57,7 +58,7 @@ def propagate(
         The number of oscillator states, from 1 to 1024. "auto" finds nearly the smallest that will do.
     method
         "xgwp" is the extended Gaussian wave packet method, and "gwp" neglects its residual, as Heller does.
-        "grid" is exact, by finite elements or the FFT. "auto" meets the tolerance by the cheaper route, or raises.
+        "grid" is exact, on finite elements. "auto" meets the tolerance by the cheaper route, or raises.
         With none named, XGWP gives way to the grid at a jump, a hard wall or a pole, with a window, and on
         coupled curves.
     elements
@@ -119,6 +120,8 @@ def solve(
     solution = choice.solve(problem, settings, budget, run_of(previous).solution if previous else None)
     each = _BYTES_PER_OUTPUT + _BYTES_PER_AMPLITUDE * solution.basis_size * len(problem.initial)
     budget.memory(each * len(t), f"times, with {len(t)} outputs of {solution.basis_size} states,")
+    if budget.settles and solution.solver.exact and solution.largest_error(budget) > settings.trusted_error:
+        settings = replace(settings, tolerance=None)  # it has settled for a picture, and is judged as one
     run = Run(problem, settings, solution, budget.limits)
     return result_of(Accuracy(run, Observables(run, checks.frozen(t))))
 

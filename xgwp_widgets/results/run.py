@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ..base import checks
 from ..base.checks import Array
 from ..base.lazy import lazy
-from ..base.limits import Budget, Limits, evaluation_limits
+from ..base.limits import Budget, Limits, Refusal, evaluation_limits
 from ..base.threads import one_thread
 from ..core.frame import Frame
 from ..core.trajectory import Trajectory
@@ -110,7 +110,7 @@ class Run:
     def moving_basis(self) -> Trajectory:
         """The trajectory, for what cannot do without it. Raises with the reason where there is none."""
         if (trajectory := self.trajectory) is None:
-            assert isinstance(self._uncoupled, ValueError)
+            assert isinstance(self._uncoupled, Refusal)
             raise self._uncoupled.with_traceback(None)
         return trajectory
 
@@ -119,7 +119,7 @@ class Run:
         return self.moving_basis().at(times)
 
     @lazy
-    def _uncoupled(self) -> "Run | ValueError":
+    def _uncoupled(self) -> "Run | Refusal":
         self.problem.require_unchanged()
         settings = Settings(method="gwp", tolerance=self.settings.tolerance)
         try:
@@ -129,7 +129,7 @@ class Run:
                 choice.solve(self.problem, settings, self.budget(), self.solution),
                 self.limits,
             )
-        except ValueError as reason:
+        except Refusal as reason:
             return reason.with_traceback(None)
 
     def _require_known(self, times: Array) -> None:

@@ -1,12 +1,14 @@
-"""Results as archives. They hold the solver's own steps, so ψ is there at any time."""
+"""Results as archives. They hold the solver's states, from which ψ follows at any time."""
 
 import dataclasses
 
 from ..base import checks
 from ..base.hermite import MAX_BASIS
 from ..base.limits import Limits
+from ..formats import grid_results
 from ..io import archive
 from ..solvers.choice import SOLVERS
+from ..solvers.grid.saved import checked_piecewise
 from ..solvers.interface import StepErrors
 from ..solvers.settings import SETTINGS, UNNAMED, Settings
 from ..system import saved
@@ -18,8 +20,9 @@ from .accuracy import Accuracy, SavedAccuracy
 from .observables import Observables
 from .run import Run
 
-#: The solvers whose steps format 1 knows.
-_FIRST_SOLVERS = "xgwp", "gwp", "fft"
+#: The format from which a result on the grid holds states.
+_GRID_VERSION = 3
+_WORDS = "hindrance", "stands_in"
 
 
 def result_bytes(accuracy: Accuracy) -> bytes:
@@ -36,9 +39,9 @@ def result_bytes(accuracy: Accuracy) -> bytes:
         | dataclasses.asdict(run.settings)
         | saved.conditions_entries(problem.conditions),
         "method": run.solver.method,
-        "solver": run.solver.name,
         "basis_size": solution.basis_size,
         "trusted_until": accuracy.trusted_until,
+        **{name: words for name in _WORDS if (words := getattr(solution, name))},
     }
     arrays = {
         "times": accuracy.outputs.t,
@@ -46,12 +49,16 @@ def result_bytes(accuracy: Accuracy) -> bytes:
         "step_times": solution.times,
         "step_errors": accuracy.step_errors,
     }
+    if problem.levels and run.solver.exact:  # beside a wall, a level's amplitudes are a poor start
+        arrays |= {"level_edges": problem.levels.edges, "level_shapes": problem.levels.coefficients.real}
     splines = {spline_kind(term) for term in leaves(problem.potential) if isinstance(term, Tabulated)}
-    as_in_first = (
-        run.solver.name in _FIRST_SOLVERS and splines <= {PLAIN} and problem.conditions == NO_CONDITIONS
+    as_in_first = splines <= {PLAIN} and problem.conditions == NO_CONDITIONS
+    version = (
+        _GRID_VERSION
+        if run.solver.exact
+        else max(saved.version_for(problem.potential), 1 if as_in_first else 2)
     )
-    version = max(saved.version_for(problem.potential), 1 if as_in_first else 2)
-    return archive.pack("result", header, arrays | solution.arrays(), version)
+    return archive.pack("result", header, arrays | solution.arrays(run.scaled(accuracy.outputs.t)), version)
 
 
 def read_result(data: bytes) -> Accuracy:
@@ -72,6 +79,10 @@ def read_result(data: bytes) -> Accuracy:
             saved.read_units(scenario["units"]),
             conditions,
         )
+        if "level_edges" in file:
+            edges = file.take("level_edges", -1)
+            shapes = file.take("level_shapes", len(problem.initial), len(edges) - 1, -1)
+            problem = problem.from_levels(checked_piecewise(edges, shapes))
         settings = Settings(**{name: scenario[name] for name in SETTINGS})
         solver = SOLVERS[checks.choice("method", header["method"], SOLVERS)]
         if settings.method == UNNAMED and solver.exact:  # the grid stood in
@@ -79,7 +90,14 @@ def read_result(data: bytes) -> Accuracy:
         size = checks.integer("basis_size", header["basis_size"], 1, MAX_BASIS)
         steps = file.times("step_times", problem.duration)
         errors = StepErrors(steps, file.take("step_errors", len(steps)))
-        run = Run(problem, settings, solver.restore(problem, settings, size, errors, file), Limits())
+        if solver.exact and header["version"] < _GRID_VERSION:
+            solution = grid_results.restore(solver, problem, settings, size, errors, file)
+        else:
+            solution = solver.restore(problem, settings, size, errors, file)
+        solution.hindrance, solution.stands_in = (
+            checks.instance(name, header.get(name, ""), str) for name in _WORDS
+        )
+        run = Run(problem, settings, solution, Limits())
         t = file.take("times", -1)
         run.scaled(t)  # refuses times outside the run
         until = checks.real("trusted_until", header["trusted_until"])

@@ -7,8 +7,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ..base.checks import Array
-from ..solvers.elements.start import Start
 from ..solvers.states.fock import initial_state
+from ..solvers.survey.start import Start
 from ..system.outline import Outline
 from .run import Run
 
@@ -103,7 +103,7 @@ def _momentum_table(run: Run, slow: float, fast: float) -> tuple[Array, Array]:
 def _smoothed(run: Run) -> tuple[Array, Array]:
     start = Start.of(run.problem.at_start)
     points, weights = start.energies
-    low, high = start.band(math.sqrt(10 * _UNSEEN))
+    low, high = start.energies.band(math.sqrt(10 * _UNSEEN))
     span = max(high - low, 0.25)
     energies = np.linspace(low - span / 4, high + span / 4, _ENERGY_POINTS)
     # The gap to the next point that has weight: one that stands alone is a level.
@@ -113,4 +113,4 @@ def _smoothed(run: Run) -> tuple[Array, Array]:
     bells = np.exp(-0.5 * ((energies[:, None] - points[kept]) / widths) ** 2) / (
         widths * math.sqrt(2 * math.pi)
     )
-    return energies + start.curve.zero / start.curve.energy, bells @ weights[kept]
+    return energies, bells @ weights[kept]

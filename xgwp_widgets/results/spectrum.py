@@ -7,7 +7,7 @@ import numpy as np
 from scipy import fft
 
 from ..base.checks import Array, frozen
-from ..solvers.elements.start import Start
+from ..solvers.survey.start import Start
 from ..system.coupled import adiabatic_curves
 from .run import Run
 
@@ -42,7 +42,7 @@ def _band(run: Run) -> tuple[float, float]:
         margin += float(np.max(apart, where=apart < 1e100, initial=0))
     if len(start.joins()):  # beside a wall or a pole, momenta and heights have no end though the energies do
         own = Start.of(problem)
-        low, high = np.array(own.band(max(1e-4, 2 * own.beyond_walls))) + own.curve.zero / problem.energy
+        low, high = own.energies.band(max(1e-4, 2 * own.beyond_walls))
         return low - margin - (high - low) / 10, high + margin
     x, weights = start.quadrature()
     u = np.nan_to_num(problem.values(x), nan=np.inf)

@@ -10,9 +10,9 @@ from ..base import checks
 from ..base.checks import Array
 from ..base.hermite import MAX_BASIS
 from ..base.lazy import figures
-from ..base.limits import Budget, LimitError, Limits
+from ..base.limits import Budget, Limits, Unaffordable
 from ..results.propagate import solve
-from ..results.result import Result, accuracy_of
+from ..results.result import Result, accuracy_of, run_of
 from ..solvers.settings import Settings
 from ..system.packet import Start
 from .scenario import problem_of
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _LADDER = (1, 2, 4, 6, 8, 12, 16, 20, 24, 32, 48, 64, 96, 128)
+_LADDER_SHARE = 0.4  # of the time limit: the counted work at which that ladder ends early
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,15 +70,20 @@ def convergence(
     # Left to themselves, the steps stay well below each size's own error, down to 1e-6.
     tolerance = scenario.tolerance if (scenario.tolerance or 1) < 1e-6 else None
     errors, budget = [], Budget(limits or Limits())
+    counted = budget.counted(_LADDER_SHARE)
     for size in ladder:
         settings = Settings(size, "xgwp", scenario.elements, scenario.taylor_order, tolerance)
+        optional = sizes is None and len(runs) >= 2
         try:
-            result = solve(problem, settings, 101, budget, runs[0] if runs else None)
-            errors.append(accuracy_of(result).largest)
-        except LimitError:
-            if sizes is not None or len(runs) < 2:
+            result = solve(
+                problem, settings, 101, own := counted if optional else budget, runs[0] if runs else None
+            )
+            run_of(result).solution.estimate_error(own)
+        except Unaffordable:
+            if not optional:
                 raise
             break
+        errors.append(accuracy_of(result).largest)
         runs.append(result)
     return Convergence(
         checks.frozen(np.array(ladder[: len(runs)])), checks.frozen(np.array(errors)), tuple(runs)

@@ -9,11 +9,13 @@ import numpy as np
 
 from ..base import checks
 from ..base.checks import Array
-from ..base.limits import Limits
+from ..base.limits import Budget, Limits, Refusal
 from ..base.units import SCALED, Units
 from ..base.warnings import CONVERGED
-from ..results.result import accuracy_of
+from ..results.propagate import solve
+from ..results.result import run_of
 from ..solvers.levels.well import Well
+from ..solvers.settings import Settings
 from ..system.breaks import Break
 from ..system.coupled import curves_of
 from ..system.drive import last_event
@@ -21,8 +23,12 @@ from ..system.outline import Outline
 from ..system.packet import Packet
 from ..system.potential import Potential, domain, field_free, in_units, is_driven
 from .ranges import rounded
-from .scenario import Scenario
+from .scenario import Scenario, problem_of
 
+_TRIAL_SHARE, _PATIENCE = (
+    1 / 60,
+    0.05,
+)  # of the default limit, and the work spent on unseen accuracy, for each try
 # All tuned by eye, on the potentials of a first course.
 _FEWEST_LEVELS = 1.5  # that a well must hold for a swing
 _CLEARANCE = 7  # in widths, from any wall or jump
@@ -66,9 +72,10 @@ def propose(potential: object, mass: float = 1.0, units: Units = SCALED) -> Scen
     )
     for share in idea.shares:
         trial = full.replace(t_final=rounded(share * full.t_final))
-        with contextlib.suppress(ValueError):
-            run = trial.propagate(check=False, times=2, limits=Limits(seconds=1))
-            if accuracy_of(run).largest < CONVERGED:
+        with contextlib.suppress(Refusal):
+            budget = Budget(Limits(), _PATIENCE).counted(_TRIAL_SHARE)
+            run = solve(problem_of(trial), Settings.of(trial), 2, budget)
+            if run_of(run).solution.largest_error(budget) < CONVERGED:
                 return trial if run.method == trial.method else trial.replace(method=run.method)
     return full.replace(method="grid")
 

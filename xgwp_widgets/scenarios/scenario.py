@@ -78,6 +78,8 @@ class Scenario:
     breaks: Sequence[float] = ()
     window: tuple[float, float] | None = None
     curve: str | None = None
+    # The default method equals "xgwp", but behaves otherwise, so the two scenarios must not be equal.
+    _method_named: bool = field(init=False, repr=False, default=False)
 
     def __post_init__(self) -> None:
         as_start(self.packet)
@@ -88,9 +90,9 @@ class Scenario:
             object.__setattr__(self, "start", start_for(given, "packet"))
         potential = as_potential(self.potential)
         checked = {name: check_field(name, getattr(self, name)) for name in FIELDS if name != "ranges"}
-        ranges = _check_ranges(self.ranges)
+        ranges, named = _check_ranges(self.ranges), Settings(method=self.method).method_named
         checked["ranges"] = {full_name(name, potential.parameters): ends for name, ends in ranges.items()}
-        for name, value in (checked | {"potential": potential}).items():
+        for name, value in (checked | {"potential": potential, "_method_named": named}).items():
             object.__setattr__(self, name, value)
 
     def __getitem__(self, name: str) -> Any:
@@ -150,7 +152,7 @@ class Scenario:
 
 
 #: The fields besides the potential and the packet.
-FIELDS = tuple(field.name for field in dataclasses.fields(Scenario))[2:]
+FIELDS = tuple(field.name for field in dataclasses.fields(Scenario) if field.init)[2:]
 
 
 def physics_of(scenario: Scenario) -> tuple[object, ...]:

@@ -8,7 +8,7 @@ from typing import ClassVar, Protocol
 import numpy as np
 
 from ..base.checks import Array
-from ..base.limits import Budget
+from ..base.limits import Budget, Refusal
 from ..core.trajectory import Trajectory
 from ..io.archive import Archive
 from ..system.problem import Problem
@@ -21,7 +21,7 @@ LARGEST_ERROR = 2.0
 _JUMP_WITHIN_STEP = 2.5
 
 
-class Unsupported(ValueError):
+class Unsupported(Refusal):
     """A solver cannot take this problem at all. The message says why, as a clause in a user's words."""
 
 
@@ -62,14 +62,17 @@ class Solution(ABC):
         The one that its basis moves along, if it has a moving basis.
     start
         Its state at t = 0, if that is not the problem's own amplitudes.
+    levels
+        The energies of the levels that it is a sum of, and their populations, if it knows them.
     hindrance
-        A sentence on what about the start holds its accuracy back, if anything does.
+        A sentence on what holds its accuracy back, if anything does.
     stands_in
         Why XGWP could not take the problem, if it was solved in XGWP's place.
     """
 
     trajectory: Trajectory | None = None
     start: State | None = None
+    levels: Quadrature | None = None
     hindrance = stands_in = ""
 
     def __init__(
@@ -82,8 +85,8 @@ class Solution(ABC):
         """Asking for more times, or for others, changes no state."""
 
     @abstractmethod
-    def arrays(self) -> dict[str, Array]:
-        """What a file must hold, besides ``times``, for the solver's ``restore``."""
+    def arrays(self, outputs: Array) -> dict[str, Array]:
+        """What a file must hold, besides ``times``, for the solver's ``restore``. It has these output times."""
 
     def estimate_error(self, budget: Budget) -> ErrorEstimate:
         """A solver that does not check itself as it solves does so here."""
@@ -94,13 +97,9 @@ class Solution(ABC):
     def largest_error(self, budget: Budget) -> float:
         return float(self.estimate_error(budget).at(self.times, budget).max())
 
+    @abstractmethod
     def quadratures(self, budget: Budget) -> list[Quadrature]:
         """Where the probability is at each of ``times``. A rough answer will do, if it is quicker."""
-        return [state.quadrature() for state in self.states(self.times, budget)]
-
-    def levels(self) -> Quadrature | None:
-        """The energies of the levels that it is a sum of, and their populations, if it knows them."""
-        return None
 
     def amplitudes(self, times: Array, budget: Budget) -> Array | None:
         """aₙ with the axes (time, member, n), if it has a moving basis."""
@@ -115,8 +114,6 @@ class Solver(ABC):
 
     #: The ``method`` that a user asks for it by.
     method: ClassVar[str]
-    #: What a saved result calls it.
-    name: ClassVar[str]
     #: Its name in a legend.
     label: ClassVar[str]
     #: Whether it converges on any problem that it takes, with no basis size to choose.
@@ -148,16 +145,3 @@ class Solver(ABC):
     @abstractmethod
     def advice(self, settings: Settings) -> str:
         """What to try when its error is too large."""
-
-
-class GridSolver(Solver):
-    """One of those that the method "grid" stands for."""
-
-    method = label = "grid"
-    exact = True
-
-    def describe(self, basis_size: int) -> str:
-        return "on the grid"
-
-    def advice(self, settings: Settings) -> str:
-        return "The grid can do no better within its limits: raise tolerance, shorten t_final or raise limits"

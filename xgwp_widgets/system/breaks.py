@@ -20,6 +20,7 @@ _DECADES = 5  # of round numbers that are tried
 _HALVINGS, _FOOT = 30, 1e-3  # in the search for a spike's foot, and its share of the height just within that
 _OVERFLOW = 1e300
 _SUBCELLS, _ZOOMS = 32, 15  # each zoom keeps three subcells, so these reach the last digit of x
+_SMOOTH = 0.03  # a zoom leaves a hundredth of a curve's roughness, a tenth of a kink's, and all of a jump's
 _NEAR, _FAR = 1e-12, 1e-10  # where U is read on each side of a break, relative to its x or to its cell
 # How much U grows from far to near, if it goes as 1/x or faster, and as 1/x^1.5 or faster.
 _POLE, _COLLAPSE = 0.9 * _FAR / _NEAR, (_FAR / _NEAR) ** 1.5
@@ -140,16 +141,21 @@ def _rough_cells(u: Array, noise: float) -> Array:
 
 
 def _zoom(potential: Potential, low: Array, high: Array) -> Array:
-    """The roughest point of each cell."""
-    rows, shares = np.arange(len(low)), np.linspace(0, 1, _SUBCELLS + 1)
-    for _ in range(_ZOOMS if len(low) else 0):
+    """The roughest point of each cell, unless U is seen to be smooth there."""
+    shares, before = np.linspace(0, 1, _SUBCELLS + 1), np.zeros((2, len(low)))
+    for _ in range(_ZOOMS):
+        if not len(rows := np.arange(len(low))):
+            break
         x = low[:, None] + (high - low)[:, None] * shares
         u = potential(x)
         finite = np.isfinite(u)
         rises = np.where(finite[:, 1:] & finite[:, :-1], np.diff(u), 0.0)
         unusual = abs(rises - np.sort(rises)[:, _SUBCELLS // 2, None])
-        k = np.where(finite[:, 1:] != finite[:, :-1], np.inf, unusual).argmax(axis=1)
-        low, high = x[rows, np.maximum(k - 1, 0)], x[rows, np.minimum(k + 2, _SUBCELLS)]
+        unusual[finite[:, 1:] != finite[:, :-1]] = np.inf
+        k = unusual.argmax(axis=1)
+        rough = ~((unusual[rows, k] < _SMOOTH * before[1]) & (before[1] < _SMOOTH * before[0]))
+        low, high = x[rows, np.maximum(k - 1, 0)][rough], x[rows, np.minimum(k + 2, _SUBCELLS)][rough]
+        before = np.array([before[1], unusual[rows, k]])[:, rough]
     return (low + high) / 2
 
 

@@ -164,6 +164,10 @@ def curves_of(potential: Potential) -> tuple[Potential, ...]:
     return potential._curves
 
 
+def couplings_of(potential: Potential) -> tuple[Potential, ...]:
+    return tuple(potential.couplings.values()) if isinstance(potential, Coupled) else ()
+
+
 def shared_names(system: Coupled) -> list[str]:
     return sorted(system._shared)
 

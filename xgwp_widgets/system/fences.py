@@ -62,6 +62,15 @@ def find_fences(potential: Potential, t_final: float, probes: Array, breaks: Seq
     )
 
 
+def changing_signals(potential: Potential, t: Array) -> tuple[Array, Array]:
+    """Rows of its fields, and of the parts of its formulas that depend on t alone. While they rest, so does it."""
+    formulas = (part for part in leaves(potential) if isinstance(part, Formula) and part._driven)
+    with np.errstate(all="ignore"):
+        fields = [field._at(t) for field in fields_in(potential)]
+        parts = [one._values(t) for formula in formulas for one in changing_parts(formula)]
+    return np.vstack([0 * t, *fields]), np.nan_to_num(np.vstack([0 * t, *parts]), posinf=0, neginf=0)
+
+
 def crosses_jump(begin: Numbers, end: Numbers, t_final: float) -> Array:
     """Whether a stretch is only that from one side of a jump in time to the other."""
     return np.asarray(end - begin < 4 * BESIDE_JUMP * np.maximum(end, 1e-6 * t_final))

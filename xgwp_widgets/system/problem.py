@@ -15,7 +15,7 @@ from ..base import checks
 from ..base.checks import Array, Numbers
 from ..base.lazy import lazy
 from ..base.piecewise import Piecewise
-from ..base.units import Units
+from ..base.units import Units, suffix
 from .coupled import curve_index, matrices_on
 from .fences import find_fences
 from .formula import Formula, is_polynomial
@@ -208,6 +208,12 @@ class Problem:
         other.motion_key = potential, other._fingerprint, *self.motion_key[2:]
         return other
 
+    def from_levels(self, levels: Piecewise) -> "Problem":
+        """With these as the ``levels`` that its amplitudes stand for."""
+        other = copy.copy(self)
+        other.levels = levels
+        return other
+
     @lazy
     def at_start(self) -> "Problem":
         return self.held(0.0)
@@ -218,10 +224,12 @@ class Problem:
         if not self.driven:
             return np.array([0, self.duration])
         way = min(4 + (1 + abs(self.p0)) * self.duration, 200)
-        probes = (self.x0 + way * _WATCHED) * self.length
-        return np.unique(
-            find_fences(self.potential, self.t_final, probes, self.conditions.breaks) / self.time
-        )
+        return self.fences_for(self.x0 + way * _WATCHED)
+
+    def fences_for(self, probes: Array) -> Array:
+        """Those that follow if U is watched at these places."""
+        found = find_fences(self.potential, self.t_final, probes * self.length, self.conditions.breaks)
+        return np.unique(found / self.time)
 
     def progress(self, time: float) -> float:
         """Roughly the share of the work that is done by this scaled time. Most of it lies where the fences are."""
@@ -273,9 +281,9 @@ class Problem:
             unscaled = part._derivative(x * self.length, order)
         return unscaled * (np.float64(self.length) ** order / self.energy)
 
-    def position(self, x: float) -> str:
+    def place(self, x: float) -> str:
         """A scaled x as a message gives it, without the rounding noise of a search."""
-        return f"{round(x, 9) * self.length + 0.0:.4g}"
+        return f"x = {round(x, 9) * self.length + 0.0:.4g}{suffix('length', self.units)}"
 
     def amplitudes(self, size: int) -> Array:
         """The initial rows in a basis of this size."""

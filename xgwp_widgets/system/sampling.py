@@ -1,8 +1,10 @@
 """Working with a potential that is known by its values alone: calling it, and differentiating it."""
 
 import contextlib
+import dis
 import itertools
 import math
+import re
 from collections.abc import Callable
 
 import numpy as np
@@ -15,6 +17,9 @@ from ..base.checks import Array, Numbers
 #: costs nothing, and it keeps rounding noise and kinks out of the trajectory.
 STENCIL_SPACING = 0.05
 _ROUNDING = 1e-13  # an imaginary part this small beside the real one is that of exp(ix) + exp(−ix)
+_DOMAIN_ERROR = re.compile(
+    "math domain error|expected a"
+)  # the math module's words, before Python 3.14 and since
 _STENCIL = STENCIL_SPACING * np.arange(-2.0, 3.0)
 
 
@@ -63,9 +68,17 @@ def _call_once(function: Callable[..., object], x: float, keywords: dict[str, fl
     except (OverflowError, ZeroDivisionError):
         return math.inf
     except ValueError as error:
-        if "math domain" in str(error) or "expected a" in str(error):
+        if _DOMAIN_ERROR.match(str(error)) and not _was_raised_by_hand(error):
             return math.nan
         raise
+
+
+def _was_raised_by_hand(error: Exception) -> bool:
+    """By a raise statement, and not within a function of the math module."""
+    trace = error.__traceback__
+    while trace and trace.tb_next:
+        trace = trace.tb_next
+    return trace is not None and dis.opname[trace.tb_frame.f_code.co_code[trace.tb_lasti]] == "RAISE_VARARGS"
 
 
 def expansion(

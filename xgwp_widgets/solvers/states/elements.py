@@ -19,15 +19,6 @@ _EMPTY = 1e-22  # derived: an element with less probability changes no density b
 _DEVIATIONS, _NEGLECTED, _FEWEST_POINTS, _MOST_POINTS = 8, 1e-12, 128, 2**15
 
 
-def quadratures_of(states: Piecewise) -> list[Quadrature]:
-    """One for each entry on the first axis."""
-    x, weights = gauss_points(states.edges, count := states.degree + _EXTRA_POINTS)
-    density = (
-        (abs(states.at_gauss_points(count)) ** 2).reshape(len(states.coefficients), -1, x.size).sum(axis=1)
-    )
-    return [Quadrature(x.ravel(), row) for row in density * weights.ravel()]
-
-
 @dataclass(frozen=True, eq=False)
 class ElementState:
     """The coefficients of ``function`` have the axes (member, curve, element, degree)."""
@@ -53,7 +44,9 @@ class ElementState:
 
     @lazy
     def _quadrature(self) -> Quadrature:
-        return quadratures_of(self.function.with_axes(1))[0]
+        x, weights = gauss_points(self.function.edges, count := self.function.degree + _EXTRA_POINTS)
+        density = (abs(self.function.at_gauss_points(count)) ** 2).sum(axis=(0, 1))
+        return Quadrature(x.ravel(), (density * weights).ravel())
 
     def moments(self) -> Moments:
         (x, weights), slope = self.quadrature(), self.function.slope().coefficients

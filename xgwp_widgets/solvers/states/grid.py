@@ -2,27 +2,18 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
 
 from ...base.checks import Array
 from ...base.lazy import lazy
-from ...base.piecewise import Piecewise, gauss_points
 from ...base.splitting import phases
 from ...core.wave_function import Moments
 from .state import Quadrature
 
 # Derived: four of the density's shortest waves, which 16 Gauss points integrate to rounding.
 _POINTS_PER_PIECE = 4
-_POLYNOMIAL_POINTS = 20  # derived: they fit two of the shortest waves to 1e-8, and those are all but empty
-
-
-class Layout(NamedTuple):
-    left: float
-    spacing: float
-    points: int
 
 
 def fourier_sum(coefficients: Array, angles: Array) -> Array:
@@ -64,10 +55,6 @@ class GridState:
 
     amplitudes = None
 
-    @property
-    def layout(self) -> Layout:
-        return Layout(self.left, self.spacing, self.values.shape[-1])
-
     @lazy
     def x(self) -> Array:
         return self.left + self.spacing * np.arange(self.values.shape[-1])
@@ -89,36 +76,6 @@ class GridState:
     def momentum_density(self, p: Array) -> Array:
         values = fourier_sum(self.values, -self.spacing * p) * (abs(p) * self.spacing < np.pi)
         return _squared(values) * self.spacing**2 / (2 * np.pi)
-
-    def probability(self, low: float, high: float) -> float:
-        """Between two positions in its extent. The density is a Fourier series too, and is integrated term by term."""
-        count = fft.next_fast_len(2 * len(self.x), real=True)
-        terms = fft.rfft(_squared(fft.ifft(self._coefficients, count, norm="forward")), norm="forward")
-        k = (self.k[1] - self.k[0]) * np.arange(len(terms))
-        middle, length = (low + high) / 2 - self.left, high - low
-        means = (terms * np.exp(1j * k * middle)).real * np.sinc(k * length / (2 * np.pi))
-        return max(0.0, length * float(2 * means.sum() - means[0]))
-
-    def resampled(self, layout: Layout) -> "GridState":
-        """The same function on another grid, by Bluestein's chirp transform."""
-        left, spacing, count = layout
-        size, dk = len(self.x), self.k[1] - self.k[0]
-        s = left - self.left + spacing * np.arange(count)
-        chirp = phases(-0.5 * dk * spacing * np.arange(1.0 - size, max(count, size)) ** 2)
-        ahead, length = chirp[size - 1 :], fft.next_fast_len(size + count)
-        weighted = self._coefficients * np.exp(1j * dk * s[0] * np.arange(size)) * ahead[:size]
-        kernel = fft.fft(chirp[: size + count - 1].conj(), length)
-        values = fft.ifft(fft.fft(weighted, length) * kernel)[..., size - 1 : size - 1 + count]
-        inside = (s > -self.spacing / 2) & (s < (size - 0.5) * self.spacing)
-        return GridState(left, spacing, values * ahead[:count] * np.exp(1j * self.k[0] * s) * inside)
-
-    def in_elements(self) -> Piecewise:
-        """The same function, but for the last few points, as polynomials that can be cut anywhere."""
-        edges, k = self.pieces(), fft.ifftshift(self.k)
-        offsets = gauss_points(edges[:2] - edges[0], _POLYNOMIAL_POINTS)[0][0]
-        shifted = fft.ifft(fft.fft(self.values)[..., None, :] * phases(-np.outer(offsets, k)))
-        values = shifted[..., ::_POINTS_PER_PIECE][..., : len(edges) - 1].swapaxes(-1, -2)
-        return Piecewise.through(edges, values, _POLYNOMIAL_POINTS - 1)
 
     def extent(self) -> tuple[float, float]:
         return self.left, float(self.x[-1])

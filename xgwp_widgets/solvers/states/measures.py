@@ -1,7 +1,6 @@
 """What is measured on a state of any kind, in scaled units."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
@@ -12,11 +11,11 @@ from ...core.frame import Frame
 from ...system.problem import Problem
 from .elements import ElementState
 from .fock import FockState
-from .grid import GridState
 from .state import State
 
 #: Derived: these points integrate the product of two elements' polynomials, or of one and a wave of this phase.
 _GAUSS_POINTS, _RADIANS_PER_PIECE = 24, 16
+_MORE_POINTS = 6  # for a third factor, which is a short polynomial
 _MOST_PIECES = 10_000  # derived: about 100 MB
 #: Derived: a probability below this is lost in the rounding of a sum to 1.
 _ROUNDING = 1e-16
@@ -35,8 +34,6 @@ def density(state: State, x: Array) -> Array:
 
 def at_own_points(state: State) -> tuple[Array, Array]:
     """Its quadrature's points, and ψ there by (member, curve, point), scaled so that its squares are probabilities."""
-    if isinstance(state, GridState):
-        return state.x, state.values * math.sqrt(state.spacing)
     x, weights = state.quadrature()
     if isinstance(state, ElementState):
         values = state.function.at_gauss_points(len(x) // len(state.function.halves))
@@ -57,7 +54,7 @@ def _common_points(first: State, second: State) -> tuple[Array, Numbers]:
         fastest = max((abs(p) for p in (slow_1, fast_1, slow_2, fast_2) if math.isfinite(p)), default=0.0)
         edges = np.unique(np.clip(np.append(joins, [low, high]), low, high))
         longest = min(high - low, _RADIANS_PER_PIECE / (fastest + 1e-300))
-        x, weights = gauss_points(subdivided(edges, longest), _GAUSS_POINTS)
+        x, weights = gauss_points(subdivided(edges, longest), _points_for(first, second))
         return x.ravel(), weights.ravel()
     spacing = 2 * math.pi / max(fast_1 - slow_2, fast_2 - slow_1)
     return np.arange(low, high, spacing), spacing
@@ -82,7 +79,9 @@ def overlap(first: State, second: State) -> complex:
     """⟨first|second⟩, summed over the members."""
     if isinstance(first, ElementState) and isinstance(second, ElementState):
         one, other = first.function, second.function
-        if one.edges is other.edges:
+        if one.edges is other.edges or (
+            one.degree == other.degree and np.array_equal(one.edges, other.edges)
+        ):
             return complex(np.vdot(one.coefficients, other.coefficients))
     x, weights = _common_points(first, second)
     return complex(np.vdot(first.psi(x), second.psi(x) * weights)) if len(x) else 0j
@@ -95,23 +94,29 @@ def populations_in(state: State, levels: Piecewise) -> Array:
     return (abs((np.concatenate(state.psi(x)) * weights) @ levels(x).T) ** 2).sum(axis=0)
 
 
-def probability_between(
-    state: State, low: float, high: float, part: Callable[[Array], Array] | None = None
-) -> float:
-    """The probability between two positions. ``part`` is the density to integrate, if that is not the whole.
-
-    An even grid integrates its whole density exactly. The rest takes Gauss–Legendre points on the state's pieces.
-    """
+def points_between(state: State, low: float, high: float, cuts: Array | None = None) -> tuple[Array, Array]:
+    """Gauss–Legendre points and weights on the state's pieces between two positions, which are also ``cut`` here."""
     first, last = state.extent() if len(state.joins()) else state.quadrature().support(_ROUNDING / 100)
     low, high = max(low, first), min(high, last)
     if low >= high:
-        return 0.0
-    if part is None and isinstance(state, GridState):
-        return state.probability(low, high)
-    pieces = state.pieces()
+        return np.zeros(0), np.zeros(0)
+    pieces = state.pieces() if cuts is None else np.union1d(state.pieces(), cuts)
     edges = np.concatenate([[low], pieces[(low < pieces) & (pieces < high)], [high]])
-    x, weights = gauss_points(edges, _GAUSS_POINTS)
-    return float((part(x.ravel()) if part else density(state, x.ravel())) @ weights.ravel())
+    x, weights = gauss_points(edges, _points_for(state) + (cuts is not None) * _MORE_POINTS)
+    return x.ravel(), weights.ravel()
+
+
+def _points_for(*states: State) -> int:
+    return max([_GAUSS_POINTS, *(own.function.degree + 1 for own in states if isinstance(own, ElementState))])
+
+
+def probability_between(state: State, low: float, high: float) -> float:
+    x, weights = points_between(state, low, high)
+    return float(density(state, x) @ weights) if len(x) else 0.0
+
+
+def norm_outside(state: State, low: float, high: float) -> float:
+    return math.sqrt(probability_between(state, -math.inf, low) + probability_between(state, high, math.inf))
 
 
 def energy_ceiling(start: State, problem: Problem) -> float:

@@ -1,5 +1,6 @@
 """What every state offers. All of it is in scaled units."""
 
+from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -7,6 +8,9 @@ import numpy as np
 from ...base.checks import Array
 from ...core.wave_function import Moments
 from ...system.problem import Problem
+
+#: ψ at some x, with the axes (member, curve, x).
+Psi = Callable[[Array], Array]
 
 
 class Quadrature(NamedTuple):

@@ -4,20 +4,19 @@ It is the distance from a better run, plus what that comparison cannot show. The
 error, capped at ``_PLAINLY_WRONG``, is at most ``_PROMISE`` times the estimate.
 """
 
-import contextlib
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...base.checks import Array
-from ...base.limits import Budget
+from ...base.limits import Budget, Refusal
 from ...base.threads import one_thread
 from ...core.residual import Residual
 from ...system.problem import Problem
-from .. import subgrid
-from ..exact import reference_run
+from ..grid.solver import exactly
 from ..interface import LARGEST_ERROR, ErrorEstimate, Solution, StepErrors
 from ..states.measures import projection
+from . import subgrid
 from .evolution import FockEvolution, distance, step_through
 from .step_control import evolve, halved
 
@@ -30,11 +29,10 @@ _LOST = 0.5  # two runs that were once this far apart can meet again only by acc
 _DWARFS = 2  # the sub-grid bound is too loose to report if it is this many times the error seen,
 _NEGLIGIBLE, _NEGLIGIBLE_SHARE = 5e-5, 0.25  # unless it is below this, and this share of the wanted error
 _GRID_TIME_SHARE = 0.25  # of the time limit, for a grid that measures the error instead
-_FIRST_GRID_TOLERANCE, _LAST_GRID_TOLERANCE, _LEAST_TIGHTENING = 3e-3, 1e-7, 30
-_GRID_MARGIN, _CLEARLY_BETTER = (
+_GRID_MARGIN, _LEAST_GRID_ERROR = (
     10,
-    0.2,
-)  # the grid aims this far below the run's error, and must reach this share
+    1e-9,
+)  # that grid aims this far below the run's error, and no lower than this
 _GRID_ERROR_SHARE = 0.5  # of the grid's own error, which is as likely to hide the run's as to add to it
 
 
@@ -95,7 +93,7 @@ def estimate(problem: Problem, run: FockEvolution, wanted_error: float, budget: 
     bound = subgrid.error_bound(problem, check.times, check.on_points())
     if (allowance := _subgrid_allowance(seen, bound, wanted_error)) is not None:
         return plus(unseen + allowance)
-    return _measured_on_grid(problem, run, seen.max(), budget.share(_GRID_TIME_SHARE)) or plus(unseen + bound)
+    return _measured_on_grid(problem, run, min(seen.max(), wanted_error), budget) or plus(unseen + bound)
 
 
 def _better_run(problem: Problem, run: FockEvolution, budget: Budget) -> tuple[FockEvolution, FockEvolution]:
@@ -133,23 +131,13 @@ def _subgrid_allowance(seen: Array, bound: Array, wanted_error: float) -> Array 
 
 
 def _measured_on_grid(
-    problem: Problem, run: FockEvolution, seen: float, budget: Budget
+    problem: Problem, run: FockEvolution, error: float, budget: Budget
 ) -> ErrorEstimate | None:
-    """Against a grid that is clearly better than the run, or the best within reach. None if none is."""
-    found, tolerance = None, _FIRST_GRID_TOLERANCE
-    with contextlib.suppress(ValueError):
-        while True:
-            exact = reference_run(problem, tolerance, budget)
-            errors = np.maximum(
-                exact.estimate_error(budget).at(exact.times, budget) - problem.initial_error, 0
-            )
-            unseen = StepErrors(exact.times, _GRID_ERROR_SHARE * errors + problem.initial_error)
-            measured = _AgainstGrid(run, exact, unseen)
-            final = float(measured.at(run.times[-1:], budget)[0]) - problem.initial_error
-            found = measured
-            if errors[-1] < _CLEARLY_BETTER * final or tolerance <= max(
-                _LAST_GRID_TOLERANCE, seen / _GRID_MARGIN
-            ):
-                break
-            tolerance = max(_LAST_GRID_TOLERANCE, min(tolerance / _LEAST_TIGHTENING, final / _GRID_MARGIN))
-    return found
+    """Against a grid that is clearly better than this error, or the best within reach. None if none is."""
+    try:
+        aim = max(error / _GRID_MARGIN, _LEAST_GRID_ERROR)
+        exact = exactly(problem, aim, False, budget.counted(_GRID_TIME_SHARE))
+    except Refusal:
+        return None
+    own = np.maximum(exact.errors - problem.initial_error, 0)
+    return _AgainstGrid(run, exact, StepErrors(exact.times, _GRID_ERROR_SHARE * own + problem.initial_error))

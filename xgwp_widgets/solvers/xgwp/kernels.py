@@ -14,6 +14,7 @@ from ...core.residual import Residual
 from .residuals import ExactResidual
 
 # Tuned on the benchmark.
+_STEP_WORK, _ENTRY_WORK = 5e-5, 4e-9  # counted for a step, and for each entry of its matrices
 _CACHED_NUMBERS = 2**12  # for each kick, in a block of steps that stays in the processor's cache
 _BY_COLUMNS = (
     80  # from this size, OpenBLAS is quicker over a real and an imaginary column alone than over both
@@ -69,7 +70,10 @@ def _steps(columns: Array, flows: Array, kicks: Array, vectors: Array) -> Array:
 
 def _blocks(residual: Residual, count: int, budget: Budget) -> Iterator[slice]:
     length = max(1, _CACHED_NUMBERS // residual.size ** (2 if isinstance(residual, ExactResidual) else 1))
-    report = budget.pace(f"{count} time steps with {residual.size} states")
+    report = budget.pace(task := f"{count} time steps with {residual.size} states")
+    budget.spend(
+        count * (_STEP_WORK + _ENTRY_WORK * residual.size ** (2 + isinstance(residual, ExactResidual))), task
+    )
     for start in range(0, count, length):
         report(start / count)
         yield slice(start, start + length)

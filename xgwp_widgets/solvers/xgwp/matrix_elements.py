@@ -9,6 +9,7 @@ from scipy.special import gammaln, xlogy
 from ...base import checks
 from ...base.checks import Array
 from ...base.hermite import MAX_BASIS
+from ...base.limits import Refusal
 from ...system.potential import MAX_ORDER
 
 
@@ -24,7 +25,7 @@ def exponential_elements(beta: float, epsilon: complex, size: int) -> Array:
     with np.errstate(all="ignore"):
         matrix = real_exponential(np.array(checks.real("beta", beta) * modulus), size, np.zeros(()))
     if not np.isfinite(matrix).all():
-        raise ValueError(
+        raise Refusal(
             f"beta × |epsilon| must be small enough for {size} states not to overflow, got {beta * modulus:g}"
         )
     return phases * matrix

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from ...base.checks import Array
+from ...base.limits import Refusal
 from ...base.units import suffix
 from ...base.warnings import WRONG
 from ...core.trajectory import Trajectory
@@ -44,9 +45,7 @@ def _strengths(problem: Problem, breaks: list[Break], momentum: Array) -> Array:
 
 
 def _named(problem: Problem, found: Break) -> str:
-    return (
-        f"{found.name} at x = {problem.position(found.x / problem.length)}{suffix('length', problem.units)}"
-    )
+    return f"{found.name} at {problem.place(found.x / problem.length)}"
 
 
 def require_clear(problem: Problem, x0: float, p0: float, t: float, stuck: bool) -> None:
@@ -58,7 +57,7 @@ def require_clear(problem: Problem, x0: float, p0: float, t: float, stuck: bool)
         return
     found = breaks[int(strengths.argmax())]
     if found.kind == "collapse":
-        raise ValueError(
+        raise Refusal(
             f"the classical path falls into {_named(problem, found)}, where the potential falls without limit and "
             f"faster than −1/x. Put a wall or a repulsive core before it, or end before t = {t * problem.time:.3g}"
         )

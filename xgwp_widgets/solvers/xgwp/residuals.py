@@ -8,6 +8,7 @@ import numpy as np
 
 from ...base import checks, hermite
 from ...base.checks import Array
+from ...base.limits import Refusal
 from ...core.residual import Residual, finite
 from ...system.potential import MAX_ORDER, ClosedForm, Potential
 from ...system.problem import Problem
@@ -68,7 +69,7 @@ class ExactResidual(Residual):
             else:
                 matrices = self._by_quadrature(x0, spread, t)
         if not np.isfinite(matrices).all():
-            raise ValueError(
+            raise Refusal(
                 f"elements='exact' overflows with basis_size={self.size}, because the highest states reach "
                 "far up a wall. Use a smaller basis or elements='collocation'"
             )
@@ -105,7 +106,7 @@ class ExactResidual(Residual):
                     break
             previous = matrices
         if not change < _SINGULAR:
-            raise ValueError(
+            raise Refusal(
                 f"elements='exact' needs finite matrix elements, but {self.size} states reach a singularity of "
                 "the potential. Use a smaller basis, taylor_order or elements='collocation'"
             )

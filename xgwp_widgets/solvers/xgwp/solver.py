@@ -61,7 +61,7 @@ class FockSolution(Solution):
         steps = np.append(own.times[own.times < time], time)
         return step_through(own.trajectory, own.residual, identity, steps, budget).amplitudes[-1].T
 
-    def arrays(self) -> dict[str, Array]:
+    def arrays(self, outputs: Array) -> dict[str, Array]:
         trajectory = self.evolution.trajectory
         return {
             "step_amplitudes": self.evolution.amplitudes,
@@ -75,7 +75,7 @@ class Xgwp(Solver):
     #: Whether an automatic basis stops growing where the grid would be quicker.
     only_if_quick: bool = False
 
-    method = name = "xgwp"
+    method = "xgwp"
     label = "XGWP"
 
     def solve(
@@ -129,7 +129,7 @@ class Xgwp(Solver):
 class Heller(Xgwp):
     """The amplitudes never change, so a Gaussian stays one: the thawed Gaussian approximation."""
 
-    method = name = "gwp"
+    method = "gwp"
     label = "Gaussian"
     uncoupled = True
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...base.checks import Array, Numbers
-from ...base.limits import Budget, LimitError
+from ...base.limits import Budget, LimitError, Refusal
 from ...core.frame import Frame
 from ...core.trajectory import FrameParameters, Trajectory, advance, at_start, frames_of
 from ...system.fences import BESIDE_JUMP
@@ -33,6 +33,8 @@ _SAFETY, _LEAST_FACTOR, _MOST_FACTOR = 0.85, 0.2, 4.0  # on the length of the ne
 _CRAWL = 0.01  # steps that shrink to this share of the longest may have met a jump
 _STRETCH = 1.01  # a step may grow this much to reach the end
 _WORK_TO_COME = 3  # the amplitudes and their check, in units of this work
+_STEP_WORK = 1e-4, 1e-3  # counted for a step, where U has a closed form and where it is sampled
+_TELLING_WORK = 0.25  # after this much, the rest is foreseen from it
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +72,8 @@ def _integrate(
 ) -> tuple[list[float], list[FrameParameters], list[float]]:
     duration, now = problem.duration, at_start(problem)
     times, steps, errors, fences = [0.0], [now], [0.0], iter(problem.fences.tolist())
-    report = budget.pace(f"following the classical path to t_final = {problem.t_final:g}", _WORK_TO_COME)
+    task = f"following the classical path to t_final = {problem.t_final:g}"
+    report, work = budget.pace(task, _WORK_TO_COME), _STEP_WORK[not problem.smooth]
     t, h = 0.0, min(duration / 4, 1.0)
     longest, cleared = h, math.inf  # the last x0 at which a crawl was found to have no break behind it
     fence = next(fences)
@@ -103,12 +106,15 @@ def _integrate(
         h = max(h, planned) if t == fence and factor > 1 else h
         if t < duration and (h < _STUCK * t or h < 1 / _OVERFLOW or abs(now.epsilon) > _OVERFLOW):
             require_clear(problem, now.x0, now.p0, t, stuck=True)
-            raise ValueError(_runaway(problem, t, now))
+            raise Refusal(_runaway(problem, t, now))
         longest = max(h, longest)
         if h < _CRAWL * longest and not problem.smooth and abs(now.x0 - cleared) > FELT / 20:
             require_clear(problem, cleared := now.x0, now.p0, t, stuck=False)
         try:
-            report(problem.progress(t))
+            report(done := problem.progress(t))
+            budget.spend(work, task)
+            if budget.spent > _TELLING_WORK:
+                budget.require(_WORK_TO_COME * budget.spent * (1 - done) / max(done, 1e-12), task)
         except LimitError:  # even a slight jump can trap the steps
             require_clear(problem, now.x0, now.p0, t, stuck=True)
             raise

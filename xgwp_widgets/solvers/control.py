@@ -1,0 +1,160 @@
+"""The one loop that refines an exact run until its check agrees, and the one rule for settling for less.
+
+A run is made for an error, its *aim*, and every setting follows from that. Its check is another run, for a tenth of
+the aim, and the distance between the two is the run's error. If that is too large, the check becomes the run.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Generic, NamedTuple, Protocol, TypeVar
+
+from ..base.checks import Array
+from ..base.limits import Budget, Refusal, Unaffordable
+from ..base.warnings import CONVERGED
+
+#: With no tolerance, these errors will do in turn. Those below ``CONVERGED`` cannot be seen, and are worth only patience.
+_SETTLING = 1e-4, 1e-3, 0.9 * CONVERGED, 0.04, 0.15, 0.4
+_PICTURE = _SETTLING[2]
+# Tuned on the benchmark: each error but the last may take this share of the limit, and a refusal this much to find a way
+# out. Accuracy is also bought beyond the patience, if it costs less than this many times a true picture.
+_SHARE, _OFFER_SHARE, _NEARLY_FREE = 1 / 4, 1 / 20, 1.25
+_HURRIED, _HURRIED_ERROR = (
+    0.1,
+    1e-3,
+)  # with less patience than the first, as a slider has, none below the second is tried
+# Tuned on the sweep.
+_FIRST_AIM, _FINER = 0.5, 10  # the first aim as a share of the goal, and how many times smaller a check's is
+_CHECK_WILL_DO, _MOST_MARGIN = 6, 4  # times the goal: beyond this the margin grows too, by at most the second
+_HOPELESS = 0.3  # the norm from which a longer absorber is no cure for one that swallows what would return
+_CHECK_WORK = 2  # times that of the run
+_MOST_PASSES, _LEAST_AIM = 6, 1e-13
+
+
+class Precision(NamedTuple):
+    """``margin`` makes up for rules that were too bold: it multiplies the steps and the absorber, or else the elements."""
+
+    aim: float
+    margin: float = 1.0
+
+
+class Comparison(NamedTuple):
+    """``errors`` are at the run's own times. ``own`` is the largest, without what no refinement could mend.
+
+    Of that, ``returned`` is from what an absorber should have left alone.
+    """
+
+    errors: Array
+    own: float
+    returned: float
+    hindrance: str
+
+
+Run = TypeVar("Run")
+
+
+class Engine(Protocol[Run]):
+    """All that the loop needs of a space and its steppers."""
+
+    @property
+    def task(self) -> str:
+        """What a refusal calls the work."""
+
+    def goal_for(self, error: float) -> float:
+        """What is left of this error for the run's own."""
+
+    def foreseen(self, precision: Precision) -> float:
+        """The work of a run, roughly."""
+
+    def run(self, precision: Precision, budget: Budget, coarser: Run | None) -> Run:
+        """It spends its work from the budget, and takes more steps than the ``coarser`` run everywhere."""
+
+    def compare(self, run: Run, check: Run) -> Comparison: ...
+
+
+class Checked(Generic[Run]):
+    def __init__(self, run: Run, comparison: Comparison) -> None:
+        self.run, self.comparison, self.error = run, comparison, comparison.own
+
+
+def meeting(engine: Engine[Run], tolerance: float, budget: Budget) -> Checked[Run]:
+    """The first run within the tolerance, or the best if more passes would not help. A refusal names a way out."""
+    try:
+        return min(_passes(engine, tolerance, budget.counted(1), math.inf), key=lambda found: found.error)
+    except Unaffordable as refusal:
+        for looser in (error for error in _SETTLING if error > tolerance):
+            tried = _tried(engine, looser, budget.counted(_OFFER_SHARE), math.inf)[0]
+            if tried and tried[-1].error <= engine.goal_for(looser):
+                raise Unaffordable(
+                    f"{refusal}. Or loosen the tolerance: tolerance={looser:g} is within reach"
+                ) from None
+        raise
+
+
+def settling(engine: Engine[Run], wanted: float, budget: Budget, insist: bool = False) -> Checked[Run]:
+    """The ``wanted`` error if patience allows or we ``insist``, else a true picture, and else the best there is."""
+    ladder, found = [wanted, *(error for error in _SETTLING if error > wanted)], list[Checked[Run]]()
+    for error in ladder:
+        patient = error >= _PICTURE or (insist and error == wanted)
+        patience = math.inf if patient else budget.patience
+        if error < _HURRIED_ERROR and not patient and budget.patience < _HURRIED:
+            continue
+        if not found and _foreseen(engine, error) > patience:
+            patience = max(patience, _NEARLY_FREE * _foreseen(engine, _PICTURE))
+        if not any(one.error <= engine.goal_for(error) for one in found):
+            more, refusal = _tried(
+                engine, error, budget.counted(1 if error == ladder[-1] else _SHARE), patience
+            )
+            found = [min([*found, *more], key=lambda one: one.error)] if more else found
+            # A looser error may avoid a fatal place only by losing sight of the packet.
+            if (
+                refusal
+                and not found
+                and (error == ladder[-1] or (patient and not isinstance(refusal, Unaffordable)))
+            ):
+                raise refusal
+            if refusal:
+                continue
+        break
+    return found[0]
+
+
+def _foreseen(engine: Engine[Run], error: float) -> float:
+    return (1 + _CHECK_WORK) * engine.foreseen(Precision(_FIRST_AIM * engine.goal_for(error)))
+
+
+def _tried(
+    engine: Engine[Run], error: float, budget: Budget, patience: float
+) -> tuple[list[Checked[Run]], Refusal | None]:
+    """The last two of the ``_passes``, and the refusal that ended them, if one did."""
+    found: list[Checked[Run]] = []
+    try:
+        for one in _passes(engine, error, budget, patience):
+            found = [*found[-1:], one]
+    except Refusal as refusal:
+        return found, refusal
+    return found, None
+
+
+def _passes(engine: Engine[Run], error: float, budget: Budget, patience: float) -> Iterator[Checked[Run]]:
+    """Ever finer runs, until one meets this error or more would not help."""
+
+    def afford(work: float) -> None:
+        budget.require(work, engine.task)
+        if budget.spent + work > patience:
+            raise Unaffordable(f"{engine.task} is not worth this accuracy")
+
+    goal, returned = engine.goal_for(error), math.inf
+    afford(_foreseen(engine, error))
+    run = engine.run(precision := Precision(_FIRST_AIM * goal), budget, None)
+    for _ in range(_MOST_PASSES):
+        precision, before = precision._replace(aim=max(precision.aim / _FINER, _LEAST_AIM)), budget.spent
+        check = engine.run(precision, budget, run)
+        yield (found := Checked(run, engine.compare(run, check)))
+        hopeless = max(goal, min(returned / 2, _HOPELESS)) < (returned := found.comparison.returned)
+        if found.error <= goal or hopeless or precision.aim == _LEAST_AIM:
+            return
+        run, excess = check, found.error / goal / _CHECK_WILL_DO
+        more = min(max(1.5 * excess, 1) ** (1 / 4), _MOST_MARGIN)
+        afford((budget.spent - before) * more * (_CHECK_WORK + (excess > 1)))
+        if excess > 1:
+            run = engine.run(precision := precision._replace(margin=more * precision.margin), budget, None)

@@ -1,0 +1,105 @@
+"""The grid as the loop in ``control`` sees it: runs, their foreseen work, and the distance between two."""
+
+import itertools
+import math
+
+import numpy as np
+
+from ...base.checks import Array
+from ...base.limits import Budget
+from ...system.problem import Problem
+from ..control import Comparison, Precision
+from ..interface import LARGEST_ERROR
+from ..spaces.mesh import Mesh
+from ..stepping.absorber import absorbed, returns
+from ..survey.survey import Survey
+from ..survey.timeline import Section
+from .evolution import Evolution
+from .march import March, outlook_for, sections_for
+from .outlook import STEP_SHARE, Outlook
+
+_ROUNDING = 2e-15  # derived: of a phase, relative to its size
+_BATCH = 2**15  # values that are compared at once
+# Tuned on the sweep: the goal, as shares of the wanted error, and of what a wall cuts off the start.
+_ENOUGH, _LEAST_SHARE, _RIPPLES = 0.9, 0.25, 2
+# The share of an error that counts ever after. A fast tail that has passed the ends of both boxes can come back from both.
+_LASTING = 0.6
+_OUTFLOW_TIMES = 26  # at which what the absorber takes is looked at
+
+
+class GridEngine:
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        self.survey, self._memory = Survey(problem), 1e6 * budget.limits.megabytes
+        self._outlooks: dict[tuple[Precision, Section], Outlook] = {}
+        self.task = f"the grid up to t_final = {problem.t_final:g}"
+
+    def goal_for(self, error: float) -> float:
+        """It leaves room for what the start itself lacks. The ripples from a cut at a wall are not worth resolving."""
+        start = self.survey.start
+        goal = max(_ENOUGH * error - start.error - start.beyond_walls, _LEAST_SHARE * error)
+        return min(max(goal, _RIPPLES * start.beyond_walls, start.error / 10), 1.0)
+
+    def foreseen(self, precision: Precision) -> float:
+        """As if each section began with the start. The longest of each kind stands for the others."""
+        work, sections = 0.0, sections_for(self.survey, precision)
+        for still in {one.still for one in sections}:
+            lengths = {one: one.last - one.first for one in sections if one.still == still}
+            longest = max(lengths, key=lengths.__getitem__)
+            work += (
+                self._at_start(precision, longest).options[0][0] * sum(lengths.values()) / lengths[longest]
+            )
+        return work
+
+    def _at_start(self, precision: Precision, section: Section) -> Outlook:
+        if (precision, section) not in self._outlooks:
+            self._outlooks[precision, section] = outlook_for(
+                self.survey, precision, section, None, {}, self._memory
+            )
+        return self._outlooks[precision, section]
+
+    def run(self, precision: Precision, budget: Budget, coarser: Evolution | None) -> Evolution:
+        first = self._at_start(precision, sections_for(self.survey, precision)[0])
+        return March(first, coarser, budget, self.task).finished()
+
+    def compare(self, run: Evolution, check: Evolution) -> Comparison:
+        problem, start, knots = self.survey.problem, self.survey.start, run.knots
+        seen = _distances(run, check, problem.window or (-math.inf, math.inf))
+        seen, (back, words) = np.maximum(seen, _LASTING * np.maximum.accumulate(seen)), (0 * knots, "")
+        if problem.window:
+            watched = knots[np.unique(np.linspace(0, len(knots) - 1, _OUTFLOW_TIMES).astype(int))]
+            particles = absorbed(problem.window, watched, check.state_at, check.precision.aim**2)
+            places = np.append(0, np.cumsum(np.maximum(run.counts, 1)))
+            steps = np.interp(np.arange(places[-1] + 1), places, knots) if problem.driven else knots
+            back, words = returns(problem, particles, steps, knots, max(seen.max(), run.precision.aim))
+        if check.cut[-1] > seen.max() / 10:
+            words = f"A probability of {check.cut[-1] ** 2:.2g} is cut off by a hard wall that jumps. Let it glide instead"
+        phases = max(map(abs, start.energies.band(run.precision.aim))) * knots
+        unseen = start.error + start.beyond_walls + check.cut + _ROUNDING * (100 + phases)
+        if any(leg.route != "diagonal" for leg in run.legs):  # for the short step to a time between two knots
+            unseen += STEP_SHARE * run.precision.aim * np.diff(knots).max() / problem.duration
+        errors = np.minimum(seen + back + unseen, LARGEST_ERROR)
+        own = max(0.0, float((seen + back).max() - _RIPPLES * check.cut[-1]))
+        return Comparison(errors, own, float(back[-1]), words or start.hindrance)
+
+
+def _distances(run: Evolution, check: Evolution, within: tuple[float, float]) -> Array:
+    """At each knot, on the check's nodes. What the run holds beyond those counts in full."""
+    squares = np.zeros(len(run.knots))
+    for first, stop in itertools.pairwise(
+        sorted({*run.sharing_meshes(), *check.sharing_meshes(), len(squares)})
+    ):
+        own, finer = run.mesh(first), check.mesh(first)
+        counted, inside = ((within[0] <= x) & (x <= within[1]) for x in (finer.x, own.x))
+        beyond = inside & ((own.x < finer.edges[0]) | (own.x > finer.edges[-1]))
+        onto, together = own.onto(finer), max(1, _BATCH // check.values[first].size)
+        for part in (slice(k, min(k + together, stop)) for k in range(first, stop, together)):
+            mine, better = _side_by_side(own, run.values[part]), _side_by_side(finer, check.values[part])
+            better -= onto @ mine
+            sums = counted @ np.square(better, out=better) + np.square(mine[beyond]).sum(axis=0)
+            squares[part] = sums.reshape(part.stop - part.start, -1).sum(axis=1)
+    return np.sqrt(squares)
+
+
+def _side_by_side(mesh: Mesh, states: list[Array]) -> Array:
+    """As real numbers, with a row for each node."""
+    return np.hstack([values.reshape(len(mesh.x), -1) for values in states]).view(float)

@@ -1,0 +1,241 @@
+"""A leg of a run: one mesh and one stepper, from one knot to a later one."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...base.checks import Array
+from ...base.limits import Budget, Refusal
+from ...system.breaks import Break
+from ...system.pulses import fields_in
+from ..spaces.even import even_mesh
+from ..spaces.layout import edges_for, free_nodes, hamiltonian_on, resolving
+from ..spaces.mesh import Mesh
+from ..states.state import Psi
+from ..stepping.diagonal import Diagonal
+from ..stepping.fourier import Fourier
+from ..stepping.gliding import Gliding
+from ..stepping.magnus import Magnus
+from ..stepping.rational import Rational
+from ..stepping.splitting import Splitting
+from ..stepping.stepper import Stepper
+from ..survey.scan import FINER, Landscape, Scan
+from ..survey.survey import Moment
+from ..survey.tracks import Tracks, is_moving
+from .outlook import EVEN, Outlook, Route, Way
+
+# Tuned on the sweep.
+_EMPTY_LEVELS = 1e-3  # the share of the aim that a diagonalisation may drop
+_SHAPES = np.array([0.13, 0.52, 0.93])  # when in a leg the changing detail of U is looked at
+_STRAINED, _MOST_BEYOND = (
+    0.8,
+    3,
+)  # the radians in half an element for each degree, and the bands above the top
+_BESIDE_TRACK = 0.2  # of the box: a break that moves gets this much room
+_BYTES_PER_ELEMENT = 3000  # while they are laid
+_SIGHTINGS, _SIGHTING_AIM = 2, 1e-3  # it is looked for this often in each of the steps for that aim
+
+
+@dataclass(frozen=True, eq=False)
+class Leg:
+    """``open_ends`` tells for each end of the mesh whether ψ must stay away from it, and ``forbidden_ends`` whether
+    it takes more energy to get there.
+
+    U may stand ``still`` in it. If it ``moves``, the mesh is that at its first knot.
+    """
+
+    first: int
+    last: int
+    still: bool
+    moves: bool
+    way: Way
+    stepper: Stepper
+    mesh: Mesh
+    open_ends: Array
+    forbidden_ends: Array
+
+    @property
+    def route(self) -> Route:
+        return self.way.route
+
+
+def leg_for(outlook: Outlook, psi: Psi, coarser: Leg | None, budget: Budget, task: str) -> tuple[Leg, Array]:
+    """The cheapest that is clear of any fatal place, and the values of ψ on its mesh.
+
+    A check has the ``coarser`` leg of its run, and looks more closely at U.
+    """
+    survey, aim, first = outlook.survey, outlook.precision.aim, outlook.section.first
+    last, scan, box = _clear_leg(outlook, coarser)
+    tracks = None
+    if not outlook.section.still:
+        tracks, box = tracked(outlook, scan, box, last)
+        last = first + len(tracks.paths.halves)
+    needs = outlook.needs(scan, box)
+    budget.memory(_BYTES_PER_ELEMENT * needs.within(box), task)
+    marks = [
+        *box,
+        *(x for x in (*(survey.problem.window or ()), *_lasting(outlook, scan)) if box[0] < x < box[1]),
+    ]
+    laid = Mesh(edges_for(scan, needs.x, needs.elements, marks, aim), outlook.degree)
+    mesh = resolving(
+        scan, laid, aim, 3 * laid.elements + 100, FINER if coarser else 1, _shapes(outlook, last)
+    )
+    breaks = [b for b in scan.breaks if box[0] <= b.x <= box[1]]
+    way = outlook.cheapest(needs, box, last, mesh.elements, breaks, mesh.elements == laid.elements)
+    size = outlook.size(way.elements)
+    budget.require(way.work, task)
+    budget.memory(
+        Rational.memory(size) * (way.route not in EVEN) + 32 * size.rows * size.members * (last - first),
+        task,
+    )
+    if way.route in EVEN:
+        mesh = even_mesh(box[0], box[1], way.elements, mesh.degree)
+    values = mesh.sampled(psi) * free_nodes(mesh, scan).reshape(-1, 1)
+    low, high = outlook.absorber.ends if outlook.absorber else (-math.inf, math.inf)
+    open_ends = (low < box) & (box < high) & ~np.isin(box, [end.x for end in scan.ends if end])
+    forbidden = np.interp(box, scan.x, scan.floor) > outlook.band[1]
+    stepper = _stepper(way.route, outlook, scan, mesh, values, tracks)
+    return Leg(
+        first,
+        last,
+        outlook.section.still,
+        bool(tracks and tracks.move),
+        way,
+        stepper,
+        mesh,
+        open_ends,
+        forbidden,
+    ), values
+
+
+def _clear_leg(outlook: Outlook, coarser: Leg | None) -> tuple[int, Scan, Array]:
+    """Its last knot, the scan and the box. The rules err on the safe side, so a fatal place counts only when it is near."""
+    survey, problem, shortest, cause = outlook.survey, outlook.survey.problem, math.inf, ""
+    for last in _lasts(outlook, coarser):
+        if last >= shortest:
+            continue
+        shortest, rough = last, outlook.boxes(outlook.rough, np.array([last]))[:, 0]
+        if outlook.falls_for_ever(rough):
+            cause = (
+                "the potential falls without limit, so steeply that a part of the packet reaches infinity before "
+                f"t_final = {problem.t_final:g}. Shorten t_final, or level the potential off, as in max(U, -100)"
+            )
+            continue
+        centre = outlook.centre if survey.restless else problem.x0
+        scan = survey.scan(
+            outlook.moment, centre, min(rough[0], outlook.occupied[0]), max(rough[1], outlook.occupied[1])
+        )
+        box = outlook.boxes(scan, np.array([last]))[:, 0]
+        if not (cause := _fatal(outlook, [b for b in scan.breaks if box[0] <= b.x <= box[1]])):
+            return last, scan, box
+    raise Refusal(cause)
+
+
+def _lasts(outlook: Outlook, coarser: Leg | None) -> Iterator[int]:
+    if coarser and coarser.still and (coarser.first, coarser.last) == outlook.section[:2]:
+        yield coarser.last
+    yield from (last for _, last in outlook.options)
+
+
+def _fatal(outlook: Outlook, breaks: list[Break]) -> str:
+    place = outlook.survey.problem.place
+    for found in breaks:
+        if found.kind == "collapse":
+            return (
+                f"the packet reaches {place(found.x)}, where the potential falls without limit and faster than −1/x. "
+                "Put a wall or a repulsive core before it, or shorten t_final"
+            )
+        if found.kind == "undefined":
+            return (
+                f"the potential must be defined wherever the packet goes, but is not beyond {place(found.x)}. "
+                "For a wall there, make it inf, as in: U if x > 0 else inf"
+            )
+    return ""
+
+
+def _times_within(outlook: Outlook, last: int, shares: Array) -> Array:
+    knots = outlook.survey.timeline.knots
+    return np.interp(
+        outlook.section.first + shares * (last - outlook.section.first), np.arange(len(knots)), knots
+    )
+
+
+def _shapes(outlook: Outlook, last: int) -> list[Landscape]:
+    """The mesh must resolve U at any time. Where breaks move, it moves with them instead."""
+    survey = outlook.survey
+    if outlook.section.still or survey.restless or not survey.problem.detail_moves:
+        return []
+    times, own = _times_within(outlook, last, _SHAPES), slice(outlook.section.first, last)
+    times = np.append(survey.timeline.peaks[own][survey.timeline.strengths[own].argmax()], times)
+    one_shape = survey.only_pulses and len(fields_in(survey.problem.potential)) == 1
+    return [survey.landscape(Moment(t, True)) for t in times[: 1 if one_shape else None]]
+
+
+def _lasting(outlook: Outlook, scan: Scan) -> list[float]:
+    """The places of jumps that the scan's moment does not show."""
+    seen, places = np.array([b.x for b in scan.breaks]), outlook.survey.lasting_breaks
+    return [x for x in places if not outlook.section.still and not np.isclose(seen, x, 0, 1e-9).any()]
+
+
+def tracked(outlook: Outlook, scan: Scan, box: Array, last: int) -> tuple[Tracks, Array]:
+    """The tracks of the breaks, up to this knot at most, and a box that holds the same ground while it rides on them.
+
+    Jumps that cannot be followed, as when two cross, slide through the mesh for one interval.
+    """
+    problem, timeline, first = outlook.survey.problem, outlook.survey.timeline, outlook.section.first
+    room, knots = _BESIDE_TRACK * float(np.ptp(box)), timeline.knots[first : last + 1]
+    room = (
+        float(np.ptp(box)) if all(end and end.x in box for end in scan.ends) else room
+    )  # walled in, it needs no spare ground
+    near = [b for b in scan.breaks if box[0] - room < b.x < box[1] + room and outlook.survey.restless]
+    looks = _times_within(outlook, last, np.linspace(0.003, 0.991, 50))
+    moving = [b for b in near if b.kind in ("jump", "wall") and is_moving(problem, b, looks)]
+    fixed = [b.x for b in near if b not in moving] + _lasting(outlook, scan) * (not moving)
+    places = np.append(
+        0, np.cumsum(np.ceil(_SIGHTINGS * timeline.steps(_SIGHTING_AIM)[first:last] + 1e-3).astype(int))
+    )
+    times = np.interp(np.arange(places[-1] + 1), places, knots)
+    for followed, end in (moving, len(times)), ([b for b in moving if b.closed], places[1] + 1):
+        if tracks := Tracks.following(
+            problem, followed, fixed or [box[0]] * (not followed), times[:end], knots, room
+        ):
+            held = [*box, *(b.x + side * room / 4 for b in moving for side in (-1, 1))]
+            box = np.array([min(held), max(held)])
+            shifts = tracks.carried(box, np.append(times, knots))[0] - box
+            return tracks, np.clip(box - [shifts[:, 0].max(), shifts[:, 1].min()], *scan.x[[0, -1]])
+    raise Refusal(f"near t = {knots[0] * problem.time:.3g} the hard walls meet, or one cannot be followed")
+
+
+def _stepper(
+    route: Route, outlook: Outlook, scan: Scan, mesh: Mesh, values: Array, tracks: Tracks | None
+) -> Stepper:
+    (low, top), absorber, problem, tolerance = (
+        outlook.band,
+        outlook.absorber,
+        outlook.survey.problem,
+        outlook.step_tolerance,
+    )
+    floor = np.interp(mesh.edges, scan.x, scan.floor)
+    if absorber:
+        beyond = floor[absorber(mesh.edges) > 0]
+        absorber = absorber.for_speed(math.sqrt(2 * max(top - beyond.min(), 0.5))) if len(beyond) else None
+    if route == "fourier":
+        return Fourier(
+            problem, mesh, absorber, outlook.moment.time if outlook.section.still else None, tolerance
+        )
+    if tracks and route == "gliding":
+        return Gliding(problem, mesh, tracks, absorber)
+    hamiltonian = hamiltonian_on(mesh, scan)
+    if route == "diagonal":
+        return Diagonal(hamiltonian, outlook.band, values, _EMPTY_LEVELS * outlook.precision.aim)
+    if not outlook.section.still:
+        # A driven state may hold any energy at which the mesh does not yet show strain.
+        held = (floor[1:] + floor[:-1] + (_STRAINED * mesh.degree / mesh.halves[:, 0]) ** 2) / 2
+        most = held[np.minimum(floor[1:], floor[:-1]) < top].min(initial=top + _MOST_BEYOND * (top - low))
+        low, top = min(low, max(low - outlook.gain, floor.min())), max(top, most)
+    if tracks and route == "magnus":
+        return Magnus(problem, hamiltonian, tracks, absorber, (low, top), tolerance)
+    still = Rational(hamiltonian, absorber(mesh.points) if absorber else None, (low, top), tolerance)
+    return still if route == "rational" else Splitting(problem, scan.landscape, hamiltonian, still)

@@ -1,0 +1,96 @@
+"""The method "grid"."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...base.checks import Array
+from ...base.limits import Budget, Unaffordable
+from ...base.piecewise import Piecewise
+from ...io.archive import Archive
+from ...system.problem import Problem
+from .. import control
+from ..interface import Solution, Solver, StepErrors
+from ..settings import Settings
+from ..states.state import Quadrature
+from ..stepping.diagonal import Diagonal
+from .engine import GridEngine
+from .evolution import Evolution
+from .saved import OnElements, Restored, stored_states
+
+_UNEVEN, _LEAST_PERIOD, _GOLDEN = (
+    5,
+    1.0,
+    (math.sqrt(5) - 1) / 2,
+)  # every fifth knot, if they are this far apart
+
+
+class GridSolution(OnElements):
+    def __init__(self, problem: Problem, basis_size: int, evolution: Evolution, errors: Array) -> None:
+        self.evolution = evolution
+        super().__init__(GRID, problem, basis_size, StepErrors(evolution.knots, errors))
+        if (
+            not problem.window
+        ):  # where the knots could keep step with a period, some glances are a little early
+            knots, gaps = np.arange(len(self.times)), np.diff(self.times, prepend=0)
+            strobing = (gaps > _LEAST_PERIOD) | [leg.route == "diagonal" for leg in evolution.legs]
+            self.glances = self.times - (strobing & (knots % _UNEVEN == 1)) * gaps * (knots * _GOLDEN % 1)
+
+    def functions(self, times: Array, budget: Budget) -> Iterator[Piecewise]:
+        report = budget.pace(f"the grid at {len(times)} times")
+        for done, t in enumerate(times):
+            report(done / len(times))
+            yield self.evolution.state_at(t)
+
+
+class Grid(Solver):
+    method = label = "grid"
+    exact = True
+
+    def solve(
+        self, problem: Problem, settings: Settings, budget: Budget, previous: Solution | None = None
+    ) -> Solution:
+        strict = settings.tolerance is not None
+        return exactly(problem, settings.wanted_error, strict, budget, settings.projection_size(problem))
+
+    def restore(
+        self, problem: Problem, settings: Settings, basis_size: int, errors: StepErrors, archive: Archive
+    ) -> Solution:
+        solution = Restored(self, problem, settings, basis_size, errors, *stored_states(problem, archive))
+        solution.glances = archive.take("glances", len(errors.times)).clip(0, problem.duration)
+        solution.levels = Quadrature(*archive.take("levels", 2, -1)) if "levels" in archive else None
+        return solution
+
+    def describe(self, basis_size: int) -> str:
+        return "on the grid"
+
+    def advice(self, settings: Settings) -> str:
+        return "The grid can do no better within its limits: raise tolerance, shorten t_final or raise limits"
+
+
+GRID = Grid()
+
+
+def exactly(
+    problem: Problem, error: float, strict: bool, budget: Budget, basis_size: int = 1
+) -> GridSolution:
+    """Unless it is ``strict``, it settles for a larger error where this one would take too long."""
+    engine = GridEngine(problem, budget)
+    try:
+        if strict and not budget.settles:
+            found = control.meeting(engine, error, budget)
+        else:
+            found = control.settling(engine, error, budget, insist=strict)
+    except Unaffordable as refusal:
+        way = "Or absorb what flies away with window=(low, high)" * (
+            not problem.steady and not problem.window
+        )
+        raise Unaffordable(
+            ". ".join(filter(None, [str(refusal), way, engine.survey.start.hindrance]))
+        ) from None
+    solution = GridSolution(problem, basis_size, found.run, found.comparison.errors)
+    solution.hindrance, stepper = found.comparison.hindrance, found.run.legs[0].stepper
+    if problem.steady and isinstance(stepper, Diagonal) and engine.survey.confines():
+        solution.levels = Quadrature(stepper.energies, stepper.populations)
+    return solution

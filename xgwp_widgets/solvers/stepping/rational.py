@@ -1,0 +1,139 @@
+"""For a large H that stands still, or one with an absorber: implicit steps, whose cost grows only as the mesh does.
+
+The inside of each element is diagonalised once. To apply 1/(H − s) then takes only a small banded system on the
+edges, and those of all the poles s are solved as one.
+"""
+
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+
+import numpy as np
+from scipy.linalg import lapack
+
+from ...base.checks import Array
+from ...base.piecewise import times_real
+from ..spaces.hamiltonian import Hamiltonian
+from ..spaces.mesh import Mesh
+from .approximant import Approximant, effort
+from .stepper import Size, rounded
+
+#: The amplitudes of each element's inner modes, and the values on the edges.
+Parted = tuple[Array, Array]
+_TOGETHER = 2**16  # values that are joined at once. Tuned on the benchmark
+
+
+class Rational:
+    """It errs by ``tolerance`` in a unit of time, within the ``band`` of energies."""
+
+    def __init__(
+        self, hamiltonian: Hamiltonian, damping: Array | None, band: tuple[float, float], tolerance: float
+    ) -> None:
+        self.mesh, self.curves, self.band, self.tolerance = (
+            hamiltonian.mesh,
+            hamiltonian.curves,
+            band,
+            tolerance,
+        )
+        blocks = hamiltonian.blocks if damping is None else hamiltonian.absorbing(damping)
+        inner, ends = slice(self.curves, -self.curves), np.r_[: self.curves, -self.curves : 0]
+        insides, ties = blocks[:, inner, inner], blocks[:, ends, inner].real
+        levels, self._modes = np.linalg.eigh(insides.real)
+        self.levels, self.outward = levels.astype(complex), (ties @ self._modes).astype(complex)
+        self.inward, self.corners = self.outward.copy(), blocks[:, ends[:, None], ends]
+        # The modes of an element in an absorber are complex, and not orthogonal.
+        self._damped = damped = np.flatnonzero(insides.imag.any(axis=(1, 2)))
+        self.levels[damped], self._from_damped = np.linalg.eig(insides[damped])
+        self._to_damped = np.linalg.inv(self._from_damped)
+        self.outward[damped] = ties[damped] @ self._from_damped
+        self.inward[damped] = ties[damped] @ self._to_damped.swapaxes(1, 2)
+
+    @staticmethod
+    def work(size: Size, radians: float, tolerance: float) -> float:
+        poles, repeats = effort(radians, tolerance)
+        return 4e-5 + repeats * (1.5e-5 + poles * size.rows * (size.curves + 1) * (size.members + 1) * 2e-9)
+
+    @staticmethod
+    def setting_up(size: Size) -> float:
+        return size.elements * (2e-5 + 1.5e-7 * (size.degree * size.curves) ** 2)
+
+    @staticmethod
+    def memory(size: Size) -> float:
+        return size.rows * size.curves * (30 * size.degree + 200) + 600 * size.rows
+
+    def mesh_at(self, t: float) -> Mesh:
+        return self.mesh
+
+    def flow(self, duration: float) -> "Flow":
+        return Flow(self, Approximant.of(self.band, duration, self.tolerance * duration))
+
+    def through(self, values: Array, times: Array, counts: Iterable[int]) -> Iterator[Array]:
+        parted, flow = self.parted(values), lru_cache(maxsize=1)(self.flow)
+        together, durations = max(1, _TOGETHER // values.size), np.diff(times).tolist()
+        for first in range(0, len(durations), together):
+            found = [
+                parted := flow(rounded(duration))(parted) for duration in durations[first : first + together]
+            ]
+            inner, edges = (np.concatenate(part, axis=-1) for part in zip(*found, strict=True))
+            yield from self.joined((inner, edges)).reshape(len(values), len(found), -1).swapaxes(0, 1).copy()
+
+    def parted(self, values: Array) -> Parted:
+        rows = values[: -self.curves].reshape(len(self.levels), -1, values.shape[1])
+        inner = times_real(self._modes.swapaxes(1, 2), own := rows[:, self.curves :])
+        if len(self._damped):
+            inner[self._damped] = self._to_damped @ own[self._damped]
+        return inner, np.concatenate([rows[:, : self.curves], values[None, -self.curves :]])
+
+    def joined(self, parted: Parted) -> Array:
+        inner, edges = parted
+        own = times_real(self._modes, inner)
+        if len(self._damped):
+            own[self._damped] = self._from_damped @ inner[self._damped]
+        return np.concatenate(
+            [np.concatenate([edges[:-1], own], axis=1).reshape(-1, own.shape[2]), edges[-1]]
+        )
+
+
+class Flow:
+    """One step of a fixed length. In partial fractions, its factor is phase + Σ residue/(H − s)."""
+
+    def __init__(self, stepper: Rational, approximant: Approximant) -> None:
+        poles, self._phase, self._repeats = approximant
+        curves, elements, count = stepper.curves, len(stepper.levels), len(poles)
+        gaps = poles[:, None] - poles + np.eye(count)
+        self._residues = self._phase * ((poles[:, None] - poles.conj()) / gaps).prod(axis=1)
+        self._inverses = inverses = 1 / (stepper.levels[:, None] - poles[:, None])  # by (element, pole, mode)
+        self._own = self._phase + (self._residues @ inverses)[:, None]
+        self._outward, self._inward = stepper.outward[:, :, None], stepper.inward[:, :, None]
+        # What is left of H − s on the edges, once the insides are eliminated.
+        pairs = (self._outward * stepper.inward[:, None]).reshape(elements, 4 * curves**2, -1)
+        through = (inverses @ pairs.swapaxes(1, 2)).reshape(elements, count, 2 * curves, -1)
+        left, self._width = (stepper.corners[:, None] - through).swapaxes(0, 1), 2 * curves - 1
+        bands = np.zeros((count, elements + 1, curves, 3 * self._width + 1), complex)
+        for column in range(2 * curves):
+            (side, curve), top = divmod(column, curves), 2 * self._width - column
+            bands[:, side : elements + side, curve, top : top + 2 * curves] += left[..., column]
+        bands[..., 2 * self._width] -= poles[:, None, None]
+        matrix = bands.reshape(-1, bands.shape[-1]).T
+        self._factors, self._pivots, _ = lapack.zgbtrf(matrix, self._width, self._width, overwrite_ab=True)
+
+    def __call__(self, parted: Parted) -> Parted:
+        (inner, edges), (elements, count, modes) = parted, self._inverses.shape
+        inner, width = inner.swapaxes(1, 2), self._width  # with the longest axis last, which is far quicker
+        for _ in range(self._repeats):
+            tied = (self._outward * inner[:, None]).reshape(elements, -1, modes)
+            pulls = (self._inverses @ tied.swapaxes(1, 2)).reshape(elements, count, 2, -1)
+            loads = edges.reshape(elements + 1, 1, -1).repeat(count, axis=1)
+            loads[:-1] -= pulls[:, :, 0]
+            loads[1:] -= pulls[:, :, 1]
+            columns = loads.swapaxes(0, 1).reshape(-1, edges.shape[2])
+            solved = lapack.zgbtrs(self._factors, width, width, columns, self._pivots)[0]
+            solved = solved.reshape(count, -1) * self._residues[:, None]
+            beside = solved.T.reshape(elements + 1, -1, count)
+            pushes = np.concatenate([beside[:-1], beside[1:]], axis=1) @ self._inverses
+            pushes = pushes.reshape(elements, width + 1, -1, modes)
+            pushes *= self._inward
+            inner = self._own * inner
+            for side in range(width + 1):
+                inner -= pushes[:, side]
+            edges = self._phase * edges + solved.sum(axis=0).reshape(edges.shape)
+        return inner.swapaxes(1, 2), edges

@@ -1,0 +1,131 @@
+"""The initial state as the grid sees it: what of it lies within the walls, and the energies that it holds."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from ...base.checks import Array
+from ...base.lazy import lazy
+from ...base.limits import Refusal
+from ...base.piecewise import Piecewise, gauss_points, subdivided
+from ...system.potential import field_free
+from ...system.problem import Problem
+from ..states.elements import ElementState
+from ..states.fock import initial_state
+from ..states.measures import norm_outside
+from ..states.state import State, on_own_curve
+from .energies import TAIL_MOMENTUM, Energies, energies_of
+from .scan import Landscape, Scan, even_points
+
+# Tuned on the sweep.
+_SCAN_POINTS = 2**11
+_SMOOTH_TAIL = 12  # the momentum beyond its own that the start is resolved for, if it lies on no break
+_NOTHING = 1e-28  # of the probability. A larger cut would pass for a tail of high energies
+_NOTICEABLE = 1e-5  # the norm beyond a break from which the start is said to lie across it
+_FARTHEST = 1e10  # derived: beyond this, rounding blurs x across the packet
+_MOST_JUMPS = 50
+_CARRIER_RADIANS, _CARRIER_POINTS = (
+    4,
+    43,
+)  # that exp(i p0 x) may turn in an element of a level, and its samples
+
+
+class Start:
+    """A problem's start, on the potential round it at t = 0, without any pulse.
+
+    Attributes
+    ----------
+    state
+        A level of a well is taken as it was found, and not from its amplitudes, which converge slowly at a wall.
+    error
+        What that state lacks of the one that it stands for.
+    beyond_walls
+        The norm of the part that lies beyond a hard wall or a pole. It is left out.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        if abs(problem.x0) > _FARTHEST:
+            raise Refusal(
+                f"x0 must be within {_FARTHEST:g} widths of 0 for the grid, got {problem.x0 * problem.length:g}"
+            )
+        self.problem, (self.state, self.error) = problem, _state(problem)
+        self.quadrature = self.state.quadrature()
+        support = np.array(self.quadrature.support(_NOTHING))
+        self.low, self.high = np.where(
+            support == self.quadrature.points[[0, -1]], self.state.extent(), support
+        ).tolist()
+        landscape = Landscape(field_free(problem.potential, 0.0), problem.length, problem.energy)
+        self.scan = self._scanned(landscape)
+        left, right = self.scan.walls[problem.curve]
+        self.beyond_walls = norm_outside(
+            self.state, left.x if left else -math.inf, right.x if right else math.inf
+        )
+
+    @classmethod
+    @lru_cache(maxsize=1)
+    def of(cls, problem: Problem) -> "Start":
+        """The last is kept, since the solver and then a panel ask for it."""
+        return cls(problem)
+
+    def psi(self, x: Array) -> Array:
+        """With the axes (member, curve, x), and scaled so that the part within the walls is normalised."""
+        return on_own_curve(self.state.psi(x), self.problem) / math.sqrt(max(1 - self.beyond_walls**2, 1e-6))
+
+    @lazy
+    def hindrance(self) -> str:
+        """What about it costs accuracy, and the cure."""
+        problem, cure = self.problem, "Start clear of it, by x0 or a smaller width"
+        jumps = [b for b in self.scan.joins[:_MOST_JUMPS] if b.kind == "jump" and problem.levels is None]
+        shares = {
+            found: min(
+                norm_outside(self.state, found.x, math.inf), norm_outside(self.state, -math.inf, found.x)
+            )
+            for found in (*self.scan.walls[problem.curve], *jumps)
+            if found
+        }
+        if not shares or shares[found := max(shares, key=shares.__getitem__)] < _NOTICEABLE:
+            return ""
+        where = f"{found.name} at {problem.place(found.x)}"
+        if found.closed:
+            return f"A probability of {shares[found] ** 2:.2g} starts beyond {where}, and is left out. {cure}"
+        return f"The start lies across {where}, and sends out a fast tail. {cure}, or shorten t_final"
+
+    @lazy
+    def energies(self) -> Energies:
+        return self.energies_on(self.scan.landscape)
+
+    def energies_on(self, landscape: Landscape) -> Energies:
+        problem, scan = (
+            self.problem,
+            self.scan if landscape is self.scan.landscape else self._scanned(landscape),
+        )
+        low, high = self.quadrature.support(_NOTICEABLE**4) + np.array([-0.1, 0.1])
+        fastest = (
+            abs(problem.p0)
+            + math.sqrt(2 * problem.initial.shape[1])
+            + (TAIL_MOMENTUM if any(low <= b.x <= high for b in scan.breaks) else _SMOOTH_TAIL)
+        )
+        return energies_of(self.psi, scan, problem.x0, (self.low, self.high), np.asarray(fastest))
+
+    def _scanned(self, landscape: Landscape) -> Scan:
+        return Scan.around(self.problem.x0, landscape, even_points(self.low, self.high, _SCAN_POINTS))
+
+
+def _state(problem: Problem) -> tuple[State, float]:
+    if problem.levels is None:
+        return initial_state(problem), problem.initial_error
+    function = boosted(problem.levels, problem.p0)
+    return ElementState(
+        Piecewise(function.edges, function.coefficients[:, None].astype(complex))
+    ), problem.neglected
+
+
+def boosted(function: Piecewise, momentum: float) -> Piecewise:
+    """Times exp(i p x)."""
+    if not momentum:
+        return function
+    edges = subdivided(function.edges, _CARRIER_RADIANS / abs(momentum))
+    x = gauss_points(edges, _CARRIER_POINTS)[0]
+    values = function(x.ravel()).reshape(-1, *x.shape) * np.exp(1j * momentum * x)
+    return Piecewise.through(edges, values, _CARRIER_POINTS - 1)

@@ -1,0 +1,191 @@
+"""One look at a problem, which every run of it shares."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...base.checks import Array
+from ...base.lazy import lazy
+from ...base.limits import Refusal
+from ...system.breaks import Break
+from ...system.coupled import couplings_of, curves_of, matrices_on
+from ...system.drive import without_fields
+from ...system.fences import crosses_jump
+from ...system.potential import field_free, is_driven, is_plain, leaves
+from ...system.problem import Problem
+from ...system.pulses import Pulsed
+from ..states.elements import ElementState
+from .energies import TAIL_MOMENTUM, Energies, energies_of
+from .scan import Landscape, Scan, distinct, even_points, outward_points
+from .start import Start
+from .timeline import Timeline
+
+_SCAN_POINTS = 2**14
+_SPARE, _MOST_SPARE = (
+    0.2,
+    3,
+)  # a scan reaches this share further, and serves again for a range this many times shorter
+_CALM_WITHIN, _CALM_TIMES = (
+    0.1,
+    33,
+)  # a calm moment is looked for in this share of the run, at this many times
+_STATE_POINTS, _PAD, _RADIANS_PER_DEGREE = (
+    2**12,
+    0.1,
+    1.3,
+)  # of the scan and mesh for a later state's energies
+_NEARLY_ALL, _OPAQUE = 0.05, 5  # a well confines all but this norm, behind twice these e-folds
+_SAME_PLACE = 1e-9  # derived: in scaled lengths, two searches for one break agree to this
+
+
+class Moment(NamedTuple):
+    """When U is held still, and whether with its pulses."""
+
+    time: float = 0.0
+    with_fields: bool = False
+
+
+class Survey:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.start = problem, Start.of(problem)
+        self._scans: dict[Moment, tuple[float, float, Scan]] = {}
+        self._start_energies: dict[Moment, Energies] = {}
+        self._outward: dict[tuple[Moment, float], Scan] = {}
+
+    @lazy
+    def timeline(self) -> Timeline:
+        # A formula's fences also mark when a moving break passes the places that are watched, which is of no account.
+        problem = self.problem
+        return Timeline(
+            problem,
+            problem.fences_for(np.zeros(0))
+            if self.restless and not is_plain(problem.potential)
+            else problem.fences,
+        )
+
+    @lazy
+    def only_pulses(self) -> bool:
+        """Whether nothing else changes."""
+        return not is_driven(without_fields(self.problem.potential))
+
+    def landscape(self, moment: Moment) -> Landscape:
+        problem, t = self.problem, moment.time * self.problem.time
+        held = problem.potential.at(t) if moment.with_fields else field_free(problem.potential, t)
+        return Landscape(held, problem.length, problem.energy)
+
+    def outward(self, moment: Moment, centre: float) -> Scan:
+        if (moment, centre) not in self._outward:
+            self._outward[moment, centre] = Scan.outward(centre, self.landscape(moment))
+        return self._outward[moment, centre]
+
+    def scan(self, moment: Moment, centre: float, low: float, high: float) -> Scan:
+        first, last, scan = self._scans.get(moment, (0, 0, None))
+        if scan is None or low < first or last < high or last - first > _MOST_SPARE * (high - low):
+            first, last = low - _SPARE * (high - low), high + _SPARE * (high - low)
+            scan = Scan.around(centre, self.landscape(moment), even_points(first, last, _SCAN_POINTS))
+            self._scans[moment] = first, last, scan
+        return scan
+
+    def start_energies(self, moment: Moment) -> Energies:
+        if moment not in self._start_energies:
+            own = (
+                self.start.energies if moment == Moment() else self.start.energies_on(self.landscape(moment))
+            )
+            self._start_energies[moment] = own
+        return self._start_energies[moment]
+
+    def energies(self, state: ElementState, moment: Moment, centre: float, abrupt: bool) -> Energies:
+        """Those of a later state. After an ``abrupt`` change of U, they may be far beyond its own mesh."""
+        edges, (low, high) = state.function.edges, state.extent()
+        x = even_points(low - _PAD * (high - low), high + _PAD * (high - low), _STATE_POINTS)
+        scan = Scan.around(centre if self.restless else self.problem.x0, self.landscape(moment), x)
+        counts = np.interp(scan.x, [x[0], *edges, x[-1]], np.arange(len(edges) + 2))
+        momenta = _RADIANS_PER_DEGREE * state.function.degree * np.diff(counts) / np.diff(scan.x)
+        return energies_of(state.psi, scan, centre, (x[0], x[-1]), momenta + abrupt * TAIL_MOMENTUM)
+
+    def confines(self) -> bool:
+        """Whether it is U, and not the end of the run, that keeps nearly all of a steady problem's packet near."""
+        rough, energy = self.outward(Moment(), self.problem.x0), self.start.energies.top(_NEARLY_ALL)
+        ends = [
+            rough.reach(self.problem.x0, side, energy, np.array([1, 100]) * self.problem.duration, _OPAQUE)
+            for side in (-1, 1)
+        ]
+        return bool(np.ptp(ends, axis=1).max() == 0)
+
+    def calm(self, begin: float, x: Array) -> Moment:
+        """A moment at which U is flat across these x, and near its usual shape for some time from ``begin`` on."""
+        problem = self.problem
+        if self.only_pulses:
+            return Moment()
+        ends = np.minimum(begin + np.array([_CALM_WITHIN, 1]) * problem.duration, problem.duration)
+        times = np.linspace(begin, ends, _CALM_TIMES).T.ravel()
+        with np.errstate(all="ignore"):
+            u = np.nan_to_num(
+                matrices_on(without_fields(problem.potential), x * problem.length)(
+                    times[:, None] * problem.time
+                ),
+                posinf=0,
+                neginf=0,
+            )
+        unusual = abs(u - np.median(u[:_CALM_TIMES], axis=0)).mean(axis=1)
+        return Moment(float(times[(np.ptp(u, axis=1) + unusual).sum(axis=(1, 2)).argmin()]))
+
+    @lazy
+    def _sightings(self) -> list[list[Break]]:
+        """The sharp breaks at a few times, if any can change."""
+        problem, found = self.problem, list[list[Break]]()
+        if not (problem.driven and problem.detail_moves):
+            return found
+        x = outward_points(problem.x0)
+        profiles = (
+            part.profile for part in leaves(problem.potential) if isinstance(part, Pulsed) and part.profile
+        )
+        if self.only_pulses and not any(
+            b.sharp for own in profiles for b in self.landscape(Moment()).breaks(own, x)
+        ):
+            return found
+        for t in np.append(problem.telling_times, 0):
+            held = self.landscape(Moment(t, True))
+            entries = *curves_of(held.potential), *couplings_of(held.potential)
+            found.append([b for entry in entries for b in held.breaks(entry, x) if b.sharp])
+        return found
+
+    @lazy
+    def restless(self) -> bool:
+        """Whether a jump or a wall moves or changes, or may do so at a jump in time."""
+        if not any(self._sightings):
+            return False
+        self._require_followable()
+        fences = self.problem.fences
+        shapes = [
+            np.array([(b.x, b.right - b.left if b.kind == "jump" else 0) for b in own])
+            for own in self._sightings
+        ]
+        alike = all(
+            own.shape == shapes[0].shape and np.allclose(own, shapes[0], 1e-7, _SAME_PLACE) for own in shapes
+        )
+        return not alike or bool(crosses_jump(fences[:-1], fences[1:], self.problem.duration).any())
+
+    @property
+    def only_walls(self) -> bool:
+        """Whether the breaks of a restless problem are all hard walls."""
+        return all(b.kind == "wall" for own in self._sightings for b in own)
+
+    @lazy
+    def lasting_breaks(self) -> list[float]:
+        """Jumps and poles that were seen twice in one place, though they may vanish at other times."""
+        places = np.sort(
+            [b.x for own in self._sightings for b in distinct(own, _SAME_PLACE) if b.kind != "wall"]
+        )
+        again = places[1:][np.diff(places) < _SAME_PLACE]
+        return again[np.diff(again, prepend=-np.inf) > _SAME_PLACE].tolist()
+
+    def _require_followable(self) -> None:
+        problem, knots = self.problem, np.linspace(0, self.problem.duration, _CALM_TIMES)
+        for found in (b for own in self._sightings for b in own if b.kind == "pole"):
+            if not np.isclose(self.lasting_breaks, found.x, 0, _SAME_PLACE).any():
+                raise Refusal(f"a pole must stay in its place, but the one at {problem.place(found.x)} moves")
+        if (
+            shut := np.isposinf(problem.values(outward_points(problem.x0), knots[:, None])).all(axis=-1)
+        ).any():
+            raise Refusal(f"near t = {knots[shut.argmax()] * problem.time:.3g} the hard walls meet")

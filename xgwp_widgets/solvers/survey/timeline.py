@@ -1,0 +1,110 @@
+"""When a potential changes, and how fast."""
+
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+
+from ...base.checks import Array
+from ...base.piecewise import gauss_points
+from ...system.fences import changing_signals, crosses_jump
+from ...system.potential import is_plain
+from ...system.problem import Problem
+from ...system.pulses import fields_in, highest_frequency
+
+#: A state is stored after each of these parts of a run, or of the second for a large mixture.
+_INTERVALS, _FEW_INTERVALS, _LARGE_MIXTURE = 50, 20, 10
+_SAME_TIME = 1e-9  # of the run
+_SAMPLES = 7  # times in each interval
+_PROBES = np.array([-1.0, 1.3])  # places beside the start, at which the drive's strength is read
+_FENCE_RADIANS = 4  # tuned on the sweep: what a formula's drive turns through between two fences
+# Tuned on the benchmark: the phase of the drive in one step, for an action and an error of 1, for a weak drive, and ever.
+_RADIANS_PER_STEP, _MOST_RADIANS, _NO_RESONANCE = 75, 25, 5
+_SHORTEST_REST = 0.08  # of the run. Tuned on the benchmark: a shorter one is not worth a mesh of its own
+
+
+class Section(NamedTuple):
+    """From one knot to a later one. U stands ``still`` in it, or else changes."""
+
+    first: int
+    last: int
+    still: bool
+
+
+class Timeline:
+    """Attributes
+    ----------
+    knots
+        The times at which a state is stored. No step crosses one.
+    jumps, rates, strengths, peaks
+        For each interval between two knots: whether it only crosses a jump in time, the highest frequency of U, how
+        far U strays from its usual values beside the start, and when it does so most.
+    quantum
+        The highest frequency that lasts long enough to be absorbed.
+    """
+
+    def __init__(self, problem: Problem, fences: Array) -> None:
+        self._problem, duration = problem, problem.duration
+        count = _INTERVALS if len(problem.initial) <= _LARGE_MIXTURE else _FEW_INTERVALS
+        even, lengths = np.linspace(0, duration, count + 1), np.diff(fences)
+        short = lengths < duration / count
+        fixed = fences[np.append(short, True) | np.append(True, short)]
+        nearest = abs(even - fixed[np.rint(np.interp(even, fixed, np.arange(len(fixed)))).astype(int)])
+        self.knots = np.union1d(fixed, even[nearest > _SAME_TIME * duration])
+        self.jumps = crosses_jump(self.knots[:-1], self.knots[1:], duration)
+        self.rates = self.strengths = self._unrest = np.zeros(len(self.jumps))
+        self.quantum, self.peaks = 0.0, self.knots[:-1]
+        if problem.driven:
+            self._watch_drive(fences)
+
+    def _watch_drive(self, fences: Array) -> None:
+        problem, lengths = self._problem, np.diff(self.knots)
+        carrier = max(
+            (highest_frequency(one) * problem.time for one in fields_in(problem.potential)), default=0.0
+        )
+        stretches = np.count_nonzero(~crosses_jump(fences[:-1], fences[1:], problem.duration)) - 1
+        self.quantum = max(carrier, _FENCE_RADIANS * float(stretches) / problem.duration)
+        within = np.diff(fences)[fences[1:-1].searchsorted(self.knots[:-1] + lengths / 2)]
+        self.rates = np.maximum(carrier, _FENCE_RADIANS / np.maximum(within, lengths))
+        t = gauss_points(self.knots, _SAMPLES)[0].reshape(-1, 1)
+        u = np.nan_to_num(problem.matrices_on(problem.x0 + _PROBES)(t), posinf=0, neginf=0)
+        u = np.broadcast_to(u, (len(t), *u.shape[-3:]))
+        usual = np.median(u[t[:, 0].searchsorted(np.linspace(0, t[-1, 0], 99))], axis=0)
+        strays = abs(u - usual).reshape(len(lengths), _SAMPLES, -1).max(axis=2)
+        self.strengths = strays.max(axis=1) * ~self.jumps
+        self.peaks = t.reshape(strays.shape)[np.arange(len(lengths)), strays.argmax(axis=1)]
+        if is_plain(problem.potential):  # it may change where nothing has looked
+            self._unrest = np.full(len(lengths), np.inf)
+            return
+        fields, parts = (
+            rows.reshape(-1, len(lengths), _SAMPLES)
+            for rows in changing_signals(problem.potential, t[:, 0] * problem.time)
+        )
+        # A field rests at 0. A formula's part may rest anywhere, so a change of it counts for the rest of the run.
+        leaps = abs(np.diff(parts[..., 0], append=parts[:, -1:, -1])) * self.jumps
+        for changes, lasting in (
+            (abs(fields).max(axis=2), lengths),
+            (np.ptp(parts, axis=2) + leaps, problem.duration),
+        ):
+            shares = changes * lasting / (changes @ lengths + 1e-300)[:, None]
+            self._unrest = np.maximum(self._unrest, shares.max(axis=0))
+
+    @property
+    def action(self) -> float:
+        return float(self.strengths @ np.diff(self.knots))
+
+    def sections(self, tolerance: float, at_jumps: bool) -> list[Section]:
+        """U counts as still where its changes cannot alter ψ by this much. They may also end ``at_jumps`` in time."""
+        order, still = np.argsort(self._unrest), np.empty(len(self.jumps), bool)
+        still[order] = np.cumsum(self._unrest[order]) <= tolerance / (1 + self.action)
+        rests = np.flatnonzero(np.diff(still & ~self.jumps, prepend=False, append=False)).reshape(-1, 2)
+        rests = rests[np.diff(self.knots[rests])[:, 0] > _SHORTEST_REST * self.knots[-1]]
+        cuts = np.flatnonzero(self.jumps & at_jumps)
+        ends = np.unique([0, len(self.jumps), *rests.ravel(), *cuts, *(cuts + 1)]).tolist()
+        return [Section(first, last, first in rests[:, 0]) for first, last in itertools.pairwise(ends)]
+
+    def steps(self, tolerance: float) -> Array:
+        """In each interval, as a fraction. The error of a step goes as the drive's action times (frequency × step)⁴."""
+        local = self.action * self.strengths / max(self.strengths.max(), 1e-300)
+        radians = np.minimum(_RADIANS_PER_STEP / (local + 1e-300) ** 0.25, _MOST_RADIANS)
+        return np.diff(self.knots) * (self.rates + 1) / np.minimum(radians * tolerance**0.25, _NO_RESONANCE)
