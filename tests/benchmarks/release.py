@@ -3,10 +3,10 @@
 import io
 import subprocess
 import sys
-import tarfile
 import tempfile
 import time
 import warnings
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -60,8 +60,10 @@ def compare(rows=None):
     import xgwp_widgets as xw
 
     with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", RELEASE, "xgwp_widgets"], cwd=ROOT)
-        tarfile.open(fileobj=io.BytesIO(archive)).extractall(folder, filter="data")
+        archive = subprocess.check_output(
+            ["git", "archive", "--format=zip", RELEASE, "xgwp_widgets"], cwd=ROOT
+        )
+        zipfile.ZipFile(io.BytesIO(archive)).extractall(folder)
         code = f"import runpy; runpy.run_path({__file__!r})['serve']()"
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
         workers = [

@@ -192,3 +192,29 @@ def test_a_singularity_that_a_wave_passes_keeps_its_area():
 def test_the_range_that_is_visited_does_not_keep_step_with_the_period():
     run = xw.propagate(xw.Harmonic(1), xw.Packet(8), 100 * math.pi, method="grid")
     assert run_of(run).visited[0] < -8
+
+
+def test_a_drive_that_hides_in_a_growing_part_is_not_taken_for_rest():
+    def bump(x, t):
+        return x**2 / 2 + 2 * np.exp(-((x - math.exp(t / 2)) ** 2))
+
+    run, x = (
+        xw.propagate(xw.Formula("x^2/2 + 2 exp(-(x - exp(t/2))^2)"), xw.Packet(), 50, method="grid"),
+        np.arange(-12, 12, 0.125),
+    )
+    true = reference.split_operator([bump], {}, reference.packet(x)[None], x, [0, 50], (), 0.01, 1)[-1, 0]
+    assert reference.distance(run.psi(x), true, x) < 3 * run.error[-1] < 1e-3
+
+
+@pytest.mark.parametrize("place", [90, 110, 111.3])
+def test_what_a_thin_barrier_would_send_back_into_a_window_counts(place):
+    barrier = xw.Formula("100 (|x - c| < 0.2)", c=place)
+    with pytest.warns(xw.AccuracyWarning, match="Widen the window"):
+        run = xw.propagate(barrier, xw.Packet(0, 5, 3), 0.4 * place, window=(-25, 25), tolerance=1e-2)
+    assert run.error[-1] > 0.5
+
+
+def test_a_barrier_that_stands_only_briefly_gets_its_edges():
+    potential = xw.Formula("x^2/2 + 0.1 x sin(5 t) + 5 (|x - 0.37| < 0.005) (7 < t < 7.5)")
+    run = xw.propagate(potential, xw.Packet(), 8, method="grid", tolerance=0.03)
+    assert {0.365, 0.375} <= set(run_of(run).solution.evolution.values_at(7.2)[0].edges.round(9))

@@ -17,7 +17,7 @@ _SETTLING = 1e-4, 1e-3, 0.9 * CONVERGED, 0.04, 0.15, 0.4
 _PICTURE = _SETTLING[2]
 # Tuned on the benchmark: each error but the last may take this share of the limit, and a refusal this much to find a way
 # out. Accuracy is also bought beyond the patience, if it costs less than this many times a true picture.
-_SHARE, _OFFER_SHARE, _NEARLY_FREE = 1 / 4, 1 / 20, 1.25
+_SHARE, _OFFER_SHARE, _NEARLY_FREE = 1 / 4, 1 / 20, 1.1
 _HURRIED, _HURRIED_ERROR = (
     0.1,
     1e-3,
@@ -66,7 +66,7 @@ class Engine(Protocol[Run]):
         """The work of a run, roughly."""
 
     def run(self, precision: Precision, budget: Budget, coarser: Run | None) -> Run:
-        """It spends its work from the budget, and takes more steps than the ``coarser`` run everywhere."""
+        """It spends its work from the budget, and never takes the very steps of the ``coarser`` run."""
 
     def compare(self, run: Run, check: Run) -> Comparison: ...
 
@@ -146,12 +146,14 @@ def _passes(engine: Engine[Run], error: float, budget: Budget, patience: float) 
     goal, returned = engine.goal_for(error), math.inf
     afford(_foreseen(engine, error))
     run = engine.run(precision := Precision(_FIRST_AIM * goal), budget, None)
-    for _ in range(_MOST_PASSES):
+    for passes_left in reversed(range(_MOST_PASSES)):
         precision, before = precision._replace(aim=max(precision.aim / _FINER, _LEAST_AIM)), budget.spent
         check = engine.run(precision, budget, run)
         yield (found := Checked(run, engine.compare(run, check)))
-        hopeless = max(goal, min(returned / 2, _HOPELESS)) < (returned := found.comparison.returned)
-        if found.error <= goal or hopeless or precision.aim == _LEAST_AIM:
+        # A longer absorber is no cure if much would return, or if the last one did not halve that.
+        hopeless = found.comparison.returned > max(goal, min(returned / 2, _HOPELESS))
+        returned = found.comparison.returned
+        if found.error <= goal or hopeless or precision.aim == _LEAST_AIM or not passes_left:
             return
         run, excess = check, found.error / goal / _CHECK_WILL_DO
         more = min(max(1.5 * excess, 1) ** (1 / 4), _MOST_MARGIN)

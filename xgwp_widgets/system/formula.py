@@ -213,6 +213,23 @@ def is_polynomial(formula: Formula) -> bool:
     return _degree(formula._tree, formula._coordinate) < math.inf
 
 
+def is_piecewise_polynomial(formula: Formula) -> bool:
+    """Whether it is polynomials between straight conditions. Its ``corners`` then show all of its detail."""
+    return _degree_of_pieces(formula._tree, formula._coordinate) < math.inf
+
+
+@lru_cache(maxsize=64)
+def _degree_of_pieces(node: Node, name: str) -> float:
+    if (whole := _degree(node, name)) < math.inf:
+        return whole
+    degrees = [_degree_of_pieces(part, name) for part in node.parts]
+    if node.kind in (*CONDITIONS, "sign", "step", "times inf", "abs", "min", "max"):
+        return math.inf if max(degrees) > 1 else max(degrees) * (node.kind in ("abs", "min", "max"))
+    if node.kind in ("sum", "neg", "where"):
+        return max(degrees)
+    return sum(degrees) if node.kind == "product" else math.inf
+
+
 @lru_cache(maxsize=64)
 def _in_time_alone(node: Node, coordinate: str) -> tuple[Node, ...]:
     if not _uses(node, coordinate):

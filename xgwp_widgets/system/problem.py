@@ -18,7 +18,7 @@ from ..base.piecewise import Piecewise
 from ..base.units import Units, suffix
 from .coupled import curve_index, matrices_on
 from .fences import find_fences
-from .formula import Formula, is_polynomial
+from .formula import Formula, is_piecewise_polynomial, is_polynomial
 from .packet import Mixture, Start, as_start, level_of
 from .potential import Expansion, Function, InTime, PlainFunction, Potential, in_units, is_plain, leaves
 from .pulses import Pulsed
@@ -325,6 +325,14 @@ def _is_smooth(part: Potential) -> bool:
     if isinstance(part, Formula):
         return is_polynomial(part)
     return bool(part._parts()) or (not isinstance(part, Function) and part._closed_form() is not None)
+
+
+def hides_no_detail(potential: Potential) -> bool:
+    """Whether a search for its breaks is sure to find all that is narrow in it."""
+    return all(
+        is_piecewise_polynomial(part) if isinstance(part, Formula) else _is_smooth(part)
+        for part in leaves(potential)
+    )
 
 
 def _levels(mixture: Mixture, x0: float) -> Piecewise | None:

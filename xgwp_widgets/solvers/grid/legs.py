@@ -116,7 +116,7 @@ def _clear_leg(outlook: Outlook, coarser: Leg | None) -> tuple[int, Scan, Array]
     for last in _lasts(outlook, coarser):
         if last >= shortest:
             continue
-        shortest, rough = last, outlook.boxes(outlook.rough, np.array([last]))[:, 0]
+        shortest, rough = last, outlook.rough_boxes[last]
         if outlook.falls_for_ever(rough):
             cause = (
                 "the potential falls without limit, so steeply that a part of the packet reaches infinity before "

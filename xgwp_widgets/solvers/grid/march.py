@@ -38,6 +38,8 @@ _MOST_LOOKS = 3  # at one knot
 
 
 def sections_for(survey: Survey, precision: Precision) -> list[Section]:
+    if not survey.problem.driven:
+        return [Section(0, len(survey.timeline.jumps), still=True)]
     sections = survey.timeline.sections(_STILL_SHARE * precision.aim, survey.restless)
     return [one for one in sections if not survey.timeline.jumps[one.first : one.last].all()]
 
@@ -92,7 +94,7 @@ def _with_room(outlook: Outlook, room: float, outgrown: bool) -> Outlook:
 
 
 class March:
-    """It begins with the ``first`` outlook, and takes more steps than the ``coarser`` run everywhere."""
+    """It begins with the ``first`` outlook, and takes more steps than the ``coarser`` run wherever both have one route."""
 
     def __init__(self, first: Outlook, coarser: Evolution | None, budget: Budget, task: str) -> None:
         self._first, self._coarser, self._survey = first, coarser, first.survey

@@ -44,6 +44,7 @@ _FOURIER_STEPS = 0.1
 _NEVER_CALM = 0.7
 # and how much cheaper a leg must be to end before its section does, since each new mesh costs a little accuracy.
 _WORTH_ENDING = 1.3
+_ALL_PLANNING = 3  # times the work of planning: no shorter leg is considered than one that costs this
 # Counted: the work of planning a leg, of finding the energies on one row, and of storing and comparing one value.
 _LEG_WORK, _ENERGIES_WORK, _VALUE_WORK = 6e-3, 5e-6, 5e-8
 
@@ -144,6 +145,13 @@ class Outlook:
             )
             ends = np.array([np.minimum(ends[0], clear[0]), np.maximum(ends[1], clear[1])])
         return np.clip(ends, *self.absorber.ends) if self.absorber else ends
+
+    @lazy
+    def rough_boxes(self) -> dict[int, Array]:
+        """By the last knot of a leg to the section's end, and to half, a quarter and so on of that."""
+        first, final, _ = self.section
+        lasts = first + np.unique(np.ceil((final - first) * 0.5 ** np.arange(12))).astype(int)[::-1]
+        return dict(zip(lasts.tolist(), self.boxes(self.rough, lasts).T, strict=True))
 
     def needs(self, scan: Scan, box: Array) -> Needs:
         """The weaker the part of the state that has an energy, the fewer elements it needs."""
@@ -256,33 +264,28 @@ class Outlook:
 
     @lazy
     def options(self) -> list[tuple[float, int]]:
-        """Legs to the section's end, and to half, a quarter and so on of that, the cheapest first: the work of the
-        whole section in such legs, and the last knot.
+        """For each of the ``rough_boxes``, the work of the whole section in such legs and the last knot, the cheapest first.
 
         A short leg needs a short box, but then more legs must follow, in which the packet has spread.
         """
         (first, final, still), knots, rough = self.section, self.survey.timeline.knots, self.rough
-        lasts = first + np.unique(np.ceil((final - first) * 0.5 ** np.arange(12))).astype(int)
-        boxes, remaining = self.boxes(rough, lasts), knots[final] - knots[first]
-        needs, whole = self.needs(rough, boxes[:, -1]), boxes[:, -1]
+        whole, remaining = self.rough_boxes[final], knots[final] - knots[first]
+        needs = self.needs(rough, whole)
         floor = rough.between(*whole).floor.min(initial=self.band[1])
         slow, fast = np.sqrt(2 * np.maximum(self.band - floor, 0))
         spread = needs.within(whole) * min(1, (fast - slow) * remaining / 2 / np.ptp(whole))
         spread *= still and not self.falls_for_ever(whole)
-        found: list[tuple[float, int]] = []
-        for last, box in zip(lasts.tolist()[::-1], boxes.T[::-1], strict=True):
+        totals = dict.fromkeys(self.rough_boxes, math.inf)
+        for last, box in self.rough_boxes.items():
             work = self.cheapest(
                 needs, box, last, min(needs.within(box) + spread, needs.within(whole)), []
             ).work
-            found.append(
-                (work * remaining / (knots[last] - knots[first]) * (_WORTH_ENDING if found else 1), last)
+            totals[last] = (
+                work * remaining / (knots[last] - knots[first]) * (1 if last == final else _WORTH_ENDING)
             )
-            if work < _LEG_WORK * 3:  # a shorter one would be all planning
+            if work < _ALL_PLANNING * _LEG_WORK:
                 break
-        return sorted(
-            [*found, *((math.inf, last) for last in lasts.tolist()[: -len(found)][::-1])],
-            key=lambda one: one[0],
-        )
+        return [(totals[last], last) for last in sorted(totals, key=totals.__getitem__)]
 
     def falls_for_ever(self, box: Array) -> bool:
         """Whether this box of the rough scan ends at infinity, because U falls so steeply."""

@@ -1,5 +1,6 @@
 """Solutions on elements, and their form in a file: states at their own and at the output times, and nothing of any stepper."""
 
+import itertools
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 
@@ -13,7 +14,7 @@ from ...io.archive import Archive
 from ...system.problem import Problem
 from ..interface import Solution, Solver, StepErrors
 from ..settings import Settings
-from ..states.elements import ElementState
+from ..states.elements import ElementState, quadratures_of
 from ..states.state import Quadrature, State
 from .evolution import stored_index
 
@@ -37,12 +38,16 @@ class OnElements(Solution):
     def functions(self, times: Array, budget: Budget) -> Iterator[Piecewise]:
         """With the axes (member, curve, element, degree)."""
 
-    def states(self, times: Array, budget: Budget) -> Iterator[State]:
+    def _within_window(self, times: Array, budget: Budget) -> Iterator[Piecewise]:
         window = self.problem.window
-        return (ElementState(own.cut(*window) if window else own) for own in self.functions(times, budget))
+        return (own.cut(*window) if window else own for own in self.functions(times, budget))
+
+    def states(self, times: Array, budget: Budget) -> Iterator[State]:
+        return map(ElementState, self._within_window(times, budget))
 
     def quadratures(self, budget: Budget) -> list[Quadrature]:
-        return [state.quadrature() for state in self.states(self.glances, budget)]
+        groups = itertools.groupby(self._within_window(self.glances, budget), _mesh_of)
+        return [one for _, group in groups for one in quadratures_of(list(group))]
 
     def arrays(self, outputs: Array) -> dict[str, Array]:
         between = [
@@ -59,6 +64,10 @@ class OnElements(Solution):
             "state_edges": np.concatenate([own.edges for own in states]),
             "state_coefficients": np.concatenate(rows, axis=-1),
         } | ({"levels": np.array(self.levels)} if self.levels else {})
+
+
+def _mesh_of(state: Piecewise) -> tuple[bytes, int]:
+    return state.edges.tobytes(), state.degree
 
 
 def stored_states(problem: Problem, archive: Archive) -> tuple[Array, list[Piecewise]]:

@@ -84,7 +84,7 @@ def exactly(
             found = control.settling(engine, error, budget, insist=strict)
     except Unaffordable as refusal:
         way = "Or absorb what flies away with window=(low, high)" * (
-            not problem.steady and not problem.window
+            not (problem.steady or problem.window or engine.survey.confines())
         )
         raise Unaffordable(
             ". ".join(filter(None, [str(refusal), way, engine.survey.start.hindrance]))

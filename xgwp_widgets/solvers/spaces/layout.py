@@ -10,7 +10,7 @@ from scipy import special
 
 from ...base.checks import Array, frozen
 from ...base.piecewise import at_gauss_points, gauss, polynomials
-from ...system.potential import closed_form
+from ...system.problem import hides_no_detail
 from ..survey.scan import HIGHEST, Landscape, Scan, cells, decay_along
 from .hamiltonian import Hamiltonian
 from .mesh import NUDGE, Mesh, lobatto
@@ -125,7 +125,7 @@ def resolving(
 
     edges, new = mesh.edges, np.ones(mesh.elements, bool)
     on_pole = [b.x for b in scan.breaks if b.unbounded]
-    finer *= bool(shapes or not closed_form(scan.landscape.potential))
+    finer *= not all(hides_no_detail(own.potential) for own in landscapes)
     for _ in range(_MOST_CUTS):
         low, high, rough = edges[:-1][new], edges[1:][new], np.zeros(len(new), bool)
         rough[new] = (

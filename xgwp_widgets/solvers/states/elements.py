@@ -1,6 +1,7 @@
 """A state on finite elements."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +18,14 @@ _EXTRA_POINTS = 4  # in each element, beyond the degree. Two would integrate x²
 _EMPTY = 1e-22  # derived: an element with less probability changes no density beyond rounding
 # Of the even grid that stands in for the state in phase space. Tuned on a box and on hydrogen.
 _DEVIATIONS, _NEGLECTED, _FEWEST_POINTS, _MOST_POINTS = 8, 1e-12, 128, 2**15
+
+
+def quadratures_of(functions: Sequence[Piecewise]) -> list[Quadrature]:
+    """Of states on one mesh, which are far quicker together."""
+    states = Piecewise(functions[0].edges, np.array([own.coefficients for own in functions]))
+    x, weights = gauss_points(states.edges, count := states.degree + _EXTRA_POINTS)
+    density = (abs(states.at_gauss_points(count)) ** 2).reshape(len(functions), -1, x.size).sum(axis=1)
+    return [Quadrature(x.ravel(), row) for row in density * weights.ravel()]
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,9 +53,7 @@ class ElementState:
 
     @lazy
     def _quadrature(self) -> Quadrature:
-        x, weights = gauss_points(self.function.edges, count := self.function.degree + _EXTRA_POINTS)
-        density = (abs(self.function.at_gauss_points(count)) ** 2).sum(axis=(0, 1))
-        return Quadrature(x.ravel(), (density * weights).ravel())
+        return quadratures_of([self.function])[0]
 
     def moments(self) -> Moments:
         (x, weights), slope = self.quadrature(), self.function.slope().coefficients

@@ -15,8 +15,10 @@ import numpy as np
 from ...base.checks import Array
 from ...base.piecewise import Piecewise, gauss_points
 from ...base.units import suffix
+from ...system.coupled import curves_of
+from ...system.potential import field_free
 from ...system.problem import Problem
-from ..survey.scan import HIGHEST
+from ..survey.scan import HIGHEST, Landscape, Scan, even_points
 
 # Tuned on the sweep: the scaled length is the e-folds of accuracy to this power, the fastest wave loses this share of
 # them on its way in, and W rises with this power.
@@ -27,6 +29,7 @@ _EXPLAINS, _HALVINGS = (
     5,
 )  # a loss is looked into unless this share of it is seen, at so many times between
 _WORTH_SAYING = 0.1  # of the rest of the error
+_SCAN_POINTS = 2**14
 _STEEP = 10  # a push of this many times a particle's speed comes from a wall
 _FEWEST_STEPS, _TABLE = 100, 400  # for the particles: steps, and places at which U is read on their way
 
@@ -141,6 +144,7 @@ def _followed(problem: Problem, particles: Particles, curve: int, steps: Array, 
     x, p, when = side * (particles.x - edge), side * particles.p, np.full(len(start), np.inf)
     steps = np.union1d(np.linspace(start.min(), problem.duration, _FEWEST_STEPS), steps[steps > start.min()])
     away = np.sinh(np.linspace(-1, np.arcsinh(x.max() + 3 * (abs(p).max() + 1) * problem.duration), _TABLE))
+    ahead, summits = _summits(problem, curve, edge, side * away[-1])
     for times in np.array_split(np.column_stack([steps[:-1], np.diff(steps)]), 1 + len(steps) // _TABLE):
         u = np.clip(
             np.nan_to_num(problem.values(edge + side * away, times @ [[1], [0.5]], curve), nan=HIGHEST),
@@ -153,6 +157,22 @@ def _followed(problem: Problem, particles: Particles, curve: int, steps: Array, 
             push = dt * np.interp(x + dt / 2 * p, away, forces)
             climb = np.interp(x + dt * p, away, heights) - np.interp(x, away, heights)
             bounces = (climb > p * p) & (climb + push * p > push * push) | (abs(push) > _STEEP * (abs(p) + 1))
+            # A thin barrier may lie between two of these places, and within one step.
+            rise = np.interp(x + dt * p, ahead, summits)
+            bounces |= (rise > np.interp(x, ahead, summits)) & (
+                rise > p * p / 2 + np.interp(x, away, heights)
+            )
             x, p = np.where(bounces, x, x + dt * (p + push / 2)), np.where(bounces, -p, p + push)
             when[(x <= 0) & (p < 0) & (dt > 0) & (when == np.inf)] = now + h
     return when
+
+
+def _summits(problem: Problem, curve: int, edge: float, way: float) -> tuple[Array, Array]:
+    """Rising distances along this way from the edge, and the highest that U has been by each, at t = 0."""
+    held, side = curves_of(field_free(problem.potential, 0.0))[curve], 1 if way > 0 else -1
+    landscape = Landscape(held, problem.length, problem.energy)
+    scan = Scan.around(
+        edge, landscape, even_points(min(edge, edge + way), max(edge, edge + way), _SCAN_POINTS)
+    )
+    heights, distances = scan.floor[::side], side * (scan.x[::side] - edge)
+    return distances, np.maximum.accumulate(np.where(distances < 0, -HIGHEST, heights))

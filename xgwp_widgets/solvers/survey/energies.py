@@ -15,7 +15,7 @@ from ..states.state import Psi
 from .scan import Scan
 
 # Tuned on the sweep.
-_LANCZOS_STEPS = 36
+_LANCZOS_STEPS, _WIDER = 32, 3
 TAIL_MOMENTUM = 30  # beyond a state's own, that a break may give it
 _DEGREE, _RADIANS = 18, 20  # of the elements on which the energies are found
 _ROUNDING = 1e-25  # of a weight
@@ -43,8 +43,12 @@ def _beyond(points: Array, weights: Array, norm: float) -> float:
     tail = np.cumsum(weights) - weights / 2
     k = min(int(tail.searchsorted(norm**2)), len(tail) - 1)
     # A tail that drops to rounding between two points holds nothing there: the state is a level.
-    sharp = k == 0 or tail[k - 1] < norm**4 * tail[k]
-    return float(points[k] if sharp else np.interp(2 * math.log(norm), np.log(tail), points))
+    if k == 0 or tail[k - 1] < norm**4 * tail[k]:
+        return float(points[k])
+    # Nor does it fill a gap that is far wider than the one before, or the rule would have a point there.
+    gaps = np.diff(points[k - 1 : k + 2])
+    gap = math.copysign(min(abs(gaps[0]), _WIDER * abs(gaps[-1])), gaps[0])
+    return float(points[k] - gap * max(0, math.log(tail[k] / norm**2) / math.log(tail[k] / tail[k - 1])))
 
 
 def _hamiltonian(scan: Scan, centre: float, ends: tuple[float, float], momenta: Array) -> Hamiltonian:

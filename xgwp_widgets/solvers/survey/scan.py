@@ -82,7 +82,17 @@ class Scan(NamedTuple):
         low, high = max(x[0], limits.min()), min(x[-1], limits.max())
         joins = distinct([b for b in joins if low < b.x < high], _SAME_PLACE * (high - low))
         beside = [b.x + side * b.gap * _BESIDE_JUMP for b in joins if b.kind == "jump" for side in (-1, 1)]
-        points = np.unique(np.concatenate([x[::_KEPT], *beside, [centre], np.linspace(low, high, 2 * _KEPT)]))
+        points = np.unique(
+            np.concatenate(
+                [
+                    x[::_KEPT],
+                    *beside,
+                    outward_points(centre)[::2],
+                    [centre],
+                    np.linspace(low, high, 2 * _KEPT),
+                ]
+            )
+        )
         gap = max((b.gap for own in walls for b in own if b), default=0.0)
         points = points[(points > low + gap) & (points < high - gap)]
         floors = np.where(
@@ -143,14 +153,18 @@ class Scan(NamedTuple):
         ahead = slice(min(max(int((side * x).searchsorted(side * start)) - 1, 0), len(x) - 2), None)
         (rate, allowed), distance = cells(floor[ahead], energy), np.maximum(side * (x[ahead] - start), 0)
         lengths = np.diff(distance)
-        # No packet is slower than it spreads, and tunnelling takes about as long as flight at the decay rate.
-        speeds = np.where(allowed, rate, 2 * rate) + durations[:, None] ** -0.5
-        times = np.hstack([0 * durations[:, None], np.cumsum(lengths / speeds, axis=1)])
-        farthest = np.array([np.interp(*pair, distance) for pair in zip(durations, times, strict=True)])
         decay = decay_along(rate * lengths, allowed)
+        farthest = np.full(len(durations), distance[-1])
         if (wall := int(np.argmax(decay > 2 * e_folds))) > 0:
             slope = slice(np.flatnonzero(decay[:wall] == 0)[-1], wall + 1)
-            farthest = np.minimum(farthest, np.interp(e_folds, decay[slope], distance[slope]))
+            farthest[:] = np.interp(e_folds, decay[slope], distance[slope])
+        # No packet is slower than it spreads, and tunnelling takes about as long as flight at the decay rate.
+        way = slice(wall or len(lengths))
+        speeds = np.where(allowed, rate, 2 * rate)[way] + durations[:, None] ** -0.5
+        for k, times in enumerate(np.cumsum(lengths[way] / speeds, axis=1)):
+            farthest[k] = min(
+                farthest[k], np.interp(durations[k], np.append(0, times), distance[: len(times) + 1])
+            )
         return np.where(farthest < distance[-1], start + side * farthest, x[-1])
 
 

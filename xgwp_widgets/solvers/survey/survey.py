@@ -12,7 +12,7 @@ from ...system.coupled import couplings_of, curves_of, matrices_on
 from ...system.drive import without_fields
 from ...system.fences import crosses_jump
 from ...system.potential import field_free, is_driven, is_plain, leaves
-from ...system.problem import Problem
+from ...system.problem import Problem, hides_no_detail
 from ...system.pulses import Pulsed
 from ..states.elements import ElementState
 from .energies import TAIL_MOMENTUM, Energies, energies_of
@@ -20,7 +20,7 @@ from .scan import Landscape, Scan, distinct, even_points, outward_points
 from .start import Start
 from .timeline import Timeline
 
-_SCAN_POINTS = 2**14
+_SCAN_POINTS, _FEW_POINTS = 2**14, 2**12  # the second where nothing can hide between them
 _SPARE, _MOST_SPARE = (
     0.2,
     3,
@@ -35,6 +35,7 @@ _STATE_POINTS, _PAD, _RADIANS_PER_DEGREE = (
     1.3,
 )  # of the scan and mesh for a later state's energies
 _NEARLY_ALL, _OPAQUE = 0.05, 5  # a well confines all but this norm, behind twice these e-folds
+_MOST_EPOCHS = 20  # between jumps in time, that are each looked at
 _SAME_PLACE = 1e-9  # derived: in scaled lengths, two searches for one break agree to this
 
 
@@ -56,11 +57,9 @@ class Survey:
     def timeline(self) -> Timeline:
         # A formula's fences also mark when a moving break passes the places that are watched, which is of no account.
         problem = self.problem
+        unwatched = self.restless and not is_plain(problem.potential)
         return Timeline(
-            problem,
-            problem.fences_for(np.zeros(0))
-            if self.restless and not is_plain(problem.potential)
-            else problem.fences,
+            problem, problem.fences_for(np.zeros(0)) if unwatched else problem.fences, self.only_pulses
         )
 
     @lazy
@@ -82,7 +81,8 @@ class Survey:
         first, last, scan = self._scans.get(moment, (0, 0, None))
         if scan is None or low < first or last < high or last - first > _MOST_SPARE * (high - low):
             first, last = low - _SPARE * (high - low), high + _SPARE * (high - low)
-            scan = Scan.around(centre, self.landscape(moment), even_points(first, last, _SCAN_POINTS))
+            count = _FEW_POINTS if hides_no_detail(self.problem.potential) else _SCAN_POINTS
+            scan = Scan.around(centre, self.landscape(moment), even_points(first, last, count))
             self._scans[moment] = first, last, scan
         return scan
 
@@ -131,6 +131,12 @@ class Survey:
         return Moment(float(times[(np.ptp(u, axis=1) + unusual).sum(axis=(1, 2)).argmin()]))
 
     @lazy
+    def _jumps(self) -> Array:
+        """Their times."""
+        fences = self.problem.fences
+        return fences[1:][crosses_jump(fences[:-1], fences[1:], self.problem.duration)]
+
+    @lazy
     def _sightings(self) -> list[list[Break]]:
         """The sharp breaks at a few times, if any can change."""
         problem, found = self.problem, list[list[Break]]()
@@ -144,7 +150,8 @@ class Survey:
             b.sharp for own in profiles for b in self.landscape(Moment()).breaks(own, x)
         ):
             return found
-        for t in np.append(problem.telling_times, 0):
+        epochs = np.append(self._jumps, problem.duration)  # a break may last for one of these alone
+        for t in *problem.telling_times, 0, *(epochs[:-1] + 0.4 * np.diff(epochs))[:_MOST_EPOCHS]:
             held = self.landscape(Moment(t, True))
             entries = *curves_of(held.potential), *couplings_of(held.potential)
             found.append([b for entry in entries for b in held.breaks(entry, x) if b.sharp])
@@ -156,7 +163,6 @@ class Survey:
         if not any(self._sightings):
             return False
         self._require_followable()
-        fences = self.problem.fences
         shapes = [
             np.array([(b.x, b.right - b.left if b.kind == "jump" else 0) for b in own])
             for own in self._sightings
@@ -164,7 +170,7 @@ class Survey:
         alike = all(
             own.shape == shapes[0].shape and np.allclose(own, shapes[0], 1e-7, _SAME_PLACE) for own in shapes
         )
-        return not alike or bool(crosses_jump(fences[:-1], fences[1:], self.problem.duration).any())
+        return not alike or len(self._jumps) > 0
 
     @property
     def only_walls(self) -> bool:

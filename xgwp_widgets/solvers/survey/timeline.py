@@ -17,6 +17,10 @@ _INTERVALS, _FEW_INTERVALS, _LARGE_MIXTURE = 50, 20, 10
 _SAME_TIME = 1e-9  # of the run
 _SAMPLES = 7  # times in each interval
 _PROBES = np.array([-1.0, 1.3])  # places beside the start, at which the drive's strength is read
+_WATCHED, _ROUNDING = (
+    0.5 * np.sinh(np.linspace(-6.1, 6, 48)),
+    1e-12,
+)  # places at which any change beyond that is seen
 _FENCE_RADIANS = 4  # tuned on the sweep: what a formula's drive turns through between two fences
 # Tuned on the benchmark: the phase of the drive in one step, for an action and an error of 1, for a weak drive, and ever.
 _RADIANS_PER_STEP, _MOST_RADIANS, _NO_RESONANCE = 75, 25, 5
@@ -43,7 +47,7 @@ class Timeline:
         The highest frequency that lasts long enough to be absorbed.
     """
 
-    def __init__(self, problem: Problem, fences: Array) -> None:
+    def __init__(self, problem: Problem, fences: Array, only_pulses: bool) -> None:
         self._problem, duration = problem, problem.duration
         count = _INTERVALS if len(problem.initial) <= _LARGE_MIXTURE else _FEW_INTERVALS
         even, lengths = np.linspace(0, duration, count + 1), np.diff(fences)
@@ -55,9 +59,9 @@ class Timeline:
         self.rates = self.strengths = self._unrest = np.zeros(len(self.jumps))
         self.quantum, self.peaks = 0.0, self.knots[:-1]
         if problem.driven:
-            self._watch_drive(fences)
+            self._watch_drive(fences, only_pulses)
 
-    def _watch_drive(self, fences: Array) -> None:
+    def _watch_drive(self, fences: Array, only_pulses: bool) -> None:
         problem, lengths = self._problem, np.diff(self.knots)
         carrier = max(
             (highest_frequency(one) * problem.time for one in fields_in(problem.potential)), default=0.0
@@ -80,6 +84,10 @@ class Timeline:
             rows.reshape(-1, len(lengths), _SAMPLES)
             for rows in changing_signals(problem.potential, t[:, 0] * problem.time)
         )
+        if not only_pulses:  # a part may matter most where it is least, so U itself is watched too
+            u = problem.matrices_on(problem.x0 + _WATCHED)(t)
+            u = np.nan_to_num(np.moveaxis(u, 0, -1).reshape(-1, *parts.shape[1:]), posinf=0, neginf=0)
+            parts = np.vstack([parts, u[np.ptp(u, axis=(1, 2)) > _ROUNDING * abs(u).max(axis=(1, 2))]])
         # A field rests at 0. A formula's part may rest anywhere, so a change of it counts for the rest of the run.
         leaps = abs(np.diff(parts[..., 0], append=parts[:, -1:, -1])) * self.jumps
         for changes, lasting in (
