@@ -18,6 +18,7 @@ _PICTURE = _SETTLING[2]
 # Tuned on the benchmark: each error but the last may take this share of the limit, and a refusal this much to find a way
 # out. Accuracy is also bought beyond the patience, if it costs less than this many times a true picture.
 _SHARE, _OFFER_SHARE, _NEARLY_FREE = 1 / 4, 1 / 20, 1.1
+_OVERRUN = 2  # times the patience, at which a try that was foreseen to fit is given up
 _HURRIED, _HURRIED_ERROR = (
     0.1,
     1e-3,
@@ -94,28 +95,29 @@ def settling(engine: Engine[Run], wanted: float, budget: Budget, insist: bool = 
     """The ``wanted`` error if patience allows or we ``insist``, else a true picture, and else the best there is."""
     ladder, found = [wanted, *(error for error in _SETTLING if error > wanted)], list[Checked[Run]]()
     for error in ladder:
-        patient = error >= _PICTURE or (insist and error == wanted)
-        patience = math.inf if patient else budget.patience
-        if error < _HURRIED_ERROR and not patient and budget.patience < _HURRIED:
-            continue
-        if not found and _foreseen(engine, error) > patience:
-            patience = max(patience, _NEARLY_FREE * _foreseen(engine, _PICTURE))
-        if not any(one.error <= engine.goal_for(error) for one in found):
-            more, refusal = _tried(
-                engine, error, budget.counted(1 if error == ladder[-1] else _SHARE), patience
-            )
-            found = [min([*found, *more], key=lambda one: one.error)] if more else found
-            # A looser error may avoid a fatal place only by losing sight of the packet.
-            if (
-                refusal
-                and not found
-                and (error == ladder[-1] or (patient and not isinstance(refusal, Unaffordable)))
-            ):
-                raise refusal
-            if refusal:
-                continue
-        break
+        if any(one.error <= engine.goal_for(error) for one in found):
+            break
+        needed = error >= _PICTURE or (insist and error == wanted)
+        patience = math.inf if needed else _patience_for(engine, error, budget)
+        share = 1 if error == ladder[-1] else min(_SHARE, _OVERRUN * patience / budget.limits.seconds)
+        more, refusal = _tried(engine, error, budget.counted(share), patience) if patience else ([], None)
+        found = sorted([*found, *more], key=lambda one: one.error)[:1]
+        if patience and not refusal:
+            break
+        # A looser error than a picture's could avoid a fatal place only by losing sight of the packet.
+        fatal = error >= _PICTURE and not isinstance(refusal, Unaffordable)
+        if refusal and not found and (fatal or error == ladder[-1]):
+            raise refusal
     return found[0]
+
+
+def _patience_for(engine: Engine[Run], error: float, budget: Budget) -> float:
+    """The work that an error is worth, if no picture would show it."""
+    if budget.patience < _HURRIED and error < _HURRIED_ERROR:
+        return 0.0
+    if _foreseen(engine, error) <= budget.patience:
+        return budget.patience
+    return max(budget.patience, _NEARLY_FREE * _foreseen(engine, _PICTURE))
 
 
 def _foreseen(engine: Engine[Run], error: float) -> float:

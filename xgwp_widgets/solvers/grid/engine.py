@@ -17,6 +17,7 @@ from ..survey.timeline import Section
 from .evolution import Evolution
 from .march import March, outlook_for, sections_for
 from .outlook import STEP_SHARE, Outlook
+from .routes import section_work
 
 _ROUNDING = 2e-15  # derived: of a phase, relative to its size
 _BATCH = 2**15  # values that are compared at once
@@ -46,7 +47,9 @@ class GridEngine:
             lengths = {one: one.last - one.first for one in sections if one.still == still}
             longest = max(lengths, key=lengths.__getitem__)
             work += (
-                self._at_start(precision, longest).options[0][0] * sum(lengths.values()) / lengths[longest]
+                min(section_work(self._at_start(precision, longest)).values())
+                * sum(lengths.values())
+                / lengths[longest]
             )
         return work
 

@@ -24,7 +24,8 @@ from ..stepping.stepper import Stepper
 from ..survey.scan import FINER, Landscape, Scan
 from ..survey.survey import Moment
 from ..survey.tracks import Tracks, is_moving
-from .outlook import EVEN, Outlook, Route, Way
+from .outlook import Outlook, Route
+from .routes import EVEN, Ground, Way, cheapest, section_work
 
 # Tuned on the sweep.
 _EMPTY_LEVELS = 1e-3  # the share of the aim that a diagonalisation may drop
@@ -68,10 +69,11 @@ def leg_for(outlook: Outlook, psi: Psi, coarser: Leg | None, budget: Budget, tas
     """
     survey, aim, first = outlook.survey, outlook.precision.aim, outlook.section.first
     last, scan, box = _clear_leg(outlook, coarser)
-    tracks = None
+    tracks, bending = None, np.zeros(len(survey.timeline.jumps))
     if not outlook.section.still:
         tracks, box = tracked(outlook, scan, box, last)
         last = first + len(tracks.paths.halves)
+        bending[first:last] = tracks.bending(box)
     needs = outlook.needs(scan, box)
     budget.memory(_BYTES_PER_ELEMENT * needs.within(box), task)
     marks = [
@@ -83,7 +85,9 @@ def leg_for(outlook: Outlook, psi: Psi, coarser: Leg | None, budget: Budget, tas
         scan, laid, aim, 3 * laid.elements + 100, FINER if coarser else 1, _shapes(outlook, last)
     )
     breaks = [b for b in scan.breaks if box[0] <= b.x <= box[1]]
-    way = outlook.cheapest(needs, box, last, mesh.elements, breaks, mesh.elements == laid.elements)
+    way = cheapest(
+        outlook, Ground(needs, box, last, mesh.elements, breaks, mesh.elements == laid.elements, bending)
+    )
     size = outlook.size(way.elements)
     budget.require(way.work, task)
     budget.memory(
@@ -136,7 +140,7 @@ def _clear_leg(outlook: Outlook, coarser: Leg | None) -> tuple[int, Scan, Array]
 def _lasts(outlook: Outlook, coarser: Leg | None) -> Iterator[int]:
     if coarser and coarser.still and (coarser.first, coarser.last) == outlook.section[:2]:
         yield coarser.last
-    yield from (last for _, last in outlook.options)
+    yield from section_work(outlook)
 
 
 def _fatal(outlook: Outlook, breaks: list[Break]) -> str:

@@ -34,6 +34,9 @@ _QUANTA, _FIRST_GAIN = (
 _MORE_ROOM = 1.8  # of the energies above a state's middle one, when it has outgrown them
 _BULK = 0.03  # the norm beyond the energies that any mesh must hold
 _DRIVEN_TAIL = 0.6  # the norm beyond the band of a state that was driven, which holds that much strain
+# Beside a break that changes, the steps send out a faint fast tail, and a finer mesh only shows more of it. So each time
+# that such a leg is outgrown, this many times more strain is allowed, up to the second.
+_LENIENCY, _MOST_LENIENCY = 2, 8
 _MOST_LOOKS = 3  # at one knot
 
 
@@ -103,6 +106,7 @@ class March:
         self._run = Evolution(first.precision, knots, np.zeros(len(knots) - 1, int), np.zeros(len(knots)))
         self._pace = Pace(first.survey, self._run, coarser, partial(budget.spend, cause=task))
         self._state: ElementState | None = None
+        self._leniency = 1.0
         self._stored_bytes, self._stuck = 0, Counter[int]()
 
     def finished(self) -> Evolution:
@@ -135,7 +139,9 @@ class March:
         if state and survey.restless and survey.timeline.jumps[first - 1]:
             low, high = np.where(leg.open_ends, [-math.inf, math.inf], leg.mesh.edges[[0, -1]])
             run.cut[first:] = run.cut[first - 1] + norm_outside(state, low, high)
-        watch = Watch(leg, values, run.precision.aim + run.cut[-1] + survey.start.beyond_walls)
+        watch = Watch(
+            leg, values, self._leniency * run.precision.aim + run.cut[-1] + survey.start.beyond_walls
+        )
         later = leg.stepper.through(values, run.knots[first : leg.last + 1], self._pace.counts(leg))
         reached, outgrown = first, False
         try:
@@ -151,6 +157,8 @@ class March:
                     f"the grid cannot go past t = {run.knots[reached] * survey.problem.time:.3g}: the potential is "
                     "singular or undefined there, or a hard wall comes too quickly to be followed"
                 ) from None
+        if outgrown and leg.route == "magnus" and reached > first:
+            self._leniency = min(_LENIENCY * self._leniency, _MOST_LENIENCY)
         if first < reached < len(run.knots) - 1:
             self._state = ElementState(run.mesh(reached).function(run.values[reached]))
         return reached, outgrown

@@ -1,7 +1,7 @@
-"""What a state will need of a mesh, all from one aim: the energies to hold, the box, the elements and the work."""
+"""What a state will need of a mesh, all from one aim: the energies to hold, the box and the elements."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -9,16 +9,9 @@ import numpy as np
 
 from ...base.checks import Array
 from ...base.lazy import lazy
-from ...system.breaks import Break
 from ..control import Precision
 from ..spaces.layout import Wave, elements_needed, radians_for
 from ..stepping.absorber import Absorber
-from ..stepping.diagonal import Diagonal
-from ..stepping.fourier import Fourier
-from ..stepping.gliding import Gliding
-from ..stepping.magnus import Magnus
-from ..stepping.rational import Rational
-from ..stepping.splitting import Splitting
 from ..stepping.stepper import Size
 from ..survey.energies import Energies
 from ..survey.scan import Scan
@@ -28,43 +21,17 @@ from ..survey.timeline import Section
 # Tuned on the sweep. The shares are of the aim.
 TAIL_SHARE = 0.3  # the norm that may lie beyond the band of energies, and beyond the box
 _SHAPE_SHARE, _PHASE_SHARE = 0.3, 0.1  # the error from the polynomials: in a wave's shape, and in its phase
+_FINE_SHAPE_SHARE = 0.03  # under a drive, so that a mesh has room before it shows strain, and on even points
 STEP_SHARE = 0.3  # that from the rational steps
 _LEAST_DEGREE, _DEGREES_PER_E_FOLD = 11, 0.9
 _LEAST_RESTLESS_DEGREE = 7  # since the work of a Magnus step goes as its square
 #: The parts of a state, from its bulk to its tail on a log scale, and how much of a drive's gain each is allowed.
 _QUANTILES, _GAINED = (0, 0.5, 1), (0.3, 0.6, 1)
-_SPARE_ELEMENTS = 1.5
-_BESIDE_BREAK = 3  # radians across the band, in a step
+SPARE_ELEMENTS = 1.5
 _CLEARANCE = 0.12  # of the occupied range
 _DEPTH = 0.8  # the e-folds that the box reaches into a wall, for each e-fold of accuracy
-_UNDER_DRIVE = 0.1  # times that share of the shape, so that a mesh has room before it shows strain
-# Tuned on the benchmark: the steps of the FFT in a unit of time, for a stiffness and an error of 1,
-_FOURIER_STEPS = 0.1
-# the power of a drive's strength by which those of a splitting grow, if U changes by more than a pulse,
-_NEVER_CALM = 0.7
-# and how much cheaper a leg must be to end before its section does, since each new mesh costs a little accuracy.
-_WORTH_ENDING = 1.3
-_ALL_PLANNING = 3  # times the work of planning: no shorter leg is considered than one that costs this
-# Counted: the work of planning a leg, of finding the energies on one row, and of storing and comparing one value.
-_LEG_WORK, _ENERGIES_WORK, _VALUE_WORK = 6e-3, 5e-6, 5e-8
 
 Route = Literal["diagonal", "rational", "fourier", "splitting", "magnus", "gliding"]
-#: Those that work on even points, where every wave moves exactly.
-EVEN = "fourier", "gliding"
-
-
-class Way(NamedTuple):
-    """A stepper on so many ``elements``, with its ``steps`` in each of the run's intervals.
-
-    Of its ``work``, some is done ``once``, and some for ``each`` step.
-    """
-
-    work: float
-    route: Route
-    elements: float
-    steps: Array
-    once: float
-    each: float
 
 
 class Needs(NamedTuple):
@@ -83,8 +50,9 @@ class Needs(NamedTuple):
 class Outlook:
     """From the first knot of the ``section``, with U as it is at the ``moment``.
 
-    The state has these ``energies``, but for a norm of ``tail``, and a drive may add the ``gain``, up to a ``ceiling``. It lies within the
-    ``occupied`` range, about its ``centre``. ``boosts`` are the factors by which some routes' steps have proved too few.
+    The state has these ``energies``, but for a norm of ``tail``. A drive may add the ``gain``, up to a ``ceiling``.
+    The state lies within the ``occupied`` range, about its ``centre``. ``boosts`` are the factors by which some
+    routes' steps have proved too few, and ``memory`` is the limit in bytes.
     """
 
     survey: Survey
@@ -155,13 +123,8 @@ class Outlook:
 
     def needs(self, scan: Scan, box: Array) -> Needs:
         """The weaker the part of the state that has an energy, the fewer elements it needs."""
-        (aim, margin), problem, waves = self.precision, self.survey.problem, []
-        scan = scan.between(*box)
-        floor, shape, density = (
-            scan.floor,
-            _SHAPE_SHARE * (1 if self.section.still else _UNDER_DRIVE),
-            0 * scan.x,
-        )
+        (aim, margin), problem, scan = self.precision, self.survey.problem, scan.between(*box)
+        floor, waves, density = scan.floor, [], np.zeros(len(scan.x))
         for place, gained in zip(_QUANTILES, _GAINED, strict=True):
             norm = 0.7 * (self.tail / 0.7) ** place
             energy = self.energies.top(norm) + gained * self.gain + min(0.25, 1 / problem.duration)
@@ -169,123 +132,20 @@ class Outlook:
             # A level's energy errs by the square of what is missed, times its kinetic energy.
             kinetic = np.sort(energy - floor[floor < energy])
             turns = 1 + problem.duration * (kinetic[len(kinetic) // 2] if len(kinetic) else 0)
-            waves.append(
-                Wave(
-                    energy,
-                    radians_for(min(shape * share, math.sqrt(_PHASE_SHARE * share / turns)), self.degree),
-                )
-            )
-            density = np.maximum(
-                density,
-                np.sqrt(2 * np.maximum(energy - floor, 0))
-                / radians_for(_SHAPE_SHARE * _UNDER_DRIVE * share, self.degree),
-            )
+            shape = share * (_SHAPE_SHARE if self.section.still else _FINE_SHAPE_SHARE)
+            missed = min(shape, math.sqrt(_PHASE_SHARE * share / turns))
+            waves.append(Wave(energy, radians_for(missed, self.degree)))
+            k = np.sqrt(2 * np.maximum(energy - floor, 0))
+            density = np.maximum(density, k / radians_for(_FINE_SHAPE_SHARE * share, self.degree))
         elements = elements_needed(scan, waves)
-        more = (margin if problem.steady else 1) * (
-            1 + _SPARE_ELEMENTS / (1 + np.ptp(np.interp(box, scan.x, elements)))
-        )
+        more = 1 + SPARE_ELEMENTS / (1 + np.ptp(np.interp(box, scan.x, elements)))
+        more *= margin if problem.steady else 1
         return Needs(
             scan.x, more * elements, more * density, scan.stiffness(waves[1].energy, problem.duration)
         )
 
     def size(self, elements: float) -> Size:
         return Size(elements, self.degree, self.survey.problem.curves, len(self.survey.problem.initial))
-
-    @lazy
-    def _drive_steps(self) -> Array:
-        return self.survey.timeline.steps(self.precision.aim) * (not self.section.still)
-
-    def cheapest(
-        self,
-        needs: Needs,
-        box: Array,
-        last: int,
-        elements: float,
-        breaks: Sequence[Break],
-        resolved: bool = True,
-    ) -> Way:
-        """The table of steppers. Of those that take this leg, the one whose counted work is least.
-
-        ``breaks`` are those in the box, and U is ``resolved`` if the elements that the waves need hold its detail too.
-        """
-        (first, _, still), (low, high), (aim, margin) = self.section, self.band, self.precision
-        lengths, size = np.diff(self.survey.timeline.knots), self.size(elements)
-        duration, ways = float(lengths[first:last].sum()), list[Way]()
-        restless = self.survey.restless and not still
-
-        def add(
-            route: Route, size: Size, once: float, steps: Array, work: Callable[[Size, float, float], float]
-        ) -> None:
-            steps = steps * margin
-            count = float(np.maximum(np.ceil(self.boosts.get(route, 1) * steps[first:last]), 1).sum())
-            each = work(size, (high - low) / 2 * duration / count, self.step_tolerance * duration / count)
-            once += _LEG_WORK + (not still) * (_LEG_WORK + _ENERGIES_WORK * size.rows * size.curves)
-            once += _VALUE_WORK * size.rows * size.members * (last - first)
-            ways.append(Way(once + count * each, route, size.elements, steps, once, each))
-
-        if still:
-            add("rational", size, Rational.setting_up(size), self._drive_steps, Rational.work)
-            if not self.absorber and Diagonal.memory(size) < self.memory:
-                add("diagonal", size, Diagonal.setting_up(size), self._drive_steps, Diagonal.work)
-        else:
-            # Beside a break, a longer step would pump the higher energies in resonance.
-            steps = np.maximum(
-                self._drive_steps, any(b.sharp for b in breaks) * lengths * (high - low) / _BESIDE_BREAK
-            )
-            add("magnus", size, 0.0, steps, Magnus.work)
-            if not restless:
-                if self.moment != Moment():  # the kicks are then no small part of H
-                    steps = steps * (1 + self.survey.timeline.strengths) ** _NEVER_CALM
-                add(
-                    "splitting",
-                    size,
-                    Rational.setting_up(size),
-                    Splitting.few_lengths(size, steps, lengths),
-                    Splitting.work,
-                )
-        if resolved and (within := (box[0] <= needs.x) & (needs.x <= box[1])).any():
-            even = self.size(
-                needs.density[within].max() * np.ptp(box) * elements / needs.within(box) + _SPARE_ELEMENTS
-            )
-            steps = np.hypot(
-                lengths * _FOURIER_STEPS * (needs.stiffness[within].max() / aim) ** 0.25 + 1e-3,
-                self._drive_steps / 3,
-            )
-            if not breaks and not restless:
-                add("fourier", even, 0.0, steps, Fourier.work)
-            elif (
-                restless
-                and size.curves == 1
-                and self.survey.only_walls
-                and all(b.kind == "wall" for b in breaks)
-            ):
-                add("gliding", even, 0.0, steps, Gliding.work)
-        return min(ways, key=lambda way: way.work)
-
-    @lazy
-    def options(self) -> list[tuple[float, int]]:
-        """For each of the ``rough_boxes``, the work of the whole section in such legs and the last knot, the cheapest first.
-
-        A short leg needs a short box, but then more legs must follow, in which the packet has spread.
-        """
-        (first, final, still), knots, rough = self.section, self.survey.timeline.knots, self.rough
-        whole, remaining = self.rough_boxes[final], knots[final] - knots[first]
-        needs = self.needs(rough, whole)
-        floor = rough.between(*whole).floor.min(initial=self.band[1])
-        slow, fast = np.sqrt(2 * np.maximum(self.band - floor, 0))
-        spread = needs.within(whole) * min(1, (fast - slow) * remaining / 2 / np.ptp(whole))
-        spread *= still and not self.falls_for_ever(whole)
-        totals = dict.fromkeys(self.rough_boxes, math.inf)
-        for last, box in self.rough_boxes.items():
-            work = self.cheapest(
-                needs, box, last, min(needs.within(box) + spread, needs.within(whole)), []
-            ).work
-            totals[last] = (
-                work * remaining / (knots[last] - knots[first]) * (1 if last == final else _WORTH_ENDING)
-            )
-            if work < _ALL_PLANNING * _LEG_WORK:
-                break
-        return [(totals[last], last) for last in sorted(totals, key=totals.__getitem__)]
 
     def falls_for_ever(self, box: Array) -> bool:
         """Whether this box of the rough scan ends at infinity, because U falls so steeply."""

@@ -11,14 +11,15 @@ import numpy as np
 from ..survey.survey import Survey
 from .evolution import Evolution
 from .legs import Leg
-from .outlook import EVEN, Route
+from .outlook import Route
+from .routes import EVEN
 
 # Tuned on the sweep.
 _ADDING_UP = 0.8  # the errors of n steps add up to this power of n times that of one
 _ORDER = 5 - _ADDING_UP
 _MORE_STEPS = 1.4  # in a check, at least
 _LEAST_FACTOR, _MOST_FACTOR, _WORTH_ANOTHER = 0.6, 4.0, 1.5  # of the steps after one trial
-_LEAST_BOOST, _MOST_BOOST = 0.5, 1e3  # the first keeps a step from leaping over what lies ahead
+_LEAST_BOOST, _MOST_BOOST = 0.7, 1e3  # the first keeps a step from leaping over what lies ahead
 _NEW_LEG = 2.5  # times the steps with which a leg began: another stepper may now do better
 _TRIAL_STEPS, _TRIAL_SHARE = 4, 0.2  # the work of a trial, and the share of all work that trials may take
 

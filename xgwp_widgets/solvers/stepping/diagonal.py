@@ -9,10 +9,10 @@ from ...base.piecewise import times_real
 from ...base.splitting import phases
 from ..spaces.hamiltonian import Hamiltonian
 from ..spaces.mesh import Mesh
-from .stepper import Size
+from .stepper import Size, Stepper
 
 
-class Diagonal:
+class Diagonal(Stepper):
     """It keeps the levels that these values populate, but for a norm of ``neglect``."""
 
     def __init__(

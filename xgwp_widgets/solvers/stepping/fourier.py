@@ -13,12 +13,12 @@ from ..spaces.even import EvenPoints
 from ..spaces.mesh import Mesh
 from .absorber import Absorber
 from .kicks import Move, Scheme
-from .stepper import Size
+from .stepper import Size, Stepper
 
 _SCHEME = Scheme(KICKS, FLOWS)
 
 
-class Fourier:
+class Fourier(Stepper):
     """On an even mesh. ``held`` is the time at which to hold U still, if it does not change."""
 
     def __init__(

@@ -19,14 +19,14 @@ from ..spaces.even import EvenPoints
 from ..spaces.mesh import Mesh
 from ..survey.tracks import Tracks
 from .absorber import Absorber
-from .stepper import NotFinite, Size
+from .stepper import NotFinite, Size, Stepper
 
 # Derived: M. Suzuki's five symmetric stages make a step of fourth order, and all lie within it.
 _SHARE = 1 / (4 - 4 ** (1 / 3))
 _STAGES = np.cumsum([0, _SHARE, _SHARE, 1 - 4 * _SHARE, _SHARE, _SHARE])
 
 
-class Gliding:
+class Gliding(Stepper):
     """On an even mesh, whose two ends ride on the ``tracks``."""
 
     def __init__(self, problem: Problem, mesh: Mesh, tracks: Tracks, absorber: Absorber | None) -> None:

@@ -18,13 +18,13 @@ from ..spaces.mesh import Mesh
 from ..survey.tracks import Tracks
 from .absorber import Absorber
 from .approximant import Approximant, effort
-from .stepper import NotFinite, Size
+from .stepper import NotFinite, Size, Stepper
 
 _GAUSS = math.sqrt(3) / 6
 
 
 @dataclass(frozen=True, eq=False)
-class Magnus:
+class Magnus(Stepper):
     """``first`` is H when the ``tracks`` begin. It errs by ``tolerance`` in a unit of time, within the ``band``."""
 
     problem: Problem

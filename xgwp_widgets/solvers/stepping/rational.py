@@ -15,14 +15,14 @@ from ...base.piecewise import times_real
 from ..spaces.hamiltonian import Hamiltonian
 from ..spaces.mesh import Mesh
 from .approximant import Approximant, effort
-from .stepper import Size, rounded
+from .stepper import Size, Stepper, rounded
 
 #: The amplitudes of each element's inner modes, and the values on the edges.
 Parted = tuple[Array, Array]
 _TOGETHER = 2**16  # values that are joined at once. Tuned on the benchmark
 
 
-class Rational:
+class Rational(Stepper):
     """It errs by ``tolerance`` in a unit of time, within the ``band`` of energies."""
 
     def __init__(

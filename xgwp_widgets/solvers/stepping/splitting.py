@@ -16,7 +16,7 @@ from ..spaces.mesh import Mesh
 from ..survey.scan import Landscape
 from .kicks import Move, Scheme
 from .rational import Rational
-from .stepper import Size
+from .stepper import Size, Stepper
 
 _a, _b = (0.0792036964311957, 0.353172906049774, -0.0420650803577195), (0.209515106613362, -0.143851773179818)
 _KICKS = np.array([*_a, 1 - 2 * sum(_a), *_a[::-1]])
@@ -51,7 +51,7 @@ class _Flow:
         return values.conj() if self._backward else values
 
 
-class Splitting:
+class Splitting(Stepper):
     """``still`` moves ψ on the ``landscape``, and the kicks add the rest of the problem's U."""
 
     def __init__(
@@ -61,9 +61,11 @@ class Splitting:
         self._coupled = hamiltonian.free[..., None] & hamiltonian.free[:, None]
         self._held = np.where(self._coupled, landscape(self._x), 0.0)
 
+    setting_up = staticmethod(Rational.setting_up)
+
     @staticmethod
     def work(size: Size, radians: float, tolerance: float) -> float:
-        flow = Rational.work(size, abs(_FLOWS).mean() * radians, tolerance) + 8e-8 * size.rows
+        flow = Rational.work(size, abs(_FLOWS).mean() * radians, tolerance) + 2e-5 + 1e-7 * size.rows
         if size.rows < _MOST_TABULATED:
             flow = min(flow, 1e-5 + 2.5e-10 * size.rows**2 * (1 + size.members))
         kick = (size.rows * size.members * 2e-8 + 3e-6) * size.curves**2

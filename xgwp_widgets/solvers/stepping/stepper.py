@@ -1,8 +1,9 @@
 """What every stepper offers."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from ...base.checks import Array
 from ..spaces.mesh import Mesh
@@ -31,12 +32,20 @@ class Size(NamedTuple):
         return self.elements * self.degree * self.curves
 
 
-class Stepper(Protocol):
+class Stepper(ABC):
     @staticmethod
+    def setting_up(size: Size) -> float:
+        """The work that is counted before the first step."""
+        return 0.0
+
+    @staticmethod
+    @abstractmethod
     def work(size: Size, radians: float, tolerance: float) -> float:
         """Counted for a step of this error, over which the ends of the band turn by this much against its centre."""
 
+    @abstractmethod
     def mesh_at(self, t: float) -> Mesh: ...
 
+    @abstractmethod
     def through(self, values: Array, times: Array, counts: Iterable[int]) -> Iterator[Array]:
         """From the values at the first time, those at each later one. Where U changes, ``counts`` steps lie between."""

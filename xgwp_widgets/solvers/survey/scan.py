@@ -126,12 +126,16 @@ class Scan(NamedTuple):
 
     def stiffness(self, energy: float, duration: float) -> Array:
         """At each x, the terms that a fourth-order splitting of p²/2 + U gets wrong, for a wave of this energy."""
-        floors, gaps = np.minimum(self.floors, HIGHEST), np.diff(self.x)
-        slopes = [floors]
-        for _ in range(3):
-            rises = np.diff(slopes[-1], axis=1) / gaps
-            slopes.append(np.hstack([rises[:, :1], (rises[:, 1:] + rises[:, :-1]) / 2, rises[:, -1:]]))
-        (_, first, second, third), squared = map(abs, slopes), 2 * np.maximum(energy - floors, 0)
+        differences = floors = np.minimum(self.floors, HIGHEST)
+        if len(self.x) < 4:
+            return np.full(len(self.x), HIGHEST)
+        slopes = []
+        for order in 1, 2, 3:
+            differences = order * np.diff(differences) / (self.x[order:] - self.x[:-order])
+            slopes.append(
+                abs(differences)[:, np.clip(np.arange(len(self.x)) - order // 2, 0, len(self.x) - order - 1)]
+            )
+        (first, second, third), squared = slopes, 2 * np.maximum(energy - floors, 0)
         terms = squared**1.5 * third + duration * second * (squared * second + first**2)
         return (terms * (squared > 0)).max(axis=0)
 

@@ -58,7 +58,7 @@ class Survey:
         # A formula's fences also mark when a moving break passes the places that are watched, which is of no account.
         problem = self.problem
         unwatched = self.restless and not is_plain(problem.potential)
-        return Timeline(
+        return Timeline.of(
             problem, problem.fences_for(np.zeros(0)) if unwatched else problem.fences, self.only_pulses
         )
 

@@ -12,8 +12,7 @@ from ...system.potential import is_plain
 from ...system.problem import Problem
 from ...system.pulses import fields_in, highest_frequency
 
-#: A state is stored after each of these parts of a run, or of the second for a large mixture.
-_INTERVALS, _FEW_INTERVALS, _LARGE_MIXTURE = 50, 20, 10
+_INTERVALS, _FEW_INTERVALS, _LARGE_MIXTURE, _USUAL_AIM = 50, 25, 10, 1e-3
 _SAME_TIME = 1e-9  # of the run
 _SAMPLES = 7  # times in each interval
 _PROBES = np.array([-1.0, 1.3])  # places beside the start, at which the drive's strength is read
@@ -47,9 +46,17 @@ class Timeline:
         The highest frequency that lasts long enough to be absorbed.
     """
 
-    def __init__(self, problem: Problem, fences: Array, only_pulses: bool) -> None:
+    @classmethod
+    def of(cls, problem: Problem, fences: Array, only_pulses: bool) -> "Timeline":
+        """Each interval costs a state, and under a drive a step. So there are few for a large mixture or a slow drive."""
+        if len(problem.initial) <= _LARGE_MIXTURE:
+            usual = cls(problem, fences, only_pulses, _INTERVALS)
+            if not problem.driven or usual.steps(_USUAL_AIM).max() > 1:
+                return usual
+        return cls(problem, fences, only_pulses, _FEW_INTERVALS)
+
+    def __init__(self, problem: Problem, fences: Array, only_pulses: bool, count: int) -> None:
         self._problem, duration = problem, problem.duration
-        count = _INTERVALS if len(problem.initial) <= _LARGE_MIXTURE else _FEW_INTERVALS
         even, lengths = np.linspace(0, duration, count + 1), np.diff(fences)
         short = lengths < duration / count
         fixed = fences[np.append(short, True) | np.append(True, short)]

@@ -76,6 +76,14 @@ class Tracks:
         )
         return edges + shifts, velocities
 
+    def bending(self, box: Array) -> Array:
+        """In each interval, how unlike the two sides of an anchor within this box stretch."""
+        t, weights = gauss_points(self.paths.edges, 3)
+        marks = np.union1d(box, self.anchors[(box[0] < self.anchors) & (self.anchors < box[1])])
+        places, velocities = self.carried(marks, t.ravel())
+        bends = abs(np.diff(np.diff(velocities) / np.diff(places))).max(axis=1, initial=0)
+        return (bends.reshape(t.shape) * weights).sum(axis=1)
+
     @lazy
     def _with_velocities(self) -> Piecewise:
         return Piecewise(
@@ -88,7 +96,7 @@ def _sightings(
 ) -> tuple[Array, Array]:
     """Times and places, each found from the last. From the time ``least`` on, they end at too large a stretch or shift."""
     apart = abs(anchors - anchors[:, None]) + np.diag(np.full(len(anchors), np.inf))
-    limits = apart * np.where(rises == rises[:, None], 0.5, np.where(rises == 0, np.inf, _THIN))
+    limits = apart * np.where(rises == -rises[:, None], _THIN, 0.5)
     searched = np.minimum(limits.min(axis=1), room / 2)
     times = np.insert(times, 1, times[0] + (times[1] - times[0]) * _FIRST_SIGHTINGS)
     places, speeds = [anchors], 0 * anchors
@@ -118,7 +126,7 @@ def _located(
     low, length = (guesses - searched)[:, moving, None], 2 * searched[moving, None]
     for _ in range(zooms):
         steps = np.diff(_height(problem, low + length * shares, times[:, None, None]))
-        steps = (steps - steps.sum(axis=-1, keepdims=True) / _SUBCELLS) * rises[moving, None]
+        steps = (steps - np.sort(steps)[..., _SUBCELLS // 2, None]) * rises[moving, None]
         cell = length / _SUBCELLS
         low, length = low + cell * (steps.argmax(axis=-1)[..., None] - _OVERLAP), cell * (1 + 3 * _OVERLAP)
         heights.append(steps.max(axis=-1))

@@ -1,0 +1,141 @@
+"""The table of steppers: which take a leg, how many steps each needs, and whose counted work is least."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ...base.checks import Array
+from ...system.breaks import Break
+from ..stepping.diagonal import Diagonal
+from ..stepping.fourier import Fourier
+from ..stepping.gliding import Gliding
+from ..stepping.magnus import Magnus
+from ..stepping.rational import Rational
+from ..stepping.splitting import Splitting
+from ..stepping.stepper import Size, Stepper
+from ..survey.survey import Moment
+from .outlook import SPARE_ELEMENTS, Needs, Outlook, Route
+
+STEPPERS: dict[Route, type[Stepper]] = {
+    "diagonal": Diagonal,
+    "rational": Rational,
+    "splitting": Splitting,
+    "magnus": Magnus,
+    "fourier": Fourier,
+    "gliding": Gliding,
+}
+#: Those that work on even points, where every wave moves exactly.
+EVEN = "fourier", "gliding"
+
+# Tuned on the sweep: what one step may hold.
+_BESIDE_BREAK = 3  # radians across the band. More would pump the higher energies in resonance
+_BEND = 12  # times the aim, of the tracks' bending, which sends out a faint fast tail
+_STRAY_RADIANS = 3  # of a splitting's kicks, for an error of 1, where they are no small part of H
+# Tuned on the benchmark. On even points: the steps in a unit of time for a stiffness and an error of 1, and this share
+# of those that the drive would need on elements.
+_EVEN_STEPS, _EVEN_DRIVE = 0.06, 1 / 3
+_WORTH_ENDING = (
+    1.3  # times cheaper, for a leg to end before its section, since each new mesh costs a little accuracy
+)
+_ALL_PLANNING = 3  # times the work of planning: no shorter leg is considered than one that costs this
+# Counted: the work of planning a leg, of finding the energies on one row, and of storing and comparing one value.
+_LEG_WORK, _ENERGIES_WORK, _VALUE_WORK = 6e-3, 5e-6, 5e-8
+
+
+class Ground(NamedTuple):
+    """What a leg covers, up to the knot ``last``: a ``box`` with its ``breaks``, on so many ``elements``.
+
+    U is ``resolved`` if the elements that the waves need hold its detail too. ``bending`` is that of the tracks.
+    """
+
+    needs: Needs
+    box: Array
+    last: int
+    elements: float
+    breaks: Sequence[Break] = ()
+    resolved: bool = True
+    bending: Array | float = 0.0
+
+
+class Way(NamedTuple):
+    """A route on so many ``elements``, with its ``steps`` in each of the run's intervals.
+
+    Of its ``work``, some is done ``once``, and some for ``each`` step.
+    """
+
+    work: float
+    route: Route
+    elements: float
+    steps: Array
+    once: float
+    each: float
+
+
+def _table(outlook: Outlook, ground: Ground) -> Iterator[tuple[Route, Size, Array]]:
+    """Each route that takes this leg, with its size and its steps."""
+    survey, still, aim = outlook.survey, outlook.section.still, outlook.precision.aim
+    (needs, box, _, elements, breaks, resolved, bending), lengths = ground, np.diff(survey.timeline.knots)
+    size, restless = outlook.size(elements), survey.restless and not still
+    drive = 0 * lengths if still else survey.timeline.steps(aim)
+    if still:
+        yield "rational", size, drive
+        if not outlook.absorber and Diagonal.memory(size) < outlook.memory:
+            yield "diagonal", size, drive
+    else:
+        steps = np.maximum(
+            drive, any(b.sharp for b in breaks) * lengths * np.ptp(outlook.band) / _BESIDE_BREAK
+        )
+        yield "magnus", size, np.maximum(steps, bending / (_BEND * aim))
+        if not restless:
+            strays = (outlook.moment != Moment()) * lengths * survey.timeline.strengths
+            steps = np.maximum(steps, strays / (_STRAY_RADIANS * aim**0.25))
+            yield "splitting", size, Splitting.few_lengths(size, steps, lengths)
+    if resolved and (within := (box[0] <= needs.x) & (needs.x <= box[1])).any():
+        even = needs.density[within].max() * np.ptp(box) * elements / needs.within(box) + SPARE_ELEMENTS
+        rate = _EVEN_STEPS * (needs.stiffness[within].max() / aim) ** 0.25
+        steps = np.hypot(lengths * rate + 1e-3, _EVEN_DRIVE * drive)
+        if not breaks and not restless:
+            yield "fourier", outlook.size(even), steps
+        elif restless and size.curves == 1 and survey.only_walls and all(b.kind == "wall" for b in breaks):
+            yield "gliding", outlook.size(even), steps
+
+
+def cheapest(outlook: Outlook, ground: Ground) -> Way:
+    (first, _, still), last, ways = outlook.section, ground.last, []
+    duration = float(np.ptp(outlook.survey.timeline.knots[[first, last]]))
+    for route, size, proposed in _table(outlook, ground):
+        steps = proposed * outlook.precision.margin
+        count = float(np.maximum(np.ceil(outlook.boosts.get(route, 1) * steps[first:last]), 1).sum())
+        h, stepper = duration / count, STEPPERS[route]
+        each = stepper.work(size, float(np.ptp(outlook.band)) / 2 * h, outlook.step_tolerance * h)
+        once = stepper.setting_up(size) + _LEG_WORK + _VALUE_WORK * size.rows * size.members * (last - first)
+        once += 0 if still else _LEG_WORK + _ENERGIES_WORK * size.rows * size.curves
+        ways.append(Way(once + count * each, route, size.elements, steps, once, each))
+    return min(ways, key=lambda way: way.work)
+
+
+@lru_cache(maxsize=2)  # the work is foreseen first, and then the same leg is laid
+def section_work(outlook: Outlook) -> dict[int, float]:
+    """By the last knot of each of the ``rough_boxes``, the work of the whole section in such legs, the least first.
+
+    A short leg needs a short box, but then more legs must follow, in which the packet has spread.
+    """
+    (first, final, still), knots, rough = outlook.section, outlook.survey.timeline.knots, outlook.rough
+    whole, remaining = outlook.rough_boxes[final], knots[final] - knots[first]
+    needs, floor = outlook.needs(rough, whole), rough.between(*whole).floor.min(initial=outlook.band[1])
+    slow, fast = np.sqrt(2 * np.maximum(outlook.band - floor, 0))
+    spread = needs.within(whole) * min(1, (fast - slow) * remaining / 2 / np.ptp(whole))
+    spread *= still and not outlook.falls_for_ever(whole)
+    totals = dict.fromkeys(outlook.rough_boxes, math.inf)
+    for last, box in outlook.rough_boxes.items():
+        elements = min(needs.within(box) + spread, needs.within(whole))
+        work = cheapest(outlook, Ground(needs, box, last, elements)).work
+        totals[last] = (
+            work if last == final else _WORTH_ENDING * work * remaining / (knots[last] - knots[first])
+        )
+        if work < _ALL_PLANNING * _LEG_WORK:
+            break
+    return dict(sorted(totals.items(), key=lambda pair: pair[1]))
