@@ -111,7 +111,7 @@ class Budget:
             now = _clock()
             if now - since < window and now - self._start < self.limits.seconds:
                 return
-            ahead = (now - since) * (1 - fraction) / max(fraction - done, 1e-12)
+            ahead = (now - since) * (1 - fraction) / max(fraction - done, 1e-12) if window < math.inf else 0.0
             slow = (total := now - self._start + repeats * ahead) > self.limits.seconds
             if slow and (was_slow or now - self._start > self.limits.seconds):
                 raise LimitError(self._too_slow(cause, total))

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from ..base.checks import Array
-from ..base.limits import Budget, Refusal, Unaffordable
+from ..base.limits import Budget, LimitError, Refusal, Unaffordable
 from ..base.warnings import CONVERGED
 
 #: With no tolerance, these errors will do in turn. Those below ``CONVERGED`` cannot be seen, and are worth only patience.
@@ -81,11 +81,11 @@ def meeting(engine: Engine[Run], tolerance: float, budget: Budget) -> Checked[Ru
     """The first run within the tolerance, or the best if more passes would not help. A refusal names a way out."""
     try:
         return min(_passes(engine, tolerance, budget.counted(1), math.inf), key=lambda found: found.error)
-    except Unaffordable as refusal:
+    except LimitError as refusal:
         for looser in (error for error in _SETTLING if error > tolerance):
-            tried = _tried(engine, looser, budget.counted(_OFFER_SHARE), math.inf)[0]
+            tried = _tried(engine, looser, Budget(budget.limits).counted(_OFFER_SHARE), math.inf)[0]
             if tried and tried[-1].error <= engine.goal_for(looser):
-                raise Unaffordable(
+                raise type(refusal)(
                     f"{refusal}. Or loosen the tolerance: tolerance={looser:g} is within reach"
                 ) from None
         raise

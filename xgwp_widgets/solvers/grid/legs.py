@@ -89,7 +89,10 @@ def leg_for(outlook: Outlook, psi: Psi, coarser: Leg | None, budget: Budget, tas
         outlook, Ground(needs, box, last, mesh.elements, breaks, mesh.elements == laid.elements, bending)
     )
     size = outlook.size(way.elements)
-    budget.require(way.work, task)
+    # Where U stands still a packet only spreads, so the legs that follow will cost no less.
+    budget.require(
+        way.work * ((outlook.section.last - first) / (last - first) if outlook.section.still else 1), task
+    )
     budget.memory(
         Rational.memory(size) * (way.route not in EVEN) + 32 * size.rows * size.members * (last - first),
         task,

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...base.checks import Array
-from ...base.limits import Budget, Unaffordable
+from ...base.limits import Budget, LimitError
 from ...base.piecewise import Piecewise
 from ...io.archive import Archive
 from ...system.problem import Problem
@@ -82,11 +82,11 @@ def exactly(
             found = control.meeting(engine, error, budget)
         else:
             found = control.settling(engine, error, budget, insist=strict)
-    except Unaffordable as refusal:
+    except LimitError as refusal:
         way = "Or absorb what flies away with window=(low, high)" * (
             not (problem.steady or problem.window or engine.survey.confines())
         )
-        raise Unaffordable(
+        raise type(refusal)(
             ". ".join(filter(None, [str(refusal), way, engine.survey.start.hindrance]))
         ) from None
     solution = GridSolution(problem, basis_size, found.run, found.comparison.errors)
