@@ -17,7 +17,7 @@ from ..survey.timeline import Section
 from .evolution import Evolution
 from .march import March, outlook_for, sections_for
 from .outlook import STEP_SHARE, Outlook
-from .routes import section_work
+from .routes import EVEN, section_work
 
 _ROUNDING = 2e-15  # derived: of a phase, relative to its size
 _BATCH = 2**15  # values that are compared at once
@@ -78,7 +78,9 @@ class GridEngine:
             words = f"A probability of {check.cut[-1] ** 2:.2g} is cut off by a hard wall that jumps. Let it glide instead"
         phases = max(map(abs, start.energies.band(run.precision.aim))) * knots
         unseen = start.error + start.beyond_walls + check.cut + _ROUNDING * (100 + phases)
-        if any(leg.route != "diagonal" for leg in run.legs):  # for the short step to a time between two knots
+        if any(
+            leg.route not in ("diagonal", *EVEN) for leg in run.legs
+        ):  # for the short step to a time between two knots
             unseen += STEP_SHARE * run.precision.aim * np.diff(knots).max() / problem.duration
         errors = np.minimum(seen + back + unseen, LARGEST_ERROR)
         own = max(0.0, float((seen + back).max() - _RIPPLES * check.cut[-1]))

@@ -19,8 +19,8 @@ _LANCZOS_STEPS, _WIDER = 32, 3
 TAIL_MOMENTUM = 30  # beyond a state's own, that a break may give it
 _DEGREE, _RADIANS = 18, 20  # of the elements on which the energies are found
 _ROUNDING = 1e-25  # of a weight
-# Derived: across a jump, the weight beyond an energy falls as this power of it. It is carried on to these multiples.
-_JUMP_TAIL, _ONWARD = -2.5, 3.0 ** np.arange(1, 13)
+_JUMP_POWER = 2.5  # derived: across a jump, the weight beyond an energy falls as this power of it
+_ONWARD = 0.03 ** np.arange(1, 17)  # of the last weight, for the points that carry a tail on
 _SHORT_OF_POLE = 0.5
 _MOST_ELEMENTS = 20_000
 
@@ -89,10 +89,16 @@ def energies_of(psi: Psi, scan: Scan, centre: float, ends: tuple[float, float], 
         older, vectors = vectors, image - diagonal[-1] * vectors - norm * older
     inverses, rotation = linalg.eigh_tridiagonal(diagonal, beside[1:])
     weights = (beside[0] * rotation[0, ::-1]) ** 2
-    points = shift + 1 / np.maximum(inverses[::-1], 1e-30)
-    if any(b.kind == "jump" and ends[0] < b.x < ends[1] for b in scan.breaks):
-        # The rule's last point stands for all that lies beyond it.
-        points = np.append(points, shift + (points[-1] - shift) * _ONWARD)
-        weights = np.append(weights, weights[-1] * _ONWARD**_JUMP_TAIL)
     real = weights > _ROUNDING * weights.max()
-    return Energies(points[real], weights[real])
+    heights, weights = 1 / np.maximum(inverses[::-1], 1e-30)[real], weights[real]
+    if len(heights) > 1 and real[-1]:
+        heights, weights = _carried_on(heights, weights)
+    return Energies(shift + heights, weights)
+
+
+def _carried_on(heights: Array, weights: Array) -> tuple[Array, Array]:
+    """The rule's last point stands for all that lies beyond it, so its tail goes on as the power law that it ends with."""
+    power = math.log(weights[-2] / weights[-1]) / max(math.log(heights[-1] / heights[-2]), 1e-12)
+    shares = _ONWARD[weights[-1] * _ONWARD > _ROUNDING]
+    onward = heights[-1] * shares ** (-1 / max(power, _JUMP_POWER))
+    return np.append(heights, onward), np.append(weights, weights[-1] * shares)
