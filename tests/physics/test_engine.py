@@ -11,6 +11,7 @@ import xgwp_widgets as xw
 from xgwp_widgets.base import limits
 from xgwp_widgets.results.result import run_of
 from xgwp_widgets.solvers.grid import legs
+from xgwp_widgets.solvers.grid.engine import GridEngine
 from xgwp_widgets.solvers.stepping.approximant import Approximant
 from xgwp_widgets.solvers.xgwp import solver as xgwp
 
@@ -218,3 +219,23 @@ def test_a_barrier_that_stands_only_briefly_gets_its_edges():
     potential = xw.Formula("x^2/2 + 0.1 x sin(5 t) + 5 (|x - 0.37| < 0.005) (7 < t < 7.5)")
     run = xw.propagate(potential, xw.Packet(), 8, method="grid", tolerance=0.03)
     assert {0.365, 0.375} <= set(run_of(run).solution.evolution.values_at(7.2)[0].edges.round(9))
+
+
+def test_a_check_has_closer_even_points_than_its_run():
+    """Here the rules alone give both the same points, and the error is then three times its estimate."""
+    assert moving_problems.outcome(33016).understated() < 2.5
+
+
+@pytest.mark.parametrize("x0", [0.08, 0.12, 0.2])
+def test_the_ripples_of_a_start_that_a_wall_cuts_are_not_chased(x0, monkeypatch):
+    nodes, compare = [], GridEngine.compare
+
+    def noting(engine, *runs):
+        nodes[:] = (len(one.mesh(0).x) for one in runs)
+        return compare(engine, *runs)
+
+    monkeypatch.setattr(GridEngine, "compare", noting)
+    run = xw.PRESETS["box"].replace(x0=x0).propagate(check=False)
+    cut = math.sqrt(math.erfc(x0 / 0.05 / math.sqrt(2)) / 2)
+    assert cut < run.error.max() < 2 * max(cut, 0.005)
+    assert nodes[0] < nodes[1] < 2 * nodes[0]

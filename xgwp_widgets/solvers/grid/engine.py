@@ -78,9 +78,8 @@ class GridEngine:
             words = f"A probability of {check.cut[-1] ** 2:.2g} is cut off by a hard wall that jumps. Let it glide instead"
         phases = max(map(abs, start.energies.band(run.precision.aim))) * knots
         unseen = start.error + start.beyond_walls + check.cut + _ROUNDING * (100 + phases)
-        if any(
-            leg.route not in ("diagonal", *EVEN) for leg in run.legs
-        ):  # for the short step to a time between two knots
+        # For the short step to a time between two knots.
+        if any(leg.route not in ("diagonal", *EVEN) for leg in run.legs):
             unseen += STEP_SHARE * run.precision.aim * np.diff(knots).max() / problem.duration
         errors = np.minimum(seen + back + unseen, LARGEST_ERROR)
         own = max(0.0, float((seen + back).max() - _RIPPLES * check.cut[-1]))

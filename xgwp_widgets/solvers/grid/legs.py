@@ -98,7 +98,9 @@ def leg_for(outlook: Outlook, psi: Psi, coarser: Leg | None, budget: Budget, tas
         task,
     )
     if way.route in EVEN:
-        mesh = even_mesh(box[0], box[1], way.elements, mesh.degree)
+        begin = survey.timeline.knots[first]
+        before = coarser.stepper.mesh_at(begin) if coarser and coarser.route in EVEN else None
+        mesh = even_mesh(box[0], box[1], way.elements, mesh.degree, before)
     values = mesh.sampled(psi) * free_nodes(mesh, scan).reshape(-1, 1)
     low, high = outlook.absorber.ends if outlook.absorber else (-math.inf, math.inf)
     open_ends = (low < box) & (box < high) & ~np.isin(box, [end.x for end in scan.ends if end])

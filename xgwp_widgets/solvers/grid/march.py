@@ -56,7 +56,10 @@ def outlook_for(
     memory: float,
 ) -> Outlook:
     """With no ``state`` it is for the start, even in a later section, where U is then taken as it is at t = 0."""
-    problem, knots, tail = survey.problem, survey.timeline.knots, TAIL_SHARE * precision.aim
+    problem, knots = survey.problem, survey.timeline.knots
+    # A start that a wall cuts has ripples of every energy. What is cut off counts in the error, and covers them.
+    resolved = max(precision.aim, survey.start.beyond_walls)
+    tail = TAIL_SHARE * resolved
     x, weights = quadrature = state.quadrature() if state else survey.start.quadrature
     occupied = quadrature.support(tail**2 / 2)
     centre = float(x[np.cumsum(weights).searchsorted(weights.sum() / 2)]) if state else problem.x0
@@ -70,7 +73,7 @@ def outlook_for(
         moment = survey.calm(knots[section.first], np.array([*occupied, centre]))
     if state and problem.driven:
         abrupt = survey.restless and survey.timeline.jumps[section.first - 1]
-        energies, tail = survey.energies(state, moment, centre, abrupt), _DRIVEN_TAIL * precision.aim
+        energies, tail = survey.energies(state, moment, centre, abrupt), _DRIVEN_TAIL * resolved
     else:
         energies = survey.start_energies(moment)
     quanta = max(1.1, -_QUANTA * math.log(precision.aim)) * survey.timeline.quantum

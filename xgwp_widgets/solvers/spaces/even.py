@@ -11,9 +11,19 @@ from .mesh import Mesh, lobatto
 
 #: Derived: elements hold waves of at most about two radians for each degree, and even points π each.
 _POINTS_PER_DEGREE = 0.6
+#: Tuned on the sweep. With the same points, a run and its check would lose the same waves.
+_CLOSER = 1.1
 
 
-def even_mesh(low: float, high: float, elements: float, degree: int) -> Mesh:
+def _points_in_element(degree: int) -> int:
+    return int(2 * fft.next_fast_len(math.ceil(_POINTS_PER_DEGREE * degree / 2)))
+
+
+def even_mesh(low: float, high: float, elements: float, degree: int, coarser: Mesh | None) -> Mesh:
+    """Its even points lie closer than those of a ``coarser`` one."""
+    if coarser:
+        density = coarser.elements * _points_in_element(coarser.degree) / np.ptp(coarser.edges)
+        elements = max(elements, _CLOSER * density * (high - low) / _points_in_element(degree))
     return Mesh(np.linspace(low, high, fft.next_fast_len(math.ceil(elements)) + 1), degree)
 
 
@@ -24,10 +34,7 @@ class EvenPoints:
     """
 
     def __init__(self, mesh: Mesh, mirrored: bool = False) -> None:
-        count, rule = (
-            2 * fft.next_fast_len(math.ceil(_POINTS_PER_DEGREE * mesh.degree / 2)),
-            lobatto(mesh.degree),
-        )
+        count, rule = _points_in_element(mesh.degree), lobatto(mesh.degree)
         self._mesh, elements = mesh, mesh.elements * (1 + mirrored)
         self.x = np.linspace(mesh.edges[0], mesh.edges[-1], count * mesh.elements, endpoint=False)
         self._table = polynomials(2 * np.arange(count) / count - 1, mesh.degree) @ rule.legendre.T
