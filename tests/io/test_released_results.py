@@ -13,6 +13,8 @@ from .. import reference
 KEPT = Path(__file__).parents[1] / "formats"
 # The first two times of each are stored in its file, and the other two lie between stored ones.
 RELEASED = json.loads((KEPT / "psi-as-released.json").read_text())
+# At its last time d163a19 is itself further from the closed form than the file records, so the closed form judges there.
+MISREAD = {"result-2-left-wall.npz"}
 
 
 @pytest.mark.parametrize("name", RELEASED)
@@ -21,8 +23,8 @@ def test_stored_states_are_unchanged_and_those_between_are_within_the_recorded_e
     x, then = np.array(known["x"]), np.array(known["real"]) + 1j * np.array(known["imag"])
     now = run.psi(x, known["t"], curve=known["curve"])
     assert now[:2] == pytest.approx(then[:2], abs=1e-10)
-    # Each of the two is within the recorded error of the truth.
-    assert reference.distance(now[2:], then[2:], x).max() <= 2 * stored["step_errors"].max()
+    between = slice(2, 3 if name in MISREAD else None)
+    assert reference.distance(now[between], then[between], x).max() <= stored["step_errors"].max()
     assert (run.times.tolist(), run.error.tolist()) == (stored["times"].tolist(), stored["error"].tolist())
 
 
@@ -33,8 +35,9 @@ def test_the_kept_window_holds_a_free_packet():
     assert run.psi([-6.1, 5.1], 2.345).tolist() == [0, 0]
 
 
-def test_the_kept_left_wall_reflects_as_in_its_own_frame():
-    run, s, t = xw.load(KEPT / "result-2-left-wall.npz"), np.linspace(0, 25, 2000), 2.345
+@pytest.mark.parametrize("t", [RELEASED["result-2-left-wall.npz"]["t"][-1], 2.345])
+def test_the_kept_left_wall_reflects_as_in_its_own_frame(t):
+    run, s = xw.load(KEPT / "result-2-left-wall.npz"), np.linspace(0, 25, 2000)
     direct, image = (reference.free_gaussian(side * s - 5, t, 0, -2, 2**-0.5) for side in (1, -1))
     x = s + t - 5
     true = (direct - image) * np.exp(1j * (x - t / 2))

@@ -12,6 +12,9 @@ from .lazy import lazy
 
 _FEW_POINTS = 100  # below this, NumPy's loop over the degrees costs more than SciPy's loops over the points
 
+#: Tuned on the benchmark: the values of states on one mesh that are worked on at once. More would leave the cache.
+TOGETHER = 2**15
+
 
 @cache
 def gauss(count: int) -> tuple[Array, Array]:

@@ -94,7 +94,11 @@ class Landscape:
     @lazy
     def extent(self) -> Extent:
         problem, under, energies = self.run.problem, [], []
-        times = np.union1d(np.linspace(0, problem.duration, _SNAPSHOTS), problem.telling_times) * problem.time
+        even, gap = np.linspace(0, problem.duration, _SNAPSHOTS, retstep=True)
+        own = self.run.solution.times  # where a state costs no step
+        nearest = own[abs(own - even[:, None]).argmin(axis=1)]
+        snapshots = np.where(abs(nearest - even) < gap / 2, nearest, even)
+        times = np.union1d(snapshots, problem.telling_times) * problem.time
         for t, now in zip(times, instants(self.run, times), strict=True):
             if windows.is_empty(now):
                 continue

@@ -192,10 +192,7 @@ class PotentialPicture(Picture):
         return [(f"{name} {percent(share)}", pen) for name, share, pen in shares]
 
     def _scale(self, height: float) -> float:
-        peaks = [
-            (weights / np.gradient(x)).max() / self._run.problem.length
-            for x, weights in self._run.quadratures
-        ]
+        peaks = [one.peak() / self._run.problem.length for one in self._run.quadratures]
         usual = np.interp(np.linspace(0, self._run.problem.duration, 50), self._run.solution.times, peaks)
         peak = min(
             max(peaks),

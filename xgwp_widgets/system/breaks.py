@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ..base.checks import Array
+from .formula import Formula, is_polynomial
 from .potential import Potential, corners
 
 #: A "pole" repels, or attracts no more than Coulomb's law. One that attracts more is a "collapse".
@@ -66,6 +67,8 @@ def find_breaks(potential: Potential, x: Array, u: Array, energy: float | None =
     A formula shows where its pieces join, however narrow they are. Anything else is found by zooming in on
     the cells where the values are rough, so a barrier within one cell can pass unseen, unless it is on a round number.
     """
+    if isinstance(potential, Formula) and is_polynomial(potential):
+        return []
     with np.errstate(all="ignore"):
         if (known := corners(potential, x)) is None:
             return []

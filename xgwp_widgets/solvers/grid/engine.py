@@ -7,6 +7,7 @@ import numpy as np
 
 from ...base.checks import Array
 from ...base.limits import Budget
+from ...base.piecewise import TOGETHER
 from ...system.problem import Problem
 from ..control import Comparison, Precision
 from ..interface import LARGEST_ERROR
@@ -16,13 +17,12 @@ from ..survey.survey import Survey
 from ..survey.timeline import Section
 from .evolution import Evolution
 from .march import March, outlook_for, sections_for
-from .outlook import STEP_SHARE, Outlook
+from .outlook import RIPPLES, STEP_SHARE, Outlook
 from .routes import EVEN, section_work
 
 _ROUNDING = 2e-15  # derived: of a phase, relative to its size
-_BATCH = 2**15  # values that are compared at once
-# Tuned on the sweep: the goal, as shares of the wanted error, and of what a wall cuts off the start.
-_ENOUGH, _LEAST_SHARE, _RIPPLES = 0.9, 0.25, 2
+# Tuned on the sweep: the goal, as shares of the wanted error.
+_ENOUGH, _LEAST_SHARE = 0.9, 0.25
 # The share of an error that counts ever after. A fast tail that has passed the ends of both boxes can come back from both.
 _LASTING = 0.6
 _OUTFLOW_TIMES = 26  # at which what the absorber takes is looked at
@@ -38,7 +38,7 @@ class GridEngine:
         """It leaves room for what the start itself lacks. The ripples from a cut at a wall are not worth resolving."""
         start = self.survey.start
         goal = max(_ENOUGH * error - start.error - start.beyond_walls, _LEAST_SHARE * error)
-        return min(max(goal, _RIPPLES * start.beyond_walls, start.error / 10), 1.0)
+        return min(max(goal, RIPPLES * start.beyond_walls, start.error / 10), 1.0)
 
     def foreseen(self, precision: Precision) -> float:
         """As if each section began with the start. The longest of each kind stands for the others."""
@@ -82,7 +82,7 @@ class GridEngine:
         if any(leg.route not in ("diagonal", *EVEN) for leg in run.legs):
             unseen += STEP_SHARE * run.precision.aim * np.diff(knots).max() / problem.duration
         errors = np.minimum(seen + back + unseen, LARGEST_ERROR)
-        own = max(0.0, float((seen + back).max() - _RIPPLES * check.cut[-1]))
+        own = max(0.0, float((seen + back).max() - RIPPLES * check.cut[-1]))
         return Comparison(errors, own, float(back[-1]), words or start.hindrance)
 
 
@@ -95,7 +95,7 @@ def _distances(run: Evolution, check: Evolution, within: tuple[float, float]) ->
         own, finer = run.mesh(first), check.mesh(first)
         counted, inside = ((within[0] <= x) & (x <= within[1]) for x in (finer.x, own.x))
         beyond = inside & ((own.x < finer.edges[0]) | (own.x > finer.edges[-1]))
-        onto, together = own.onto(finer), max(1, _BATCH // check.values[first].size)
+        onto, together = own.onto(finer), max(1, TOGETHER // check.values[first].size)
         for part in (slice(k, min(k + together, stop)) for k in range(first, stop, together)):
             mine, better = _side_by_side(own, run.values[part]), _side_by_side(finer, check.values[part])
             better -= onto @ mine

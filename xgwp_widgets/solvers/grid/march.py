@@ -21,7 +21,7 @@ from ..survey.survey import Moment, Survey
 from ..survey.timeline import Section
 from .evolution import Evolution
 from .legs import Leg, leg_for
-from .outlook import TAIL_SHARE, Outlook, Route
+from .outlook import RIPPLES, TAIL_SHARE, Outlook, Route
 from .pace import Pace
 from .watch import Watch
 
@@ -58,7 +58,7 @@ def outlook_for(
     """With no ``state`` it is for the start, even in a later section, where U is then taken as it is at t = 0."""
     problem, knots = survey.problem, survey.timeline.knots
     # A start that a wall cuts has ripples of every energy. What is cut off counts in the error, and covers them.
-    resolved = max(precision.aim, survey.start.beyond_walls)
+    resolved = max(precision.aim, RIPPLES * survey.start.beyond_walls)
     tail = TAIL_SHARE * resolved
     x, weights = quadrature = state.quadrature() if state else survey.start.quadrature
     occupied = quadrature.support(tail**2 / 2)

@@ -23,6 +23,7 @@ TAIL_SHARE = 0.3  # the norm that may lie beyond the band of energies, and beyon
 _SHAPE_SHARE, _PHASE_SHARE = 0.3, 0.1  # the error from the polynomials: in a wave's shape, and in its phase
 _FINE_SHAPE_SHARE = 0.03  # under a drive, so that a mesh has room before it shows strain, and on even points
 STEP_SHARE = 0.3  # that from the rational steps
+RIPPLES = 2  # times the norm that a wall cuts off: no smaller error is worth aiming at
 _LEAST_DEGREE, _DEGREES_PER_E_FOLD = 11, 0.9
 _LEAST_RESTLESS_DEGREE = 7  # since the work of a Magnus step goes as its square
 #: The parts of a state, from its bulk to its tail on a log scale, and how much of a drive's gain each is allowed.

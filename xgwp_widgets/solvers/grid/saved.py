@@ -9,7 +9,7 @@ import numpy as np
 from ...base import checks
 from ...base.checks import Array
 from ...base.limits import Budget, Limits
-from ...base.piecewise import Piecewise
+from ...base.piecewise import TOGETHER, Piecewise
 from ...io.archive import Archive
 from ...system.problem import Problem
 from ..interface import Solution, Solver, StepErrors
@@ -46,8 +46,12 @@ class OnElements(Solution):
         return map(ElementState, self._within_window(times, budget))
 
     def quadratures(self, budget: Budget) -> list[Quadrature]:
-        groups = itertools.groupby(self._within_window(self.glances, budget), _mesh_of)
-        return [one for _, group in groups for one in quadratures_of(list(group))]
+        found: list[Quadrature] = []
+        for _, group in itertools.groupby(self._within_window(self.glances, budget), _mesh_of):
+            for first in group:
+                others = itertools.islice(group, TOGETHER // first.coefficients.size)
+                found += quadratures_of([first, *others])
+        return found
 
     def arrays(self, outputs: Array) -> dict[str, Array]:
         between = [

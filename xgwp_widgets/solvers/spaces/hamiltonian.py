@@ -22,6 +22,14 @@ def _stiffness(degree: int) -> Array:
     return frozen(rule.slopes.T @ (rule.weights[:, None] * rule.slopes))
 
 
+@cache
+def _free_modes(degree: int) -> tuple[Array, Array]:
+    """The levels and modes of the inside of an element from −1 to 1, with no U."""
+    roots = np.sqrt(lobatto(degree).weights)
+    levels, modes = np.linalg.eigh((_stiffness(degree) / (2 * np.outer(roots, roots)))[1:-1, 1:-1])
+    return frozen(levels), frozen(modes)
+
+
 @dataclass(frozen=True, eq=False)
 class Hamiltonian:
     """``potential`` has the axes (element, node, curve, curve).
@@ -50,6 +58,20 @@ class Hamiltonian:
         u = np.fmin(u, ceiling[:, None, None, None]) * (mesh.shares / roots**2)[..., None, None]
         blocks[:, nodes, :, nodes, :] += u.swapaxes(0, 1)
         return blocks.reshape(mesh.elements, len(nodes) * curves, -1)
+
+    def inner_modes(self, neglect: float) -> tuple[Array, Array]:
+        """The levels and modes of each block without its ends. They are known where U varies by less than ``neglect``."""
+        mesh, u, inner = self.mesh, self.potential[:, 1:-1], slice(self.curves, -self.curves)
+        flat = self.free[mesh.index[:, 1:-1]].all(axis=(1, 2))
+        flat[flat] = np.isclose(u[flat], u[flat, :1], 0, neglect).all(axis=(1, 2, 3))
+        flat &= np.isfinite(u[:, 0]).all(axis=(1, 2))
+        insides = self.blocks[:, inner, inner]
+        levels, modes, size = np.empty(insides.shape[:2]), np.empty(insides.shape), insides.shape[1]
+        levels[~flat], modes[~flat] = np.linalg.eigh(insides[~flat])
+        (kinetic, shapes), (heights, mixing) = _free_modes(mesh.degree), np.linalg.eigh(u[flat, 0])
+        levels[flat] = ((kinetic / mesh.halves[flat] ** 2)[..., None] + heights[:, None]).reshape(-1, size)
+        modes[flat] = (shapes[:, None, :, None] * mixing[:, None, :, None]).reshape(-1, size, size)
+        return levels, modes
 
     def absorbing(self, damping: Array) -> Array:
         """The blocks of H − iW, for this W at the mesh's ``points``."""
@@ -93,7 +115,10 @@ class Hamiltonian:
         """
         shift, factor = self.factored_below(guess, gap)
         size = self.free.size
-        inverse = lapack.dpbtrs(factor, np.eye(size, order="F"), lower=1, overwrite_b=True)[0]
+        skewed = np.zeros((size, size + 1))  # with one more column, each band falls on its own diagonal
+        skewed[:, : len(factor)] = factor.T
+        lower = skewed.ravel()[: size * size].reshape(size, size).T
+        inverse = lapack.dpotri(lower, lower=1, overwrite_c=True)[0]
         wanted = {"driver": "evd"} if count is None else {"subset_by_index": (max(0, size - count), size - 1)}
         inverses, vectors = linalg.eigh(inverse, overwrite_a=True, check_finite=False, **wanted)
         return shift + 1 / np.maximum(inverses[::-1], 1 / _NO_LEVEL), vectors[:, ::-1]

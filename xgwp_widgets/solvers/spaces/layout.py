@@ -117,11 +117,9 @@ def resolving(
 
     def mixed(x: Array) -> Array:
         """So that no two entries cancel."""
-        entries = (own(x).reshape(*x.shape, -1) for own in landscapes)
-        return reduce(
-            np.add,
-            (np.where(abs(u) < HIGHEST, u, 0.0).dot(row) for u, row in zip(entries, weights, strict=True)),
-        )
+        entries = (own(x).reshape(-1, curves**2) for own in landscapes)
+        terms = (np.where(abs(u) < HIGHEST, u, 0.0).dot(row) for u, row in zip(entries, weights, strict=True))
+        return reduce(np.add, terms).reshape(x.shape)
 
     edges, new = mesh.edges, np.ones(mesh.elements, bool)
     on_pole = [b.x for b in scan.breaks if b.unbounded]

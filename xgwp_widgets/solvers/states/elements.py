@@ -24,7 +24,8 @@ def quadratures_of(functions: Sequence[Piecewise]) -> list[Quadrature]:
     """Of states on one mesh, which are far quicker together."""
     states = Piecewise(functions[0].edges, np.array([own.coefficients for own in functions]))
     x, weights = gauss_points(states.edges, count := states.degree + _EXTRA_POINTS)
-    density = (abs(states.at_gauss_points(count)) ** 2).reshape(len(functions), -1, x.size).sum(axis=1)
+    values = states.at_gauss_points(count).reshape(len(functions), -1, x.size)
+    density = (values.real**2 + values.imag**2).sum(axis=1)
     return [Quadrature(x.ravel(), row) for row in density * weights.ravel()]
 
 

@@ -24,6 +24,10 @@ class Quadrature(NamedTuple):
         low, high = (int((side.cumsum() > neglect).argmax()) for side in (self.weights, self.weights[::-1]))
         return float(self.points[max(low - 1, 0)]), float(self.points[-max(high, 1)])
 
+    def peak(self) -> float:
+        """The highest density, roughly."""
+        return 2 * float((self.weights[1:-1] / (self.points[2:] - self.points[:-2])).max())
+
 
 def on_own_curve(values: Array, problem: Problem) -> Array:
     """A start with the axes (member, 1, x), among empty curves."""

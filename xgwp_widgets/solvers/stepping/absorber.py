@@ -155,13 +155,12 @@ def _followed(problem: Problem, particles: Particles, curve: int, steps: Array, 
         for (now, h), heights, forces in zip(times, u, -np.gradient(u, away, axis=1), strict=True):
             dt = np.minimum(np.maximum(now + h - start, 0), h)
             push = dt * np.interp(x + dt / 2 * p, away, forces)
-            climb = np.interp(x + dt * p, away, heights) - np.interp(x, away, heights)
+            here, onward = np.interp(x, away, heights), x + dt * p
+            climb = np.interp(onward, away, heights) - here
             bounces = (climb > p * p) & (climb + push * p > push * push) | (abs(push) > _STEEP * (abs(p) + 1))
             # A thin barrier may lie between two of these places, and within one step.
-            rise = np.interp(x + dt * p, ahead, summits)
-            bounces |= (rise > np.interp(x, ahead, summits)) & (
-                rise > p * p / 2 + np.interp(x, away, heights)
-            )
+            rise = np.interp(onward, ahead, summits)
+            bounces |= rise > np.maximum(np.interp(x, ahead, summits), p * p / 2 + here)
             x, p = np.where(bounces, x, x + dt * (p + push / 2)), np.where(bounces, -p, p + push)
             when[(x <= 0) & (p < 0) & (dt > 0) & (when == np.inf)] = now + h
     return when

@@ -45,9 +45,9 @@ class Scheme(NamedTuple):
             h = (end - begin) / max(count, 1)
             for first in range(0, count, together):
                 t = begin + h * np.add.outer(np.arange(first, min(first + together, count)), moments)
-                own = kicks(t, rounded(h))
+                own, moves = kicks(t, rounded(h)), flows(rounded(h))
                 for _ in t:
-                    for move in flows(rounded(h)):
+                    for move in moves:
                         values = move(next(own)(values))
                     values = next(own)(values)
             yield values
@@ -84,20 +84,22 @@ def _mixed(diagonal: Array, other: Array, values: Array) -> Array:
 
 
 def _exponentials(angles: Array, kept: Array, tolerance: float) -> Array:
-    """By (kick, curve, curve, point). Taylor's series gives a small root of each, which is then squared."""
-    identity = np.eye(angles.shape[-1])[..., None, None]
+    """By (kick, curve, curve, point). Taylor's series gives the cosine and sine of a small part, which is then doubled."""
+    identity, times = np.eye(angles.shape[-1])[..., None, None], partial(np.einsum, "ij...,jk...->ik...")
     angles = np.ascontiguousarray(angles.transpose(2, 3, 0, 1))
     angles = angles - identity * (common := np.trace(angles) / len(angles))
     size = float(abs(angles).sum(axis=0).max())
-    squarings, terms = max(0, math.ceil(math.log2(4 * size + 1e-300))), 1
-    while size * (size / 2**squarings) ** terms / math.factorial(terms + 1) > max(tolerance, 1e-16):
-        terms += 1
-    total = identity + (generator := angles * (-1j / 2**squarings)) / terms
-    for order in range(terms - 1, 0, -1):
-        total = identity + np.einsum("ij...,jk...->ik...", generator / order, total)
-    for _ in range(squarings):
-        total = np.einsum("ij...,jk...->ik...", total, total)
-    return np.moveaxis(total * (kept * phases(common)), 2, 0)
+    doublings, order = max(0, math.ceil(math.log2(2 * size + 1e-300))), 3
+    power = square = -times(part := angles / 2**doublings, part)
+    cosine, sinc = identity + power / 2, identity + power / 6
+    while size * (size / 2**doublings) ** order / math.factorial(order + 1) > max(tolerance, 1e-16):
+        power, order = times(power, square), order + 2
+        cosine += power / math.factorial(order - 1)
+        sinc += power / math.factorial(order)
+    sine = times(sinc, part)
+    for _ in range(doublings):
+        cosine, sine = times(cosine + sine, cosine - sine), 2 * times(sine, cosine)
+    return np.moveaxis((cosine - 1j * sine) * (kept * phases(common)), 2, 0)
 
 
 def _turned(matrices: Array, values: Array) -> Array:

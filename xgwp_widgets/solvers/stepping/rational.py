@@ -5,13 +5,12 @@ edges, and those of all the poles s are solved as one.
 """
 
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
 
 import numpy as np
 from scipy.linalg import lapack
 
 from ...base.checks import Array
-from ...base.piecewise import times_real
+from ...base.piecewise import TOGETHER, times_real
 from ..spaces.hamiltonian import Hamiltonian
 from ..spaces.mesh import Mesh
 from .approximant import Approximant, effort
@@ -19,7 +18,6 @@ from .stepper import Size, Stepper, rounded
 
 #: The amplitudes of each element's inner modes, and the values on the edges.
 Parted = tuple[Array, Array]
-_TOGETHER = 2**16  # values that are joined at once. Tuned on the benchmark
 
 
 class Rational(Stepper):
@@ -34,10 +32,11 @@ class Rational(Stepper):
             band,
             tolerance,
         )
+        self._kept: tuple[float, Flow] | None = None
         blocks = hamiltonian.blocks if damping is None else hamiltonian.absorbing(damping)
         inner, ends = slice(self.curves, -self.curves), np.r_[: self.curves, -self.curves : 0]
         insides, ties = blocks[:, inner, inner], blocks[:, ends, inner].real
-        levels, self._modes = np.linalg.eigh(insides.real)
+        levels, self._modes = hamiltonian.inner_modes(tolerance)
         self.levels, self.outward = levels.astype(complex), (ties @ self._modes).astype(complex)
         self.inward, self.corners = self.outward.copy(), blocks[:, ends[:, None], ends]
         # The modes of an element in an absorber are complex, and not orthogonal.
@@ -66,9 +65,15 @@ class Rational(Stepper):
     def flow(self, duration: float) -> "Flow":
         return Flow(self, Approximant.of(self.band, duration, self.tolerance * duration))
 
+    def _kept_flow(self, duration: float) -> "Flow":
+        """Steps mostly have the length of the last, and so do those to evenly spaced times between the knots."""
+        if (kept := self._kept) is None or kept[0] != duration:
+            kept = self._kept = duration, self.flow(duration)
+        return kept[1]
+
     def through(self, values: Array, times: Array, counts: Iterable[int]) -> Iterator[Array]:
-        parted, flow = self.parted(values), lru_cache(maxsize=1)(self.flow)
-        together, durations = max(1, _TOGETHER // values.size), np.diff(times).tolist()
+        parted, flow = self.parted(values), self._kept_flow
+        together, durations = max(1, TOGETHER // values.size), np.diff(times).tolist()
         for first in range(0, len(durations), together):
             found = [
                 parted := flow(rounded(duration))(parted) for duration in durations[first : first + together]
@@ -88,9 +93,9 @@ class Rational(Stepper):
         own = times_real(self._modes, inner)
         if len(self._damped):
             own[self._damped] = self._from_damped @ inner[self._damped]
-        return np.concatenate(
-            [np.concatenate([edges[:-1], own], axis=1).reshape(-1, own.shape[2]), edges[-1]]
-        )
+        rows = np.empty((len(edges), self.curves + own.shape[1], own.shape[2]), complex)
+        rows[:, : self.curves], rows[:-1, self.curves :] = edges, own
+        return rows.reshape(-1, own.shape[2])[: -own.shape[1]]
 
 
 class Flow:

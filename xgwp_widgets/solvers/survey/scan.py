@@ -158,17 +158,18 @@ class Scan(NamedTuple):
         (rate, allowed), distance = cells(floor[ahead], energy), np.maximum(side * (x[ahead] - start), 0)
         lengths = np.diff(distance)
         decay = decay_along(rate * lengths, allowed)
-        farthest = np.full(len(durations), distance[-1])
+        farthest = distance[-1]
         if (wall := int(np.argmax(decay > 2 * e_folds))) > 0:
             slope = slice(np.flatnonzero(decay[:wall] == 0)[-1], wall + 1)
-            farthest[:] = np.interp(e_folds, decay[slope], distance[slope])
+            farthest = np.interp(e_folds, decay[slope], distance[slope])
         # No packet is slower than it spreads, and tunnelling takes about as long as flight at the decay rate.
         way = slice(wall or len(lengths))
         speeds = np.where(allowed, rate, 2 * rate)[way] + durations[:, None] ** -0.5
-        for k, times in enumerate(np.cumsum(lengths[way] / speeds, axis=1)):
-            farthest[k] = min(
-                farthest[k], np.interp(durations[k], np.append(0, times), distance[: len(times) + 1])
-            )
+        arrivals = np.hstack([0 * durations[:, None], (lengths[way] / speeds).cumsum(axis=1)])
+        flights = [
+            np.interp(t, row, distance[: len(row)]) for t, row in zip(durations, arrivals, strict=True)
+        ]
+        farthest = np.minimum(farthest, flights)
         return np.where(farthest < distance[-1], start + side * farthest, x[-1])
 
 
@@ -203,8 +204,10 @@ def cells(floor: Array, energy: float) -> tuple[Array, Array]:
 
 def decay_along(e_folds: Array, allowed: Array) -> Array:
     """At each point, the e-folds since the last allowed cell. A row of barriers can be clear to a resonant wave."""
-    total = np.append(0, np.cumsum(np.minimum(e_folds, 1e9) * ~allowed))
-    return total - np.maximum.accumulate(total * np.append(True, allowed))
+    decay = np.zeros(len(allowed) + 1)
+    total = (np.minimum(e_folds, 1e9) * ~allowed).cumsum()
+    decay[1:] = total - np.maximum.accumulate(total * allowed)
+    return decay
 
 
 def outward_points(centre: float) -> Array:
