@@ -43,6 +43,7 @@ _WORTH_ENDING = (
 _ALL_PLANNING = 3  # times the work of planning: no shorter leg is considered than one that costs this
 # Counted: the work of planning a leg, of finding the energies on one row, and of storing and comparing one value.
 _LEG_WORK, _ENERGIES_WORK, _VALUE_WORK = 6e-3, 5e-6, 5e-8
+_HANDING_OVER = 1e-6  # counted: of one value, from the leg before
 
 
 class Ground(NamedTuple):
@@ -113,6 +114,7 @@ def cheapest(outlook: Outlook, ground: Ground) -> Way:
         each = stepper.work(size, float(np.ptp(outlook.band)) / 2 * h, outlook.step_tolerance * h)
         once = stepper.setting_up(size) + _LEG_WORK + _VALUE_WORK * size.rows * size.members * (last - first)
         once += 0 if still else _LEG_WORK + _ENERGIES_WORK * size.rows * size.curves
+        once += _HANDING_OVER * size.rows * size.members * (first > 0)
         ways.append(Way(once + count * each, route, size.elements, steps, once, each))
     return min(ways, key=lambda way: way.work)
 
@@ -128,6 +130,10 @@ def section_work(outlook: Outlook) -> dict[int, float]:
     needs, floor = outlook.needs(rough, whole), rough.between(*whole).floor.min(initial=outlook.band[1])
     slow, fast = np.sqrt(2 * np.maximum(outlook.band - floor, 0))
     spread = needs.within(whole) * min(1, (fast - slow) * remaining / 2 / np.ptp(whole))
+    if halfway := max(outlook.rough_boxes.keys() - {final}, default=0):
+        # A slope stretches it too, since it takes 1/ΔE to pass any place. The last interval alone must pay for that.
+        share = min(1, 1 / np.ptp(outlook.band) / (knots[final] - knots[halfway])) / (final - first)
+        spread = max(spread, share * (needs.within(whole) - needs.within(outlook.rough_boxes[halfway])))
     spread *= still and not outlook.falls_for_ever(whole)
     totals = dict.fromkeys(outlook.rough_boxes, math.inf)
     for last, box in outlook.rough_boxes.items():

@@ -48,9 +48,10 @@ class OnElements(Solution):
     def quadratures(self, budget: Budget) -> list[Quadrature]:
         found: list[Quadrature] = []
         for _, group in itertools.groupby(self._within_window(self.glances, budget), _mesh_of):
-            for first in group:
-                others = itertools.islice(group, TOGETHER // first.coefficients.size)
-                found += quadratures_of([first, *others])
+            states = list(group)
+            together = 1 + TOGETHER // states[0].coefficients.size
+            for first in range(0, len(states), together):
+                found += quadratures_of(states[first : first + together])
         return found
 
     def arrays(self, outputs: Array) -> dict[str, Array]:

@@ -62,9 +62,9 @@ class Hamiltonian:
     def inner_modes(self, neglect: float) -> tuple[Array, Array]:
         """The levels and modes of each block without its ends. They are known where U varies by less than ``neglect``."""
         mesh, u, inner = self.mesh, self.potential[:, 1:-1], slice(self.curves, -self.curves)
-        flat = self.free[mesh.index[:, 1:-1]].all(axis=(1, 2))
-        flat[flat] = np.isclose(u[flat], u[flat, :1], 0, neglect).all(axis=(1, 2, 3))
-        flat &= np.isfinite(u[:, 0]).all(axis=(1, 2))
+        with np.errstate(invalid="ignore"):  # within a wall
+            flat = (abs(u - u[:, :1]) <= neglect).all(axis=(1, 2, 3))
+        flat &= self.free[mesh.index[:, 1:-1]].all(axis=(1, 2))
         insides = self.blocks[:, inner, inner]
         levels, modes, size = np.empty(insides.shape[:2]), np.empty(insides.shape), insides.shape[1]
         levels[~flat], modes[~flat] = np.linalg.eigh(insides[~flat])
