@@ -32,8 +32,13 @@ def gauss_points(edges: Array, count: int) -> tuple[Array, Array]:
 def polynomials(t: Array, degree: int) -> Array:
     """The Legendre polynomials, normalised between −1 and 1, with a last axis for their degree."""
     n = np.arange(degree + 1)
-    table = special.eval_legendre(n, t[..., None]) if t.size < _FEW_POINTS else legendre.legvander(t, degree)
-    return table * np.sqrt(n + 0.5)
+    if t.size < _FEW_POINTS:
+        return special.eval_legendre(n, t[..., None]) * np.sqrt(n + 0.5)
+    # The monic ones have the shortest recurrence.
+    table, couplings = np.ones((degree + 2, *t.shape)), n**2 / (4.0 * n**2 - 1)
+    for k in range(degree):
+        table[k + 2] = t * table[k + 1] - couplings[k] * table[k]
+    return np.moveaxis(table[1:], 0, -1) / np.sqrt(np.cumprod(np.append(2, couplings[1:])))
 
 
 @cache

@@ -45,16 +45,17 @@ def elements_needed(scan: Scan, waves: Sequence[Wave]) -> Array:
     """From the scan's first x to each."""
     lengths, needed = np.diff(scan.x), np.zeros(len(scan.x) - 1)
     for floor in scan.floors:
-        present = np.isfinite(floor[1:] + floor[:-1])
+        present, finite = lengths * np.isfinite(floor[1:] + floor[:-1]), np.minimum(floor, HIGHEST)
         for energy, radians in waves:
-            rate, allowed = cells(np.minimum(floor, HIGHEST), energy)
-            phases = rate * lengths * present
+            rate, allowed = cells(finite, energy)
+            phases = rate * present
             needed = np.maximum(needed, phases / radians * allowed)
             for side in (1, -1) if allowed.any() and not allowed.all() else ():
                 # From each side, the decay counts only once the wave has been there.
                 decay = decay_along(phases[::side], allowed[::side])
-                graded = np.diff(np.log1p((_GRADING - 1) * decay / _FIRST_DECAY)) / math.log(_GRADING)
-                needed = np.maximum(needed, (graded * np.logical_or.accumulate(allowed[::side]))[::side])
+                counts = np.log1p((_GRADING - 1) / _FIRST_DECAY * decay) / math.log(_GRADING)
+                graded = (counts[1:] - counts[:-1]) * np.logical_or.accumulate(allowed[::side])
+                needed = np.maximum(needed, graded[::side])
     return np.append(0, np.cumsum(needed))
 
 

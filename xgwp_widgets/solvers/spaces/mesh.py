@@ -86,8 +86,15 @@ class Mesh:
 
     def function(self, values: Array) -> Piecewise:
         """With the axes (member, curve, element, degree)."""
-        own = (values.reshape(len(self.roots), -1, values.shape[1]).T / self.roots).take(self.index, axis=-1)
-        return Piecewise(self.edges, own @ lobatto(self.degree).legendre * np.sqrt(self.halves))
+        own = values.reshape(len(self.roots), -1, values.shape[1]).T.take(self.index, axis=-1) * self._scales
+        return Piecewise(
+            self.edges, own.reshape(-1, self.degree + 1).dot(lobatto(self.degree).legendre).reshape(own.shape)
+        )
+
+    @lazy
+    def _scales(self) -> Array:
+        """From values to ψ, with each element stretched to lie between −1 and 1."""
+        return np.sqrt(self.halves) / self.roots[self.index]
 
     def probabilities(self, values: Array) -> Array:
         """At each node."""
@@ -101,7 +108,7 @@ class Mesh:
 
     @lazy
     def _highest(self) -> Array:
-        return lobatto(self.degree).legendre.T[-2:] * (np.sqrt(self.halves) / self.roots[self.index])[:, None]
+        return lobatto(self.degree).legendre.T[-2:] * self._scales[:, None]
 
     def onto(self, other: "Mesh") -> sparse.csr_array:
         """The matrix that takes a row for each of these nodes to one for each of the other's."""

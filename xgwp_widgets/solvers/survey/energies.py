@@ -1,5 +1,6 @@
 """The energies that a state holds. One that lies across a jump holds far higher ones than its momenta show."""
 
+import itertools
 import math
 from typing import NamedTuple
 
@@ -42,13 +43,13 @@ class Energies(NamedTuple):
 
 def _beyond(points: Array, weights: Array, norm: float) -> float:
     # Each point of a Gauss rule lies within the stretch of the cumulative weight that it stands for.
-    tail = np.cumsum(weights) - weights / 2
+    tail = weights.cumsum() - weights / 2
     k = min(int(tail.searchsorted(norm**2)), len(tail) - 1)
     # A tail that drops to rounding between two points holds nothing there: the state is a level.
     if k == 0 or tail[k - 1] < norm**4 * tail[k]:
         return float(points[k])
     # Nor does it fill a gap that is far wider than the one before, or the rule would have a point there.
-    gaps = np.diff(points[k - 1 : k + 2])
+    gaps = [later - earlier for earlier, later in itertools.pairwise(points[k - 1 : k + 2].tolist())]
     gap = math.copysign(min(abs(gaps[0]), _WIDER * abs(gaps[-1])), gaps[0])
     return float(points[k] - gap * max(0, math.log(tail[k] / norm**2) / math.log(tail[k] / tail[k - 1])))
 
@@ -80,7 +81,7 @@ def energies_of(psi: Psi, scan: Scan, centre: float, ends: tuple[float, float], 
     vectors = np.asfortranarray((hamiltonian.mesh.sampled(psi) * hamiltonian.free.reshape(-1, 1)).view(float))
     diagonal, beside, older = [], [], 0 * vectors
     for _ in range(_LANCZOS_STEPS):
-        if not (norm := float(np.linalg.norm(vectors))) > 0:
+        if not (norm := math.sqrt(np.vdot(vectors.T, vectors.T))) > 0:
             break
         vectors = vectors / norm
         image = lapack.dpbtrs(factor, vectors, lower=1)[0]

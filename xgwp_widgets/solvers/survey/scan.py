@@ -39,7 +39,7 @@ class Landscape(NamedTuple):
         if u.shape[-1] == 1:
             return u[:, 0].T
         couplings = abs(u) * (abs(u) < HIGHEST) * (1 - np.eye(u.shape[-1]))
-        return (np.einsum("xcc->xc", u) - couplings.sum(axis=2)).T
+        return np.einsum("xcc->cx", u).copy() - np.einsum("xcd->cx", couplings)
 
     def breaks(self, entry: Potential, x: Array) -> list[Break]:
         """Those of one curve or coupling."""
@@ -95,11 +95,9 @@ class Scan(NamedTuple):
         )
         gap = max((b.gap for own in walls for b in own if b), default=0.0)
         points = points[(points > low + gap) & (points < high - gap)]
-        floors = np.where(
-            (limits[:, :1] < points) & (points < limits[:, 1:]), landscape.floors(points), np.inf
-        )
-        points, floors = np.concatenate([[low], points, [high]]), np.pad(floors, ((0, 0), (1, 1)), "edge")
-        return cls(landscape, points, floors, walls, joins)
+        held = np.concatenate([points[:1], points, points[-1:]])  # each end has the floor beside it
+        floors = np.where((limits[:, :1] < held) & (held < limits[:, 1:]), landscape.floors(held), np.inf)
+        return cls(landscape, np.concatenate([[low], points, [high]]), floors, walls, joins)
 
     @property
     def floor(self) -> Array:
