@@ -112,7 +112,7 @@ def _whichever_meets(
     # What the start lacks, no method can give back. It counts only against a tolerance that was asked for.
     acceptable = settings.wanted_error + (0 if settings.tolerance else problem.initial_error)
     failures: dict[str, str] = {}
-    short: list[tuple[float, Solution]] = []
+    short: dict[float, Solution] = {}  # those that fall short, by their errors
     for name, way in ways if settings.fixed_size is None else ways[:2]:
         try:
             found = way(problem, settings, budget, previous)
@@ -123,10 +123,10 @@ def _whichever_meets(
         if error <= acceptable or (found.hindrance and settings.tolerance is None):  # no method can do better
             return found
         failures[name] = ". ".join(filter(None, [f"it reaches an error of {error:.2g}", found.hindrance]))
-        short.append((error, found))
-    best = min((error for error, _ in short), default=_LOOSEST_OFFER)
+        short[error] = found
+    best = min(short, default=_LOOSEST_OFFER)
     if budget.settles and best < _LOOSEST_OFFER:
-        return dict(short)[best]
+        return short[best]
     reasons = " ".join(f"With {name}, {reason}." for name, reason in failures.items())
     if best < _LOOSEST_OFFER:
         reasons += f" Loosen it: tolerance={2 * best:.1g} is within reach."

@@ -93,7 +93,7 @@ class Hamiltonian:
     def factored_below(self, guess: float, gap: float) -> tuple[float, Array]:
         """An energy σ at least ``gap`` below the lowest level, and the banded Cholesky factor of H − σ."""
         size, stride = self.blocks.shape[1], self.mesh.degree * self.curves
-        rows, columns = np.nonzero(np.tri(size, dtype=bool))
+        rows, columns = np.tril_indices(size)
         places = (stride * np.arange(self.mesh.elements)[:, None] + columns) * size + rows - columns
         bands = np.bincount(places.ravel(), self.blocks[:, rows, columns].ravel(), self.free.size * size)
         bands = bands.reshape(-1, size).T

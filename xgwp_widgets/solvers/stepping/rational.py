@@ -72,11 +72,12 @@ class Rational(Stepper):
         return kept[1]
 
     def through(self, values: Array, times: Array, counts: Iterable[int]) -> Iterator[Array]:
-        parted, flow = self.parted(values), self._kept_flow
+        parted = self.parted(values)
         together, durations = max(1, TOGETHER // values.size), np.diff(times).tolist()
         for first in range(0, len(durations), together):
             found = [
-                parted := flow(rounded(duration))(parted) for duration in durations[first : first + together]
+                parted := self._kept_flow(rounded(duration))(parted)
+                for duration in durations[first : first + together]
             ]
             inner, edges = (np.concatenate(part, axis=-1) for part in zip(*found, strict=True))
             yield from self.joined((inner, edges)).reshape(len(values), len(found), -1).swapaxes(0, 1).copy()

@@ -1,6 +1,5 @@
 """The energies that a state holds. One that lies across a jump holds far higher ones than its momenta show."""
 
-import itertools
 import math
 from typing import NamedTuple
 
@@ -49,7 +48,7 @@ def _beyond(points: Array, weights: Array, norm: float) -> float:
     if k == 0 or tail[k - 1] < norm**4 * tail[k]:
         return float(points[k])
     # Nor does it fill a gap that is far wider than the one before, or the rule would have a point there.
-    gaps = [later - earlier for earlier, later in itertools.pairwise(points[k - 1 : k + 2].tolist())]
+    gaps = np.diff(points[k - 1 : k + 2])
     gap = math.copysign(min(abs(gaps[0]), _WIDER * abs(gaps[-1])), gaps[0])
     return float(points[k] - gap * max(0, math.log(tail[k] / norm**2) / math.log(tail[k] / tail[k - 1])))
 
