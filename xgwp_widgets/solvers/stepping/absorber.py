@@ -157,7 +157,9 @@ def _followed(problem: Problem, particles: Particles, curve: int, steps: Array, 
             push = dt * np.interp(x + dt / 2 * p, away, forces)
             here, onward = np.interp(x, away, heights), x + dt * p
             climb = np.interp(onward, away, heights) - here
-            bounces = (climb > p * p) & (climb + push * p > push * push) | (abs(push) > _STEEP * (abs(p) + 1))
+            bounces = (climb > p * p) & (climb + push * p > push * push)
+            # A push that speeds it on its way out comes from a cliff, and not from a wall.
+            bounces |= (abs(push) > _STEEP * (abs(p) + 1)) & (np.minimum(push, p) < 0)
             # A thin barrier may lie between two of these places, and within one step.
             rise = np.interp(onward, ahead, summits)
             bounces |= rise > np.maximum(np.interp(x, ahead, summits), p * p / 2 + here)
