@@ -65,7 +65,7 @@ def test_an_automatic_basis_is_nearly_the_smallest(example, tolerance, sizes):
 
 def test_an_automatic_basis_gives_up_early_where_none_will_do():
     with pytest.warns(xw.AccuracyWarning, match="No basis will do"):
-        assert xw.propagate(MORSE, xw.Packet(100), 70).basis_size <= 64
+        assert xw.propagate(MORSE, xw.Packet(100), 70, method="xgwp").basis_size <= 64
 
 
 def test_auto_takes_the_cheaper_route_or_raises():
@@ -213,7 +213,8 @@ def test_a_barrier_thousands_of_times_thinner_than_the_packet_is_noticed():
         return np.exp(-(((x - 0.37) / 0.02) ** 2)) / (0.02 * np.sqrt(np.pi))
 
     with pytest.warns(xw.AccuracyWarning):
-        assert xw.propagate(spike, xw.Packet(-300, 1, 50), 600, limits=xw.Limits(seconds=10)).error[-1] > 0.1
+        run = xw.propagate(spike, xw.Packet(-300, 1, 50), 600, method="xgwp", limits=xw.Limits(seconds=10))
+    assert run.error[-1] > 0.1
 
 
 def test_hellers_packet_is_seen_to_leave_in_a_long_run():

@@ -21,7 +21,7 @@ _WAYS = (
     ),
     _Way(r"use method='grid'", "choose “the grid” under “Solve by”", "grid"),
     _Way(
-        r"absorb what flies away with window=.*",
+        r"absorb what flies away with window=\(low, high\)",
         "absorb what flies away, with “Absorb outside” on the tab “Your potential”",
         "window",
     ),

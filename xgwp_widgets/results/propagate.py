@@ -60,7 +60,7 @@ def propagate(
         "xgwp" is the extended Gaussian wave packet method, and "gwp" neglects its residual, as Heller does.
         "grid" is exact, on finite elements. "auto" meets the tolerance by the cheaper route, or raises.
         With none named, XGWP gives way to the grid at a jump, a hard wall or a pole, with a window, and on
-        coupled curves.
+        coupled curves. With no ``basis_size`` or ``taylor_order`` either, it does so wherever it would be wrong.
     elements
         "collocation" samples the residual on N Gauss–Hermite points. "exact" uses its true matrix elements.
     taylor_order
@@ -70,7 +70,7 @@ def propagate(
         comes above 0.05.
     check
         Estimate the error at once, and warn with ``AccuracyWarning`` if it is too large.
-        Otherwise it is estimated when ``error`` is first read.
+        Otherwise it is estimated when ``error`` is first read, unless the choice of method has needed it.
     times
         How many evenly spaced output times, ends included, or an array of them. They change no physics.
     mass, units

@@ -160,13 +160,13 @@ class Result:
 
     @one_thread
     def evolution_matrix(self, t: float | None = None) -> Array:
-        """The unitary N × N matrix that takes any a(0) to a(t).
+        """The N × N matrix that takes any a(0) to a(t).
 
-        It is built from this run's steps. The run's error speaks for its own start alone, and columns
-        near N are never converged.
+        From XGWP it is unitary, and built from this run's steps. The run's error speaks for its own start alone,
+        and columns near N are never converged. Where the grid has stood in for XGWP, each column is solved anew,
+        and lacks what has left the basis.
         """
-        time = float(self._run.scaled(t if t is None else checks.real("t", t)))
-        return self._run.solution.evolution_matrix(time, self._run.budget())
+        return self._run.evolution_matrix(float(self._run.scaled(t if t is None else checks.real("t", t))))
 
     # Over the output times.
 

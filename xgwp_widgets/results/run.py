@@ -3,6 +3,7 @@
 An argument called ``t`` is in the caller's units. ``time`` and ``times`` are scaled.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -20,7 +21,7 @@ from ..solvers import choice
 from ..solvers.interface import Solution, Solver
 from ..solvers.settings import Settings
 from ..solvers.states.fock import initial_state
-from ..solvers.states.measures import energy_ceiling
+from ..solvers.states.measures import energy_ceiling, projection
 from ..solvers.states.state import Quadrature, State
 from ..system.problem import Problem
 
@@ -117,6 +118,21 @@ class Run:
     def frames(self, times: Array) -> Frame:
         self._require_known(times)
         return self.moving_basis().at(times)
+
+    def evolution_matrix(self, time: float) -> Array:
+        if (own := self.solution.evolution_matrix(time, self.budget())) is not None:
+            return own
+        if not self.solution.stands_in:
+            raise ValueError(f"evolution_matrix needs method 'xgwp' or 'gwp', got {self.solver.method!r}")
+        frame, size = self.frames(np.array([time]))[0], self.solution.basis_size
+        if time == 0:
+            return np.eye(size, dtype=complex)
+        self.problem.require_unchanged()
+        each = self.problem.from_basis(size).until(time * self.problem.time)
+        columns = self.solver.solve(each, self.settings, budget := self.budget())
+        if (error := columns.largest_error(budget)) > self.settings.trusted_error:
+            raise Refusal(f"the grid can follow all {size} states only to an error of {error:.2g}. Shorten t")
+        return math.sqrt(size) * projection(next(columns.states(columns.times[-1:], budget)), frame, size).T
 
     @lazy
     def _uncoupled(self) -> "Run | Refusal":

@@ -1,8 +1,9 @@
 """Which method takes which problem. Each way is tried in its turn, and only a ``Refusal`` leads on to the next."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 
+from ..base.hermite import MAX_BASIS
 from ..base.limits import Budget, Refusal, Unaffordable
 from ..base.warnings import CONVERGED, WRONG
 from ..system.problem import Problem
@@ -11,6 +12,7 @@ from .interface import Solution, Solver, Unsupported
 from .settings import Settings
 from .survey.survey import Survey
 from .xgwp.obstacles import Obstacle, worst_obstacle
+from .xgwp.outgrowing import outgrows
 from .xgwp.solver import Heller, Xgwp
 from .xgwp.trajectory_steps import CheckedTrajectory, solve_trajectory
 
@@ -19,6 +21,8 @@ SOLVERS: dict[str, Solver] = {solver.method: solver for solver in (Xgwp(), Helle
 
 #: Tuned on the benchmark: the share of the time limit for each try of the moving basis that may fail.
 _BASIS_SHARE = 0.2
+#: And for a first search for an automatic basis, and for the look ahead on the grid if that was not enough.
+_GLANCE_SHARE, _LOOK_AHEAD_SHARE = 1 / 200, 1 / 30
 #: Derived: an obstacle that scatters less than this cannot make a picture wrong.
 _HARMLESS = CONVERGED / 10
 _LOOSEST_OFFER = 0.4
@@ -40,15 +44,62 @@ def _by_name(problem: Problem, settings: Settings, budget: Budget, previous: Sol
         ) from None
 
 
-def _basis_or_else_grid(
-    problem: Problem, settings: Settings, budget: Budget, previous: Solution | None
-) -> Solution:
+def _unnamed(problem: Problem, settings: Settings, budget: Budget, previous: Solution | None) -> Solution:
+    """XGWP, unless it cannot take the problem. With nothing asked of the basis, it must also hold to the end."""
+
+    def on_grid(reason: str) -> Solution:
+        solution = GRID.solve(problem, settings, budget, previous)
+        solution.stands_in = reason
+        return solution
+
     try:
+        if settings.basis_is_free:
+            return _in_basis_if_it_holds(on_grid, problem, settings, budget, previous)
         return _in_basis_if_clear(problem, settings, budget, previous)
     except Unsupported as reason:
-        solution = SOLVERS["grid"].solve(problem, settings, budget, previous)
-        solution.stands_in = str(reason)
-        return solution
+        return on_grid(str(reason))
+
+
+def _in_basis_if_it_holds(
+    on_grid: Callable[[str], Solution],
+    problem: Problem,
+    settings: Settings,
+    budget: Budget,
+    previous: Solution | None,
+) -> Solution:
+    """Before a long search for a basis, the grid shows whether there is one. Where both fail, XGWP's run is kept."""
+
+    @cache
+    def outgrown(what: str = "packet") -> Solution | Refusal:
+        try:
+            return on_grid(f"the {what} outgrows the moving basis")
+        except Refusal as refusal:
+            return refusal
+
+    # A hot mixture can be more work from its start than the largest basis is for one packet.
+    crowded = len(problem.initial) * problem.size_for(settings.wanted_error) ** 2 > MAX_BASIS**2
+    if crowded and isinstance(exact := outgrown("mixture"), Solution):
+        return exact
+    try:
+        try:
+            found = _in_basis_if_clear(problem, settings, budget.counted(_GLANCE_SHARE), previous)
+        except Unaffordable:
+            hopeless = outgrows(problem, settings, budget.counted(_LOOK_AHEAD_SHARE))
+            if hopeless and isinstance(exact := outgrown(), Solution):
+                return exact
+            found = _in_basis_if_clear(problem, settings, budget.counted(1), previous)
+    except Unsupported:
+        raise
+    except Unaffordable:
+        raise Unsupported("the moving basis would take too long") from None
+    except Refusal:
+        raise Unsupported("the classical path cannot be followed") from None
+    if found.is_within(settings.trusted_error, budget):
+        return found
+    if isinstance(exact := outgrown(), Refusal):
+        found.hindrance = f"The grid cannot take over: {exact}"
+        return found
+    return found if found.is_within(exact.largest_error(budget), budget) else exact
 
 
 def _path(
@@ -80,10 +131,11 @@ def _in_basis_if_clear(
         solution = Xgwp(only_if_quick=True).along(
             trajectory, problem, settings, share := budget.counted(_BASIS_SHARE)
         )
-        if solution.largest_error(share) <= enough:
+        if solution.is_within(enough, share):
             return solution
     except Refusal:
-        raise Unsupported(words) from None
+        if settings.basis_is_free:  # its caller may allow more work
+            raise
     raise Unsupported(words)
 
 
@@ -137,7 +189,7 @@ def _whichever_meets(
 
 #: By the method that was named, if any.
 _WAYS: dict[str | None, Way] = {
-    None: _basis_or_else_grid,
+    None: _unnamed,
     "auto": _whichever_meets,
     **dict.fromkeys(SOLVERS, _by_name),
 }

@@ -97,6 +97,9 @@ class Solution(ABC):
     def largest_error(self, budget: Budget) -> float:
         return float(self.estimate_error(budget).at(self.times, budget).max())
 
+    def is_within(self, error: float, budget: Budget) -> bool:
+        return self.largest_error(budget) <= error
+
     @abstractmethod
     def quadratures(self, budget: Budget) -> list[Quadrature]:
         """Where the probability is at each of ``times``. A rough answer will do, if it is quicker."""
@@ -105,8 +108,9 @@ class Solution(ABC):
         """aₙ with the axes (time, member, n), if it has a moving basis."""
         return None
 
-    def evolution_matrix(self, time: float, budget: Budget) -> Array:
-        raise ValueError(f"evolution_matrix needs method 'xgwp' or 'gwp', got {self.solver.method!r}")
+    def evolution_matrix(self, time: float, budget: Budget) -> Array | None:
+        """What takes any a(0) to a(t), if it has a moving basis."""
+        return None
 
 
 class Solver(ABC):

@@ -61,6 +61,11 @@ class Settings:
         """The basis size, unless it is left to the solver."""
         return self.basis_size if isinstance(self.basis_size, int) else None
 
+    @property
+    def basis_is_free(self) -> bool:
+        """Whether the user has chosen no approximation, so that only the right answer will do."""
+        return self.fixed_size is None and self.taylor_order is None
+
     def projection_size(self, problem: Problem) -> int:
         """How many moving states a solution is projected on, if it has none of its own."""
         return self.fixed_size or max(_PROJECTION_SIZE, problem.size_for(_PROJECTION_ERROR))

@@ -119,7 +119,7 @@ class Formula(Sampled):
         return values if np.shape(values) == x.shape and not np.ndim(t) else values + np.zeros_like(x + t)
 
     def _expansion(self, length: float, energy: float) -> Expansion:
-        if not (self._timed and is_polynomial(self)):
+        if not is_polynomial(self):
             return super()._expansion(length, energy)
         with np.errstate(all="ignore"):
             jet = polynomial_jet(self._tree, self._coordinate, self._parameters)

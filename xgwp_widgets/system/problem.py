@@ -19,7 +19,7 @@ from ..base.units import Units, suffix
 from .coupled import curve_index, matrices_on
 from .fences import find_fences
 from .formula import Formula, is_piecewise_polynomial, is_polynomial
-from .packet import Mixture, Start, as_start, level_of
+from .packet import Mixture, Packet, Start, as_start, first_packet, level_of
 from .potential import Expansion, Function, InTime, PlainFunction, Potential, in_units, is_plain, leaves
 from .pulses import Pulsed
 
@@ -174,9 +174,7 @@ class Problem:
         self._own = potential._curves[self.curve]
         self.steady = self.curves == 1 and not self.driven and self.window is None
         self.closed_form = potential._closed_form()
-        self.smooth = self.closed_form is not None or (
-            not self.steady and all(map(_is_smooth, leaves(potential)))
-        )
+        self.smooth = all(map(_is_smooth, leaves(potential)))
 
     @property
     def detail_moves(self) -> bool:
@@ -207,6 +205,17 @@ class Problem:
         other._fingerprint = other._probe()
         other.motion_key = potential, other._fingerprint, *self.motion_key[2:]
         return other
+
+    def until(self, t_final: float) -> "Problem":
+        """The same with another end, in the caller's units."""
+        return Problem(self.potential, self.packet, t_final, self.mass, self.units, self.conditions)
+
+    def from_basis(self, size: int) -> "Problem":
+        """The same from an even mixture of its oscillator's first states."""
+        first = first_packet(self.packet)
+        states = [Packet(first.x0, first.p0, first.width, row) for row in np.eye(size).tolist()]
+        start = Mixture(states, [1 / size] * size)
+        return Problem(self.potential, start, self.t_final, self.mass, self.units, self.conditions)
 
     def from_levels(self, levels: Piecewise) -> "Problem":
         """With these as the ``levels`` that its amplitudes stand for."""

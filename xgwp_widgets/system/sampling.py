@@ -35,7 +35,8 @@ def call(function: Callable[..., object], x: Array, keywords: dict[str, float]) 
     if values.dtype.kind == "c" and values.shape == flat.shape:
         if (places := np.flatnonzero(abs(values.imag) > _ROUNDING * abs(values.real))).size:
             raise ValueError(
-                f"potential must be real, but is complex: at x = {flat[places[0]]:.4g} it is {values[places[0]]:.3g}"
+                f"potential must be real, but is complex: at x = {flat[places[0]]:.4g} it is {values[places[0]]:.3g}. "
+                "Absorb what flies away with window=(low, high)"
             )
         values = values.real
     if values.dtype.kind not in "biuf" or values.shape != flat.shape:

@@ -256,6 +256,7 @@ class _Parser:
                 self.fail(
                     token,
                     f"{name} reads as the imaginary unit, and a complex potential cannot be solved. "
+                    "Absorb what flies away with window=(low, high). "
                     f"If it is a parameter, give it a value: {name} = ...",
                 )
             if (

@@ -129,7 +129,7 @@ def _clear_leg(outlook: Outlook, coarser: Leg | None) -> tuple[int, Scan, Array]
         if outlook.falls_for_ever(rough):
             cause = (
                 "the potential falls without limit, so steeply that a part of the packet reaches infinity before "
-                f"t_final = {problem.t_final:g}. Shorten t_final, or level the potential off, as in max(U, -100)"
+                f"t_final = {problem.t_final:g}. Absorb what flies away with window=(low, high), or shorten t_final"
             )
             continue
         centre = outlook.centre if survey.restless else problem.x0

@@ -84,7 +84,7 @@ def exactly(
             found = control.settling(engine, error, budget, insist=strict)
     except LimitError as refusal:
         way = "Or absorb what flies away with window=(low, high)" * (
-            not (problem.steady or problem.window or engine.survey.confines())
+            not (problem.window or engine.survey.confines())
         )
         raise type(refusal)(
             ". ".join(filter(None, [str(refusal), way, engine.survey.start.hindrance]))

@@ -31,6 +31,7 @@ class FockEvolution:
     amplitudes: Array
     kicks: Kicks | None = None  # those of its steps, where they are at hand
     check: "FockEvolution | None" = None  # a larger run with half the step, if finding the size took one
+    shortfall: float = 0.0  # its distance from a larger basis, if the search for a size gave up on it
 
     @property
     def size(self) -> int:

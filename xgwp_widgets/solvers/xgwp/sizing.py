@@ -1,6 +1,7 @@
 """Solving in a basis of the given size, or finding nearly the smallest that will do."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -87,7 +88,7 @@ def in_basis(
         shortfalls.append(_Shortfall(math.log(errors.max() / wanted), math.log(max(lasted, 1e-9))))
         settle = len(errors) * size**2 > _SLOW_WORK and not strict and errors.max() < CONVERGED
         if size >= most or settle or _hopeless(shortfalls, math.ceil(math.log2(most / size))):
-            return trial
+            return replace(trial, shortfall=float(errors.max()))
         too_small, size = size, min(2 * size, most)
 
     # Then bisect, on the same steps.

@@ -53,6 +53,15 @@ class FockSolution(Solution):
             self.estimate = error.estimate(self.problem, self.evolution, self.settings.wanted_error, budget)
         return self.estimate
 
+    def is_within(self, error: float, budget: Budget) -> bool:
+        """The search for the basis size has often settled this, without the cost of an estimate."""
+        if self.evolution.shortfall > error:
+            return False
+        met = self.settings.fixed_size is None and not self.evolution.shortfall and self.problem.smooth
+        if met and self.settings.wanted_error + self.problem.initial_error < error:
+            return True
+        return super().is_within(error, budget)
+
     def evolution_matrix(self, time: float, budget: Budget) -> Array:
         own, identity = self.evolution, np.eye(self.basis_size, dtype=complex)
         if own.residual is None or time == 0:

@@ -34,7 +34,10 @@ _CRAWL = 0.01  # steps that shrink to this share of the longest may have met a j
 _STRETCH = 1.01  # a step may grow this much to reach the end
 _WORK_TO_COME = 3  # the amplitudes and their check, in units of this work
 _STEP_WORK = 1e-4, 1e-3  # counted for a step, where U has a closed form and where it is sampled
-_TELLING_WORK = 0.25  # after this much, the rest is foreseen from it
+_TELLING_WORK, _TELLING_SHARE = (
+    0.25,
+    0.05,
+)  # after this much, or this share of the allowance, the rest is foreseen
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +63,10 @@ def solve_trajectory(
         and previous.problem.motion_key == problem.motion_key
     ):
         return previous
+    return trajectory_within(tolerance, problem, budget)
+
+
+def trajectory_within(tolerance: float, problem: Problem, budget: Budget) -> CheckedTrajectory:
     with np.errstate(all="ignore"):
         times, steps, errors = _integrate(problem, tolerance, budget)
     frames = frames_of(steps)
@@ -113,7 +120,7 @@ def _integrate(
         try:
             report(done := problem.progress(t))
             budget.spend(work, task)
-            if budget.spent > _TELLING_WORK:
+            if budget.spent > min(_TELLING_WORK, _TELLING_SHARE * budget.allowance):
                 budget.require(_WORK_TO_COME * budget.spent * (1 - done) / max(done, 1e-12), task)
         except LimitError:  # even a slight jump can trap the steps
             require_clear(problem, now.x0, now.p0, t, stuck=True)
