@@ -110,7 +110,7 @@ class Survey:
             rough.reach(self.problem.x0, side, energy, np.array([1, 100]) * self.problem.duration, _OPAQUE)
             for side in (-1, 1)
         ]
-        return bool(np.ptp(ends, axis=1).max() == 0)
+        return bool(np.ptp(ends, axis=1).max() == 0 and not np.isin(ends, rough.x[[0, -1]]).any())
 
     def calm(self, begin: float, x: Array) -> Moment:
         """A moment at which U is flat across these x, and near its usual shape for some time from ``begin`` on."""
