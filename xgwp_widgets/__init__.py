@@ -26,6 +26,7 @@ from .system.formula import Formula
 from .system.packet import Mixture, Packet
 from .system.potential import Polynomial, Potential
 from .system.pulses import Laser, Pulse
+from .system.sampled_pulse import SampledPulse
 from .system.tabulated import Tabulated
 
 if TYPE_CHECKING:
@@ -129,6 +130,7 @@ __all__ = [
     "Pulse",
     "Result",
     "RunControls",
+    "SampledPulse",
     "Scenario",
     "SidesPanel",
     "Simulation",

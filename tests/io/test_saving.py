@@ -127,7 +127,7 @@ def changed(**entries):
         (changed()[:-20], "damaged"),
         (b"[" * 100_000, "damaged"),
         (b"[1]", "format must be"),
-        (changed(version=3), "version 3.*upgrade"),
+        (changed(version=4), "version 4.*upgrade"),
         (changed(t_final=-1), "t_final must be positive"),
         (changed(t_finale=1), "got 't_finale'"),
         (changed(potential={"type": "os.system"}), "type must be one of"),

@@ -39,6 +39,20 @@ UNITS = {
     "mass": {"amu": (constants.atomic_mass, "amu"), "me": (constants.m_e, "mₑ")},
 }
 
+_CHARGE_TIMES_BOHR = constants.value("atomic unit of electric dipole mom.")
+DEBYE = 1e-21 / constants.c
+#: Those in which a table may be given.
+TABLE_UNITS = UNITS | {
+    "time": UNITS["time"] | {"s": (1.0, "s"), "as": (1e-18, "as")},
+    "dipole": {"debye": (DEBYE, "D"), "au": (_CHARGE_TIMES_BOHR, "e a₀")},
+    "field": {
+        **{name: (size, name) for name, size in {"V/m": 1.0, "V/cm": 1e2, "kV/cm": 1e5, "MV/m": 1e6}.items()},
+        **{name: (size, name) for name, size in {"MV/cm": 1e8, "GV/m": 1e9, "V/nm": 1e9}.items()},
+        "V/angstrom": (1e10, "V/Å"),
+        "au": (_HARTREE / _CHARGE_TIMES_BOHR, "a.u."),
+    },
+}
+
 
 @dataclass(frozen=True)
 class Units:

@@ -8,7 +8,7 @@ from ..base import checks
 from .encoding import decode
 
 #: The latest of each kind. A file takes the earliest that can hold it, so that older releases open all that they can.
-VERSIONS = {"scenario": 2, "answers": 2, "result": 3}
+VERSIONS = {"scenario": 3, "answers": 3, "result": 3}
 #: A JSON object. One that comes from a file may hold anything, so its reader checks each entry.
 Entries = dict[str, Any]
 MAX_BYTES = 60_000_000  # room for the largest table

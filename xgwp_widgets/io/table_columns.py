@@ -8,9 +8,9 @@ import numpy as np
 
 from ..base import checks
 from ..base.checks import Array
-from ..base.units import UNITS
-from .table_text import OTHER_QUANTITY, Table
-from .table_units import CALLED, spelled_unit, units_in_name, units_in_prose
+from ..base.units import TABLE_UNITS
+from .table_text import DIPOLE, OTHER_QUANTITY, Table, require_stored
+from .table_units import ACROSS, CALLED, spelled_unit, units_in_name, units_in_prose
 
 #: The position and energy columns, or the energy column alone, by name or index. None leaves it to the file.
 #: With three, the first two are the inner and outer turning points.
@@ -41,13 +41,25 @@ _PROSE = {
 _ROW_NUMBER = re.compile(
     r"|[#inN]|no\.?|nr\.?|num(ber)?|id|idx|index|row|point|step|unnamed: 0", re.IGNORECASE
 )
-_POSITION = re.compile(r"(?:[rx]|dist(?:ance)?|bond|position|separation)(?![a-z])", re.IGNORECASE)
+#: How the name of a column of each quantity begins.
+_BEGINS = {
+    quantity: re.compile(rf"(?:{words})(?![a-z])", re.IGNORECASE)
+    for quantity, words in {
+        "length": "[rx]|dist(?:ance)?|bond|position|separation",
+        "energy": "[euv]|energy|potential",
+        "dipole": DIPOLE,
+        "time": CALLED["time"],
+        "field": CALLED["field"],
+    }.items()
+}
+#: For each kind of table: what it is called, and what its first column is.
+WORDS = {"energy": ("potential", "position"), "dipole": ("dipole", "position"), "field": ("field", "time")}
 _WIDEST_LOWEST_LEVEL = 2  # its outer turning point over its inner one. For H₂ that is 1.4
 _FACTOR = (
     r"10\s?(?:\^|\*\*|[⁻¹²³])|1[eE][-+]?\d|[x×*]\s?10|(?i:milli|micro|kilo)|\b10{2,}\b|^-|\bm(?:Eh|E_h|Ha?)\b"
 )
+_UNIT_PLACE = r"(?:\s[(\[]|/|\[)(?![rRxt][)\]])"  # in a name, where no E(r) is meant
 _SCALED = r"(?i)^\s*factor\s+(?!1(?:\.0*)?(?:[de][-+]?0+)?\s*$)[-+.0-9]|\b(?:multiplied|divided|scaled) by\b"
-_ENERGY = re.compile(r"(?:[euv]|energy|potential)(?![a-z])", re.IGNORECASE)
 
 
 def names(table: Table) -> list[str] | None:
@@ -57,8 +69,7 @@ def names(table: Table) -> list[str] | None:
     if not found or (last := found[-1]) is None:
         return None
     only_units = all(
-        not word or spelled_unit(word.strip("()[]"), "length") or spelled_unit(word.strip("()[]"), "energy")
-        for word in last
+        not word or any(spelled_unit(word.strip("()[]"), quantity) for quantity in CALLED) for word in last
     )
     if only_units and len(found) == 2 and found[0]:
         return [
@@ -99,14 +110,15 @@ def _is_remark(words: list[str], in_comment: bool) -> bool:
 
 def choose(table: Table, columns: Columns, vouched_for: bool) -> Chosen:
     """A table or a column that the file calls something else is refused, unless the user has pointed at it."""
-    header = names(table)
+    header, across, (called, first_called) = names(table), ACROSS[table.kind], WORDS[table.kind]
+    pair, turns = f"columns=({first_called}, {table.kind})", table.kind == "energy"
     other = table.other_quantity if not header or table.width == 2 else None
-    if header and table.width == 2 and _is_other(header[1]):
+    if header and table.width == 2 and _is_other(header[1], table):
         other = list(table.above.items())[-1]
     if other and columns is None and not vouched_for:
         first, last = table.line_numbers[0], table.line_numbers[-1]
         raise ValueError(
-            f"the file's only table is not a potential: line {other[0]} reads {checks.shown(other[1].strip())}. "
+            f"the file's only table is not a {called}: line {other[0]} reads {checks.shown(other[1].strip())}. "
             f"To take it as one all the same, say lines=({first}, {last})"
         )
     numeric = _numeric(table)
@@ -124,30 +136,37 @@ def choose(table: Table, columns: Columns, vouched_for: bool) -> Chosen:
         raise ValueError(f"columns must name one column each, of {listing}, got {checks.shown(column)}")
 
     if isinstance(columns, Sequence) and not isinstance(columns, str):
-        if len(columns) not in (2, 3) or len(set(map(index, columns))) < len(columns):
+        if len(columns) not in (2, 2 + turns) or len(set(map(index, columns))) < len(columns):
             raise ValueError(
-                "columns must be two different columns, (position, energy), or three for turning points, "
-                f"(inner, outer, energy), got {checks.shown(columns)}"
+                f"columns must be two different columns, ({first_called}, {table.kind})"
+                + ", or three for turning points, (inner, outer, energy)" * turns
+                + f", got {checks.shown(columns)}"
             )
         return tuple(map(index, columns[:-1])), index(columns[-1])
-    if found := _turning_points(table, numeric, header, None if columns is None else index(columns)):
+    if turns and (
+        found := _turning_points(table, numeric, header, None if columns is None else index(columns))
+    ):
         return found
     if len(numeric) > 2 and _counts_rows(table, numeric, header):
         numeric = numeric[1:]
-    named = [k for k in numeric if header and _POSITION.match(header[k])]
-    positions = named or [k for k in numeric if header and _is(header[k], "length", _POSITION)]
+    named = [k for k in numeric if header and _BEGINS[across].match(header[k])]
+    positions = named or [k for k in numeric if header and _is(header[k], across, table)]
     x = positions[0] if len(positions) == 1 else numeric[0]
-    others = [k for k in numeric if k != x and not (header and not vouched_for and _is_other(header[k]))]
+    others = [
+        k for k in numeric if k != x and not (header and not vouched_for and _is_other(header[k], table))
+    ]
     if columns is not None and len(positions) < 2:
         return choose(table, (x, columns), vouched_for)
     if (
         len(others) != 1
         or len(positions) > 1
-        or (header and not positions and _is(header[x], "energy", _ENERGY))
+        or (header and not positions and _is(header[x], table.kind, table))
     ):
+        for number, text in zip(table.line_numbers, table.texts, strict=True):
+            require_stored(number, text)
         raise ValueError(
-            f"the table has numbers in columns {listing}. Say which to use with columns=(position, energy)"
-            + ", or columns=(inner, outer, energy) for turning points" * (len(numeric) > 2)
+            f"the table has numbers in columns {listing}. Say which to use with {pair}"
+            + ", or columns=(inner, outer, energy) for turning points" * (turns and len(numeric) > 2)
         )
     if (
         not positions
@@ -155,7 +174,7 @@ def choose(table: Table, columns: Columns, vouched_for: bool) -> Chosen:
         and _monotonic(table.numbers(others[0])) > _monotonic(table.numbers(x))
     ):
         raise ValueError(
-            f"column {x} is out of order and column {others[0]} is not. Say which is the position with columns=(position, energy)"
+            f"column {x} is out of order and column {others[0]} is not. Say which is the {first_called} with {pair}"
         )
     return (x,), others[0]
 
@@ -174,13 +193,13 @@ def curves(table: Table) -> list[int]:
     header, numeric = names(table), _numeric(table)
     if len(numeric) > 2 and _counts_rows(table, numeric, header):
         numeric = numeric[1:]
-    named = [k for k in numeric if header and _is(header[k], "length", _POSITION)]
+    named = [k for k in numeric if header and _is(header[k], "length", table)]
     x, *others = [k for k in named if header and not _is_ground_state(header[k])] or named or numeric[:1]
     if others:
         raise ValueError(
             "several columns may be positions. List the position and then the energies under Columns"
         )
-    return [x, *(k for k in numeric if k != x and not (header and _is_other(header[k])))]
+    return [x, *(k for k in numeric if k != x and not (header and _is_other(header[k], table)))]
 
 
 def _is_ground_state(name: str) -> bool:
@@ -192,8 +211,33 @@ def _monotonic(values: Array) -> bool:
     return bool((np.diff(values) > 0).all() or (np.diff(values) < 0).all())
 
 
-def _is_other(name: str) -> bool:
-    return re.match(rf"(?:{OTHER_QUANTITY.pattern})(?![a-z])", name, re.IGNORECASE) is not None
+def _is_other(name: str, table: Table) -> bool:
+    if table.kind != "field" and _names_dipole(name):
+        return table.kind == "energy"
+    if table.kind == "dipole" and (
+        _BEGINS["energy"].match(name) or units_in_name(name, "energy") - {"hartree"}
+    ):
+        return True
+    return re.match(rf"(?:{OTHER_QUANTITY[table.kind]})(?![a-z])", name, re.IGNORECASE) is not None
+
+
+def _names_dipole(name: str) -> bool:
+    in_debye = "debye" in units_in_name(name, "dipole") and "debye" in name.lower()  # E (D) may be an atom's
+    return bool(in_debye or _BEGINS["dipole"].match(name))
+
+
+def holds_dipoles(table: Table, columns: Columns) -> bool:
+    """Whether a table that was taken for a potential calls itself, or the chosen column, a dipole."""
+    header, line = names(table), table.other_quantity
+    if columns is None:
+        others = [header[k] for k in _numeric(table)[1:]] if header else []
+        if not all(_is_other(name, table) for name in others) and not (line and len(others) == 1):
+            return False
+    else:
+        chosen = choose(table, columns, True)[1]
+        others = [header[chosen]] if header else []
+    in_heading = line and re.search(rf"(?i)\b(?:{DIPOLE})(?![^\W_])", line[1])
+    return any(map(_names_dipole, others)) or bool(in_heading and (not header or table.width == 2))
 
 
 def _turning_points(
@@ -227,10 +271,10 @@ def _turning_points(
     return (pair, energies[0]) if len(energies) == 1 else None
 
 
-def _is(name: str, quantity: str, start: re.Pattern[str]) -> bool:
-    other = "energy" if quantity == "length" else "length"
+def _is(name: str, quantity: str, table: Table) -> bool:
+    other = ACROSS[table.kind] if quantity == table.kind else table.kind
     own, rival = (units_in_name(name, each) or spelled_unit(name, each) for each in (quantity, other))
-    return bool(start.match(name) or (own and not rival))
+    return bool(_BEGINS[quantity].match(name) or (own and not rival))
 
 
 def _counts_rows(table: Table, numeric: list[int], header: list[str] | None) -> bool:
@@ -239,7 +283,7 @@ def _counts_rows(table: Table, numeric: list[int], header: list[str] | None) -> 
         return False
     if header and _ROW_NUMBER.fullmatch(header[numeric[0]]):
         return True
-    if (header and _is(header[numeric[0]], "length", _POSITION)) or (
+    if (header and _is(header[numeric[0]], ACROSS[table.kind], table)) or (
         abs(np.diff([int(c) for c in cells])) != 1
     ).any():
         return False
@@ -247,26 +291,43 @@ def _counts_rows(table: Table, numeric: list[int], header: list[str] | None) -> 
     return bool((steps > 0).all() or np.allclose(steps, steps[0], rtol=1e-2, atol=0))
 
 
-def units(table: Table, columns: Chosen, length: str | None, energy: str | None) -> tuple[Stated, Stated]:
+def units(table: Table, columns: Chosen, first: str | None, second: str | None) -> tuple[Stated, Stated]:
     """The file's units: as given, or else from the columns' names, or else from the text round the table."""
     found, doubts = [], []
-    for quantity, given, own in ("length", length, columns[0]), ("energy", energy, columns[1:]):
+    for quantity, given, own in (ACROSS[table.kind], first, columns[0]), (table.kind, second, columns[1:]):
         if given is not None:
             spelled = (isinstance(given, str) and spelled_unit(given, quantity)) or given
-            stated, doubt = {checks.choice(quantity, spelled, UNITS[quantity]): "as you said"}, ""
+            stated, doubt = {checks.choice(quantity, spelled, TABLE_UNITS[quantity]): "as you said"}, ""
         else:
             stated, doubt = _stated(table, quantity, own, columns)
         if len(stated) == 1:
             ((unit, source),) = stated.items()
-            found.append(Stated(unit, UNITS[quantity][unit][1], source))
+            found.append(Stated(unit, TABLE_UNITS[quantity][unit][1], source))
         elif stated:
             doubts.append((quantity, f"names more than one unit of {quantity} ({', '.join(sorted(stated))})"))
         else:
             doubts.append((quantity, f"states no known unit of {quantity}{doubt}"))
     if doubts:
-        cures = " and ".join(f"{quantity}= (one of {', '.join(UNITS[quantity])})" for quantity, _ in doubts)
+        cures = " and ".join(
+            f"{quantity}= (one of {', '.join(TABLE_UNITS[quantity])})" for quantity, _ in doubts
+        )
+        header = names(table)
+        if table.kind == "energy" and header and _BEGINS["time"].match(header[columns[0][0]]):
+            cures += ". For a field in time, use SampledPulse.read"
+        elif table.kind == "energy" and doubts[-1][0] == "energy":
+            cures += ". For a dipole, say dipole='debye' or dipole='au' instead"
         raise ValueError(f"the file {' and '.join(reason for _, reason in doubts)}. Say which with {cures}")
     return found[0], found[1]
+
+
+def states_unit(table: Table, columns: Chosen) -> tuple[bool, bool]:
+    """For each of its two quantities, whether the file gives a unit, be it known here or not."""
+    header = names(table) or [""] * table.width
+    first, second = (
+        bool(_stated(table, quantity, own, columns)[0] or re.search(_UNIT_PLACE, header[own[0]]))
+        for quantity, own in ((ACROSS[table.kind], columns[0]), (table.kind, columns[1:]))
+    )
+    return first, second
 
 
 def _stated(table: Table, quantity: str, own: tuple[int, ...], columns: Chosen) -> tuple[dict[str, str], str]:
@@ -275,25 +336,27 @@ def _stated(table: Table, quantity: str, own: tuple[int, ...], columns: Chosen) 
     name = header[own[0]]
     which = f" for the column {checks.shown(name)}" if re.search(r"\w", name) else ""
     # A factor, or a unit that is not known here, must not give way to a unit from a comment.
-    around = (table.above | table.below).values() if quantity == "energy" else ()
+    around = (table.above | table.below).values() if quantity == table.kind else ()
     factors = [header[k] for k in own if re.search(_FACTOR, header[k])] + [
         line for line in around if re.search(_SCALED, line)
     ]
     if factors:
         cure = "give the unit without it, and multiply the curve by it afterwards"
         return {}, f", for {checks.shown(factors[0].strip())} holds a factor or a sign: {cure}"
-    stated = {unit for k in own if not _is_other(header[k]) for unit in units_in_name(header[k], quantity)}
+    stated = {
+        unit for k in own if not _is_other(header[k], table) for unit in units_in_name(header[k], quantity)
+    }
     # A name that is a unit and no more may be a person's, unless the other column's name fits too.
-    other = (
-        (header[columns[1]], "energy", _ENERGY)
-        if quantity == "length"
-        else (header[columns[0][0]], "length", _POSITION)
+    column, other = (
+        (columns[0][0], ACROSS[table.kind]) if quantity == table.kind else (columns[1], table.kind)
     )
     if not stated and (unit := spelled_unit(name.strip("()[]"), quantity)) and len(name) > 1:
-        stated = {unit} if _is(other[0].strip("()[]"), *other[1:]) else set()
-    if stated or re.search(r"(?:\s[(\[]|/|\[)(?![rRx][)\]])", name):
+        stated = {unit} if _is(header[column].strip("()[]"), other, table) else set()
+    if stated or re.search(_UNIT_PLACE, name):
         return dict.fromkeys(stated, "from its name"), which
     lines = {n: line for n, line in (table.above | table.below).items() if _header(line, table) != header}
     return {
-        unit: f"from line {n}" for n, line in lines.items() for unit in units_in_prose(line, quantity)
+        unit: f"from line {n}"
+        for n, line in lines.items()
+        for unit in units_in_prose(line, quantity, table.kind)
     }, which

@@ -4,10 +4,14 @@ import csv
 import re
 from typing import NamedTuple
 
-# A spreadsheet's error value, such as #N/A, is a broken cell and no comment.
-_COMMENT = re.compile(
-    r"#(?!N/A|(?:DIV/0|VALUE|REF|NUM|NULL)!|NAME\?)|%|(?<!DIV/0)(?<!VALUE)(?<!#REF)(?<!#NUM)(?<!NULL)!"
+#: What stands in a workbook's text for a formula whose value was not stored.
+UNSTORED = "#FORMULA!"
+# That, or a spreadsheet's error value, is a number that failed. It keeps its row in the table, and starts no comment.
+_FAILED = (
+    r"#(?:DIV/0|VALUE|REF|NUM|NULL|SPILL|CALC|FIELD|BLOCKED|CONNECT|BUSY|UNKNOWN|PYTHON|ERROR|FORMULA)!"
+    r"|#N/A|#NAME\?|#GETTING_DATA|Err:[0-9]{3}"
 )
+_COMMENT = re.compile("[#%!]")
 _QUOTED = re.compile(r'(?<![^\s,;|])"(?:[^"]|"")*"(?![^\s,;|])')
 # The start of a quoted cell that goes on beyond its line, and the end of one.
 _OPENS, _CLOSES = re.compile(r'(?:^|[\t,;|] ?)"(?:[^"]|"")*$'), re.compile(r'(?:[^"]|"")*"\s*(?:[\t,;|]|$)')
@@ -17,8 +21,8 @@ _MINUS = str.maketrans(
 )
 _PLAIN = str.maketrans("dD,", "ee.")
 _NUMBER = {
-    ".": re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?"),
-    ",": re.compile(r"[-+]?(?:[0-9]+(?:,[0-9]+)?|,[0-9]+)(?:[eEdD][-+]?[0-9]+)?"),
+    ".": re.compile(rf"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?|({_FAILED})"),
+    ",": re.compile(rf"[-+]?(?:[0-9]+(?:,[0-9]+)?|,[0-9]+)(?:[eEdD][-+]?[0-9]+)?|({_FAILED})"),
 }
 
 
@@ -46,8 +50,9 @@ class Dialect(NamedTuple):
         return sum(map(bool, map(_NUMBER[self.decimal].fullmatch, fields)))
 
     def value(self, field: str) -> float:
-        """NaN if it is no number."""
-        return float(field.translate(_PLAIN) if self.numeric(field) else "nan")
+        """NaN if it is no number, or one that failed."""
+        found = _NUMBER[self.decimal].fullmatch(field)
+        return float(field.translate(_PLAIN) if found and not found[1] else "nan")
 
 
 # Of dialects that read a file equally well, the first is taken.
@@ -70,15 +75,21 @@ def _score(dialect: Dialect, sample: list[str]) -> tuple[int, int]:
 
 def without_comment(line: str) -> tuple[str, str]:
     """The line up to its comment, and that. A mark within a quoted cell starts none, unless it starts the line."""
-    mark = _COMMENT.search(line)
+    if not _COMMENT.search(line):
+        return line, ""
+    mark = _COMMENT.search(masked := re.sub(_FAILED, _blanked, line))
     if (
         mark
         and '"' in (before := line[: mark.start()])
         and before.strip(' \t"')
         and len(line) < _LONGEST_LINE
     ):
-        mark = _COMMENT.search(_QUOTED.sub(lambda cell: "_" * len(cell[0]), line))
+        mark = _COMMENT.search(_QUOTED.sub(_blanked, masked))
     return (line[: mark.start()], line[mark.start() :]) if mark else (line, "")
+
+
+def _blanked(cell: re.Match[str]) -> str:
+    return "_" * len(cell[0])
 
 
 def lines_of(text: str) -> list[str]:
@@ -99,4 +110,4 @@ def lines_of(text: str) -> list[str]:
 def _is_open(line: str) -> bool:
     if line.count('"') % 2 == 0 or len(line) > _LONGEST_LINE:
         return False
-    return not _COMMENT.match(line.lstrip()) and _OPENS.search(line) is not None
+    return bool(without_comment(line)[0].strip()) and _OPENS.search(line) is not None

@@ -9,19 +9,34 @@ import numpy as np
 
 from ..base import checks
 from ..base.checks import Array
-from .table_lines import Dialect, dialect_of, lines_of, without_comment
+from ..base.lazy import lazy
+from .table_lines import UNSTORED, Dialect, dialect_of, lines_of, without_comment
+from .table_units import CALLED, Kind
 
 MAX_BYTES = 20_000_000
 LEAST_POINTS = 4
-#: Quantities other than a potential that are tabulated against distance.
-OTHER_QUANTITY = re.compile(
-    r"dipoles?|dm[cxyz]|tdm|(?:transition[ _-])?moments?|quadrupoles?|polari[sz]abilit(?:y|ies)|spin[ _-]?(?:orbit|spin|rot)\w*"
-    r"|couplings?|nacs?|wave[ _]?functions?|densit(?:y|ies)|forces?|gradients?|bob-?rot|l[xyz+]|l2|m?u\s*[(\[/]\s*D(?:ebye)?"
-    r"|mu|[µμ]|debye",
-    re.IGNORECASE,
+DIPOLE = rf"{CALLED['dipole']}|m?[ud]\s*[(\[/]\s*D(?:ebye)?|debye"
+_ALSO_TABULATED = (
+    r"quadrupoles?|polari[sz]abilit(?:y|ies)|spin[ _-]?(?:orbit|spin|rot)\w*|couplings?|nacs?|wave[ _]?functions?"
+    r"|densit(?:y|ies)|forces?|gradients?|bob-?rot|l[xyz+]|l2"
 )
+_POTENTIAL = r"poten\w*|energ(?:y|ies)|pe[cs]"
+#: For each kind of table, the other quantities that files tabulate beside it.
+OTHER_QUANTITY = {
+    "energy": f"{DIPOLE}|{_ALSO_TABULATED}",
+    "dipole": f"{_POTENTIAL}|{_ALSO_TABULATED}",
+    "field": r"envelopes?|intensit(?:y|ies)|phases?|powers?|spectr(?:um|a)",
+}
+#: And what shows that a table is of that kind, whatever else is said of it.
+_VOUCHES = {
+    "energy": r"\b(?:poten|energ|pe[cs]\b)|\b[EUV]\s?[(\[/]",
+    "dipole": rf"\b(?:{DIPOLE})(?![^\W_])",
+    "field": r"field|\b[EF]\s?[(\[/]",
+}
 _NEARBY = 2000  # the lines round a table that are read, and the characters of each
 _MOST_OFFERS = 8
+_POINTS_PER_TURN = 5  # at least, between a curve's rises and falls
+_FOOTERS = "total", "sum"
 _BLANK = ' \t,;|"'
 _END_OF_BLOCK = re.compile(r"\s*[$&]?end\b", re.IGNORECASE)
 
@@ -36,12 +51,13 @@ class Table:
     above: dict[int, str]  # by line number, nearest last
     below: dict[int, str]
     texts: list[str]  # of the rows
+    kind: Kind  # that is looked for
 
-    @property
+    @lazy
     def width(self) -> int:
         return max(map(len, self.rows))
 
-    @property
+    @lazy
     def usual_width(self) -> int:
         return int(np.bincount([len(row) for row in self.rows]).argmax())
 
@@ -54,21 +70,19 @@ class Table:
 
     def column(self, index: int) -> Array:
         if (bad := np.flatnonzero(~np.isfinite(values := self.numbers(index)))).size:
-            raise ValueError(
-                f"line {self.line_numbers[bad[0]]} must have a number in column {index}, "
-                f"got {checks.shown(self.cells(index)[bad[0]])}"
-            )
+            number, cell = self.line_numbers[bad[0]], self.cells(index)[bad[0]]
+            require_stored(number, cell)
+            raise ValueError(f"line {number} must have a number in column {index}, got {checks.shown(cell)}")
         return values
 
     @property
     def other_quantity(self) -> tuple[int, str] | None:
-        """The line that calls it something other than a potential, if one does and none calls it that."""
-        if any(
-            re.search(r"(?i)\b(?:poten|energ|pe[cs]\b)|\b[EUV]\s?[(\[/]", line)
-            for line in self.above.values()
-        ):
+        """The line that calls it something else, if one does and none calls it what is looked for."""
+        if any(re.search(_VOUCHES[self.kind], line, re.IGNORECASE) for line in self.above.values()):
             return None
-        heading = rf"[\W_]*(?:(?!no\b|without\b)[\w()+-]+\s+){{0,3}}?(?:{OTHER_QUANTITY.pattern})(?![^\W_])"
+        heading = (
+            rf"[\W_]*(?:(?!no\b|without\b)[\w()+-]+\s+){{0,3}}?(?:{OTHER_QUANTITY[self.kind]})(?![^\W_])"
+        )
         return next(
             ((n, line) for n, line in self.above.items() if re.match(heading, line, re.IGNORECASE)), None
         )
@@ -102,6 +116,14 @@ class Table:
                 )
 
 
+def require_stored(number: int, text: str) -> None:
+    if UNSTORED in text:
+        raise ValueError(
+            f"row {number} has a formula whose value is not stored, as when a program writes a workbook. "
+            "Open it in a spreadsheet and save it, so that it holds the values of its formulas"
+        )
+
+
 def _has_slipped(line: str, full: str, column: int) -> bool:
     """Whether a field up to this column stands under a later one of a full row."""
     own, others = ([word.span() for word in re.finditer(r"\S+", text.expandtabs())] for text in (line, full))
@@ -117,20 +139,21 @@ def has_rows(text: str) -> bool:
     return sum(dialect.count(dialect.split(line)) >= 2 for line in lines) >= 2
 
 
-def find_table(text: str, lines: tuple[int, int] | None) -> Table:
+def find_table(text: str, lines: tuple[int, int] | None, kind: Kind) -> Table:
     raw = lines_of(text)
     if lines is None:
-        return _Text(raw, 1, len(raw)).table(whole=True)
+        return _Text(raw, 1, len(raw), kind).table(whole=True)
     if not isinstance(lines, tuple | list) or len(lines) != 2:
         raise TypeError(f"lines must be (first, last), got {checks.shown(lines)}")
     first = checks.integer("the first of lines", lines[0], 1, len(raw))
-    return _Text(raw, first, checks.integer("the last of lines", lines[1], first)).table(whole=False)
+    return _Text(raw, first, checks.integer("the last of lines", lines[1], first), kind).table(whole=False)
 
 
 class _Text:
     """Some lines of a file, split into fields. A block is a run of their indices, each a row of numbers."""
 
-    def __init__(self, raw: list[str], first: int, last: int) -> None:
+    def __init__(self, raw: list[str], first: int, last: int, kind: Kind) -> None:
+        self.kind = kind
         bare = ((n, without_comment(line)[0]) for n, line in enumerate(raw[first - 1 : last], first))
         content = [(n, line) for n, line in bare if line.strip(_BLANK)]
         self.raw, self.numbers, self.texts = raw, [n for n, _ in content], [line for _, line in content]
@@ -191,7 +214,13 @@ class _Text:
         after = nearby(range(numbers[-1] + 1, len(self.raw) + 1)) if whole and last else {}
         rows, texts = [self.fields[k] for k in block], [self.texts[k] for k in block]
         return Table(
-            rows, numbers, self.dialect, nearby(range(numbers[0] - 1, 0, -1)), comments | after, texts
+            rows,
+            numbers,
+            self.dialect,
+            nearby(range(numbers[0] - 1, 0, -1)),
+            comments | after,
+            texts,
+            self.kind,
         )
 
     def _ends_scope(self, line: str) -> bool:
@@ -208,9 +237,11 @@ class _Text:
     def _require_unbroken(self, block: list[int]) -> None:
         """A broken row must not pass for a title or a footer."""
         for k in block[-1] + 1, block[0] - 1:
-            if 0 <= k < len(self.fields) and _broken(
-                self.fields[k], self.fields[block[0]], self.dialect, k < block[0]
+            if 0 <= k < len(self.fields) and (
+                _broken(self.fields[k], self.fields[block[0]], self.dialect, k < block[0])
+                or _broken_cells(self.texts[k], self.texts[block[0]], self.dialect, len(block))
             ):
+                require_stored(self.numbers[k], self.texts[k])
                 raise ValueError(
                     f"line {self.numbers[k]} must be a row of numbers like line {self.numbers[block[0]]}, "
                     f"got {checks.shown(self.texts[k])}. Mend it, or start it with # to leave it out"
@@ -237,15 +268,14 @@ class _Text:
 
     def _works(self, span: tuple[int, int]) -> bool:
         with contextlib.suppress(ValueError):
-            table = _Text(self.raw, *span).table(whole=False)
-            columns = [
-                values for k in range(min(table.width, 50)) if np.isfinite(values := table.numbers(k)).all()
-            ]
-            pairs = len(np.unique(np.transpose(columns), axis=0))
-            return (
-                not table.uneven_rows()
-                and len(columns) > 1
-                and len(np.unique(columns[0])) == pairs >= LEAST_POINTS
+            table = _Text(self.raw, *span, self.kind).table(whole=False)
+            sound = [k for k in range(min(table.width, 50)) if np.isfinite(table.numbers(k)).all()]
+            if table.uneven_rows() or len(sound) < 2:
+                return False
+            x, *others = np.unique(np.transpose([table.numbers(k) for k in sound]), axis=0).T
+            return len(np.unique(x)) == len(x) >= LEAST_POINTS and any(
+                _may_be_curve(table.numbers(sound[0]), values, table.cells(k))
+                for k, values in zip(sound[1:], others, strict=True)
             )
         return False
 
@@ -258,6 +288,14 @@ class _Text:
                 f"is line {first} a point, or a count of the rows? If a count, say lines=({second}, {last}). "
                 "If a point, write it with a decimal mark"
             )
+
+
+def _may_be_curve(x: Array, values: Array, cells: list[str]) -> bool:
+    """A list of constants is not, with its flags or in no order. ``values`` are by rising x, and ``x`` is as written."""
+    flags = sum(cell.lstrip("+-").isdigit() for cell in cells) > len(cells) / 2 >= len(np.unique(values))
+    in_order = (np.diff(x) >= 0).all() or (np.diff(x) <= 0).all()
+    turns = np.count_nonzero(np.diff(values[1:] > values[:-1]))
+    return not flags and bool(in_order or turns <= max(1, len(values) / _POINTS_PER_TURN))
 
 
 def _lead(fields: list[str]) -> str:
@@ -273,5 +311,16 @@ def _broken(fields: list[str], row: list[str], dialect: Dialect, is_above: bool)
     return (
         len(fields) == len(row)
         and dialect.count(fields) == dialect.count(row) - 1
-        and lead.lower() not in ("total", "sum")
+        and lead.lower() not in _FOOTERS
     )
+
+
+def _broken_cells(line: str, row: str, dialect: Dialect, rows: int) -> bool:
+    """Between tabs, as in a workbook, each cell has its place. One of a row's numbers is missing, or all are in words."""
+    by_tabs = dialect._replace(separator="\t")
+    own, full = by_tabs.split(line) + [""] * row.count("\t"), by_tabs.split(row)
+    cells = [cell for cell, other in zip(own, full, strict=False) if by_tabs.numeric(other)]
+    if "\t" not in line or len(cells) < 2 or _lead(own).lower() in (*_FOOTERS, str(rows)):
+        return False
+    in_words = all(re.search(r"(?<![\w^/(\[-])-?[0-9]", cell) for cell in cells) and not by_tabs.count(cells)
+    return in_words or by_tabs.count(cells) == len(cells) - 1

@@ -4,11 +4,17 @@ The same words are also a fit's parameter (a0), a method (Rydberg-Klein-Rees) an
 """
 
 import re
+from typing import Literal
+
+#: What a table holds, and what each is tabulated against.
+Kind = Literal["energy", "dipole", "field"]
+ACROSS: dict[Kind, str] = {"energy": "length", "dipole": "length", "field": "time"}
 
 _ATOMIC = r"a\.\s?u\.?|(?-i:au|AU)|atomic[ _]units?"  # not Au, which is gold
+_ANGSTROM = r"[aåÅ]ngstr(?:o|ö|oe|ø)ms?|angs?|Å|Å|(?-i:A|AA)"
 _SPELLINGS = {
     "length": {
-        "angstrom": r"[aåÅ]ngstr(?:o|ö|oe|ø)ms?|angs?|Å|Å|(?-i:A|AA)",
+        "angstrom": _ANGSTROM,
         "bohr": rf"bohrs?(?: radi(?:i|us))?|a_?0|a₀|{_ATOMIC}",
         "nm": r"nm|nanomet(?:er|re)s?",
         "pm": r"pm|picomet(?:er|re)s?",
@@ -25,15 +31,36 @@ _SPELLINGS = {
         "kcal/mol": r"kcal[ /_]?mole?(?:\^?-1|⁻¹)?",
         "K": r"kelvin|(?-i:K)",
     },
+    "dipole": {"debye": r"debyes?|(?-i:D)", "au": rf"e[ *·.]?(?:a_?0|a₀|bohrs?)|{_ATOMIC}"},
+    "time": {
+        "as": r"as|attoseconds?",
+        "fs": r"fs|femtoseconds?",
+        "ps": r"ps|picoseconds?",
+        "ns": r"ns|nanoseconds?",
+        "us": r"[uµμ]s",
+        "ms": r"ms",
+        "s": r"(?-i:s)|sec|seconds?",
+        "au": _ATOMIC,
+    },
+    "field": {
+        **{
+            f"{volts}/{length}": rf"(?-i:{volts})(?: ?/ ?{length}|[ _]per[ _]{length}| {length}(?:\^?-1|⁻¹))"
+            for volts, length in map(str.split, ("V m", "V cm", "kV cm", "MV m", "MV cm", "GV m", "V nm"))
+        },
+        "V/angstrom": rf"V ?/ ?(?:{_ANGSTROM})",
+        "au": _ATOMIC,
+    },
 }
 _UNIT = {quantity: "|".join(spellings.values()) for quantity, spellings in _SPELLINGS.items()}
-_ANY_UNIT = "|".join(_UNIT.values())
 
 #: What a column of each quantity is called.
 CALLED = {
     "length": r"[rx](?:_?(?:min|max|in|out|[12])|[-+])?|dist(?:ances?)?|(?:bond[ _]?)?lengths?|bond|positions?|separations?"
     r"|coordinates?|turning points",
     "energy": r"[euvg]|pe[cs]|energ(?:y|ies)|potentials?",
+    "dipole": r"(?:transition[ _-])?(?:dipoles?(?:[ _]moments?)?|moments?)|dm[cxyz]?|tdm|mu|[µμ]",
+    "time": r"t|times?|delays?",
+    "field": r"[ef]|(?:electric[ _]|e-?)?fields?(?:[ _]strengths?)?|amplitudes?",
 }
 _ALL = r"all|everything|data|values|numbers|quantities|table|curves?"
 # A sentence on one of these is not about a column.
@@ -74,28 +101,29 @@ def units_in_name(name: str, quantity: str) -> set[str]:
     return _spelled([word for place in places for word in re.findall(place, name, _FLAGS)], quantity)
 
 
-def units_in_prose(line: str, quantity: str) -> set[str]:
-    """Those that a sentence gives to the quantity, or that stand in a list of units."""
-    unit, subject = _UNIT[quantity], rf"(?<![\w/-])(?:{CALLED[quantity]})(?:\s?\([rx]\))?"
-    line = re.sub(rf"\b(?:{_OTHER})\s+\w+", "…", " ".join(line.split()).strip(' #%!*;,"'), flags=_FLAGS)
-    both = rf"(?:{_ALL}|(?:{CALLED['length']}) and (?:{CALLED['energy']}))"
+def units_in_prose(line: str, quantity: str, kind: Kind) -> set[str]:
+    """Those that a sentence gives to the quantity, or that stand in a list of units for this kind of table."""
+    unit, subject = _UNIT[quantity], rf"(?<![\w/-])(?:{CALLED[quantity]})(?:\s?\([rxt]\))?"
+    line = " ".join(line.split()).strip(' #%!*;,"')
+    line = line if kind == "field" else re.sub(rf"\b(?:{_OTHER})\s+\w+", "…", line, flags=_FLAGS)
+    both_in = rf"\b(?:{_ALL}|(?:{CALLED[ACROSS[kind]]}) and (?:{CALLED[kind]})){_LINK} in "
     sentences = (
         rf"{subject}{_LINK}(?: in(?: units of)? | ?[:=] ?)({unit})(?!\w){_END}",
         rf"{subject} ?(?:[(\[] ?(?:in )?({unit}) ?[)\]]|/ ?({unit})(?![\w-]))",
         r"(?:^|\. )(atomic units)\.",
-        rf"\b{both}{_LINK} in ({_ATOMIC}){_END}",
+        rf"{both_in}({_ATOMIC}){_END}",
     )
     found = [match[match.lastindex or 0] for form in sentences for match in re.finditer(form, line, _FLAGS)]
-    return _spelled(found + _listed(line), quantity)
+    return _spelled(found + _listed(re.split(both_in, line, flags=_FLAGS)[-1], kind), quantity)
 
 
-def _listed(line: str) -> list[str]:
+def _listed(line: str, kind: Kind) -> list[str]:
     """From a line that is a list of units and nothing else. Without the word "units", it must cover both columns."""
-    heading = re.match(r"(?:(?:the\s+)?units?(?:\s+(?:are|used))?\b\s*[:=]?|in\b)\s*", line, _FLAGS)
+    heading = re.match(r"(?:(?:the\s+)?units?(?:\s+(?:are|used|of))?\b\s*[:=]?|in\b)\s*", line, _FLAGS)
     rest = line[heading.end() if heading else 0 :]
-    word = rf"(?<![\w-])(?:{_ANY_UNIT})(?![\w-])"
+    word = rf"(?<![\w-])(?:{_UNIT[kind]}|{_UNIT[ACROSS[kind]]})(?![\w-])"
     words = re.findall(word, rest, _FLAGS)
     if re.sub(rf"{word}|\b(?:and|or|vs|respectively)\b|[\s,;/()\[\].]", "", rest, flags=_FLAGS):
         return []
-    covered = all(_spelled(words, each) for each in _UNIT)
+    covered = all(_spelled(words, each) for each in (ACROSS[kind], kind))
     return words if heading or covered else []

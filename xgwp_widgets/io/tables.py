@@ -1,8 +1,8 @@
 """Reading the points of a curve from a text table or a workbook."""
 
-import contextlib
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,10 +14,11 @@ from .encoding import decode
 from .files import Source, read_bytes
 from .table_columns import Chosen, Columns, Stated
 from .table_text import Table
+from .table_units import Kind
 
 
 class Points(NamedTuple):
-    """The position and the energy of each point, as the file has them. A row of turning points gives two."""
+    """The position or time and the value of each point, as the file has them. A row of turning points gives two."""
 
     x: Array
     values: Array
@@ -26,15 +27,25 @@ class Points(NamedTuple):
     columns: Chosen
     sheet: str | None
 
-    def units(self, length: str | None, energy: str | None) -> tuple[Stated, Stated]:
+    @property
+    def kind(self) -> Kind:
+        return self.table.kind
+
+    @property
+    def states_unit(self) -> tuple[bool, bool]:
+        return table_columns.states_unit(self.table, self.columns)
+
+    def units(self, first: str | None, second: str | None) -> tuple[Stated, Stated]:
         """The file's units: as given here, or else as the file states them."""
-        return table_columns.units(self.table, self.columns, length, energy)
+        return table_columns.units(self.table, self.columns, first, second)
 
     def describe(self, units: tuple[Stated, Stated] | None) -> str:
         """How it was read, in a user's words."""
         header, (positions, energy) = table_columns.names(self.table), self.columns
-        parts = []
-        for k, (quantity, columns) in enumerate((("Position", positions), ("Energy", (energy,)))):
+        parts, across = [], table_columns.WORDS[self.kind][1]
+        for k, (quantity, columns) in enumerate(
+            ((across.title(), positions), (self.kind.title(), (energy,)))
+        ):
             named = " and ".join(
                 f"{c} “{checks.clipped(header[c], 30)}”" if header else str(c) for c in columns
             )
@@ -49,15 +60,26 @@ class Points(NamedTuple):
         return " ".join([f"{len(self.x)} points from {place}.", *parts])
 
 
-def read_points(path: Source, columns: Columns, lines: tuple[int, int] | None, sheet: str | None) -> Points:
-    return _points(*_table(path, lines, sheet), columns, lines is not None)
+def read_points(
+    path: Source, columns: Columns, lines: tuple[int, int] | None, sheet: str | None, kind: Kind | None
+) -> Points:
+    """With no ``kind``, they are energies unless the file calls them dipoles."""
+    (table, sheet), vouched_for = _table(path, lines, sheet, kind or "energy"), lines is not None
+    if kind is None and table_columns.holds_dipoles(table, columns):
+        dipoles = _points(replace(table, kind="dipole"), sheet, columns, vouched_for)
+        # One that the user has pointed at, in a file with a unit of energy alone, can only be taken in that.
+        if dipoles.states_unit[1] or not (
+            (vouched_for or columns is not None) and table_columns.states_unit(table, dipoles.columns)[1]
+        ):
+            return dipoles
+    return _points(table, sheet, columns, vouched_for)
 
 
 def read_columns(
     path: Source, columns: Sequence[int | str], lines: tuple[int, int] | None, sheet: str | None
 ) -> dict[str, Points]:
     """A curve for each energy column, by its name. ``columns`` are the position and the energies, or none for all."""
-    table, sheet = _table(path, lines, sheet)
+    table, sheet = _table(path, lines, sheet, "energy")
     header = table_columns.names(table)
     position, *energies = columns or table_columns.curves(table)
     if len(energies) < 2:
@@ -70,7 +92,9 @@ def read_columns(
     return found
 
 
-def _table(path: Source, lines: tuple[int, int] | None, sheet: str | None) -> tuple[Table, str | None]:
+def _table(
+    path: Source, lines: tuple[int, int] | None, sheet: str | None, kind: Kind
+) -> tuple[Table, str | None]:
     data = read_bytes(path, table_text.MAX_BYTES, "a table")
     if workbook.is_workbook(data):
         sheet, text = _sheet(workbook.sheets(data, table_text.MAX_BYTES), sheet)
@@ -78,7 +102,7 @@ def _table(path: Source, lines: tuple[int, int] | None, sheet: str | None) -> tu
         raise ValueError(f"sheet must be left out for a file that is no workbook, got {checks.shown(sheet)}")
     else:
         text = decode(data)
-    return table_text.find_table(text, lines), sheet
+    return table_text.find_table(text, lines, kind), sheet
 
 
 def _points(table: Table, sheet: str | None, columns: Columns, vouched_for: bool) -> Points:
@@ -97,9 +121,6 @@ def _sheet(sheets: dict[str, str], name: str | None) -> tuple[str, str]:
         raise ValueError(
             f"the workbook has numbers on {len(holding)} sheets. Choose one with sheet=: {checks.clipped(str(holding), 300)}"
         )
-    with contextlib.suppress(IndexError):
-        return holding[0], sheets[holding[0]]
-    raise ValueError(
-        "the workbook must have rows of at least two numbers, and has none. If its cells are formulas that "
-        "a program wrote, open it in a spreadsheet and save it, so that it holds their values"
-    )
+    if not holding:
+        raise ValueError("the workbook must have rows of at least two numbers, and has none")
+    return holding[0], sheets[holding[0]]

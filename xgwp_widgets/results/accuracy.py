@@ -12,6 +12,7 @@ from ..base.lazy import lazy
 from ..base.units import suffix
 from ..base.warnings import CONVERGED, SPLINES_DIFFER, WRONG, AccuracyWarning, ExtrapolationWarning
 from ..solvers.states.measures import probability_between
+from ..system.cautions import cautions_for
 from ..system.potential import domain, is_plain
 from ..system.tabulated import doubt
 from .observables import Observables, start_energy
@@ -130,9 +131,9 @@ class Accuracy:
     @property
     def cautions(self) -> list[UserWarning]:
         """What the error does not show."""
-        return [
-            warning for warning in (self.extrapolation, self.sparse_table, self._narrow_window) if warning
-        ]
+        found = self.extrapolation, self.sparse_table, self._narrow_window
+        of_files = map(AccuracyWarning, cautions_for(self.run.problem.potential, self.run.problem.units))
+        return [*of_files, *filter(None, found)]
 
     @lazy
     def _narrow_window(self) -> AccuracyWarning | None:

@@ -13,9 +13,8 @@ from ..solvers.interface import StepErrors
 from ..solvers.settings import SETTINGS, UNNAMED, Settings
 from ..system import saved
 from ..system.interpolation import PLAIN
-from ..system.potential import leaves
 from ..system.problem import NO_CONDITIONS, Conditions, Problem
-from ..system.tabulated import Tabulated, spline_kind
+from ..system.tabulated import spline_kind, tables_in
 from .accuracy import Accuracy, SavedAccuracy
 from .observables import Observables
 from .run import Run
@@ -51,7 +50,7 @@ def result_bytes(accuracy: Accuracy) -> bytes:
     }
     if problem.levels and run.solver.exact:  # beside a wall, a level's amplitudes are a poor start
         arrays |= {"level_edges": problem.levels.edges, "level_shapes": problem.levels.coefficients.real}
-    splines = {spline_kind(term) for term in leaves(problem.potential) if isinstance(term, Tabulated)}
+    splines = {spline_kind(term) for term in tables_in(problem.potential)}
     as_in_first = splines <= {PLAIN} and problem.conditions == NO_CONDITIONS
     version = (
         _GRID_VERSION

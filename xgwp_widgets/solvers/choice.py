@@ -4,9 +4,10 @@ from collections.abc import Callable
 from functools import cache, partial
 
 from ..base.hermite import MAX_BASIS
-from ..base.limits import Budget, Refusal, Unaffordable
+from ..base.limits import Budget, LimitError, Refusal, Unaffordable
 from ..base.warnings import CONVERGED, WRONG
 from ..system.problem import Problem
+from ..system.sampled_pulse import noise_advice
 from .grid.solver import GRID
 from .interface import Solution, Solver, Unsupported
 from .settings import Settings
@@ -32,7 +33,13 @@ Way = Callable[[Problem, Settings, Budget, Solution | None], Solution]
 
 def solve(problem: Problem, settings: Settings, budget: Budget, previous: Solution | None = None) -> Solution:
     """Solve as the settings ask. What still serves of an earlier solution is used again."""
-    return _WAYS[settings.method if settings.method_named else None](problem, settings, budget, previous)
+    way, noise = _WAYS[settings.method if settings.method_named else None], noise_advice(problem.potential)
+    try:
+        solution = way(problem, settings, budget, previous)
+    except LimitError as refusal:
+        raise (type(refusal)(f"{refusal}. {noise}") if noise else refusal) from None
+    solution.hindrance = solution.hindrance or noise * solution.solver.exact
+    return solution
 
 
 def _by_name(problem: Problem, settings: Settings, budget: Budget, previous: Solution | None) -> Solution:

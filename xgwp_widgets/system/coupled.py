@@ -1,7 +1,7 @@
 """Several curves, and the couplings between them."""
 
 import copy
-from collections.abc import Callable, Mapping
+from collections.abc import Iterable, Mapping
 from types import MappingProxyType
 
 import numpy as np
@@ -93,13 +93,10 @@ class Coupled(Potential):
     def parameters(self) -> dict[str, float]:
         return naming.parameters_of(self._entries, self._sharing)
 
-    def _with(self, entries: list[Potential]) -> "Coupled":
-        changed = copy.copy(self)
-        changed._entries = tuple(entries)
-        return changed
-
-    def _each(self, change: Callable[[Potential], Potential]) -> "Coupled":
-        return self._with([change(entry) for entry in self._entries])
+    def _with(self, changed: Iterable[Potential]) -> "Coupled":
+        system = copy.copy(self)
+        system._entries = tuple(changed)
+        return system
 
     def _replace(self, parameters: dict[str, float]) -> Potential:
         return self._with(naming.replaced(self._entries, parameters, self._sharing))
@@ -107,18 +104,8 @@ class Coupled(Potential):
     def _parts(self) -> tuple[Potential, ...]:
         return self._entries
 
-    def _at(self, t: float) -> Potential:
-        return self._each(lambda entry: entry._at(t))
-
-    def _without_fields(self) -> Potential:
-        return self._each(lambda entry: entry._without_fields())
-
     def _in_units(self, units: Units) -> Potential:
-        return self._each(lambda entry: entry._in_units(units))
-
-    def _domain(self) -> tuple[float, float]:
-        lows, highs = zip(*(entry._domain() for entry in self._entries), strict=True)
-        return max(lows), min(highs)
+        return self._with(entry._in_units(units) for entry in self._entries)
 
     def _matrix(self, values: list[Array]) -> Array:
         """With the two axes for curves last."""

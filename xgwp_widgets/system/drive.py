@@ -4,15 +4,14 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import constants
 
-from ..base.units import Units, size_of
+from ..base.units import DEBYE, Units, size_of
+from .coupled import couplings_of, curves_of
 from .formula import Formula, changing_parts, landmarks_in_time
-from .potential import Potential, corners, leaves
-from .pulses import Field, Laser, Pulsed, fields_in, members
+from .potential import Potential, corners, leaves, terms
+from .pulses import Field, Pulsed, end_of, fields_in, in_laboratory_terms, members
 
 _JUMPS_FORESEEN = 2  # of a train that may go on for ever
-_PULSE_END = 1.5  # in units of the fwhm, after the centre
 
 
 def without_fields(potential: Potential) -> Potential:
@@ -20,22 +19,28 @@ def without_fields(potential: Potential) -> Potential:
     return potential._without_fields()
 
 
+def changing_terms(potential: Potential) -> list[Potential]:
+    """The terms of its curves and couplings that change with time."""
+    entries = *curves_of(potential), *couplings_of(potential)
+    return [term for entry in entries for term in terms(entry) if term._driven]
+
+
 def fastest_carrier(potential: Potential) -> float:
     """The highest frequency of any of its pulses, in radians per unit of time."""
     pulses = (pulse for field in fields_in(potential) for pulse in field._pulses())
-    return max((abs(one.frequency) + abs(one.chirp) * one.fwhm for one in pulses), default=0.0)
+    return max((pulse._highest_frequency for pulse in pulses), default=0.0)
 
 
 def megavolts_per_centimetre(field: Field, units: Units) -> float | None:
-    """The field strength for which its value is 1, if it is made of lasers alone."""
-    if not all(isinstance(member, Laser) for member in members(field)):
+    """The field strength for which its value is 1, if all of it is in the laboratory's terms."""
+    if not all(map(in_laboratory_terms, members(field))):
         return None
-    return size_of("energy", units) / (1e-21 / constants.c) / 1e8
+    return size_of("energy", units) / DEBYE / 1e8
 
 
 def last_event(potential: Potential, horizon: float) -> float:
     """When its last pulse is over, or its first jumps. 0 if it tells of none."""
-    times = [one.center + _PULSE_END * one.fwhm for field in fields_in(potential) for one in field._pulses()]
+    times = [end_of(field) for field in fields_in(potential)]
     with np.errstate(all="ignore"):
         for part in leaves(potential):
             if isinstance(part, Formula) and part._driven:

@@ -1,7 +1,7 @@
 """The times that no step may cross.
 
 An adaptive solver takes long steps while nothing happens, and would stride over a short, late pulse. So would the
-run that checks it. A ``Pulse`` says where it is, and a formula where it jumps. All else that changes is sampled
+run that checks it. A pulse says where it is, and a formula where it jumps. All else that changes is sampled
 closely, and cut into stretches on which it is a short polynomial: a step within one cannot miss anything.
 """
 
@@ -17,7 +17,7 @@ from ..base.piecewise import at_gauss_points, gauss, polynomials
 from .breaks import find_breaks
 from .formula import Formula, changing_parts, is_polynomial, landmarks_in_time
 from .potential import Function, Potential, corners, leaves
-from .pulses import fields_in, landmarks
+from .pulses import fields_in, jump_times, landmarks
 
 #: Derived: a jump gets a fence this share of its time to each side, so that rounding puts no kick on the wrong one.
 BESIDE_JUMP = 2e-14
@@ -35,6 +35,7 @@ def find_fences(potential: Potential, t_final: float, probes: Array, breaks: Seq
     """From 0 to ``t_final``. ``probes`` are the positions at which to watch what is not a function of t alone."""
     marks = [time for field in fields_in(potential) for time in landmarks(field)]
     jumps, anchors, rows = list(breaks), list[float](), list[_Signals]()
+    jumps += [time for field in fields_in(potential) for time in jump_times(field)]
     scan = np.linspace(0, t_final, _JUMP_SCAN)
     with np.errstate(all="ignore"):
         for part in leaves(potential):

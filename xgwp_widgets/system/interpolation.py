@@ -29,6 +29,10 @@ _CLEARLY_BETTER, _SOUND = (
 _CLOSE_ENOUGH = 1e-5  # a cubic that misses by less than this share is kept
 _WILD = 0.5  # a kind that strays this far from the cubic, as a share of the rise nearby, is ringing
 _PIECES = 4  # of each interval, when a spline in log x is turned into one in x
+_CLEAR_FLIP, _LEAST_FLIP = (
+    3,
+    0.01,
+)  # times smoother with the other sign, and the share of the largest value that counts
 _MOST_POINTS = 5000  # a longer table is dense enough for the cubic
 
 
@@ -88,3 +92,18 @@ def _rings(x: Array, u: Array, kind: str) -> bool:
     middles, rises = (x[1:] + x[:-1]) / 2, np.pad(abs(np.diff(u)), 1, "edge")
     nearby = np.maximum.reduce([rises[:-2], rises[1:-1], rises[2:]]) + _CLOSE_ENOUGH * np.median(u)
     return bool((abs(spline(x, u, kind)(middles) - spline(x, u, PLAIN)(middles)) > _WILD * nearby).any())
+
+
+def sign_flips(x: Array, u: Array) -> Array:
+    """For each interval: whether the sign changes in it, and the curve would be far smoother if it did not."""
+    changes, lengths = u[1:] * u[:-1] < 0, np.diff(x)
+    # The slopes as they stand, and with the sign changed from the interval's end on. A neighbour may flip too.
+    kept, flipped = np.diff(u) / lengths, np.where(changes, -(u[1:] + u[:-1]) / lengths, np.inf)
+    before, after = np.array([kept, -flipped])[:, :-1], np.array([kept, flipped])[:, 1:]
+
+    def bends(slopes: Array, sign: int) -> Array:
+        left, right = abs(slopes[1:] - before).min(axis=0), abs(slopes[:-1] - sign * after).min(axis=0)
+        return np.append(0, left) + np.append(right, 0)
+
+    large = np.minimum(abs(u[1:]), abs(u[:-1])) > _LEAST_FLIP * abs(u).max()
+    return changes & large & (_CLEAR_FLIP * bends(np.where(changes, flipped, 0), -1) < bends(kept, 1))

@@ -1,4 +1,4 @@
-"""What every potential offers, and the three kinds that its arithmetic makes: sums, polynomials and functions.
+"""What every potential offers, and the three kinds that its addition makes: sums, polynomials and functions.
 
 A potential's public names are the user's. Other layers reach the rest through the functions at the end.
 """
@@ -49,7 +49,7 @@ class Signal(ABC):
 
 
 class Potential(ABC):
-    """A potential energy curve U(x) or U(x, t): callable on arrays, and open to addition and scaling."""
+    """A potential energy curve U(x) or U(x, t): callable on arrays, and open to addition and multiplication."""
 
     __array_ufunc__ = None  # so that a numpy number times a potential reaches __rmul__
 
@@ -103,10 +103,17 @@ class Potential(ABC):
 
     def _corners(self, x: Array) -> Array | None:
         """Where its pieces are known to join, within this scan. None if it is smooth everywhere."""
-        return None if self._closed_form() else np.zeros(0)
+        if not self._parts():
+            return None if self._closed_form() else np.zeros(0)
+        found = [own for part in self._parts() if (own := part._corners(x)) is not None]
+        return np.concatenate(found) if found else None
 
     def _parts(self) -> tuple["Potential", ...]:
         return ()
+
+    def _with(self, changed: Iterable["Potential"]) -> "Potential":
+        """With these in place of its parts."""
+        return self
 
     @property
     def _curves(self) -> tuple["Potential", ...]:
@@ -122,10 +129,10 @@ class Potential(ABC):
         return lambda t: values
 
     def _at(self, t: float) -> "Potential":
-        return self
+        return self._with(part._at(t) for part in self._parts()) if self._driven else self
 
     def _without_fields(self) -> "Potential":
-        return self
+        return self._with(part._without_fields() for part in self._parts()) if self._driven else self
 
     def _needs_time(self) -> ValueError:
         return ValueError(
@@ -136,7 +143,8 @@ class Potential(ABC):
         return self
 
     def _domain(self) -> tuple[float, float]:
-        return -math.inf, math.inf
+        lows, highs = zip((-math.inf, math.inf), *map(domain, self._parts()), strict=True)
+        return max(lows), min(highs)
 
     def __add__(self, other: "Potential | Signal | PlainFunction | float") -> "Potential":
         return self._plus(other, 1.0)
@@ -149,11 +157,15 @@ class Potential(ABC):
     def __rsub__(self, other: PlainFunction | float) -> "Potential":
         return -self + other
 
-    def __mul__(self, factor: float) -> "Potential":
+    def __mul__(self, factor: "Potential | PlainFunction | float") -> "Potential":
         if isinstance(factor, Signal):
             return NotImplemented
-        factor = checks.real("the factor", factor)
-        return Sum(tuple((factor * weight, term) for weight, term in weighted_terms(self)))
+        if callable(factor):
+            from .product import Product  # which is built on this module
+
+            return Product(self, as_potential(factor))
+        number = checks.real("the factor", factor)
+        return Sum(tuple((number * weight, term) for weight, term in weighted_terms(self)))
 
     __rmul__ = __mul__
 
@@ -310,12 +322,6 @@ class Sum(Potential):
         moving = [(weight, term._on(x)) for weight, term in self.terms if term._driven]
         return lambda t: np.asarray(sum((weight * term(t) for weight, term in moving), still))
 
-    def _at(self, t: float) -> Potential:
-        return self._with(term._at(t) for term in terms(self)) if self._driven else self
-
-    def _without_fields(self) -> Potential:
-        return self._with(term._without_fields() for term in terms(self)) if self._driven else self
-
     def _expansion(self, length: float, energy: float) -> Expansion:
         parts = [(weight, term._expansion(length, energy)) for weight, term in self.terms]
 
@@ -347,10 +353,6 @@ class Sum(Potential):
             )
         return total
 
-    def _corners(self, x: Array) -> Array | None:
-        found = [own for term in terms(self) if (own := term._corners(x)) is not None]
-        return np.concatenate(found) if found else None
-
     def _in_units(self, units: Units) -> Potential:
         converted = tuple((weight, term._in_units(units)) for weight, term in self.terms)
         if all(new is old for (_, new), old in zip(converted, terms(self), strict=True)):
@@ -364,10 +366,6 @@ class Sum(Potential):
                 f"because its other terms cannot be converted, got {units}"
             )
         return Sum(converted)
-
-    def _domain(self) -> tuple[float, float]:
-        lows, highs = zip(*map(domain, terms(self)), strict=True)
-        return max(lows), min(highs)
 
 
 def weighted_terms(potential: Potential) -> tuple[tuple[float, Potential], ...]:
@@ -416,6 +414,11 @@ def leaves(potential: Potential) -> Iterator[Potential]:
     yield potential
     for part in potential._parts():
         yield from leaves(part)
+
+
+def substituted(potential: Potential, change: Callable[[Potential], Potential]) -> Potential:
+    """With the change made to each of its ``leaves``, from the smallest up."""
+    return change(potential._with([substituted(part, change) for part in potential._parts()]))
 
 
 def is_plain(potential: Potential) -> bool:

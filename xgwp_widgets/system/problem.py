@@ -17,11 +17,11 @@ from ..base.lazy import lazy
 from ..base.piecewise import Piecewise
 from ..base.units import Units, suffix
 from .coupled import curve_index, matrices_on
+from .drive import changing_terms
 from .fences import find_fences
 from .formula import Formula, is_piecewise_polynomial, is_polynomial
 from .packet import Mixture, Packet, Start, as_start, first_packet, level_of
 from .potential import Expansion, Function, InTime, PlainFunction, Potential, in_units, is_plain, leaves
-from .pulses import Pulsed
 
 #: A basis may cut off the tail of a projected start, but must keep this much of its norm.
 _LEAST_NORM_KEPT = 0.5
@@ -179,12 +179,7 @@ class Problem:
     @property
     def detail_moves(self) -> bool:
         """Whether a part that may have narrow features also changes with time."""
-        changing = (
-            part
-            for part in leaves(self.potential)
-            if isinstance(part, Pulsed) or (part._driven and not part._parts())
-        )
-        return not all(_is_smooth(leaf) for part in changing for leaf in leaves(part))
+        return not all(_is_smooth(leaf) for part in changing_terms(self.potential) for leaf in leaves(part))
 
     def __getstate__(self) -> dict[str, object]:
         return {name: value for name, value in vars(self).items() if name != "expansion"}  # it is a closure

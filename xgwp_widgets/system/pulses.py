@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from abc import abstractmethod
+from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
@@ -12,17 +13,29 @@ from scipy import constants
 from ..base import checks
 from ..base.checks import Array, Numbers
 from ..base.lazy import lazy
-from ..base.units import MOLECULAR, SCALED, Units, size_of
+from ..base.units import DEBYE, MOLECULAR, SCALED, Units, size_of
 from . import naming
 from .curves import Dipole
-from .potential import Expansion, InTime, Polynomial, Potential, Signal, Sum, as_potential, leaves
+from .potential import (
+    Expansion,
+    InTime,
+    Polynomial,
+    Potential,
+    Signal,
+    Sum,
+    as_potential,
+    leaves,
+    substituted,
+)
+from .tabulated import as_numbers, holds_energies, in_debye, is_dipole, tables_in
 
 SHAPES = "gaussian", "sin2"
 # Derived, in units of the fwhm: half the length of a pulse. A Gaussian's field has fallen to 1e-15 there.
 _HALF_LENGTHS = {"gaussian": 5.0, "sin2": math.pi / (4 * math.acos(2**-0.25))}
 #: Where steps end, in units of the fwhm from the centre. Between two, the envelope has no surprise.
 _LANDMARKS = {"gaussian": (0, 0.6, 1.3, 2, 3), "sin2": (0, 0.7)}
-_DEBYE, _FEMTOSECOND = 1e-21 / constants.c, 1e-15  # in SI units
+_PULSE_END = 1.5  # in units of the fwhm, after the centre
+_FEMTOSECOND = 1e-15
 
 
 class Field(Signal):
@@ -42,11 +55,19 @@ class Field(Signal):
         """The same with some of its ``parameters`` changed."""
         for name in parameters:
             checks.choice("the parameter", name, self.parameters)
+        return self._replace(parameters) if parameters else self
+
+    def _replace(self, parameters: dict[str, float]) -> "Field":
         return dataclasses.replace(self, **parameters)  # type: ignore[type-var]
 
     @abstractmethod
-    def _pulses(self) -> tuple["Pulse", ...]:
+    def _pulses(self) -> tuple["Waveform", ...]:
         """In the run's units."""
+
+    @property
+    def _in_laboratory_terms(self) -> bool:
+        """Whether it is an electric field, which makes an energy of a dipole in debye."""
+        return False
 
     def _at(self, t: Numbers) -> Numbers:
         return sum(pulse._at(t) for pulse in self._pulses())
@@ -58,14 +79,10 @@ class Field(Signal):
         return Pulsed(None, self)
 
     def __mul__(self, profile: object) -> Potential:
-        if isinstance(profile, Signal):
-            raise TypeError("two pulses cannot be multiplied: write their product as a Formula in t")
         curve = as_potential(profile) if callable(profile) else Dipole(checks.real("the factor", profile))
         if curve._driven or curve._curves != (curve,):
-            raise ValueError(
-                "what a pulse multiplies must be one curve that is constant in time, such as a dipole"
-            )
-        return Pulsed(curve, self)
+            return curve * self._as_potential()
+        return Pulsed(substituted(curve, in_debye) if self._in_laboratory_terms else curve, self)
 
     __rmul__ = __mul__
 
@@ -89,6 +106,33 @@ class Field(Signal):
         return (-self)._plus(other, 1.0)
 
 
+class Waveform(Field):
+    """One pulse, in the run's units, with what the solvers and the pictures need to know of it."""
+
+    def _pulses(self) -> tuple["Waveform", ...]:
+        return (self,)
+
+    @abstractmethod
+    def _envelope(self, t: Numbers) -> Numbers: ...
+
+    @abstractmethod
+    def _landmarks(self) -> list[float]:
+        """Times such that steps which end on each cannot miss any of it."""
+
+    def _jumps(self) -> list[float]:
+        return []
+
+    @property
+    @abstractmethod
+    def _highest_frequency(self) -> float:
+        """That of its carrier, where it is strong."""
+
+    @property
+    @abstractmethod
+    def _end(self) -> float:
+        """When it is all but over."""
+
+
 def _store(pulse: Field, positive: tuple[str, ...], real: tuple[str, ...]) -> None:
     for names, check in (positive, checks.positive), (real, checks.real):
         for name in names:
@@ -96,7 +140,7 @@ def _store(pulse: Field, positive: tuple[str, ...], real: tuple[str, ...]) -> No
 
 
 @dataclass(frozen=True)
-class Pulse(Field):
+class Pulse(Waveform):
     """peak × envelope(s) × cos(frequency s + chirp s²/2 + phase), with s = t − center.
 
     ``fwhm`` is that of the intensity, so the "gaussian" envelope is exp(−2 ln 2 s²/fwhm²). A "sin2" pulse lasts
@@ -118,8 +162,17 @@ class Pulse(Field):
         _store(self, ("fwhm",), ("peak", "center", "frequency", "phase", "chirp"))
         checks.choice("shape", self.shape, SHAPES)
 
-    def _pulses(self) -> tuple["Pulse", ...]:
-        return (self,)
+    def _landmarks(self) -> list[float]:
+        places = *_LANDMARKS[self.shape], _HALF_LENGTHS[self.shape]
+        return [self.center + side * self.fwhm * place for place in places for side in (-1, 1)]
+
+    @property
+    def _highest_frequency(self) -> float:
+        return abs(self.frequency) + abs(self.chirp) * self.fwhm
+
+    @property
+    def _end(self) -> float:
+        return self.center + _PULSE_END * self.fwhm
 
     def _envelope(self, t: Numbers) -> Numbers:
         half = _HALF_LENGTHS[self.shape]
@@ -169,7 +222,7 @@ class Laser(Field):
         volts_per_metre = math.sqrt(2e4 * self.intensity / (constants.c * constants.epsilon_0))
         fs = _FEMTOSECOND / size_of("time", self.units)
         return Pulse(
-            volts_per_metre * _DEBYE / size_of("energy", self.units),
+            volts_per_metre * DEBYE / size_of("energy", self.units),
             self.center * fs,
             self.duration * fs,
             2 * math.pi * constants.c / (1e-9 * self.wavelength) * size_of("time", self.units),
@@ -178,8 +231,12 @@ class Laser(Field):
             self.shape,
         )
 
-    def _pulses(self) -> tuple[Pulse, ...]:
+    def _pulses(self) -> tuple[Waveform, ...]:
         return (self._converted,)
+
+    @property
+    def _in_laboratory_terms(self) -> bool:
+        return True
 
     def _in_units(self, units: Units) -> Field:
         return self if units == self.units else dataclasses.replace(self, units=units)
@@ -195,12 +252,14 @@ class Train(Field):
     def parameters(self) -> dict[str, float]:
         return naming.parameters_of(self.members)
 
-    def replace(self, /, **parameters: float) -> Field:
-        for name in parameters:
-            checks.choice("the parameter", name, self.parameters)
+    def _replace(self, parameters: dict[str, float]) -> Field:
         return Train(tuple(naming.replaced(self.members, parameters)))
 
-    def _pulses(self) -> tuple[Pulse, ...]:
+    @property
+    def _in_laboratory_terms(self) -> bool:
+        return any(member._in_laboratory_terms for member in self.members)
+
+    def _pulses(self) -> tuple[Waveform, ...]:
         return tuple(pulse for member in self.members for pulse in member._pulses())
 
     def _in_units(self, units: Units) -> Field:
@@ -239,11 +298,15 @@ class Pulsed(Potential):
     def _parts(self) -> tuple[Potential, ...]:
         return (self._shape,)
 
+    def _with(self, changed: Iterable[Potential]) -> Potential:
+        (profile,) = changed
+        return Pulsed(self.profile and profile, self.field)
+
     def _derivative(self, x: Array, order: int) -> Array:
         raise self._needs_time()
 
     def _at(self, t: float) -> Potential:
-        return self._shape * float(self.field._at(t))
+        return substituted(self._shape, as_numbers) * float(self.field._at(t))
 
     def _without_fields(self) -> Potential:
         return Sum(((0.0, _ONE),))
@@ -262,15 +325,26 @@ class Pulsed(Potential):
         return expand
 
     def _in_units(self, units: Units) -> Potential:
-        profile = self.profile and self.profile._in_units(units)
-        if profile != self.profile and any(isinstance(member, Laser) for member in members(self.field)):
-            raise ValueError(
-                "a table of dipoles for a Laser must be in debye and have no units: use Tabulated(x, values)"
-            )
+        profile = self.profile and profile_in_units(self.profile, [self.field], units)
         return Pulsed(profile, self.field._in_units(units))
 
-    def _domain(self) -> tuple[float, float]:
-        return self._shape._domain()
+
+def profile_in_units(profile: Potential, fields: list[Field], units: Units) -> Potential:
+    """What these fields multiply. A laser's dipole is in debye, whatever the run's units."""
+    if not any(map(in_laboratory_terms, fields)) or fields_in(profile) or units == SCALED:
+        return profile._in_units(units)
+    if any(map(is_dipole, tables := tables_in(profile))) and not any(map(holds_energies, tables)):
+        return profile._in_units(Units(units.length))
+    if (converted := profile._in_units(units)) != profile:
+        raise ValueError(
+            "a table that was read as energies cannot be converted to serve as a laser's dipole. "
+            "Read it with dipole='debye' or dipole='au'"
+        )
+    return converted
+
+
+def in_laboratory_terms(field: Field) -> bool:
+    return field._in_laboratory_terms
 
 
 def members(field: Field) -> tuple[Field, ...]:
@@ -286,17 +360,15 @@ def fields_in(potential: Potential) -> list[Field]:
 
 def landmarks(field: Field) -> list[float]:
     """Times such that steps which end on each cannot miss a pulse."""
-    return [
-        pulse.center + side * pulse.fwhm * place
-        for pulse in field._pulses()
-        for place in (*_LANDMARKS[pulse.shape], _HALF_LENGTHS[pulse.shape])
-        for side in (-1, 1)
-    ]
+    return [time for pulse in field._pulses() for time in pulse._landmarks()]
 
 
-def highest_frequency(field: Field) -> float:
-    """That of its carriers, within a fwhm of their centres."""
-    return max(abs(pulse.frequency) + abs(pulse.chirp) * pulse.fwhm for pulse in field._pulses())
+def jump_times(field: Field) -> list[float]:
+    return [time for pulse in field._pulses() for time in pulse._jumps()]
+
+
+def end_of(field: Field) -> float:
+    return max(pulse._end for pulse in field._pulses())
 
 
 def envelope(field: Field, t: Array) -> Array:

@@ -13,14 +13,16 @@ from .formula import Formula, has_cases
 from .packet import Mixture, Packet, Start
 from .potential import Polynomial, Potential, Sum, leaves
 from .problem import Conditions
-from .pulses import Field, Laser, Pulse, Pulsed, Train, members
-from .tabulated import Tabulated, spline_kind, with_spline
+from .product import Product
+from .pulses import Field, Laser, Pulse, Pulsed, Train, fields_in, members
+from .sampled_pulse import SampledPulse
+from .tabulated import Tabulated, is_dipole, spline_kind, with_spline
 
 _CURVES: dict[str, Callable[..., Potential]] = {
     kind.__name__: kind for kind in (Morse, Exponential, Harmonic, LennardJones, Polynomial, Constant, Dipole)
 }
-_PULSES: dict[str, Callable[..., Field]] = {kind.__name__: kind for kind in (Pulse, Laser)}
-_MOST_NESTED = 4  # coupled curves, a sum, a pulse's profile, and a sum in that
+_PULSES: dict[str, Callable[..., Field]] = {kind.__name__: kind for kind in (Pulse, Laser, SampledPulse)}
+_MOST_NESTED = 50
 
 
 def potential_entries(potential: Potential, with_splines: bool = False) -> Entries:
@@ -33,6 +35,7 @@ def potential_entries(potential: Potential, with_splines: bool = False) -> Entri
     if type(potential) is Tabulated:
         units = potential.units and units_entries(potential.units)
         kind |= {"spline": spline_kind(potential)} if with_splines else {}
+        kind |= {"dipole": potential.dipole} if potential.dipole else {}
         return kind | {"units": units, "x": potential.x.tolist(), "values": potential.values.tolist()}
     if type(potential) is Sum:
         return kind | {
@@ -40,6 +43,10 @@ def potential_entries(potential: Potential, with_splines: bool = False) -> Entri
                 {"weight": weight, **potential_entries(term, with_splines)}
                 for weight, term in potential.terms
             ]
+        }
+    if type(potential) is Product:
+        return kind | {
+            "factors": [potential_entries(one, with_splines) for one in (potential.first, potential.second)]
         }
     if type(potential) is Pulsed:
         profile = potential.profile and potential_entries(potential.profile, with_splines)
@@ -65,9 +72,14 @@ def potential_entries(potential: Potential, with_splines: bool = False) -> Entri
 
 
 def _pulse_entries(pulse: Field) -> Entries:
-    assert isinstance(pulse, Pulse | Laser)
-    units = {"units": units_entries(pulse.units)} if isinstance(pulse, Laser) else {}
-    return {"type": type(pulse).__name__, **pulse.parameters, "shape": pulse.shape, **units}
+    assert isinstance(pulse, Pulse | Laser | SampledPulse)
+    entries: Entries = {"type": type(pulse).__name__, **pulse.parameters}
+    if isinstance(pulse, SampledPulse):
+        entries |= {"time": pulse.time, "field": pulse.field}
+        entries |= {"times": pulse.times.tolist(), "values": pulse.values.tolist()}
+    else:
+        entries["shape"] = pulse.shape
+    return entries if isinstance(pulse, Pulse) else entries | {"units": units_entries(pulse.units)}
 
 
 def _read_pulse(data: object) -> Field:
@@ -78,10 +90,16 @@ def _read_pulse(data: object) -> Field:
 
 def version_for(potential: Potential) -> int:
     """The earliest format that can hold it."""
+    parts = list(leaves(potential))
+    pulses = [one for field in fields_in(potential) for one in members(field)]
+    if any(map(is_dipole, parts)) or any(
+        isinstance(one, Product | SampledPulse) for one in (*parts, *pulses)
+    ):
+        return 3
     new = any(
         isinstance(part, Pulsed | Coupled | Constant | Dipole)
         or (isinstance(part, Formula) and has_cases(part))
-        for part in leaves(potential)
+        for part in parts
     )
     return 2 if new else 1
 
@@ -92,7 +110,7 @@ def read_potential(data: object, spline: str | None = None, within: tuple[str, .
     kind = checks.choice(
         "a potential's type",
         fields.pop("type", None),
-        [*_CURVES, "Formula", "Tabulated"]
+        [*_CURVES, "Formula", "Tabulated", "Product"]
         + [kind for kind in ("Sum", "Pulsed", "Coupled") if within[-1:] != (kind,)],
     )
     checks.integer("the depth to which potentials are nested", len(within), 0, _MOST_NESTED)
@@ -100,6 +118,8 @@ def read_potential(data: object, spline: str | None = None, within: tuple[str, .
     def part(entries: object) -> Potential:
         return read_potential(entries, spline, (*within, kind))
 
+    if kind == "Product":
+        return Product(*map(part, checks.instance("factors", fields["factors"], list)))
     if kind == "Pulsed":
         pulses = tuple(map(_read_pulse, checks.instance("pulses", fields["pulses"], list)))
         field = (
@@ -115,7 +135,7 @@ def read_potential(data: object, spline: str | None = None, within: tuple[str, .
         return Formula(fields["text"], **fields.get("parameters", {}))
     if kind == "Tabulated":
         units = read_units(fields["units"]) if fields.get("units") else None
-        table = Tabulated(fields["x"], fields["values"], units=units)
+        table = Tabulated(fields["x"], fields["values"], units=units, dipole=fields.get("dipole"))
         return with_spline(table, spline) if (spline := fields.get("spline", spline)) else table
     if kind == "Sum":
         entries = [dict(checks.instance("a term", term, dict)) for term in fields["terms"]]

@@ -3,6 +3,7 @@
 import bisect
 import copy
 import math
+import warnings
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,13 +11,16 @@ from numpy.typing import ArrayLike
 
 from ..base import checks
 from ..base.checks import Array, Numbers
-from ..base.units import MOLECULAR, SCALED, UNITS, Units, suffix
+from ..base.lazy import lazy
+from ..base.units import ATOMIC, MOLECULAR, SCALED, TABLE_UNITS, Units, size_of, suffix
+from ..base.warnings import AccuracyWarning
 from ..io.files import Source
 from ..io.table_columns import Columns
 from ..io.table_text import LEAST_POINTS
+from ..io.table_units import Kind
 from ..io.tables import Points, read_points
 from . import interpolation
-from .potential import Expansion, Potential, weighted_terms
+from .potential import Expansion, Potential, leaves, weighted_terms
 
 
 class Tabulated(Potential):
@@ -28,16 +32,25 @@ class Tabulated(Potential):
 
     With ``units``, the curve remembers them and is converted for a run in others. Without, its numbers
     are taken in the units of the run.
+
+    With ``dipole``, which is "debye" or "au", the values are dipole moments. They are converted to debye, which is
+    what a ``Laser`` multiplies. With any other field in a run in bohr and hartree, they are in atomic units.
     """
 
-    def __init__(self, x: ArrayLike, values: ArrayLike, *, units: Units | None = None) -> None:
+    def __init__(
+        self, x: ArrayLike, values: ArrayLike, *, units: Units | None = None, dipole: str | None = None
+    ) -> None:
         xs, us = checks.vector("x", x), checks.vector("values", values)
         if len(xs) != len(us):
             raise ValueError(f"x and values must have the same length, got {len(xs)} and {len(us)}")
-        self._fit(*_ordered(xs, us, range(len(xs)), "entries"), None)
+        self._fit(*ordered(xs, us, range(len(xs)), "entries", "dipole" if dipole else "energy"), None)
         self._units = None if units is None else checks.instance("units", units, Units)
+        self._dipole = None if dipole is None else checks.choice("dipole", dipole, TABLE_UNITS["dipole"])
+        if dipole and units in (None, SCALED):
+            raise ValueError("a table of dipoles needs real units for its x, such as units=xw.MOLECULAR")
 
     def _fit(self, x: Array, u: Array, choice: interpolation.Choice | None) -> None:
+        vars(self).pop("_flips", None)
         self._x, self._u = checks.frozen(x), checks.frozen(u)
         self._offset = float(u.min())  # total energies dwarf their own differences
         with np.errstate(all="ignore"):
@@ -45,7 +58,7 @@ class Tabulated(Potential):
             self._spline = interpolation.spline(x, u - self._offset, self._choice.kind)
         self._ends = self._end(0, -1), self._end(-1, 1)
 
-    def _refitted(self, x: Array, u: Array, choice: interpolation.Choice) -> "Tabulated":
+    def _refitted(self, x: Array, u: Array, choice: interpolation.Choice | None) -> "Tabulated":
         changed = copy.copy(self)
         changed._fit(x, u, choice)
         return changed
@@ -59,6 +72,7 @@ class Tabulated(Potential):
         energy: str | None = None,
         units: Units = MOLECULAR,
         *,
+        dipole: str | None = None,
         lines: tuple[int, int] | None = None,
         sheet: str | None = None,
     ) -> "Tabulated":
@@ -75,13 +89,23 @@ class Tabulated(Potential):
             The file's units, such as "bohr" and "hartree". Needed where the file does not state them.
         units
             The units to convert to. With ``SCALED``, the numbers are taken as they stand.
+        dipole
+            "debye" or "au", in place of ``energy``, for a table of dipole moments. Needed where the file does not
+            both call them that and state their unit.
         lines
             The first and last line of the table, counted from 1, where the file holds more than one.
         sheet
             The name of a workbook's sheet, where several hold numbers.
         """
         checks.instance("units", units, Units)
-        return from_points(read_points(path, columns, lines, sheet), length, energy, units)[0]
+        if energy is not None and dipole is not None:
+            raise ValueError("give energy for a table of energies or dipole for one of dipoles, and not both")
+        kind: Kind | None = "dipole" if dipole is not None else None if energy is None else "energy"
+        points = read_points(path, columns, lines, sheet, kind)
+        table = from_points(points, length, energy if dipole is None else dipole, units)[0]
+        if points.kind == "dipole" and (words := flip_warning(table)):
+            warnings.warn(words, AccuracyWarning, stacklevel=2)
+        return table
 
     @property
     def x(self) -> Array:
@@ -95,20 +119,41 @@ class Tabulated(Potential):
     def units(self) -> Units | None:
         return self._units
 
+    @property
+    def dipole(self) -> str | None:
+        """The unit of its values, if they are dipole moments."""
+        return self._dipole
+
+    def without_flips(self) -> "Tabulated":
+        """With one sign across each pair of rows where the sign flips. Where the curve passes through 0, it still does.
+
+        >>> Tabulated([1, 2, 3, 4, 5], [6, 5, -4, -3, 2]).without_flips().values.tolist()
+        [6.0, 5.0, 4.0, 3.0, 2.0]
+        """
+        return self._refitted(self._x, self._u * np.cumprod(np.append(1, 1 - 2 * self._flips)), None)
+
+    @lazy
+    def _flips(self) -> Array:
+        return interpolation.sign_flips(self._x, self._u)
+
     def _in_units(self, units: Units, relabel: bool = False) -> "Tabulated":
-        own = self._units
-        if own is None or ((own.length, own.energy) == (units.length, units.energy) and not relabel):
+        own, dipole = self._units, self._dipole and _dipole_unit(units)
+        if own is None:
+            return self
+        if (own.length, self._dipole or own.energy) == (units.length, dipole or units.energy) and not relabel:
             return self
         if SCALED in (own, units):
             raise ValueError(
                 f"units must be convertible from the table's own ({own.length}, {own.energy}), got "
                 f"({units.length}, {units.energy}): pass units=curve.units, and a mass in them"
             )
-        length, energy = (
-            UNITS[q][getattr(own, q)][0] / UNITS[q][getattr(units, q)][0] for q in ("length", "energy")
+        length, size = (
+            size_of(quantity, own) / size_of(quantity, units) for quantity in ("length", "energy")
         )
-        converted = self._refitted(self._x * length, self._u * energy, self._choice)
-        converted._units = units
+        if self._dipole and dipole:
+            size = TABLE_UNITS["dipole"][self._dipole][0] / TABLE_UNITS["dipole"][dipole][0]
+        converted = self._refitted(self._x * length, self._u * size, self._choice)
+        converted._units, converted._dipole = units, dipole
         return converted
 
     def _domain(self) -> tuple[float, float]:
@@ -175,12 +220,14 @@ class Tabulated(Potential):
 
     def __repr__(self) -> str:
         unit = suffix("length", self._units) if self._units else ""
-        return f"Tabulated({len(self._x)} points from {self._x[0]:g} to {self._x[-1]:g}{unit})"
+        what = f"dipoles in {self._dipole}" if self._dipole else "points"
+        return f"Tabulated({len(self._x)} {what} from {self._x[0]:g} to {self._x[-1]:g}{unit})"
 
     def __eq__(self, other: object) -> bool:
         return other is self or (
             isinstance(other, Tabulated)
-            and (self._units, self._choice.kind) == (other._units, other._choice.kind)
+            and (self._units, self._dipole, self._choice.kind)
+            == (other._units, other._dipole, other._choice.kind)
             and np.array_equal(self._x, other._x)
             and np.array_equal(self._u, other._u)
         )
@@ -189,19 +236,68 @@ class Tabulated(Potential):
         return hash((len(self._x), self._offset))
 
 
-def from_points(
-    points: Points, length: str | None, energy: str | None, units: Units
-) -> tuple[Tabulated, str]:
-    """The curve in these units, and words on how it was read."""
-    x, u = _ordered(points.x, points.values, points.line_numbers, "lines")
+def _dipole_unit(units: Units) -> str:
+    return "au" if (units.length, units.energy) == (ATOMIC.length, ATOMIC.energy) else "debye"
+
+
+def from_points(points: Points, length: str | None, unit: str | None, units: Units) -> tuple[Tabulated, str]:
+    """The curve in these units, and words on how it was read. ``unit`` is that of its energies or dipoles."""
+    x, u = ordered(points.x, points.values, points.line_numbers, "lines", points.kind)
     if units == SCALED:
-        if length or energy:
-            raise ValueError("length and energy must be left out with scaled units, which convert nothing")
+        if length or unit:
+            raise ValueError(
+                f"length and {points.kind} must be left out with scaled units, which convert nothing"
+            )
         curve, stated = Tabulated(x, u, units=units), None
     else:
-        stated = points.units(length, energy)
-        curve = Tabulated(x, u, units=Units(stated[0].unit, stated[1].unit))._in_units(units, relabel=True)
+        stated = points.units(length, unit)
+        length, unit, of_dipoles = stated[0].unit, stated[1].unit, points.kind == "dipole"
+        own = Units(length) if of_dipoles else Units(length, unit)
+        curve = Tabulated(x, u, units=own, dipole=unit if of_dipoles else None)._in_units(units, relabel=True)
     return curve, f"{points.describe(stated)} The spline is {curve._choice.kind}."
+
+
+def tables_in(potential: Potential) -> list[Tabulated]:
+    return [part for part in leaves(potential) if isinstance(part, Tabulated)]
+
+
+def is_dipole(part: Potential) -> bool:
+    return isinstance(part, Tabulated) and part.dipole is not None
+
+
+def in_debye(part: Potential) -> Potential:
+    """A table of dipoles in that unit. Anything else stays as it is."""
+    return (
+        part._in_units(Units(part.units.length))
+        if isinstance(part, Tabulated) and part.dipole and part.units
+        else part
+    )
+
+
+def as_numbers(part: Potential) -> Potential:
+    """A table of dipoles without its units, so that no run converts it again."""
+    if not (isinstance(part, Tabulated) and part.dipole):
+        return part
+    bare = copy.copy(part)
+    bare._units = bare._dipole = None
+    return bare
+
+
+def holds_energies(table: Tabulated) -> bool:
+    """Whether it is known to. One without units may hold anything."""
+    return table.units is not None and table.dipole is None
+
+
+def flip_warning(table: Tabulated) -> str:
+    """Nothing if its sign does not flip."""
+    if not len(rows := np.flatnonzero(table._flips)):
+        return ""
+    unit, more = suffix("length", table.units or SCALED), f", and at {len(rows) - 1} more" * (len(rows) > 1)
+    return (
+        f"the table flips its sign between the rows at x = {table.x[rows[0]]:.4g} and {table.x[rows[0] + 1]:.4g}{unit}"
+        f"{more}, as a computed dipole or coupling does when a wave function changes its sign. "
+        "To give it one sign there, use table.without_flips()"
+    )
 
 
 def spline_kind(table: Tabulated) -> str:
@@ -226,19 +322,20 @@ def doubt(potential: Potential, x: Array) -> Array:
     return total
 
 
-def _ordered(x: Array, u: Array, places: Sequence[int], what: str) -> tuple[Array, Array]:
+def ordered(x: Array, u: Array, places: Sequence[int], what: str, kind: Kind) -> tuple[Array, Array]:
     """The points by rising x, with exact repeats dropped."""
-    order = np.argsort(x, kind="stable")
+    order, name = np.argsort(x, kind="stable"), "t" if kind == "field" else "x"
     x, u = x[order], u[order]
     repeated = x[1:] == x[:-1]
     if (conflicts := np.flatnonzero(repeated & (u[1:] != u[:-1]))).size:
         k = conflicts[0]
         raise ValueError(
-            f"{what} {places[order[k]]} and {places[order[k + 1]]} give different energies at x = {x[k]:g}, "
+            f"{what} {places[order[k]]} and {places[order[k + 1]]} give different {kind.replace('y', 'ie')}s "
+            f"at {name} = {x[k]:g}, "
             f"{u[k]} and {u[k + 1]}: remove one"
             + (", or choose one table with lines=(first, last)" if what == "lines" else "")
         )
     keep = np.append(True, ~repeated)
     if keep.sum() < LEAST_POINTS:
-        raise ValueError(f"a table must have at least {LEAST_POINTS} different x, got {keep.sum()}")
+        raise ValueError(f"a table must have at least {LEAST_POINTS} different {name}, got {keep.sum()}")
     return checks.frozen(x[keep]), checks.frozen(u[keep])

@@ -9,11 +9,10 @@ from ...base.lazy import lazy
 from ...base.limits import Refusal
 from ...system.breaks import Break
 from ...system.coupled import couplings_of, curves_of, matrices_on
-from ...system.drive import without_fields
+from ...system.drive import changing_terms, without_fields
 from ...system.fences import crosses_jump
 from ...system.potential import field_free, is_driven, is_plain, leaves
 from ...system.problem import Problem, hides_no_detail
-from ...system.pulses import Pulsed
 from ..states.elements import ElementState
 from .energies import TAIL_MOMENTUM, Energies, energies_of
 from .scan import Landscape, Scan, distinct, even_points, outward_points
@@ -143,9 +142,8 @@ class Survey:
         if not (problem.driven and problem.detail_moves):
             return found
         x = outward_points(problem.x0)
-        profiles = (
-            part.profile for part in leaves(problem.potential) if isinstance(part, Pulsed) and part.profile
-        )
+        parts = (part for term in changing_terms(problem.potential) for part in leaves(term))
+        profiles = (part for part in parts if not is_driven(part))
         if self.only_pulses and not any(
             b.sharp for own in profiles for b in self.landscape(Moment()).breaks(own, x)
         ):

@@ -7,10 +7,10 @@ import numpy as np
 
 from ...base.checks import Array
 from ...base.piecewise import gauss_points
+from ...system.drive import fastest_carrier
 from ...system.fences import changing_signals, crosses_jump
 from ...system.potential import is_plain
 from ...system.problem import Problem
-from ...system.pulses import fields_in, highest_frequency
 
 _INTERVALS, _FEW_INTERVALS, _LARGE_MIXTURE, _USUAL_AIM = 50, 25, 10, 1e-3
 _SAME_TIME = 1e-9  # of the run
@@ -70,9 +70,7 @@ class Timeline:
 
     def _watch_drive(self, fences: Array, only_pulses: bool) -> None:
         problem, lengths = self._problem, np.diff(self.knots)
-        carrier = max(
-            (highest_frequency(one) * problem.time for one in fields_in(problem.potential)), default=0.0
-        )
+        carrier = fastest_carrier(problem.potential) * problem.time
         stretches = np.count_nonzero(~crosses_jump(fences[:-1], fences[1:], problem.duration)) - 1
         self.quantum = max(carrier, _FENCE_RADIANS * float(stretches) / problem.duration)
         within = np.diff(fences)[fences[1:-1].searchsorted(self.knots[:-1] + lengths / 2)]

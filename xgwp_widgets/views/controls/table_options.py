@@ -77,7 +77,7 @@ class TableOptions(w.VBox):
         columns, lines = _entries(self.columns.value), _entries(self.lines.value)
         span = cast("tuple[int, int] | None", tuple(lines) or None)  # the reader checks it
         chosen = columns[0] if len(columns) == 1 else columns or None
-        return read_points(self.file[1], chosen, span, self.sheet.value.strip() or None)
+        return read_points(self.file[1], chosen, span, self.sheet.value.strip() or None, "energy")
 
     def curve(self, points: Points, units: Units) -> tuple[Potential, str]:
         """With the words on how it was read, which it also shows beside a plot."""
