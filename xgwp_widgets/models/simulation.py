@@ -63,7 +63,8 @@ def _scenario(
         if units != SCALED and "mass" not in keywords:
             raise ValueError(f"mass must be given, in {units.symbol('mass')}, for a curve in real units")
         potential = propose(potential, keywords.get("mass", 1.0), units)
-        keywords = keywords | ({} if packet is None else {"note": ""})
+        if packet is not None:  # the note and the window were chosen for another start
+            potential = potential.replace(note="", window=None)
     return as_scenario(potential, packet, t_final, keywords)
 
 

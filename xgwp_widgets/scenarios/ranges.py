@@ -12,7 +12,7 @@ from .scenario import Scenario
 
 def rounded(value: float, scale: float | None = None) -> float:
     """To two figures of its own size, or of this scale."""
-    return round(float(value), 1 - math.floor(math.log10(abs(scale or value) or 1)))
+    return round(float(value), 1 - math.floor(math.log10(abs(scale or value) or 1))) + 0.0  # never −0
 
 
 def _of_pulse(scenario: Scenario, name: str) -> tuple[float, float] | None:
@@ -53,6 +53,10 @@ def default_range(scenario: Scenario, name: str) -> tuple[float, float]:
             return 0, rounded(max(2 * value, 2 * quantum / scenario.units.boltzmann))
         case "t_final" | "mass" | "packet.width":
             return rounded(value / (20 if name == "t_final" else 4)), rounded(4 * value)
+        case "packet.x0" if scenario.window:  # which must hold the start
+            span, (low, high) = 8 * packet.width, scenario.window
+            ends = max(value - span, (value + low) / 2), min(value + span, (value + high) / 2)
+            return rounded(ends[0], ends[1] - ends[0]), rounded(ends[1], ends[1] - ends[0])
         case "packet.x0" | "shift":
             span = 8 * packet.width
         case "packet.p0":
