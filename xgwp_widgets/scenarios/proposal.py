@@ -3,6 +3,8 @@
 import contextlib
 import math
 
+import numpy as np
+
 from ..base import checks
 from ..base.limits import Budget, Limits, Refusal
 from ..base.units import SCALED, Units
@@ -12,21 +14,28 @@ from ..results.result import run_of
 from ..solvers.settings import Settings
 from ..system.coupled import curves_of
 from ..system.drive import last_event
+from ..system.outline import Outline
 from ..system.packet import Packet
-from ..system.potential import Potential, field_free, in_units, is_driven
-from .ideas import PERIODS, Idea, idea_for
+from ..system.potential import Potential, domain, field_free, in_units, is_driven
+from .basin import HUGE, Basin, nearest_dip
+from .idea import PERIODS, Idea, zero_point
+from .open_ideas import leaving, running_at, sliding
 from .ranges import rounded
 from .scenario import Scenario, problem_of
+from .well_ideas import dropped, swinging, thrown
 
 _TRIAL_SHARE = 1 / 60  # of the default limit, for each try
 _PATIENCE = 0.05  # the work that a try spends on unseen accuracy
 _HORIZON = 30  # in periods: the time within which a drive's jumps are looked for
+_FEWEST_LEVELS = 1.5  # that a well must hold for a start within it to be better than a run at it
+_SCAN = 0.01 * np.sinh(np.linspace(-14.5, 14.6, 12_000))
+_POINTS = 2001  # between two ends
 
 
 def propose(potential: object, mass: float = 1.0, units: Units = SCALED) -> Scenario:
     """A packet, a duration and a method, and a window if the packet escapes where the potential falls away."""
     curve = in_units(potential, units)
-    idea = idea_for(field_free(curves_of(curve)[0], 0.0), units.kinetic(checks.positive("mass", mass)))
+    idea = _idea(field_free(curves_of(curve)[0], 0.0), units.kinetic(checks.positive("mass", mass)))
     if is_driven(curve):
         idea = _under_drive(idea, curve, units.hbar)
     width = rounded(idea.packet.width)
@@ -69,3 +78,44 @@ def _under_drive(idea: Idea, potential: Potential, hbar: float) -> Idea:
     return Idea(
         idea.packet, duration, "The potential changes as the packet moves.", idea.shares[:1], idea.window
     )
+
+
+def _idea(curve: Potential, kinetic: float) -> Idea:
+    """A start in a well if there is one, or else a run at a barrier, a step or a wall, or down a slope."""
+    outline, near = _outline(curve, None), 0.0
+    if (dip := nearest_dip(outline, near)) is not None:
+        outline = _outline(curve, near := float(outline.x[dip]))
+    scattering, basin = running_at(outline, kinetic), Basin.of(outline, near, kinetic)
+    if basin and scattering and basin.levels < _FEWEST_LEVELS:
+        basin = None
+    if basin and (idea := swinging(curve, outline, basin, kinetic)):
+        return idea
+    if ends := [b for b in outline.breaks if b.kind in ("undefined", "collapse")]:
+        return leaving(outline, ends[0], kinetic)
+    if not basin:
+        return scattering or sliding(curve, outline, kinetic)
+    if idea := dropped(outline, basin, kinetic):
+        return idea
+    idea = thrown(outline, basin, kinetic)
+    held = curve(idea.packet.x0) + zero_point(idea.packet.width, kinetic) < basin.rim
+    sunken = max(outline.u[[0, -1]]) > basin.bottom  # and not a mere gap between two barriers
+    return idea if held and sunken else scattering or idea
+
+
+def _outline(curve: Potential, near: float | None) -> Outline:
+    """Finest about ``near``, and between two walls. Of the sides of a pole it is the right one, where r > 0."""
+    low, high = domain(curve)
+    scan = (near or 0.0) + _SCAN
+    if math.isfinite(high - low):  # a table
+        even = np.linspace(low, high, _POINTS)
+        scan = even if near is None else np.union1d(even, np.clip(scan[::4], low, high))
+    whole = Outline.of(curve, scan)
+    if not (finite := whole.x[np.isfinite(whole.u)]).size:
+        raise ValueError("potential must be finite somewhere for a start to be proposed")
+    if near is None:
+        poles = (b.x + b.gap for b in whole.breaks if b.closed and b.unbounded)
+        near = min(poles, key=lambda x: abs(x) + 0.01 * x, default=0.0)
+    x, u, breaks = whole.around(finite[np.argmin(abs(finite - near))])
+    if len(x) < _POINTS:  # a narrow box
+        u = curve(x := np.union1d(x, np.linspace(x[0], x[-1], _POINTS)))
+    return Outline(x, np.clip(u, -HUGE, HUGE), breaks)
