@@ -35,6 +35,7 @@ def specimens():
     made += [xw.Formula("x"), xw.Tabulated(range(4), range(4)), xw.thermal(xw.Harmonic(1), 0)]
     made += [
         xw.Pulse(1, 0, 1),
+        xw.SampledPulse(range(4), range(4)),
         xw.Laser(800, 1e12, 10, 0),
         xw.Coupled({"a": xw.Harmonic(1), "b": xw.Harmonic(1)}),
     ]

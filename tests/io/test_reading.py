@@ -226,3 +226,81 @@ def test_a_workbook_that_cannot_be_read_says_why():
 def test_a_line_of_any_length_is_read_in_linear_time():
     assert_clean(read("# " + "R in a " * 50_000 + '\n"' + "x " * 40_000 + "\n" + CLEAN))
     assert np.isfinite(read("# " + "(" * 9000 + "\n" + CLEAN).values).all()
+
+
+TABLE = [["R (Å)", "E (eV)"], *([x, u] for x, u in zip(X, U, strict=True))]
+FAULTS = "=A3+1", "#SPILL!", "#N/A", "#CALC!", "about 1", "five", "5%", "ok!", None
+
+
+@pytest.mark.parametrize("row", [1, 4, 7])
+@pytest.mark.parametrize("column", [0, 1])
+@pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.parametrize("margin", [[], [None]])
+def test_no_row_vanishes_from_a_workbook(row, column, fault, margin):
+    table = [[*margin, *own] for own in TABLE]
+    table[row][len(margin) + column] = fault
+    with pytest.raises(ValueError, match=rf"(line|row) {row + 1}\b"):
+        xw.Tabulated.read(workbook(scan=table), **UNITS)
+
+
+@pytest.mark.parametrize("first", [True, False])
+@pytest.mark.parametrize(
+    "cells",
+    [["=A7+1", "=B7+1"], ["#SPILL!", "#REF!"], ["about 3", "about 5"], [3, None], ["about 3", 5, "note"]],
+)
+def test_no_row_vanishes_from_either_end_whatever_else_it_holds(first, cells):
+    table = [TABLE[0], cells, *TABLE[1:]] if first else [*TABLE, cells]
+    with pytest.raises(ValueError, match=rf"(line|row) {2 if first else 9}\b"):
+        xw.Tabulated.read(workbook(scan=table), **UNITS)
+
+
+def rewritten(data, old, new):
+    with zipfile.ZipFile(io.BytesIO(data)) as source, zipfile.ZipFile(file := io.BytesIO(), "w") as target:
+        for name in source.namelist():
+            target.writestr(name, re.sub(old, new, source.read(name)))
+    return file.getvalue()
+
+
+def test_a_column_of_formulas_counts_whether_or_not_their_values_are_stored():
+    data = workbook(scan=[[*TABLE[0], "corrected (eV)"], *([*row, "=B2*2"] for row in TABLE[1:])])
+    empty = rb"<v ?/>|<v></v>"
+    for unstored in data, rewritten(data, empty, b"<v>0</v>"):  # as XlsxWriter leaves it
+        for columns in None, 2:
+            with pytest.raises(
+                ValueError, match=r"row 2 has a formula.* Open it in a spreadsheet and save it"
+            ):
+                xw.Tabulated.read(unstored, columns)
+        assert_clean(xw.Tabulated.read(unstored, 1))
+    assert xw.Tabulated.read(rewritten(data, empty, b"<v>2.5</v>"), 2).values == pytest.approx(2.5)
+    assert_clean(xw.Tabulated.read(rewritten(data, rb"><f>", b' t="str"><f>')))  # each gave an empty text
+
+
+def test_remarks_and_sums_in_a_workbook_are_no_rows():
+    noted = [["all 100%!", *row] for row in TABLE[1:]]
+    assert_clean(xw.Tabulated.read(workbook(scan=[["note", *TABLE[0]], *noted])))
+    assert_clean(xw.Tabulated.read(workbook(scan=[*TABLE, ["# 3", 5], ["Total", "=SUM(B2:B8)"]])))
+
+
+@pytest.mark.parametrize(
+    "sentence",
+    [
+        "% All numbers are in Angstroem and eV",
+        "# Distances and energies are given in Å and eV, respectively.",
+    ],
+)
+def test_a_sentence_may_give_both_units(sentence):
+    assert_clean(read(f"{sentence}\n" + rows()))
+
+
+@pytest.mark.parametrize(
+    "constants",
+    [
+        "1.3D+00 1\n2.1D+00 1\n6.4D+00 1\n9.2D+00 1\n8.8D+00 1\n4.1D+00 1\n3.0D+04 5.0D+03\n",
+        "1.3 1\n2.1 0\n6.4 1\n9.2 1\n12.8 1\n",
+        "1.3 0.2\n-2.1 0.7\n6.4 0.4\n0.2 0.1\n8.8 0.9\n4.1 0.8\n",
+    ],
+)
+def test_the_constants_of_a_fit_are_not_offered_as_a_curve(constants):
+    shuffled = rows(x=X[[3, 0, 6, 1, 5, 2, 4]], u=U[[3, 0, 6, 1, 5, 2, 4]])
+    with pytest.raises(ValueError, match=r"\(first, last\): \(1, 7\), \(9, 15\)$"):
+        read(f"{rows()}second case\n{shuffled}third case\n{constants}", **UNITS)

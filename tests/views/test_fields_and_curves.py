@@ -207,3 +207,41 @@ def test_one_views_failure_leaves_no_other_out_of_date(model):
 def test_a_figure_has_the_panels_that_suit_the_run(name, titles):
     figure = xw.PRESETS[name].propagate().plot(t=2)
     assert titles <= {axes.get_title("left") for axes in figure.axes}
+
+
+def upload(editor, role, text):
+    editor.role.label = role
+    editor.upload._handle_custom_msg(
+        {"name": "t.txt", "size": len(text.encode()), "offset": 0}, [text.encode()]
+    )
+
+
+def test_an_uploaded_field_pulls_on_the_packet_and_gets_sliders(explorer):
+    use_formula(explorer, "x^2/2")
+    editor, model, t = editor_of(explorer), explorer.model, np.linspace(0, 20, 201)
+    upload(editor, "the field E(t)", "".join(f"{now} {0.1 * np.sin(now)}\n" for now in t))
+    model.potential.scale = 2
+    run, start = model.result, model.result.packet
+    assert (list(run.potential.parameters), run.t_final) == (["q", "scale", "delay"], 21)
+    t = run.times[:-6]
+    assert run.mean_x[:-6] == pytest.approx(
+        start.x0 * np.cos(t) + 0.1 * (np.sin(t) - t * np.cos(t)), abs=0.01
+    )
+
+
+def test_an_uploaded_dipole_takes_the_old_ones_place_and_its_flips_can_be_undone(explorer):
+    well, r = xw.Harmonic(50, 1), np.linspace(0.6, 1.4, 17)
+    system = xw.Coupled({"g": well, "e": well + 4}, {("g", "e"): -1 * xw.Laser(309.96, 5e12, 10, 30)})
+    explorer.model.load(xw.Scenario(system, xw.Packet(1, 0, 0.0676), 60, units=xw.MOLECULAR))
+    editor, text = (
+        editor_of(explorer),
+        "R (Å),dipole (a.u.)\n" + "".join(f"{x},{0.2 - 0.4 * (x > 0.97)}\n" for x in r),
+    )
+    upload(editor, "a new problem", text)
+    assert "choose “the dipole” under “Use it as”" in editor.report.value
+    upload(editor, "the dipole", text)
+    assert "“One sign”" in verdict(explorer.model).cautions[0]
+    editor.role.label, editor.table.mend.value = "the dipole", True
+    editor.use_table.click()
+    assert not verdict(explorer.model).cautions
+    assert explorer.model.result.curve_populations[-1, 1] == pytest.approx(0.4575, abs=0.01)

@@ -54,6 +54,7 @@ _BEGINS = {
 }
 #: For each kind of table: what it is called, and what its first column is.
 WORDS = {"energy": ("potential", "position"), "dipole": ("dipole", "position"), "field": ("field", "time")}
+_AS_DIPOLE = ". For a dipole, say dipole='debye' or dipole='au' instead"
 _WIDEST_LOWEST_LEVEL = 2  # its outer turning point over its inner one. For H₂ that is 1.4
 _FACTOR = (
     r"10\s?(?:\^|\*\*|[⁻¹²³])|1[eE][-+]?\d|[x×*]\s?10|(?i:milli|micro|kilo)|\b10{2,}\b|^-|\bm(?:Eh|E_h|Ha?)\b"
@@ -120,6 +121,8 @@ def choose(table: Table, columns: Columns, vouched_for: bool) -> Chosen:
         raise ValueError(
             f"the file's only table is not a {called}: line {other[0]} reads {checks.shown(other[1].strip())}. "
             f"To take it as one all the same, say lines=({first}, {last})"
+            + _AS_DIPOLE
+            * (turns and holds_dipoles(table, None))
         )
     numeric = _numeric(table)
     listing = checks.clipped(", ".join(f"{k} ({header[k]!r})" if header else str(k) for k in numeric), 300)
@@ -149,7 +152,9 @@ def choose(table: Table, columns: Columns, vouched_for: bool) -> Chosen:
         return found
     if len(numeric) > 2 and _counts_rows(table, numeric, header):
         numeric = numeric[1:]
-    named = [k for k in numeric if header and _BEGINS[across].match(header[k])]
+    named = [
+        k for k in numeric if header and _BEGINS[across].match(header[k]) and not _names_dipole(header[k])
+    ]
     positions = named or [k for k in numeric if header and _is(header[k], across, table)]
     x = positions[0] if len(positions) == 1 else numeric[0]
     others = [
@@ -315,7 +320,7 @@ def units(table: Table, columns: Chosen, first: str | None, second: str | None) 
         if table.kind == "energy" and header and _BEGINS["time"].match(header[columns[0][0]]):
             cures += ". For a field in time, use SampledPulse.read"
         elif table.kind == "energy" and doubts[-1][0] == "energy":
-            cures += ". For a dipole, say dipole='debye' or dipole='au' instead"
+            cures += _AS_DIPOLE
         raise ValueError(f"the file {' and '.join(reason for _, reason in doubts)}. Say which with {cures}")
     return found[0], found[1]
 

@@ -1,7 +1,7 @@
 """Messages for people at a slider. The solvers advise in Python, and here that advice names the controls instead."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 
@@ -35,7 +35,7 @@ _WAYS = (
 SETTINGS = frozenset(way.setting for way in _WAYS if way.setting)
 
 # Within a sentence: a pattern, and what stands in its place.
-_PHRASES = {
+_PHRASES: dict[str, str | Callable[[re.Match[str]], str]] = {
     r"count must be at most (\d+), the number of levels that (the well .*) holds, got \d+": (
         r"\2 holds only \1 levels, counted from v = 0"
     ),
@@ -45,8 +45,15 @@ _PHRASES = {
     r"(with|or) columns=(\([^)]*\))": r"\1 \2 in the box “Columns”",
     r"with columns=": "in the box “Columns”",
     r"with sheet=": "in the box “Sheet”",
-    r"length= \(one of [^)]*\)": "the menu “Length”",
-    r"energy= \(one of [^)]*\)": "the menu “Energy”",
+    r"(length|energy|dipole|time|field)= \(one of [^)]*\)": lambda found: f"the menu “{found[1].title()}”",
+    r"with time= and field=": "in the menus “Time” and “Field”, and use the table again",
+    r"use SampledPulse\.read": "choose “the field E(t)” under “Use it as”",
+    r"say dipole='debye' or dipole='au' instead": "choose “the dipole” under “Use it as”",
+    r"Read it with dipole='debye' or dipole='au'": "Choose it as “the dipole” under “Use it as”",
+    r", or read it with energy=": "",
+    r"use table\.without_flips\(\)": "use it again with “One sign” ticked",
+    r"use pulse\.smoothed\(\)": "use it again with “Smooth” ticked",
+    r"needs a run in real units, such as units=xw\.MOLECULAR$": "needs a run in real units, and these are scaled",
     r"such as units=xw\.MOLECULAR\. In scaled ones, use Pulse": "and these are scaled",
     r": pass units=curve\.units, and a mass in them": ": choose those under “Units”, and enter a mass in them",
     r"with elements='exact', |elements='exact' (?=overflows|needs)": "this method ",

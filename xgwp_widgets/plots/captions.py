@@ -4,12 +4,13 @@ import re
 from collections.abc import Collection
 
 from ..base import checks
-from ..base.units import SCALED, Units, labelled, suffix
+from ..base.units import SCALED, TABLE_UNITS, Units, labelled, suffix
 from ..system.coupled import Coupled
 from ..system.drive import owner_of
 from ..system.formula import Formula
-from ..system.potential import Polynomial, Potential, weighted_terms
+from ..system.potential import Polynomial, Potential, Product, weighted_terms
 from ..system.pulses import Pulsed
+from ..system.sampled_pulse import SampledPulse
 from .style import symbol
 
 # Full name: label, quantity, and what it means.
@@ -50,6 +51,8 @@ _PARAMETERS = {
     "Pulse.frequency": ("rad/{T}", "The angular frequency of the pulse at its centre"),
     "Pulse.phase": ("rad", "The phase of the carrier wave at the pulse's centre"),
     "Pulse.chirp": ("rad/{T}²", "How fast the frequency rises"),
+    "SampledPulse.scale": ("", "What the sampled field is multiplied by"),
+    "SampledPulse.delay": ("{T}", "How much later the field comes than its samples say"),
     "Laser.wavelength": ("nm", "The wavelength of the light at the pulse's centre"),
     "Laser.intensity": ("W/cm²", "The peak intensity"),
     "Laser.duration": ("fs", "The full width at half height of the intensity, which is the field squared"),
@@ -85,9 +88,12 @@ def meaning(name: str, potential: Potential) -> str:
 
 def _parameter(name: str, potential: Potential) -> tuple[str, str]:
     owner, own = owner_of(potential, name := name.partition(".")[2])
-    return _PARAMETERS.get(
+    unit, words = _PARAMETERS.get(
         f"{type(owner).__name__}.{own}", ("", f"The parameter {symbol(name)} of the potential")
     )
+    if isinstance(owner, SampledPulse) and owner.time:
+        unit = unit.format(T=TABLE_UNITS["time"][owner.time][1])
+    return unit, words
 
 
 _FORMULAS = {
@@ -128,10 +134,15 @@ def _sum(potential: Potential) -> str:
     return text.removeprefix(" + ").strip()
 
 
+def _factor(potential: Potential) -> str:
+    return f"({text})" if " " in (text := _sum(potential)) else text
+
+
 def _term(term: Potential, bracketed: bool) -> str:
     if isinstance(term, Pulsed):
-        profile = _sum(term.profile) if term.profile else ""
-        return (f"({profile}) × " if " " in profile else f"{profile} × " * bool(profile)) + "field(t)"
+        return f"{_factor(term.profile)} × field(t)" if term.profile else "field(t)"
+    if isinstance(term, Product):
+        return f"{_factor(term.first)} × {_factor(term.second)}"
     if isinstance(term, Formula):
         text = " ".join(re.sub(r"^[^<>=!]{1,30}=(?!=)", "", term.text).split())
     elif isinstance(term, Polynomial):

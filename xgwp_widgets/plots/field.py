@@ -10,7 +10,8 @@ from ..system.coupled import Coupled
 from ..system.drive import fastest_carrier, megavolts_per_centimetre
 from ..system.formula import Formula, is_polynomial
 from ..system.potential import Potential, is_driven
-from ..system.pulses import Field, envelope, fields_in
+from ..system.pulses import Field, envelope, fields_in, members
+from ..system.sampled_pulse import SampledPulse
 from .axis import steady
 from .picture import History
 from .plot import Curve, Fill, LegendEntry, Mark, Plots
@@ -34,7 +35,8 @@ class FieldPicture(History):
         legend: list[LegendEntry] = []
         if fields := fields_in(potential)[: len(FIELDS)]:
             title, label = "Field", self._pulses(fields, t, marks)
-            legend.append(("fwhm: of the intensity", GREY))
+            if not all(isinstance(one, SampledPulse) for field in fields for one in members(field)):
+                legend.append(("fwhm: of the intensity", GREY))
         else:
             title, (label, signals) = "Drive", self._signals(potential, t)
             for k, (pen, (name, values)) in enumerate(zip(FIELDS, signals.items(), strict=False)):

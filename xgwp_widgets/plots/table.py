@@ -1,8 +1,9 @@
-"""A table's points on the curve through them."""
+"""A table's points on the curve through them, and the samples of a field."""
 
 import numpy as np
 
-from ..base.units import Units, labelled
+from ..base.units import TABLE_UNITS, Units, labelled
+from ..system.sampled_pulse import SampledPulse
 from ..system.tabulated import Tabulated, doubt
 from .axis import roomy
 from .plot import Curve, Mark, Plot, Points
@@ -18,6 +19,9 @@ def table_plot(table: Tabulated, units: Units) -> Plot:
     )
     u, (first, last) = table(x), table.values[[0, -1]]
     top = u.min() + _HEADROOM * (min(first, last) - u.min()) if u.min() < min(first, last) else u.max()
+    label = labelled("U", "energy", units)
+    if table.dipole:
+        top, label = u.max(), f"dipole ({TABLE_UNITS['dipole'][table.dipole][1]})"
     marks: dict[str, Mark] = {
         "rival": Curve(GUIDE, x, u + doubt(table, x)),
         "spline": Curve(POTENTIAL, x, u, "spline"),
@@ -25,8 +29,21 @@ def table_plot(table: Tabulated, units: Units) -> Plot:
     }
     axes = (
         roomy(x[0], x[-1], labelled("x", "length", units)),
-        roomy(u.min(), min(top, u.max()), labelled("U", "energy", units)),
+        roomy(u.min(), min(top, u.max()), label),
     )
     return Plot(
         "The table", *axes, marks, (("● its points", BLUE), ("spline", POTENTIAL), ("another spline", GUIDE))
     )
+
+
+def samples_plot(pulse: SampledPulse) -> Plot:
+    """In the file's own units. Of many samples, it keeps the highest and the lowest of each short stretch."""
+    t, e = pulse.times, pulse.values
+    stretches = np.array_split(np.arange(len(t)), min(len(t), _POINTS))
+    kept = np.unique([rows[[e[rows].argmin(), e[rows].argmax()]] for rows in stretches])
+    time, field = (
+        f"{name} ({TABLE_UNITS[quantity][unit][1]})" if unit else name
+        for name, quantity, unit in (("t", "time", pulse.time), ("field", "field", pulse.field))
+    )
+    axes = roomy(t[0], t[-1], time), roomy(e.min(), e.max(), field)
+    return Plot("The table", *axes, {"spline": Curve(POTENTIAL, t[kept], e[kept], "samples")}, ())

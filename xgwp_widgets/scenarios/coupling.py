@@ -1,10 +1,6 @@
 """Building coupled curves one part at a time, as the Explorer's editor does."""
 
-import itertools
-from collections.abc import Callable
-from functools import partial
-
-from ..system.coupled import MAX_CURVES, Coupled, curve_names
+from ..system.coupled import Coupled
 from ..system.packet import first_packet
 from ..system.potential import Potential
 from .ranges import rounded
@@ -15,18 +11,6 @@ _COUPLING_RANGE = 4  # in quanta of the packet's own oscillator
 UNCOUPLED = (
     "No coupling moves the packet to the new curve yet: raise V, or give a coupling under Your potential."
 )
-
-Change = Callable[[Scenario, Potential], Scenario]
-
-
-def roles(potential: Potential) -> dict[str, Change]:
-    """What a new curve can become in this potential, by its words."""
-    names, found = curve_names(potential), dict[str, Change]()
-    if len(names) < MAX_CURVES:
-        found["another curve"] = with_curve
-    for pair in itertools.combinations(names, 2):
-        found["the coupling of {} and {}".format(*pair)] = partial(with_coupling, pair)
-    return found | {f"the curve {name}": partial(in_place_of, name) for name in names}
 
 
 def with_curve(scenario: Scenario, curve: Potential) -> Scenario:
@@ -45,7 +29,7 @@ def unconnected(scenario: Scenario, system: Coupled) -> Scenario:
     """With a slider of a useful range for each coupling that is still 0."""
     quantum = scenario.units.kinetic(scenario.mass) / (2 * first_packet(scenario.packet).width ** 2)
     zeros = [name for name, value in system.parameters.items() if name.partition("_")[0] == "V" and not value]
-    changed = _on_grid(scenario, system).replace(note=UNCOUPLED)
+    changed = on_grid(scenario, system).replace(note=UNCOUPLED)
     ranges = {f"potential.{name}": (0, rounded(_COUPLING_RANGE * quantum)) for name in zeros}
     return changed.replace(ranges={**ranges, **changed.ranges})
 
@@ -54,20 +38,20 @@ def with_coupling(pair: tuple[str, str], scenario: Scenario, coupling: Potential
     old = scenario.potential
     assert isinstance(old, Coupled)
     others = {between: own for between, own in old.couplings.items() if set(between) != set(pair)}
-    return _on_grid(scenario, Coupled(old.curves, others | {pair: coupling}))
+    return on_grid(scenario, Coupled(old.curves, others | {pair: coupling}))
 
 
 def in_place_of(name: str, scenario: Scenario, curve: Potential) -> Scenario:
     old = scenario.potential
     assert isinstance(old, Coupled)
-    return _on_grid(scenario, Coupled({**old.curves, name: curve}, old.couplings))
+    return on_grid(scenario, Coupled({**old.curves, name: curve}, old.couplings))
 
 
-def _on_grid(scenario: Scenario, system: Coupled) -> Scenario:
+def on_grid(scenario: Scenario, system: Potential, title: str = "Your curves") -> Scenario:
     """A range stays where its name still stands for the same value."""
     before, after = scenario.potential.parameters, system.parameters
     changed = {f"potential.{name}" for name, value in before.items() if after.get(name) != value}
     ranges = {name: ends for name, ends in scenario.ranges.items() if name not in changed}
     return scenario.replace(
-        potential=system, method="grid", ranges=ranges, title="Your curves", note="", boundary=None
+        potential=system, method="grid", ranges=ranges, title=title, note="", boundary=None
     )

@@ -7,6 +7,7 @@ from ..system.drive import owner_of
 from ..system.packet import first_packet
 from ..system.potential import is_driven
 from ..system.pulses import Laser, Pulse
+from ..system.sampled_pulse import SampledPulse
 from .scenario import Scenario
 
 
@@ -19,6 +20,9 @@ def _of_pulse(scenario: Scenario, name: str) -> tuple[float, float] | None:
     if not is_driven(scenario.potential):
         return None
     pulse, own = owner_of(scenario.potential, name)
+    if isinstance(pulse, SampledPulse):
+        span = rounded((pulse.times[-1] - pulse.times[0]) / 2)
+        return (0, 3) if own == "scale" else (-span, span)
     if not isinstance(pulse, Pulse | Laser):
         return None
     value, length = pulse.parameters[own], pulse.fwhm if isinstance(pulse, Pulse) else pulse.duration

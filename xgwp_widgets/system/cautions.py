@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 from ..base.units import SCALED, Units
 from .coupled import couplings_of, curves_of
-from .potential import Potential, is_driven, leaves
-from .product import Product
+from .potential import Potential, Product, is_driven, leaves
 from .pulses import Field, Pulsed, fields_in, in_laboratory_terms, members
 from .sampled_pulse import SampledPulse
 from .tabulated import flip_warning, holds_energies, is_dipole, tables_in

@@ -104,7 +104,7 @@ class Coupled(Potential):
     def _parts(self) -> tuple[Potential, ...]:
         return self._entries
 
-    def _in_units(self, units: Units) -> Potential:
+    def _in_units(self, units: Units, lit: bool = False) -> Potential:
         return self._with(entry._in_units(units) for entry in self._entries)
 
     def _matrix(self, values: list[Array]) -> Array:

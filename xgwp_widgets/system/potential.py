@@ -1,4 +1,4 @@
-"""What every potential offers, and the three kinds that its addition makes: sums, polynomials and functions.
+"""What every potential offers, and the kinds that its arithmetic makes: sums, products, polynomials and functions.
 
 A potential's public names are the user's. Other layers reach the rest through the functions at the end.
 """
@@ -139,8 +139,18 @@ class Potential(ABC):
             "the potential changes with time: call it with x and t, or hold it still with .at(t)"
         )
 
-    def _in_units(self, units: Units) -> "Potential":
+    @property
+    def _lit(self) -> bool:
+        """Whether it holds a field in the laboratory's terms, which makes an energy of a dipole in debye."""
+        return any(part._lit for part in self._parts())
+
+    def _in_units(self, units: Units, lit: bool = False) -> "Potential":
+        """It is ``lit`` if such a field multiplies it."""
         return self
+
+    def _as_numbers(self) -> "Potential":
+        """With no dipole left for a run to convert, once a field's value has made an energy of it."""
+        return self._with(part._as_numbers() for part in self._parts())
 
     def _domain(self) -> tuple[float, float]:
         lows, highs = zip((-math.inf, math.inf), *map(domain, self._parts()), strict=True)
@@ -161,8 +171,6 @@ class Potential(ABC):
         if isinstance(factor, Signal):
             return NotImplemented
         if callable(factor):
-            from .product import Product  # which is built on this module
-
             return Product(self, as_potential(factor))
         number = checks.real("the factor", factor)
         return Sum(tuple((number * weight, term) for weight, term in weighted_terms(self)))
@@ -353,19 +361,85 @@ class Sum(Potential):
             )
         return total
 
-    def _in_units(self, units: Units) -> Potential:
-        converted = tuple((weight, term._in_units(units)) for weight, term in self.terms)
-        if all(new is old for (_, new), old in zip(converted, terms(self), strict=True)):
+    def _in_units(self, units: Units, lit: bool = False) -> Potential:
+        pairs = [(term._in_units(units, lit), term) for term in terms(self)]
+        if all(new is old for new, old in pairs):
             return self
-        rescaled = any(
-            new is not old and not new._driven for (_, new), old in zip(converted, terms(self), strict=True)
+        rescaled = any(new is not old and not new._driven for new, old in pairs)
+        unitless = (
+            own is None and (new is old or new._driven)
+            for (new, old), own in zip(pairs, self._units(), strict=True)
         )
-        if rescaled and None in self._units():
+        if rescaled and any(unitless):
             raise ValueError(
-                f"units must be those of the table in this sum, {next(filter(None, self._units()))}, "
+                f"units must be those of the table in this sum, {next(filter(None, self._units()), 'as it is')}, "
                 f"because its other terms cannot be converted, got {units}"
             )
-        return Sum(converted)
+        return self._with(new for new, _ in pairs)
+
+
+def _times(first: Array, second: Array) -> Array:
+    """A factor of 0 switches even a hard wall off, as it does in a formula."""
+    return np.where((first == 0) | (second == 0), 0.0, first * second)
+
+
+@dataclass(frozen=True)
+class Product(Potential):
+    """Either factor may change with time. A parameter name that the first has taken gets a suffix, as in a sum."""
+
+    first: Potential
+    second: Potential
+
+    def __post_init__(self) -> None:
+        if any(factor._curves != (factor,) for factor in self._parts()):
+            raise TypeError("coupled curves cannot be multiplied as a whole: change each curve")
+
+    def _parts(self) -> tuple[Potential, ...]:
+        return self.first, self.second
+
+    def _with(self, changed: Iterable[Potential]) -> Potential:
+        return Product(*changed)
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return naming.parameters_of(self._parts())
+
+    def _replace(self, parameters: dict[str, float]) -> Potential:
+        return self._with(naming.replaced(self._parts(), parameters))
+
+    def _derivative(self, x: Array, order: int) -> Array:
+        leibniz = (
+            math.comb(order, k) * _times(self.first._derivative(x, k), self.second._derivative(x, order - k))
+            for k in range(order + 1)
+        )
+        return np.asarray(sum(leibniz))
+
+    def _at(self, t: float) -> Potential:
+        return super()._at(t)._as_numbers() if self._driven else self
+
+    def _on(self, x: Array) -> InTime:
+        first, second = self.first._on(x), self.second._on(x)
+        return lambda t: _times(first(t), second(t))
+
+    def _expansion(self, length: float, energy: float) -> Expansion:
+        first, second = self.first._expansion(length, energy), self.second._expansion(length, 1.0)
+
+        def expand(x: Numbers, t: Numbers) -> tuple[Numbers, Numbers, Numbers]:
+            (u, du, ddu), (v, dv, ddv) = first(x, t), second(x, t)
+            return u * v, du * v + u * dv, ddu * v + 2 * du * dv + u * ddv
+
+        return expand
+
+    def _in_units(self, units: Units, lit: bool = False) -> Potential:
+        first = self.first._in_units(units, lit or self.second._lit)
+        second = self.second._in_units(units, lit or self.first._lit)
+        if first is self.first and second is self.second:
+            return self
+        if not (self._driven or lit):
+            raise ValueError(
+                f"units must be those of the tables in this product, which cannot be converted, got {units}"
+            )
+        return Product(first, second)
 
 
 def weighted_terms(potential: Potential) -> tuple[tuple[float, Potential], ...]:

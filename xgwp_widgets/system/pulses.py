@@ -27,7 +27,7 @@ from .potential import (
     leaves,
     substituted,
 )
-from .tabulated import as_numbers, holds_energies, in_debye, is_dipole, tables_in
+from .tabulated import in_debye
 
 SHAPES = "gaussian", "sin2"
 # Derived, in units of the fwhm: half the length of a pulse. A Gaussian's field has fallen to 1e-15 there.
@@ -306,7 +306,7 @@ class Pulsed(Potential):
         raise self._needs_time()
 
     def _at(self, t: float) -> Potential:
-        return substituted(self._shape, as_numbers) * float(self.field._at(t))
+        return self._shape._as_numbers() * float(self.field._at(t))
 
     def _without_fields(self) -> Potential:
         return Sum(((0.0, _ONE),))
@@ -324,23 +324,13 @@ class Pulsed(Potential):
 
         return expand
 
-    def _in_units(self, units: Units) -> Potential:
-        profile = self.profile and profile_in_units(self.profile, [self.field], units)
-        return Pulsed(profile, self.field._in_units(units))
+    @property
+    def _lit(self) -> bool:
+        return self.field._in_laboratory_terms
 
-
-def profile_in_units(profile: Potential, fields: list[Field], units: Units) -> Potential:
-    """What these fields multiply. A laser's dipole is in debye, whatever the run's units."""
-    if not any(map(in_laboratory_terms, fields)) or fields_in(profile) or units == SCALED:
-        return profile._in_units(units)
-    if any(map(is_dipole, tables := tables_in(profile))) and not any(map(holds_energies, tables)):
-        return profile._in_units(Units(units.length))
-    if (converted := profile._in_units(units)) != profile:
-        raise ValueError(
-            "a table that was read as energies cannot be converted to serve as a laser's dipole. "
-            "Read it with dipole='debye' or dipole='au'"
-        )
-    return converted
+    def _in_units(self, units: Units, lit: bool = False) -> Potential:
+        field = self.field._in_units(units)
+        return Pulsed(self.profile and self.profile._in_units(units, lit or self._lit), field)
 
 
 def in_laboratory_terms(field: Field) -> bool:

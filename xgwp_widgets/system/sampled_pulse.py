@@ -116,6 +116,14 @@ class SampledPulse(Waveform):
         return self._samples.values
 
     @property
+    def scale(self) -> float:
+        return self._scale
+
+    @property
+    def delay(self) -> float:
+        return self._delay
+
+    @property
     def time(self) -> str | None:
         """The unit of ``times`` and of the delay, if it is not the run's."""
         return self._time

@@ -11,9 +11,8 @@ from .coupled import Coupled, shared_names, sharing
 from .curves import Constant, Dipole, Exponential, Harmonic, LennardJones, Morse
 from .formula import Formula, has_cases
 from .packet import Mixture, Packet, Start
-from .potential import Polynomial, Potential, Sum, leaves
+from .potential import Polynomial, Potential, Product, Sum, leaves
 from .problem import Conditions
-from .product import Product
 from .pulses import Field, Laser, Pulse, Pulsed, Train, fields_in, members
 from .sampled_pulse import SampledPulse
 from .tabulated import Tabulated, is_dipole, spline_kind, with_spline

@@ -46,8 +46,6 @@ class Tabulated(Potential):
         self._fit(*ordered(xs, us, range(len(xs)), "entries", "dipole" if dipole else "energy"), None)
         self._units = None if units is None else checks.instance("units", units, Units)
         self._dipole = None if dipole is None else checks.choice("dipole", dipole, TABLE_UNITS["dipole"])
-        if dipole and units in (None, SCALED):
-            raise ValueError("a table of dipoles needs real units for its x, such as units=xw.MOLECULAR")
 
     def _fit(self, x: Array, u: Array, choice: interpolation.Choice | None) -> None:
         vars(self).pop("_flips", None)
@@ -136,12 +134,36 @@ class Tabulated(Potential):
     def _flips(self) -> Array:
         return interpolation.sign_flips(self._x, self._u)
 
-    def _in_units(self, units: Units, relabel: bool = False) -> "Tabulated":
-        own, dipole = self._units, self._dipole and _dipole_unit(units)
-        if own is None:
+    def _in_units(self, units: Units, lit: bool = False) -> "Tabulated":
+        own = self._units
+        same = own is None or (own.length == units.length and (self._dipole or own.energy == units.energy))
+        if lit and not (same or self._dipole):
+            raise ValueError(
+                "a table that was read as energies cannot be converted to serve as a laser's dipole. "
+                "Read it with dipole='debye' or dipole='au'"
+            )
+        converted = self if same else self._converted(units)
+        atomic = (units.length, units.energy) == (ATOMIC.length, ATOMIC.energy)
+        return (
+            converted if units == SCALED else converted._with_dipole("au" if atomic and not lit else "debye")
+        )
+
+    def _as_numbers(self) -> "Tabulated":
+        bare = copy.copy(self)
+        bare._units = bare._dipole = None
+        return bare if self._dipole else self
+
+    def _with_dipole(self, unit: str) -> "Tabulated":
+        if self._dipole is None or self._dipole == unit:
             return self
-        if (own.length, self._dipole or own.energy) == (units.length, dipole or units.energy) and not relabel:
-            return self
+        size = TABLE_UNITS["dipole"][self._dipole][0] / TABLE_UNITS["dipole"][unit][0]
+        converted = self._refitted(self._x, self._u * size, self._choice)
+        converted._dipole = unit
+        return converted
+
+    def _converted(self, units: Units) -> "Tabulated":
+        """In x, and in its values if they are energies."""
+        own = self._units or units
         if SCALED in (own, units):
             raise ValueError(
                 f"units must be convertible from the table's own ({own.length}, {own.energy}), got "
@@ -150,10 +172,8 @@ class Tabulated(Potential):
         length, size = (
             size_of(quantity, own) / size_of(quantity, units) for quantity in ("length", "energy")
         )
-        if self._dipole and dipole:
-            size = TABLE_UNITS["dipole"][self._dipole][0] / TABLE_UNITS["dipole"][dipole][0]
-        converted = self._refitted(self._x * length, self._u * size, self._choice)
-        converted._units, converted._dipole = units, dipole
+        converted = self._refitted(self._x * length, self._u * (1 if self._dipole else size), self._choice)
+        converted._units = units
         return converted
 
     def _domain(self) -> tuple[float, float]:
@@ -236,10 +256,6 @@ class Tabulated(Potential):
         return hash((len(self._x), self._offset))
 
 
-def _dipole_unit(units: Units) -> str:
-    return "au" if (units.length, units.energy) == (ATOMIC.length, ATOMIC.energy) else "debye"
-
-
 def from_points(points: Points, length: str | None, unit: str | None, units: Units) -> tuple[Tabulated, str]:
     """The curve in these units, and words on how it was read. ``unit`` is that of its energies or dipoles."""
     x, u = ordered(points.x, points.values, points.line_numbers, "lines", points.kind)
@@ -253,7 +269,9 @@ def from_points(points: Points, length: str | None, unit: str | None, units: Uni
         stated = points.units(length, unit)
         length, unit, of_dipoles = stated[0].unit, stated[1].unit, points.kind == "dipole"
         own = Units(length) if of_dipoles else Units(length, unit)
-        curve = Tabulated(x, u, units=own, dipole=unit if of_dipoles else None)._in_units(units, relabel=True)
+        curve = (
+            Tabulated(x, u, units=own, dipole=unit if of_dipoles else None)._converted(units)._in_units(units)
+        )
     return curve, f"{points.describe(stated)} The spline is {curve._choice.kind}."
 
 
@@ -267,20 +285,7 @@ def is_dipole(part: Potential) -> bool:
 
 def in_debye(part: Potential) -> Potential:
     """A table of dipoles in that unit. Anything else stays as it is."""
-    return (
-        part._in_units(Units(part.units.length))
-        if isinstance(part, Tabulated) and part.dipole and part.units
-        else part
-    )
-
-
-def as_numbers(part: Potential) -> Potential:
-    """A table of dipoles without its units, so that no run converts it again."""
-    if not (isinstance(part, Tabulated) and part.dipole):
-        return part
-    bare = copy.copy(part)
-    bare._units = bare._dipole = None
-    return bare
+    return part._with_dipole("debye") if isinstance(part, Tabulated) else part
 
 
 def holds_energies(table: Tabulated) -> bool:

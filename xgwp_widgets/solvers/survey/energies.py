@@ -58,9 +58,8 @@ def _hamiltonian(scan: Scan, centre: float, ends: tuple[float, float], momenta: 
     for side, end in enumerate(scan.ends):
         if end and end.kind == "collapse":  # which has no lowest level, so stop on any barrier before it
             away = abs(scan.x - end.x) / abs(centre - end.x) / _SHORT_OF_POLE
-            if (
-                way := np.flatnonzero((away > 0.1) & (away < 1) & (scan.x - marks[side]) * (0.5 - side) >= 0)
-            ).size:
+            within = (scan.x - marks[side]) * (0.5 - side) >= 0
+            if (way := np.flatnonzero((away > 0.1) & (away < 1) & within)).size:
                 marks[side] = scan.x[way[floor[way].argmax()]]
     needed = elements_needed(scan, [Wave(float(np.interp(centre, scan.x, floor)), _RADIANS)])
     needed += np.append(0, np.cumsum(momenta * np.diff(scan.x))) / _RADIANS

@@ -10,8 +10,9 @@ from ...base.units import ATOMIC, MOLECULAR, SCALED, Units
 from ...io.numbers import typed_number
 from ...io.table_text import MAX_BYTES
 from ...models.simulation import Simulation
-from ...scenarios.coupling import roles, unconnected
+from ...scenarios.coupling import unconnected
 from ...scenarios.proposal import propose
+from ...scenarios.roles import roles
 from ...system.coupled import Coupled
 from ...system.formula import Formula, typeset, with_defaults
 from ...system.potential import Potential
@@ -68,7 +69,7 @@ class ProblemEditor(View):
 
         self.upload = Upload(
             "Choose a file",
-            "A text, CSV or .xlsx file with a column of positions and one of energies",
+            "A text, CSV or .xlsx file with positions and energies. For a dipole or a field, set “Use it as” first",
             "",
             MAX_BYTES,
             self._take_file,
@@ -85,6 +86,7 @@ class ProblemEditor(View):
             report,
         )
         self.role = menu([], "What the next formula or table becomes", "Use it as")
+        self.role.observe(lambda _: self.table.look_for(getattr(self.role.value, "kind", "energy")), "value")
         self.window = text_box(
             "Absorb outside",
             "e.g. -20, 20",
@@ -207,7 +209,7 @@ class ProblemEditor(View):
 
     def _use(self, potential: Potential, title: str, reading: str = "") -> None:
         if self.role.value:
-            self.model.load(self.role.value(self.model.scenario, potential))
+            self.model.load(self.role.value.change(self.model.scenario, potential))
             return
         if not self.mass.value.strip():
             unit = self.units.value.symbol("mass") or "scaled units"
