@@ -38,6 +38,7 @@ def excited(coupling, units=xw.MOLECULAR):
         "# R/bohr  mu_z/au",
         "R [a0]  TDM [e a0]",
         "# Transition dipole moment\n# all in atomic units",
+        "# Dipole (a.u.)\n# R in bohr",
         "# distances in bohr, dipoles in a.u.",
         "dipole 1 2\nunits bohr ea0\nvalues",
     ],

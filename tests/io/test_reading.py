@@ -50,6 +50,7 @@ def test_an_ordinary_word_is_no_unit(above, quantity):
         "# R (Å) against E (eV) for the Rydberg state",
         "# length unit: angstrom\n# energy unit: eV",
         "# Units: Å and eV",
+        "# E in eV\n# R in Angstrom",
         "# Energies in eV, distances in Angstrom",
         "# length_unit = angstrom\n# energy_unit: eV",
         "# G and B in eV (1 eV = 8065.54 cm-1), turning points in Angstrom",

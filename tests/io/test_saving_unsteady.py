@@ -87,3 +87,9 @@ def test_the_kept_piston_opens():
     """A box that widens from 1 to 1.1 so slowly that its ground state follows."""
     run = xw.load(KEPT / "result-2-gliding.npz")
     assert run.density([0.525], 0.5) == pytest.approx(2 / 1.05, abs=5e-3)
+
+
+def test_the_kept_files_with_a_product_a_dipole_and_samples_open():
+    """An oscillator that starts at x = 1, and feels a force of 1 from t = 1 to 1.3."""
+    for run in xw.load(KEPT / "scenario-3.json").propagate(), xw.load(KEPT / "result-3-sampled.npz"):
+        assert run.mean_x[-1] == pytest.approx(math.cos(3) + math.cos(1.7) - math.cos(2), abs=1e-5)

@@ -83,7 +83,8 @@ def names(table: Table) -> list[str] | None:
 def _header(line: str, table: Table) -> list[str] | None:
     whole = line.strip("\r\n")
     bare = whole.lstrip("#%! \t") if whole.lstrip()[:1] in "#%!" else whole
-    for text in bare, re.split(r"[#%!]", bare)[0], whole:
+    # A mark may also head a column of row numbers, if there is room for one.
+    for text in bare, re.split(r"[#%!]", bare)[0], *[whole] * (table.width > 2):
         glued = re.sub(r"\s+(?=[(\[/]|in\s)|(?<=/)\s+|(?<=\sin)\s+", "\u2009", " ".join(text.split()))
         spaced = [word.replace("\u2009", " ") for word in glued.split(" ")]
         own = (

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..base.units import TABLE_UNITS, Units, labelled
+from ..base.units import TABLE_UNITS, Units, labelled, size_of
 from ..system.sampled_pulse import SampledPulse
 from ..system.tabulated import Tabulated, doubt
 from .axis import roomy
@@ -36,14 +36,19 @@ def table_plot(table: Tabulated, units: Units) -> Plot:
     )
 
 
-def samples_plot(pulse: SampledPulse) -> Plot:
-    """In the file's own units. Of many samples, it keeps the highest and the lowest of each short stretch."""
-    t, e = pulse.times, pulse.values
+def samples_plot(pulse: SampledPulse, units: Units) -> Plot:
+    """Of many samples, it keeps the highest and the lowest of each short stretch."""
+    t, e, (time, field) = pulse.times, pulse.values, ("t", "field")
+    if pulse.time and pulse.field:
+        t, time = (
+            t * TABLE_UNITS["time"][pulse.time][0] / size_of("time", units),
+            labelled("t", "time", units),
+        )
+        e, field = (
+            e * TABLE_UNITS["field"][pulse.field][0] / TABLE_UNITS["field"]["MV/cm"][0],
+            "field (MV/cm)",
+        )
     stretches = np.array_split(np.arange(len(t)), min(len(t), _POINTS))
     kept = np.unique([rows[[e[rows].argmin(), e[rows].argmax()]] for rows in stretches])
-    time, field = (
-        f"{name} ({TABLE_UNITS[quantity][unit][1]})" if unit else name
-        for name, quantity, unit in (("t", "time", pulse.time), ("field", "field", pulse.field))
-    )
     axes = roomy(t[0], t[-1], time), roomy(e.min(), e.max(), field)
     return Plot("The table", *axes, {"spline": Curve(POTENTIAL, t[kept], e[kept], "samples")}, ())

@@ -11,7 +11,7 @@ from ..system.formula import Formula
 from ..system.potential import Potential, leaves, substituted
 from ..system.pulses import Field, Pulsed, end_of, fields_in
 from .coupling import in_place_of, on_grid, with_coupling, with_curve
-from .ranges import rounded
+from .ranges import default_range, rounded
 from .scenario import Scenario
 
 
@@ -60,9 +60,10 @@ def _with_field(index: int, scenario: Scenario, signal: Potential) -> Scenario:
     else:
         changed = old - new * Formula("q x", q=1)
     end = end_of(new) if isinstance(new, Field) else 0.0
-    return on_grid(scenario, changed, "Your field").replace(
-        t_final=max(scenario.t_final, rounded(1.05 * end))
-    )
+    lit = on_grid(scenario, changed, "Your field").replace(t_final=max(scenario.t_final, rounded(1.05 * end)))
+    # A slider that has a range comes first on the screen.
+    fresh = (f"potential.{name}" for name in changed.parameters if name not in old.parameters)
+    return lit.replace(ranges={name: default_range(lit, name) for name in fresh} | dict(lit.ranges))
 
 
 def _with_dipole(index: int, scenario: Scenario, dipole: Potential) -> Scenario:

@@ -104,7 +104,7 @@ class TableOptions(w.VBox):
         stated = self.length.value or None, self.energy.value or None
         if points.kind == "field":
             pulse, words = pulse_from(points, *stated, units)
-            self._show(samples_plot(pulse := pulse.smoothed() if self.mend.value else pulse), words)
+            self._show(samples_plot(pulse := pulse.smoothed() if self.mend.value else pulse, units), words)
             return as_potential(pulse), words
         table, words = from_points(points, *stated, units)
         self._show(table_plot(table := table.without_flips() if self.mend.value else table, units), words)
