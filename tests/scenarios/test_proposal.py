@@ -136,10 +136,10 @@ def test_a_packet_slides_from_rest_down_a_slope_or_off_a_summit(text, feature, w
 
 @pytest.mark.parametrize(
     ("text", "farthest", "well", "setup"),
-    [  # Beside a Coulomb pole, it starts within the orbit of n = 4, which reaches 2 n² Bohr radii.
-        ("-1/r", 32, 4, {}),
-        ("-1/r + 1/r^2", 32, 7, {}),  # the well is half as deep at 6.8
-        ("-14.4/r + 7.62/r^2", 32 * 0.529, 7 * 0.529, ELECTRON),
+    [  # Beside a Coulomb pole, it starts within the orbit of n = 3, which reaches 2 n² Bohr radii.
+        ("-1/r", 18, 4, {}),
+        ("-1/r + 1/r^2", 18, 7, {}),  # the well is half as deep at 6.8
+        ("-14.4/r + 7.62/r^2", 18 * 0.529, 7 * 0.529, ELECTRON),
         ("20 (1/r^2 - 2/r)", 3.4, 1.3, {}),
         ("r - 1/r", 5, 1, {}),
         ("x^2/2 + 1/x^2", 7, 2, {}),
@@ -151,8 +151,7 @@ def test_a_bound_packet_falls_into_a_well_beside_a_pole_or_a_wall(text, farthest
     run = proposed(text, "falls into the well", **setup)
     assert run.packet.x0 < farthest
     assert run.energy[0] < run.potential(1e6)
-    assert run.probability(high=well, t=0) < 0.01
-    assert most(run, high=well) > 0.1
+    assert most(run, high=well) > run.probability(high=well, t=0) + 0.15
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ from .idea import CLEARANCE, NODES, WIDTHS, Idea, clearance, open_ended, zero_po
 # All tuned by eye, on the potentials of a first course.
 _SWING_HEIGHT = 0.3  # of a well's depth, at most
 _BOUND, _CLASSICAL = 0.5, 0.02  # a packet's zero-point energy, as a share of its binding and of a long fall
+_TIGHT_CLEARANCE = 5.8  # in widths, where a narrower packet could not start within a shallow well
 _LONGEST_TUNNELLING = 100  # in periods
 
 
@@ -70,11 +71,12 @@ def dropped(outline: Outline, basin: Basin, kinetic: float) -> Idea | None:
     x, u = (values[(low < basin.x) & (basin.x < high)] for values in (basin.x, basin.u))
     if not x.size:
         return None
-    widths = clearance(outline, x) / CLEARANCE
-    own, fall = zero_point(widths, kinetic), u - np.interp((x + basin.centre) / 2, x, u)
-    bound = own < _BOUND * np.minimum(fall, basin.rim - u)
-    ball = bound & (own < _CLASSICAL * fall) & (u - basin.bottom < _SWING_HEIGHT * (basin.rim - basin.bottom))
-    for fits, bounces in (ball, 2), (bound, 1):
+    room, fall = clearance(outline, x), u - np.interp((x + basin.centre) / 2, x, u)
+    narrow, wide = room / CLEARANCE, room / _TIGHT_CLEARANCE
+    low_down = u - basin.bottom < _SWING_HEIGHT * (basin.rim - basin.bottom)
+    ball = low_down & (zero_point(narrow, kinetic) < np.minimum(_CLASSICAL * fall, _BOUND * (basin.rim - u)))
+    bound = zero_point(wide, kinetic) < np.minimum(fall, _BOUND * (basin.rim - u))
+    for fits, widths, bounces in (ball, narrow, 2), (bound, wide, 1):
         if fits.any():
             k = np.flatnonzero(fits)[np.argmin(u[fits])]
             duration = bounces * basin.period(u[k], kinetic)
