@@ -1,6 +1,6 @@
 """How honest is the error estimate?    python -m tests.benchmarks.accuracy [set [count [first seed]]]
 
-The sets are smooth, automatic, sharp, unsteady and moving.
+The sets are smooth, automatic, sharp, unsteady and moving. The set levels asks the same of eigenstates and its warnings.
 """
 
 import os
@@ -13,7 +13,7 @@ import numpy as np
 
 from xgwp_widgets.base.limits import Refusal
 
-from .. import moving_problems, random_problems, sharp_problems, unsteady_problems
+from .. import level_problems, moving_problems, random_problems, sharp_problems, unsteady_problems
 
 AUTOMATIC = SimpleNamespace(
     FAMILIES=random_problems.FAMILIES,
@@ -35,11 +35,35 @@ def attempt(kind, seed):
         return str(error)
 
 
-def main(kind="smooth", count=220, first=0):
+def outcomes(function, count, first):
     with ProcessPoolExecutor(
         len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else None
     ) as pool:
-        found = list(pool.map(partial(attempt, kind), range(first, first + count)))
+        return list(pool.map(function, range(first, first + count)))
+
+
+def levels(count, first):
+    found = outcomes(level_problems.outcome, count, first)
+    for seed, one in enumerate(found, first):
+        if one.refusal or one.silently_wrong:
+            print(f"seed {seed}, {one.family}: {one.refusal or f'silently wrong by {one.error:.1g}'}")
+    print("| Family | Runs | Refused | Warned | Largest error with no warning | Silent failures |")
+    print("|---|---|---|---|---|---|")
+    for name in [family.__name__ for family in level_problems.FAMILIES] + ["all"]:
+        own = [one for one in found if name in (one.family, "all")]
+        errors = [one.error for one in own if not (one.warned or one.refusal)]
+        print(
+            f"| {name.replace('_', ' ')} | {len(own)} | {sum(bool(one.refusal) for one in own)} "
+            f"| {sum(one.warned for one in own)} | {f'{max(errors):.0e}' if errors else 'none'} "
+            f"| {sum(one.silently_wrong for one in own)} |"
+        )
+    return any(one.silently_wrong for one in found)
+
+
+def main(kind="smooth", count=220, first=0):
+    if kind == "levels":
+        return levels(count, first)
+    found = outcomes(partial(attempt, kind), count, first)
     failed = False
     for seed, one in enumerate(found, first):
         if isinstance(one, str):

@@ -9,7 +9,8 @@ from ..base.checks import Array
 from ..base.piecewise import Piecewise
 from ..solvers.levels.eigenstates import UNCERTAIN, table_doubts, well_of
 from ..solvers.levels.ladder import Ladder, ladder
-from ..solvers.levels.well import NoWell, Well
+from ..solvers.levels.minimum import NoWell
+from ..solvers.levels.well import Well
 from ..solvers.states.state import State
 from ..solvers.survey.start import Start
 from ..system.coupled import curve_names, curves_of
@@ -102,7 +103,7 @@ def populated(run: Run, near: float, fewest: int) -> Populated:
         found.energies[kept],
         Piecewise(found.shapes.edges, found.shapes.coefficients[kept]),
         populations[kept],
-        bool(np.max(found.uncertainty[kept]) > UNCERTAIN),
+        bool(np.max(found.uncertainty[kept]) > UNCERTAIN or found.energies[kept][-1] > well.threshold),
         unbound,
         [str(warning) for warning in table_doubts(well, found, np.ones(len(populations[kept])))],
         well.potential,

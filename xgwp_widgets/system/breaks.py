@@ -9,6 +9,7 @@ import numpy as np
 from ..base.checks import Array
 from .formula import Formula, is_polynomial
 from .potential import Potential, corners
+from .vanished import restored
 
 #: A "pole" repels, or attracts no more than Coulomb's law. One that attracts more is a "collapse".
 #: A "singularity" is weaker than 1/x, so that a wave passes it.
@@ -26,6 +27,11 @@ _NEAR, _FAR = 1e-12, 1e-10  # where U is read on each side of a break, relative 
 # How much U grows from far to near, if it goes as 1/x or faster, and as 1/x^1.5 or faster.
 _POLE, _COLLAPSE = 0.9 * _FAR / _NEAR, (_FAR / _NEAR) ** 1.5
 _SINGULAR = 1.1  # and if it goes as log x or faster
+_SIDES = np.array([-_FAR, -_NEAR, _NEAR, _FAR]) / _NEAR  # in gaps
+_POLE_POINTS = 1000  # of a scan are enough to find the poles of a term whose coefficient is zero
+# Rounding is looked for beside this many breaks, at these numbers of gaps, and on this many points at each.
+_MOST_BLURRED, _RUNGS, _RUNG_POINTS = 24, 10 ** np.arange(0, 15, 0.5), 32
+_BLURRED = 1e-2  # of U: a fourth difference that keeps changing its sign is rounding, and above this it matters
 
 
 class Break(NamedTuple):
@@ -66,31 +72,103 @@ def find_breaks(potential: Potential, x: Array, u: Array, energy: float | None =
     Steps far below the ``energy`` that matters are rounding, as in the tail of 1 − tanh x.
     A formula shows where its pieces join, however narrow they are. Anything else is found by zooming in on
     the cells where the values are rough, so a barrier within one cell can pass unseen, unless it is on a round number.
+    A pole counts even if its coefficient is zero.
     """
     if isinstance(potential, Formula) and is_polynomial(potential):
         return []
     with np.errstate(all="ignore"):
         if (known := corners(potential, x)) is None:
             return []
-        noise = _ROUNDING * (energy or min(1.0, np.max(abs(u[np.isfinite(u)]), initial=0)))
-        suspects = np.setdiff1d(_rough_cells(u, noise), cells := x.searchsorted(known) - 1)
-        spikes = _spikes(potential, x, u, np.append(suspects, cells), noise)
-        beside = x.searchsorted(spikes)
-        lows, highs = np.r_[x[suspects], x[beside - 1], spikes], np.r_[x[suspects + 1], spikes, x[beside]]
-        places = np.concatenate([known, _zoom(potential, lows, highs)])
-        scales = np.maximum(abs(places), np.diff(x)[np.clip(x.searchsorted(places) - 1, 0, len(x) - 2)])
-        around = potential(places[:, None] + scales[:, None] * np.array([-_FAR, -_NEAR, _NEAR, _FAR]))
+        found = _seen(potential, x, u, known, energy)
+        for pole in _vanished_poles(potential, x):
+            there = [one for one in found if abs(one.x - pole.x) <= pole.gap + one.gap]
+            if not any(one.closed and one.kind != "undefined" for one in there):
+                found = [pole, *(one for one in found if one not in there)]
+    return sorted(found)
+
+
+def _seen(potential: Potential, x: Array, u: Array, known: Array, energy: float | None) -> list[Break]:
+    """Those that the values of U show."""
+    noise = _ROUNDING * (energy or min(1.0, np.max(abs(u[np.isfinite(u)]), initial=0)))
+    suspects = np.setdiff1d(_rough_cells(u, noise), cells := x.searchsorted(known) - 1)
+    spikes = _spikes(potential, x, u, np.append(suspects, cells), noise)
+    beside = x.searchsorted(spikes)
+    lows, highs = np.r_[x[suspects], x[beside - 1], spikes], np.r_[x[suspects + 1], spikes, x[beside]]
+    places = np.concatenate([known, _zoom(potential, lows, highs)])
+    cells = np.clip(x.searchsorted(places) - 1, 0, len(x) - 2)
+    gaps = _NEAR * np.maximum(abs(places), widths := x[cells + 1] - x[cells])
+    around = potential(places[:, None] + gaps[:, None] * _SIDES)
     found: list[Break] = []
     for k in np.argsort(places):
         kind = _kind(*around[k].tolist())
-        repeated = found and places[k] - found[-1].x < 2 * _NEAR * scales[k]
+        repeated = found and places[k] - found[-1].x < 2 * gaps[k]
         if kind and not repeated and (kind != "kink" or k < len(known)):
-            found.append(Break(float(places[k]), kind, around[k, 1], around[k, 2], _NEAR * scales[k]))
+            found.append(Break(float(places[k]), kind, around[k, 1], around[k, 2], gaps[k]))
+    # Rounding may hide where U towers over the scan, or is not finite, unless it is an ordinary wall.
+    scanned = u[np.clip(cells[:, None] + np.array([-1, 2]), 0, len(x) - 1)]
+    finite = np.isfinite(around)
+    highest = np.max(abs(scanned), axis=1, where=np.isfinite(scanned), initial=0)
+    towers = finite & (abs(around) > _STANDS_OUT * highest[:, None])
+    holes = ~finite.all(axis=1) & (~finite.any(axis=1) | np.isfinite(scanned).all(axis=1))
+    doubtful = np.flatnonzero(holes | towers.any(axis=1))
+    doubtful = doubtful[np.argsort(abs(cells[doubtful] - len(x) / 2))[:_MOST_BLURRED]]
+    if len(doubtful):
+        found = _without_rounding(potential, found, places[doubtful], gaps[doubtful], widths[doubtful])
     taken = x.searchsorted([one.x for one in found])
     for at, cell in zip(spikes, beside, strict=True):
         if cell not in taken:
             found += _flanks(potential, at, x[cell] - x[cell - 1])
-    return sorted(found)
+    return found
+
+
+def _without_rounding(
+    potential: Potential, found: list[Break], places: Array, gaps: Array, widths: Array
+) -> list[Break]:
+    """Beside the pole of 1/(eˣ − 1), or the 0/0 of x²/(1 − cos x), rounding makes a staircase of U.
+
+    Its stairs are no breaks. What lies at such a place is read from just beyond them.
+    """
+    distances = gaps[:, None] * _RUNGS
+    spans = np.minimum(distances, widths[:, None])  # so that a ripple which the scan resolves looks smooth
+    away = distances[..., None] + spans[..., None] * np.sqrt(2) * np.arange(_RUNG_POINTS) / _RUNG_POINTS
+    u = potential(places[:, None, None] + np.array([-away, away]))
+    fourth = np.diff(u, 4)
+    noisy = (fourth[..., 1:] * fourth[..., :-1] < 0) & (abs(fourth[..., 1:]) > _BLURRED * abs(u[..., 5:]))
+    noisy = (noisy.sum(axis=-1) > _RUNG_POINTS / 4).any(axis=0) & (distances < _MOST_SUSPECTS * widths[:, None])
+    blurs = (distances * noisy).max(axis=1) * _RUNGS[1]
+    done: list[tuple[float, float]] = []
+    for gap, place in sorted(zip(blurs.tolist(), places.tolist(), strict=True)):
+        if not gap or any(abs(place - other) < gap + reach for other, reach in done):
+            continue
+        place = place if abs(place) > gap / 4 else 0.0
+        kind = _kind(*(around := potential(place + gap * _SIDES)).tolist())
+        if kind in ("wall", "undefined"):
+            continue
+        done.append((place, gap))
+        found = [one for one in found if not _is_stair(one, place, gap)]
+        if kind and (one := Break(place, kind, around[1], around[2], gap)).unbounded:
+            found.append(one)
+    return found
+
+
+def _is_stair(found: Break, place: float, gap: float) -> bool:
+    """Stairs shrink at least as the distance grows."""
+    distance, step = abs(found.x - place), abs(found.right - found.left)
+    return distance < gap or (found.kind == "jump" and step * distance < _BLURRED * abs(found.left) * gap)
+
+
+def _vanished_poles(potential: Potential, x: Array) -> list[Break]:
+    """Those that would be there with any coefficient but 0. That of 1/(1 + bx) is not one: it moves with b."""
+    if not (first := restored(potential, 1.0)) or not (second := restored(potential, 1 / math.e)):
+        return []
+    x = np.append(x[: -1 : len(x) // _POLE_POINTS + 1], x[-1])
+    poles = []
+    for one in _seen(first, x, first(x), np.zeros(0), None):
+        near = one.x + one.gap * _SIDES
+        if one.unbounded and _kind(*second(near).tolist()) in ("pole", "collapse"):
+            left, right = np.fmin(potential(near[1:3]), np.inf)
+            poles.append(one._replace(kind="pole", left=left, right=right))
+    return poles
 
 
 def breaks_at(potential: Potential, x: Array, times: Array, energy: float) -> list[Break]:

@@ -2,6 +2,7 @@
 
 import contextlib
 import copy
+import inspect
 import math
 import re
 from collections.abc import Callable, Mapping
@@ -14,7 +15,7 @@ from ..base.checks import Array, Numbers
 from ..io.numbers import typed_number
 from .jets import Jet, polynomial_jet
 from .operations import BRANCHES, CONDITIONS, Node, evaluate, nodes
-from .potential import Expansion, Potential, Sampled
+from .potential import Expansion, Function, Potential, Sampled, terms
 from .syntax import parse
 from .tokens import spelled
 
@@ -211,6 +212,15 @@ def _degree(node: Node, name: str) -> float:
 def is_polynomial(formula: Formula) -> bool:
     """In x. It then has no narrow feature."""
     return _degree(formula._tree, formula._coordinate) < math.inf
+
+
+def is_radial(potential: Potential) -> bool:
+    """Whether a formula or a plain function in it calls its coordinate r or R."""
+    names = [term._coordinate for term in terms(potential) if isinstance(term, Formula)]
+    for function in (term.function for term in terms(potential) if isinstance(term, Function)):
+        with contextlib.suppress(TypeError, ValueError):  # it has no signature
+            names += list(inspect.signature(function).parameters)[:1]
+    return "r" in names or "R" in names
 
 
 def is_piecewise_polynomial(formula: Formula) -> bool:

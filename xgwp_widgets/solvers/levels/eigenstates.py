@@ -34,6 +34,7 @@ _BEYOND_TABLE, _POPULATED = 0.01, 1e-3
 collecting: ContextVar[list[UserWarning] | None] = ContextVar("collecting", default=None)
 #: Shares of the gap between levels, by which one may be uncertain before it is refused, and warned of.
 _TOO_UNCERTAIN, UNCERTAIN = 0.05, 1e-4
+_NEARBY = 10  # in the well's own length. Further out, a curve is more often undefined because it overflows
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,8 +104,21 @@ def doubts(well: Well, found: Ladder, weights: Array) -> list[UserWarning]:
     cause = "it leaks through the rim of the well, or the curve is too rough"
     if weighted[level] > _TOO_UNCERTAIN:
         raise ValueError(f"potential must have levels that can be converged, but {words}: {cause}")
-    leaky = [AccuracyWarning(f"{words}: {cause}")] if weighted[level] > UNCERTAIN else []
-    return [*leaky, *table_doubts(well, found, weights)]
+    said = [f"{words}: {cause}"] * bool(weighted[level] > UNCERTAIN)
+    energies = found.energies[: np.flatnonzero(weights > _POPULATED).max(initial=0) + 1]
+    if energies[-1] > well.threshold:
+        depth = well.rim - well.bottom
+        said.append(
+            f"from level {np.argmax(energies > well.threshold)} up, the levels are resonances, which leak: only a "
+            f"barrier holds them, beyond which the curve lets out any energy above {round(well.threshold / depth, 6) * depth + 0.0:.4g}"
+        )
+    if others := [x for x, bottom in well.left_out if bottom < energies[-1]]:
+        said.append(
+            f"these are the levels of the well at x = {well.place} alone. Others, such as the one at "
+            f"x = {well.shown(others[0])}, may have levels among them or below. Choose a well with near=, or "
+            "put hard walls round a few wells of a lattice to solve them together"
+        )
+    return [*map(AccuracyWarning, said), *table_doubts(well, found, weights)]
 
 
 def table_doubts(well: Well, found: Ladder, weights: Array) -> list[UserWarning]:
@@ -138,6 +152,17 @@ def table_doubts(well: Well, found: Ladder, weights: Array) -> list[UserWarning]
     return warned
 
 
+def _cut_short(well: Well) -> str:
+    """Words on an end of the well that is no wall, though it may have been meant as one."""
+    for wall, height in zip(well.walls, well.u[[0, -1]], strict=True):
+        if wall and wall.kind == "undefined" and height <= well.rim and abs(wall.x - well.centre) < _NEARBY * well.length:
+            return (
+                f". The potential is not defined beyond x = {well.shown(wall.x)}: "
+                "for a wall there, make it inf, as in: U if x > 0 else inf"
+            )
+    return ""
+
+
 def _warn(found: list[UserWarning]) -> None:
     if (collected := collecting.get()) is not None:
         collected += found
@@ -168,7 +193,8 @@ def eigenstates(
 ) -> Eigenstates:
     """The lowest ``count`` levels of the well downhill from ``near``, or of the deepest well.
 
-    Wells that only a lower barrier divides are solved together, so a double well has its tunnelling pairs.
+    Wells are solved together, so a double well has its tunnelling pairs. A pole is a wall, even if its coefficient
+    is zero. There is a warning for levels that leak, and for those of one well of an endless lattice.
 
     >>> from xgwp_widgets import Harmonic
     >>> eigenstates(Harmonic(k=4), 3).energies.round(9)
@@ -179,6 +205,7 @@ def eigenstates(
     if (found := len(levels.energies)) < count:
         raise ValueError(
             f"count must be at most {found}, the number of levels that the well at x = {well.place} holds, got {count}"
+            + _cut_short(well)
         )
     _warn(doubts(well, levels, np.ones(count)))
     return Eigenstates(checks.frozen(levels.energies), levels.shapes, units, well.potential, well.bottom)
@@ -210,7 +237,7 @@ def thermal(
     count = int(min(well.count_below(min(cut, well.rim)), MAX_LEVELS)) + 2
     levels = ladder(well, count)
     if not len(energies := levels.energies):
-        raise ValueError(f"potential must hold a level in its well at x = {well.place}, but it holds none")
+        raise ValueError(f"potential must hold a level in its well at x = {well.place}, but it holds none" + _cut_short(well))
     with np.errstate(over="ignore"):
         boltzmann = np.exp((energies[0] - np.append(energies, well.rim)) / max(kT, 1e-300))
     # Above the levels found, count a ladder like the well's own: from the rim, if it has no more of them.

@@ -7,11 +7,13 @@ import numpy as np
 
 from ...base.checks import Array
 from ...base.limits import Refusal
-from ...base.piecewise import Piecewise
+from ...base.piecewise import Piecewise, gauss_points
 from ...base.threads import one_thread
+from ..spaces.hamiltonian import Hamiltonian
 from ..spaces.layout import Wave, edges_for, elements_needed, halved, hamiltonian_on, resolving
 from ..spaces.mesh import Mesh
 from ..survey.scan import FINER, Landscape, Scan
+from .poles import Funnel
 from .well import Well
 
 _SCAN_POINTS = 2**13
@@ -26,6 +28,9 @@ _TAIL, _TAIL_IF_SLOW = (
 _SLOW_ELEMENTS, _MOST_ELEMENTS, _MOST_PASSES = 30, 120, 14
 _ROUNDING = 1e-13  # of the well's depth: a level that is bound by less cannot be told from the continuum
 _LOBE = 0.05  # of a level's height
+_CRAMPED = 1e-7  # of the gap: a level that is uncertain by more is given the largest box that it can have
+_HEADROOM = 0.1  # of the highest level's height, if the WKB rule has put that too low
+_TOWARDS_FUNNEL = 0.15 ** np.array([2, 1])  # the last edges before a 1/x² pole, as shares of the nearest one
 
 
 class Ladder(NamedTuple):
@@ -36,12 +41,53 @@ class Ladder(NamedTuple):
     uncertainty: Array
 
 
+class _Level(NamedTuple):
+    """In the caller's units, and so is the ``uncertainty``."""
+
+    energy: float
+    shape: Piecewise
+    uncertainty: float
+
+
 @one_thread
 def ladder(well: Well, count: int) -> Ladder:
-    """Up to ``count`` levels below the rim."""
+    """Up to ``count`` levels below the rim: first those below the threshold, whose tails may be of any length."""
+    levels = _below(well, well.threshold, count) if well.threshold > well.bottom else []
+    if len(levels) < count and well.threshold < well.rim:
+        levels += [one for one in _below(well, well.rim, count) if one.energy > well.threshold]
+    if not (levels := sorted(levels, key=lambda one: one.energy)[:count]):
+        return Ladder(np.zeros(0), Piecewise(np.arange(2.0), np.zeros((0, 1, _DEGREE + 1))), np.zeros(0))
+    energies, shapes, uncertainty = zip(*levels, strict=True)
+    return Ladder(np.array(energies), _signed(_stacked(shapes)), np.array(uncertainty) / _gap(well, levels))
+
+
+def _gap(well: Well, levels: list[_Level]) -> float:
+    """The mean one."""
+    return max(levels[-1].energy - well.bottom, 1e-3 * well.kinetic / well.length**2) / len(levels)
+
+
+def _below(well: Well, ceiling: float, count: int) -> list[_Level]:
+    """A box must be made for an energy above all its levels, or it may miss a well or reach too far past a barrier."""
+    top = min(well.energy_of(count + 1), ceiling)
+    while True:
+        levels = _in_box(well, top, ceiling, count)
+        if (highest := levels[-1].energy if len(levels) == count else ceiling) <= top:
+            break
+        top = min(highest + _HEADROOM * (highest - well.bottom), ceiling)
+    for k in reversed(range(len(levels))):
+        energy, _, uncertainty = levels[k]
+        if uncertainty > _CRAMPED * _gap(well, levels):
+            (low, high), (first, last) = well.box(energy), well.box(top)
+            if (low < first or last < high) and len(lower := _in_box(well, energy, ceiling, k + 1)) > k:
+                levels[: k + 1], top = lower, energy
+    return levels
+
+
+def _in_box(well: Well, top: float, ceiling: float, count: int) -> list[_Level]:
+    """Those below the ``ceiling``, in the box for the energy ``top``. Within, lengths are in the well's own."""
     unit = well.kinetic / well.length**2
-    energies = [well.energy_of(level) for level in (0.5, count / 2, count + 1)]
-    scan, ends = _scan(well, Landscape(well.potential, well.length, unit), energies[-1])
+    energies = [*(min(well.energy_of(level), top) for level in (0.5, count / 2)), top]
+    scan, ends = _scan(well, Landscape(well.potential, well.length, unit), top)
     needed = np.diff(elements_needed(scan, [Wave(energy / unit, _RADIANS) for energy in energies]))
     graded = np.diff(np.arcsinh(scan.x - well.centre / well.length)) / math.log(_GRADING)
     edges = edges_for(scan, scan.x, np.append(0, np.cumsum(np.maximum(needed, graded))), ends, _RIPPLE)
@@ -49,15 +95,14 @@ def ladder(well: Well, count: int) -> Ladder:
         raise Refusal(
             f"the well at x = {well.place} has too many jumps or ripples for its levels to be found"
         )
-    edges, bottom = (
-        resolving(scan, Mesh(edges, _DEGREE), _RIPPLE, _MOST_ELEMENTS, FINER).edges,
-        well.bottom / unit,
-    )
-    rim, gap = well.rim / unit, max(energies[0] / unit - bottom, 1e-3)
+    edges = resolving(scan, Mesh(edges, _DEGREE), _RIPPLE, _MOST_ELEMENTS, FINER).edges
+    edges, slopes = _short_of_funnels(well, edges)
+    bottom, rim = well.bottom / unit, ceiling / unit
+    gap = max(energies[0] / unit - bottom, 1e-3)
     bound_below = rim - _ROUNDING * (rim - bottom + abs(bottom) / 100)
 
     def solved(degree: int) -> tuple[Array, Piecewise]:
-        levels, vectors = hamiltonian_on(mesh := Mesh(edges, degree), scan).levels(bottom, gap, count)
+        levels, vectors = _hamiltonian(mesh := Mesh(edges, degree), scan, slopes).levels(bottom, gap, count)
         shapes = mesh.function(vectors).coefficients[:, 0]
         return levels, Piecewise(edges, shapes / np.linalg.norm(shapes, axis=(1, 2), keepdims=True))
 
@@ -72,33 +117,76 @@ def ladder(well: Well, count: int) -> Ladder:
         if tails.max() < enough or len(tails) >= _MOST_ELEMENTS:
             break
         edges = halved(edges, tails > max(enough, tails.max() / 100))
-    uncertainty = _pushed_by_ends(levels, shapes, scan)
+    uncertainty = _pushed_by_ends(levels, shapes, scan, slopes)
     if tails.max() > _TAIL_IF_SLOW:
         uncertainty += abs(np.resize(solved(_LOWER_DEGREE)[0], len(levels)) - levels)
-    height = (levels[bound] - bottom).max(initial=gap)
-    shapes = _signed(Piecewise(shapes.edges, shapes.coefficients[bound]))
-    return Ladder(
-        levels[bound] * unit, shapes.moved(well.length), uncertainty[bound] * max(bound.sum(), 1) / height
-    )
+    edges = edges * well.length
+    return [
+        _Level(levels[k] * unit, Piecewise(edges, shapes.coefficients[k]), uncertainty[k] * unit)
+        for k in np.flatnonzero(bound)
+    ]
 
 
 def _scan(well: Well, landscape: Landscape, top: float) -> tuple[Scan, list[float]]:
     """It is finest near the bottom. With it come the ends of the box, which are on any hard wall nearby."""
     centre, box = well.centre / well.length, np.array(well.box(top)) / well.length
     reach = np.arcsinh((box - centre) * 1.01 + np.array([-math.pi, math.e]) / 100)
-    scan = Scan.around(centre, landscape, centre + np.sinh(np.linspace(reach[0], reach[1], _SCAN_POINTS)))
-    return scan, [end.x if end else float(x) for end, x in zip(scan.ends, box, strict=True)]
+    inside = float(np.clip(centre, box[0] + 1e-3, box[1] - 1e-3))  # a bottom may be right on a wall
+    scan = Scan.around(inside, landscape, centre + np.sinh(np.linspace(reach[0], reach[1], _SCAN_POINTS)))
+    walls = [end if end and end.kind != "collapse" else None for end in scan.ends]
+    for k, (end, wall) in enumerate(zip(scan.ends, well.walls, strict=True)):
+        if wall and box[k] == wall.x / well.length:
+            walls[k] = end
+    return scan, [wall.x if wall else float(x) for wall, x in zip(walls, box, strict=True)]
 
 
-def _pushed_by_ends(levels: Array, shapes: Piecewise, scan: Scan) -> Array:
-    """An end of the box that a level's tail still reaches, and that is no true wall, raises it by ψ′²/4κ."""
+def _short_of_funnels(well: Well, edges: Array) -> tuple[Array, dict[int, float]]:
+    """No polynomial follows ψ into a pole −g/x². So the mesh stops just short, where the series gives ψ′/ψ.
+
+    That comes with the edges, for each such end: 0 is the left one, and −1 the right.
+    """
+    slopes = {}
+    for end, side in (0, 1), (-1, -1):
+        funnel = (wall := well.walls[end]) and Funnel.beside(well.potential, well.kinetic, wall, side)
+        pole, rest = edges[end], edges[::side][1:]
+        if funnel and funnel.steep and abs(pole - funnel.pole.x / well.length) < abs(rest[0] - pole):
+            edges = np.append(pole + (rest[0] - pole) * _TOWARDS_FUNNEL, rest)[::side]
+            slopes[end] = funnel.log_slope(abs(edges[end] - pole) * well.length, well.length) * well.length
+    return edges, slopes
+
+
+def _hamiltonian(mesh: Mesh, scan: Scan, slopes: dict[int, float]) -> Hamiltonian:
+    """An end at which ψ′/ψ is given is free, and adds that times ψ²/2 to the energy."""
+    closed = hamiltonian_on(mesh, scan)
+    u, free = closed.potential.copy(), closed.free.copy()
+    for end, slope in slopes.items():
+        free[end] = True
+        u[end, end] += slope / (2 * mesh.shares[end, end])
+    return Hamiltonian(mesh, u, free)
+
+
+def _pushed_by_ends(levels: Array, shapes: Piecewise, scan: Scan, given: dict[int, float]) -> Array:
+    """An end of the box that a level's tail still reaches, and that is no true wall, raises it by ψ′²/4κ.
+
+    Beyond a barrier, the level has the half width ψ′²/2k.
+    """
     total, ends = np.zeros(len(levels)), shapes.edges[[0, -1]]
-    for wall, slopes, height in zip(
-        scan.ends, shapes.slope()(ends).T, np.interp(ends, scan.x, scan.floor), strict=True
-    ):
-        if wall is None or wall.kind not in ("wall", "pole"):
-            total += slopes**2 / (4 * np.sqrt(2 * np.maximum(height - levels, 1e-14)))
+    slopes, heights = shapes.slope()(ends).T, np.interp(ends, scan.x, scan.floor)
+    for end, wall in zip((0, -1), scan.ends, strict=True):
+        if end not in given and (wall is None or wall.kind not in ("wall", "pole")):
+            rates = np.sqrt(2 * np.maximum(abs(heights[end] - levels), 1e-14))
+            total += slopes[end] ** 2 / (np.where(levels > heights[end], 2, 4) * rates)
     return total
+
+
+def _stacked(shapes: tuple[Piecewise, ...]) -> Piecewise:
+    """On one mesh, which has the edges of all."""
+    if all(one.edges is shapes[0].edges for one in shapes):
+        return Piecewise(shapes[0].edges, np.array([one.coefficients for one in shapes]))
+    edges = np.unique(np.concatenate([one.edges for one in shapes]))
+    edges = edges[np.diff(edges, prepend=-np.inf) > 1e-10 * abs(edges)]
+    x = gauss_points(edges, _DEGREE + 1)[0]
+    return Piecewise.through(edges, np.array([one(x.ravel()).reshape(x.shape) for one in shapes]), _DEGREE)
 
 
 def _signed(shapes: Piecewise) -> Piecewise:

@@ -1,105 +1,162 @@
-"""Finding a well, its rim, and a box that holds its levels."""
+"""A well, its rim, and a box that holds its levels."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from ...base.checks import Array
-from ...system.breaks import Break, find_breaks
-from ...system.potential import Potential, domain
+from ...system.breaks import Break
+from ...system.potential import Potential
+from .minimum import MOST_WELLS, WALL, lids, limits, minimum, profile, walls_round
+from .poles import Funnel
 
 _FAR_POINTS = 100
 #: Distances from the bottom at which the rim is looked for, in the well's own length: closely, and then out to
 #: where a level that is bound by a hair still has its tail.
 _OUTWARD = np.sinh(np.append(np.linspace(0, 10, 6000), np.linspace(10, 17, _FAR_POINTS)[1:]))
 _OPAQUE = 18  # derived: the e-folds in a barrier across which levels split by 1e-8 of their gap
-_WALL = 1e200
+_DECAYED = 22  # e-folds of a level's tail, at the end of its box
+#: Derived: by the WKB rule, a wall at this phase beyond a barrier leaves a resonance where it is, and adds no level.
+_ESCAPED = math.pi / 4
+_ALIKE, _NOISE = 1e-3, 1e-9  # of the well's depth: heights that count as equal, and that may be rounding
 
 
-class NoWell(ValueError):
-    """The curve has no minimum."""
+class _Side(NamedTuple):
+    """U outward from the centre of a well, as far as it is defined or up to the ``wall``."""
+
+    x: Array
+    u: Array
+    wall: Break | None
+
+    def until(self, end: int) -> "_Side":
+        return _Side(self.x[:end], self.u[:end], None)
+
+    def e_folds(self, kinetic: float) -> Array:
+        """From the centre to each point, for a particle at rest there."""
+        kappa = np.sqrt(2 * np.maximum(np.minimum(self.u[1:], self.u[:-1]) - self.u[0], 0) / kinetic)
+        return np.append(0, np.cumsum(kappa * abs(np.diff(self.x))))
+
+    def dips_beyond(self, height: float, depth: float) -> Array:
+        """The bottoms of the wells that lie beyond the first point that is as good as this high."""
+        u, lid = self.u[1:-1], np.maximum.accumulate(self.u[::-1])[-2:0:-1]
+        passed = np.maximum.accumulate(u) >= height - _ALIKE * depth
+        return 1 + np.flatnonzero(passed & (u < self.u[:-2]) & (u <= self.u[2:]) & (lid - u > _NOISE * depth))
+
+    def levels_off(self, depth: float) -> bool:
+        return bool(np.ptp(self.u[-_FAR_POINTS // 2 :]) < _ALIKE * depth and self.u[-1] < WALL)
+
+    def own_part(self, rim: float, depth: float, kinetic: float, fewest_e_folds: float) -> "_Side":
+        """Up to the middle of the first barrier that reaches the rim, if that is thick and a well lies behind it."""
+        top, low = int(np.argmax(self.u >= rim - _ALIKE * depth)), np.flatnonzero(self.u < rim - depth / 2)
+        if not np.isin(self.dips_beyond(rim, depth), low).any():
+            return self
+        e_folds = self.e_folds(kinetic)
+        before, after = e_folds[low[low < top].max(initial=0)], e_folds[low[low > top].min()]
+        if after - before < fewest_e_folds:
+            return self
+        return self.until(max(top, int(e_folds.searchsorted((before + after) / 2))) + 1)
 
 
 class Well:
-    """The bounded stretch of a curve around one of its minima, between the highest points on either side.
+    """The stretch of a curve around one of its minima, with the wells that share their levels with it.
 
-    A barrier lower than both of those lies within it, so that a double well counts as one.
-    The well of a Coulomb pole ends on the pole, and has its ``centre`` a Bohr radius away. ``kinetic`` is ħ²/m.
+    ``x`` and ``u`` span the part that could be filled up to the ``rim``. Levels above the ``threshold`` are held by
+    a barrier alone, beyond which the curve lets them out. ``left_out`` has the x and U of other wells that might
+    have been meant. The well of a pole that attracts has its ``centre`` a Bohr radius away. ``kinetic`` is ħ²/m.
     """
 
     def __init__(self, potential: Potential, near: float | None, kinetic: float) -> None:
         self.potential, self.kinetic = potential, kinetic
-        found = minimum(potential, near)
-        pole = found if isinstance(found, Break) else None
-        self.centre = _beside(found, kinetic) if isinstance(found, Break) else found
-        floor, s = float(potential(self.centre)), np.geomspace(1e-9, 1e9, 1000)
-        # How far a particle with the energy ħ²/(2m s²) gets to either side.
-        rises = (
-            np.maximum.accumulate(np.nan_to_num(potential(self.centre + sign * s), nan=np.inf)) - floor
-            for sign in (-1, 1)
-        )
-        room = sum(np.append(s, np.inf)[np.searchsorted(rise, kinetic / (2 * s * s))] for rise in rises)
+        self.centre, walls, self.left_out = minimum(potential, near, kinetic)
         #: √2 times the ground state's width, if the well is harmonic.
-        self.length = float(s[np.argmax(room <= 2 * s)])
-        left, right = (
-            np.linspace(self.centre, pole.x, 100)
-            if pole and sign * (pole.x - self.centre) > 0
-            else self._to_rim(self.centre + sign * self.length * _OUTWARD)
-            for sign in (-1, 1)
-        )
-        self.x = np.concatenate([left[:0:-1], right])
-        self.u = np.fmin(potential(self.x), _WALL)
-        if pole:  # no level lies lower than this
-            self.u = np.where(self.x == pole.x, _WALL, np.maximum(self.u, floor - kinetic / self.length**2))
-        self.bottom, self.rim = float(self.u.min()), float(min(self.u[0], self.u[-1]))
+        self.length = self._length(*limits(walls))
+        left, right = self._parted(self._sides(walls), chosen=near is not None)
+        self.walls = left.wall, right.wall
+        self._x, self._u = np.append(left.x[:0:-1], right.x), np.append(left.u[:0:-1], right.u)
+        self._lids = lids(self._u)
+        self.rim = float(self._lids[len(left.x) - 1])
+        self.threshold: float = min(self.threshold, self.rim)
+        self.x, self.u = self._x[self._lids >= self.rim], self._u[self._lids >= self.rim]
+        self.bottom = float(self._u.min(where=self._u < self._lids, initial=right.u[0]))
 
     @property
     def place(self) -> str:
         """Its centre, for a message."""
-        return f"{round(self.centre / self.length, 3) * self.length + 0.0:.4g}"
+        return self.shown(self.centre)
 
-    def _to_rim(self, x: Array) -> Array:
-        rising = np.sort(x)
-        pits = [
-            b.x
-            for b in find_breaks(self.potential, rising, self.potential(rising))
-            if b.unbounded and _attracts(b, x[0])
-        ]
-        x = x[abs(x - x[0]) < min((abs(pit - x[0]) for pit in pits), default=math.inf)]
-        u = self.potential(x)
-        end = int(np.argmin(np.append(np.isfinite(u), False)))
-        # A pole, or the edge of an infinite wall, may lie anywhere between two points.
-        peaks = 1 + np.flatnonzero((u[1 : end - 1] > u[: max(end - 2, 0)]) & (u[1 : end - 1] >= u[2:end]))
-        for k in [*peaks[:8], *([end] if end < len(x) and u[end] > 0 else [])]:
-            low, high = x[k - 1], x[min(k + 1, len(x) - 1)]
-            for _ in range(7):
-                close = np.linspace(low, high, 65)
-                heights = np.nan_to_num(self.potential(close), nan=-np.inf, posinf=np.inf)
-                top = int(np.argmax(heights))
-                low, high = close[max(top - 1, 0)], close[min(top + 1, 64)]
-            if (heights[top] - u[0]) / 1e6 > u[:end][: k + 1].max() - u[0]:
-                before = x[:k][abs(x[:k] - x[0]) < abs(close[top] - x[0])] if k > 1 else x[:1]
-                return np.append(before, close[top])
-        u = u[:end]
-        # The first peak that is as good as the highest: of equal barriers, the nearest.
-        lowest_beyond = np.minimum.accumulate(u[::-1])[::-1]
-        falls = (np.diff(u, append=-np.inf) < 0) & (u - lowest_beyond > 1e-9 * (u.max() - u[0]))
-        summits = falls & (u >= u.max() - 1e-3 * (u.max() - u[0]))
-        summits[-1] = True
-        summit = int(np.argmax(summits))
-        # But the wells of a chain that ends on level ground share their levels, unless nothing tunnels between.
-        if np.ptp(u[-_FAR_POINTS // 2 :]) < 1e-3 * (u.max() - u[0]) > u.max() - u[-1]:
-            low = np.flatnonzero(u < (u[0] + u[summit]) / 2)
-            barrier = slice(low[low < summit].max(initial=0), low[low > summit].min(initial=end - 1) + 1)
-            kappa = np.sqrt(2 * np.maximum(u[barrier] - u[0], 0) / self.kinetic)
-            if kappa[1:] @ abs(np.diff(x[barrier])) < _OPAQUE:
-                return x[:end]
-        return x[: summit + 1]
+    def shown(self, x: float) -> str:
+        return f"{round(x / self.length, 3) * self.length + 0.0:.4g}"
+
+    def _length(self, low: float, high: float) -> float:
+        floor, s = float(self.potential(self.centre)), np.geomspace(1e-9, 1e9, 1000)
+        room = np.zeros_like(s)
+        for x in self.centre - s, self.centre + s:
+            # How far a particle with the energy ħ²/(2m s²) gets to this side.
+            u = np.where((low < x) & (x < high), np.nan_to_num(self.potential(x), nan=np.inf), np.inf)
+            rise = np.maximum.accumulate(u) - floor
+            room += np.append(s, np.inf)[np.searchsorted(rise, self.kinetic / (2 * s * s))]
+        return float(s[np.argmax(room <= 2 * s)])
+
+    def _sides(self, walls: tuple[Break | None, Break | None]) -> list[_Side]:
+        """A pole ends a side as a wall does, unless it is a pit: bottomless, or behind a core that nothing passes."""
+        x, (low, high) = self.centre + self.length * np.append(-_OUTWARD[:0:-1], _OUTWARD), limits(walls)
+        margin = 2 * max((wall.gap for wall in walls if wall), default=0.0)
+        x, u, breaks = profile(self.potential, x[(low + margin < x) & (x < high - margin)])
+        walls = walls_round(self.centre, [*breaks, *(wall for wall in walls if wall)])
+        low, high = limits(walls)
+        for found in (b for b in breaks if b.kind == "singularity" and low < b.x < high):
+            for sign in -1, 1:
+                u = self._filled(x, u, Funnel.beside(self.potential, self.kinetic, found, sign), high - low)
+        sides, funnels = [], []
+        for sign, wall in zip((-1, 1), walls, strict=True):
+            ahead = (sign * (x - self.centre) > 0) & (low < x) & (x < high)
+            own_x = np.append(self.centre, x[ahead][::sign])
+            own_u = np.append(self.potential(self.centre), u[ahead][::sign])
+            side = _Side(own_x, own_u, wall)
+            sides.append(side.until(int(np.isnan(own_u).argmax())) if np.isnan(own_u).any() else side)
+            funnels.append(wall and Funnel.beside(self.potential, self.kinetic, wall, -sign))
+        for k, (side, funnel) in enumerate(zip(sides, funnels, strict=True)):
+            core = side.u.max() > sides[1 - k].u.max() and side.e_folds(self.kinetic)[-1] > _OPAQUE
+            if side.wall and side.wall.kind != "undefined" and not (funnel and (funnel.bottomless or core)):
+                u = self._filled(side.x, side.u, funnel, high - low)
+                sides[k] = _Side(np.append(side.x, side.wall.x), np.append(u, WALL), side.wall)
+        return sides
+
+    def _filled(self, x: Array, u: Array, funnel: Funnel | None, room: float) -> Array:
+        """With a funnel filled up to a height below which it has no level."""
+        if funnel is None:
+            return u
+        radius = funnel.radius(room)
+        floor = self.potential(funnel.pole.x + funnel.side * radius) - self.kinetic / radius**2
+        return np.where(abs(x - funnel.pole.x) < radius, np.maximum(u, floor), u)
+
+    def _parted(self, sides: list[_Side], chosen: bool) -> list[_Side]:
+        """Without the other cells of an endless lattice, and without wells that are walled off from a ``chosen`` one."""
+        rim = min(side.u.max() for side in sides)
+        depth = rim - sides[0].u[0]
+        self.threshold = min((side.u[-1] for side in sides if side.levels_off(depth)), default=rim)
+        if rim >= WALL or not any(len(side.dips_beyond(side.u.max(), depth)) for side in sides):
+            return sides
+        endless = any(
+            len(side.dips_beyond(side.u.max(), depth)) > MOST_WELLS and not side.levels_off(depth)
+            for side in sides
+        )
+        parts = []
+        for side in sides:
+            dips = side.dips_beyond(rim, depth)
+            part = side.own_part(rim, depth, self.kinetic, 0 if endless else _OPAQUE if chosen else math.inf)
+            parts.append(part)
+            if part is side and len(dips):  # its outermost well spills over here
+                self.threshold = min(self.threshold, side.u[dips[-1] :].max())
+            elif part is not side and not (chosen and side.e_folds(self.kinetic)[dips[0]] > _OPAQUE):
+                self.left_out += [(side.x[dip], side.u[dip]) for dip in dips[:MOST_WELLS]]
+        return parts
 
     def count_below(self, energy: float) -> float:
         """∫p dx/π: by the WKB rule, level v lies where this is v + ½."""
-        p = np.sqrt(2 * np.maximum(energy - self.u, 0) / self.kinetic)
-        return float((p[1:] + p[:-1]) @ np.diff(self.x) / (2 * math.pi))
+        p = np.sqrt(2 * np.maximum(np.minimum(energy, self._lids) - self._u, 0) / self.kinetic)
+        return float((p[1:] + p[:-1]) @ np.diff(self._x) / (2 * math.pi))
 
     def energy_of(self, count: float) -> float:
         """The inverse of ``count_below``, or the rim."""
@@ -112,78 +169,15 @@ class Well:
         return min(self.bottom + high, self.rim)
 
     def box(self, energy: float) -> tuple[float, float]:
-        """Where states of this energy have tunnelled down to exp(−22), or the rim."""
-        kappa = np.sqrt(2 * np.maximum(np.minimum(self.u[1:], self.u[:-1]) - energy, 0) / self.kinetic)
-        decay, allowed = kappa * np.diff(self.x), np.flatnonzero(self.u <= energy)
-        left = allowed[0] - 1 - np.searchsorted(np.cumsum(decay[: allowed[0]][::-1]), 22)
-        right = allowed[-1] + 1 + np.searchsorted(np.cumsum(decay[allowed[-1] :]), 22)
-        return float(self.x[max(left, 0)]), float(self.x[min(right, len(self.x) - 1)])
-
-
-def _attracts(pole: Break, x: float) -> bool:
-    """On the side that faces this x."""
-    return (pole.right if x > pole.x else pole.left) < 0
-
-
-def _beside(pole: Break, kinetic: float) -> float:
-    """A Bohr radius away, on the side that attracts. Of two that do, the right one."""
-    side, depth = (1, pole.right) if pole.right < 0 else (-1, pole.left)
-    return pole.x + side * kinetic / (-depth * pole.gap)
-
-
-def minimum(potential: Potential, near: float | None) -> float | Break:
-    """The minimum downhill from ``near``, or with None the lowest that a wide scan finds, or else a Coulomb pole.
-
-    Of minima that are equally low, it is the nearest to x = 0, and of mirror images the one at positive x.
-    """
-    low, high = domain(potential)
-    wide = (near or 0.0) + 1e-3 * np.sinh(np.linspace(-18, 18, 24001))
-    x = np.linspace(low, high, 8001) if math.isfinite(high - low) else wide
-    breaks = find_breaks(potential, x, potential(x))
-    x = np.union1d(x, [b.x + side * b.gap for b in breaks if b.kind in ("jump", "wall") for side in (-1, 1)])
-    u = np.clip(np.nan_to_num(potential(x), nan=1e300), -1e300, 1e300)
-    # Both sides must rise by more than rounding: a curve that only levels off has no well.
-    walls = np.minimum(np.maximum.accumulate(u), np.maximum.accumulate(u[::-1])[::-1])
-    # A flat bottom counts once, at its middle.
-    runs = np.flatnonzero(np.diff(u, prepend=np.inf, append=np.inf))
-    heights = u[runs[:-1]]
-    lowest = 1 + np.flatnonzero((heights[1:-1] < heights[:-2]) & (heights[1:-1] < heights[2:]))
-    middles = (x[runs[lowest]] + x[runs[lowest + 1] - 1]) / 2
-    dips = np.minimum(x.searchsorted(middles), runs[lowest + 1] - 1)
-    poles = [b for b in breaks if b.unbounded and min(b.left, b.right) < 0]
-    on_pole = (abs(dips[:, None] - x.searchsorted([b.x for b in poles])) <= 2).any(axis=1)
-    dips = dips[~on_pole & (walls[dips] - u[dips] > 1e-12 * abs(u[dips]))]
-    if coulomb := [b for b in poles if b.kind == "pole"]:
-        pole = min(coulomb, key=lambda b: abs(b.x - (near or 0.0)))
-        # A pole parts the line in two. The side that counts is that of near, or else the right.
-        side = 1 if near is None or near >= pole.x else -1
-        own = dips[side * (x[dips] - pole.x) > 0]
-        attracts = _attracts(pole, side * math.inf)
-        way = u[(side * (x - pole.x) > 0) & (abs(x - pole.x) <= abs((near or 0.0) - pole.x))]
-        downhill = near is not None and len(way) and way.max() <= way[::side][-1]
-        if not dips.size or (attracts and (downhill or not own.size)):
-            return pole
-        dips = own if own.size else dips
-    if not dips.size:
-        where = "" if near is None else f" near x = {near:g}"
-        raise NoWell(f"potential must have a well{where}, but it has no minimum")
-    if near is None:
-        # A sample misses the true bottom by up to this much.
-        rises = np.sort([u[dips - 1] - u[dips], u[dips + 1] - u[dips]], axis=0)
-        missed = np.minimum(rises[1] / 4, 1e-3 * np.minimum(walls[dips] - u[dips], 1 + abs(u[dips])))
-        candidates = dips[u[dips] - missed <= u[dips].min()][::-1]
-        index = candidates[np.argmin(abs(x[candidates]) - 1e-6 * x[candidates])]
-    else:
-        start = np.argmin(abs(x - near))
-        nearest = dips[np.argsort(abs(x[dips] - near))][:8]
-        index = min(nearest, key=lambda dip: u[min(start, dip) : max(start, dip) + 1].max())
-    from scipy.optimize import minimize_scalar  # slow to import, and the first picture needs no level
-
-    span = x[index + 1] - x[index - 1]
-    found = minimize_scalar(
-        lambda s: float(np.fmin(potential(x[index] + s), 1e100)),
-        bounds=(-span, span),
-        method="bounded",
-        options={"xatol": 1e-9 * span},
-    )
-    return float(x[index] + found.x * (found.fun < u[index]))
+        """Where states of this energy have tunnelled down to nothing, or have just come out beyond the last barrier."""
+        held = np.flatnonzero((self._u <= energy) & (self._lids >= energy))
+        ends = []
+        for outward in slice(held[0], None, -1), slice(held[-1], None):
+            x, u = self._x[outward], self._u[outward]
+            excess, lengths = 2 * (np.minimum(u[1:], u[:-1]) - energy) / self.kinetic, abs(np.diff(x))
+            outside = self._lids[outward][1:] < energy
+            decay = np.cumsum(np.sqrt(np.maximum(excess, 0)) * lengths)
+            phase = np.append(0, np.cumsum(np.sqrt(np.maximum(-excess, 0)) * lengths * outside))
+            last = min(int(decay.searchsorted(_DECAYED)) + 1, len(x) - 1)
+            ends.append(float(np.interp(_ESCAPED, phase[: last + 1], x[: last + 1])))
+        return ends[0], ends[1]

@@ -13,7 +13,7 @@ from ...plots.picture import Picture
 from ...plots.plot import Plots
 from ...plots.style import percent
 from ...results.result import Result, run_of
-from ...solvers.levels.well import NoWell
+from ...solvers.levels.minimum import NoWell
 from ...system.coupled import curve_names
 from ...system.potential import field_free
 from ..dispatch import put
