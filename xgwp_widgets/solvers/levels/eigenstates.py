@@ -15,10 +15,12 @@ from ...base.piecewise import Piecewise, gauss_points
 from ...base.units import SCALED, Units, suffix
 from ...base.warnings import SPLINES_DIFFER, AccuracyWarning, ExtrapolationWarning
 from ...system.coupled import curve_names
+from ...system.formula import is_radial
 from ...system.packet import Mixture, Packet, as_packet
 from ...system.potential import PlainFunction, Potential, domain, in_units, is_driven
 from ...system.projection import MOST_MISSED, from_samples
 from ...system.tabulated import doubt
+from ...system.vanished import may_hide_pole
 from ..states.elements import ElementState
 from .ladder import Ladder, ladder
 from .well import Well
@@ -118,7 +120,21 @@ def doubts(well: Well, found: Ladder, weights: Array) -> list[UserWarning]:
             f"x = {well.shown(others[0])}, may have levels among them or below. Choose a well with near=, or "
             "put hard walls round a few wells of a lattice to solve them together"
         )
+    if _passes_doubtful_origin(well, found):
+        said.append(
+            "the potential is undefined at 0, and the levels pass through that point. If it is a pole whose "
+            "coefficient is zero, or the end of a radius, put a wall there, as in: U if r > 0 else inf"
+        )
     return [*map(AccuracyWarning, said), *table_doubts(well, found, weights)]
+
+
+def _passes_doubtful_origin(well: Well, found: Ladder) -> bool:
+    """A 0/0 is no wall, but at r = 0 one was probably meant."""
+    if np.isfinite(well.potential(0.0)):
+        return False
+    beside = found.shapes(np.array([-1, 1]) * 1e-2 * well.length) ** 2 * well.length
+    passes = bool(beside.min(axis=1).max() > UNCERTAIN)
+    return passes and (is_radial(well.potential) or may_hide_pole(well.potential))
 
 
 def table_doubts(well: Well, found: Ladder, weights: Array) -> list[UserWarning]:

@@ -84,19 +84,23 @@ def minimum(potential: Potential, near: float | None, kinetic: float) -> Minimum
     on_pole = x.searchsorted([b.x + side * b.gap for b in poles[MOST_WELLS:] for side in (-1, 1)])
     dips = np.union1d(np.setdiff1d(dips, [*funnels, *on_pole]), list(funnels)).astype(int)
     dips = everywhere = dips[[not (dip in funnels and funnels[dip].bottomless) for dip in dips]]
-    # A pole parts the line in two. The side that counts is that of near, or else the right one of a Coulomb pole or of r.
-    if pole := next((b for b in poles if b.closed), None):
+    pole = next((b for b in poles if b.closed), None)
+    radial = near is None and is_radial(potential) and (pole is None or abs(pole.x) <= pole.gap)
+    if pole and dips.size:
+        # A pole parts the line in two. The side that counts is that of near, or else the right one: of r, of a pole
+        # that attracts, and of mirror images.
         side = 1 if near is None or near >= pole.x else -1
         beyond = (side * b.x for b in poles if b.closed and side * b.x > side * pole.x)
         own = dips[(side * pole.x < side * x[dips]) & (side * x[dips] < min(beyond, default=math.inf))]
-        radial = near is None and is_radial(potential) and abs(pole.x) <= pole.gap
-        if radial or (own.size and (near is not None or any(f.pole is pole for f in funnels.values()))):
-            dips = own
+        lowest = dips[u[dips].argmin()]
+        alike = len(poles) == 1 and math.isclose(potential(2 * pole.x - x[lowest]), u[lowest], rel_tol=1e-3)
+        attracts = any(funnel.pole is pole for funnel in funnels.values())
+        dips = own if radial or (own.size and (near is not None or attracts or alike)) else dips
     if not dips.size:
         if fall := next((f for f in funnels.values() if f.bottomless and (f.side > 0 or not radial)), None):
             raise fall.refusal()
         where = "" if near is None else f" near x = {near:g}"
-        cure = ". For a wall at r = 0, write: U if r > 0 else inf" * (is_radial(potential) and not pole)
+        cure = ". For a wall at r = 0, write: U if r > 0 else inf" * (is_radial(potential) and pole is None)
         raise NoWell(f"potential must have a well{where}, but it has no minimum{cure}")
     if near is not None:
         start = int(np.argmin(abs(x - near)))
