@@ -221,6 +221,9 @@ def problem(seed):
         case = family(random.uniform)
     if random.uniform() < 0.5:
         case = case._replace(levels=case.levels[: random.integers(1, len(case.levels) + 1)])
+    if random.uniform() < 0.5:
+        offset = case.gap * random.uniform(-100, 100)
+        case = case._replace(text=f"{case.text} + {offset}", levels=case.levels + offset)
     form = random.choice([xw.Formula, _function, lambda text: _function(text, math)], p=[0.5, 0.4, 0.1])
     return family, case, form(case.text)
 

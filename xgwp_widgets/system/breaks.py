@@ -217,6 +217,7 @@ def _rough_cells(u: Array, noise: float) -> Array:
     roughness[~np.isfinite(roughness)] = np.inf
     own, beside = roughness[_AWAY:-_AWAY], np.minimum(roughness[: -2 * _AWAY], roughness[2 * _AWAY :])
     rough = (own > _STANDS_OUT * beside) & (own > noise + _ROUNDING * abs(u[1:])) & (u[1:] != u[:-1])
+    rough[1:-1] |= rough[:-2] & rough[2:]  # by symmetry, a pole in mid-cell has none
     cells = np.flatnonzero(rough | (finite[1:] != finite[:-1]))
     return cells[np.argsort(-own[cells])[:_MOST_SUSPECTS]]
 

@@ -17,25 +17,28 @@ class _Coordinate(np.ndarray):
     """x, or anything computed from it. A plain 0 that multiplies it, or is divided by it, becomes ``coefficient``."""
 
     coefficient: float = 0.0
-    zeros: list[object] = []  # those met so far
+    met: set[str] = set()  # of "zero coefficient" and "zero divisor", so far
 
     def __array_finalize__(self, source: Any) -> None:
         if isinstance(source, _Coordinate):
-            self.coefficient, self.zeros = source.coefficient, source.zeros
+            self.coefficient, self.met = source.coefficient, source.met
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         plain = [_plain(one) for one in inputs]
         for k in range(2 if ufunc is np.multiply else 1 if ufunc is np.divide else 0):
             if _is_zero(plain[k]):
-                self.zeros.append(plain[k])
+                self.met.add("zero coefficient")
                 plain[k] = self.coefficient
         if "out" in options:
             options["out"] = tuple(map(_plain, options["out"]))
         if "where" in options:
             options["where"] = _plain(options["where"])
         result = getattr(ufunc, method)(*plain, **options)
-        is_real = isinstance(result, np.ndarray | np.floating) and result.dtype.kind == "f"
-        return _coordinate(result, self.coefficient, self.zeros) if is_real else result
+        if not (isinstance(result, np.ndarray | np.floating) and result.dtype.kind == "f"):
+            return result
+        if ufunc is np.divide and result.ndim == 0 and plain[1] == 0:
+            self.met.add("zero divisor")
+        return _coordinate(result, self.coefficient, self.met)
 
 
 def _is_zero(factor: Any) -> bool:
@@ -47,26 +50,26 @@ def _plain(value: Any) -> Any:
     return value.view(np.ndarray) if isinstance(value, _Coordinate) else value
 
 
-def _coordinate(x: Any, coefficient: float, zeros: list[object]) -> _Coordinate:
+def _coordinate(x: Any, coefficient: float, met: set[str]) -> _Coordinate:
     traced = np.asarray(x).view(_Coordinate)
-    traced.coefficient, traced.zeros = coefficient, zeros
+    traced.coefficient, traced.met = coefficient, met
     return traced
 
 
 def _traced(term: Potential, coefficient: float) -> Potential | None:
     """None if it has no zero coefficient."""
-    zeros: list[object] = []
+    met: set[str] = set()
     if isinstance(term, Formula):
-        traced = Function(lambda x: term._values(_coordinate(x, coefficient, zeros)))
+        traced = Function(lambda x: term._values(_coordinate(x, coefficient, met)))
     elif isinstance(term, Function):
-        traced = Function(lambda x: term.function(_coordinate(x, coefficient, zeros), **dict(term.keywords)))
+        traced = Function(lambda x: term.function(_coordinate(x, coefficient, met), **dict(term.keywords)))
     else:
         return None
     with contextlib.suppress(TypeError, AttributeError):  # from a function that takes nothing but a float
         for x in _PROBES:
-            zeros.clear()
+            met.clear()
             traced(x)
-            if not zeros:
+            if "zero coefficient" not in met:
                 return None
         return traced
     return None
@@ -89,11 +92,9 @@ def may_hide_pole(potential: Potential) -> bool:
     """
     for term in terms(potential):
         if isinstance(term, Function) and not np.isfinite(term(0.0)):
-            try:
-                with np.errstate(all="ignore"):
-                    value = term.function(_coordinate(0.0, 0.0, []), **dict(term.keywords))
-            except (ArithmeticError, TypeError, AttributeError, ValueError):
-                return True
-            if not isinstance(value, _Coordinate):
+            met: set[str] = set()
+            with np.errstate(all="ignore"), contextlib.suppress(ArithmeticError, TypeError, AttributeError, ValueError):
+                term.function(_coordinate(0.0, 0.0, met), **dict(term.keywords))
+            if "zero divisor" not in met:
                 return True
     return False

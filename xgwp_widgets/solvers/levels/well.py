@@ -1,6 +1,7 @@
 """A well, its rim, and a box that holds its levels."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -74,7 +75,7 @@ class Well:
         left, right = self._parted(self._sides(walls), chosen=near is not None)
         self.walls = left.wall, right.wall
         self._x, self._u = np.append(left.x[:0:-1], right.x), np.append(left.u[:0:-1], right.u)
-        self._lids = lids(self._u)
+        self._lids, self._weights = lids(self._u), np.gradient(self._x) * math.sqrt(2 / kinetic) / math.pi
         self.rim = float(self._lids[len(left.x) - 1])
         self.threshold: float = min(self.threshold, self.rim)
         self.x, self.u = self._x[self._lids >= self.rim], self._u[self._lids >= self.rim]
@@ -155,17 +156,24 @@ class Well:
 
     def count_below(self, energy: float) -> float:
         """∫p dx/π: by the WKB rule, level v lies where this is v + ½."""
-        p = np.sqrt(2 * np.maximum(np.minimum(energy, self._lids) - self._u, 0) / self.kinetic)
-        return float((p[1:] + p[:-1]) @ np.diff(self._x) / (2 * math.pi))
+        return self._counter(energy)(energy)
+
+    def _counter(self, highest: float) -> Callable[[float], float]:
+        """``count_below`` up to this energy."""
+        held = self._u < np.minimum(self._lids, highest)
+        u, lids, weights = self._u[held], self._lids[held], self._weights[held]
+        return lambda energy: float(np.sqrt(np.maximum(np.minimum(energy, lids) - u, 0)) @ weights)
 
     def energy_of(self, count: float) -> float:
         """The inverse of ``count_below``, or the rim."""
         low, high = 0.0, self.kinetic / self.length**2
-        while self.count_below(self.bottom + high) < count and self.bottom + high < self.rim:
+        while (counted := self._counter(self.bottom + high))(self.bottom + high) < count:
+            if self.bottom + high >= self.rim:
+                return self.rim
             low, high = high, 2 * high
         for _ in range(20):
             middle = (low + high) / 2
-            low, high = (middle, high) if self.count_below(self.bottom + middle) < count else (low, middle)
+            low, high = (middle, high) if counted(self.bottom + middle) < count else (low, middle)
         return min(self.bottom + high, self.rim)
 
     def box(self, energy: float) -> tuple[float, float]:

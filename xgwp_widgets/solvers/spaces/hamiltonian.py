@@ -9,6 +9,7 @@ from scipy.linalg import lapack
 
 from ...base.checks import Array, frozen
 from ...base.lazy import lazy
+from ..survey.scan import HIGHEST
 from .mesh import Mesh, lobatto
 
 #: Derived: U is cut off at this many times an element's highest kinetic energy. More would change no ψ, and cost digits.
@@ -54,7 +55,8 @@ class Hamiltonian:
         for curve in range(curves):
             blocks[:, :, curve, :, curve] = kinetic * (free[:, None, :, curve] & free[..., curve, None])
         u = np.where(free[..., None] & free[..., None, :], self.potential, 0.0)
-        ceiling = abs(u).max(axis=(2, 3)).min(axis=1) + _TOWERING * (mesh.degree / mesh.halves[:, 0]) ** 2
+        least = abs(u).max(axis=(2, 3)).min(axis=1, where=free.any(axis=2), initial=HIGHEST)
+        ceiling = least + _TOWERING * (mesh.degree / mesh.halves[:, 0]) ** 2
         u = np.fmin(u, ceiling[:, None, None, None]) * (mesh.shares / roots**2)[..., None, None]
         blocks[:, nodes, :, nodes, :] += u.swapaxes(0, 1)
         return blocks.reshape(mesh.elements, len(nodes) * curves, -1)
