@@ -94,7 +94,9 @@ def exponential_pole(draw):
     if ell or draw(0, 1) < 0.5:
         text += f" + {ell * (ell + 1) * d * d / 2}/({rise}*{fall})"
     kappa = charge / n - n * d / 2
-    return _case(text, -(kappa[kappa > 1e-3 * charge] ** 2) / 2, None, shift + draw(0.2, 3) / charge if shift else None)
+    return _case(
+        text, -(kappa[kappa > 1e-3 * charge] ** 2) / 2, None, shift + draw(0.2, 3) / charge if shift else None
+    )
 
 
 def cosine_pole(draw):
@@ -147,10 +149,11 @@ def yukawa(draw):
 def rotating_molecule(draw):
     """Morse's curve or Lennard-Jones's, behind a centrifugal barrier."""
     depth, size, j = draw(10, 60), draw(2, 4), int(draw(0, 22))
-    if draw(0, 1) < 0.5:
-        curve = f"{depth}*((1-exp(-{draw(4, 7) / size}*(r-{size})))**2-1)"
-    else:
-        curve = f"{depth}*(({size}/r)**12-2*({size}/r)**6)"
+    curve = (
+        f"{depth}*((1-exp(-{draw(4, 7) / size}*(r-{size})))**2-1)"
+        if draw(0, 1) < 0.5
+        else f"{depth}*(({size}/r)**12-2*({size}/r)**6)"
+    )
     return _radial(draw, f"{curve} + {j}*({j}+1)/(2*r**2)", 0.25, 1 / 64, _maybe(draw, size))
 
 

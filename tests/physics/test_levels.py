@@ -2,14 +2,16 @@
 
 import dataclasses
 import math
+import warnings
 
 import numpy as np
 import pytest
 from scipy import optimize, special
 
 import xgwp_widgets as xw
+from xgwp_widgets.system.breaks import find_breaks
 
-from .. import reference
+from .. import level_problems, reference
 
 BOX = xw.Formula("0 if 0 < x < 1 else inf")
 N = np.arange(1, 21)
@@ -137,3 +139,132 @@ def test_a_level_with_other_amplitudes_is_another_state():
     level = xw.eigenstates(xw.Harmonic(1), 1).packets[0]
     run = xw.propagate(xw.Harmonic(1), dataclasses.replace(level, amplitudes=[0, 1]), 9, method="grid")
     assert run.energy == pytest.approx(1.5)
+
+
+def quiet_levels(potential, count, **options):
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        return xw.eigenstates(potential, count, **options).energies
+
+
+RADIAL = xw.Formula("r^2/2 + l(l+1)/(2r^2)", l=1)
+WOODS_SAXON = xw.Formula("-50/(1+exp((r-4)/0.65)) + 20.736 l(l+1)/r^2", l=0)
+NUCLEON, ELECTRON = {"mass": 1 / 41.472}, {"units": xw.Units(length="nm", energy="eV", mass="me")}
+TILTED_PAIR = xw.Formula("-10 (mod(x,0.7)<0.5) (0<x<1.4) + 0.2 x")
+
+
+@pytest.mark.parametrize(
+    ("potential", "options", "expected", "within"),
+    [
+        (RADIAL.replace(l=0), {}, [1.5, 3.5, 5.5], 1e-9),
+        (xw.Formula("-d/(exp(d r)-1)", d=0.025), {"near": 0.5}, [-0.487578125], 1e-9),
+        (xw.Formula("-d/(exp(d r)-1)", d=0.1), {"near": 0.5}, [-0.45125, -0.08], 1e-9),
+        (WOODS_SAXON, NUCLEON, [-36.2774, -11.5731], 5e-5),
+        (WOODS_SAXON.replace(l=1), NUCLEON, [-25.0635, -1.3979], 5e-5),
+        (TILTED_PAIR, ELECTRON, [-8.9914, -8.8476], 6e-5),
+        (TILTED_PAIR, ELECTRON | {"near": 1}, [-8.9914, -8.8476], 6e-5),
+        (xw.Formula("r^2/2 - 1/(8 r^2)"), {}, [1, 3, 5], 1e-8),
+        (xw.Formula("-1/r - 1/(8 r^2)"), {}, -0.5 / (N[:5] - 0.5) ** 2, 1e-8),
+        (xw.Formula("-1/(8 sin(x)^2)"), {}, (N[:3] - 0.5) ** 2 / 2, 1e-7),
+        (xw.Formula("r + 0/r^2"), {}, -special.ai_zeros(3)[0] / 2 ** (1 / 3), 1e-9),
+        (xw.Formula("r^2/64 + 1/r + 2/r^2"), {"mass": 0.5}, [0.875], 1e-9),  # Taut's, for Hooke's atom
+        (xw.Formula("5 (|x| > 1)"), {}, square_well(5, 1)[:2] + 5, 1e-9),
+        (xw.Formula("-20 (8 < |x| < 10)"), {}, square_well(20, 1)[[0, 0, 1]], 1e-9),
+    ],
+)
+def test_textbook_wells_have_their_levels_with_no_warning(potential, options, expected, within):
+    assert quiet_levels(potential, len(expected), **options) == pytest.approx(expected, abs=within)
+
+
+@pytest.mark.parametrize("small", [1e-7, 1e-12, 0.1 + 0.2 - 0.3, 1e-300, 0, -1e-12])
+@pytest.mark.parametrize("power", [1, 2])
+def test_levels_are_continuous_as_a_poles_coefficient_vanishes(small, power):
+    potential = xw.Formula("500 + (x - 0.137)^2/2 + A/(x - 0.137)^n", A=small, n=power)
+    assert quiet_levels(potential, 2, near=1) == pytest.approx([501.5, 503.5], abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    "potential",
+    [
+        RADIAL.replace(l=0),
+        xw.Harmonic(1) + 0 * xw.Formula("1/x^2"),
+        lambda x, ell=0: x**2 / 2 + ell * (ell + 1) * np.exp(-x) / x**2,
+        lambda x: x**2 / 2 + 0 / math.sinh(x) ** 2 if abs(x) < 100 else x**2 / 2,
+    ],
+)
+def test_a_run_meets_the_same_vanished_pole_as_the_levels(potential):
+    assert quiet_levels(potential, 2) == pytest.approx([1.5, 3.5])
+    # In half a period the packet's mirror image takes its place.
+    run, x = xw.propagate(potential, packet := xw.Packet(6), math.pi), np.linspace(-10, 10, 401)
+    assert run.density(x) == pytest.approx(abs(packet.psi(x)) ** 2, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("potential", "plain"),
+    [
+        (xw.Formula("x^2/2 + sin(x)/x"), "sin(x)/x"),
+        (lambda x: x**2 / 2 + np.sin(x) / x, "sin(x)/x"),
+        (xw.Formula("x^2/2 + A sin(x)/x", A=0), "0"),
+        (xw.Formula("x^2/2 + 1/(1 + b x)", b=0), "1"),
+        (xw.Formula("x^2/2 + exp(-a/x^2)", a=0), "1"),
+        (xw.Formula("x^2/2 + x/(exp(x) - 1)"), "x/2/tanh(x/2) - x/2"),
+        (xw.Formula("x^2/2 + (1 - cos(x))/x^2"), "2*(sin(x/2)/x)**2"),
+        (lambda x: x * x / 2 + 2.0 * (x > 20 or x < -20) / x**2, "0"),
+    ],
+)
+def test_what_only_looks_like_a_pole_is_no_wall(potential, plain):
+    expected = level_problems.differences(f"x**2/2 + {plain}", -9, 9, 1 / 32, 2)
+    assert quiet_levels(potential, 2) == pytest.approx(expected, abs=1e-7)
+
+
+def test_a_pole_midway_between_two_points_of_a_scan_is_found():
+    x, curve = np.linspace(-5, 5, 1001), xw.Formula("x^2 + 0.01/(x - 1.2345)^2")
+    x += 1.2345 - (x[623] + x[624]) / 2
+    assert [(b.x, b.kind) for b in find_breaks(curve, x, curve(x))] == [(pytest.approx(1.2345), "pole")]
+
+
+def test_a_shallow_far_well_does_not_hide_a_coulomb_poles_levels():
+    assert quiet_levels(xw.Formula("-1/r - 0.3 exp(-(r - 40)^2)"), 2) == pytest.approx([-0.5, -0.125])
+
+
+def test_a_resonance_is_named_and_costs_the_bound_levels_nothing():
+    text = "400*(1/r**12 - 1/r**6) + 50/r**2"
+    with pytest.warns(xw.AccuracyWarning, match="from level 1 up, the levels are resonances"):
+        bound, held = xw.eigenstates(xw.Formula(text), 2).energies
+    assert bound == pytest.approx(level_problems.differences(text, 0.5, 6, 1 / 256)[0], abs=1e-7)
+    assert held == pytest.approx(level_problems.differences(text, 0.5, 3.5, 1 / 256)[1], abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("potential", "words"),
+    [
+        (xw.Formula("20 cos(x) + 0.03 x"), "the well at x = 3.14 alone"),
+        (xw.Formula("0 if 0 < x < 1 or 2 < x < 4 else inf"), "such as the one at x = 3"),
+        (xw.Formula("-5 exp(-x^2/2) + 1.8 x"), "level 0 is uncertain.*leaks"),
+        (xw.Formula("(l(l+1) + r^4)/(2 r^2)", l=0), "undefined at 0"),
+        (lambda x: x * x / 2 + 0 / float(x) ** 2, "undefined at 0"),
+    ],
+)
+def test_levels_that_may_not_be_those_meant_say_so(potential, words):
+    with pytest.warns(xw.AccuracyWarning, match=words):
+        xw.eigenstates(potential, 1)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("r^2/2 - 0.13/r^2", "its pole at x = 0"),
+        ("-1/(x - 2)^4", "its pole at x = 2"),
+        ("log(r)", "not defined beyond x = 0: for a wall"),
+        ("-exp(-r)", "For a wall at r = 0"),
+    ],
+)
+def test_a_curve_with_no_levels_is_refused_with_its_cause(text, words):
+    with pytest.raises(ValueError, match=words):
+        xw.eigenstates(xw.Formula(text), 1)
+
+
+@pytest.mark.parametrize("seed", [*range(33), 1052, 1080, 1664])
+def test_random_wells_are_right_or_say_that_they_are_not(seed):
+    outcome = level_problems.outcome(seed)
+    assert (outcome.refusal, outcome.silently_wrong) == ("", False)

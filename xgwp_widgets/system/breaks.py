@@ -27,11 +27,14 @@ _NEAR, _FAR = 1e-12, 1e-10  # where U is read on each side of a break, relative 
 # How much U grows from far to near, if it goes as 1/x or faster, and as 1/x^1.5 or faster.
 _POLE, _COLLAPSE = 0.9 * _FAR / _NEAR, (_FAR / _NEAR) ** 1.5
 _SINGULAR = 1.1  # and if it goes as log x or faster
+_LEVEL = 1e-3  # even log x changes by more when x doubles
 _SIDES = np.array([-_FAR, -_NEAR, _NEAR, _FAR]) / _NEAR  # in gaps
 _POLE_POINTS = 1000  # of a scan are enough to find the poles of a term whose coefficient is zero
 # Rounding is looked for beside this many breaks, at these numbers of gaps, and on this many points at each.
 _MOST_BLURRED, _RUNGS, _RUNG_POINTS = 24, 10 ** np.arange(0, 15, 0.5), 32
-_BLURRED = 1e-2  # of U: a fourth difference that keeps changing its sign is rounding, and above this it matters
+_BLURRED = (
+    1e-2  # of U: a fourth difference that keeps changing its sign is rounding, and above this it matters
+)
 
 
 class Break(NamedTuple):
@@ -97,12 +100,15 @@ def _seen(potential: Potential, x: Array, u: Array, known: Array, energy: float 
     places = np.concatenate([known, _zoom(potential, lows, highs)])
     cells = np.clip(x.searchsorted(places) - 1, 0, len(x) - 2)
     gaps = _NEAR * np.maximum(abs(places), widths := x[cells + 1] - x[cells])
-    around = potential(places[:, None] + gaps[:, None] * _SIDES)
+    readings = potential(places[:, None] + gaps[:, None] * np.append(_SIDES, [-2, 2]))
+    # Just beside a tall jump, U is also far greater near than far. But there it is level.
+    around, level = readings[:, :4], np.isclose(readings[:, 4:], readings[:, 1:3], _LEVEL, 0).all(axis=1)
     found: list[Break] = []
     for k in np.argsort(places):
         kind = _kind(*around[k].tolist())
         repeated = found and places[k] - found[-1].x < 2 * gaps[k]
-        if kind and not repeated and (kind != "kink" or k < len(known)):
+        false = level[k] and kind in ("singularity", "pole", "collapse")
+        if kind and not (repeated or false) and (kind != "kink" or k < len(known)):
             found.append(Break(float(places[k]), kind, around[k, 1], around[k, 2], gaps[k]))
     # Rounding may hide where U towers over the scan, or is not finite, unless it is an ordinary wall.
     scanned = u[np.clip(cells[:, None] + np.array([-1, 2]), 0, len(x) - 1)]
@@ -134,7 +140,9 @@ def _without_rounding(
     u = potential(places[:, None, None] + np.array([-away, away]))
     fourth = np.diff(u, 4)
     noisy = (fourth[..., 1:] * fourth[..., :-1] < 0) & (abs(fourth[..., 1:]) > _BLURRED * abs(u[..., 5:]))
-    noisy = (noisy.sum(axis=-1) > _RUNG_POINTS / 4).any(axis=0) & (distances < _MOST_SUSPECTS * widths[:, None])
+    noisy = (noisy.sum(axis=-1) > _RUNG_POINTS / 4).any(axis=0) & (
+        distances < _MOST_SUSPECTS * widths[:, None]
+    )
     blurs = (distances * noisy).max(axis=1) * _RUNGS[1]
     done: list[tuple[float, float]] = []
     for gap, place in sorted(zip(blurs.tolist(), places.tolist(), strict=True)):

@@ -1,100 +1,128 @@
-"""Terms whose coefficient is zero, such as l(l+1)/r² with l = 0. No value of U shows them, but their poles are walls."""
+"""Terms whose coefficient is zero, such as l(l+1)/r² with l = 0. No value of U shows them, but their poles are walls.
+
+They are found by handing a formula or a plain function an x that watches what is done with it.
+"""
 
 import contextlib
+import math
 import numbers
-from typing import Any
+from types import FunctionType, SimpleNamespace
+from typing import Any, Literal
 
 import numpy as np
 
 from .formula import Formula
-from .potential import Function, Potential, Sum, terms, weighted_terms
+from .potential import Function, PlainFunction, Potential, Sum, terms, weighted_terms
 
 _PROBES = 0.37, -0.73, 7.3  # a coefficient is zero at each of these x
 _NEGLIGIBLE = 1e-9  # one that is smaller, such as 0.1 + 0.2 − 0.3, may leave no trace in U either
+_UFUNCS = {"pow": np.power} | {
+    name: getattr(np, name)
+    for name in ("exp", "expm1", "sqrt", "fabs", "sin", "cos", "tan", "sinh", "cosh", "tanh")
+}
+#: What stands in for the math module and its functions, by their ``id``. They would turn x into a plain float.
+_STAND_INS = {id(getattr(math, name)): ufunc for name, ufunc in _UFUNCS.items()}
+_STAND_INS[id(math)] = SimpleNamespace(**vars(math) | _UFUNCS)
+_NOT_A_FLOAT = TypeError, AttributeError  # from a function that takes nothing else
+
+_Met = set[Literal["zero coefficient", "zero divisor"]]
 
 
-class _Coordinate(np.ndarray):
+class _Watching(np.ndarray):
     """x, or anything computed from it. A plain 0 that multiplies it, or is divided by it, becomes ``coefficient``."""
 
-    coefficient: float = 0.0
-    met: set[str] = set()  # of "zero coefficient" and "zero divisor", so far
+    coefficient: float
+    met: _Met
+
+    @classmethod
+    def of(cls, x: Any, coefficient: float, met: _Met) -> "_Watching":
+        watching = np.asarray(x).view(cls)
+        watching.coefficient, watching.met = coefficient, met
+        return watching
 
     def __array_finalize__(self, source: Any) -> None:
-        if isinstance(source, _Coordinate):
-            self.coefficient, self.met = source.coefficient, source.met
+        self.coefficient, self.met = getattr(source, "coefficient", 0.0), getattr(source, "met", set())
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         plain = [_plain(one) for one in inputs]
         for k in range(2 if ufunc is np.multiply else 1 if ufunc is np.divide else 0):
-            if _is_zero(plain[k]):
+            if method == "__call__" and _is_zero(plain[k]):
                 self.met.add("zero coefficient")
                 plain[k] = self.coefficient
-        if "out" in options:
-            options["out"] = tuple(map(_plain, options["out"]))
-        if "where" in options:
-            options["where"] = _plain(options["where"])
-        result = getattr(ufunc, method)(*plain, **options)
-        if not (isinstance(result, np.ndarray | np.floating) and result.dtype.kind == "f"):
+        result = getattr(ufunc, method)(*plain, **{name: _plain(value) for name, value in options.items()})
+        if not (isinstance(result, np.ndarray | np.generic) and result.dtype.kind in "fb"):
             return result
-        if ufunc is np.divide and result.ndim == 0 and plain[1] == 0:
+        if ufunc is np.divide and result.ndim == 0 and plain[-1] == 0:
             self.met.add("zero divisor")
-        return _coordinate(result, self.coefficient, self.met)
+        return _Watching.of(result, self.coefficient, self.met)
 
 
 def _is_zero(factor: Any) -> bool:
-    """A condition that fails is no coefficient."""
-    return isinstance(factor, numbers.Real) and not isinstance(factor, bool) and abs(factor) < _NEGLIGIBLE
+    return isinstance(factor, numbers.Real) and abs(float(factor)) < _NEGLIGIBLE
 
 
 def _plain(value: Any) -> Any:
-    return value.view(np.ndarray) if isinstance(value, _Coordinate) else value
+    if isinstance(value, tuple):
+        return tuple(map(_plain, value))
+    return value.view(np.ndarray) if isinstance(value, _Watching) else value
 
 
-def _coordinate(x: Any, coefficient: float, met: set[str]) -> _Coordinate:
-    traced = np.asarray(x).view(_Coordinate)
-    traced.coefficient, traced.met = coefficient, met
-    return traced
+def _with_ufuncs(function: PlainFunction) -> PlainFunction:
+    """A copy that calls NumPy where it would call the math module."""
+    if not isinstance(function, FunctionType):
+        return function
+    names, code = function.__globals__, function.__code__
+    if not (
+        changed := {n: _STAND_INS[id(names[n])] for n in code.co_names if id(names.get(n)) in _STAND_INS}
+    ):
+        return function
+    copy = FunctionType(code, names | changed, None, function.__defaults__, function.__closure__)
+    copy.__kwdefaults__ = function.__kwdefaults__
+    return copy
 
 
-def _traced(term: Potential, coefficient: float) -> Potential | None:
-    """None if it has no zero coefficient."""
-    met: set[str] = set()
-    if isinstance(term, Formula):
-        traced = Function(lambda x: term._values(_coordinate(x, coefficient, met)))
-    elif isinstance(term, Function):
-        traced = Function(lambda x: term.function(_coordinate(x, coefficient, met), **dict(term.keywords)))
-    else:
-        return None
-    with contextlib.suppress(TypeError, AttributeError):  # from a function that takes nothing but a float
-        for x in _PROBES:
-            met.clear()
-            traced(x)
-            if "zero coefficient" not in met:
-                return None
-        return traced
-    return None
+def _watched(term: Formula | Function, coefficient: float, met: _Met) -> Potential:
+    """With this coefficient in place of each that is zero."""
+    function, keywords = (
+        (term._values, {})
+        if isinstance(term, Formula)
+        else (_with_ufuncs(term.function), dict(term.keywords))
+    )
+    return Function(lambda x: function(_Watching.of(x, coefficient, met), **keywords))
+
+
+def _has_zero(term: Formula | Function) -> bool:
+    for x in _PROBES:
+        met: _Met = set()
+        with contextlib.suppress(*_NOT_A_FLOAT):
+            _watched(term, 1.0, met)(x)
+            if "zero coefficient" in met:
+                continue
+        return False
+    return True
 
 
 def restored(potential: Potential, coefficient: float) -> Potential | None:
     """Its terms that have a zero coefficient, with this one instead. None if it has none."""
-    found = tuple(
-        (coefficient if _is_zero(weight) else weight, traced or term)
-        for weight, term in weighted_terms(potential)
-        if (traced := _traced(term, coefficient)) or _is_zero(weight)
-    )
-    return Sum(found) if found else None
+    found = []
+    for weight, term in weighted_terms(potential):
+        own = (
+            _watched(term, coefficient, set())
+            if isinstance(term, Formula | Function) and _has_zero(term)
+            else term
+        )
+        if own is not term or _is_zero(weight):
+            found.append((coefficient if _is_zero(weight) else weight, own))
+    return Sum(tuple(found)) if found else None
 
 
 def may_hide_pole(potential: Potential) -> bool:
-    """Whether a plain function in it is undefined at x = 0, and has a form in which a zero coefficient is not seen.
-
-    That is one that takes x out of NumPy's arithmetic, as the math module does.
-    """
+    """Whether a plain function in it is undefined at x = 0 by a division that cannot be watched, as after ``float(x)``."""
     for term in terms(potential):
         if isinstance(term, Function) and not np.isfinite(term(0.0)):
-            met: set[str] = set()
-            with np.errstate(all="ignore"), contextlib.suppress(ArithmeticError, TypeError, AttributeError, ValueError):
-                term.function(_coordinate(0.0, 0.0, met), **dict(term.keywords))
+            met: _Met = set()
+            with np.errstate(all="ignore"), contextlib.suppress(ArithmeticError, ValueError, *_NOT_A_FLOAT):
+                _with_ufuncs(term.function)(_Watching.of(0.0, 0.0, met), **dict(term.keywords))
             if "zero divisor" not in met:
                 return True
     return False

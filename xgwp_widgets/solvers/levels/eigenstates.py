@@ -171,7 +171,12 @@ def table_doubts(well: Well, found: Ladder, weights: Array) -> list[UserWarning]
 def _cut_short(well: Well) -> str:
     """Words on an end of the well that is no wall, though it may have been meant as one."""
     for wall, height in zip(well.walls, well.u[[0, -1]], strict=True):
-        if wall and wall.kind == "undefined" and height <= well.rim and abs(wall.x - well.centre) < _NEARBY * well.length:
+        if (
+            wall
+            and wall.kind == "undefined"
+            and height <= well.rim
+            and abs(wall.x - well.centre) < _NEARBY * well.length
+        ):
             return (
                 f". The potential is not defined beyond x = {well.shown(wall.x)}: "
                 "for a wall there, make it inf, as in: U if x > 0 else inf"
@@ -253,7 +258,10 @@ def thermal(
     count = int(min(well.count_below(min(cut, well.rim)), MAX_LEVELS)) + 2
     levels = ladder(well, count)
     if not len(energies := levels.energies):
-        raise ValueError(f"potential must hold a level in its well at x = {well.place}, but it holds none" + _cut_short(well))
+        raise ValueError(
+            f"potential must hold a level in its well at x = {well.place}, but it holds none"
+            + _cut_short(well)
+        )
     with np.errstate(over="ignore"):
         boltzmann = np.exp((energies[0] - np.append(energies, well.rim)) / max(kT, 1e-300))
     # Above the levels found, count a ladder like the well's own: from the rim, if it has no more of them.

@@ -15,7 +15,7 @@ _ATTRACTS, _STEEP, _SLACK = 0.002, 1.5, 0.1  # that power for log x, for a colla
 _CRITICAL = 1 / 8  # U = −g ħ²/(m x²) has a lowest level only up to this g
 _DISTANCES = np.geomspace(1e-9, 1e9, 1000)
 _FITTED, _FITTED_GAPS = 1e-6, 3e3  # x²U is fitted at this share of the well's length, or this many gaps
-_EXACT, _ROUGH = 1e-9, 1e-6  # the errors in g that are always allowed for, and that are too large
+_ROUNDING, _ROUGH = 3e-15, 1e-6  # errors in g: the least, and one that is too large
 
 
 class Funnel(NamedTuple):
@@ -48,21 +48,23 @@ class Funnel(NamedTuple):
 
     def radius(self, room: float) -> float:
         """Where U's rise first pays for the kinetic energy, or last comes near its best. For −1/x it is Bohr's."""
-        s = _DISTANCES[(self.pole.gap < _DISTANCES) & (_DISTANCES < room / 3)]
+        s = _DISTANCES[(self.pole.gap < _DISTANCES) & (room / 3 > _DISTANCES)]
         inner, outer = self.potential(self.pole.x + self.side * np.outer([1, 2], s))
         with np.errstate(all="ignore"):
             paid = np.nan_to_num(2 * (outer - inner) * s * s / self.kinetic)
-        return float(s[np.argmax(paid >= 1)] if paid.max() >= 1 else s[paid >= paid.max() / 2].max(initial=s[0]))
+        return float(
+            s[np.argmax(paid >= 1)] if paid.max() >= 1 else s[paid >= paid.max() / 2].max(initial=s[0])
+        )
 
     def log_slope(self, distance: float, length: float) -> float:
         """ψ′/ψ outward at this small distance from U = (c₀/x² + c₁/x) ħ²/m, where ψ = xˢ (1 + c₁x/s)."""
         step, n = max(_FITTED * length, _FITTED_GAPS * self.pole.gap), np.arange(1, 5)
         values = self.potential(self.pole.x + self.side * step * n) * (step * n) ** 2 / self.kinetic
         rough, (c0, c1, *_) = polynomial.polyfit(n[:3], values[:3], 2), polynomial.polyfit(n, values, 3)
-        doubt, spare = _EXACT + abs(rough[0] - c0), c0 + _CRITICAL
+        doubt, spare = _ROUNDING * (1 + abs(self.pole.x) / step) + abs(rough[0] - c0), c0 + _CRITICAL
         if doubt > _ROUGH or spare < -10 * doubt:
             raise self.refusal()
-        s = 0.5 + math.sqrt(2 * spare * (spare > 10 * doubt) + 0.0)
+        s = 0.5 + (math.sqrt(2 * spare) if spare > 10 * doubt else 0.0)
         return float(s / distance + c1 / step / s)
 
     def refusal(self) -> Refusal:
