@@ -209,6 +209,8 @@ def test_a_run_meets_the_same_vanished_pole_as_the_levels(potential):
         (xw.Formula("x^2/2 + exp(-a/x^2)", a=0), "1"),
         (xw.Formula("x^2/2 + x/(exp(x) - 1)"), "x/2/tanh(x/2) - x/2"),
         (xw.Formula("x^2/2 + (1 - cos(x))/x^2"), "2*(sin(x/2)/x)**2"),
+        (xw.Formula("x^2/2 + (1 - cos(x/20))/(x/20)^2"), "800*(sin(x/40)/x)**2"),
+        (lambda x: x**2 / 2 + np.where(x > 0, 1 - np.cos(x), 5), "(x > 0)*(1 - cos(x)) + 5*(x < 0)"),
         (lambda x: x * x / 2 + 2.0 * (x > 20 or x < -20) / x**2, "0"),
     ],
 )

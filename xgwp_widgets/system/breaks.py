@@ -35,6 +35,10 @@ _MOST_BLURRED, _RUNGS, _RUNG_POINTS = 24, 10 ** np.arange(0, 15, 0.5), 32
 _BLURRED = (
     1e-2  # of U: a fourth difference that keeps changing its sign is rounding, and above this it matters
 )
+_STAIRS_SPAN, _STAIR = (
+    0.01,
+    0.01,
+)  # of a cell, beside a jump, and the share of the jump that counts as noise there
 
 
 class Break(NamedTuple):
@@ -103,12 +107,19 @@ def _seen(potential: Potential, x: Array, u: Array, known: Array, energy: float 
     readings = potential(places[:, None] + gaps[:, None] * np.append(_SIDES, [-2, 2]))
     # Just beside a tall jump, U is also far greater near than far. But there it is level.
     around, level = readings[:, :4], np.isclose(readings[:, 4:], readings[:, 1:3], _LEVEL, 0).all(axis=1)
+    steps, zoomed = abs(around[:, 2] - around[:, 1]), np.arange(len(places)) >= len(known)
+    stairs = zoomed & (steps > 0) & np.isfinite(steps)
+    if stairs.any():  # a jump among a great many like it is rounding
+        spans = _STAIRS_SPAN * widths[stairs]
+        stairs[stairs] = _is_noisy(
+            potential, places[stairs], spans / _RUNG_POINTS, spans, _STAIR * steps[stairs]
+        )
     found: list[Break] = []
     for k in np.argsort(places):
         kind = _kind(*around[k].tolist())
         repeated = found and places[k] - found[-1].x < 2 * gaps[k]
-        false = level[k] and kind in ("singularity", "pole", "collapse")
-        if kind and not (repeated or false) and (kind != "kink" or k < len(known)):
+        false = stairs[k] if kind == "jump" else level[k] and kind in ("singularity", "pole", "collapse")
+        if kind and not (repeated or false) and not (kind == "kink" and zoomed[k]):
             found.append(Break(float(places[k]), kind, around[k, 1], around[k, 2], gaps[k]))
     # Rounding may hide where U towers over the scan, or is not finite, unless it is an ordinary wall.
     scanned = u[np.clip(cells[:, None] + np.array([-1, 2]), 0, len(x) - 1)]
@@ -116,7 +127,7 @@ def _seen(potential: Potential, x: Array, u: Array, known: Array, energy: float 
     highest = np.max(abs(scanned), axis=1, where=np.isfinite(scanned), initial=0)
     towers = finite & (abs(around) > _STANDS_OUT * highest[:, None])
     holes = ~finite.all(axis=1) & (~finite.any(axis=1) | np.isfinite(scanned).all(axis=1))
-    doubtful = np.flatnonzero(holes | towers.any(axis=1))
+    doubtful = np.flatnonzero(holes | towers.any(axis=1) | (zoomed & (steps > _BLURRED * highest)))
     doubtful = doubtful[np.argsort(abs(cells[doubtful] - len(x) / 2))[:_MOST_BLURRED]]
     if len(doubtful):
         found = _without_rounding(potential, found, places[doubtful], gaps[doubtful], widths[doubtful])
@@ -136,11 +147,7 @@ def _without_rounding(
     """
     distances = gaps[:, None] * _RUNGS
     spans = np.minimum(distances, widths[:, None])  # so that a ripple which the scan resolves looks smooth
-    away = distances[..., None] + spans[..., None] * np.sqrt(2) * np.arange(_RUNG_POINTS) / _RUNG_POINTS
-    u = potential(places[:, None, None] + np.array([-away, away]))
-    fourth = np.diff(u, 4)
-    noisy = (fourth[..., 1:] * fourth[..., :-1] < 0) & (abs(fourth[..., 1:]) > _BLURRED * abs(u[..., 5:]))
-    noisy = (noisy.sum(axis=-1) > _RUNG_POINTS / 4).any(axis=0) & (
+    noisy = _is_noisy(potential, places[:, None], distances, spans) & (
         distances < _MOST_SUSPECTS * widths[:, None]
     )
     blurs = (distances * noisy).max(axis=1) * _RUNGS[1]
@@ -150,13 +157,29 @@ def _without_rounding(
             continue
         place = place if abs(place) > gap / 4 else 0.0
         kind = _kind(*(around := potential(place + gap * _SIDES)).tolist())
-        if kind in ("wall", "undefined"):
-            continue
+        if kind in ("wall", "undefined") or (
+            kind == "jump" and not math.isclose(*around[1:3], rel_tol=_BLURRED)
+        ):
+            continue  # it is true, though U is noisy beside it
         done.append((place, gap))
         found = [one for one in found if not _is_stair(one, place, gap)]
         if kind and (one := Break(place, kind, around[1], around[2], gap)).unbounded:
             found.append(one)
     return found
+
+
+def _is_noisy(
+    potential: Potential, places: Array, distances: Array, spans: Array, least: Array | None = None
+) -> Array:
+    """Whether U's fourth differences keep changing their sign over a span at this distance, on either side.
+
+    They must be over ``least``, or else be a large enough share of U.
+    """
+    away = distances[..., None] + spans[..., None] * np.sqrt(2) * np.arange(_RUNG_POINTS) / _RUNG_POINTS
+    u = potential(places[..., None] + np.array([-away, away]))
+    fourth = np.diff(u, 4)
+    large = abs(fourth[..., 1:]) > (_BLURRED * abs(u[..., 5:]) if least is None else least[..., None])
+    return ((large & (fourth[..., 1:] * fourth[..., :-1] < 0)).sum(axis=-1) > _RUNG_POINTS / 4).any(axis=0)
 
 
 def _is_stair(found: Break, place: float, gap: float) -> bool:

@@ -28,6 +28,9 @@ _TAIL, _TAIL_IF_SLOW = (
 _SLOW_ELEMENTS, _MOST_ELEMENTS, _MOST_PASSES = 30, 120, 14
 _ROUNDING = 1e-13  # of the well's depth: a level that is bound by less cannot be told from the continuum
 _LOBE = 0.05  # of a level's height
+_LOPSIDED = (
+    1.03  # so that no node falls on the middle of a symmetric well, where a 0/0 may have no true digit
+)
 _CRAMPED = 1e-7  # of the gap: a level that is uncertain by more is given the largest box that it can have
 _HEADROOM = 0.1  # of the highest level's height, if the WKB rule has put that too low
 _TOWARDS_FUNNEL = 0.15 ** np.array([2, 1])  # the last edges before a 1/x² pole, as shares of the nearest one
@@ -90,7 +93,8 @@ def _in_box(well: Well, top: float, ceiling: float, count: int) -> list[_Level]:
     scan, ends = _scan(well, Landscape(well.potential, well.length, unit), top)
     needed = np.diff(elements_needed(scan, [Wave(energy / unit, _RADIANS) for energy in energies]))
     graded = np.diff(np.arcsinh(scan.x - well.centre / well.length)) / math.log(_GRADING)
-    edges = edges_for(scan, scan.x, np.append(0, np.cumsum(np.maximum(needed, graded))), ends, _RIPPLE)
+    needed = np.maximum(needed, graded) * np.linspace(1, _LOPSIDED, len(needed))
+    edges = edges_for(scan, scan.x, np.append(0, np.cumsum(needed)), ends, _RIPPLE)
     if len(edges) > 2 * _MOST_ELEMENTS:
         raise Refusal(
             f"the well at x = {well.place} has too many jumps or ripples for its levels to be found"
