@@ -32,6 +32,7 @@ _SIDES = np.array([-_FAR, -_NEAR, _NEAR, _FAR]) / _NEAR  # in gaps
 _POLE_POINTS = 1000  # of a scan are enough to find the poles of a term whose coefficient is zero
 # Rounding is looked for beside this many breaks, at these numbers of gaps, and on this many points at each.
 _MOST_BLURRED, _RUNGS, _RUNG_POINTS = 24, 10 ** np.arange(0, 15, 0.5), 32
+_BLUR_OF_CELL, _BLUR_OF_SCAN = 0.1, 1e-7  # it reaches no further than the larger of these shares
 _BLURRED = (
     1e-2  # of U: a fourth difference that keeps changing its sign is rounding, and above this it matters
 )
@@ -130,7 +131,9 @@ def _seen(potential: Potential, x: Array, u: Array, known: Array, energy: float 
     doubtful = np.flatnonzero(holes | towers.any(axis=1) | (zoomed & (steps > _BLURRED * highest)))
     doubtful = doubtful[np.argsort(abs(cells[doubtful] - len(x) / 2))[:_MOST_BLURRED]]
     if len(doubtful):
-        found = _without_rounding(potential, found, places[doubtful], gaps[doubtful], widths[doubtful])
+        found = _without_rounding(
+            potential, found, places[doubtful], gaps[doubtful], widths[doubtful], x[-1] - x[0]
+        )
     taken = x.searchsorted([one.x for one in found])
     for at, cell in zip(spikes, beside, strict=True):
         if cell not in taken:
@@ -139,7 +142,7 @@ def _seen(potential: Potential, x: Array, u: Array, known: Array, energy: float 
 
 
 def _without_rounding(
-    potential: Potential, found: list[Break], places: Array, gaps: Array, widths: Array
+    potential: Potential, found: list[Break], places: Array, gaps: Array, widths: Array, extent: float
 ) -> list[Break]:
     """Beside the pole of 1/(eˣ − 1), or the 0/0 of x²/(1 − cos x), rounding makes a staircase of U.
 
@@ -147,9 +150,8 @@ def _without_rounding(
     """
     distances = gaps[:, None] * _RUNGS
     spans = np.minimum(distances, widths[:, None])  # so that a ripple which the scan resolves looks smooth
-    noisy = _is_noisy(potential, places[:, None], distances, spans) & (
-        distances < _MOST_SUSPECTS * widths[:, None]
-    )
+    within = np.maximum(_BLUR_OF_CELL * widths, _BLUR_OF_SCAN * extent)[:, None]
+    noisy = _is_noisy(potential, places[:, None], distances, spans) & (distances < within)
     blurs = (distances * noisy).max(axis=1) * _RUNGS[1]
     done: list[tuple[float, float]] = []
     for gap, place in sorted(zip(blurs.tolist(), places.tolist(), strict=True)):

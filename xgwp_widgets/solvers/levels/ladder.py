@@ -31,6 +31,7 @@ _LOBE = 0.05  # of a level's height
 _LOPSIDED = (
     1.03  # so that no node falls on the middle of a symmetric well, where a 0/0 may have no true digit
 )
+_SLIVER = 1e-9  # of x: an end of the box that is nearer to a jump moves onto it
 _CRAMPED = 1e-7  # of the gap: a level that is uncertain by more is given the largest box that it can have
 _HEADROOM = 0.1  # of the highest level's height, if the WKB rule has put that too low
 _TOWARDS_FUNNEL = 0.15 ** np.array([2, 1])  # the last edges before a 1/x² pole, as shares of the nearest one
@@ -137,11 +138,12 @@ def _scan(well: Well, landscape: Landscape, top: float) -> tuple[Scan, list[floa
     reach = np.arcsinh((box - centre) * 1.01 + np.array([-math.pi, math.e]) / 100)
     inside = float(np.clip(centre, box[0] + 1e-3, box[1] - 1e-3))  # a bottom may be right on a wall
     scan = Scan.around(inside, landscape, centre + np.sinh(np.linspace(reach[0], reach[1], _SCAN_POINTS)))
-    walls = [end if end and end.kind != "collapse" else None for end in scan.ends]
-    for k, (end, wall) in enumerate(zip(scan.ends, well.walls, strict=True)):
-        if wall and box[k] == wall.x / well.length:
-            walls[k] = end
-    return scan, [wall.x if wall else float(x) for wall, x in zip(walls, box, strict=True)]
+    ends = []
+    for x, seen, wall in zip(box, scan.ends, well.walls, strict=True):
+        if seen and (seen.kind != "collapse" or (wall and x == wall.x / well.length)):
+            x = seen.x
+        ends.append(next((b.x for b in scan.joins if abs(b.x - x) < _SLIVER * (1 + abs(x))), float(x)))
+    return scan, ends
 
 
 def _short_of_funnels(well: Well, edges: Array) -> tuple[Array, dict[int, float]]:

@@ -178,6 +178,7 @@ class Well:
 
     def box(self, energy: float) -> tuple[float, float]:
         """Where states of this energy have tunnelled down to nothing, or have just come out beyond the last barrier."""
+        energy = max(energy, self.bottom)
         held = np.flatnonzero((self._u <= energy) & (self._lids >= energy))
         ends = []
         for outward in slice(held[0], None, -1), slice(held[-1], None):
