@@ -101,7 +101,7 @@ def exponential_pole(draw):
 
 def cosine_pole(draw):
     """Pöschl and Teller's wells, with 1 − cos and cosh − 1 for the squares of sines."""
-    a, s, shift = 10 ** draw(-1.5, 1), draw(1, 4) if draw(0, 1) < 0.7 else 1, draw(-3, 3) * (draw(0, 1) < 0.5)
+    a, s, shift = 10 ** draw(-3, 1), draw(1, 4) if draw(0, 1) < 0.7 else 1, draw(-3, 3) * (draw(0, 1) < 0.5)
     y, pole = f"{2 * a}*(x-{shift})", s * (s - 1) * a * a
     if draw(0, 1) < 0.5:
         return _case(f"{pole}/(1-cos({y}))", (a * (N + s)) ** 2 / 2, 0, _maybe(draw, shift + 1 / a))

@@ -9,6 +9,7 @@ import numpy as np
 from ..base.checks import Array
 from .formula import Formula, is_polynomial
 from .potential import Potential, corners
+from .rounding import BLURRED, are_stairs, blurs
 from .vanished import restored
 
 #: A "pole" repels, or attracts no more than Coulomb's law. One that attracts more is a "collapse".
@@ -30,16 +31,7 @@ _SINGULAR = 1.1  # and if it goes as log x or faster
 _LEVEL = 1e-3  # even log x changes by more when x doubles
 _SIDES = np.array([-_FAR, -_NEAR, _NEAR, _FAR]) / _NEAR  # in gaps
 _POLE_POINTS = 1000  # of a scan are enough to find the poles of a term whose coefficient is zero
-# Rounding is looked for beside this many breaks, at these numbers of gaps, and on this many points at each.
-_MOST_BLURRED, _RUNGS, _RUNG_POINTS = 24, 10 ** np.arange(0, 15, 0.5), 32
-_BLUR_OF_CELL, _BLUR_OF_SCAN = 0.1, 1e-7  # it reaches no further than the larger of these shares
-_BLURRED = (
-    1e-2  # of U: a fourth difference that keeps changing its sign is rounding, and above this it matters
-)
-_STAIRS_SPAN, _STAIR = (
-    0.01,
-    0.01,
-)  # of a cell, beside a jump, and the share of the jump that counts as noise there
+_MOST_BLURRED = 24  # breaks beside which rounding is looked for, from the middle of the scan out
 
 
 class Break(NamedTuple):
@@ -110,30 +102,24 @@ def _seen(potential: Potential, x: Array, u: Array, known: Array, energy: float 
     around, level = readings[:, :4], np.isclose(readings[:, 4:], readings[:, 1:3], _LEVEL, 0).all(axis=1)
     steps, zoomed = abs(around[:, 2] - around[:, 1]), np.arange(len(places)) >= len(known)
     stairs = zoomed & (steps > 0) & np.isfinite(steps)
-    if stairs.any():  # a jump among a great many like it is rounding
-        spans = _STAIRS_SPAN * widths[stairs]
-        stairs[stairs] = _is_noisy(
-            potential, places[stairs], spans / _RUNG_POINTS, spans, _STAIR * steps[stairs]
-        )
+    if stairs.any():
+        stairs[stairs] = are_stairs(potential, places[stairs], widths[stairs], steps[stairs])
     found: list[Break] = []
     for k in np.argsort(places):
         kind = _kind(*around[k].tolist())
         repeated = found and places[k] - found[-1].x < 2 * gaps[k]
-        false = stairs[k] if kind == "jump" else level[k] and kind in ("singularity", "pole", "collapse")
-        if kind and not (repeated or false) and not (kind == "kink" and zoomed[k]):
+        spurious = {"jump": stairs[k], "kink": zoomed[k], "wall": False, "undefined": False}
+        if kind and not repeated and not spurious.get(kind, level[k]):
             found.append(Break(float(places[k]), kind, around[k, 1], around[k, 2], gaps[k]))
-    # Rounding may hide where U towers over the scan, or is not finite, unless it is an ordinary wall.
-    scanned = u[np.clip(cells[:, None] + np.array([-1, 2]), 0, len(x) - 1)]
-    finite = np.isfinite(around)
-    highest = np.max(abs(scanned), axis=1, where=np.isfinite(scanned), initial=0)
-    towers = finite & (abs(around) > _STANDS_OUT * highest[:, None])
-    holes = ~finite.all(axis=1) & (~finite.any(axis=1) | np.isfinite(scanned).all(axis=1))
-    doubtful = np.flatnonzero(holes | towers.any(axis=1) | (zoomed & (steps > _BLURRED * highest)))
-    doubtful = doubtful[np.argsort(abs(cells[doubtful] - len(x) / 2))[:_MOST_BLURRED]]
-    if len(doubtful):
-        found = _without_rounding(
-            potential, found, places[doubtful], gaps[doubtful], widths[doubtful], x[-1] - x[0]
-        )
+    doubtful = _doubtful(
+        around, u[np.clip(cells[:, None] + np.array([-1, 2]), 0, len(x) - 1)], steps * zoomed
+    )
+    if len(own := doubtful[np.argsort(abs(cells[doubtful] - len(x) / 2))[:_MOST_BLURRED]]):
+        own = own[
+            np.argsort(-np.fmin(abs(around[own]), np.inf).max(axis=1))
+        ]  # the tallest is nearest to a pole
+        wider = blurs(potential, places[own], gaps[own], widths[own], x[-1] - x[0])
+        found = _read_again(potential, found, places[own], wider)
     taken = x.searchsorted([one.x for one in found])
     for at, cell in zip(spikes, beside, strict=True):
         if cell not in taken:
@@ -141,53 +127,38 @@ def _seen(potential: Potential, x: Array, u: Array, known: Array, energy: float 
     return found
 
 
-def _without_rounding(
-    potential: Potential, found: list[Break], places: Array, gaps: Array, widths: Array, extent: float
-) -> list[Break]:
-    """Beside the pole of 1/(eˣ − 1), or the 0/0 of x²/(1 − cos x), rounding makes a staircase of U.
+def _doubtful(around: Array, scanned: Array, steps: Array) -> Array:
+    """The places that rounding may blur: U towers there over the scan beside it, or jumps, or has a narrow hole."""
+    finite = np.isfinite(around)
+    highest = np.max(abs(scanned), axis=1, where=np.isfinite(scanned), initial=0)
+    towers = (finite & (abs(around) > _STANDS_OUT * highest[:, None])).any(axis=1)
+    holes = ~finite.all(axis=1) & (~finite.any(axis=1) | np.isfinite(scanned).all(axis=1))
+    return np.flatnonzero(holes | towers | (steps > BLURRED * highest))
 
-    Its stairs are no breaks. What lies at such a place is read from just beyond them.
-    """
-    distances = gaps[:, None] * _RUNGS
-    spans = np.minimum(distances, widths[:, None])  # so that a ripple which the scan resolves looks smooth
-    within = np.maximum(_BLUR_OF_CELL * widths, _BLUR_OF_SCAN * extent)[:, None]
-    noisy = _is_noisy(potential, places[:, None], distances, spans) & (distances < within)
-    blurs = (distances * noisy).max(axis=1) * _RUNGS[1]
+
+def _read_again(potential: Potential, found: list[Break], places: Array, gaps: Array) -> list[Break]:
+    """With what lies at these places read from beyond the stairs that rounding makes, and without those."""
     done: list[tuple[float, float]] = []
-    for gap, place in sorted(zip(blurs.tolist(), places.tolist(), strict=True)):
+    for gap, place in zip(gaps.tolist(), places.tolist(), strict=True):
         if not gap or any(abs(place - other) < gap + reach for other, reach in done):
             continue
         place = place if abs(place) > gap / 4 else 0.0
-        kind = _kind(*(around := potential(place + gap * _SIDES)).tolist())
-        if kind in ("wall", "undefined") or (
-            kind == "jump" and not math.isclose(*around[1:3], rel_tol=_BLURRED)
-        ):
-            continue  # it is true, though U is noisy beside it
-        done.append((place, gap))
-        found = [one for one in found if not _is_stair(one, place, gap)]
-        if kind and (one := Break(place, kind, around[1], around[2], gap)).unbounded:
-            found.append(one)
+        around, between = np.split(potential(place + gap * np.append(_SIDES, [-10, 10])), [4])
+        one = Break(place, _kind(*around.tolist()) or "kink", around[1], around[2], gap)
+        is_power = np.isclose(between**2, around[1:3] * around[[0, 3]], 0.5, 0).any()
+        is_smooth = one.kind == "kink" or (
+            one.kind == "jump" and math.isclose(one.left, one.right, rel_tol=BLURRED)
+        )
+        if is_smooth or (one.unbounded and is_power):  # anything else is true, though U is noisy beside it
+            done.append((place, gap))
+            found = [other for other in found if not _is_stair(other, place, gap)] + [one] * one.unbounded
     return found
-
-
-def _is_noisy(
-    potential: Potential, places: Array, distances: Array, spans: Array, least: Array | None = None
-) -> Array:
-    """Whether U's fourth differences keep changing their sign over a span at this distance, on either side.
-
-    They must be over ``least``, or else be a large enough share of U.
-    """
-    away = distances[..., None] + spans[..., None] * np.sqrt(2) * np.arange(_RUNG_POINTS) / _RUNG_POINTS
-    u = potential(places[..., None] + np.array([-away, away]))
-    fourth = np.diff(u, 4)
-    large = abs(fourth[..., 1:]) > (_BLURRED * abs(u[..., 5:]) if least is None else least[..., None])
-    return ((large & (fourth[..., 1:] * fourth[..., :-1] < 0)).sum(axis=-1) > _RUNG_POINTS / 4).any(axis=0)
 
 
 def _is_stair(found: Break, place: float, gap: float) -> bool:
     """Stairs shrink at least as the distance grows."""
     distance, step = abs(found.x - place), abs(found.right - found.left)
-    return distance < gap or (found.kind == "jump" and step * distance < _BLURRED * abs(found.left) * gap)
+    return distance < gap or (found.kind == "jump" and step * distance < BLURRED * abs(found.left) * gap)
 
 
 def _vanished_poles(potential: Potential, x: Array) -> list[Break]:

@@ -9,6 +9,7 @@ import numpy as np
 from ...base.checks import Array
 from ...system.breaks import Break
 from ...system.potential import Potential
+from ..survey.scan import Ends
 from .minimum import MOST_WELLS, WALL, lids, limits, minimum, profile, walls_round
 from .poles import Funnel
 
@@ -72,12 +73,12 @@ class Well:
         self.centre, walls, self.left_out = minimum(potential, near, kinetic)
         #: √2 times the ground state's width, if the well is harmonic.
         self.length = self._length(*limits(walls))
-        left, right = self._parted(self._sides(walls), chosen=near is not None)
+        (left, right), spill = self._parted(self._sides(walls), chosen=near is not None)
         self.walls = left.wall, right.wall
         self._x, self._u = np.append(left.x[:0:-1], right.x), np.append(left.u[:0:-1], right.u)
         self._lids, self._weights = lids(self._u), np.gradient(self._x) * math.sqrt(2 / kinetic) / math.pi
         self.rim = float(self._lids[len(left.x) - 1])
-        self.threshold: float = min(self.threshold, self.rim)
+        self.threshold = min(spill, self.rim)
         self.x, self.u = self._x[self._lids >= self.rim], self._u[self._lids >= self.rim]
         self.bottom = float(self._u.min(where=self._u < self._lids, initial=right.u[0]))
 
@@ -99,7 +100,7 @@ class Well:
             room += np.append(s, np.inf)[np.searchsorted(rise, self.kinetic / (2 * s * s))]
         return float(s[np.argmax(room <= 2 * s)])
 
-    def _sides(self, walls: tuple[Break | None, Break | None]) -> list[_Side]:
+    def _sides(self, walls: Ends) -> list[_Side]:
         """A pole ends a side as a wall does, unless it is a pit: bottomless, or behind a core that nothing passes."""
         x, (low, high) = self.centre + self.length * np.append(-_OUTWARD[:0:-1], _OUTWARD), limits(walls)
         margin = 2 * max((wall.gap for wall in walls if wall), default=0.0)
@@ -132,13 +133,16 @@ class Well:
         floor = self.potential(funnel.pole.x + funnel.side * radius) - self.kinetic / radius**2
         return np.where(abs(x - funnel.pole.x) < radius, np.maximum(u, floor), u)
 
-    def _parted(self, sides: list[_Side], chosen: bool) -> list[_Side]:
-        """Without the other cells of an endless lattice, and without wells that are walled off from a ``chosen`` one."""
+    def _parted(self, sides: list[_Side], chosen: bool) -> tuple[list[_Side], float]:
+        """Without the other cells of an endless lattice, and without wells that are walled off from a ``chosen`` one.
+
+        With them comes the lowest energy that the curve lets out.
+        """
         rim = min(side.u.max() for side in sides)
         depth = rim - sides[0].u[0]
-        self.threshold = min((side.u[-1] for side in sides if side.levels_off(depth)), default=rim)
+        spill = min((side.u[-1] for side in sides if side.levels_off(depth)), default=rim)
         if rim >= WALL or not any(len(side.dips_beyond(side.u.max(), depth)) for side in sides):
-            return sides
+            return sides, spill
         endless = any(
             len(side.dips_beyond(side.u.max(), depth)) > MOST_WELLS and not side.levels_off(depth)
             for side in sides
@@ -149,10 +153,10 @@ class Well:
             part = side.own_part(rim, depth, self.kinetic, 0 if endless else _OPAQUE if chosen else math.inf)
             parts.append(part)
             if part is side and len(dips):  # its outermost well spills over here
-                self.threshold = min(self.threshold, side.u[dips[-1] :].max())
+                spill = min(spill, side.u[dips[-1] :].max())
             elif part is not side and not (chosen and side.e_folds(self.kinetic)[dips[0]] > _OPAQUE):
                 self.left_out += [(side.x[dip], side.u[dip]) for dip in dips[:MOST_WELLS]]
-        return parts
+        return parts, spill
 
     def count_below(self, energy: float) -> float:
         """∫p dx/π: by the WKB rule, level v lies where this is v + ½."""
