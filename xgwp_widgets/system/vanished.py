@@ -106,13 +106,10 @@ def restored(potential: Potential, coefficient: float) -> Potential | None:
     """Its terms that have a zero coefficient, with this one instead. None if it has none."""
     found = []
     for weight, term in weighted_terms(potential):
-        own = (
-            _watched(term, coefficient, set())
-            if isinstance(term, Formula | Function) and _has_zero(term)
-            else term
-        )
-        if own is not term or _is_zero(weight):
-            found.append((coefficient if _is_zero(weight) else weight, own))
+        if isinstance(term, Formula | Function) and _has_zero(term):
+            found.append((weight or coefficient, _watched(term, coefficient, set())))
+        elif _is_zero(weight):
+            found.append((coefficient, term))
     return Sum(tuple(found)) if found else None
 
 

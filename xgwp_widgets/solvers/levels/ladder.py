@@ -28,9 +28,7 @@ _TAIL, _TAIL_IF_SLOW = (
 _SLOW_ELEMENTS, _MOST_ELEMENTS, _MOST_PASSES = 30, 120, 14
 _ROUNDING = 1e-13  # of the well's depth: a level that is bound by less cannot be told from the continuum
 _LOBE = 0.05  # of a level's height
-_LOPSIDED = (
-    1.03  # so that no node falls on the middle of a symmetric well, where a 0/0 may have no true digit
-)
+_LOPSIDED = 1.03  # it keeps nodes off the middle of a symmetric well, where a 0/0 may have no true digit
 _SLIVER = 1e-9  # of x: an end of the box that is nearer to a jump moves onto it
 _CRAMPED = 1e-7  # of the gap: a level that is uncertain by more is given the largest box that it can have
 _HEADROOM = 0.1  # of the highest level's height, if the WKB rule has put that too low
