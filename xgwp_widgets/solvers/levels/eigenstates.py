@@ -117,7 +117,7 @@ def doubts(well: Well, found: Ladder, weights: Array) -> list[UserWarning]:
     if others := [x for x, bottom in well.left_out if bottom < energies[-1]]:
         said.append(
             f"these are the levels of the well at x = {well.place} alone. Others, such as the one at "
-            f"x = {well.shown(others[0])}, may have levels among them or below. Choose a well with near=, or "
+            f"x = {well.shown(others[0])}, may have levels among them or below. Say which x the well is near, or "
             "put hard walls round a few wells of a lattice to solve them together"
         )
     if _passes_doubtful_origin(well, found):
