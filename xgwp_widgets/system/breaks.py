@@ -82,7 +82,8 @@ def find_breaks(potential: Potential, x: Array, u: Array, energy: float | None =
         found = _seen(potential, x, u, known, energy)
         for pole in _vanished_poles(potential, x):
             there = [one for one in found if abs(one.x - pole.x) <= pole.gap + one.gap]
-            if not any(one.closed and one.kind != "undefined" for one in there):
+            walled = math.inf in (pole.left, pole.right)  # and not just where a divisor rounds to 0
+            if not any(one.closed and (one.unbounded or (walled and one.kind == "wall")) for one in there):
                 found = [pole, *(one for one in found if one not in there)]
     return sorted(found)
 
@@ -94,7 +95,8 @@ def _seen(potential: Potential, x: Array, u: Array, known: Array, energy: float 
     spikes = _spikes(potential, x, u, np.append(suspects, cells), noise)
     beside = x.searchsorted(spikes)
     lows, highs = np.r_[x[suspects], x[beside - 1], spikes], np.r_[x[suspects + 1], spikes, x[beside]]
-    places = np.concatenate([known, _zoom(potential, lows, highs)])
+    if not len(places := np.concatenate([known, _zoom(potential, lows, highs)])) and not len(spikes):
+        return []
     cells = np.clip(x.searchsorted(places) - 1, 0, len(x) - 2)
     gaps = _NEAR * np.maximum(abs(places), widths := x[cells + 1] - x[cells])
     readings = potential(places[:, None] + gaps[:, None] * np.append(_SIDES, [-2, 2]))
@@ -114,6 +116,9 @@ def _seen(potential: Potential, x: Array, u: Array, known: Array, energy: float 
     doubtful = _doubtful(
         around, u[np.clip(cells[:, None] + np.array([-1, 2]), 0, len(x) - 1)], steps * zoomed
     )
+    powers = np.log2(around[:, 1:3] / readings[:, 4:]) / np.log2(around[:, 1:3] / around[:, [0, 3]])
+    clean = (abs(powers * math.log2(_FAR / _NEAR) - 1) < _LEVEL).any(axis=1)  # U is one power of x
+    doubtful = doubtful[~clean[doubtful]]
     if len(own := doubtful[np.argsort(abs(cells[doubtful] - len(x) / 2))[:_MOST_BLURRED]]):
         own = own[
             np.argsort(-np.fmin(abs(around[own]), np.inf).max(axis=1))

@@ -6,12 +6,14 @@ They are found by handing a formula or a plain function an x that watches what i
 import contextlib
 import math
 import numbers
+from functools import lru_cache
 from types import FunctionType, SimpleNamespace
 from typing import Any, Literal
 
 import numpy as np
 
 from .formula import Formula
+from .operations import Node
 from .potential import Function, PlainFunction, Potential, Sum, terms, weighted_terms
 
 _PROBES = 0.37, -0.73, 7.3  # a coefficient is zero at each of these x
@@ -92,6 +94,17 @@ def _watched(term: Formula | Function, coefficient: float, met: _Met) -> Potenti
 
 
 def _has_zero(term: Formula | Function) -> bool:
+    """A plain function is asked each time, since its variables may have changed."""
+    return _formula_has_zero(term, term._tree) if isinstance(term, Formula) else _shows_zero(term)
+
+
+@lru_cache(maxsize=64)
+def _formula_has_zero(formula: Formula, tree: Node) -> bool:
+    """The parts of a formula are equal to it, and differ by their ``tree``."""
+    return _shows_zero(formula)
+
+
+def _shows_zero(term: Formula | Function) -> bool:
     for x in _PROBES:
         met: _Met = set()
         with contextlib.suppress(*_NOT_A_FLOAT):
