@@ -3,7 +3,7 @@
 import sys
 
 from ..browser.lab import ROOT
-from . import classroom, explorer, fields, release, solvers
+from . import classroom, explorer, fields, release, samples, solvers
 
 PARTS = {
     "solvers": lambda: solvers.draw(
@@ -13,6 +13,7 @@ PARTS = {
     "release": release.compare,
     "threads": solvers.threads,
     "fields": lambda: solvers.on_one_thread(lambda: fields.sliders(solvers.yardstick())),
+    "samples": samples.compare,
     "presets": explorer.presets,
     "kernel": explorer.kernel,
     "browser": explorer.browser,
