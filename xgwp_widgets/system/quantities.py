@@ -2,20 +2,16 @@
 
 import re
 
-from ..base.units import UNITS
+from ..base.units import TABLE_UNITS
 from ..io.table_units import CALLED, spelled_unit
 from .formula import worked_out
 
 _PREAMBLE = re.compile(r"^\s*(?:[^\s=≈]{0,12}\s*[=≈]|~|about\b)\s*")  # as in "t = 1.27"
-_TIME_PREFIXES = {"femto": "fs", "pico": "ps", "nano": "ns", "micro": "us", "milli": "ms"}
 
 
 def known_unit(word: str) -> tuple[str, float] | None:
     """The quantity that a word is a unit of, and its size in SI units."""
-    if word in ("s", "second", "seconds"):
-        return "time", 1.0
-    word = _TIME_PREFIXES.get(re.sub(r"seconds?$", "", word), word)
-    for quantity, units in UNITS.items():
+    for quantity, units in TABLE_UNITS.items():
         spelled = spelled_unit(word, quantity) if quantity in CALLED else None
         if name := next((name for name, (_, symbol) in units.items() if word in (name, symbol)), spelled):
             return quantity, units[name][0]
