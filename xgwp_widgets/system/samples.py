@@ -53,7 +53,8 @@ class Samples:
     @lazy
     def _fit(self) -> "PPoly | None":
         """By least squares, with far fewer knots than samples. None if those are too few for that."""
-        from scipy.interpolate import PPoly, make_lsq_spline
+        from scipy.interpolate import BSpline, PPoly
+        from scipy.sparse.linalg import spsolve
 
         t, cuts = self.times, self._cuts
         rows = np.unique(
@@ -63,7 +64,8 @@ class Samples:
             return None
         inner = t[rows[(rows >= _FIT_DEGREE) & (rows < len(t) - _FIT_DEGREE)]]
         knots = np.concatenate([t[:1].repeat(_FIT_DEGREE + 1), inner, t[-1:].repeat(_FIT_DEGREE + 1)])
-        pieces = PPoly.from_spline(make_lsq_spline(t, self.values, knots, _FIT_DEGREE))
+        basis = BSpline.design_matrix(t, knots, _FIT_DEGREE)  # make_lsq_spline takes several times as long
+        pieces = PPoly.from_spline((knots, spsolve(basis.T @ basis, basis.T @ self.values), _FIT_DEGREE))
         return PPoly(pieces.c[:, _FIT_DEGREE:-_FIT_DEGREE], pieces.x[_FIT_DEGREE:-_FIT_DEGREE])
 
     @lazy
