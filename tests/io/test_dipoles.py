@@ -142,3 +142,12 @@ def test_flips_in_any_rows_are_undone_and_a_true_zero_stays(seed):
 @pytest.mark.parametrize("values", [U, np.cos(1.5 * X), 1 - X, [1, 0.5, 0.1, 1e-4, -1e-4, 1e-4, -1e-4]])
 def test_a_curve_that_passes_through_zero_has_no_flip(values):
     assert xw.Tabulated(X, values).without_flips().values.tolist() == list(values)
+
+
+@pytest.mark.parametrize("other", [xw.Pulse(1, 2, 1), xw.Formula("sin(t)")])
+def test_a_dipole_cannot_be_in_two_units_at_once(other):
+    dipole = xw.Tabulated(R, R, dipole="au")
+    with pytest.raises(ValueError, match="each on its own"):
+        xw.propagate(dipole * (LASER + other), xw.Packet(1, 0, 0.05), 1e-3, units=xw.ATOMIC)
+    run = xw.propagate(dipole * (LASER + other), xw.Packet(1, 0, 0.05), 1e-3, units=xw.MOLECULAR)
+    assert run.potential(1, 2) == pytest.approx(DEBYE_PER_AU * (LASER(2) + (other + 0)(0, 2)))

@@ -280,6 +280,9 @@ def test_remarks_and_sums_in_a_workbook_are_no_rows():
     noted = [["all 100%!", *row] for row in TABLE[1:]]
     assert_clean(xw.Tabulated.read(workbook(scan=[["note", *TABLE[0]], *noted])))
     assert_clean(xw.Tabulated.read(workbook(scan=[*TABLE, ["# 3", 5], ["Total", "=SUM(B2:B8)"]])))
+    assert_clean(xw.Tabulated.read(workbook(scan=[*TABLE, [], ["Min:", "=MIN(B2:B8)"]])))
+    for beside in "=MIN(B2:B8)", -0.125:
+        assert_clean(xw.Tabulated.read(workbook(scan=[TABLE[0], [*TABLE[1], None, beside], *TABLE[2:]])))
 
 
 @pytest.mark.parametrize(

@@ -140,3 +140,9 @@ def test_a_field_that_is_interpolated_by_hand_is_solved():
         [lambda x, t: bond(x) - x * field(t)], {}, reference.packet(x)[None], x, [0, 20], [], 0.01, 1
     )
     assert reference.distance(run.psi(x), psi[-1, 0], x) < 1e-3
+
+
+def test_a_model_takes_the_grid_where_the_search_for_a_basis_would_keep_a_slider_waiting():
+    warm = xw.thermal(xw.Formula("(x - 1)^2/2"), 0.4)
+    model = xw.Simulation(xw.Scenario(xw.Formula("x^2/2 + 0.1 x^4"), warm, 15, basis_size="auto"))
+    assert (model.problem, model.result.method) == ("", "grid")

@@ -175,3 +175,35 @@ def test_all_of_them_are_saved_and_drawn(tmp_path):
     (run := scenario.propagate()).save(tmp_path / "one.npz")
     assert xw.load(tmp_path / "one.npz").psi(0.8, 7.7) == pytest.approx(run.psi(0.8, 7.7))
     assert run.plot("field").axes[0].get_ylabel() == "field (MV/cm)"
+
+
+def test_very_uneven_samples_do_not_make_the_field_swing_wide():
+    flat_top = xw.SampledPulse([0, 0.1, 5, 5.1, 20], [0, 0.1, 0.1, 0, 0])
+    assert flat_top([1, 2.5, 4, 9, 15]) == pytest.approx([0.1, 0.1, 0.1, 0, 0], abs=1e-9)
+    random = np.random.default_rng(1)
+    t = random.uniform(0, 60, 1200)
+    scattered = xw.SampledPulse(t, np.interp(t, T, FIELD) + 0.01 * random.normal(size=len(t)))
+    assert abs(scattered(T) - FIELD).max() < 0.06
+
+
+def test_smoothing_keeps_a_harmonic_that_stands_out_of_the_noise():
+    t = np.linspace(0, 200, 9000)
+    clean = np.exp(-((t - 100) ** 2) / 800) * (np.cos(t) + 0.02 * np.cos(5 * t))
+    pulse = xw.SampledPulse(t, clean + 0.01 * np.random.default_rng(0).normal(size=len(t))).smoothed()
+    harmonic = np.exp(-((t - 100) ** 2) / 800) * np.cos(5 * t)
+    assert pulse.values @ harmonic / (harmonic @ harmonic) == pytest.approx(0.02, abs=1e-3)
+    assert np.std(pulse.values - clean) < 0.005
+
+
+def test_a_wall_stays_one_where_a_pulse_multiplies_it_too():
+    half, pulse = xw.Formula("x^2/2 if x > 0 else inf"), xw.Pulse(0.1, 5, 2, 1)
+    walled, plain = (
+        xw.propagate(half - own * pulse, xw.Packet(3, 0, 0.4), 10)
+        for own in (xw.Formula("x if x > 0 else inf"), X)
+    )
+    assert walled.mean_x == pytest.approx(plain.mean_x, abs=1e-3)
+
+
+def test_a_wall_that_is_a_product_is_no_obstacle_far_from_it():
+    run = xw.propagate(xw.Formula("inf") * xw.Formula("x < -9") + WELL, xw.Packet(1), 3, basis_size=4)
+    assert run.mean_x[-1] == pytest.approx(np.cos(3))

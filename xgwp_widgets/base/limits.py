@@ -71,6 +71,12 @@ class Budget:
         part.allowance, part.spent = min(share * self.limits.seconds, self.allowance), 0.0
         return part
 
+    def anew(self) -> "Budget":
+        """For the next piece of work, to which the limit on the clock applies afresh."""
+        fresh = copy.copy(self)
+        fresh._start = _clock()
+        return fresh
+
     def memory(self, size: float, cause: str) -> None:
         if size > 1e6 * self.limits.megabytes:
             raise Unaffordable(

@@ -9,7 +9,7 @@ import numpy as np
 from ..base import checks
 from ..base.checks import Array
 from ..base.units import TABLE_UNITS
-from .table_text import DIPOLE, OTHER_QUANTITY, Table, require_stored
+from .table_text import DIPOLE, LEAST_POINTS, OTHER_QUANTITY, Table, require_stored
 from .table_units import ACROSS, CALLED, spelled_unit, units_in_name, units_in_prose
 
 #: The position and energy columns, or the energy column alone, by name or index. None leaves it to the file.
@@ -169,7 +169,7 @@ def choose(table: Table, columns: Columns, vouched_for: bool) -> Chosen:
         or (header and not positions and _is(header[x], table.kind, table))
     ):
         for number, text in zip(table.line_numbers, table.texts, strict=True):
-            require_stored(number, text)
+            require_stored(number, text, ". To do without them, choose the others with columns=")
         raise ValueError(
             f"the table has numbers in columns {listing}. Say which to use with {pair}"
             + ", or columns=(inner, outer, energy) for turning points" * (turns and len(numeric) > 2)
@@ -186,11 +186,13 @@ def choose(table: Table, columns: Columns, vouched_for: bool) -> Chosen:
 
 
 def _numeric(table: Table) -> list[int]:
+    """A number or two beside the table make no column."""
     sample = table.rows[:: 1 + len(table.rows) // 200]
+    least = min(LEAST_POINTS - 1, len(sample) / 2) if table.usual_width < table.width else 1
     return [
         k
         for k in range(min(table.usual_width if table.uneven_rows() else table.width, 1000))
-        if any(k < len(row) and table.dialect.numeric(row[k]) for row in sample)
+        if sum(k < len(row) and table.dialect.numeric(row[k]) for row in sample) >= least
     ]
 
 

@@ -61,7 +61,12 @@ _DIALECTS = [Dialect(separator, decimal) for separator in ";\t|, " for decimal i
 
 def dialect_of(lines: list[str]) -> Dialect:
     sample = lines[:: 1 + len(lines) // 500]
-    return max(_DIALECTS, key=lambda dialect: _score(dialect, sample))
+    scores = {dialect: _score(dialect, sample) for dialect in _DIALECTS}
+    best, by_tabs = (
+        max(own, key=scores.__getitem__) for own in (scores, [one for one in scores if one.separator == "\t"])
+    )
+    in_cells = all(line.endswith("\t") for line in sample)  # as a workbook's rows do
+    return by_tabs if in_cells and 2 * scores[by_tabs][0] > scores[best][0] else best
 
 
 def _score(dialect: Dialect, sample: list[str]) -> tuple[int, int]:

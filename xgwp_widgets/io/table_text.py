@@ -36,7 +36,7 @@ _VOUCHES = {
 _NEARBY = 2000  # the lines round a table that are read, and the characters of each
 _MOST_OFFERS = 8
 _POINTS_PER_TURN = 5  # at least, between a curve's rises and falls
-_FOOTERS = "total", "sum"
+_FOOTERS = "total", "sum", "min", "minimum", "max", "maximum", "mean", "average"
 _BLANK = ' \t,;|"'
 _END_OF_BLOCK = re.compile(r"\s*[$&]?end\b", re.IGNORECASE)
 
@@ -116,11 +116,11 @@ class Table:
                 )
 
 
-def require_stored(number: int, text: str) -> None:
+def require_stored(number: int, text: str, other_cure: str = "") -> None:
     if UNSTORED in text:
         raise ValueError(
             f"row {number} has a formula whose value is not stored, as when a program writes a workbook. "
-            "Open it in a spreadsheet and save it, so that it holds the values of its formulas"
+            f"Open it in a spreadsheet and save it, so that it holds the values of its formulas{other_cure}"
         )
 
 
@@ -311,7 +311,7 @@ def _broken(fields: list[str], row: list[str], dialect: Dialect, is_above: bool)
     return (
         len(fields) == len(row)
         and dialect.count(fields) == dialect.count(row) - 1
-        and lead.lower() not in _FOOTERS
+        and lead.lower().rstrip(":.") not in _FOOTERS
     )
 
 
@@ -320,7 +320,7 @@ def _broken_cells(line: str, row: str, dialect: Dialect, rows: int) -> bool:
     by_tabs = dialect._replace(separator="\t")
     own, full = by_tabs.split(line) + [""] * row.count("\t"), by_tabs.split(row)
     cells = [cell for cell, other in zip(own, full, strict=False) if by_tabs.numeric(other)]
-    if "\t" not in line or len(cells) < 2 or _lead(own).lower() in (*_FOOTERS, str(rows)):
+    if "\t" not in line or len(cells) < 2 or _lead(own).lower().rstrip(":.") in (*_FOOTERS, str(rows)):
         return False
     in_words = all(re.search(r"(?<![\w^/(\[-])-?[0-9]", cell) for cell in cells) and not by_tabs.count(cells)
     return in_words or by_tabs.count(cells) == len(cells) - 1

@@ -55,7 +55,7 @@ def _unnamed(problem: Problem, settings: Settings, budget: Budget, previous: Sol
     """XGWP, unless it cannot take the problem. With nothing asked of the basis, it must also hold to the end."""
 
     def on_grid(reason: str) -> Solution:
-        solution = GRID.solve(problem, settings, budget, previous)
+        solution = GRID.solve(problem, settings, budget.anew(), previous)
         solution.stands_in = reason
         return solution
 
@@ -94,14 +94,15 @@ def _in_basis_if_it_holds(
             hopeless = outgrows(problem, settings, budget.counted(_LOOK_AHEAD_SHARE))
             if hopeless and isinstance(exact := outgrown(), Solution):
                 return exact
-            found = _in_basis_if_clear(problem, settings, budget.counted(1), previous)
+            share = _BASIS_SHARE if budget.settles else 1  # a slider cannot wait
+            found = _in_basis_if_clear(problem, settings, budget.counted(share), previous)
     except Unsupported:
         raise
     except Unaffordable:
         raise Unsupported("the moving basis would take too long") from None
     except Refusal:
         raise Unsupported("the classical path cannot be followed") from None
-    if found.is_within(settings.trusted_error, budget):
+    if found.is_within(settings.trusted_error, budget := budget.anew()):
         return found
     if isinstance(exact := outgrown(), Refusal):
         found.hindrance = f"The grid cannot take over: {exact}"

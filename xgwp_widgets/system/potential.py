@@ -7,6 +7,7 @@ import dataclasses
 import inspect
 import math
 import numbers
+import operator
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -143,6 +144,20 @@ class Potential(ABC):
     def _lit(self) -> bool:
         """Whether it holds a field in the laboratory's terms, which makes an energy of a dipole in debye."""
         return any(part._lit for part in self._parts())
+
+    @property
+    def _half_lit(self) -> bool:
+        """Whether such a field is added to anything else in it."""
+        return any(part._half_lit for part in self._parts())
+
+    def _in_units_beside(self, factor: "Potential", units: Units, lit: bool) -> "Potential":
+        converted = self._in_units(units, lit or factor._lit)
+        if factor._half_lit and not lit and converted != self._in_units(units):
+            raise ValueError(
+                "in atomic units, a laser takes a dipole in debye and any other field takes it in atomic units, "
+                "so a table of dipoles must multiply each on its own, as in: dipole * laser + dipole * pulse"
+            )
+        return converted
 
     def _in_units(self, units: Units, lit: bool = False) -> "Potential":
         """It is ``lit`` if such a field multiplies it."""
@@ -299,6 +314,14 @@ class Function(Sampled):
         return sampling.call(self.function, x, dict(self.keywords))
 
 
+def _added(values: list[Numbers]) -> Array:
+    """A hard wall stays one, whatever another term is within it."""
+    total = np.asarray(sum(values[1:], values[0]))
+    if np.isnan(total).any():
+        return np.where(sum(np.isposinf(own) for own in values), np.inf, total)
+    return total
+
+
 @dataclass(frozen=True)
 class Sum(Potential):
     """Σ weight × term. A parameter name that an earlier term has taken gets a suffix: ``beta_2``."""
@@ -316,7 +339,7 @@ class Sum(Potential):
         return [getattr(term, "units", None) for term in terms(self)]
 
     def _derivative(self, x: Array, order: int) -> Array:
-        return np.asarray(sum(weight * term._derivative(x, order) for weight, term in self.terms))
+        return _added([weight * term._derivative(x, order) for weight, term in self.terms])
 
     def _parts(self) -> tuple[Potential, ...]:
         return terms(self)
@@ -326,9 +349,11 @@ class Sum(Potential):
         return Sum(tuple((a * b, part) for (a, _), new in pairs for b, part in weighted_terms(new)))
 
     def _on(self, x: Array) -> InTime:
-        still = sum(weight * term._derivative(x, 0) for weight, term in self.terms if not term._driven)
+        still = _added(
+            [0.0, *(weight * term._derivative(x, 0) for weight, term in self.terms if not term._driven)]
+        )
         moving = [(weight, term._on(x)) for weight, term in self.terms if term._driven]
-        return lambda t: np.asarray(sum((weight * term(t) for weight, term in moving), still))
+        return lambda t: _added([still, *(weight * term(t) for weight, term in moving)])
 
     def _expansion(self, length: float, energy: float) -> Expansion:
         parts = [(weight, term._expansion(length, energy)) for weight, term in self.terms]
@@ -360,6 +385,10 @@ class Sum(Potential):
                 total.exponentials + tuple((weight * a, beta, ref) for a, beta, ref in part.exponentials),
             )
         return total
+
+    @property
+    def _half_lit(self) -> bool:
+        return super()._half_lit or len({term._lit for term in terms(self)}) > 1
 
     def _in_units(self, units: Units, lit: bool = False) -> Potential:
         pairs = [(term._in_units(units, lit), term) for term in terms(self)]
@@ -426,13 +455,14 @@ class Product(Potential):
 
         def expand(x: Numbers, t: Numbers) -> tuple[Numbers, Numbers, Numbers]:
             (u, du, ddu), (v, dv, ddv) = first(x, t), second(x, t)
-            return u * v, du * v + u * dv, ddu * v + 2 * du * dv + u * ddv
+            times = operator.mul if type(u) is float and math.isfinite(u * v) else _times
+            return times(u, v), times(du, v) + times(u, dv), times(ddu, v) + 2 * times(du, dv) + times(u, ddv)
 
         return expand
 
     def _in_units(self, units: Units, lit: bool = False) -> Potential:
-        first = self.first._in_units(units, lit or self.second._lit)
-        second = self.second._in_units(units, lit or self.first._lit)
+        first = self.first._in_units_beside(self.second, units, lit)
+        second = self.second._in_units_beside(self.first, units, lit)
         if first is self.first and second is self.second:
             return self
         if not (self._driven or lit):

@@ -140,7 +140,7 @@ class SampledPulse(Waveform):
     def smoothed(self) -> "SampledPulse":
         """Without the scatter from one sample to the next, which the time steps would have to follow.
 
-        It keeps several times the frequencies that stand out of the noise, and any spike that does.
+        It keeps all frequencies up to three times the highest that stands out of the noise.
         """
         changed = copy.copy(self)
         changed._samples = Samples(self.times, checks.frozen(self._samples.smoothed()))

@@ -17,7 +17,9 @@ if TYPE_CHECKING:
 _DEGREE = 12  # between two landmarks, the signal's integral is a polynomial of this degree,
 _UNSEEN, _SIGMAS = 1e-7, 4  # but for this share of its area, or this many times what its noise adds up to
 _POWER_BELOW = 0.9  # the share of the spectrum that lies below the carrier's highest frequency
-_ABOVE_NOISE = 20  # times the median power, below which a frequency does not count
+_ABOVE_NOISE = 80  # times the median power, below which a frequency does not count: six standard deviations
+_KEPT_BEYOND = 3  # times the highest that counts, in a smoothed signal
+_WILD = 2  # times the range of five samples, which a slope may not cover within one gap
 _MOST_EVEN = 4  # times the samples, in the even ones that a spectrum is taken from
 _PIECES, _FIT_DEGREE = 16, 5  # of the smooth fit, between two landmarks
 _ROUNDING, _WHITE = (
@@ -46,9 +48,16 @@ class Samples:
 
     @lazy
     def _interpolant(self) -> "PPoly":
-        from scipy.interpolate import CubicSpline  # slow to import
+        """A cubic spline, but with a monotonic cubic's slope wherever it would swing wide across a long gap."""
+        from scipy.interpolate import CubicHermiteSpline, CubicSpline, PchipInterpolator  # slow to import
 
-        return CubicSpline(self.times, self.values)
+        t, values = self.times, self.values
+        slopes, gaps = (spline := CubicSpline(t, values))(t, 1), np.pad(np.diff(t), 1)
+        nearby = np.ptp([np.pad(values, 2, "edge")[k : k + len(t)] for k in range(5)], axis=0)
+        wild = abs(slopes) * np.maximum(gaps[1:], gaps[:-1]) > _WILD * nearby + _UNSEEN * abs(values).max()
+        if not wild.any():
+            return spline
+        return CubicHermiteSpline(t, values, np.where(wild, PchipInterpolator(t, values)(t, 1), slopes))
 
     @lazy
     def _fit(self) -> "PPoly | None":
@@ -82,7 +91,13 @@ class Samples:
         return self._scatter >= _ROUNDING
 
     def smoothed(self) -> Array:
-        return self._fit(self.times) if self._fit else self.values
+        """Up to a few times the highest frequency that stands out of the noise."""
+        t, values = self._even
+        powers = (coefficients := fft.dct(values)) ** 2
+        highest = np.flatnonzero(powers > _ABOVE_NOISE * np.median(powers)).max(initial=0)
+        if (kept := _KEPT_BEYOND * (highest + 1)) >= len(t):
+            return self.values
+        return np.asarray(Samples(t, fft.idct(coefficients[:kept], n=len(t)))._interpolant(self.times))
 
     @property
     def landmarks(self) -> Array:

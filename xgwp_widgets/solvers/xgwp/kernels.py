@@ -15,6 +15,7 @@ from .residuals import ExactResidual
 
 # Tuned on the benchmark.
 _STEP_WORK, _ENTRY_WORK = 5e-5, 4e-9  # counted for a step, and for each entry of its matrices
+_MEMBER_SHARE = 0.25  # of an entry's work, for each further member of a mixture
 _CACHED_NUMBERS = 2**12  # for each kick, in a block of steps that stays in the processor's cache
 _BY_COLUMNS = (
     80  # from this size, OpenBLAS is quicker over a real and an imaginary column alone than over both
@@ -68,12 +69,11 @@ def _steps(columns: Array, flows: Array, kicks: Array, vectors: Array) -> Array:
     return take_steps(columns, flows, kicks, _Workspace(columns.shape, vectors))
 
 
-def _blocks(residual: Residual, count: int, budget: Budget) -> Iterator[slice]:
+def _blocks(residual: Residual, count: int, members: int, budget: Budget) -> Iterator[slice]:
     length = max(1, _CACHED_NUMBERS // residual.size ** (2 if isinstance(residual, ExactResidual) else 1))
     report = budget.pace(task := f"{count} time steps with {residual.size} states")
-    budget.spend(
-        count * (_STEP_WORK + _ENTRY_WORK * residual.size ** (2 + isinstance(residual, ExactResidual))), task
-    )
+    entries = residual.size ** (2 + isinstance(residual, ExactResidual)) * (1 + _MEMBER_SHARE * (members - 1))
+    budget.spend(count * (_STEP_WORK + _ENTRY_WORK * entries), task)
     for start in range(0, count, length):
         report(start / count)
         yield slice(start, start + length)
@@ -82,7 +82,7 @@ def _blocks(residual: Residual, count: int, budget: Budget) -> Iterator[slice]:
 def single_steps(residual: Residual, a: Array, schedule: Kicks, budget: Budget) -> Array:
     """Independent steps, one for each a[k] of shape (members, N)."""
     done, members = [], a.shape[1]
-    for block in _blocks(residual, len(a), budget):
+    for block in _blocks(residual, len(a), members, budget):
         flows, kicks, vectors = factors(residual, schedule.of_steps(block))
         if vectors.ndim > 2:  # as a stack of matrices
             (after,) = _steps(a[block].swapaxes(1, 2), flows[:, None], kicks[:, None], vectors)
@@ -99,7 +99,7 @@ def consecutive_steps(residual: Residual, initial: Array, schedule: Kicks, budge
     count = schedule.time.shape[1]
     a = np.empty((count + 1, *initial.shape), complex)
     columns, a[0] = a.swapaxes(1, 2), initial
-    for block in _blocks(residual, count, budget):
+    for block in _blocks(residual, count, len(initial), budget):
         flows, kicks, vectors = factors(residual, schedule.of_steps(block))
         if vectors.ndim == 2:
             columns[1:][block] = _steps(columns[block.start], flows, kicks, vectors)
