@@ -1,30 +1,20 @@
-"""Which columns of a table hold the curve, and in which units. Whatever is in doubt is asked, not guessed."""
+"""Which columns of a table hold the curve. Whatever is in doubt is asked, not guessed."""
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from ..base import checks
 from ..base.checks import Array
-from ..base.units import TABLE_UNITS
 from .table_text import DIPOLE, LEAST_POINTS, OTHER_QUANTITY, Table, require_stored
-from .table_units import ACROSS, CALLED, spelled_unit, units_in_name, units_in_prose
+from .table_units import ACROSS, CALLED, spelled_unit, units_in_name
 
 #: The position and energy columns, or the energy column alone, by name or index. None leaves it to the file.
 #: With three, the first two are the inner and outer turning points.
 Columns = int | str | Sequence[int | str] | None
 #: The indices of the positions, of which turning points have two, and that of the energy.
 Chosen = tuple[tuple[int, ...], int]
-
-
-class Stated(NamedTuple):
-    """A unit, and where it was found."""
-
-    unit: str
-    symbol: str
-    source: str
 
 
 _PROSE = {
@@ -42,7 +32,7 @@ _ROW_NUMBER = re.compile(
     r"|[#inN]|no\.?|nr\.?|num(ber)?|id|idx|index|row|point|step|unnamed: 0", re.IGNORECASE
 )
 #: How the name of a column of each quantity begins.
-_BEGINS = {
+BEGINS = {
     quantity: re.compile(rf"(?:{words})(?![a-z])", re.IGNORECASE)
     for quantity, words in {
         "length": "[rx]|dist(?:ance)?|bond|position|separation",
@@ -54,19 +44,14 @@ _BEGINS = {
 }
 #: For each kind of table: what it is called, and what its first column is.
 WORDS = {"energy": ("potential", "position"), "dipole": ("dipole", "position"), "field": ("field", "time")}
-_AS_DIPOLE = ". For a dipole, say dipole='debye' or dipole='au' instead"
+AS_DIPOLE = ". For a dipole, say dipole='debye' or dipole='au' instead"
 _WIDEST_LOWEST_LEVEL = 2  # its outer turning point over its inner one. For H₂ that is 1.4
-_FACTOR = (
-    r"10\s?(?:\^|\*\*|[⁻¹²³])|1[eE][-+]?\d|[x×*]\s?10|(?i:milli|micro|kilo)|\b10{2,}\b|^-|\bm(?:Eh|E_h|Ha?)\b"
-)
-_UNIT_PLACE = r"(?:\s[(\[]|/|\[)(?![rRxt][)\]])"  # in a name, where no E(r) is meant
-_SCALED = r"(?i)^\s*factor\s+(?!1(?:\.0*)?(?:[de][-+]?0+)?\s*$)[-+.0-9]|\b(?:multiplied|divided|scaled) by\b"
 
 
 def names(table: Table) -> list[str] | None:
     """The header: the nearest line above with a word for each column, joined with a row of units under it."""
     lines = [line for line in list(table.above.values())[-4:] if re.search(r"[^\W_]", line)][-2:]
-    found = [_header(line, table) for line in lines]
+    found = [header_in(line, table) for line in lines]
     if not found or (last := found[-1]) is None:
         return None
     only_units = all(
@@ -80,7 +65,7 @@ def names(table: Table) -> list[str] | None:
     return last
 
 
-def _header(line: str, table: Table) -> list[str] | None:
+def header_in(line: str, table: Table) -> list[str] | None:
     whole = line.strip("\r\n")
     bare = whole.lstrip("#%! \t") if whole.lstrip()[:1] in "#%!" else whole
     # A mark may also head a column of row numbers, if there is room for one.
@@ -115,14 +100,14 @@ def choose(table: Table, columns: Columns, vouched_for: bool) -> Chosen:
     header, across, (called, first_called) = names(table), ACROSS[table.kind], WORDS[table.kind]
     pair, turns = f"columns=({first_called}, {table.kind})", table.kind == "energy"
     other = table.other_quantity if not header or table.width == 2 else None
-    if header and table.width == 2 and _is_other(header[1], table):
+    if header and table.width == 2 and is_other(header[1], table):
         other = list(table.above.items())[-1]
     if other and columns is None and not vouched_for:
         first, last = table.line_numbers[0], table.line_numbers[-1]
         raise ValueError(
             f"the file's only table is not a {called}: line {other[0]} reads {checks.shown(other[1].strip())}. "
             f"To take it as one all the same, say lines=({first}, {last})"
-            + _AS_DIPOLE
+            + AS_DIPOLE
             * (turns and holds_dipoles(table, None))
         )
     numeric = _numeric(table)
@@ -154,19 +139,19 @@ def choose(table: Table, columns: Columns, vouched_for: bool) -> Chosen:
     if len(numeric) > 2 and _counts_rows(table, numeric, header):
         numeric = numeric[1:]
     named = [
-        k for k in numeric if header and _BEGINS[across].match(header[k]) and not _names_dipole(header[k])
+        k for k in numeric if header and BEGINS[across].match(header[k]) and not _names_dipole(header[k])
     ]
-    positions = named or [k for k in numeric if header and _is(header[k], across, table)]
+    positions = named or [k for k in numeric if header and is_named(header[k], across, table)]
     x = positions[0] if len(positions) == 1 else numeric[0]
     others = [
-        k for k in numeric if k != x and not (header and not vouched_for and _is_other(header[k], table))
+        k for k in numeric if k != x and not (header and not vouched_for and is_other(header[k], table))
     ]
     if columns is not None and len(positions) < 2:
         return choose(table, (x, columns), vouched_for)
     if (
         len(others) != 1
         or len(positions) > 1
-        or (header and not positions and _is(header[x], table.kind, table))
+        or (header and not positions and is_named(header[x], table.kind, table))
     ):
         for number, text in zip(table.line_numbers, table.texts, strict=True):
             require_stored(number, text, ". To do without them, choose the others with columns=")
@@ -201,13 +186,13 @@ def curves(table: Table) -> list[int]:
     header, numeric = names(table), _numeric(table)
     if len(numeric) > 2 and _counts_rows(table, numeric, header):
         numeric = numeric[1:]
-    named = [k for k in numeric if header and _is(header[k], "length", table)]
+    named = [k for k in numeric if header and is_named(header[k], "length", table)]
     x, *others = [k for k in named if header and not _is_ground_state(header[k])] or named or numeric[:1]
     if others:
         raise ValueError(
             "several columns may be positions. List the position and then the energies under Columns"
         )
-    return [x, *(k for k in numeric if k != x and not (header and _is_other(header[k], table)))]
+    return [x, *(k for k in numeric if k != x and not (header and is_other(header[k], table)))]
 
 
 def _is_ground_state(name: str) -> bool:
@@ -219,11 +204,11 @@ def _monotonic(values: Array) -> bool:
     return bool((np.diff(values) > 0).all() or (np.diff(values) < 0).all())
 
 
-def _is_other(name: str, table: Table) -> bool:
+def is_other(name: str, table: Table) -> bool:
     if table.kind != "field" and _names_dipole(name):
         return table.kind == "energy"
     if table.kind == "dipole" and (
-        _BEGINS["energy"].match(name) or units_in_name(name, "energy") - {"hartree"}
+        BEGINS["energy"].match(name) or units_in_name(name, "energy") - {"hartree"}
     ):
         return True
     return re.match(rf"(?:{OTHER_QUANTITY[table.kind]})(?![a-z])", name, re.IGNORECASE) is not None
@@ -231,7 +216,7 @@ def _is_other(name: str, table: Table) -> bool:
 
 def _names_dipole(name: str) -> bool:
     in_debye = "debye" in units_in_name(name, "dipole") and "debye" in name.lower()  # E (D) may be an atom's
-    return bool(in_debye or _BEGINS["dipole"].match(name))
+    return bool(in_debye or BEGINS["dipole"].match(name))
 
 
 def holds_dipoles(table: Table, columns: Columns) -> bool:
@@ -239,7 +224,7 @@ def holds_dipoles(table: Table, columns: Columns) -> bool:
     header, line = names(table), table.other_quantity
     if columns is None:
         others = [header[k] for k in _numeric(table)[1:]] if header else []
-        if not all(_is_other(name, table) for name in others) and not (line and len(others) == 1):
+        if not all(is_other(name, table) for name in others) and not (line and len(others) == 1):
             return False
     else:
         chosen = choose(table, columns, True)[1]
@@ -279,10 +264,10 @@ def _turning_points(
     return (pair, energies[0]) if len(energies) == 1 else None
 
 
-def _is(name: str, quantity: str, table: Table) -> bool:
+def is_named(name: str, quantity: str, table: Table) -> bool:
     other = ACROSS[table.kind] if quantity == table.kind else table.kind
     own, rival = (units_in_name(name, each) or spelled_unit(name, each) for each in (quantity, other))
-    return bool(_BEGINS[quantity].match(name) or (own and not rival))
+    return bool(BEGINS[quantity].match(name) or (own and not rival))
 
 
 def _counts_rows(table: Table, numeric: list[int], header: list[str] | None) -> bool:
@@ -291,80 +276,9 @@ def _counts_rows(table: Table, numeric: list[int], header: list[str] | None) -> 
         return False
     if header and _ROW_NUMBER.fullmatch(header[numeric[0]]):
         return True
-    if (header and _is(header[numeric[0]], ACROSS[table.kind], table)) or (
+    if (header and is_named(header[numeric[0]], ACROSS[table.kind], table)) or (
         abs(np.diff([int(c) for c in cells])) != 1
     ).any():
         return False
     steps = np.diff(table.column(numeric[1]))  # a repulsive energy falls too, but not evenly
     return bool((steps > 0).all() or np.allclose(steps, steps[0], rtol=1e-2, atol=0))
-
-
-def units(table: Table, columns: Chosen, first: str | None, second: str | None) -> tuple[Stated, Stated]:
-    """The file's units: as given, or else from the columns' names, or else from the text round the table."""
-    found, doubts = [], []
-    for quantity, given, own in (ACROSS[table.kind], first, columns[0]), (table.kind, second, columns[1:]):
-        if given is not None:
-            spelled = (isinstance(given, str) and spelled_unit(given, quantity)) or given
-            stated, doubt = {checks.choice(quantity, spelled, TABLE_UNITS[quantity]): "as you said"}, ""
-        else:
-            stated, doubt = _stated(table, quantity, own, columns)
-        if len(stated) == 1:
-            ((unit, source),) = stated.items()
-            found.append(Stated(unit, TABLE_UNITS[quantity][unit][1], source))
-        elif stated:
-            doubts.append((quantity, f"names more than one unit of {quantity} ({', '.join(sorted(stated))})"))
-        else:
-            doubts.append((quantity, f"states no known unit of {quantity}{doubt}"))
-    if doubts:
-        cures = " and ".join(
-            f"{quantity}= (one of {', '.join(TABLE_UNITS[quantity])})" for quantity, _ in doubts
-        )
-        header = names(table)
-        if table.kind == "energy" and header and _BEGINS["time"].match(header[columns[0][0]]):
-            cures += ". For a field in time, use SampledPulse.read"
-        elif table.kind == "energy" and doubts[-1][0] == "energy":
-            cures += _AS_DIPOLE
-        raise ValueError(f"the file {' and '.join(reason for _, reason in doubts)}. Say which with {cures}")
-    return found[0], found[1]
-
-
-def states_unit(table: Table, columns: Chosen) -> tuple[bool, bool]:
-    """For each of its two quantities, whether the file gives a unit, be it known here or not."""
-    header = names(table) or [""] * table.width
-    first, second = (
-        bool(_stated(table, quantity, own, columns)[0] or re.search(_UNIT_PLACE, header[own[0]]))
-        for quantity, own in ((ACROSS[table.kind], columns[0]), (table.kind, columns[1:]))
-    )
-    return first, second
-
-
-def _stated(table: Table, quantity: str, own: tuple[int, ...], columns: Chosen) -> tuple[dict[str, str], str]:
-    """The units that the file gives to these columns, each with its place, and words that name the column."""
-    header = names(table) or [""] * table.width
-    name = header[own[0]]
-    which = f" for the column {checks.shown(name)}" if re.search(r"\w", name) else ""
-    # A factor, or a unit that is not known here, must not give way to a unit from a comment.
-    around = (table.above | table.below).values() if quantity == table.kind else ()
-    factors = [header[k] for k in own if re.search(_FACTOR, header[k])] + [
-        line for line in around if re.search(_SCALED, line)
-    ]
-    if factors:
-        cure = "give the unit without it, and multiply the curve by it afterwards"
-        return {}, f", for {checks.shown(factors[0].strip())} holds a factor or a sign: {cure}"
-    stated = {
-        unit for k in own if not _is_other(header[k], table) for unit in units_in_name(header[k], quantity)
-    }
-    # A name that is a unit and no more may be a person's, unless the other column's name fits too.
-    column, other = (
-        (columns[0][0], ACROSS[table.kind]) if quantity == table.kind else (columns[1], table.kind)
-    )
-    if not stated and (unit := spelled_unit(name.strip("()[]"), quantity)) and len(name) > 1:
-        stated = {unit} if _is(header[column].strip("()[]"), other, table) else set()
-    if stated or re.search(_UNIT_PLACE, name):
-        return dict.fromkeys(stated, "from its name"), which
-    lines = {n: line for n, line in (table.above | table.below).items() if _header(line, table) != header}
-    return {
-        unit: f"from line {n}"
-        for n, line in lines.items()
-        for unit in units_in_prose(line, quantity, table.kind)
-    }, which

@@ -9,10 +9,11 @@ import numpy as np
 
 from ..base import checks
 from ..base.checks import Array
-from . import table_columns, table_text, workbook
+from . import table_column_units, table_columns, table_text, workbook
 from .encoding import decode
 from .files import Source, read_bytes
-from .table_columns import Chosen, Columns, Stated
+from .table_column_units import Stated
+from .table_columns import Chosen, Columns
 from .table_text import Table
 from .table_units import Kind
 
@@ -33,11 +34,11 @@ class Points(NamedTuple):
 
     @property
     def states_unit(self) -> tuple[bool, bool]:
-        return table_columns.states_unit(self.table, self.columns)
+        return table_column_units.states_unit(self.table, self.columns)
 
     def units(self, first: str | None, second: str | None) -> tuple[Stated, Stated]:
         """The file's units: as given here, or else as the file states them."""
-        return table_columns.units(self.table, self.columns, first, second)
+        return table_column_units.units(self.table, self.columns, first, second)
 
     def describe(self, units: tuple[Stated, Stated] | None) -> str:
         """How it was read, in a user's words."""
@@ -69,7 +70,7 @@ def read_points(
         dipoles = _points(replace(table, kind="dipole"), sheet, columns, vouched_for)
         # One that the user has pointed at, in a file with a unit of energy alone, can only be taken in that.
         if dipoles.states_unit[1] or not (
-            (vouched_for or columns is not None) and table_columns.states_unit(table, dipoles.columns)[1]
+            (vouched_for or columns is not None) and table_column_units.states_unit(table, dipoles.columns)[1]
         ):
             return dipoles
     return _points(table, sheet, columns, vouched_for)

@@ -22,10 +22,8 @@ _KEPT_BEYOND = 3  # times the highest that counts, in a smoothed signal
 _WILD = 2  # times the range of five samples, which a slope may not cover within one gap
 _MOST_EVEN = 4  # times the samples, in the even ones that a spectrum is taken from
 _PIECES, _FIT_DEGREE = 16, 5  # of the smooth fit, between two landmarks
-_ROUNDING, _WHITE = (
-    1e-4,
-    1.5,
-)  # a fit that misses by this share of the peak, and by noise alone, has lost only rounding
+_ROUNDING = 1e-4  # of the peak: a fit that misses by less, and by white noise alone, has lost only rounding
+_WHITE = 1.5  # such misses are at most this many times as large as their differences would imply
 _OVERSAMPLED = 8  # samples for each piece of the fit, below which it would spare a solver little
 #: Derived: the median size of a fourth difference of white noise, in standard deviations.
 _NOISE_GAIN = 0.6745 * math.sqrt(70)
