@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.checks import Array
+from ..solvers.levels.minimum import lids
 from ..system.outline import Outline
 
 HUGE = 1e100  # U is cut off here, so that sums and differences of it stay finite
@@ -51,7 +52,7 @@ def nearest_dip(outline: Outline, near: float) -> int | None:
     """
     u = _heights(outline)
     dips = _peaks(-u)
-    depths = (np.minimum(np.maximum.accumulate(u), np.maximum.accumulate(u[::-1])[::-1]) - u)[dips]
+    depths = (lids(u) - u)[dips]
     dips = dips[(depths > _ROUNDING * abs(u[dips])) & (depths >= _DIMPLE * depths.max(initial=0))]
     offsets = outline.x[dips] - near
     return int(dips[np.argmin(abs(offsets) - 0.01 * offsets)]) if dips.size else None

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ..base.units import SCALED, Units
 from .coupled import couplings_of, curves_of
 from .potential import Potential, Product, is_driven, leaves
-from .pulses import Field, Pulsed, fields_in, in_laboratory_terms, members
+from .pulses import Field, Pulsed, fields_in, in_laboratory_terms, pulses_in
 from .sampled_pulse import SampledPulse
 from .tabulated import flip_warning, holds_energies, is_dipole, tables_in
 
@@ -34,7 +34,7 @@ def cautions_for(potential: Potential, units: Units) -> list[str]:
         found.append(
             "a table of dipoles serves as a potential. Multiply it by a field, or read it with energy="
         )
-    pulses = (one for field in fields_in(potential) for one in members(field))
+    pulses = pulses_in(potential)
     if units != SCALED and any(isinstance(one, SampledPulse) and one.units == SCALED for one in pulses):
         found.append(
             f"the field was read with no units, so its times are taken in {units.symbol('time')} and its values "

@@ -354,6 +354,11 @@ def fields_in(potential: Potential) -> list[Field]:
     return list(dict.fromkeys(found))
 
 
+def pulses_in(potential: Potential) -> list[Field]:
+    """The ``members`` of all its fields."""
+    return [one for field in fields_in(potential) for one in members(field)]
+
+
 def landmarks(field: Field) -> list[float]:
     """Times such that steps which end on each cannot miss a pulse."""
     return [time for pulse in field._pulses() for time in pulse._landmarks()]

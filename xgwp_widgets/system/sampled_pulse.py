@@ -12,7 +12,7 @@ from ..io.files import Source
 from ..io.table_columns import Columns
 from ..io.tables import Points, read_points
 from .potential import Potential
-from .pulses import Field, Waveform, fields_in, members
+from .pulses import Field, Waveform, pulses_in
 from .samples import Samples
 from .tabulated import ordered
 
@@ -211,8 +211,7 @@ class SampledPulse(Waveform):
 
 def noise_advice(potential: Potential) -> str:
     """Nothing unless a noisy pulse drives it."""
-    pulses = (one for field in fields_in(potential) for one in members(field))
-    noisy = any(isinstance(one, SampledPulse) and one._samples.noisy for one in pulses)
+    noisy = any(isinstance(one, SampledPulse) and one._samples.noisy for one in pulses_in(potential))
     return (
         "The steps must follow the noise in the field's samples. To leave that out, use pulse.smoothed()"
         * noisy

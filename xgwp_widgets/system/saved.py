@@ -13,7 +13,7 @@ from .formula import Formula, has_cases
 from .packet import Mixture, Packet, Start
 from .potential import Polynomial, Potential, Product, Sum, leaves
 from .problem import Conditions
-from .pulses import Field, Laser, Pulse, Pulsed, Train, fields_in, members
+from .pulses import Field, Laser, Pulse, Pulsed, Train, members, pulses_in
 from .sampled_pulse import SampledPulse
 from .tabulated import Tabulated, is_dipole, spline_kind, with_spline
 
@@ -90,7 +90,7 @@ def _read_pulse(data: object) -> Field:
 def version_for(potential: Potential) -> int:
     """The earliest format that can hold it."""
     parts = list(leaves(potential))
-    pulses = [one for field in fields_in(potential) for one in members(field)]
+    pulses = pulses_in(potential)
     if any(map(is_dipole, parts)) or any(
         isinstance(one, Product | SampledPulse) for one in (*parts, *pulses)
     ):

@@ -149,9 +149,11 @@ class Tabulated(Potential):
         )
 
     def _as_numbers(self) -> "Tabulated":
+        if not self._dipole:
+            return self
         bare = copy.copy(self)
         bare._units = bare._dipole = None
-        return bare if self._dipole else self
+        return bare
 
     def _with_dipole(self, unit: str) -> "Tabulated":
         if self._dipole is None or self._dipole == unit:

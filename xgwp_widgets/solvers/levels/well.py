@@ -63,7 +63,7 @@ class _Side(NamedTuple):
 class Well:
     """The stretch of a curve around one of its minima, with the wells that share their levels with it.
 
-    ``x`` and ``u`` span the part that could be filled up to the ``rim``. Levels above the ``threshold`` are held by
+    ``u`` spans the part that could be filled up to the ``rim``. Levels above the ``threshold`` are held by
     a barrier alone, beyond which the curve lets them out. ``left_out`` has the x and U of other wells that might
     have been meant. The well of a pole that attracts has its ``centre`` a Bohr radius away. ``kinetic`` is ħ²/m.
     """
@@ -79,7 +79,7 @@ class Well:
         self._lids, self._weights = lids(self._u), np.gradient(self._x) * math.sqrt(2 / kinetic) / math.pi
         self.rim = float(self._lids[len(left.x) - 1])
         self.threshold = min(spill, self.rim)
-        self.x, self.u = self._x[self._lids >= self.rim], self._u[self._lids >= self.rim]
+        self.u = self._u[self._lids >= self.rim]
         self.bottom = float(self._u.min(where=self._u < self._lids, initial=right.u[0]))
 
     @property
