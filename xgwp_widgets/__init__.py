@@ -20,6 +20,7 @@ from .scenarios.scenario import Scenario
 from .scenarios.sweep import sweep
 from .solvers.levels.eigenstates import eigenstates, thermal
 from .solvers.xgwp.matrix_elements import exponential_elements, power_elements
+from .system.coordinates import Radial, Ring
 from .system.coupled import Coupled
 from .system.curves import Exponential, Harmonic, LennardJones, Morse
 from .system.formula import Formula
@@ -128,7 +129,9 @@ __all__ = [
     "PotentialControls",
     "PotentialPanel",
     "Pulse",
+    "Radial",
     "Result",
+    "Ring",
     "RunControls",
     "SampledPulse",
     "Scenario",

@@ -14,8 +14,8 @@ from ..io.archive import Archive
 from ..solvers.grid.saved import OnElements, Restored, checked_piecewise
 from ..solvers.interface import Solution, Solver, StepErrors
 from ..solvers.settings import Settings
+from ..solvers.states.initial import boosted
 from ..solvers.states.state import Quadrature
-from ..solvers.survey.start import boosted
 from ..solvers.survey.survey import Survey
 from ..system.problem import Problem
 

@@ -30,6 +30,7 @@ from ..scenarios.scenario import (
 from ..scenarios.starts import WellStart
 from ..scenarios.subject import Subject, as_scenario, scenario_in
 from ..solvers.settings import Settings
+from ..system.coordinates import Coordinate
 from ..system.packet import Packet, Start, as_start
 from ..system.potential import Potential
 from .exact import ExactSearch
@@ -111,6 +112,8 @@ class Simulation(Model):
     breaks: Checked[tuple[float, ...]] = _field("breaks")
     window: Checked[tuple[float, float] | None] = _field("window")
     curve: Checked[str | None] = _field("curve")
+    coordinate: Checked[Coordinate | None] = _field("coordinate")
+    adiabatic: Checked[int | None] = _field("adiabatic")
     #: Tight, so that no setting freezes the page. The exact answer may take five times as long, and a
     #: driven, coupled or windowed run 15 times, since views solve those in the background.
     limits = Checked(

@@ -19,6 +19,7 @@ from ..solvers.states import measures
 from ..solvers.states.adiabatic import turning_points
 from ..solvers.states.elements import ElementState
 from ..solvers.states.state import Quadrature, State
+from ..system.coordinates import arcs, period_of, wrapped
 from ..system.coupled import adiabatic_curves, curve_index
 from ..system.potential import Potential, field_free
 from . import spectrum
@@ -106,7 +107,8 @@ class Instant:
         """At scaled x. The adiabatic curves are those of this moment, without any pulse."""
         if not adiabatic or self.run.problem.curves == 1:
             return psi
-        matrices = self._unlit(x * self._length)
+        period = self.run.problem.period
+        matrices = self._unlit((wrapped(x, period) if period else x) * self._length)
         return np.einsum("xca,mcx->max", adiabatic_curves(matrices)[1], psi)
 
     def energy(self) -> float:
@@ -117,7 +119,8 @@ class Instant:
         return self.state.momentum_density(p * self._length) * self._length
 
     def probability(self, low: float, high: float, part: Part = WHOLE) -> float:
-        found = self._probabilities(low, high, part.adiabatic)
+        stretches = arcs(low, high, period_of(self.run.problem.conditions.coordinate))
+        found = np.sum([self._probabilities(*ends, part.adiabatic) for ends in stretches], axis=0)
         return float(found.sum() if part.curve is None else found[part.curve])
 
     def quadrature(self) -> Quadrature:

@@ -15,6 +15,7 @@ from ..base.threads import one_thread
 from ..base.units import SCALED, Units
 from ..solvers import choice
 from ..solvers.settings import UNNAMED, Settings
+from ..system.coordinates import Coordinate
 from ..system.packet import Mixture, Packet
 from ..system.potential import PlainFunction, Potential, is_plain
 from ..system.problem import Conditions, Problem
@@ -45,6 +46,8 @@ def propagate(
     breaks: Sequence[float] = (),
     window: tuple[float, float] | None = None,
     curve: str | None = None,
+    coordinate: Coordinate | None = None,
+    adiabatic: int | None = None,
 ) -> Result:
     """Solve iħ ∂ψ/∂t = [p²/2m + U(x, t)] ψ from t = 0 to ``t_final``.
 
@@ -59,8 +62,8 @@ def propagate(
     method
         "xgwp" is the extended Gaussian wave packet method, and "gwp" neglects its residual, as Heller does.
         "grid" is exact, on finite elements. "auto" meets the tolerance by the cheaper route, or raises.
-        With none named, XGWP gives way to the grid at a jump, a hard wall or a pole, with a window, and on
-        coupled curves. With no ``basis_size`` or ``taylor_order`` either, it does so wherever it would be wrong.
+        With none named, XGWP gives way to the grid at a jump, a hard wall or a pole, with a window, on a
+        ring and on coupled curves. With no ``basis_size`` or ``taylor_order`` either, it does so wherever it would be wrong.
     elements
         "collocation" samples the residual on N Gauss–Hermite points. "exact" uses its true matrix elements.
     taylor_order
@@ -83,6 +86,10 @@ def propagate(
         (low, high): what leaves this range of x is absorbed, and counted in ``escaped``. An end may be infinite.
     curve
         The name of the coupled curve to start on. By default it is the first.
+    coordinate
+        ``Ring(period)`` or ``Radial(l)``. By default x runs along an endless line.
+    adiabatic
+        In place of ``curve``: the adiabatic curve to start on, counted from 0 for the lowest.
 
     Examples
     --------
@@ -94,7 +101,14 @@ def propagate(
     settings = Settings(basis_size, method, elements, taylor_order, tolerance)
     budget = Budget(Limits() if limits is None else checks.instance("limits", limits, Limits))
     result = solve(
-        Problem(potential, packet, t_final, mass, units, Conditions.of(breaks, window, curve)),
+        Problem(
+            potential,
+            packet,
+            t_final,
+            mass,
+            units,
+            Conditions.of(breaks, window, curve, coordinate, adiabatic),
+        ),
         settings,
         times,
         budget,

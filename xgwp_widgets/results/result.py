@@ -45,7 +45,7 @@ class Result:
 
     @property
     def potential(self) -> Potential:
-        return self._run.problem.potential
+        return self._run.problem.given
 
     @property
     def packet(self) -> Start:

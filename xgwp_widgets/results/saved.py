@@ -13,7 +13,7 @@ from ..solvers.interface import StepErrors
 from ..solvers.settings import SETTINGS, UNNAMED, Settings
 from ..system import saved
 from ..system.interpolation import PLAIN
-from ..system.problem import NO_CONDITIONS, Conditions, Problem
+from ..system.problem import Conditions, Problem
 from ..system.tabulated import spline_kind, tables_in
 from .accuracy import Accuracy, SavedAccuracy
 from .observables import Observables
@@ -27,7 +27,7 @@ _WORDS = "hindrance", "stands_in"
 def result_bytes(accuracy: Accuracy) -> bytes:
     run, problem, solution = accuracy.run, accuracy.run.problem, accuracy.run.solution
     scenario = {
-        "potential": saved.potential_entries(problem.potential, with_splines=True),
+        "potential": saved.potential_entries(problem.given, with_splines=True),
         "packet": saved.start_entries(problem.packet),
         "t_final": problem.t_final,
         "mass": problem.mass,
@@ -50,13 +50,9 @@ def result_bytes(accuracy: Accuracy) -> bytes:
     }
     if problem.levels and run.solver.exact:  # beside a wall, a level's amplitudes are a poor start
         arrays |= {"level_edges": problem.levels.edges, "level_shapes": problem.levels.coefficients.real}
-    splines = {spline_kind(term) for term in tables_in(problem.potential)}
-    as_in_first = splines <= {PLAIN} and problem.conditions == NO_CONDITIONS
-    version = (
-        _GRID_VERSION
-        if run.solver.exact
-        else max(saved.version_for(problem.potential), 1 if as_in_first else 2)
-    )
+    splines = {spline_kind(term) for term in tables_in(problem.given)}
+    versions = saved.version_for(problem.given), saved.conditions_version(problem.conditions)
+    version = _GRID_VERSION if run.solver.exact else max(*versions, 1 if splines <= {PLAIN} else 2)
     return archive.pack("result", header, arrays | solution.arrays(run.scaled(accuracy.outputs.t)), version)
 
 
@@ -67,6 +63,7 @@ def read_result(data: bytes) -> Accuracy:
             saved.read_potential(scenario["potential"], PLAIN),
             saved.read_start(scenario["packet"]),
         )
+        scenario["coordinate"] = saved.read_coordinate(scenario.get("coordinate"))
         conditions = Conditions.of(
             **{name: scenario[name] for name in Conditions._fields if name in scenario}
         )

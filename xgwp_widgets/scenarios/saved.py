@@ -37,5 +37,6 @@ def from_entries(entries: object, known: tuple[str, ...]) -> Entries:
         "packet": saved.read_start(fields["packet"]),
         "t_final": fields["t_final"],
         "units": saved.read_units(fields.get("units", "scaled")),
+        "coordinate": saved.read_coordinate(fields.get("coordinate")),
         "well": fields.get("well") and saved.read_potential(fields["well"]),
     }

@@ -13,11 +13,12 @@ from ..results.propagate import propagate
 from ..results.result import Result
 from ..solvers.levels.eigenstates import MAX_LEVELS
 from ..solvers.settings import SETTINGS, UNNAMED, Settings
+from ..system.coordinates import Coordinate
 from ..system.coupled import curve_index, curves_of
 from ..system.packet import Mixture, Packet, Start, as_start, first_packet, moved
 from ..system.potential import Potential, as_potential, field_free
-from ..system.problem import NO_CONDITIONS, Conditions, Problem
-from ..system.saved import conditions_entries, version_for
+from ..system.problem import Conditions, Problem
+from ..system.saved import conditions_entries, conditions_version, version_for
 from . import saved
 from .names import full_name
 from .starts import WellStart
@@ -36,7 +37,9 @@ class Scenario:
 
     Parameters
     ----------
-    potential, packet, t_final, basis_size, method, elements, taylor_order, tolerance, mass, units, breaks, window, curve
+    potential, packet, t_final, basis_size, method, elements, taylor_order, tolerance, mass, units
+        As for ``propagate``.
+    breaks, window, curve, coordinate, adiabatic
         As for ``propagate``.
     start
         "packet" starts from ``packet``. "level" starts from vibrational ``level`` of a well, and "thermal"
@@ -78,6 +81,8 @@ class Scenario:
     breaks: Sequence[float] = ()
     window: tuple[float, float] | None = None
     curve: str | None = None
+    coordinate: Coordinate | None = None
+    adiabatic: int | None = None
     # The default method equals "xgwp", but behaves otherwise, so the two scenarios must not be equal.
     _method_named: bool = field(init=False, repr=False, default=False)
 
@@ -167,7 +172,7 @@ def physics_of(scenario: Scenario) -> tuple[object, ...]:
 
 
 def conditions_of(scenario: Scenario) -> Conditions:
-    return Conditions(tuple(scenario.breaks), scenario.window, scenario.curve)
+    return Conditions(*(getattr(scenario, name) for name in CONDITIONS))
 
 
 def start_for(names: Collection[str], start: str) -> str:
@@ -267,7 +272,7 @@ def scenario_entries(scenario: Scenario) -> document.Entries:
 
 
 def format_version(scenario: Scenario) -> int:
-    least = 1 if conditions_of(scenario) == NO_CONDITIONS else 2
+    least = conditions_version(conditions_of(scenario))
     return max(least, *(version_for(curve) for curve in (scenario.potential, scenario.well) if curve))
 
 

@@ -1,7 +1,7 @@
 """Several curves, and the couplings between them."""
 
 import copy
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from types import MappingProxyType
 
 import numpy as np
@@ -153,6 +153,13 @@ def curves_of(potential: Potential) -> tuple[Potential, ...]:
 
 def couplings_of(potential: Potential) -> tuple[Potential, ...]:
     return tuple(potential.couplings.values()) if isinstance(potential, Coupled) else ()
+
+
+def with_curves(potential: Potential, change: Callable[[Potential], Potential]) -> Potential:
+    """With the change made to each curve, and to no coupling."""
+    if not isinstance(potential, Coupled):
+        return change(potential)
+    return potential._with([*map(change, curves_of(potential)), *couplings_of(potential)])
 
 
 def shared_names(system: Coupled) -> list[str]:

@@ -16,12 +16,23 @@ from ..base.checks import Array, Numbers
 from ..base.lazy import lazy
 from ..base.piecewise import Piecewise
 from ..base.units import Units, suffix
-from .coupled import curve_index, matrices_on
+from .coordinates import Coordinate, Radial, as_coordinate, effective, period_of, wrapped
+from .coupled import MAX_CURVES, adiabatic_curves, curve_index, curve_names, matrices_on
 from .drive import changing_terms
 from .fences import find_fences
 from .formula import Formula, is_piecewise_polynomial, is_polynomial
 from .packet import Mixture, Packet, Start, as_start, first_packet, level_of
-from .potential import Expansion, Function, InTime, PlainFunction, Potential, in_units, is_plain, leaves
+from .potential import (
+    Expansion,
+    Function,
+    InTime,
+    PlainFunction,
+    Potential,
+    field_free,
+    in_units,
+    is_plain,
+    leaves,
+)
 
 #: A basis may cut off the tail of a projected start, but must keep this much of its norm.
 _LEAST_NORM_KEPT = 0.5
@@ -32,6 +43,7 @@ _PROBES = 0.3 * np.sinh(np.linspace(-8, 8, 257))
 _WATCHED = np.sinh(np.linspace(-5.9, 6, 12)) / np.sinh(6)
 _WHEN_PROBED = np.array([[0.0], [0.3183], [0.7071], [1.0]])  # as shares of the run
 _MOST_SNAPSHOTS = 7
+_WIDEST_ON_RING = 100  # periods, for a packet's width. Each of its images costs work
 
 
 class Conditions(NamedTuple):
@@ -40,6 +52,8 @@ class Conditions(NamedTuple):
     breaks: tuple[float, ...] = ()
     window: tuple[float, float] | None = None
     curve: str | None = None
+    coordinate: Coordinate | None = None
+    adiabatic: int | None = None
 
     @classmethod
     def of(
@@ -47,6 +61,8 @@ class Conditions(NamedTuple):
         breaks: Sequence[float] | None = (),
         window: Sequence[float] | None = None,
         curve: str | None = None,
+        coordinate: Coordinate | None = None,
+        adiabatic: int | None = None,
     ) -> "Conditions":
         times = checks.array("breaks", () if breaks is None else breaks)
         if window is not None:
@@ -64,6 +80,8 @@ class Conditions(NamedTuple):
             tuple(np.unique(times).tolist()),
             None if window is None else (float(low), float(high)),
             None if curve is None else checks.instance("curve", curve, str),
+            as_coordinate(coordinate),
+            None if adiabatic is None else checks.integer("adiabatic", adiabatic, 0, MAX_CURVES - 1),
         )
 
 
@@ -78,6 +96,8 @@ class Problem:
 
     Attributes
     ----------
+    given, potential
+        The caller's potential, and what the motion along its coordinate feels.
     length, energy, time
         The scales L, ħω₀ and 1/ω₀, in the caller's units.
     x0, p0, duration
@@ -90,7 +110,9 @@ class Problem:
     levels, neglected
         The same rows as functions of x, if they are levels of one well, and the weight that a mixture left out.
     curves, curve
-        How many curves there are, and the index of the start's.
+        How many curves there are, and the index of the start's. An adiabatic start has most of its weight there.
+    period
+        That of a ring, scaled, or None. x0 is then within half of it from 0.
     window
         The scaled range beyond which ψ is absorbed, or None.
     driven, steady
@@ -112,7 +134,7 @@ class Problem:
         units: Units,
         conditions: Conditions = NO_CONDITIONS,
     ) -> None:
-        self.packet, self.potential, self.units = as_start(packet), in_units(potential, units), units
+        self.packet, self.given, self.units = as_start(packet), in_units(potential, units), units
         self.mass, self.t_final = checks.positive("mass", mass), checks.positive("t_final", t_final)
         mixture = packet if isinstance(packet, Mixture) else Mixture([packet], [1.0])
         first = mixture.packets[0]
@@ -124,7 +146,11 @@ class Problem:
                 f"width and mass must give a usable energy scale, got {first.width:g} and {mass:g}"
             )
         self.time = units.hbar / self.energy
-        self.x0 = first.x0 / self.length
+        self.x0, self.period = first.x0 / self.length, period_of(conditions.coordinate)
+        if self.period:
+            self.period /= self.length
+            self.x0 = float(wrapped(self.x0, self.period))
+        _require_room(first, conditions)
         self.p0 = first.p0 * self.length
         self.duration = self.t_final / self.time
 
@@ -137,7 +163,11 @@ class Problem:
         self.levels, self.neglected = _levels(mixture, self.x0), mixture.neglected
         self._projected = all(member.remainder is not None for member in mixture.packets)
 
-        self.conditions, self.curve = conditions, curve_index(self.potential, conditions.curve)
+        self.potential = effective(self.given, conditions.coordinate, units.kinetic(self.mass))
+        self.conditions, self.curve = (
+            conditions,
+            _starting_curve(self.given, conditions, self.x0 * self.length),
+        )
         self.window = conditions.window and (
             conditions.window[0] / self.length,
             conditions.window[1] / self.length,
@@ -195,7 +225,8 @@ class Problem:
         other = copy.copy(self)
         for name in "fences", "at_start":
             vars(other).pop(name, None)
-        other.conditions, other.window, other.curve = NO_CONDITIONS, None, 0
+        other.conditions = Conditions(coordinate=self.conditions.coordinate if self.period else None)
+        other.given, other.window, other.curve = potential, None, 0
         other._take(potential)
         other._fingerprint = other._probe()
         other.motion_key = potential, other._fingerprint, *self.motion_key[2:]
@@ -203,14 +234,14 @@ class Problem:
 
     def until(self, t_final: float) -> "Problem":
         """The same with another end, in the caller's units."""
-        return Problem(self.potential, self.packet, t_final, self.mass, self.units, self.conditions)
+        return Problem(self.given, self.packet, t_final, self.mass, self.units, self.conditions)
 
     def from_basis(self, size: int) -> "Problem":
         """The same from an even mixture of its oscillator's first states."""
         first = first_packet(self.packet)
         states = [Packet(first.x0, first.p0, first.width, row) for row in np.eye(size).tolist()]
         start = Mixture(states, [1 / size] * size)
-        return Problem(self.potential, start, self.t_final, self.mass, self.units, self.conditions)
+        return Problem(self.given, start, self.t_final, self.mass, self.units, self.conditions)
 
     def from_levels(self, levels: Piecewise) -> "Problem":
         """With these as the ``levels`` that its amplitudes stand for."""
@@ -227,6 +258,8 @@ class Problem:
         """The scaled times that no step may cross, from 0 to the duration."""
         if not self.driven:
             return np.array([0, self.duration])
+        if self.period:
+            return self.fences_for(self.period * np.linspace(-0.47, 0.46, len(_WATCHED)))
         way = min(4 + (1 + abs(self.p0)) * self.duration, 200)
         return self.fences_for(self.x0 + way * _WATCHED)
 
@@ -323,6 +356,35 @@ class Problem:
                 "the potential function no longer returns what it did for this run. Bind its variables, "
                 "as in `lambda x, k=k: ...`, or propagate again"
             )
+
+
+def _require_room(start: Packet, conditions: Conditions) -> None:
+    period = period_of(conditions.coordinate)
+    if isinstance(conditions.coordinate, Radial) and start.x0 <= 0:
+        raise ValueError(f"x0 must be above 0 on a radius, which has no r below that, got {start.x0:g}")
+    if period and conditions.window:
+        raise ValueError(
+            f"window must be left out on a ring, which nothing can leave, got {conditions.window}"
+        )
+    if period and start.width > _WIDEST_ON_RING * period:
+        raise ValueError(
+            f"width must be at most {_WIDEST_ON_RING} times the ring's period of {period:g}, got {start.width:g}"
+        )
+
+
+def _starting_curve(potential: Potential, conditions: Conditions, x0: float) -> int:
+    if conditions.adiabatic is None:
+        return curve_index(potential, conditions.curve)
+    if conditions.curve is not None:
+        raise ValueError(
+            "give curve to start on a diabatic curve or adiabatic for an adiabatic one, and not both"
+        )
+    if not (names := curve_names(potential)):
+        raise ValueError(
+            f"adiabatic needs a Coupled potential, but this one is a single curve, got {conditions.adiabatic}"
+        )
+    index = checks.integer("adiabatic", conditions.adiabatic, 0, len(names) - 1)
+    return int(abs(adiabatic_curves(np.asarray(field_free(potential, 0.0)(x0)))[1][:, index]).argmax())
 
 
 def _is_smooth(part: Potential) -> bool:

@@ -7,12 +7,13 @@ from collections.abc import Callable
 from ..base import checks
 from ..base.units import SCALED, Units
 from ..io.document import Entries
+from .coordinates import Coordinate, Radial, Ring
 from .coupled import Coupled, shared_names, sharing
 from .curves import Constant, Dipole, Exponential, Harmonic, LennardJones, Morse
 from .formula import Formula, has_cases
 from .packet import Mixture, Packet, Start
 from .potential import Polynomial, Potential, Product, Sum, leaves
-from .problem import Conditions
+from .problem import NO_CONDITIONS, Conditions
 from .pulses import Field, Laser, Pulse, Pulsed, Train, members, pulses_in
 from .sampled_pulse import SampledPulse
 from .tabulated import Tabulated, is_dipole, spline_kind, with_spline
@@ -21,6 +22,7 @@ _CURVES: dict[str, Callable[..., Potential]] = {
     kind.__name__: kind for kind in (Morse, Exponential, Harmonic, LennardJones, Polynomial, Constant, Dipole)
 }
 _PULSES: dict[str, Callable[..., Field]] = {kind.__name__: kind for kind in (Pulse, Laser, SampledPulse)}
+_COORDINATES: dict[str, Callable[..., Coordinate]] = {kind.__name__: kind for kind in (Ring, Radial)}
 _MOST_NESTED = 50
 
 
@@ -146,11 +148,28 @@ def read_potential(data: object, spline: str | None = None, within: tuple[str, .
 def conditions_entries(conditions: Conditions) -> Entries:
     """Only those that are set, so that a file without them stays in format 1. JSON has no inf, so an open end is null."""
     window = conditions.window and [end if math.isfinite(end) else None for end in conditions.window]
-    return {
-        name: value
-        for name, value in (conditions._asdict() | {"window": window}).items()
-        if value not in ((), None)
+    coordinate = conditions.coordinate and {
+        "type": type(conditions.coordinate).__name__,
+        **vars(conditions.coordinate),
     }
+    entries = conditions._asdict() | {"window": window, "coordinate": coordinate}
+    return {name: value for name, value in entries.items() if value not in ((), None)}
+
+
+def read_coordinate(data: object) -> Coordinate | None:
+    if data is None:
+        return None
+    fields = dict(checks.instance("the coordinate", data, dict))
+    return _COORDINATES[checks.choice("the coordinate's type", fields.pop("type", None), _COORDINATES)](
+        **fields
+    )
+
+
+def conditions_version(conditions: Conditions) -> int:
+    """The earliest format that can hold them."""
+    if conditions.coordinate or conditions.adiabatic is not None:
+        return 3
+    return 1 if conditions == NO_CONDITIONS else 2
 
 
 def units_entries(units: Units) -> Entries | str:

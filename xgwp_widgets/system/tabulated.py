@@ -22,6 +22,10 @@ from ..io.tables import Points, read_points
 from . import interpolation
 from .potential import Expansion, Potential, leaves, weighted_terms
 
+# A table goes round a ring if its ends are within this many spacings, and a repeated point within this share of its values.
+_WIDEST_GAP, _MEETS = 2, 0.02
+_ON_RING = "quintic", interpolation.PLAIN  # its spline there, and the rival
+
 
 class Tabulated(Potential):
     """A spline through the points, which may come in any order.
@@ -279,6 +283,21 @@ def from_points(points: Points, length: str | None, unit: str | None, units: Uni
 
 def tables_in(potential: Potential) -> list[Tabulated]:
     return [part for part in leaves(potential) if isinstance(part, Tabulated)]
+
+
+def repeated(part: Potential, period: float) -> Potential:
+    """A table that goes once round a ring, from any x on, with its points a turn earlier and later too."""
+    if not isinstance(part, Tabulated):
+        return part
+    x, u, spacing = part.x, part.values, np.diff(part.x).max()
+    gap = x[0] + period - x[-1]
+    twice = gap < np.diff(x).min() / 4  # its last point is its first again
+    if not -spacing / 4 < gap < _WIDEST_GAP * spacing or (twice and abs(u[-1] - u[0]) > _MEETS * np.ptp(u)):
+        return part
+    x, u = x[: len(x) - int(twice)], u[: len(x) - int(twice)]
+    turns = np.arange(-2, 2) - math.floor(x[0] / period - 0.5) - 1
+    x, u = (x + period * turns[:, None]).ravel(), np.tile(u, len(turns))
+    return part._refitted(x, u, interpolation.Choice(*_ON_RING))
 
 
 def is_dipole(part: Potential) -> bool:

@@ -11,7 +11,7 @@ from ...base.limits import Budget, Refusal
 from ...system.breaks import Break
 from ...system.pulses import fields_in
 from ..spaces.even import even_mesh
-from ..spaces.layout import edges_for, free_nodes, hamiltonian_on, resolving
+from ..spaces.layout import free_nodes, hamiltonian_on, mesh_for, resolving
 from ..spaces.mesh import Mesh
 from ..states.state import Psi
 from ..stepping.diagonal import Diagonal
@@ -80,7 +80,7 @@ def leg_for(outlook: Outlook, psi: Psi, coarser: Leg | None, budget: Budget, tas
         *box,
         *(x for x in (*(survey.problem.window or ()), *_lasting(outlook, scan)) if box[0] < x < box[1]),
     ]
-    laid = Mesh(edges_for(scan, needs.x, needs.elements, marks, aim), outlook.degree)
+    laid = mesh_for(scan, needs.x, needs.elements, marks, aim, outlook.degree)
     mesh = resolving(
         scan, laid, aim, 3 * laid.elements + 100, FINER if coarser else 1, _shapes(outlook, last)
     )
@@ -100,10 +100,12 @@ def leg_for(outlook: Outlook, psi: Psi, coarser: Leg | None, budget: Budget, tas
     if way.route in EVEN:
         begin = survey.timeline.knots[first]
         before = coarser.stepper.mesh_at(begin) if coarser and coarser.route in EVEN else None
-        mesh = even_mesh(box[0], box[1], way.elements, mesh.degree, before)
+        mesh = even_mesh(mesh, way.elements, before)
     values = mesh.sampled(psi) * free_nodes(mesh, scan).reshape(-1, 1)
     low, high = outlook.absorber.ends if outlook.absorber else (-math.inf, math.inf)
-    open_ends = (low < box) & (box < high) & ~np.isin(box, [end.x for end in scan.ends if end])
+    open_ends = (
+        (low < box) & (box < high) & ~np.isin(box, [end.x for end in scan.ends if end]) & (not scan.closed)
+    )
     forbidden = np.interp(box, scan.x, scan.floor) > outlook.band[1]
     stepper = _stepper(way.route, outlook, scan, mesh, values, tracks)
     return Leg(
@@ -201,7 +203,9 @@ def tracked(outlook: Outlook, scan: Scan, box: Array, last: int) -> tuple[Tracks
     near = [b for b in scan.breaks if box[0] - room < b.x < box[1] + room and outlook.survey.restless]
     looks = _times_within(outlook, last, np.linspace(0.003, 0.991, 50))
     moving = [b for b in near if b.kind in ("jump", "wall") and is_moving(problem, b, looks)]
-    fixed = [b.x for b in near if b not in moving] + _lasting(outlook, scan) * (not moving)
+    fixed = (
+        [b.x for b in near if b not in moving] + _lasting(outlook, scan) * (not moving) + [*box] * scan.closed
+    )
     places = np.append(
         0, np.cumsum(np.ceil(_SIGHTINGS * timeline.steps(_SIGHTING_AIM)[first:last] + 1e-3).astype(int))
     )

@@ -150,5 +150,7 @@ class Outlook:
 
     def falls_for_ever(self, box: Array) -> bool:
         """Whether this box of the rough scan ends at infinity, because U falls so steeply."""
+        if self.rough.closed:
+            return False
         x, floor = self.rough.x[[0, -1]], self.rough.floor[[0, -1]]
         return bool(((box == x) & (floor < -((x / self.survey.problem.duration) ** 2))).any())

@@ -98,9 +98,10 @@ def _table(outlook: Outlook, ground: Ground) -> Iterator[tuple[Route, Size, Arra
         even = needs.density[within].max() * np.ptp(box) * elements / needs.within(box) + SPARE_ELEMENTS
         rate = _EVEN_STEPS * (needs.stiffness[within].max() / aim) ** 0.25
         steps = np.hypot(lengths * rate + 1e-3, _EVEN_DRIVE * drive)
-        if not breaks and not restless:
+        in_line = size.curves == 1 and not survey.problem.period
+        if not (breaks or restless or survey.has_seam):
             yield "fourier", outlook.size(even), steps
-        elif restless and size.curves == 1 and survey.only_walls and all(b.kind == "wall" for b in breaks):
+        elif restless and in_line and survey.only_walls and all(b.kind == "wall" for b in breaks):
             yield "gliding", outlook.size(even), steps
 
 

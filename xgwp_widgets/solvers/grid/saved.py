@@ -14,7 +14,8 @@ from ...io.archive import Archive
 from ...system.problem import Problem
 from ..interface import Solution, Solver, StepErrors
 from ..settings import Settings
-from ..states.elements import ElementState, quadratures_of
+from ..states.elements import quadratures_of
+from ..states.ring import element_state
 from ..states.state import Quadrature, State
 from .evolution import stored_index
 
@@ -32,7 +33,7 @@ class OnElements(Solution):
     def __init__(self, solver: Solver, problem: Problem, basis_size: int, errors: StepErrors) -> None:
         super().__init__(solver, errors.times, basis_size, errors)
         self.problem, self.errors, self.glances = problem, errors.errors, errors.times
-        self.start = ElementState(next(self.functions(np.zeros(1), Budget(Limits()))))
+        self.start = element_state(next(self.functions(np.zeros(1), Budget(Limits()))), problem)
 
     @abstractmethod
     def functions(self, times: Array, budget: Budget) -> Iterator[Piecewise]:
@@ -43,7 +44,7 @@ class OnElements(Solution):
         return (own.cut(*window) if window else own for own in self.functions(times, budget))
 
     def states(self, times: Array, budget: Budget) -> Iterator[State]:
-        return map(ElementState, self._within_window(times, budget))
+        return (element_state(own, self.problem) for own in self._within_window(times, budget))
 
     def quadratures(self, budget: Budget) -> list[Quadrature]:
         found: list[Quadrature] = []

@@ -10,7 +10,7 @@ from ...base.limits import Refusal
 from ...base.piecewise import Piecewise, gauss_points
 from ...base.threads import one_thread
 from ..spaces.hamiltonian import Hamiltonian
-from ..spaces.layout import Wave, edges_for, elements_needed, halved, hamiltonian_on, resolving
+from ..spaces.layout import Wave, elements_needed, halved, hamiltonian_on, mesh_for, resolving
 from ..spaces.mesh import Mesh
 from ..survey.scan import FINER, Landscape, Scan
 from .poles import Funnel
@@ -93,19 +93,21 @@ def _in_box(well: Well, top: float, ceiling: float, count: int) -> list[_Level]:
     needed = np.diff(elements_needed(scan, [Wave(energy / unit, _RADIANS) for energy in energies]))
     graded = np.diff(np.arcsinh(scan.x - well.centre / well.length)) / math.log(_GRADING)
     needed = np.maximum(needed, graded) * np.linspace(1, _LOPSIDED, len(needed))
-    edges = edges_for(scan, scan.x, np.append(0, np.cumsum(needed)), ends, _RIPPLE)
-    if len(edges) > 2 * _MOST_ELEMENTS:
+    laid = mesh_for(scan, scan.x, np.append(0, np.cumsum(needed)), ends, _RIPPLE, _DEGREE)
+    if len(laid.edges) > 2 * _MOST_ELEMENTS:
         raise Refusal(
             f"the well at x = {well.place} has too many jumps or ripples for its levels to be found"
         )
-    edges = resolving(scan, Mesh(edges, _DEGREE), _RIPPLE, _MOST_ELEMENTS, FINER).edges
+    edges = resolving(scan, laid, _RIPPLE, _MOST_ELEMENTS, FINER).edges
     edges, slopes = _short_of_funnels(well, edges)
     bottom, rim = well.bottom / unit, ceiling / unit
     gap = max(energies[0] / unit - bottom, 1e-3)
     bound_below = rim - _ROUNDING * (rim - bottom + abs(bottom) / 100)
 
     def solved(degree: int) -> tuple[Array, Piecewise]:
-        levels, vectors = _hamiltonian(mesh := Mesh(edges, degree), scan, slopes).levels(bottom, gap, count)
+        levels, vectors = _hamiltonian(mesh := Mesh(edges, degree, scan.closed), scan, slopes).levels(
+            bottom, gap, count
+        )
         shapes = mesh.function(vectors).coefficients[:, 0]
         return levels, Piecewise(edges, shapes / np.linalg.norm(shapes, axis=(1, 2), keepdims=True))
 

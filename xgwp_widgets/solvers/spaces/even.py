@@ -19,12 +19,13 @@ def _points_in_element(degree: int) -> int:
     return int(2 * fft.next_fast_len(math.ceil(_POINTS_PER_DEGREE * degree / 2)))
 
 
-def even_mesh(low: float, high: float, elements: float, degree: int, coarser: Mesh | None) -> Mesh:
-    """Its even points lie closer than those of a ``coarser`` one."""
+def even_mesh(laid: Mesh, elements: float, coarser: Mesh | None) -> Mesh:
+    """In place of one that was ``laid`` unevenly. Its even points lie closer than those of a ``coarser`` one."""
+    (low, high), degree = laid.edges[[0, -1]], laid.degree
     if coarser:
         density = coarser.elements * _points_in_element(coarser.degree) / np.ptp(coarser.edges)
         elements = max(elements, _CLOSER * density * (high - low) / _points_in_element(degree))
-    return Mesh(np.linspace(low, high, fft.next_fast_len(math.ceil(elements)) + 1), degree)
+    return laid.with_edges(np.linspace(low, high, fft.next_fast_len(math.ceil(elements)) + 1))
 
 
 class EvenPoints:
@@ -55,4 +56,4 @@ class EvenPoints:
             mesh.degree, -1, psi.shape[1]
         )
         nodal = fftpack.ifft(folded * self._rest, axis=1)[:, : mesh.elements].swapaxes(0, 1)
-        return np.vstack([nodal.reshape(-1, psi.shape[1]), 0 * psi[:1]]) * mesh.roots[:, None]
+        return np.vstack([nodal.reshape(-1, psi.shape[1]), 0 * psi[:1]])[: len(mesh.x)] * mesh.roots[:, None]

@@ -10,6 +10,7 @@ from scipy.linalg import lapack
 from ...base.checks import Array, frozen
 from ...base.lazy import lazy
 from ..survey.scan import HIGHEST
+from .bands import Bands
 from .mesh import Mesh, lobatto
 
 #: Derived: U is cut off at this many times an element's highest kinetic energy. More would change no ψ, and cost digits.
@@ -45,6 +46,10 @@ class Hamiltonian:
     @property
     def curves(self) -> int:
         return self.free.shape[1]
+
+    @lazy
+    def bands(self) -> Bands:
+        return Bands(self.mesh.index, self.curves)
 
     @lazy
     def blocks(self) -> Array:
@@ -93,13 +98,9 @@ class Hamiltonian:
         return 0.5j * (flow * scale[:, None] * scale[..., None])
 
     def factored_below(self, guess: float, gap: float) -> tuple[float, Array]:
-        """An energy σ at least ``gap`` below the lowest level, and the banded Cholesky factor of H − σ."""
-        size, stride = self.blocks.shape[1], self.mesh.degree * self.curves
-        rows, columns = np.tril_indices(size)
-        places = (stride * np.arange(self.mesh.elements)[:, None] + columns) * size + rows - columns
-        bands = np.bincount(places.ravel(), self.blocks[:, rows, columns].ravel(), self.free.size * size)
-        bands = bands.reshape(-1, size).T
-        diagonal = np.where(self.free.ravel(), bands[0], _NO_LEVEL)
+        """An energy σ at least ``gap`` below the lowest level, and the banded Cholesky factor of H − σ, in its ``bands``."""
+        bands = self.bands.lower(self.blocks)
+        diagonal = np.where(self.free.ravel()[self.bands.order], bands[0], _NO_LEVEL)
 
         def factored(energy: float) -> tuple[Array, int]:
             bands[0] = diagonal - energy
@@ -123,4 +124,4 @@ class Hamiltonian:
         inverse = lapack.dpotri(lower, lower=1, overwrite_c=True)[0]
         wanted = {"driver": "evd"} if count is None else {"subset_by_index": (max(0, size - count), size - 1)}
         inverses, vectors = linalg.eigh(inverse, overwrite_a=True, check_finite=False, **wanted)
-        return shift + 1 / np.maximum(inverses[::-1], 1 / _NO_LEVEL), vectors[:, ::-1]
+        return shift + 1 / np.maximum(inverses[::-1], 1 / _NO_LEVEL), vectors[self.bands.places, ::-1]

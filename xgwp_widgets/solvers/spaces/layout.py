@@ -59,8 +59,10 @@ def elements_needed(scan: Scan, waves: Sequence[Wave]) -> Array:
     return np.append(0, np.cumsum(needed))
 
 
-def edges_for(scan: Scan, x: Array, needed: Array, marks: Sequence[float], tolerance: float) -> Array:
-    """From the first of the ``marks`` to the last, with one on each of them and on each break. ``needed`` counts them up to each x.
+def mesh_for(
+    scan: Scan, x: Array, needed: Array, marks: Sequence[float], tolerance: float, degree: int
+) -> Mesh:
+    """From the first of the ``marks`` to the last, with an edge on each of them and on each break. ``needed`` counts them up to each x.
 
     They crowd towards a pole, where ψ may go as any power of x.
     """
@@ -71,11 +73,13 @@ def edges_for(scan: Scan, x: Array, needed: Array, marks: Sequence[float], toler
     places = np.append(0, np.cumsum(np.maximum(1, np.ceil(np.diff(at_fixed)))))
     edges = np.interp(np.interp(np.arange(places[-1] + 1), places, at_fixed), needed, x)
     edges[places.astype(int)] = fixed
+    if scan.closed and len(edges) == 2:
+        edges = halved(edges, np.ones(1, bool))
     shares = _TOWARDS_POLE ** np.arange(1, 1 - math.log(tolerance) / 4)
     for pole in (b.x for b in breaks if b.unbounded):
         at = int(edges.searchsorted(pole))
         edges = np.union1d(edges, pole + np.outer(edges[max(at - 1, 0) : at + 2] - pole, shares))
-    return np.unique(edges)
+    return Mesh(np.unique(edges), degree, scan.closed)
 
 
 @cache
@@ -134,7 +138,7 @@ def resolving(
         if not rough.any() or len(rough) + rough.sum() > most:
             break
         edges, new = halved(edges, rough), rough.repeat(1 + rough)
-    return Mesh(edges, mesh.degree)
+    return mesh.with_edges(edges)
 
 
 def halved(edges: Array, chosen: Array) -> Array:
@@ -144,8 +148,10 @@ def halved(edges: Array, chosen: Array) -> Array:
 
 def free_nodes(mesh: Mesh, scan: Scan) -> Array:
     """Where ψ need not vanish, with the axes (node, curve)."""
-    free = scan.within_walls(mesh.x)
-    free[[0, -1]] = False
+    x = mesh.x.copy()
+    x[:: mesh.degree] = mesh.edges[: len(mesh.edges) - mesh.closed]
+    free = scan.within_walls(x)
+    free[[0, -1]] &= mesh.closed
     return free
 
 

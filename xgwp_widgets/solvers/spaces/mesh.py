@@ -41,8 +41,14 @@ def lobatto(degree: int) -> Rule:
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
+    """One that is ``closed`` is a ring: its last element ends on its first node. It has two elements at least."""
+
     edges: Array
     degree: int
+    closed: bool = False
+
+    def with_edges(self, edges: Array) -> "Mesh":
+        return Mesh(edges, self.degree, self.closed)
 
     @property
     def elements(self) -> int:
@@ -56,7 +62,9 @@ class Mesh:
     @lazy
     def index(self) -> Array:
         """The numbers of each element's nodes."""
-        return self.degree * np.arange(self.elements)[:, None] + np.arange(self.degree + 1)
+        index = self.degree * np.arange(self.elements)[:, None] + np.arange(self.degree + 1)
+        index[-1, -1] *= not self.closed
+        return index
 
     @lazy
     def points(self) -> Array:
@@ -67,7 +75,7 @@ class Mesh:
 
     @lazy
     def x(self) -> Array:
-        return np.append(self.points[:, :-1], self.points[-1, -1])
+        return np.append(self.points[:, :-1], [] if self.closed else self.points[-1, -1])
 
     @lazy
     def shares(self) -> Array:

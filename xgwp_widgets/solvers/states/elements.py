@@ -77,13 +77,18 @@ class ElementState:
     @lazy
     def on_even_grid(self) -> GridState:
         """Beside a wall the momenta have no end, so this misses a trace of them."""
-        moments, (low, high) = self.moments(), self.quadrature().support(_NEGLECTED)
-        fastest = abs(moments.mean_p) + _DEVIATIONS * moments.momentum_width
-        count = int(np.clip(2 * (high - low) * fastest / math.pi, _FEWEST_POINTS, _MOST_POINTS))
+        low, high = self.quadrature().support(_NEGLECTED)
         x, spacing = np.linspace(
-            1.05 * low - 0.05 * high, 1.05 * high - 0.05 * low, fft.next_fast_len(count), retstep=True
+            1.05 * low - 0.05 * high, 1.05 * high - 0.05 * low, self._even_count(high - low), retstep=True
         )
         return GridState(float(x[0]), float(spacing), self.psi(x))
+
+    def _even_count(self, length: float) -> int:
+        moments = self.moments()
+        fastest = abs(moments.mean_p) + _DEVIATIONS * moments.momentum_width
+        return int(
+            fft.next_fast_len(int(np.clip(2 * length * fastest / math.pi, _FEWEST_POINTS, _MOST_POINTS)))
+        )
 
     def momentum_quadrature(self) -> Quadrature:
         return self.on_even_grid.momentum_quadrature()

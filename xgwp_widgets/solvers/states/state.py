@@ -30,7 +30,9 @@ class Quadrature(NamedTuple):
 
 
 def on_own_curve(values: Array, problem: Problem) -> Array:
-    """A start with the axes (member, 1, x), among empty curves."""
+    """A start with the axes (member, 1, x), among empty curves. One that has all its curves stays as it is."""
+    if values.shape[1] == problem.curves:
+        return values
     return values * (np.arange(problem.curves) == problem.curve)[:, None]
 
 

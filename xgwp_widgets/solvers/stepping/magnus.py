@@ -42,15 +42,11 @@ class Magnus(Stepper):
 
     def mesh_at(self, t: float) -> Mesh:
         mesh = self.first.mesh
-        return Mesh(
-            self.tracks.carried(mesh.edges, np.array([t]))[0][0],
-            mesh.degree,
-        )
+        return mesh.with_edges(self.tracks.carried(mesh.edges, np.array([t]))[0][0])
 
     def through(self, values: Array, times: Array, counts: Iterable[int]) -> Iterator[Array]:
-        mesh, width = self.first.mesh, self.first.blocks.shape[1] - 1
-        rows = (mesh.degree * self.first.curves * np.arange(mesh.elements))[:, None] + np.arange(width + 1)
-        places = 2 * width + rows[..., None] + 3 * width * rows[:, None]  # in LAPACK's bands
+        mesh, bands = self.first.mesh, self.first.bands
+        values = values[bands.order]
         for begin, end, count in zip(times, times[1:], counts, strict=False):
             h = (end - begin) / max(count, 1)
             t = begin + h * np.add.outer(np.arange(count), [0.5 - _GAUSS, 0.5 + _GAUSS])
@@ -60,16 +56,14 @@ class Magnus(Stepper):
                 poles, phase, repeats = Approximant.of(self.band, h / 2, self.tolerance * h / 2)
                 mean, lean = (early + late) / 2, 2 * _GAUSS * (early - late)
                 for blocks in mean + lean, mean - lean:
-                    bands = np.zeros(len(values) * (3 * width + 1), complex)
-                    bands[places[::2]] = blocks[::2]
-                    bands[places[1::2]] += blocks[1::2]
+                    matrix = bands.general(blocks).T
                     for pole in poles:
-                        values = _reflected(values, bands.reshape(len(values), -1).T, pole, repeats)
+                        values = _reflected(values, matrix, pole, repeats)
                     values = values * phase**repeats
-            yield values
+            yield values[bands.places]
 
     def _blocks(self, t: float, edges: Array, velocities: Array) -> Array:
-        mesh, free = Mesh(edges, self.first.mesh.degree), self.first.free
+        mesh, free = self.first.mesh.with_edges(edges), self.first.free
         points = mesh.points.copy()
         points[:, [0, -1]] += np.minimum(self.tracks.doubt, points[:, 1:2] - points[:, :1]) * np.array(
             [1, -1]

@@ -11,12 +11,13 @@ from scipy.linalg import lapack
 
 from ...base.checks import Array
 from ...base.piecewise import TOGETHER, times_real
+from ..spaces.bands import Bands
 from ..spaces.hamiltonian import Hamiltonian
 from ..spaces.mesh import Mesh
 from .approximant import Approximant, effort
 from .stepper import Size, Stepper, rounded
 
-#: The amplitudes of each element's inner modes, and the values on the edges.
+#: The amplitudes of each element's inner modes, and the values on the edges. A ring's last edge repeats its first.
 Parted = tuple[Array, Array]
 
 
@@ -32,6 +33,8 @@ class Rational(Stepper):
             band,
             tolerance,
         )
+        edges = np.append(np.arange(self.mesh.elements), self.mesh.index[-1, -1] // self.mesh.degree)
+        self.bands = Bands(np.column_stack([edges[:-1], edges[1:]]), self.curves)
         self._kept: tuple[float, Flow] | None = None
         blocks = hamiltonian.blocks if damping is None else hamiltonian.absorbing(damping)
         inner, ends = slice(self.curves, -self.curves), np.r_[: self.curves, -self.curves : 0]
@@ -83,6 +86,8 @@ class Rational(Stepper):
             yield from self.joined((inner, edges)).reshape(len(values), len(found), -1).swapaxes(0, 1).copy()
 
     def parted(self, values: Array) -> Parted:
+        if self.mesh.closed:
+            values = np.vstack([values, values[: self.curves]])
         rows = values[: -self.curves].reshape(len(self.levels), -1, values.shape[1])
         inner = times_real(self._modes.swapaxes(1, 2), own := rows[:, self.curves :])
         if len(self._damped):
@@ -96,7 +101,7 @@ class Rational(Stepper):
             own[self._damped] = self._from_damped @ inner[self._damped]
         rows = np.empty((len(edges), self.curves + own.shape[1], own.shape[2]), complex)
         rows[:, : self.curves], rows[:-1, self.curves :] = edges, own
-        return rows.reshape(-1, own.shape[2])[: -own.shape[1]]
+        return rows.reshape(-1, own.shape[2])[: len(self.mesh.x) * self.curves]
 
 
 class Flow:
@@ -113,33 +118,42 @@ class Flow:
         # What is left of H − s on the edges, once the insides are eliminated.
         pairs = (self._outward * stepper.inward[:, None]).reshape(elements, 4 * curves**2, -1)
         through = (inverses @ pairs.swapaxes(1, 2)).reshape(elements, count, 2 * curves, -1)
-        left, self._width = (stepper.corners[:, None] - through).swapaxes(0, 1), 2 * curves - 1
-        bands = np.zeros((count, elements + 1, curves, 3 * self._width + 1), complex)
-        for column in range(2 * curves):
-            (side, curve), top = divmod(column, curves), 2 * self._width - column
-            bands[:, side : elements + side, curve, top : top + 2 * curves] += left[..., column]
-        bands[..., 2 * self._width] -= poles[:, None, None]
+        self._bands, self._closed, width = stepper.bands, stepper.mesh.closed, stepper.bands.width
+        bands = self._bands.general((stepper.corners[:, None] - through).swapaxes(0, 1))
+        bands[..., 2 * width] -= poles[:, None]
         matrix = bands.reshape(-1, bands.shape[-1]).T
-        self._factors, self._pivots, _ = lapack.zgbtrf(matrix, self._width, self._width, overwrite_ab=True)
+        self._factors, self._pivots, _ = lapack.zgbtrf(matrix, width, width, overwrite_ab=True)
+
+    def _on_edges(self, loads: Array, curves: int) -> Array:
+        """The solutions for loads with the axes (pole, edge, curve and member), with a row for each pole."""
+        count, bands = len(loads), self._bands
+        columns = loads[:, : bands.size // curves].reshape(count, bands.size, -1)[:, bands.order]
+        solved = lapack.zgbtrs(
+            self._factors, bands.width, bands.width, columns.reshape(count * bands.size, -1), self._pivots
+        )[0].reshape(columns.shape)[:, bands.places]
+        return (np.hstack([solved, solved[:, :curves]]) if self._closed else solved).reshape(count, -1)
 
     def __call__(self, parted: Parted) -> Parted:
         (inner, edges), (elements, count, modes) = parted, self._inverses.shape
-        inner, width = inner.swapaxes(1, 2), self._width  # with the longest axis last, which is far quicker
+        inner, curves = (
+            inner.swapaxes(1, 2),
+            edges.shape[1],
+        )  # with the longest axis last, which is far quicker
         for _ in range(self._repeats):
             tied = (self._outward * inner[:, None]).reshape(elements, -1, modes)
             pulls = (self._inverses @ tied.swapaxes(1, 2)).reshape(elements, count, 2, -1)
             loads = edges.reshape(elements + 1, 1, -1).repeat(count, axis=1)
             loads[:-1] -= pulls[:, :, 0]
             loads[1:] -= pulls[:, :, 1]
-            columns = loads.swapaxes(0, 1).reshape(-1, edges.shape[2])
-            solved = lapack.zgbtrs(self._factors, width, width, columns, self._pivots)[0]
-            solved = solved.reshape(count, -1) * self._residues[:, None]
+            if self._closed:
+                loads[0] -= pulls[-1, :, 1]
+            solved = self._on_edges(loads.swapaxes(0, 1), curves) * self._residues[:, None]
             beside = solved.T.reshape(elements + 1, -1, count)
             pushes = np.concatenate([beside[:-1], beside[1:]], axis=1) @ self._inverses
-            pushes = pushes.reshape(elements, width + 1, -1, modes)
+            pushes = pushes.reshape(elements, 2 * curves, -1, modes)
             pushes *= self._inward
             inner = self._own * inner
-            for side in range(width + 1):
+            for side in range(2 * curves):
                 inner -= pushes[:, side]
             edges = self._phase * edges + solved.sum(axis=0).reshape(edges.shape)
         return inner.swapaxes(1, 2), edges

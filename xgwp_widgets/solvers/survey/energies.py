@@ -9,8 +9,7 @@ from scipy.linalg import lapack
 
 from ...base.checks import Array
 from ..spaces.hamiltonian import Hamiltonian
-from ..spaces.layout import Wave, edges_for, elements_needed, hamiltonian_on, resolving
-from ..spaces.mesh import Mesh
+from ..spaces.layout import Wave, elements_needed, hamiltonian_on, mesh_for, resolving
 from ..states.state import Psi
 from .scan import Scan
 
@@ -54,7 +53,7 @@ def _beyond(points: Array, weights: Array, norm: float) -> float:
 
 
 def _hamiltonian(scan: Scan, centre: float, ends: tuple[float, float], momenta: Array) -> Hamiltonian:
-    marks, floor = np.clip(ends, scan.x[0], scan.x[-1]), scan.floor
+    marks, floor = scan.x[[0, -1]] if scan.closed else np.clip(ends, scan.x[0], scan.x[-1]), scan.floor
     for side, end in enumerate(scan.ends):
         if end and end.kind == "collapse":  # which has no lowest level, so stop on any barrier before it
             away = abs(scan.x - end.x) / abs(centre - end.x) / _SHORT_OF_POLE
@@ -64,7 +63,7 @@ def _hamiltonian(scan: Scan, centre: float, ends: tuple[float, float], momenta: 
     needed = elements_needed(scan, [Wave(float(np.interp(centre, scan.x, floor)), _RADIANS)])
     needed += np.append(0, np.cumsum(momenta * np.diff(scan.x))) / _RADIANS
     needed *= min(1, _MOST_ELEMENTS / np.ptp(np.interp(marks, scan.x, needed)))
-    mesh = Mesh(edges_for(scan, scan.x, needed, marks.tolist(), 1e-3), _DEGREE)
+    mesh = mesh_for(scan, scan.x, needed, marks.tolist(), 1e-3, _DEGREE)
     return hamiltonian_on(resolving(scan, mesh, 1e-3, 2 * mesh.elements + 100, 1), scan)
 
 
@@ -76,7 +75,8 @@ def energies_of(psi: Psi, scan: Scan, centre: float, ends: tuple[float, float], 
     hamiltonian = _hamiltonian(scan, centre, ends, momenta)
     height = float(np.interp(centre, scan.x, scan.floor))
     shift, factor = hamiltonian.factored_below(height, 1 + float(momenta.min()) / 10)
-    vectors = np.asfortranarray((hamiltonian.mesh.sampled(psi) * hamiltonian.free.reshape(-1, 1)).view(float))
+    values = hamiltonian.mesh.sampled(psi) * hamiltonian.free.reshape(-1, 1)
+    vectors = np.asfortranarray(values[hamiltonian.bands.order].view(float))
     diagonal, beside, older = [], [], 0 * vectors
     for _ in range(_LANCZOS_STEPS):
         if not (norm := math.sqrt(np.vdot(vectors.T, vectors.T))) > 0:

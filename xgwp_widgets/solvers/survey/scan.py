@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -16,7 +17,7 @@ HIGHEST = 1e30  # U is cut off here, where a wave decays within the last digit o
 FINER = 4
 _KEPT = 8  # one point in this many is enough for all but finding the breaks
 _BESIDE_JUMP = 4.0 ** np.arange(20)  # in gaps. A wave decays within any of these, if the jump is tall
-_SAME_PLACE = 1e-11  # derived: two searches for one break agree to this share of the scan
+SAME_PLACE = 1e-11  # derived: two searches for one break agree to this share of the scan
 
 Ends = tuple[Break | None, Break | None]
 
@@ -52,7 +53,8 @@ class Landscape(NamedTuple):
         ]
 
 
-class Scan(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Scan:
     """The ``floors`` at rising x. Each curve has its ``walls``, beyond which its floor is inf, and ψ passes the ``joins``."""
 
     landscape: Landscape
@@ -60,6 +62,8 @@ class Scan(NamedTuple):
     floors: Array
     walls: Sequence[Ends] = ((None, None),)
     joins: Sequence[Break] = ()
+    #: Whether its two ends are one place.
+    closed: ClassVar[bool] = False
 
     @classmethod
     def outward(cls, centre: float, landscape: Landscape) -> "Scan":
@@ -80,19 +84,8 @@ class Scan(NamedTuple):
         joins += [b for entry in couplings_of(landscape.potential) for b in landscape.breaks(entry, x)]
         limits = np.array([_limits(own) for own in walls])
         low, high = max(x[0], limits.min()), min(x[-1], limits.max())
-        joins = distinct([b for b in joins if low < b.x < high], _SAME_PLACE * (high - low))
-        beside = [b.x + side * b.gap * _BESIDE_JUMP for b in joins if b.kind == "jump" for side in (-1, 1)]
-        points = np.unique(
-            np.concatenate(
-                [
-                    x[::_KEPT],
-                    *beside,
-                    outward_points(centre)[::2],
-                    [centre],
-                    np.linspace(low, high, 2 * _KEPT),
-                ]
-            )
-        )
+        joins = distinct([b for b in joins if low < b.x < high], SAME_PLACE * (high - low))
+        points = np.union1d(kept_points(x, joins, low, high), np.append(outward_points(centre)[::2], centre))
         gap = max((b.gap for own in walls for b in own if b), default=0.0)
         points = points[(points > low + gap) & (points < high - gap)]
         held = np.concatenate([points[:1], points, points[-1:]])  # each end has the floor beside it
@@ -120,7 +113,7 @@ class Scan(NamedTuple):
     def between(self, low: float, high: float) -> "Scan":
         """The fewest of its points that span this range."""
         own = slice(max(int(self.x.searchsorted(low)) - 2, 0), int(self.x.searchsorted(high)) + 2)
-        return self._replace(x=self.x[own], floors=self.floors[:, own])
+        return replace(self, x=self.x[own], floors=self.floors[:, own])
 
     def stiffness(self, energy: float, duration: float) -> Array:
         """At each x, the terms that a fourth-order splitting of p²/2 + U gets wrong, for a wave of this energy."""
@@ -141,6 +134,11 @@ class Scan(NamedTuple):
         """With the axes (x, curve). A point on a wall is not."""
         low, high = np.array([_limits(own, 1) for own in self.walls]).T
         return (low < x[:, None]) & (x[:, None] < high)
+
+    def beyond_walls(self, curve: int) -> list[tuple[float, float]]:
+        """The stretches that no wave on this curve gets into."""
+        low, high = _limits(self.walls[curve])
+        return [(-math.inf, low), (high, math.inf)]
 
     def samples_within(self, edges: Array) -> Array:
         """How many points the full scan had in each element."""
@@ -169,6 +167,12 @@ class Scan(NamedTuple):
         ]
         farthest = np.minimum(farthest, flights)
         return np.where(farthest < distance[-1], start + side * farthest, x[-1])
+
+
+def kept_points(x: Array, joins: Sequence[Break], low: float, high: float) -> Array:
+    """Those that a scan needs once its breaks are known, with some more beside each jump."""
+    beside = [b.x + side * b.gap * _BESIDE_JUMP for b in joins if b.kind == "jump" for side in (-1, 1)]
+    return np.unique(np.concatenate([x[::_KEPT], *beside, np.linspace(low, high, 2 * _KEPT)]))
 
 
 def _walls_round(centre: float, breaks: list[Break]) -> Ends:

@@ -8,14 +8,14 @@ import numpy as np
 from ...base.checks import Array
 from ...base.lazy import lazy
 from ...base.limits import Refusal
-from ...base.piecewise import Piecewise, gauss_points, subdivided
+from ...system.breaks import Break
 from ...system.potential import field_free
 from ...system.problem import Problem
-from ..states.elements import ElementState
-from ..states.fock import initial_state
-from ..states.measures import norm_outside
-from ..states.state import State, on_own_curve
+from ..states.initial import exact_start
+from ..states.measures import density, norm_outside, probability_between
+from ..states.state import on_own_curve
 from .energies import TAIL_MOMENTUM, Energies, energies_of
+from .ring import scan_of
 from .scan import Landscape, Scan, even_points
 
 # Tuned on the sweep.
@@ -25,10 +25,6 @@ _NOTHING = 1e-28  # of the probability. A larger cut would pass for a tail of hi
 _NOTICEABLE = 1e-5  # the norm beyond a break from which the start is said to lie across it
 _FARTHEST = 1e10  # derived: beyond this, rounding blurs x across the packet
 _MOST_JUMPS = 50
-_CARRIER_RADIANS, _CARRIER_POINTS = (
-    4,
-    43,
-)  # that exp(i p0 x) may turn in an element of a level, and its samples
 
 
 class Start:
@@ -36,10 +32,8 @@ class Start:
 
     Attributes
     ----------
-    state
-        A level of a well is taken as it was found, and not from its amplitudes, which converge slowly at a wall.
-    error
-        What that state lacks of the one that it stands for.
+    state, error
+        As from ``exact_start``.
     beyond_walls
         The norm of the part that lies beyond a hard wall or a pole. It is left out.
     """
@@ -49,7 +43,7 @@ class Start:
             raise Refusal(
                 f"x0 must be within {_FARTHEST:g} widths of 0 for the grid, got {problem.x0 * problem.length:g}"
             )
-        self.problem, (self.state, self.error) = problem, _state(problem)
+        self.problem, (self.state, self.error) = problem, exact_start(problem)
         self.quadrature = self.state.quadrature()
         support = np.array(self.quadrature.support(_NOTHING))
         self.low, self.high = np.where(
@@ -57,10 +51,8 @@ class Start:
         ).tolist()
         landscape = Landscape(field_free(problem.potential, 0.0), problem.length, problem.energy)
         self.scan = self._scanned(landscape)
-        left, right = self.scan.walls[problem.curve]
-        self.beyond_walls = norm_outside(
-            self.state, left.x if left else -math.inf, right.x if right else math.inf
-        )
+        walled = self.scan.beyond_walls(problem.curve)
+        self.beyond_walls = math.sqrt(sum(probability_between(self.state, *ends) for ends in walled))
 
     @classmethod
     @lru_cache(maxsize=1)
@@ -76,20 +68,25 @@ class Start:
     def hindrance(self) -> str:
         """What about it costs accuracy, and the cure."""
         problem, cure = self.problem, "Start clear of it, by x0 or a smaller width"
-        jumps = [b for b in self.scan.joins[:_MOST_JUMPS] if b.kind == "jump" and problem.levels is None]
-        shares = {
-            found: min(
-                norm_outside(self.state, found.x, math.inf), norm_outside(self.state, -math.inf, found.x)
-            )
-            for found in (*self.scan.walls[problem.curve], *jumps)
-            if found
-        }
+        joins = self.scan.joins[:_MOST_JUMPS]
+        jumps = [b for b in joins if b.kind == "jump" and problem.levels is None]
+        walls = [b for b in joins if b.kind == "wall"] if problem.period else self.scan.walls[problem.curve]
+        shares = {found: self._norm_across(found) for found in (*walls, *jumps) if found}
         if not shares or shares[found := max(shares, key=shares.__getitem__)] < _NOTICEABLE:
             return ""
         where = f"{found.name} at {problem.place(found.x)}"
         if found.closed:
             return f"A probability of {shares[found] ** 2:.2g} starts beyond {where}, and is left out. {cure}"
         return f"The start lies across {where}, and sends out a fast tail. {cure}, or shorten t_final"
+
+    def _norm_across(self, found: Break) -> float:
+        """That of the smaller part, of the two into which the break cuts it. A ring has no sides, so its height must do."""
+        if not self.problem.period:
+            return min(
+                norm_outside(self.state, found.x, math.inf), norm_outside(self.state, -math.inf, found.x)
+            )
+        height = math.sqrt(density(self.state, np.array([found.x]))[0])
+        return self.beyond_walls * (height > _NOTICEABLE) if found.closed else height
 
     @lazy
     def energies(self) -> Energies:
@@ -109,23 +106,6 @@ class Start:
         return energies_of(self.psi, scan, problem.x0, (self.low, self.high), np.asarray(fastest))
 
     def _scanned(self, landscape: Landscape) -> Scan:
-        return Scan.around(self.problem.x0, landscape, even_points(self.low, self.high, _SCAN_POINTS))
-
-
-def _state(problem: Problem) -> tuple[State, float]:
-    if problem.levels is None:
-        return initial_state(problem), problem.initial_error
-    function = boosted(problem.levels, problem.p0)
-    return ElementState(
-        Piecewise(function.edges, function.coefficients[:, None].astype(complex))
-    ), problem.neglected
-
-
-def boosted(function: Piecewise, momentum: float) -> Piecewise:
-    """Times exp(i p x)."""
-    if not momentum:
-        return function
-    edges = subdivided(function.edges, _CARRIER_RADIANS / abs(momentum))
-    x = gauss_points(edges, _CARRIER_POINTS)[0]
-    values = function(x.ravel()).reshape(-1, *x.shape) * np.exp(1j * momentum * x)
-    return Piecewise.through(edges, values, _CARRIER_POINTS - 1)
+        return scan_of(
+            self.problem.x0, landscape, even_points(self.low, self.high, _SCAN_POINTS), self.problem.period
+        )

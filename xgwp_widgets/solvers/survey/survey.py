@@ -15,6 +15,7 @@ from ...system.potential import field_free, is_driven, is_plain, leaves
 from ...system.problem import Problem, hides_no_detail
 from ..states.elements import ElementState
 from .energies import TAIL_MOMENTUM, Energies, energies_of
+from .ring import is_periodic, scan_of, seam_points
 from .scan import Landscape, Scan, distinct, even_points, outward_points
 from .start import Start
 from .timeline import Timeline
@@ -72,6 +73,8 @@ class Survey:
         return Landscape(held, problem.length, problem.energy)
 
     def outward(self, moment: Moment, centre: float) -> Scan:
+        if period := self.problem.period:
+            return self.scan(moment, centre, -period / 2, period / 2)
         if (moment, centre) not in self._outward:
             self._outward[moment, centre] = Scan.outward(centre, self.landscape(moment))
         return self._outward[moment, centre]
@@ -81,7 +84,9 @@ class Survey:
         if scan is None or low < first or last < high or last - first > _MOST_SPARE * (high - low):
             first, last = low - _SPARE * (high - low), high + _SPARE * (high - low)
             count = _FEW_POINTS if hides_no_detail(self.problem.potential) else _SCAN_POINTS
-            scan = Scan.around(centre, self.landscape(moment), even_points(first, last, count))
+            scan = scan_of(
+                centre, self.landscape(moment), even_points(first, last, count), self.problem.period
+            )
             self._scans[moment] = first, last, scan
         return scan
 
@@ -97,13 +102,17 @@ class Survey:
         """Those of a later state. After an ``abrupt`` change of U, they may be far beyond its own mesh."""
         edges, (low, high) = state.function.edges, state.extent()
         x = even_points(low - _PAD * (high - low), high + _PAD * (high - low), _STATE_POINTS)
-        scan = Scan.around(centre if self.restless else self.problem.x0, self.landscape(moment), x)
+        scan = scan_of(
+            centre if self.restless else self.problem.x0, self.landscape(moment), x, self.problem.period
+        )
         counts = np.interp(scan.x, [x[0], *edges, x[-1]], np.arange(len(edges) + 2))
         momenta = _RADIANS_PER_DEGREE * state.function.degree * np.diff(counts) / np.diff(scan.x)
         return energies_of(state.psi, scan, centre, (x[0], x[-1]), momenta + abrupt * TAIL_MOMENTUM)
 
     def confines(self) -> bool:
         """Whether it is U, and not the end of the run, that keeps nearly all of a steady problem's packet near."""
+        if self.problem.period:
+            return True
         rough, energy = self.outward(Moment(), self.problem.x0), self.start.energies.top(_NEARLY_ALL)
         ends = [
             rough.reach(self.problem.x0, side, energy, np.array([1, 100]) * self.problem.duration, _OPAQUE)
@@ -130,6 +139,21 @@ class Survey:
         return Moment(float(times[(np.ptp(u, axis=1) + unusual).sum(axis=(1, 2)).argmin()]))
 
     @lazy
+    def _everywhere(self) -> Array:
+        period = self.problem.period
+        return (
+            even_points(-period / 2, period / 2, _FEW_POINTS) if period else outward_points(self.problem.x0)
+        )
+
+    @lazy
+    def has_seam(self) -> bool:
+        """Whether U on a ring is not smooth where the two ends meet, at some time."""
+        problem = self.problem
+        return bool(problem.period) and not is_periodic(
+            problem.matrices_on(seam_points(problem.period or 0.0))(problem.telling_times[:, None])
+        )
+
+    @lazy
     def _jumps(self) -> Array:
         """Their times."""
         fences = self.problem.fences
@@ -141,7 +165,7 @@ class Survey:
         problem, found = self.problem, list[list[Break]]()
         if not (problem.driven and problem.detail_moves):
             return found
-        x = outward_points(problem.x0)
+        x = self._everywhere
         parts = (part for term in changing_terms(problem.potential) for part in leaves(term))
         profiles = (part for part in parts if not is_driven(part))
         if self.only_pulses and not any(
@@ -189,7 +213,5 @@ class Survey:
         for found in (b for own in self._sightings for b in own if b.kind == "pole"):
             if not np.isclose(self.lasting_breaks, found.x, 0, _SAME_PLACE).any():
                 raise Refusal(f"a pole must stay in its place, but the one at {problem.place(found.x)} moves")
-        if (
-            shut := np.isposinf(problem.values(outward_points(problem.x0), knots[:, None])).all(axis=-1)
-        ).any():
+        if (shut := np.isposinf(problem.values(self._everywhere, knots[:, None])).all(axis=-1)).any():
             raise Refusal(f"near t = {knots[shut.argmax()] * problem.time:.3g} the hard walls meet")

@@ -52,6 +52,8 @@ def solve_trajectory(
     """Steps whose error in ψ is well below the wanted one. ``previous`` is kept if it has those very steps."""
     if problem.curves > 1:
         raise Unsupported("a packet on coupled curves splits, and has no single classical path")
+    if problem.period:
+        raise Unsupported("a packet on a ring meets itself, which the moving basis cannot follow")
     if problem.window:
         raise Unsupported("a window absorbs parts of the packet, which the moving basis cannot lose")
     # State n feels an error in the frame 2n + 1 times as much as the Gaussian does.

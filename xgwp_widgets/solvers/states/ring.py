@@ -1,0 +1,71 @@
+"""A state on a ring."""
+
+import math
+
+import numpy as np
+from scipy import fft
+
+from ...base.checks import Array
+from ...base.lazy import lazy
+from ...base.piecewise import Piecewise, gauss_points
+from ...core.wave_function import Moments
+from ...system.coordinates import circular_mean, wrapped
+from ...system.problem import Problem
+from .elements import ElementState
+from .grid import GridState
+
+
+def element_state(function: Piecewise, problem: Problem) -> ElementState:
+    return (RingState if problem.period else ElementState)(function)
+
+
+class RingState(ElementState):
+    """Its elements span one period. Its momenta are whole multiples of 2π/period, and a density in p is a bar on each."""
+
+    @property
+    def period(self) -> float:
+        return 2 * self.extent()[1]
+
+    def _allowed(self, p: Array) -> Array:
+        """The nearest multiples."""
+        return np.rint(p * self.period / (2 * np.pi))
+
+    def psi(self, x: Array) -> Array:
+        return self.function(np.clip(wrapped(x, self.period), *self.extent()))
+
+    def moments(self) -> Moments:
+        return self._moments
+
+    @lazy
+    def _moments(self) -> Moments:
+        """The width is the rms distance from the mean, by the shorter way round."""
+        on_line, period = super().moments(), self.period
+        mean = circular_mean(*self.quadrature(), period)
+        edges = np.union1d(self.function.edges, wrapped(mean + period / 2, period))  # the distance has a kink
+        x, weights = (values.ravel() for values in gauss_points(edges, self.function.degree + 2))
+        density = (abs(self.psi(x)) ** 2).sum(axis=(0, 1))
+        spread = math.sqrt(density * weights @ wrapped(x - mean, period) ** 2 / on_line.norm)
+        return on_line._replace(mean_x=mean, width=spread)
+
+    def momentum_density(self, p: Array) -> Array:
+        multiples, which = np.unique(self._allowed(p), return_inverse=True)
+        return super().momentum_density(multiples * 2 * np.pi / self.period)[which]
+
+    @lazy
+    def on_even_grid(self) -> GridState:
+        count = self._even_count(self.period)
+        x, spacing = np.linspace(*self.extent(), count, endpoint=False, retstep=True)
+        return GridState(float(x[0]), float(spacing), self.psi(x))
+
+    def wigner(self, x: Array, p: Array, shift: Array) -> Array:
+        """W = (1/2π) ∫ ψ*(x + s/2) ψ(x − s/2) exp(ips) ds over one period. A ring has no moving frame to ``shift`` by.
+
+        See M. V. Berry, Phil. Trans. R. Soc. A 287, 237 (1977). Two waves k and l meet at (k + l)/2.
+        """
+        grid, count = self.on_even_grid, len(self.on_even_grid.x)
+        waves, pairs = np.exp(1j * np.outer(x - grid.left, grid.k)), np.zeros((len(x), 2 * count))
+        for row in fft.fftshift(fft.fft(grid.values.reshape(-1, count), norm="forward"), axes=-1):
+            terms = row * waves
+            pairs += fft.ifft(fft.fft(terms, 2 * count) * fft.fft(terms.conj(), 2 * count)).real
+        halfway = self._allowed(grid.k[:1]) + np.arange(2 * count) / 2
+        return np.sinc(self._allowed(p)[:, None] - halfway) @ pairs.T * self.period / (2 * np.pi)

@@ -1,0 +1,90 @@
+"""The scan of a ring. A wave may reach any part of it, and gets past a wall by going the other way round."""
+
+import itertools
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from ...base.checks import Array
+from ...system.breaks import Break
+from ...system.coupled import couplings_of, curves_of
+from .scan import HIGHEST, SAME_PLACE, Landscape, Scan, distinct, even_points, kept_points
+
+_BESIDE_SEAM = np.array([-0.013, -0.0031, 0.0029, 0.011])  # of the period
+_ROUNDING = 1e-9  # of U
+
+
+def is_periodic(u: Array) -> bool:
+    """From U at ``seam_points``, which make its third axis from the end."""
+    first, second = np.split(np.clip(np.nan_to_num(u), -HIGHEST, HIGHEST), 2, axis=-3)
+    return bool((abs(first - second) <= _ROUNDING * (1 + abs(first))).all())
+
+
+def seam_points(period: float) -> Array:
+    """Some on both sides of −period/2, and their images one period on."""
+    return period * np.append(_BESIDE_SEAM - 0.5, _BESIDE_SEAM + 0.5)
+
+
+@dataclass(frozen=True, eq=False)
+class RingScan(Scan):
+    """It has no ``walls`` that cut it short. Every break is among its ``joins``, and is ``shut`` on some curves."""
+
+    shut: tuple[list[Break], ...] = ()
+    closed: ClassVar[bool] = True
+
+    @classmethod
+    def of(cls, landscape: Landscape, period: float, count: int) -> "RingScan":
+        x, half, curves = (
+            even_points(-period / 2, period / 2, count),
+            period / 2,
+            curves_of(landscape.potential),
+        )
+
+        def on_ring(breaks: list[Break]) -> list[Break]:
+            inner = [b for b in breaks if abs(b.x) < half - SAME_PLACE * period]
+            seam = [
+                b for b in breaks if abs(abs(b.x) - half) <= SAME_PLACE * period and (b.closed or b.unbounded)
+            ]
+            return [*inner, *(b._replace(x=end) for b in seam[:1] for end in (-half, half))]
+
+        found = [
+            on_ring(landscape.breaks(entry, x)) for entry in (*curves, *couplings_of(landscape.potential))
+        ]
+        joins = [b for own in found for b in own]
+        if not is_periodic(landscape(seam_points(period))):
+            joins += [Break(end, "kink", 0.0, 0.0, 0.0) for end in (-half, half)]
+        joins = distinct(joins, SAME_PLACE * period)
+        points = kept_points(x, joins, -half, half)
+        points = points[abs(points) < half - SAME_PLACE * period]
+        floors = landscape.floors(np.concatenate([points[:1], points, points[-1:]]))
+        return cls(
+            landscape,
+            np.concatenate([[-half], points, [half]]),
+            np.where(floors < HIGHEST / 2, floors, np.inf),
+            [(None, None)] * len(curves),
+            joins,
+            tuple([b for b in own if b.closed] for own in found[: len(curves)]),
+        )
+
+    def within_walls(self, x: Array) -> Array:
+        free = np.ones((len(x), len(self.shut)), bool)
+        for curve, breaks in enumerate(self.shut):
+            for low, high in *self.beyond_walls(curve), *((b.x - b.gap, b.x + b.gap) for b in breaks):
+                free[:, curve] &= (x < low) | (high < x)
+            # The first node is the last one too.
+            free[x == self.x[0], curve] &= bool(np.isfinite(self.floors[curve, -1]))
+        return free
+
+    def beyond_walls(self, curve: int) -> list[tuple[float, float]]:
+        places = np.unique([self.x[0], *(b.x for b in self.shut[curve]), self.x[-1]])
+        heights = self.landscape((places[1:] + places[:-1]) / 2)[:, curve, curve]
+        return [ends for ends, u in zip(itertools.pairwise(places), heights, strict=True) if u == np.inf]
+
+    def reach(self, start: float, side: int, energy: float, durations: Array, e_folds: float) -> Array:
+        return np.full(len(durations), side * self.x[-1])
+
+
+def scan_of(centre: float, landscape: Landscape, x: Array, period: float | None) -> Scan:
+    """Of the whole ring, on as many points, or on a line of what a wave can reach of these."""
+    return RingScan.of(landscape, period, len(x)) if period else Scan.around(centre, landscape, x)

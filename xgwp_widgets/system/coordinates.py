@@ -1,0 +1,109 @@
+"""Coordinates other than the endless line, and what each makes of a potential."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ..base import checks
+from ..base.checks import Array, Numbers
+from .coupled import with_curves
+from .potential import Potential, substituted
+from .tabulated import repeated
+
+#: Derived: a mean of exp(iφ) below this is rounding, and points nowhere.
+_NO_DIRECTION = 1e-10
+
+
+@dataclass(frozen=True)
+class Ring:
+    """x and x + ``period`` are one place, as for a rotor, a torsion or a pendulum.
+
+    U is taken from −period/2 to period/2. For an angle, the mass is the moment of inertia.
+    """
+
+    period: float = 2 * math.pi
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "period", checks.positive("period", self.period))
+
+
+@dataclass(frozen=True)
+class Radial:
+    """A distance r > 0, with the angular momentum ``l``. ψ is r R(r), and U gains ħ² l(l + 1)/(2 m r²)."""
+
+    l: int = 0  # noqa: E741 - the physicist's name
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "l", checks.integer("l", self.l, 0))
+
+
+Coordinate = Ring | Radial
+
+
+def as_coordinate(value: object) -> Coordinate | None:
+    if value is not None and not isinstance(value, Coordinate):
+        raise TypeError(
+            f"coordinate must be Ring(period), Radial(l) or None for a line, got {checks.shown(value)}"
+        )
+    return value
+
+
+def period_of(coordinate: Coordinate | None) -> float | None:
+    return coordinate.period if isinstance(coordinate, Ring) else None
+
+
+@dataclass(frozen=True)
+class Centrifugal(Potential):
+    """``strength``/r², and a hard wall up to r = 0."""
+
+    strength: float
+
+    def _derivative(self, x: Array, order: int) -> Array:
+        inverse = 1 / np.where(x > 0, x, 1.0)
+        outside = self.strength * math.factorial(order + 1) * (-inverse) ** order * inverse * inverse
+        return np.where(x > 0, outside if self.strength else 0.0, np.inf)
+
+    def _corners(self, x: Array) -> Array:
+        return np.zeros(int(x[0] < 0 <= x[-1]))
+
+
+def effective(potential: Potential, coordinate: Coordinate | None, kinetic: float) -> Potential:
+    """What the motion along this coordinate feels. ``kinetic`` is ħ²/m."""
+    if isinstance(coordinate, Radial):
+        term = Centrifugal(kinetic * coordinate.l * (coordinate.l + 1) / 2)
+        return with_curves(potential, lambda curve: curve + term)
+    if isinstance(coordinate, Ring):
+        return substituted(potential, partial(repeated, period=coordinate.period))
+    return potential
+
+
+def wrapped(x: Numbers, period: float) -> Array:
+    """The same places, from −period/2 up to period/2."""
+    return np.asarray(x - period * np.floor(x / period + 0.5))
+
+
+def circular_mean(x: Array, weights: Array, period: float) -> float:
+    """Where the centre of mass lies, as seen from the middle of the ring. It is 0 if it lies in that middle."""
+    centre = weights @ np.exp(2j * np.pi * x / period)
+    return float(np.angle(centre)) * period / (2 * math.pi) if abs(centre) > _NO_DIRECTION else 0.0
+
+
+def arcs(low: float, high: float, period: float | None) -> list[tuple[float, float]]:
+    """The parts of the range on show that low < x < high covers. An infinite end stands for that range's own."""
+    if period is None or math.isinf(low) or math.isinf(high):
+        return [(low, high)]
+    first = float(wrapped(low, period))
+    last = first + min(high - low, period)
+    return [(first, last), (first - period, last - period)]
+
+
+def sum_of_images(
+    function: Callable[[Array], Array], extent: tuple[float, float], period: float, x: Array
+) -> Array:
+    """Of a function that vanishes beyond its extent, at a flat array of x."""
+    turns = np.arange(math.ceil((extent[1] - extent[0]) / period))
+    images = function((extent[0] + (x - extent[0]) % period + period * turns[:, None]).ravel())
+    return images.reshape(*images.shape[:-1], len(turns), len(x)).sum(axis=-2)
