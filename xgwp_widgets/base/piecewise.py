@@ -1,5 +1,6 @@
 """Functions that are a polynomial on each of a row of elements, and Gauss–Legendre quadrature on them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
@@ -7,13 +8,18 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy import sparse, special
 
+from . import checks
 from .checks import Array, frozen
 from .lazy import lazy
 
+_MOST_DEGREE = 64
 _FEW_POINTS = 100  # below this, NumPy's loop over the degrees costs more than SciPy's loops over the points
 
 #: Tuned on the benchmark: the values of states on one mesh that are worked on at once. More would leave the cache.
 TOGETHER = 2**15
+# Derived: a function is resolved where it is a polynomial of this degree, to this error in its integral.
+_SHORT_DEGREE, _ERROR = 15, 1e-11
+_MOST_HALVINGS, _MOST_PIECES = 40, 500  # the second ends the search in a function that is noise
 
 
 @cache
@@ -132,3 +138,28 @@ class Piecewise:
     def moved(self, scale: float, shift: float = 0.0) -> "Piecewise":
         """With x taken to scale × x + shift, and its norm kept."""
         return Piecewise(scale * self.edges + shift, self.coefficients)
+
+
+def cuts_resolving(function: Callable[[Array], Array], edges: Array) -> Array:
+    """Further edges, between which a function is a short polynomial.
+
+    It takes x with the axes (piece, point), and puts any axes of its own between those two.
+    """
+    low, high, found, unit = edges[:-1], edges[1:], [np.zeros(0)], np.array([0.0, 1.0])
+    for _ in range(_MOST_HALVINGS):
+        values = function(low[:, None] + (high - low)[:, None] * gauss_points(unit, _SHORT_DEGREE + 1)[0])
+        tails = abs(Piecewise.through(unit, values[..., None, :], _SHORT_DEGREE).coefficients[..., -2:])
+        rough = tails.reshape(len(low), -1).max(axis=1) * (high - low) > _ERROR
+        if not 0 < rough.sum() < _MOST_PIECES:
+            break
+        found.append(middles := (low + high)[rough] / 2)
+        low, high = np.append(low[rough], middles), np.append(middles, high[rough])
+    return np.concatenate(found)
+
+
+def checked_piecewise(edges: Array, coefficients: Array) -> Piecewise:
+    """From a file."""
+    if len(edges) < 2 or (np.diff(edges) <= 0).any():
+        raise ValueError("the edges of the elements must rise")
+    checks.integer("the degree", coefficients.shape[-1] - 1, 1, _MOST_DEGREE)
+    return Piecewise(edges, coefficients)

@@ -17,7 +17,7 @@ from ..io.files import Target
 from ..presets import PRESETS
 from ..results.result import Result
 from ..scenarios.loading import load
-from ..scenarios.names import full_name
+from ..scenarios.names import ANGULAR_MOMENTUM, full_name
 from ..scenarios.proposal import propose
 from ..scenarios.ranges import default_range
 from ..scenarios.scenario import (
@@ -30,7 +30,7 @@ from ..scenarios.scenario import (
 from ..scenarios.starts import WellStart
 from ..scenarios.subject import Subject, as_scenario, scenario_in
 from ..solvers.settings import Settings
-from ..system.coordinates import Coordinate
+from ..system.coordinates import Coordinate, Radial
 from ..system.packet import Packet, Start, as_start
 from ..system.potential import Potential
 from .exact import ExactSearch
@@ -114,6 +114,7 @@ class Simulation(Model):
     curve: Checked[str | None] = _field("curve")
     coordinate: Checked[Coordinate | None] = _field("coordinate")
     adiabatic: Checked[int | None] = _field("adiabatic")
+    superposition: Checked[tuple[complex, ...]] = _field("superposition")
     #: Tight, so that no setting freezes the page. The exact answer may take five times as long, and a
     #: driven, coupled or windowed run 15 times, since views solve those in the background.
     limits = Checked(
@@ -196,7 +197,10 @@ class Simulation(Model):
         return getattr(*self._owner(name))
 
     def __setitem__(self, name: str, value: object) -> None:
-        setattr(*self._owner(name), value)
+        if self._full_name(name) == ANGULAR_MOMENTUM:
+            self.coordinate = Radial(value)  # type: ignore[arg-type]
+        else:
+            setattr(*self._owner(name), value)
 
     def settle(self) -> None:
         """Finish now what would be done in the background, such as ``exact``. A script needs this."""
@@ -226,13 +230,13 @@ class Simulation(Model):
         return job
 
     def _full_name(self, name: str) -> str:
-        return full_name(name, self.potential._traits_by_name)
+        return full_name(name, self.potential._traits_by_name, self.coordinate)
 
-    def _owner(self, name: str) -> tuple[Model, str]:
+    def _owner(self, name: str) -> tuple[object, str]:
         part, _, own = self._full_name(name).rpartition(".")
         if part == "potential":
             return self.potential, self.potential._traits_by_name[own]
-        return self.packet if part else self, own
+        return getattr(self, part) if part else self, own
 
     def _range(self, name: str) -> tuple[float, float]:
         name = self._full_name(name)

@@ -22,8 +22,8 @@ from ..results.scattering import marker_for
 from ..scenarios.convergence import Convergence
 from ..scenarios.names import START_NUMBERS, WHOLE_NUMBERS
 from ..scenarios.sweep import Sweep
+from ..solvers.levels.well import Well
 from ..system.packet import first_packet
-from ..system.potential import Potential
 from . import sweep_map
 from .averages import AveragesPicture
 from .captions import caption, formula_of, numbers_of, problem_in_words
@@ -238,10 +238,8 @@ def plot_convergence(study: Convergence) -> Figure:
     return next(_figures(best, [ConvergencePicture(best, study)], np.array([best.t_final])))
 
 
-def plot_levels(
-    energies: Array, shapes: Piecewise, bottom: float, potential: Potential, units: Units
-) -> Figure:
-    ladder = LadderPlot(energies, shapes, bottom, potential, units)
+def plot_levels(energies: Array, shapes: Piecewise, well: Well, units: Units) -> Figure:
+    ladder, potential = LadderPlot(energies, shapes, well, units), well.potential
     drawn = ladder.plot(None).with_marks(
         **{f"wave {v}": ladder.wave(v, many=True) for v in range(len(energies))}
     )

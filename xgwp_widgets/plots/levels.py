@@ -12,10 +12,10 @@ from ..base.threads import one_thread
 from ..base.units import Units, labelled
 from ..results.levels import Populated, populated
 from ..results.observables import instants
+from ..solvers.levels.well import Well
 from ..solvers.states.elements import ElementState
 from ..system.outline import Outline
 from ..system.packet import first_packet
-from ..system.potential import Potential
 from .axis import counting, roomy, tight
 from .picture import Picture
 from .plot import Curve, Mark, Plot, Plots, Signs
@@ -37,8 +37,7 @@ class LadderPlot:
 
     energies: Array
     shapes: Piecewise
-    bottom: float
-    potential: Potential
+    well: Well
     units: Units
 
     def _shape(self, level: int) -> Piecewise:
@@ -46,7 +45,10 @@ class LadderPlot:
 
     def wave(self, level: int, many: bool = False) -> Curve:
         """Where there are ``many``, each stays clear of the next."""
-        x, depth = np.linspace(*self._range, _POINTS), np.ptp(self.energies) or self.energies[0] - self.bottom
+        x, depth = (
+            np.linspace(*self._range, _POINTS),
+            np.ptp(self.energies) or self.energies[0] - self.well.bottom,
+        )
         psi, height = self._shape(level)(x), depth * (0.4 / max(len(self.energies) - 1, 1) if many else 0.1)
         return Curve(LEVEL, x, self.energies[level] + height * psi / max(abs(psi).max(), 1e-300))
 
@@ -68,14 +70,16 @@ class LadderPlot:
         span = high - low
         # A pole has no bottom to show.
         bottom = (
-            max(self.bottom, 1.5 * energies[0] - 0.5 * energies[-1]) if len(energies) > 3 else self.bottom
+            max(self.well.bottom, 1.5 * energies[0] - 0.5 * energies[-1])
+            if len(energies) > 3
+            else self.well.bottom
         )
         depth = energies[-1] - bottom
         decimals = max(0, 3 - int(np.floor(np.log10(depth))))
         letters = max(len(f"{energy:.{decimals}f}") for energy in energies)
         room = _LABEL_ROOM + _LETTER_ROOM * max(0, letters - _USUAL_LETTERS)
         x_axis = tight(low - 0.1 * span, high + room * span, labelled("x", "length", self.units))
-        x, u, _ = Outline.of(self.potential, np.linspace(x_axis.low, high + 0.06 * span, _POINTS))
+        x, u, _ = Outline.of(self.well.potential, np.linspace(x_axis.low, high + 0.06 * span, _POINTS))
         y_axis = roomy(
             bottom - 0.02 * depth, energies[-1] + 0.12 * depth, labelled("energy", "energy", self.units)
         )
@@ -162,7 +166,7 @@ class LevelsPicture(Picture):
     @lazy
     def _ladder(self) -> LadderPlot:
         found = self.levels
-        return LadderPlot(found.energies, found.shapes, found.bottom, found.potential, self.result.units)
+        return LadderPlot(found.energies, found.shapes, found.well, self.result.units)
 
     def _populations(self, populations: Array) -> Plot:
         found, count = self.levels, len(self.levels.energies)

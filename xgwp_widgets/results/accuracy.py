@@ -12,7 +12,8 @@ from ..base.lazy import lazy
 from ..base.units import suffix
 from ..base.warnings import CONVERGED, SPLINES_DIFFER, WRONG, AccuracyWarning, ExtrapolationWarning
 from ..solvers.states.measures import probability_between
-from ..system.cautions import cautions_for
+from ..system.cautions import BELOW_ZERO, IS_IT_RADIAL, cautions_for, ring_cautions
+from ..system.formula import is_radial
 from ..system.potential import domain, is_plain
 from ..system.tabulated import doubt
 from .observables import Observables, start_energy
@@ -131,9 +132,25 @@ class Accuracy:
     @property
     def cautions(self) -> list[UserWarning]:
         """What the error does not show."""
-        found = self.extrapolation, self.sparse_table, self._narrow_window
+        found = self.extrapolation, self.sparse_table, self._narrow_window, self._wrong_coordinate
         of_files = map(AccuracyWarning, cautions_for(self.run.problem.potential, self.run.problem.units))
         return [*of_files, *filter(None, found)]
+
+    @lazy
+    def _wrong_coordinate(self) -> AccuracyWarning | None:
+        problem, words = self.run.problem, []
+        if problem.period:
+            words = ring_cautions(
+                problem.potential, problem.period * problem.length, problem.telling_times * problem.time
+            )
+        elif problem.conditions.coordinate is None and is_radial(problem.potential):
+            # XGWP's own error may lie beyond a wall.
+            time = self.exit_time(low=0.0, limit=max(BELOW_ZERO, 4 * min(self.largest, WRONG) ** 2))
+            if time is not None:
+                words = [
+                    f"from t = {time:.3g}{suffix('time', problem.units)} the packet reaches r < 0. {IS_IT_RADIAL}"
+                ]
+        return AccuracyWarning(words[0]) if words else None
 
     @lazy
     def _narrow_window(self) -> AccuracyWarning | None:

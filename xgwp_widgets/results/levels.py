@@ -27,12 +27,11 @@ _UNPOPULATED = 1e-3  # the probability that may lie above the last level
 class Populated(NamedTuple):
     """In the run's units. They are ``leaky`` if some tunnel out of the well, so that their energies are not sharp.
 
-    They are the levels of ``potential``, which stands for the run's ``curve``. ``populations`` are those at the start
+    They are the levels of the ``well`` of ``potential``, which stands for the run's ``curve``. ``populations`` are those at the start
     of a steady run, and otherwise the most that each level holds at a few times.
     """
 
-    centre: float
-    bottom: float
+    well: Well
     energies: Array
     shapes: Piecewise
     populations: Array
@@ -48,9 +47,10 @@ class Populated(NamedTuple):
 
 
 class Home(NamedTuple):
-    """The well whose levels are followed."""
+    """The well whose levels are followed, and its curve as it was ``given``, with nothing added for the coordinate."""
 
     well: Well
+    given: Potential
     curve: int
     words: str
 
@@ -63,7 +63,7 @@ def home_of(run: Run, near: float) -> Home:
     problem, names = run.problem, curve_names(run.problem.potential)
     refusals = []
     for index in dict.fromkeys([problem.curve, *range(problem.curves)]):
-        whole = curves_of(problem.potential)[index]
+        whole = curves_of(problem.given)[index]
         curve, x, place = without_fields(whole), np.linspace(*run.visited, _FEW_POINTS), near
         words = [f"of {names[index]}"] if names else []
         if not is_driven(curve):
@@ -78,7 +78,8 @@ def home_of(run: Run, near: float) -> Home:
             curve = curve.at(0)
             words.append("of the starting well")
         try:
-            return Home(well_of(curve, place, problem.mass, problem.units), index, " ".join(words))
+            well = well_of(curve, place, problem.mass, problem.units, problem.conditions.coordinate)
+            return Home(well, curve, index, " ".join(words))
         except NoWell as refusal:
             refusals.append(refusal)
     raise refusals[0]
@@ -90,7 +91,7 @@ def _last(run: Run) -> State:
 
 def populated(run: Run, near: float, fewest: int) -> Populated:
     """Those of the well downhill from ``near``, up to the packet's highest energy."""
-    well, curve, words = home_of(run, near)
+    well, given, curve, words = home_of(run, near)
     fewest = max(fewest, _FEWEST)
     found, populations, unbound = (
         _steady(run, well, fewest) if run.problem.steady else _unsteady(run, well, curve, fewest)
@@ -98,15 +99,14 @@ def populated(run: Run, near: float, fewest: int) -> Populated:
     above = np.cumsum(populations[::-1])[::-1]
     kept = slice(max(int(np.sum(above > _UNPOPULATED)) + 1, fewest))
     return Populated(
-        well.centre,
-        well.bottom,
+        well,
         found.energies[kept],
         Piecewise(found.shapes.edges, found.shapes.coefficients[kept]),
         populations[kept],
         bool(np.max(found.uncertainty[kept]) > UNCERTAIN or found.energies[kept][-1] > well.threshold),
         unbound,
         [str(warning) for warning in table_doubts(well, found, np.ones(len(populations[kept])))],
-        well.potential,
+        given,
         curve,
         words,
     )

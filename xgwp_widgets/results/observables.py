@@ -23,6 +23,7 @@ from ..system.coordinates import arcs, period_of, wrapped
 from ..system.coupled import adiabatic_curves, curve_index
 from ..system.potential import Potential, field_free
 from . import spectrum
+from .outflow import outflow
 from .run import Run
 
 _CLOSE_TIMES = 120
@@ -228,6 +229,14 @@ class Observables:
         if self.run.problem.window is None:
             return frozen(np.zeros(len(self.t)))
         return frozen(np.maximum(1 - self.moments["norm"], 0))
+
+    @lazy
+    @one_thread
+    def outflow(self) -> Array:
+        """With the axes (time, side, curve)."""
+        if self.run.problem.window is None:
+            return frozen(np.zeros((len(self.t), 2, self.run.problem.curves)))
+        return frozen(outflow(self.run, self.run.scaled(self.t)))
 
     @lazy
     def autocorrelation(self) -> Array:

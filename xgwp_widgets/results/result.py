@@ -17,10 +17,12 @@ from ..io.files import Target, write_bytes
 from ..solvers.levels.eigenstates import Eigenstates, shapes_of
 from ..system.coupled import curve_index, curve_names
 from ..system.packet import Mixture, Start
-from ..system.potential import Potential
+from ..system.potential import PlainFunction, Potential
 from .accuracy import Accuracy
+from .expectation import expectation
 from .frame import Frame, frame_at
 from .observables import Instant, Observables, Part, measured, on_points
+from .outflow import SIDES
 from .run import Run
 from .saved import result_bytes
 from .spectrum import LINE_WIDTH, Spectrum, require_static
@@ -109,7 +111,7 @@ class Result:
         return on_points(self._run, checks.array("x", x), t, lambda now, points: now.density(points, part))
 
     def momentum_density(self, p: ArrayLike, t: ArrayLike | None = None) -> Array:
-        """The probability per unit momentum, with p in ħ per length."""
+        """The probability per unit momentum, with p in ħ per length. On a ring it is a bar on each allowed p."""
         return on_points(self._run, checks.array("p", p), t, Instant.momentum_density)
 
     def probability(
@@ -121,7 +123,7 @@ class Result:
         curve: str | None = None,
         adiabatic: int | None = None,
     ) -> Numbers:
-        """The probability of low < x < high, in all or on one curve as for ``density``."""
+        """The probability of low < x < high, in all or on one curve as for ``density``. On a ring it may span the seam."""
         part = Part.of(self._run, curve, adiabatic)
         checks.interval(low, high)
         return measured(self._run, t, lambda now: now.probability(low, high, part))
@@ -201,6 +203,18 @@ class Result:
         """The probability that has left the window. ψ is zero there, and averages are over what is still within."""
         return self._observables.escaped
 
+    def escaped_by(self, side: str | None = None, *, curve: str | None = None) -> Array:
+        """The part of ``escaped`` that left on the "left" or the "right", and on one diabatic ``curve``. None takes all."""
+        sides = slice(None) if side is None else [SIDES.index(checks.choice("side", side, SIDES))]
+        curves = slice(None) if curve is None else [curve_index(self.potential, curve)]
+        if side is None and curve is None:
+            return self.escaped
+        return checks.frozen(self._observables.outflow[:, sides][..., curves].sum(axis=(1, 2)))
+
+    def expectation(self, f: Potential | PlainFunction) -> Array:
+        """⟨f(x)⟩ at each of ``times``, for a formula, a table or a plain function, which may be complex or take t too."""
+        return checks.frozen(expectation(self._run, self.times, f))
+
     @property
     def curve_populations(self) -> Array:
         """The probability on each diabatic curve, of shape (times, curves). With ``escaped``, they add up to 1."""
@@ -213,6 +227,7 @@ class Result:
 
     @property
     def mean_x(self) -> Array:
+        """⟨x⟩. On a ring it is the direction of the centre of mass, from −period/2 to period/2."""
         return self._observables.moments["mean_x"]
 
     @property
@@ -221,7 +236,7 @@ class Result:
 
     @property
     def width(self) -> Array:
-        """Δx, the standard deviation of the density."""
+        """Δx, the standard deviation of the density. On a ring, distances are by the shorter way round."""
         return self._observables.moments["width"]
 
     @property
@@ -275,7 +290,8 @@ class Result:
 
     def __repr__(self) -> str:
         what, unit = "mixture" if isinstance(self.packet, Mixture) else "packet", suffix("time", self.units)
-        text = f"Result: a {what} of mass {self.mass:g}{suffix('mass', self.units)} in {checks.clipped(repr(self.potential))},\n"
+        along = f" with {coordinate}" if (coordinate := self._run.problem.conditions.coordinate) else ""
+        text = f"Result: a {what} of mass {self.mass:g}{suffix('mass', self.units)} in {checks.clipped(repr(self.potential))}{along},\n"
         text += f"  solved {self._run.description}, to t = {self.t_final:g}{unit} ({len(self.times)} output times)"
         if not self._accuracy.known:
             return text + ",\n  error not estimated yet: read .error"

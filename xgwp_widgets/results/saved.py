@@ -8,7 +8,6 @@ from ..base.limits import Limits
 from ..formats import grid_results
 from ..io import archive
 from ..solvers.choice import SOLVERS
-from ..solvers.grid.saved import checked_piecewise
 from ..solvers.interface import StepErrors
 from ..solvers.settings import SETTINGS, UNNAMED, Settings
 from ..system import saved
@@ -28,7 +27,7 @@ def result_bytes(accuracy: Accuracy) -> bytes:
     run, problem, solution = accuracy.run, accuracy.run.problem, accuracy.run.solution
     scenario = {
         "potential": saved.potential_entries(problem.given, with_splines=True),
-        "packet": saved.start_entries(problem.packet),
+        "packet": saved.start_entries(problem.packet, with_shapes=run.solver.exact),
         "t_final": problem.t_final,
         "mass": problem.mass,
         "units": saved.units_entries(problem.units),
@@ -48,8 +47,6 @@ def result_bytes(accuracy: Accuracy) -> bytes:
         "step_times": solution.times,
         "step_errors": accuracy.step_errors,
     }
-    if problem.levels and run.solver.exact:  # beside a wall, a level's amplitudes are a poor start
-        arrays |= {"level_edges": problem.levels.edges, "level_shapes": problem.levels.coefficients.real}
     splines = {spline_kind(term) for term in tables_in(problem.given)}
     versions = saved.version_for(problem.given), saved.conditions_version(problem.conditions)
     version = _GRID_VERSION if run.solver.exact else max(*versions, 1 if splines <= {PLAIN} else 2)
@@ -75,10 +72,6 @@ def read_result(data: bytes) -> Accuracy:
             saved.read_units(scenario["units"]),
             conditions,
         )
-        if "level_edges" in file:
-            edges = file.take("level_edges", -1)
-            shapes = file.take("level_shapes", len(problem.initial), len(edges) - 1, -1)
-            problem = problem.from_levels(checked_piecewise(edges, shapes))
         settings = Settings(**{name: scenario[name] for name in SETTINGS})
         solver = SOLVERS[checks.choice("method", header["method"], SOLVERS)]
         if settings.method == UNNAMED and solver.exact:  # the grid stood in

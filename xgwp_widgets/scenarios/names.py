@@ -3,32 +3,40 @@
 from collections.abc import Collection
 
 from ..base import checks
+from ..system.coordinates import Coordinate, Radial
 
 PACKET_NUMBERS = ("x0", "p0", "width")
 RUN_NUMBERS = ("t_final", "basis_size", "mass", "level", "temperature", "shift", "tolerance", "taylor_order")
-WHOLE_NUMBERS = ("basis_size", "level", "taylor_order")
+ANGULAR_MOMENTUM = "coordinate.l"
+WHOLE_NUMBERS = ("basis_size", "level", "taylor_order", ANGULAR_MOMENTUM)
 #: Those that each kind of start responds to.
 START_NUMBERS = {
     "packet": ("packet.x0", "packet.p0", "packet.width"),
     "level": ("shift", "packet.p0", "level"),
+    "superposition": ("shift", "packet.p0"),
     "thermal": ("shift", "packet.p0", "temperature"),
 }
 
 
 def for_name(name: str, value: float) -> float:
     """A number that was typed, as an int where this name takes one."""
-    return int(value) if name in WHOLE_NUMBERS and value.is_integer() else value
+    return int(value) if name in (*WHOLE_NUMBERS, "l") and value.is_integer() else value
 
 
-def full_names(parameters: Collection[str]) -> list[str]:
-    return [*(f"potential.{p}" for p in parameters), *(f"packet.{p}" for p in PACKET_NUMBERS), *RUN_NUMBERS]
+def coordinate_numbers(coordinate: Coordinate | None) -> list[str]:
+    return [ANGULAR_MOMENTUM] * isinstance(coordinate, Radial)
 
 
-def full_name(name: str, parameters: Collection[str]) -> str:
+def full_names(parameters: Collection[str], coordinate: Coordinate | None) -> list[str]:
+    owned = *(f"potential.{p}" for p in parameters), *(f"packet.{p}" for p in PACKET_NUMBERS)
+    return [*owned, *coordinate_numbers(coordinate), *RUN_NUMBERS]
+
+
+def full_name(name: str, parameters: Collection[str], coordinate: Coordinate | None) -> str:
     """The name of a number in full: "potential.D" for "D", "packet.x0" for "x0", and "t_final" as it is."""
     if name in RUN_NUMBERS or (name.startswith("potential.") and name.partition(".")[2] in parameters):
         return name  # as every slider asks at every step
-    if name in (known := full_names(parameters)):
+    if name in (known := full_names(parameters, coordinate)):
         return name
     matches = [full for full in known if full.partition(".")[2] == name]
     if len(matches) > 1:

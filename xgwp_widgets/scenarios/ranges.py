@@ -3,6 +3,7 @@
 import math
 
 from ..base.units import MOLECULAR, size_of
+from ..system.coordinates import period_of
 from ..system.drive import owner_of
 from ..system.packet import first_packet
 from ..system.potential import is_driven
@@ -51,6 +52,8 @@ def default_range(scenario: Scenario, name: str) -> tuple[float, float]:
             return 1, 128
         case "level" | "taylor_order":
             return (0, 10) if name == "level" else (2, 12)
+        case "coordinate.l":
+            return 0, max(10, 2 * value)
         case "tolerance":
             return 1e-4, 0.1
         case "temperature":
@@ -61,6 +64,10 @@ def default_range(scenario: Scenario, name: str) -> tuple[float, float]:
             span, (low, high) = 8 * packet.width, scenario.window
             ends = max(value - span, (value + low) / 2), min(value + span, (value + high) / 2)
             return rounded(ends[0], ends[1] - ends[0]), rounded(ends[1], ends[1] - ends[0])
+        case "packet.x0" | "shift" if period := period_of(scenario.coordinate):
+            return -rounded(period / 2), rounded(period / 2)
+        case "packet.x0" if scenario.coordinate:  # a radius
+            return rounded(max(value - 8 * packet.width, value / 4)), rounded(value + 8 * packet.width)
         case "packet.x0" | "shift":
             span = 8 * packet.width
         case "packet.p0":

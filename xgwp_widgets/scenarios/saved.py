@@ -19,8 +19,10 @@ def to_entries(fields: Mapping[str, object]) -> Entries:
 def _entry(value: object) -> object:
     if isinstance(value, Potential):
         return saved.potential_entries(value)
+    if isinstance(value, tuple) and value and isinstance(value[0], complex):
+        return saved.complex_entries(value)
     if isinstance(value, Start):
-        return saved.start_entries(value)
+        return saved.start_entries(value, saved.needs_shapes(value))
     return saved.units_entries(value) if isinstance(value, Units) else value
 
 
@@ -38,5 +40,6 @@ def from_entries(entries: object, known: tuple[str, ...]) -> Entries:
         "t_final": fields["t_final"],
         "units": saved.read_units(fields.get("units", "scaled")),
         "coordinate": saved.read_coordinate(fields.get("coordinate")),
+        "superposition": saved.read_complex(fields.get("superposition", [])),
         "well": fields.get("well") and saved.read_potential(fields["well"]),
     }

@@ -11,20 +11,20 @@ from ..io import document
 from ..io.files import Target, write_bytes
 from ..results.propagate import propagate
 from ..results.result import Result
-from ..solvers.levels.eigenstates import MAX_LEVELS
+from ..solvers.levels.eigenstates import MAX_LEVELS, level_amplitudes
 from ..solvers.settings import SETTINGS, UNNAMED, Settings
-from ..system.coordinates import Coordinate
-from ..system.coupled import curve_index, curves_of
+from ..system.coordinates import Coordinate, Radial
+from ..system.coupled import AdiabaticCurve, curve_index, curve_names, curves_of
 from ..system.packet import Mixture, Packet, Start, as_start, first_packet, moved
 from ..system.potential import Potential, as_potential, field_free
 from ..system.problem import Conditions, Problem
-from ..system.saved import conditions_entries, conditions_version, version_for
+from ..system.saved import conditions_entries, conditions_version, needs_shapes, version_for
 from . import saved
-from .names import full_name
+from .names import full_name, full_names
 from .starts import WellStart
 
 CONDITIONS = Conditions._fields
-STARTS = ("packet", "level", "thermal")
+STARTS = ("packet", "level", "superposition", "thermal")
 
 
 class Finding(str):
@@ -42,10 +42,10 @@ class Scenario:
     breaks, window, curve, coordinate, adiabatic
         As for ``propagate``.
     start
-        "packet" starts from ``packet``. "level" starts from vibrational ``level`` of a well, and "thermal"
-        from its levels at ``temperature`` (in kelvin, or kT in scaled units). Those two are moved by
-        ``shift``, and take only their momentum from ``packet``. Left out, it is the start that a ``level``
-        or a ``temperature`` asks for, or else "packet".
+        "packet" starts from ``packet``. "level" starts from vibrational ``level`` of a well, "superposition"
+        from its levels with the amplitudes in ``superposition``, and "thermal" from its levels at ``temperature``
+        (in kelvin, or kT in scaled units). Those three are moved by ``shift``, and take only their momentum
+        from ``packet``. Left out, it is the start that one of those fields asks for, or else "packet".
     well, near
         The curve that holds those levels, if it is not ``potential``, and where to look for its well.
         By default it is the curve that the run starts on, as that is at t = 0 without any pulse.
@@ -83,6 +83,7 @@ class Scenario:
     curve: str | None = None
     coordinate: Coordinate | None = None
     adiabatic: int | None = None
+    superposition: Sequence[complex] = ()
     # The default method equals "xgwp", but behaves otherwise, so the two scenarios must not be equal.
     _method_named: bool = field(init=False, repr=False, default=False)
 
@@ -90,34 +91,50 @@ class Scenario:
         as_start(self.packet)
         if self.start is None:
             given = [
-                name for name in ("level", "temperature", "shift") if check_field(name, getattr(self, name))
+                name
+                for name in ("level", "superposition", "temperature", "shift")
+                if check_field(name, getattr(self, name))
             ]
             object.__setattr__(self, "start", start_for(given, "packet"))
         potential = as_potential(self.potential)
         checked = {name: check_field(name, getattr(self, name)) for name in FIELDS if name != "ranges"}
         ranges, named = _check_ranges(self.ranges), Settings(method=self.method).method_named
-        checked["ranges"] = {full_name(name, potential.parameters): ends for name, ends in ranges.items()}
+        checked["ranges"] = {
+            full_name(name, potential.parameters, self.coordinate): ends for name, ends in ranges.items()
+        }
         for name, value in (checked | {"potential": potential, "_method_named": named}).items():
             object.__setattr__(self, name, value)
 
     def __getitem__(self, name: str) -> Any:
         """A number by its name: ``scenario["D"]``."""
-        owner, _, own = full_name(name, self.potential.parameters).rpartition(".")
+        owner, _, own = full_name(name, self.potential.parameters, self.coordinate).rpartition(".")
         if owner == "potential":
             return self.potential.parameters[own]
-        return getattr(first_packet(self.packet) if owner else self, own)
+        return getattr(
+            {"packet": first_packet(self.packet), "coordinate": self.coordinate, "": self}[owner], own
+        )
 
     def replace(self, /, **changes: Any) -> "Scenario":
         """A copy with other fields, parameters of the potential, or x0, p0, width and amplitudes.
 
-        Unless ``start`` is given too, a ``packet``, a ``level`` or a ``temperature`` becomes the start.
+        Unless ``start`` is given too, a ``packet``, a ``level``, a ``superposition`` or a ``temperature`` becomes the
+        start. Each of ``curve`` and ``adiabatic`` takes the place of the other.
         """
-        fields = [name for name in FIELDS if name not in CONDITIONS or name not in self.potential.parameters]
+        fields = [
+            name
+            for name in FIELDS
+            if name not in (*CONDITIONS, "superposition") or name not in self.potential.parameters
+        ]
         own = {name: changes.pop(name) for name in ("potential", "packet", *fields) if name in changes}
         potential, packet = as_potential(own.get("potential", self.potential)), own.get("packet", self.packet)
+        coordinate = own.get("coordinate", self.coordinate)
+        for name, other in ("curve", "adiabatic"), ("adiabatic", "curve"):
+            if own.get(name) is not None:
+                own.setdefault(other, None)
         if "start" not in own:
             numbers = [
-                name if name == "amplitudes" else full_name(name, potential.parameters) for name in changes
+                name if name == "amplitudes" else full_name(name, potential.parameters, coordinate)
+                for name in changes
             ]
             own["start"] = start_for([*own, *numbers], str(self.start))
         if "amplitudes" in changes:
@@ -125,15 +142,15 @@ class Scenario:
                 first_packet(packet), amplitudes=changes.pop("amplitudes"), remainder=None
             )
         for name, value in changes.items():
-            owner, _, number = full_name(name, potential.parameters).partition(".")
+            owner, _, number = full_name(name, potential.parameters, coordinate).partition(".")
             if owner == "potential":
                 potential = potential.replace(**{number: value})
+            elif owner == "coordinate":
+                own["coordinate"] = Radial(value)
             else:
                 packet = moved(packet, **{number: value})
-        stale = {
-            f"potential.{name}" for name in self.potential.parameters if name not in potential.parameters
-        }
-        own.setdefault("ranges", {name: ends for name, ends in self.ranges.items() if name not in stale})
+        live = full_names(potential.parameters, coordinate)
+        own.setdefault("ranges", {name: ends for name, ends in self.ranges.items() if name in live})
         own.update(potential=potential, packet=packet)
         changed = dataclasses.replace(self, **own)
         if isinstance(self.note, Finding) and "note" not in own and physics_of(changed) != physics_of(self):
@@ -177,7 +194,12 @@ def conditions_of(scenario: Scenario) -> Conditions:
 
 def start_for(names: Collection[str], start: str) -> str:
     """The start after a change of these fields and numbers. A change that it would ignore is refused."""
-    asking = {"packet": "packet", "level": "level", "temperature": "thermal"}
+    asking = {
+        "packet": "packet",
+        "level": "level",
+        "superposition": "superposition",
+        "temperature": "thermal",
+    }
     if len(asked := [name for name in asking if name in names]) > 1:
         raise ValueError(f"start must be given, to choose between {' and '.join(asked)}")
     start = asking[asked[0]] if asked else start
@@ -206,6 +228,8 @@ def check_field(name: str, value: object) -> object:
             return checks.real(name, value)
         case "level":
             return checks.integer(name, value, 0, MAX_LEVELS - 1)
+        case "superposition":
+            return () if isinstance(value, tuple | list) and not value else level_amplitudes(name, value)
         case "start":
             return checks.choice(name, value, STARTS)
         case "units":
@@ -238,10 +262,18 @@ def well_start(scenario: Scenario) -> WellStart | None:
     """The levels that it starts from. None if it starts from its packet."""
     if scenario.start == "packet":
         return None
-    level, temperature = (scenario.level, 0.0) if scenario.start == "level" else (None, scenario.temperature)
-    own = curves_of(scenario.potential)[curve_index(scenario.potential, scenario.curve)]
-    well = scenario.well or field_free(own, 0.0)
-    return WellStart(well, scenario.near, scenario.mass, scenario.units, level, temperature)
+    system, index = field_free(scenario.potential, 0.0), scenario.adiabatic
+    if index is not None and index < len(curve_names(system)):
+        own: Potential = AdiabaticCurve(system, index)
+    else:
+        own = curves_of(system)[curve_index(system, scenario.curve)]
+    chosen = {
+        "level": scenario.level,
+        "superposition": scenario.superposition,
+        "thermal": scenario.temperature,
+    }
+    place = scenario.near, scenario.mass, scenario.units, scenario.coordinate
+    return WellStart(scenario.well or own, *place, str(scenario.start), chosen[str(scenario.start)])
 
 
 def initial_state(scenario: Scenario, solve: Callable[[WellStart], Start] = WellStart.solve) -> Start:
@@ -265,6 +297,8 @@ def problem_of(scenario: Scenario, solve: Callable[[WellStart], Start] = WellSta
 
 def scenario_entries(scenario: Scenario) -> document.Entries:
     names = [name for name in FIELDS if name != "method" or Settings.of(scenario).method_named]
+    if not scenario.superposition:  # an older release would not know it
+        names.remove("superposition")
     fields = {
         name: getattr(scenario, name) for name in ("potential", "packet", *names) if name not in CONDITIONS
     }
@@ -272,7 +306,8 @@ def scenario_entries(scenario: Scenario) -> document.Entries:
 
 
 def format_version(scenario: Scenario) -> int:
-    least = conditions_version(conditions_of(scenario))
+    new_start = scenario.superposition or scenario.start == "superposition" or needs_shapes(scenario.packet)
+    least = 3 if new_start else conditions_version(conditions_of(scenario))
     return max(least, *(version_for(curve) for curve in (scenario.potential, scenario.well) if curve))
 
 

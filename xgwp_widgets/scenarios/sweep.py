@@ -198,7 +198,7 @@ def swept(
     durations: Array | None = None,
 ) -> Sweep:
     """``sweep`` without its warnings. ``durations`` gives each cell a t_final of its own."""
-    names = tuple(full_name(name, scenario.potential.parameters) for name in over)
+    names = tuple(full_name(name, scenario.potential.parameters, scenario.coordinate) for name in over)
     if len(names) not in (1, 2) or len(set(names)) < len(names):
         raise ValueError(f"over must name one or two different parameters, got {list(over)}")
     start_for(names, str(scenario.start))  # refuses a parameter that would change nothing

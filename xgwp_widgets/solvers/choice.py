@@ -7,6 +7,7 @@ from ..base.hermite import MAX_BASIS
 from ..base.limits import Budget, LimitError, Refusal, Unaffordable
 from ..base.warnings import CONVERGED, WRONG
 from ..system.problem import Problem
+from ..system.projection import MOST_MISSED
 from ..system.sampled_pulse import noise_advice
 from .grid.solver import GRID
 from .interface import Solution, Solver, Unsupported
@@ -121,6 +122,8 @@ def _in_basis_if_clear(
     problem: Problem, settings: Settings, budget: Budget, previous: Solution | None
 ) -> Solution:
     """By XGWP, unless a jump or a wall would make that wrong, or a field drives the packet out of any small basis."""
+    if problem.levels is not None and problem.initial_error - problem.neglected > MOST_MISSED:
+        raise Unsupported("the start does not fit in a moving basis")
     if problem.levels is not None and problem.driven and Survey(problem).restless:
         raise Unsupported("a hard wall or a jump of the start's well moves")
     trajectory, (scattered, words) = _path(problem, settings, budget, previous)

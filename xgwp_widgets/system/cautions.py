@@ -1,13 +1,22 @@
-"""Tables and fields from files that are solved as they stand, but are unlikely to mean what their user thinks."""
+"""Problems that are solved as they stand, but are unlikely to mean what their user thinks."""
 
 from collections.abc import Iterator
 
+import numpy as np
+
+from ..base.checks import Array
 from ..base.units import SCALED, Units
-from .coupled import couplings_of, curves_of
+from .coupled import couplings_of, curves_of, matrices_on
 from .potential import Potential, Product, is_driven, leaves
 from .pulses import Field, Pulsed, fields_in, in_laboratory_terms, pulses_in
 from .sampled_pulse import SampledPulse
 from .tabulated import flip_warning, holds_energies, is_dipole, tables_in
+
+#: The probability at r < 0 from which a formula in r is asked about, and the question.
+BELOW_ZERO, IS_IT_RADIAL = 1e-4, "If r is a radius, say coordinate=Radial(l)"
+_RING_POINTS = 500
+_SEAM = 1e-3  # of U's range: a smaller jump there may come from a period that was rounded
+_HIGHEST = 1e100
 
 
 def _profiles(potential: Potential) -> Iterator[tuple[Potential, list[Field]]]:
@@ -41,3 +50,25 @@ def cautions_for(potential: Potential, units: Units) -> list[str]:
             "as they stand. Say which units it has with time= and field="
         )
     return list(dict.fromkeys(found))
+
+
+def ring_cautions(potential: Potential, period: float, times: Array) -> list[str]:
+    """Where U, at any of these times, seems to be written for a line, or for x from 0 to the period."""
+    shares = np.linspace(1e-9, 1 - 1e-9, _RING_POINTS) - 0.5
+    with np.errstate(all="ignore"):
+        u = matrices_on(potential, period * np.append(shares, 1 + shares))(times[:, None])
+    own, beyond = np.split(np.moveaxis(np.clip(np.nan_to_num(u), -_HIGHEST, _HIGHEST), -3, 0), 2)
+    small = _SEAM * np.ptp(
+        np.where(abs(own) < _HIGHEST, own, np.median(own, axis=0)), axis=0
+    ).max() + 1e-12 * abs(own[0])
+    taken = f"on this ring the potential is taken from x = {-period / 2:.4g} to {period / 2:.4g}"
+    if ((abs(own[-1] - own[0]) > small) & (np.maximum(own[-1], own[0]) < _HIGHEST)).any():
+        return [
+            f"{taken}, and it jumps where those ends meet. Write it with that period, as with cos and sin"
+        ]
+    half = slice(_RING_POINTS // 2)
+    rises = np.diff(beyond[half], axis=0)
+    turns = (rises.clip(0).sum(axis=0) > small) & (rises.clip(None, 0).sum(axis=0) < -small)
+    if (turns & (abs(beyond[half] - own[half]).max(axis=0) > 10 * small)).any():
+        return [f"{taken}, so its shape from there to {period:.4g} is left out. Write it within that range"]
+    return []

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from types import MappingProxyType
 
 import numpy as np
@@ -12,9 +13,10 @@ from ..base.units import Units
 from . import naming
 from .curves import Constant
 from .formula import Formula
-from .potential import InTime, Potential, as_potential
+from .potential import InTime, Potential, Sampled, as_potential
 
 MAX_CURVES = 4
+_WALL = 1e300
 
 
 def _entry(name: str, value: object) -> Potential:
@@ -182,4 +184,27 @@ def matrices_on(potential: Potential, x: Array) -> InTime:
 def adiabatic_curves(matrices: Array) -> tuple[Array, Array]:
     """The eigenvalues, lowest first, and the eigenvectors as columns. A wall counts as very high."""
     walls = ~np.isfinite(matrices)
-    return np.linalg.eigh(np.where(walls, 1e300 * np.eye(matrices.shape[-1]), matrices))
+    return np.linalg.eigh(np.where(walls, _WALL * np.eye(matrices.shape[-1]), matrices))
+
+
+@dataclass(frozen=True)
+class AdiabaticCurve(Sampled):
+    """One eigenvalue of coupled curves that stand still."""
+
+    system: Potential
+    index: int
+
+    def _values(self, x: Array) -> Array:
+        heights = adiabatic_curves(self.system._derivative(x, 0))[0][..., self.index]
+        return np.where(heights < _WALL / 2, heights, np.inf)
+
+    def _parts(self) -> tuple[Potential, ...]:
+        return (self.system,)
+
+    def _with(self, changed: Iterable[Potential]) -> Potential:
+        (system,) = changed
+        return AdiabaticCurve(system, self.index)
+
+    def _in_units(self, units: Units, lit: bool = False) -> Potential:
+        system = self.system._in_units(units)
+        return self if system == self.system else AdiabaticCurve(system, self.index)

@@ -15,7 +15,7 @@ from ..base.checks import Array, Numbers
 from ..io.numbers import typed_number
 from .jets import Jet, polynomial_jet
 from .operations import BRANCHES, CONDITIONS, Node, evaluate, nodes
-from .potential import Expansion, Function, Potential, Sampled, terms
+from .potential import Expansion, Function, Potential, Sampled, leaves
 from .syntax import parse
 from .tokens import spelled
 
@@ -216,8 +216,8 @@ def is_polynomial(formula: Formula) -> bool:
 
 def is_radial(potential: Potential) -> bool:
     """Whether a formula or a plain function in it calls its coordinate r or R."""
-    names = [term._coordinate for term in terms(potential) if isinstance(term, Formula)]
-    for function in (term.function for term in terms(potential) if isinstance(term, Function)):
+    names = [term._coordinate for term in leaves(potential) if isinstance(term, Formula)]
+    for function in (term.function for term in leaves(potential) if isinstance(term, Function)):
         with contextlib.suppress(TypeError, ValueError):  # it has no signature
             names += list(inspect.signature(function).parameters)[:1]
     return "r" in names or "R" in names

@@ -4,14 +4,37 @@ import dataclasses
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..base import checks, hermite
 from ..base.checks import Array
-from ..base.piecewise import Piecewise
+from ..base.piecewise import Piecewise, gauss_points
 from . import projection
+from .coordinates import sum_of_images
+
+
+class Shape(NamedTuple):
+    """The wave function that a packet's amplitudes stand for, with (x − x0)/L as its x, and without exp(i p0 x).
+
+    With a ``period``, in L too, it is a level of a ring that its images add up to.
+    """
+
+    function: Piecewise
+    period: float | None = None
+
+    def at(self, y: Array, momentum: float) -> Array:
+        def moving(y: Array) -> Array:
+            return self.function(y) * np.exp(1j * momentum * y)
+
+        if self.period is None:
+            return moving(y)
+        extent = self.function.edges[0], self.function.edges[-1]
+        points, weights = (own.ravel() for own in gauss_points(self.function.edges, self.function.degree + 1))
+        norm = np.vdot(moving(points) * weights, sum_of_images(moving, extent, self.period, points))
+        return sum_of_images(moving, extent, self.period, y) / math.sqrt(norm.real)
 
 
 @dataclass(frozen=True)
@@ -56,10 +79,12 @@ class Packet:
             raise ValueError(f"remainder must be between 0 and 1, got {self.remainder}")
 
     def psi(self, x: ArrayLike) -> Array:
-        """The wave function at x."""
-        return projection.psi_of(
-            checks.array("x", x), self.x0, self.p0, self.width, np.array(self.amplitudes)
-        )
+        """The wave function at x. For levels it is the true one, and not that of the amplitudes."""
+        points, length = checks.array("x", x), math.sqrt(2) * self.width
+        if (shape := shape_of(self)) is None:
+            return projection.psi_of(points, self.x0, self.p0, self.width, np.array(self.amplitudes))
+        found = shape.at((points.ravel() - self.x0) / length, self.p0 * length)
+        return found.reshape(points.shape) * (np.exp(1j * self.p0 * self.x0) / math.sqrt(length))
 
     @classmethod
     def from_function(
@@ -118,22 +143,24 @@ def as_start(packet: object) -> Start:
     return packet
 
 
-def as_packet(fit: projection.Projection, level: Piecewise | None = None) -> Packet:
-    """``level`` is the real function of x that was projected, if it is known."""
+def as_packet(
+    fit: projection.Projection, level: Piecewise | None = None, period: float | None = None
+) -> Packet:
+    """``level`` is the function of x that was projected, if it is known."""
     packet = Packet(fit.x0, fit.p0, fit.width, fit.amplitudes.tolist(), remainder=fit.remainder)
     length = math.sqrt(2) * fit.width
-    return _standing_for(level and level.moved(1 / length, -fit.x0 / length), packet)
+    shape = Shape(level.moved(1 / length, -fit.x0 / length), period and period / length) if level else None
+    return standing_for(shape, packet)
 
 
-def level_of(packet: Packet) -> Piecewise | None:
-    """The level that the amplitudes stand for, as a function of (x − x0)/L. No file keeps it."""
-    return vars(packet).get("_level")
+def shape_of(packet: Packet) -> Shape | None:
+    return vars(packet).get("_shape")
 
 
-def _standing_for(level: Piecewise | None, packet: Packet) -> Packet:
+def standing_for(shape: Shape | None, packet: Packet) -> Packet:
     """It is no field, so that a copy with other amplitudes does not inherit it."""
-    if level is not None:
-        object.__setattr__(packet, "_level", level)
+    if shape is not None:
+        object.__setattr__(packet, "_shape", shape)
     return packet
 
 
@@ -145,7 +172,7 @@ def moved(state: Start, **changes: float) -> Start:
 
 
 def _changed(packet: Packet, changes: dict[str, float]) -> Packet:
-    return _standing_for(level_of(packet), dataclasses.replace(packet, **changes))  # type: ignore[arg-type]
+    return standing_for(shape_of(packet), dataclasses.replace(packet, **changes))  # type: ignore[arg-type]
 
 
 def first_packet(state: Start) -> Packet:

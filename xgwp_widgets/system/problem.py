@@ -21,7 +21,7 @@ from .coupled import MAX_CURVES, adiabatic_curves, curve_index, curve_names, mat
 from .drive import changing_terms
 from .fences import find_fences
 from .formula import Formula, is_piecewise_polynomial, is_polynomial
-from .packet import Mixture, Packet, Start, as_start, first_packet, level_of
+from .packet import Mixture, Packet, Start, as_start, first_packet, shape_of
 from .potential import (
     Expansion,
     Function,
@@ -402,7 +402,7 @@ def hides_no_detail(potential: Potential) -> bool:
 
 
 def _levels(mixture: Mixture, x0: float) -> Piecewise | None:
-    found = [level for packet in mixture.packets if (level := level_of(packet))]
+    found = [shape.function for packet in mixture.packets if (shape := shape_of(packet))]
     if len(found) < len(mixture.packets) or not all(np.array_equal(f.edges, found[0].edges) for f in found):
         return None
     rows = np.sqrt(mixture.weights)[:, None, None] * np.array([level.coefficients for level in found])

@@ -86,11 +86,17 @@ def _extent(psi: WaveFunction, centre: float) -> Array:
 
 @one_thread
 def from_samples(
-    x: Array, values: Array, x0: float | None = None, p0: float | None = None, width: float | None = None
+    x: Array,
+    values: Array,
+    x0: float | None = None,
+    p0: float | None = None,
+    width: float | None = None,
+    largest: int = hermite.MAX_BASIS,
+    most_missed: float = MOST_MISSED,
 ) -> list[Projection]:
     """One projection for each row of evenly spaced samples, all on the oscillator that fits the first row.
 
-    The list ends before the first row that the largest basis cannot hold.
+    The list ends before the first row of which the ``largest`` basis misses too much.
     """
     if not values.any():
         raise ValueError(f"psi must not be zero everywhere between x = {x[0]:g} and {x[-1]:g}")
@@ -110,19 +116,19 @@ def from_samples(
     for size in 16, 64, 256, hermite.MAX_BASIS:
         a = hermite.project(envelopes, y, size) * math.sqrt(step)
         missed = np.linalg.norm(envelopes - hermite.evaluate(a, y) * math.sqrt(step), axis=1)
-        if missed.max() < 1e-8 or hermite.reach(4 * size) * step > math.pi:
+        if size >= largest or missed.max() < 1e-8 or hermite.reach(4 * size) * step > math.pi:
             break
-    if missed[0] > MOST_MISSED:
+    if missed[0] > most_missed:
         raise ValueError(
             f"psi must fit in {size} oscillator states of width {width:.3g} at x0 = {x0:.4g}, "
             f"but they miss a part of norm {missed[0]:.2g}"
         )
     fits = []
     for row, remainder in zip(a, missed, strict=True):
-        if remainder > MOST_MISSED:
+        if remainder > most_missed:
             break
         tails = np.sqrt(np.append(np.cumsum(abs(row[::-1]) ** 2)[::-1], 0))
-        count = int(np.argmax(tails <= max(1e-8, remainder / 2)))
+        count = int(np.argmax(tails <= max(1e-8, min(remainder, tails[0]) / 2)))
         left_out = math.hypot(remainder, tails[count])
         fits.append(Projection(x0, p0, width, row[:count], left_out))
     return fits

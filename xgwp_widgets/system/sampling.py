@@ -23,6 +23,10 @@ _DOMAIN_ERROR = re.compile(
 _STENCIL = STENCIL_SPACING * np.arange(-2.0, 3.0)
 
 
+class NotReal(ValueError):
+    """A user's function has returned complex numbers."""
+
+
 def call(function: Callable[..., object], x: Array, keywords: dict[str, float]) -> Array:
     """A user's function at every x. It is NaN where the function is undefined, and inf where it overflows."""
     flat = x.flatten()
@@ -34,7 +38,7 @@ def call(function: Callable[..., object], x: Array, keywords: dict[str, float]) 
         values = np.array([_call_once(function, point, keywords) for point in x.ravel().tolist()])
     if values.dtype.kind == "c" and values.shape == flat.shape:
         if (places := np.flatnonzero(abs(values.imag) > _ROUNDING * abs(values.real))).size:
-            raise ValueError(
+            raise NotReal(
                 f"potential must be real, but is complex: at x = {flat[places[0]]:.4g} it is {values[places[0]]:.3g}. "
                 "Absorb what flies away with window=(low, high)"
             )

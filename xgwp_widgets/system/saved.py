@@ -2,16 +2,19 @@
 
 import dataclasses
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
 
 from ..base import checks
+from ..base.piecewise import checked_piecewise
 from ..base.units import SCALED, Units
 from ..io.document import Entries
 from .coordinates import Coordinate, Radial, Ring
 from .coupled import Coupled, shared_names, sharing
 from .curves import Constant, Dipole, Exponential, Harmonic, LennardJones, Morse
 from .formula import Formula, has_cases
-from .packet import Mixture, Packet, Start
+from .packet import Mixture, Packet, Shape, Start, shape_of, standing_for
 from .potential import Polynomial, Potential, Product, Sum, leaves
 from .problem import NO_CONDITIONS, Conditions
 from .pulses import Field, Laser, Pulse, Pulsed, Train, members, pulses_in
@@ -24,6 +27,7 @@ _CURVES: dict[str, Callable[..., Potential]] = {
 _PULSES: dict[str, Callable[..., Field]] = {kind.__name__: kind for kind in (Pulse, Laser, SampledPulse)}
 _COORDINATES: dict[str, Callable[..., Coordinate]] = {kind.__name__: kind for kind in (Ring, Radial)}
 _MOST_NESTED = 50
+_WELL_FITTED = 1e-6  # the norm that a level's amplitudes may miss, and still stand for it in a file
 
 
 def potential_entries(potential: Potential, with_splines: bool = False) -> Entries:
@@ -184,20 +188,53 @@ def read_units(data: object) -> Units:
     )
 
 
-def start_entries(packet: Start) -> Entries:
+def complex_entries(values: Sequence[complex]) -> list[list[float]]:
+    return [[a.real, a.imag] for a in values]
+
+
+def read_complex(entries: Iterable[object]) -> list[object]:
+    return [complex(*checks.vector("an amplitude", a)) if isinstance(a, list) else a for a in entries]
+
+
+def needs_shapes(start: Start) -> bool:
+    """Whether it is made of levels that its amplitudes give poorly, as beside a wall or on a ring."""
+    packets = start.packets if isinstance(start, Mixture) else [start]
+    return any(
+        (shape := shape_of(one)) and (shape.period or (one.remainder or 0) > _WELL_FITTED) for one in packets
+    )
+
+
+def start_entries(packet: Start, with_shapes: bool) -> Entries:
     if isinstance(packet, Mixture):
         return {
-            "packets": [start_entries(p) for p in packet.packets],
+            "packets": [start_entries(p, with_shapes) for p in packet.packets],
             "weights": packet.weights,
             "neglected": packet.neglected,
         }
-    data = {
+    data: Entries = {
         "x0": packet.x0,
         "p0": packet.p0,
         "width": packet.width,
-        "amplitudes": [[a.real, a.imag] for a in packet.amplitudes],
+        "amplitudes": complex_entries(packet.amplitudes),
     }
+    if with_shapes and (shape := shape_of(packet)):
+        edges, rows = shape.function.edges, shape.function.coefficients
+        data["shape"] = {"period": shape.period, "edges": edges.tolist(), "real": rows.real.tolist()}
+        data["shape"] |= {"imaginary": rows.imag.tolist()} if rows.imag.any() else {}
     return data if packet.remainder is None else data | {"remainder": packet.remainder}
+
+
+def _read_shape(entries: object) -> Shape:
+    fields = checks.instance("a shape", entries, dict)
+    edges, rows = checks.vector("a shape's edges", fields["edges"]), checks.array("a shape", fields["real"])
+    if "imaginary" in fields:
+        rows = rows + 1j * checks.array("a shape", fields["imaginary"]).reshape(rows.shape)
+    if rows.shape[:-1] != (len(edges) - 1,) or abs(np.linalg.norm(rows) - 1) > _WELL_FITTED:
+        raise ValueError("a shape must have a row for each of its elements, and a norm of 1")
+    period = fields.get("period")
+    return Shape(
+        checked_piecewise(edges, rows), None if period is None else checks.positive("period", period)
+    )
 
 
 def read_start(entries: object) -> Start:
@@ -205,8 +242,6 @@ def read_start(entries: object) -> Start:
     if "packets" in fields:
         fields["packets"] = [read_start(member) for member in fields["packets"]]
         return Mixture(**fields)
-    fields["amplitudes"] = [
-        complex(*checks.vector("an amplitude", a)) if isinstance(a, list) else a
-        for a in fields.get("amplitudes", [1])
-    ]
-    return Packet(**fields)
+    fields["amplitudes"] = read_complex(fields.get("amplitudes", [1]))
+    shape = _read_shape(fields.pop("shape")) if "shape" in fields else None
+    return standing_for(shape, Packet(**fields))

@@ -6,10 +6,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...base import checks
 from ...base.checks import Array
 from ...base.limits import Budget, Limits
-from ...base.piecewise import TOGETHER, Piecewise
+from ...base.piecewise import TOGETHER, Piecewise, checked_piecewise
 from ...io.archive import Archive
 from ...system.problem import Problem
 from ..interface import Solution, Solver, StepErrors
@@ -19,7 +18,6 @@ from ..states.ring import element_state
 from ..states.state import Quadrature, State
 from .evolution import stored_index
 
-_MOST_DEGREE = 64
 _MOST_OUTPUTS = 101  # times, whose states a file holds besides the solution's own
 _CLEARLY_WITHIN, _LEAST_TOLERANCE = 10, 1e-11  # a run that fills in another's aims this far below its error
 
@@ -88,13 +86,6 @@ def stored_states(problem: Problem, archive: Archive) -> tuple[Array, list[Piece
         strict=True,
     )
     return times, [checked_piecewise(x, own.reshape(*shape, len(x) - 1, -1)) for x, own in pairs]
-
-
-def checked_piecewise(edges: Array, coefficients: Array) -> Piecewise:
-    if len(edges) < 2 or (np.diff(edges) <= 0).any():
-        raise ValueError("the edges of the elements must rise")
-    checks.integer("the degree", coefficients.shape[-1] - 1, 1, _MOST_DEGREE)
-    return Piecewise(edges, coefficients)
 
 
 class Restored(OnElements):

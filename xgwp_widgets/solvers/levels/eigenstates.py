@@ -2,27 +2,32 @@
 
 import math
 import warnings
+from collections.abc import Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...base import checks, hermite
+from ...base import checks
 from ...base.checks import Array
 from ...base.lazy import figures, lazy
 from ...base.piecewise import Piecewise, gauss_points
 from ...base.units import SCALED, Units, suffix
 from ...base.warnings import SPLINES_DIFFER, AccuracyWarning, ExtrapolationWarning
+from ...system.cautions import BELOW_ZERO, IS_IT_RADIAL, ring_cautions
+from ...system.coordinates import Coordinate, Ring, as_coordinate, effective
 from ...system.coupled import curve_names
 from ...system.formula import is_radial
-from ...system.packet import Mixture, Packet, as_packet
+from ...system.packet import Mixture, Packet
 from ...system.potential import PlainFunction, Potential, domain, in_units, is_driven
-from ...system.projection import MOST_MISSED, from_samples
 from ...system.tabulated import doubt
 from ...system.vanished import may_hide_pole
 from ..states.elements import ElementState
+from ..states.measures import probability_between
 from .ladder import Ladder, ladder
+from .packets import packets_of
+from .ring import RingWell
 from .well import Well
 
 if TYPE_CHECKING:
@@ -46,21 +51,45 @@ class Eigenstates:
     energies: Array
     _shapes: Piecewise = field(repr=False)
     _units: Units = field(repr=False)
-    _potential: Potential = field(repr=False)
-    _bottom: float = field(repr=False)
+    _well: Well = field(repr=False)
 
     def plot(self) -> "Figure":
         """A matplotlib figure of the ladder on the potential, with the wave functions."""
-        return figures().plot_levels(self.energies, self._shapes, self._bottom, self._potential, self._units)
+        return figures().plot_levels(self.energies, self._shapes, self._well, self._units)
 
     @lazy
     def packets(self) -> tuple[Packet, ...]:
-        if len(fitted := _packets(self._shapes, slice(None))) < len(self.energies):
+        if len(fitted := _packets(self._shapes, slice(None), self._well)) < len(self.energies):
             raise ValueError(
                 f"count must be at most {len(fitted)} for packets, because higher levels are too wide "
                 f"for the largest basis, got {len(self.energies)}"
             )
         return tuple(fitted)
+
+    def superposition(self, amplitudes: Sequence[complex]) -> Packet:
+        """The start Σ cᵥ φᵥ, with an amplitude for each level from the lowest on. They are normalised for you.
+
+        Each φᵥ is real, and positive in its last lobe on the right, or on a ring in its first from x = 0 on.
+        """
+        sizes = np.array(level_amplitudes("amplitudes", amplitudes))
+        if len(sizes) > len(self.energies):
+            raise ValueError(
+                f"amplitudes must be at most {len(self.energies)}, one for each level, got {len(sizes)}: "
+                "ask eigenstates for more levels"
+            )
+        row = np.tensordot(
+            Packet(amplitudes=sizes.tolist()).amplitudes, self._shapes.coefficients[: len(sizes)], 1
+        )
+        row = row if row.imag.any() else row.real
+        return packets_of(
+            Piecewise(self._shapes.edges, row[None] / np.linalg.norm(row)), self._well, insist=True
+        )[0]
+
+
+def level_amplitudes(name: str, value: object) -> tuple[complex, ...]:
+    amplitudes = checks.vector(name, value, complex)
+    checks.integer(f"the number of {name}", len(amplitudes), 1, MAX_LEVELS)
+    return tuple(amplitudes.tolist())
 
 
 def shapes_of(levels: object, units: Units) -> Piecewise:
@@ -77,26 +106,13 @@ def shapes_of(levels: object, units: Units) -> Piecewise:
 
 def packet_of(levels: Eigenstates, level: int) -> Packet:
     """On the oscillator of the lowest level, or on its own if that one cannot hold it."""
-    packets = _packets(levels._shapes, [0, level] if level else [0])
-    return packets[-1] if len(packets) > bool(level) else _packets(levels._shapes, [level])[0]
+    if level and len(both := _packets(levels._shapes, [0, level], levels._well)) == 2:
+        return both[1]
+    return _packets(levels._shapes, [level], levels._well)[0]
 
 
-def _packets(shapes: Piecewise, chosen: slice | list[int]) -> list[Packet]:
-    """On the oscillator that fits the first. The list ends before the first that the largest basis cannot hold."""
-    rows = shapes.coefficients[chosen]
-    states = [ElementState(Piecewise(shapes.edges, row[None, None])) for row in rows]
-    moments = states[0].moments()
-    length, reach = math.sqrt(moments.width / moments.momentum_width), hermite.reach(hermite.MAX_BASIS)
-    x = moments.mean_x + length * np.arange(-reach, reach, 3 / hermite.reach(4 * hermite.MAX_BASIS))
-    fits = from_samples(x, Piecewise(shapes.edges, rows)(x), moments.mean_x, 0.0, length / math.sqrt(2))
-    packets: list[Packet] = []
-    for fit, state, row in zip(fits, states, rows, strict=False):
-        points, weights = state.quadrature()
-        missed = math.hypot(fit.remainder, math.sqrt(weights[(points < x[0]) | (points > x[-1])].sum()))
-        if packets and missed > MOST_MISSED:
-            break
-        packets.append(as_packet(fit._replace(remainder=missed), Piecewise(shapes.edges, row)))
-    return packets
+def _packets(shapes: Piecewise, chosen: slice | list[int], well: Well) -> list[Packet]:
+    return packets_of(Piecewise(shapes.edges, shapes.coefficients[chosen]), well)
 
 
 def doubts(well: Well, found: Ladder, weights: Array) -> list[UserWarning]:
@@ -120,12 +136,23 @@ def doubts(well: Well, found: Ladder, weights: Array) -> list[UserWarning]:
             f"x = {well.shown(others[0])}, may have levels among them or below. Say which x the well is near, or "
             "put hard walls round a few wells of a lattice to solve them together"
         )
-    if _passes_doubtful_origin(well, found):
+    if well.period:
+        said += ring_cautions(well.potential, well.period, np.zeros(1))
+    elif _passes_doubtful_origin(well, found):
         said.append(
             "the potential is undefined at 0, and the levels pass through that point. If it is a pole whose "
-            "coefficient is zero, or the end of a radius, put a wall there, as in: U if r > 0 else inf"
+            f"coefficient is zero, put a wall there, as in: U if r > 0 else inf. {IS_IT_RADIAL}"
         )
+    elif is_radial(well.potential) and (below := _below_zero(found, weights)) > BELOW_ZERO:
+        said.append(f"a level has a probability of {below:.2g} at r < 0. {IS_IT_RADIAL}")
     return [*map(AccuracyWarning, said), *table_doubts(well, found, weights)]
+
+
+def _below_zero(found: Ladder, weights: Array) -> float:
+    """The most that any level has there, times its weight."""
+    rows = found.shapes.coefficients[: len(weights), None, None]
+    states = (ElementState(Piecewise(found.shapes.edges, row)) for row in rows)
+    return float(max(weights * [probability_between(state, -math.inf, 0.0) for state in states]))
 
 
 def _passes_doubtful_origin(well: Well, found: Ladder) -> bool:
@@ -192,7 +219,13 @@ def _warn(found: list[UserWarning]) -> None:
         warnings.warn(warning, stacklevel=3)
 
 
-def well_of(potential: Potential | PlainFunction, near: float | None, mass: float, units: Units) -> Well:
+def well_of(
+    potential: Potential | PlainFunction,
+    near: float | None,
+    mass: float,
+    units: Units,
+    coordinate: Coordinate | None,
+) -> Well:
     curve = in_units(potential, units)
     if names := curve_names(curve):
         raise ValueError(f"levels belong to one curve: choose it, as in system.curves[{names[0]!r}]")
@@ -201,7 +234,15 @@ def well_of(potential: Potential | PlainFunction, near: float | None, mass: floa
             "levels need a potential that stands still: leave out the field, or take potential.at(t)"
         )
     kinetic = units.kinetic(checks.positive("mass", mass))
-    return Well(curve, None if near is None else checks.real("near", near), kinetic)
+    curve, near = (
+        effective(curve, as_coordinate(coordinate), kinetic),
+        None if near is None else checks.real("near", near),
+    )
+    return (
+        RingWell(curve, kinetic, coordinate.period)
+        if isinstance(coordinate, Ring)
+        else Well(curve, near, kinetic)
+    )
 
 
 def eigenstates(
@@ -211,17 +252,19 @@ def eigenstates(
     near: float | None = None,
     mass: float = 1.0,
     units: Units = SCALED,
+    coordinate: Coordinate | None = None,
 ) -> Eigenstates:
     """The lowest ``count`` levels of the well downhill from ``near``, or of the deepest well.
 
     Wells are solved together, so a double well has its tunnelling pairs. A pole is a wall, even if its coefficient
     is zero. There is a warning for levels that leak, and for those of one well of an endless lattice.
+    On a ring they are the levels of all of it, and two of one energy come as standing waves.
 
     >>> from xgwp_widgets import Harmonic
     >>> eigenstates(Harmonic(k=4), 3).energies.round(9)
     array([1., 3., 5.])
     """
-    well = well_of(potential, near, mass, units)
+    well = well_of(potential, near, mass, units, coordinate)
     levels = ladder(well, checks.integer("count", count, 1, MAX_LEVELS))
     if (found := len(levels.energies)) < count:
         raise ValueError(
@@ -229,7 +272,7 @@ def eigenstates(
             + _cut_short(well)
         )
     _warn(doubts(well, levels, np.ones(count)))
-    return Eigenstates(checks.frozen(levels.energies), levels.shapes, units, well.potential, well.bottom)
+    return Eigenstates(checks.frozen(levels.energies), levels.shapes, units, well)
 
 
 def thermal(
@@ -240,6 +283,7 @@ def thermal(
     mass: float = 1.0,
     units: Units = SCALED,
     neglect: float = 1e-5,
+    coordinate: Coordinate | None = None,
 ) -> Mixture:
     """The levels of a well with Boltzmann weights exp(−E/kT), where kT is an energy: ``units.boltzmann * T``.
 
@@ -253,7 +297,7 @@ def thermal(
         raise ValueError(f"kT must not be negative, got {kT}")
     if not 1e-12 <= checks.real("neglect", neglect) < 1:
         raise ValueError(f"neglect must be at least 1e-12 and below 1, got {neglect}")
-    well = well_of(potential, near, mass, units)
+    well = well_of(potential, near, mass, units, coordinate)
     cut = well.energy_of(0.5) + kT * math.log(100 / neglect)
     count = int(min(well.count_below(min(cut, well.rim)), MAX_LEVELS)) + 2
     levels = ladder(well, count)
@@ -270,7 +314,7 @@ def thermal(
     tails = np.append(np.cumsum(weights[::-1])[::-1], 0.0) + above
     tails /= tails[0]
     wanted = max(1, min(len(weights), int((tails > neglect).sum())))
-    packets = _packets(levels.shapes, slice(wanted))
+    packets = _packets(levels.shapes, slice(wanted), well)
     if (neglected := float(tails[len(packets)])) > max(0.05, neglect):
         raise ValueError(
             f"kT must be low enough for the well's first {len(packets)} levels to hold the population, "

@@ -12,8 +12,10 @@ from ...base.threads import one_thread
 from ..spaces.hamiltonian import Hamiltonian
 from ..spaces.layout import Wave, elements_needed, halved, hamiltonian_on, mesh_for, resolving
 from ..spaces.mesh import Mesh
+from ..survey.ring import RingScan
 from ..survey.scan import FINER, Landscape, Scan
 from .poles import Funnel
+from .ring import SPARE_LEVELS, standing_waves
 from .well import Well
 
 _SCAN_POINTS = 2**13
@@ -54,13 +56,19 @@ class _Level(NamedTuple):
 @one_thread
 def ladder(well: Well, count: int) -> Ladder:
     """Up to ``count`` levels below the rim: first those below the threshold, whose tails may be of any length."""
+    wanted, count = count, count + SPARE_LEVELS * bool(well.period)
     levels = _below(well, well.threshold, count) if well.threshold > well.bottom else []
     if len(levels) < count and well.threshold < well.rim:
         levels += [one for one in _below(well, well.rim, count) if one.energy > well.threshold]
     if not (levels := sorted(levels, key=lambda one: one.energy)[:count]):
         return Ladder(np.zeros(0), Piecewise(np.arange(2.0), np.zeros((0, 1, _DEGREE + 1))), np.zeros(0))
-    energies, shapes, uncertainty = zip(*levels, strict=True)
-    return Ladder(np.array(energies), _signed(_stacked(shapes)), np.array(uncertainty) / _gap(well, levels))
+    energies, shapes = np.array([one.energy for one in levels]), _stacked(tuple(one.shape for one in levels))
+    if well.period:
+        shapes = standing_waves(energies, shapes, well.bottom)
+    shapes = _signed(Piecewise(shapes.edges, shapes.coefficients[:wanted]), bool(well.period))
+    return Ladder(
+        energies[:wanted], shapes, np.array([one.uncertainty for one in levels[:wanted]]) / _gap(well, levels)
+    )
 
 
 def _gap(well: Well, levels: list[_Level]) -> float:
@@ -134,6 +142,13 @@ def _in_box(well: Well, top: float, ceiling: float, count: int) -> list[_Level]:
 
 def _scan(well: Well, landscape: Landscape, top: float) -> tuple[Scan, list[float]]:
     """It is finest near the bottom. With it come the ends of the box, which are on any hard wall nearby."""
+    if well.period:
+        ring = RingScan.of(landscape, well.period / well.length, _SCAN_POINTS)
+        if pit := next((b for b in ring.joins if b.kind == "collapse"), None):
+            raise Refusal(
+                f"on a ring, potential must not fall faster than −1/x, as at x = {well.shown(pit.x * well.length)}"
+            )
+        return ring, ring.x[[0, -1]].tolist()
     centre, box = well.centre / well.length, np.array(well.box(top)) / well.length
     reach = np.arcsinh((box - centre) * 1.01 + np.array([-math.pi, math.e]) / 100)
     inside = float(np.clip(centre, box[0] + 1e-3, box[1] - 1e-3))  # a bottom may be right on a wall
@@ -179,7 +194,7 @@ def _pushed_by_ends(levels: Array, shapes: Piecewise, scan: Scan, given: dict[in
     total, ends = np.zeros(len(levels)), shapes.edges[[0, -1]]
     slopes, heights = shapes.slope()(ends).T, np.interp(ends, scan.x, scan.floor)
     for end, wall in zip((0, -1), scan.ends, strict=True):
-        if end not in given and (wall is None or wall.kind not in ("wall", "pole")):
+        if end not in given and not scan.closed and (wall is None or wall.kind not in ("wall", "pole")):
             rates = np.sqrt(2 * np.maximum(abs(heights[end] - levels), 1e-14))
             total += slopes[end] ** 2 / (np.where(levels > heights[end], 2, 4) * rates)
     return total
@@ -195,9 +210,11 @@ def _stacked(shapes: tuple[Piecewise, ...]) -> Piecewise:
     return Piecewise.through(edges, np.array([one(x.ravel()).reshape(x.shape) for one in shapes]), _DEGREE)
 
 
-def _signed(shapes: Piecewise) -> Piecewise:
-    """Positive in the last lobe on the right, as Hermite functions are."""
-    values = shapes.at_gauss_points(2 * _DEGREE).reshape(-1, (len(shapes.edges) - 1) * 2 * _DEGREE)[:, ::-1]
+def _signed(shapes: Piecewise, on_ring: bool) -> Piecewise:
+    """Positive in the last lobe on the right, as Hermite functions are. On a ring it is the first from 0 on, as for cos and sin."""
+    x = gauss_points(shapes.edges, 2 * _DEGREE)[0].ravel()
+    values = shapes.at_gauss_points(2 * _DEGREE).reshape(-1, len(x))
+    values = np.roll(values, -x.searchsorted(0), axis=1) if on_ring else values[:, ::-1]
     lobes = np.argmax(abs(values) > _LOBE * abs(values).max(axis=1, keepdims=True), axis=1)
     signs = np.sign(values[np.arange(len(values)), lobes])
     return Piecewise(shapes.edges, shapes.coefficients * signs[:, None, None])

@@ -68,6 +68,9 @@ class Well:
     have been meant. The well of a pole that attracts has its ``centre`` a Bohr radius away. ``kinetic`` is ħ²/m.
     """
 
+    #: That of a ring.
+    period: float | None = None
+
     def __init__(self, potential: Potential, near: float | None, kinetic: float) -> None:
         self.potential, self.kinetic = potential, kinetic
         self.centre, walls, self.left_out = minimum(potential, near, kinetic)

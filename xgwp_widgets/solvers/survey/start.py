@@ -25,6 +25,7 @@ _NOTHING = 1e-28  # of the probability. A larger cut would pass for a tail of hi
 _NOTICEABLE = 1e-5  # the norm beyond a break from which the start is said to lie across it
 _FARTHEST = 1e10  # derived: beyond this, rounding blurs x across the packet
 _MOST_JUMPS = 50
+_RADIANS = 20  # that one of a start's own elements may hold
 
 
 class Start:
@@ -103,7 +104,13 @@ class Start:
             + math.sqrt(2 * problem.initial.shape[1])
             + (TAIL_MOMENTUM if any(low <= b.x <= high for b in scan.breaks) else _SMOOTH_TAIL)
         )
-        return energies_of(self.psi, scan, problem.x0, (self.low, self.high), np.asarray(fastest))
+        momenta = np.asarray(fastest)
+        if len(
+            edges := self.state.joins()
+        ):  # its amplitudes may say little of it, but its elements were made for it
+            counts = np.interp(scan.x, edges, np.arange(len(edges)))
+            momenta = np.maximum(fastest, _RADIANS * np.diff(counts) / np.diff(scan.x))
+        return energies_of(self.psi, scan, problem.x0, (self.low, self.high), momenta)
 
     def _scanned(self, landscape: Landscape) -> Scan:
         return scan_of(

@@ -108,7 +108,7 @@ class LevelsPanel(Panel):
             with model.hold_trait_notifications():
                 model.start, model.level, model.shift, model.packet.p0 = "level", level, 0.0, 0.0
                 found, potential = self._drawn.levels, self._drawn.result.potential
-                model.well, model.near, model.method = None, found.centre, "grid"
+                model.well, model.near, model.method = None, found.well.centre, "grid"
                 if names := curve_names(potential):
                     model.curve = names[found.curve]
                 elif found.potential != field_free(potential, 0.0):

@@ -1,0 +1,74 @@
+"""⟨f(x)⟩ for any function, with its jumps, poles and fine detail."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+import numpy as np
+
+from ..base import checks
+from ..base.checks import Array
+from ..base.piecewise import cuts_resolving
+from ..solvers.states.measures import density, points_between
+from ..system.breaks import find_breaks
+from ..system.coupled import curve_names
+from ..system.potential import Function, PlainFunction, Potential, in_units, is_driven
+from ..system.sampling import NotReal
+from .observables import Instant, measured
+from .run import Run
+
+_SCAN_POINTS = 4001
+_EMPTY = 1e-16  # of the probability
+_UNDEFINED = 1e-8  # the probability that may lie where f has no value, as an error of 1e-4 in ψ does
+
+
+def expectation(run: Run, t: Array, f: object) -> Array:
+    if not callable(f) or isinstance(f, type):
+        raise TypeError(f"f must be a function of x or a Formula, got {checks.shown(f)}")
+    if curve_names(function := in_units(f, run.problem.units)):
+        raise TypeError("f must be one function of x, got coupled curves")
+    try:
+        return _of_real(run, t, function)
+    except NotReal:
+        if not isinstance(function, Function):
+            raise
+        real, imaginary = (
+            _of_real(run, t, Function(_through(part, function.function), function.keywords))
+            for part in (np.real, np.imag)
+        )
+        return real + 1j * imaginary
+
+
+def _through(part: Callable[[Any], Any], function: PlainFunction) -> PlainFunction:
+    """It keeps the function's signature, which tells whether that takes the time."""
+    return wraps(function)(lambda *arguments, **keywords: part(function(*arguments, **keywords)))
+
+
+def _of_real(run: Run, t: Array, function: Potential) -> Array:
+    length, (low, high) = run.problem.length, run.visited
+    scan = np.linspace(1.5 * low - 0.5 * high, 1.51 * high - 0.51 * low, _SCAN_POINTS)
+
+    def breaks_of(held: Potential) -> Array:
+        return np.array([b.x / length for b in find_breaks(held, scan, np.asarray(held(scan)))])
+
+    lasting = None if is_driven(function) else breaks_of(function)
+
+    def mean(now: Instant) -> float:
+        held, state = function.at(now.time * run.problem.time), now.state
+        first, last = state.extent() if len(state.joins()) else state.quadrature().support(_EMPTY)
+        pieces = np.union1d(state.pieces(), breaks_of(held) if lasting is None else lasting)
+        pieces = np.unique(np.append(pieces, [first, last]).clip(first, last))
+
+        def finite(x: Array) -> Array:
+            return np.nan_to_num(held(x * length), posinf=0, neginf=0)
+
+        typical = float(abs(finite(state.quadrature().points)) @ state.quadrature().weights) or 1.0
+        cuts = cuts_resolving(lambda x: finite(x)[:, None] / typical, pieces)
+        x, weights = points_between(state, first, last, np.append(pieces, cuts))
+        weights, values = weights * density(state, x), np.asarray(held(x * length))
+        if weights[undefined := ~np.isfinite(values)].sum() > _UNDEFINED:
+            place = run.problem.place(x[undefined][weights[undefined].argmax()])
+            raise ValueError(f"f must be finite wherever the packet is, but is not at {place}")
+        return float(weights[~undefined] @ values[~undefined] / weights.sum())
+
+    return measured(run, t, mean)
