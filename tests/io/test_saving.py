@@ -239,9 +239,7 @@ def test_the_kept_file_of_version_3_opens():
         assert run.psi([0.25], t) == pytest.approx(np.exp(-0.5j * np.pi**2 * t), abs=1e-6)
 
 
-@pytest.mark.parametrize(
-    "name", ["state_times", "state_sizes", "state_edges", "state_coefficients", "level_edges"]
-)
+@pytest.mark.parametrize("name", ["state_times", "state_sizes", "state_edges", "state_coefficients"])
 def test_damaged_states_are_refused(name, tmp_path):
     arrays = dict(np.load(KEPT / "result-3.npz"))
     np.savez(tmp_path / "run.npz", **arrays | {name: arrays[name][..., 1:]})

@@ -143,7 +143,7 @@ class Workbench(View):
         model = self.model
         if self._covered_at not in (None, (model.result, model.time)):
             self._uncover()
-        words = problem_in_words(self._link.loaded_potential, model.mass, model.units)
+        words = problem_in_words(self._link.loaded_potential, model.mass, model.units, model.coordinate)
         post(self._problem, value=text(words, "xw-text xw-heading"))
         try:
             values = self._read_out(model.result, model.time) if model.result and not model.problem else ""

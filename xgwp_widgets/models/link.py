@@ -6,7 +6,9 @@ from dataclasses import dataclass
 
 from traitlets import Bunch
 
+from ..results.swarm import Swarm
 from ..scenarios.scenario import Scenario
+from ..system.coupled import curve_names
 from ..system.potential import Potential
 from .job import Job
 from .simulation import Simulation
@@ -59,6 +61,16 @@ class Link:
         return bool(self.model._search.problem)
 
     @property
+    def swarm(self) -> tuple[Swarm | None, str]:
+        """The one to draw, or else a few words on why there is none, if one is wanted."""
+        model, search = self.model, self.model._swarming
+        if not model.show_classical or search.found:
+            return search.found if model.show_classical else None, ""
+        if curve_names(self.loaded_potential):
+            return None, "one curve only"
+        return None, "out of reach" if search.problem else "on its way"
+
+    @property
     def start_warnings(self) -> list[str]:
         """Those on the levels that the run starts from."""
         found = self.model._in_well
@@ -84,5 +96,4 @@ class Link:
         return self.model._job()
 
     def stop_solving(self) -> None:
-        self.model._solving.stop()
-        self.model._search.stop()
+        self.model._stop()

@@ -15,7 +15,7 @@ from ..base.threads import one_thread
 from ..base.units import SCALED, Units
 from ..io.files import Target
 from ..presets import PRESETS
-from ..results.result import Result
+from ..results.result import Result, run_of
 from ..scenarios.loading import load
 from ..scenarios.names import ANGULAR_MOMENTUM, full_name
 from ..scenarios.proposal import propose
@@ -33,12 +33,13 @@ from ..solvers.settings import Settings
 from ..system.coordinates import Coordinate, Radial
 from ..system.packet import Packet, Start, as_start
 from ..system.potential import Potential
-from .exact import ExactSearch
+from .companions import Search, classical_swarm, exact_answer
 from .job import Job, attempt, message
 from .parts import BadValue, Checked, Model, PacketModel, PotentialModel
 from .solving import SOLVING, Solving
 
-_EXACT_PATIENCE = 5  # times the model's limit, since the exact answer is found in the background
+_PATIENCE = 5  # times the model's limit, for what is found in the background
+_OWN = ("limits", "show_exact", "show_classical", "time", "marker")  # the traits that no scenario has
 _WORDS_ONLY = ("ranges", "title", "note", "boundary")
 
 
@@ -63,7 +64,7 @@ def _scenario(
         units = keywords.get("units") or getattr(potential, "units", None) or SCALED
         if units != SCALED and "mass" not in keywords:
             raise ValueError(f"mass must be given, in {units.symbol('mass')}, for a curve in real units")
-        potential = propose(potential, keywords.get("mass", 1.0), units)
+        potential = propose(potential, keywords.get("mass", 1.0), units, keywords.get("coordinate"))
         if packet is not None:  # the note and the window were chosen for another start
             potential = potential.replace(note="", window=None)
     return as_scenario(potential, packet, t_final, keywords)
@@ -126,6 +127,8 @@ class Simulation(Model):
     marker = Checked(lambda name, value: value if value is None else checks.real(name, value), None)
     #: Whether to find ``exact`` once the settings rest.
     show_exact = traitlets.Bool(True)
+    #: The same for a classical swarm, which the stage and the phase space then draw.
+    show_classical = traitlets.Bool(False)
 
     result = traitlets.Instance(Result, allow_none=True, read_only=True)
     #: The grid's answer for the present settings, or None while there is none.
@@ -145,24 +148,19 @@ class Simulation(Model):
     ) -> None:
         self._lock, self._held, self._loads = threading.RLock(), 1, 0
         self._jobs: weakref.WeakSet[Job] = weakref.WeakSet()
-        self._search = ExactSearch(self._job(), self._found_exact)
+        self._search = Search(self._job(), exact_answer, self._found_exact)
+        self._swarming = Search(self._job(), classical_swarm, self._revise)
         self._solving = Solving(self._job(), lambda *progress: setattr(self, "_progress", progress))
         self._key: object = None
         self._shown: object = None
         self._in_well: tuple[WellStart, Start, list[UserWarning]] | None = None
         self._end: float | None = None
         self._withheld = False
-        own = {
-            name: keywords.pop(name)
-            for name in ("limits", "show_exact", "time", "marker")
-            if name in keywords
-        }
+        own = {name: keywords.pop(name) for name in _OWN if name in keywords}
         scenario = _scenario(potential, packet, t_final, keywords)
         super().__init__()
         self.observe(self._watch_part, ["potential", "packet"])
-        self.observe(
-            self._changed, ["potential", "packet", *FIELDS, "limits", "show_exact", "time", "marker"]
-        )
+        self.observe(self._changed, ["potential", "packet", *FIELDS, *_OWN])
         self.load(scenario)
         for name, value in own.items():
             setattr(self, name, value)
@@ -284,12 +282,12 @@ class Simulation(Model):
                 while (key := self._inputs()) != self._key:
                     self._key = key
                     self._solve()
-                if self.show_exact and self.result and not self.problem:
-                    self._search.start(
-                        self.result, Limits(_EXACT_PATIENCE * self.limits.seconds, self.limits.megabytes)
-                    )
-                else:
-                    self._search.stop()
+                patient = Limits(_PATIENCE * self.limits.seconds, self.limits.megabytes)
+                for search, wanted in (self._search, self.show_exact), (self._swarming, self.show_classical):
+                    if wanted and self.result and not self.problem:
+                        search.start(self.result, patient)
+                    else:
+                        search.stop()
             except KeyboardInterrupt:
                 self._key = None
                 self.set_trait("problem", "Interrupted. Change any setting to solve again.")
@@ -297,7 +295,15 @@ class Simulation(Model):
             finally:
                 self._held -= 1
                 words = [getattr(self, name) for name in _WORDS_ONLY]
-                shown = self._key, self._loads, self.time, self.marker, self.show_exact, words
+                shown = (
+                    self._key,
+                    self._loads,
+                    self.time,
+                    self.marker,
+                    self.show_exact,
+                    self.show_classical,
+                    words,
+                )
                 if shown != self._shown:
                     self._shown = shown
                     self._revise()
@@ -325,9 +331,12 @@ class Simulation(Model):
             *(getattr(self, name) for name in FIELDS if name not in _WORDS_ONLY),
         )
 
+    def _stop(self) -> None:
+        for work in self._search, self._swarming, self._solving:
+            work.stop()
+
     def _solve(self) -> None:
-        self._search.stop()
-        self._solving.stop()
+        self._stop()
         if isinstance(problem := attempt(lambda: problem_of(self.scenario, self._start_in_well)), Exception):
             self._solved(problem)
             return
@@ -340,7 +349,8 @@ class Simulation(Model):
         if isinstance(outcome, Exception):
             self._publish(exact=None, problem=message(outcome))
         else:
-            self._search.follow(outcome)
+            self._search.follow(outcome, outcome if run_of(outcome).solver.exact else None)
+            self._swarming.follow(outcome)
             self._publish(result=outcome, exact=self._search.found, problem="")
         self._shown = None
         self._changed()

@@ -1,15 +1,16 @@
 """Averages against time, beside the classical trajectory."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 from ..base.checks import Array
 from ..results.observables import Observables
 from ..results.result import Result, accuracy_of, observables_of
 from . import windows
-from .axis import at_least, roomy
+from .axis import Axis, at_least, roomy
 from .picture import History
-from .plot import NOTHING, Curve, Mark, Plots
-from .style import HELLER, RUN, SERIES
+from .plot import NOTHING, Curve, Mark, Plot, Plots, Points
+from .style import BLUE, HELLER, RUN, SERIES
 
 #: For each choice: the names of the curves on the left and right axes, and their quantities.
 AVERAGES = {
@@ -19,6 +20,7 @@ AVERAGES = {
 }
 #: An axis spans at least this many times a run's error. On the presets, ⟨E⟩ drifts by up to 5 times that error.
 NOISE_MARGIN = 20
+_LEANING = 0.9  # of the width of a packet that is spread evenly round a ring. Tuned by eye
 _LEGIBLE = 2e-6  # the least span, as a share of the energy itself, that ticks of a few digits can tell apart
 
 
@@ -40,10 +42,13 @@ class AveragesPicture(History):
         else:  # each time costs steps, so the panels share theirs
             observables = observables_of(self.result).closely
         t, (left, quantity, right, right_quantity) = observables.t, AVERAGES[self.show]
+        left, right = (name.replace("x", self._x) for name in (left, right))
         (mean, other), classical = (
             self._quantum(observables),
             self._classical(t) if self._run.trajectory else NOTHING,
         )
+        if self.show == "position" and (ring := self._whole_ring):
+            return (self._on_ring(ring, t, mean, other),)
         low, high = classical.min(initial=mean.min()), classical.max(initial=mean.max())
         least = self._least_energies(high - low, abs(high)) if self.show == "energy" else other.min()
         marks: dict[str, Mark] = {
@@ -55,6 +60,20 @@ class AveragesPicture(History):
         right_axis = roomy(0, other.max(), self._label(right, right_quantity))
         legend = (left, RUN), ("classical", HELLER) if classical.size else None, (right, SERIES[2])
         return (self._against_time("", left_axis, marks, *legend, right=right_axis),)
+
+    def _on_ring(self, ring: Axis, t: Array, mean: Array, width: Array) -> Plot:
+        """As dots, since it leaps from end to end, and only while the packet leans to one side."""
+        leans = width < _LEANING * (ring.high - ring.low) / math.sqrt(12)
+        left, right = self._label("⟨x⟩", "length"), self._label("Δx", "length")
+        marks: dict[str, Mark] = {
+            "direction": Points(BLUE, 10, t[leans], mean[leans]),
+            "other": Curve(SERIES[2], t, width, "Δx", on_right_axis=True),
+        }
+        legend = ("● ⟨x⟩, if it has a side", BLUE), ("Δx", SERIES[2])
+        plot = self._against_time(
+            "", ring._replace(label=left), marks, *legend, right=roomy(0, width.max(), right)
+        )
+        return replace(plot, table={plot.x.label: t, left: mean, right: width})
 
     def _least_energies(self, spread: float, size: float) -> float:
         """The span of the axis. Where the energy is conserved, any change in it is an error."""
@@ -71,6 +90,9 @@ class AveragesPicture(History):
         result = self.result
         if self.show == "energy":
             frame = result.frame_at(when := t * self._run.problem.driven)  # or else it is conserved
-            return result.potential(frame.x0, when) + 0.5 * result.units.kinetic(result.mass) * frame.p0**2
+            return (
+                self._run.problem.potential(frame.x0, when)
+                + 0.5 * result.units.kinetic(result.mass) * frame.p0**2
+            )
         frame = result.frame_at(t)
         return frame.x0 if self.show == "position" else frame.p0

@@ -5,6 +5,7 @@ from collections.abc import Collection
 
 from ..base import checks
 from ..base.units import SCALED, TABLE_UNITS, Units, labelled, suffix
+from ..system.coordinates import Coordinate, Radial, Ring
 from ..system.coupled import Coupled
 from ..system.drive import owner_of
 from ..system.formula import Formula
@@ -27,6 +28,11 @@ _KNOWN = {
     "mass": ("Mass", "mass", "The mass of the particle, or the reduced mass of a molecule"),
     "level": ("Level v", "", "The vibrational level to start from, counted from 0"),
     "temperature": ("T", "temperature", "The temperature of the mixture of levels (kT, in scaled units)"),
+    "coordinate.l": (
+        "l",
+        "",
+        "The angular momentum, in units of ħ. It adds ħ² l(l + 1)/(2m r²) to the potential",
+    ),
     "shift": ("Shift", "length", "How far the levels are moved from their well at the start"),
     "tolerance": ("Tolerance", "", "The error to meet"),
     "taylor_order": ("Taylor order", "", "The highest power kept in the potential"),
@@ -105,6 +111,7 @@ _FORMULAS = {
     "Function": "a function",
     "Constant": "V",
     "Dipole": "dipole",
+    "Centrifugal": "ħ² l(l + 1)/(2m r²)",
 }
 
 
@@ -121,9 +128,22 @@ def formula_of(potential: Potential) -> str:
     )
 
 
-def problem_in_words(potential: Potential, mass: float, units: Units) -> str:
+def position_name(coordinate: Coordinate | None) -> str:
+    return "r" if isinstance(coordinate, Radial) else "x"
+
+
+def coordinate_in_words(coordinate: Coordinate | None, units: Units, with_l: bool = True) -> str:
+    """To follow a potential. Nothing for a line."""
+    if isinstance(coordinate, Ring):
+        period = "2π" if coordinate == Ring() else f"{coordinate.period:.4g}{suffix('length', units)}"
+        return f" on a ring of {period}"
+    return " on a radius" + f" with l = {coordinate.l}" * with_l if coordinate else ""
+
+
+def problem_in_words(potential: Potential, mass: float, units: Units, coordinate: Coordinate | None) -> str:
+    """Without the numbers that have sliders."""
     unbroken = f"m = {mass:.5g}{suffix('mass', units)}".replace(" ", "\N{NO-BREAK SPACE}")
-    return f"{formula_of(potential)},  {unbroken}"
+    return f"{formula_of(potential)}{coordinate_in_words(coordinate, units, with_l=False)},  {unbroken}"
 
 
 def _sum(potential: Potential) -> str:

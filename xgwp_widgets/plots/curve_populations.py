@@ -15,11 +15,15 @@ from .style import CURVES, ESCAPED
 _LONGEST_NAME = 12
 
 
+def adiabatic_names(count: int) -> list[str]:
+    return ["lower", "upper"] if count == 2 else [f"no. {k}" for k in range(count)]
+
+
 def names_of(result: Result, adiabatic: bool) -> list[str]:
     """For a legend."""
     names = curve_names(result.potential)
     if adiabatic:
-        return ["lower", "upper"] if len(names) == 2 else [f"no. {k}" for k in range(len(names))]
+        return adiabatic_names(len(names))
     return [checks.clipped(name, _LONGEST_NAME) for name in names]
 
 

@@ -46,11 +46,12 @@ class DensityPicture(Picture):
         exact = self._instants(None if self.exact is self.result else self.exact, t)
         hellers = self._hellers(t) if self.heller else [None] * len(t)
         shown = list(zip(instants(self._run, t), hellers, exact, strict=True))
-        label, bounds = self._label("x", "length"), np.array([_window(*each) for each in shown])
+        label, bounds = self._label(self._x, "length"), np.array([_window(*each) for each in shown])
         # Many frames share a window, since an axis that moves is slow to draw and hard to read.
         for part in np.array_split(np.arange(len(t)), min(len(t), _WINDOWS)):
             low, high, spacing = bounds[part, 0].min(), bounds[part, 1].max(), bounds[part, 2].min()
             x_axis = steady(x_axis, low, high, label) if self.held else tight(low, high, label)
+            x_axis = self._whole_ring or x_axis
             plots = [
                 self._psi(shown[k][0], x_axis, spacing)
                 if self.parts

@@ -20,13 +20,13 @@ from ..io.files import Target, write_bytes
 from ..results.result import Result, accuracy_of, run_of
 from ..results.scattering import marker_for
 from ..scenarios.convergence import Convergence
-from ..scenarios.names import START_NUMBERS, WHOLE_NUMBERS
+from ..scenarios.names import START_NUMBERS, WHOLE_NUMBERS, coordinate_numbers
 from ..scenarios.sweep import Sweep
 from ..solvers.levels.well import Well
 from ..system.packet import first_packet
 from . import sweep_map
 from .averages import AveragesPicture
-from .captions import caption, formula_of, numbers_of, problem_in_words
+from .captions import caption, coordinate_in_words, formula_of, numbers_of, problem_in_words
 from .choices import choices_for
 from .convergence import ConvergencePicture
 from .curve_populations import CurvePopulationPicture
@@ -49,6 +49,7 @@ from .squeezing import SqueezingPicture
 PANELS: dict[str, Callable[[Result], Picture]] = {
     "potential": PotentialPicture,
     "phase": lambda run: PotentialPicture(run, phase=run.psi(0.0) is not None),  # which refuses a mixture
+    "classical": lambda run: PotentialPicture(run, swarm=run.classical()),
     "adiabatic": lambda run: PotentialPicture(run, adiabatic=True),
     "field": FieldPicture,
     "levels in time": ClimbPicture,
@@ -88,6 +89,7 @@ def _caption(result: Result, t: float) -> str:
     error = f"{'⚠ not trusted: ' if t > result.trusted_until else ''}error up to {accuracy_of(result).largest:.0e}"
     error = error.replace("up to ", "up\N{NO-BREAK SPACE}to\N{NO-BREAK SPACE}")
     problem = ", ".join(filter(None, (formula_of(result.potential), numbers_of(result.potential))))
+    problem += coordinate_in_words(run_of(result).problem.conditions.coordinate, units)
     return (
         f"t = {t:.4g}{suffix('time', units)}\n{problem}, m = {result.mass:.4g}{suffix('mass', units)}; "
         f"{start}, width {packet.width:.3g}; {error} {run_of(result).description}"
@@ -220,6 +222,7 @@ def of_sweep(found: Sweep, plot: Plot) -> Figure:
     scenario, swept = found.scenario, [name.removeprefix("potential.") for name in found.names]
     names = (
         *START_NUMBERS[scenario.start or "packet"],
+        *coordinate_numbers(scenario.coordinate),
         "t_final",
         *["basis_size"] * (scenario.method != "grid"),
     )
@@ -228,7 +231,7 @@ def of_sweep(found: Sweep, plot: Plot) -> Figure:
         for name in names
         if name not in found.names
     )
-    problem = problem_in_words(scenario.potential, scenario.mass, scenario.units)
+    problem = problem_in_words(scenario.potential, scenario.mass, scenario.units, scenario.coordinate)
     parts = problem, numbers_of(scenario.potential, swept), *settings, f"method: {scenario.method}"
     return figure_of(plot, ", ".join(filter(None, parts)))
 

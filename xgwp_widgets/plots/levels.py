@@ -14,8 +14,10 @@ from ..results.levels import Populated, populated
 from ..results.observables import instants
 from ..solvers.levels.well import Well
 from ..solvers.states.elements import ElementState
+from ..system.coordinates import Centrifugal
 from ..system.outline import Outline
 from ..system.packet import first_packet
+from ..system.potential import terms
 from .axis import counting, roomy, tight
 from .picture import Picture
 from .plot import Curve, Mark, Plot, Plots, Signs
@@ -27,7 +29,7 @@ _UNSEEN = 2e-3  # of the highest level's probability, on each side
 _MOST_LABELS = 18  # lines of text that fit up the plot
 _LABEL_ROOM = 0.7  # on the right, as a share of the range of x
 _USUAL_LETTERS, _LETTER_ROOM = 6, 0.12  # in an energy, and the room for each further one
-CLICK_HINT = "click one to start there", GREY
+CLICK_HINTS = {"start": ("click one to start there", GREY), "choose": ("click to add or remove one", GREY)}
 _RUNG = Pen(BLUE, width=1.2)
 
 
@@ -58,6 +60,8 @@ class LadderPlot:
 
     @lazy
     def _range(self) -> tuple[float, float]:
+        if self.well.period:
+            return self.well.box(0.0)
         energies = self.energies
         low, high = self._state(len(energies) - 1).quadrature().support(_UNSEEN)
         # A level that is bound by a hair must not shrink the well to a line.
@@ -78,8 +82,10 @@ class LadderPlot:
         decimals = max(0, 3 - int(np.floor(np.log10(depth))))
         letters = max(len(f"{energy:.{decimals}f}") for energy in energies)
         room = _LABEL_ROOM + _LETTER_ROOM * max(0, letters - _USUAL_LETTERS)
-        x_axis = tight(low - 0.1 * span, high + room * span, labelled("x", "length", self.units))
-        x, u, _ = Outline.of(self.well.potential, np.linspace(x_axis.low, high + 0.06 * span, _POINTS))
+        name = "r" if any(isinstance(term, Centrifugal) for term in terms(self.well.potential)) else "x"
+        x_axis = tight(low - 0.1 * span, high + room * span, labelled(name, "length", self.units))
+        drawn = (low, high) if self.well.period else (x_axis.low, high + 0.06 * span)
+        x, u, _ = Outline.of(self.well.potential, np.linspace(*drawn, _POINTS))
         y_axis = roomy(
             bottom - 0.02 * depth, energies[-1] + 0.12 * depth, labelled("energy", "energy", self.units)
         )
@@ -111,11 +117,14 @@ class LadderPlot:
 
 @dataclass(frozen=True)
 class LevelsPicture(Picture):
-    """``near`` is where to look for the well, if not at the start. ``own_level`` is the one that the start is."""
+    """``near`` is where to look for the well, if not at the start. ``own_level`` is the highest that the start holds.
+
+    ``click`` names the hint on what the mouse does, if any.
+    """
 
     near: float | None = None
     own_level: int | None = None
-    clickable: bool = False
+    click: str = ""
 
     slow = True
 
@@ -150,7 +159,7 @@ class LevelsPicture(Picture):
         wave = self._ladder.wave(level)
         chosen = bars(held * (np.arange(len(found.energies)) == level), Pen(PINK))
         table = {"v": np.arange(len(found.energies)), self._label("E", "energy"): found.energies}
-        legend = (f"ψ of v = {level}", LEVEL), CLICK_HINT if self.clickable else None
+        legend = (f"ψ of v = {level}", LEVEL), CLICK_HINTS.get(self.click)
         return (
             Plot("Energy levels", ladder.x, ladder.y, {**ladder.marks, "wave": wave}, legend, table=table),
             populations.with_marks(chosen=chosen),

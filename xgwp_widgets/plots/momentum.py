@@ -2,19 +2,30 @@
 
 from collections.abc import Iterable
 
+import numpy as np
+
 from ..base.checks import Array
-from ..results.observables import instants
+from ..base.lazy import lazy
+from ..results.observables import Instant, instants
 from . import windows
 from .axis import roomy, tight
 from .picture import Picture
 from .plot import NOTHING, Curve, Plot, Plots
-from .style import HELLER, RUN
+from .populations import bars
+from .style import BLUE, HELLER, RUN
+
+_GLANCES = 6  # times at which a ring's momenta are looked at, for an axis that holds still
 
 
 class MomentumPicture(Picture):
-    """Against Heller's approximation, in a window that follows the packet."""
+    """Against Heller's approximation, in a window that follows the packet. On a ring it is a bar for each allowed p."""
 
     def _frames(self, t: Array) -> Iterable[Plots]:
+        if period := self._run.problem.period:
+            yield from (
+                (self._on_ring(now, period * self._run.problem.length),) for now in instants(self._run, t)
+            )
+            return
         unit = self.result.units.symbol("length")
         for now, heller in zip(instants(self._run, t), self._hellers(t), strict=True):
             p = windows.momenta(now)
@@ -28,3 +39,27 @@ class MomentumPicture(Picture):
             y_axis = roomy(0, top, f"density ({unit}/ħ)" if unit else "density")
             legend = (self._method_name, RUN), (self._heller_name, HELLER) if heller else None
             yield (Plot("Momentum", x_axis, y_axis, marks, legend),)
+
+    @lazy
+    def _reached(self) -> tuple[float, float]:
+        """The momenta of the whole run."""
+        glances = instants(self._run, np.linspace(0, self.result.t_final, _GLANCES))
+        ends = np.array([windows.momenta(now)[[0, -1]] for now in glances])
+        return ends.min(), ends.max()
+
+    def _on_ring(self, now: Instant, period: float) -> Plot:
+        (p, probabilities), spacing, own = now.momentum_quadrature(), 2 * np.pi / period, windows.momenta(now)
+        low, high = (
+            min(self._reached[0], own[0]) - 0.7 * spacing,
+            max(self._reached[1], own[-1]) + 0.7 * spacing,
+        )
+        p, probabilities = (values[(low < p) & (p < high)] for values in (p, probabilities))
+        outline, label = bars(probabilities, RUN), self._label("p", "momentum")
+        return Plot(
+            "Momentum",
+            tight(low, high, label),
+            roomy(0, probabilities.max(), "probability"),
+            {"bars": outline._replace(x=p[0] + spacing * outline.x)},
+            [(f"■ in steps of {spacing:.3g}", BLUE)],
+            table={label: p, "probability": probabilities},
+        )

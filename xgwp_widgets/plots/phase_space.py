@@ -8,7 +8,8 @@ import numpy as np
 from ..base.checks import Array
 from ..base.lazy import lazy
 from ..results.observables import Instant, instants
-from ..system.packet import first_packet
+from ..results.swarm import Swarm, particles
+from . import swarm as classical
 from . import windows
 from .axis import Axis, roomy, tight
 from .picture import Picture
@@ -29,19 +30,28 @@ class PhaseSpacePicture(Picture):
     """W(x, p) with the classical orbit and the frame's uncertainty ellipse.
 
     The ``view`` is of the whole "orbit", "close" on the packet, or from the "moving" frame. While the start
-    is being ``dragged``, the axes hold still.
+    is being ``dragged``, the axes hold still. A ``swarm`` is drawn as dots, or else ``no_swarm`` says why not.
     """
 
     view: str = "orbit"
     draggable: bool = True
     dragged: bool = False
+    swarm: Swarm | None = None
+    no_swarm: str = ""
 
     def without_handles(self) -> Picture:
         return replace(self, draggable=False)
 
     def _frames(self, t: Array) -> Iterable[Plots]:
         draw = self._in_frame if self.view == "moving" else self._in_place
-        return ((draw(now),) for now in instants(self._run, t))
+        for time, now in zip(t, instants(self._run, t), strict=True):
+            plot = draw(now)
+            if self.swarm:
+                x, p, weights = particles(self.swarm, time)
+                x, p = now.in_frame(x, p) if self.view == "moving" else (x, p)
+                plot = plot.with_marks(**classical.dots(x, p, weights, plot.x, plot.y))
+                plot = replace(plot, legend=(*plot.legend, *classical.dot_entries(weights)))
+            yield (plot,)
 
     def _in_frame(self, now: Instant) -> Plot:
         plot = self._backdrop
@@ -74,15 +84,24 @@ class PhaseSpacePicture(Picture):
             frame = self.result.frame_at(windows.trajectory_times(trajectory))
             orbit = Curve(GUIDE, frame.x0, frame.p0, "classical orbit")
         if self.view == "orbit" and self.draggable:
-            packet = first_packet(self.result.packet)
-            start = start._replace(x=np.array([packet.x0]), y=np.array([packet.p0]))
-        marks: dict[str, Mark] = {"wigner": Image(), "orbit": orbit, "ellipse": _ELLIPSE, "start": start}
+            problem = self._run.problem
+            start = start._replace(
+                x=np.array([problem.x0 * problem.length]), y=np.array([problem.p0 / problem.length])
+            )
+        marks: dict[str, Mark] = {
+            "wigner": Image(),
+            "orbit": orbit,
+            "ellipse": _ELLIPSE,
+            "start": start,
+            **classical.NO_DOTS,
+        }
         legend = (
             ("■ > 0", BLUE),
             ("■ < 0", RED),
             ("Heller's 2σ", HELLER) if self._run.trajectory else None,
             ("orbit", GUIDE) if orbit.x.size else None,
             ("◆ drag me", PINK) if start.x.size else None,
+            classical.lacking(self.no_swarm),
         )
         return Plot("Wigner", *self._axes(orbit), marks, legend)
 
@@ -90,7 +109,7 @@ class PhaseSpacePicture(Picture):
         if self.view == "moving":  # the highest state of the start, with room for it to change
             reach = roomy(0, 3 + 1.2 * np.sqrt(2 * self._run.problem.size_for(0.1))).high
             return Axis(-1.6 * reach, 1.6 * reach, "x in the frame"), Axis(-reach, reach, "p in the frame")
-        x_label, p_label = self._label("x", "length"), self._label("p", "momentum")
+        x_label, p_label = self._label(self._x, "length"), self._label("p", "momentum")
         if self.view == "close":  # each instant sets its own limits
             return Axis(0, 1, x_label), Axis(0, 1, p_label)
         if self.dragged and self.before:
@@ -100,7 +119,9 @@ class PhaseSpacePicture(Picture):
             np.append(orbit.x, self._run.visited),
             np.concatenate([orbit.y, mean + spread, mean - spread]),
         )
-        return roomy(x.min() - 0.03 * np.ptp(x), x.max(), x_label), roomy(p.min(), p.max(), p_label)
+        return self._whole_ring or roomy(x.min() - 0.03 * np.ptp(x), x.max(), x_label), roomy(
+            p.min(), p.max(), p_label
+        )
 
 
 def _image(wigner: Array, x: Array, p: Array) -> Image:

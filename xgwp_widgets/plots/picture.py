@@ -16,6 +16,7 @@ from ..results.observables import Instant, instants
 from ..results.result import Result, run_of
 from ..results.run import Run
 from .axis import Axis, tight
+from .captions import position_name
 from .plot import Band, LegendEntry, Mark, Plot, Plots, Upright
 from .style import CURSOR, GREY
 
@@ -66,6 +67,15 @@ class Picture(ABC):
 
     def _label(self, name: str, quantity: str) -> str:
         return labelled(name, quantity, self.result.units)
+
+    @property
+    def _x(self) -> str:
+        """What the position is called."""
+        return position_name(self._run.problem.conditions.coordinate)
+
+    @property
+    def _whole_ring(self) -> Axis | None:
+        return tight(*self._run.visited, self._label("x", "length")) if self._run.problem.period else None
 
     @property
     def _axes_before(self) -> tuple[Axis | None, Axis | None, Axis | None]:

@@ -11,10 +11,13 @@ from ..base.checks import Array
 from ..base.lazy import lazy
 from ..results.observables import Instant, instants
 from ..results.scattering import barrier_ahead
+from ..results.swarm import Swarm
+from ..system.coordinates import effective
 from ..system.outline import Outline
 from ..system.packet import first_packet
 from ..system.potential import Potential, in_units, terms
 from ..system.tabulated import Tabulated
+from . import swarm as classical
 from . import windows
 from .axis import Axis, steady
 from .curve_populations import names_of
@@ -103,6 +106,7 @@ class PotentialPicture(Picture):
     ``marker``, the legend gives the probability on each side of it. With ``phase``, that colours the packet.
     With ``fastest``, the momentum of the longest arrow, there are handles. While one is ``dragged``, the axes hold still.
     Coupled curves are the diabatic ones, or the ``adiabatic`` ones, and each carries its own part.
+    A ``swarm`` is drawn over the packet, and ``no_swarm`` says why one that is wanted is missing.
     """
 
     well: Potential | None = None
@@ -112,6 +116,8 @@ class PotentialPicture(Picture):
     fastest: float | None = None
     dragged: bool = False
     adiabatic: bool = False
+    swarm: Swarm | None = None
+    no_swarm: str = ""
 
     def without_handles(self) -> Picture:
         return replace(self, fastest=None)
@@ -140,6 +146,12 @@ class PotentialPicture(Picture):
                     (f"◀ left {percent(left)}", LEFT.colour),
                     (f"right {percent(right)} ▶", RIGHT.colour),
                 )
+            shown = shown.with_marks(swarm=classical.histogram(self.swarm, time, plot.x, *baseline))
+            legend.append(
+                classical.shares(self.swarm, time, self.marker)
+                if self.swarm
+                else classical.lacking(self.no_swarm)
+            )
             if problem.window:
                 legend.append((f"escaped {percent(1 - now.quadrature().weights.sum())}", GREY))
             yield (replace(shown, legend=tuple(legend)),)
@@ -204,7 +216,9 @@ class PotentialPicture(Picture):
         grip, throw, shaft = Points(PINK, 130), Points(PINK, 150, marker="diamond"), Curve(Pen(PINK, width=2))
         if self.fastest:
             start, span = first_packet(self.result.packet), y_axis.high - y_axis.low
-            ends = start.x0 + np.array([0, start.p0 / momentum_at(1, x_axis, self.fastest)])
+            ends = self._run.problem.x0 * self._run.problem.length + np.array(
+                [0, start.p0 / momentum_at(1, x_axis, self.fastest)]
+            )
             ends[1] = np.clip(ends[1], *x_axis.limits)
             below = energy - _ARROW_BELOW * span
             level = np.full(2, below if below > y_axis.low + 0.05 * span else energy + _ARROW_BELOW * span)
@@ -258,13 +272,21 @@ class PotentialPicture(Picture):
             problem.at_start.potential,
         )
         margin = _MARGIN * (high - low)
-        x_axis = steady(x_before, low - margin, high + 0.5 * margin, self._label("x", "length"))
+        x_axis = self._whole_ring or steady(
+            x_before, low - margin, high + 0.5 * margin, self._label(self._x, "length")
+        )
         if window := problem.conditions.window:
             x_axis = x_axis._replace(low=max(x_axis.low, window[0]), high=min(x_axis.high, window[1]))
         x_axis = x_before if self.dragged and x_before else x_axis
         x, u, _ = outline = Outline.of(potential, np.linspace(*x_axis.limits, _POINTS))
         energy = self._landscape.energy(Instant(run, 0.0, run.start))
-        well = in_units(self.well, self.result.units)(x) if self.well and not coupled else NOTHING
+        units, well = self.result.units, NOTHING
+        if self.well and not coupled:
+            well = np.asarray(
+                effective(
+                    in_units(self.well, units), problem.conditions.coordinate, units.kinetic(problem.mass)
+                )(x)
+            )
         bottom, top, tallest = self._heights(outline, energy, well)
         y_axis = steady(y_before, bottom - 0.02 * (top - bottom), top, self._label("U", "energy"))
         y_axis = y_before if self.dragged and y_before else y_axis

@@ -20,7 +20,10 @@ class SpaceTimePicture(History):
 
     def _draw(self) -> Plots:
         run = self._run
-        t, y_axis = windows.even_times(run), roomy(*run.visited, self._label("x", "length"))
+        t, y_axis = (
+            windows.even_times(run),
+            self._whole_ring or roomy(*run.visited, self._label(self._x, "length")),
+        )
         x = np.linspace(*y_axis.limits, _ROWS)
         density = measured(run, t, lambda now: windows.binned(now, x))
         strength = (density / np.maximum(density.max(axis=1, keepdims=True), 1e-300)).T[

@@ -10,6 +10,7 @@ from ..solvers.states.state import Quadrature
 
 # All tuned by eye, on the presets.
 _UNSEEN = 1e-4  # the probability that may lie off each side
+_NEARLY_ROUND = 0.9  # of a ring: a packet that covers this much is drawn all round it
 _PER_POINT = 3  # points drawn for each of the solver's own, in x or in time
 _FEWEST_POINTS, _FEWEST_TIMES, _MOST_POINTS = 160, 120, 3000
 _TIMES_PER_RADIAN, _FEWEST_EVEN_TIMES, _MOST_EVEN_TIMES = 5, 200, 900
@@ -28,7 +29,10 @@ def is_empty(now: Instant) -> bool:
 
 def positions(now: Instant) -> Array:
     """Evenly spaced x for the density."""
-    return _covering(now.quadrature())
+    x = _covering(now.quadrature())
+    if now.run.problem.period and np.ptp(x) > _NEARLY_ROUND * np.ptp(now.run.visited):
+        return np.linspace(*now.run.visited, len(x))
+    return x
 
 
 def momenta(now: Instant) -> Array:

@@ -7,12 +7,13 @@ from ..scenarios.scenario import Finding, Scenario
 from ..system.coupled import Coupled, curve_names
 from .coupled import COUPLED
 from .driven import DRIVEN
+from .round import ROUND
 from .static import STATIC
 
 PRESETS: Mapping[str, Scenario] = MappingProxyType(
     {
         name: scenario.replace(note=Finding(scenario.note))
-        for name, scenario in (STATIC | DRIVEN | COUPLED).items()
+        for name, scenario in (STATIC | ROUND | DRIVEN | COUPLED).items()
     }
 )
 

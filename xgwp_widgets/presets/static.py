@@ -248,6 +248,17 @@ STATIC = {
         title="Particle in a box",
         note="The packet soon fills the box. It is back as its mirror image at t = 2L²/π, and whole at twice that.",
     ),
+    "beats": Scenario(
+        Formula("0 if 0 < x < L else inf", L=1),
+        Packet(),
+        t_final=8 / (3 * math.pi),
+        method="grid",
+        superposition=(1, 1),
+        ranges={"L": (0.5, 2), "shift": (-0.1, 0.1), "p0": (-20, 20), "t_final": (0.05, 3)},
+        title="Two levels of a box beating",
+        note="Each level alone stands still. Together they slosh from side to side, once in the time 2π/(E₁ − E₀). "
+        "Change the size and phase of c₁, or add a third level.",
+    ),
     "bouncer": Scenario(
         Formula("g x if x > 0 else inf", g=1),
         Packet(x0=10, width=1),
@@ -256,6 +267,17 @@ STATIC = {
         ranges={"g": (0.3, 3), "x0": (5, 20), "p0": (-4, 4), "width": (0.4, 1.5), "t_final": (2, 300)},
         title="Bouncing ball",
         note="Fringes form at each bounce, and after a few the packet has spread over its whole flight.",
+    ),
+    "bloch": Scenario(
+        Formula("−V cos(2π x) − F x", V=4, F=0.6),
+        Packet(width=1.5),
+        t_final=21,
+        method="grid",
+        window=(-math.inf, 14),
+        ranges={"V": (1, 10), "F": (0.3, 1.5), "x0": (-4, 4), "p0": (-3.2, 3.2), "t_final": (1, 40)},
+        title="Bloch oscillation in a tilted lattice",
+        note="A steady force pushes the packet five wells downhill, but the lattice reflects it, and it is home "
+        "again every 2π/F. With a lower V, more of it breaks away at each turn.",
     ),
     "ammonia": Scenario(
         Formula("h (x²/a² − 1)²", h=1776.2, a=0.38),

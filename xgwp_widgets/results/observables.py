@@ -144,6 +144,12 @@ class Instant:
         s = abs(frame.epsilon) * x
         return self.state.wigner(frame.x0 + s, p / abs(frame.epsilon), frame.p0 + chirp(frame) * s)
 
+    def in_frame(self, x: Array, p: Array) -> tuple[Array, Array]:
+        """Points of phase space, in the coordinates of ``wigner_in_frame``."""
+        frame = self.frame
+        s, spread = x / self._length - frame.x0, abs(frame.epsilon)
+        return s / spread, spread * (p * self._length - frame.p0 - chirp(frame) * s)
+
     def amplitudes(self) -> Array:
         """aₙ for each member: the state's own, or else its projection on the moving basis."""
         if (own := self.state.amplitudes) is not None:

@@ -26,6 +26,7 @@ from .outflow import SIDES
 from .run import Run
 from .saved import result_bytes
 from .spectrum import LINE_WIDTH, Spectrum, require_static
+from .swarm import Swarm, swarm_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -270,6 +271,13 @@ class Result:
         for warning in self._accuracy.warnings:
             warnings.warn(warning, stacklevel=2)
         return self._observables.spectrum
+
+    def classical(self, count: int = 2000, seed: int = 0) -> Swarm:
+        """A swarm of ``count`` classical particles from the same start, on the same curve.
+
+        They sample the start's Wigner function, with negative weights where that is negative.
+        """
+        return swarm_of(self._run, self.times, count, seed)
 
     def plot(self, *panels: str, t: float | None = None) -> "Figure":
         """A matplotlib figure of these panels, such as "potential" and "density". By default it is the Motion tab."""

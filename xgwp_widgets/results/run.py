@@ -89,6 +89,8 @@ class Run:
     @lazy
     def visited(self) -> tuple[float, float]:
         """The stretch of x that the packet visits in the whole run, in the caller's units."""
+        if period := self.problem.period:
+            return -period / 2 * self.problem.length, period / 2 * self.problem.length
         present = (found for found in self.quadratures if found.weights.sum() > 2 * _UNVISITED)
         lows, highs = zip(*(quadrature.support(_UNVISITED) for quadrature in present), strict=True)
         return min(lows) * self.problem.length, max(highs) * self.problem.length

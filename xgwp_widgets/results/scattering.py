@@ -40,6 +40,8 @@ def barrier_ahead(run: Run) -> Barrier | None:
 
 def _look_ahead(run: Run) -> Barrier | None:
     problem, (low, high) = run.problem.at_start, run.visited
+    if problem.period:  # where nothing lies beyond a barrier
+        return None
     margin = (high - low) / 4  # a packet that is turned back never visits the far side
     outline = Outline.of(problem.potential, np.linspace(low - margin, high + 1.01 * margin, _SCAN_POINTS))
     ahead = -1 if problem.p0 < 0 else 1
@@ -79,7 +81,9 @@ def energy_spread(run: Run) -> EnergySpread:
     low, high = start.quadrature().support(_UNSEEN)
     u = problem.values(x[(x >= low) & (x <= high) & (weights > 0)])
     spread = moments.momentum_width * (abs(moments.mean_p) + moments.momentum_width)
-    if exact := bool(problem.levels is None and np.isfinite(u).all() and np.ptp(u) < _FLAT * spread):
+    if exact := bool(
+        problem.levels is None and not problem.period and np.isfinite(u).all() and np.ptp(u) < _FLAT * spread
+    ):
         slow, fast = start.momentum_quadrature().support(_UNSEEN / 10)
         p, step = np.linspace(max(slow, -fast, 0), max(-slow, fast), _ENERGY_POINTS, retstep=True)
         p += step / 2

@@ -60,7 +60,9 @@ class Swarm:
         points = wrapped(points, period) if period else points
         return self._measured(t, lambda x, _, weights: _histogram(x, weights, points, period))
 
-    def probability(self, low: float = -math.inf, high: float = math.inf, t: ArrayLike | None = None) -> Numbers:
+    def probability(
+        self, low: float = -math.inf, high: float = math.inf, t: ArrayLike | None = None
+    ) -> Numbers:
         """The share of the particles with low < x < high."""
         checks.interval(low, high)
         ranges = arcs(low, high, self._period) if self._period else [(low, high)]
@@ -69,7 +71,9 @@ class Swarm:
     def __repr__(self) -> str:
         problem, negative = self._run.problem, int((self._weights < 0).sum())
         text = f"Swarm: {len(self._weights)} classical particles (seed {self._seed}) in {checks.clipped(repr(problem.potential))},\n"
-        text += f"  to t = {problem.t_final:g}{suffix('time', problem.units)} ({len(self.times)} output times)"
+        text += (
+            f"  to t = {problem.t_final:g}{suffix('time', problem.units)} ({len(self.times)} output times)"
+        )
         text += f",\n  {negative} with negative weights, as the start's Wigner function has" * bool(negative)
         return text + f",\n  {self.escaped[-1]:.1%} escaped" * bool(self.escaped[-1])
 

@@ -11,7 +11,9 @@ from ..base.units import SCALED, Units
 from ..base.warnings import CONVERGED
 from ..results.propagate import solve
 from ..results.result import run_of
+from ..solvers.levels.ring import RingWell
 from ..solvers.settings import Settings
+from ..system.coordinates import Coordinate, as_coordinate, effective, period_of
 from ..system.coupled import curves_of
 from ..system.drive import last_event
 from ..system.outline import Outline
@@ -22,7 +24,7 @@ from .idea import PERIODS, Idea, zero_point
 from .open_ideas import leaving, running_at, sliding
 from .ranges import rounded
 from .scenario import Scenario, problem_of
-from .well_ideas import dropped, swinging, thrown
+from .well_ideas import circling, dropped, swinging, thrown
 
 _TRIAL_SHARE = 1 / 60  # of the default limit, for each try
 _PATIENCE = 0.05  # the work that a try spends on unseen accuracy
@@ -32,10 +34,14 @@ _SCAN = 0.01 * np.sinh(np.linspace(-14.5, 14.6, 12_000))
 _POINTS = 2001  # between two ends
 
 
-def propose(potential: object, mass: float = 1.0, units: Units = SCALED) -> Scenario:
+def propose(
+    potential: object, mass: float = 1.0, units: Units = SCALED, coordinate: Coordinate | None = None
+) -> Scenario:
     """A packet, a duration and a method, and a window if the packet escapes where the potential falls away."""
     curve = in_units(potential, units)
-    idea = _idea(field_free(curves_of(curve)[0], 0.0), units.kinetic(checks.positive("mass", mass)))
+    kinetic, period = units.kinetic(checks.positive("mass", mass)), period_of(as_coordinate(coordinate))
+    first = effective(field_free(curves_of(curve)[0], 0.0), coordinate, kinetic)
+    idea = circling(RingWell(first, kinetic, period)) if period else _idea(first, kinetic)
     if is_driven(curve):
         idea = _under_drive(idea, curve, units.hbar)
     width = rounded(idea.packet.width)
@@ -48,6 +54,7 @@ def propose(potential: object, mass: float = 1.0, units: Units = SCALED) -> Scen
         mass=mass,
         units=units,
         note=idea.note,
+        coordinate=coordinate,
     )
     for share in idea.shares:
         trial = full.replace(t_final=rounded(share * full.t_final))

@@ -43,6 +43,8 @@ def transmission(
     """From well below the barrier to well above it. Slower packets get more time, so that each has passed or turned."""
     run, packet = run_of(result), first_packet(result.packet)
     barrier = barrier_ahead(run)
+    if run.problem.period:
+        raise ValueError("transmission needs two open sides, and a ring has none")
     if scenario.start != "packet" or not packet.p0:
         raise ValueError(
             "transmission needs a packet that runs at a barrier or a step: give it a momentum p₀"

@@ -1,20 +1,24 @@
-"""First runs within a well: the packet swings, tunnels, is dropped on a wall or is thrown across."""
+"""First runs within a well: the packet swings, tunnels, is dropped on a wall, is thrown across or goes round."""
 
 import math
 
 import numpy as np
 
+from ..solvers.levels.minimum import WALL
+from ..solvers.levels.ring import RingWell
+from ..system.coordinates import wrapped
 from ..system.outline import Outline
 from ..system.packet import Packet
 from ..system.potential import Potential
 from .basin import HUGE, Basin, phases
-from .idea import CLEARANCE, NODES, WIDTHS, Idea, clearance, open_ended, zero_point
+from .idea import CLEARANCE, NODES, PERIODS, WIDTHS, Idea, clearance, open_ended, zero_point
 
 # All tuned by eye, on the potentials of a first course.
 _SWING_HEIGHT = 0.3  # of a well's depth, at most
 _BOUND, _CLASSICAL = 0.5, 0.02  # a packet's zero-point energy, as a share of its binding and of a long fall
 _TIGHT_CLEARANCE = 5.8  # in widths, where a narrower packet could not start within a shallow well
 _LONGEST_TUNNELLING = 100  # in periods
+_WIDTHS_ROUND, _WAVES_ROUND = 20, 4  # that fit in a ring, for a packet that goes round it
 
 
 def swinging(curve: Potential, outline: Outline, basin: Basin, kinetic: float) -> Idea | None:
@@ -109,3 +113,19 @@ def thrown(outline: Outline, basin: Basin, kinetic: float) -> Idea:
     period = 2 * (high - low) / (kinetic * math.hypot(p0, 0.5 / width))
     idea = Idea(Packet(x0, p0, width), period, "The packet sets off across the well.", periodic=True)
     return open_ended(idea, outline, energy, kinetic)
+
+
+def circling(ring: RingWell) -> Idea:
+    """From beside the lowest minimum if that holds a few levels, and else round the ring until it is whole again."""
+    period, kinetic, width = ring.period, ring.kinetic, ring.length / math.sqrt(2)
+    x = period * np.linspace(-0.5, 0.5, len(ring.u))
+    away = abs(wrapped(x[:, None] - x[ring.u >= WALL], period)).min(axis=1, initial=math.inf)
+    if np.ptp(ring.u) > 2 * kinetic / ring.length**2 and away.min():
+        swings = PERIODS * 2 * math.pi * ring.length**2 / kinetic
+        return Idea(Packet(ring.centre + 2 * width, 0, width), swings, "The packet swings in its well.")
+    x0, width = (
+        x[away.argmax()] if not away.min() else ring.centre,
+        min(period / _WIDTHS_ROUND, away.max() / CLEARANCE),
+    )
+    packet = Packet(x0, 2 * math.pi * _WAVES_ROUND / period, width)
+    return Idea(packet, period**2 / (2 * math.pi * kinetic), "The packet sets off round the ring.")

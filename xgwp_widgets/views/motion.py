@@ -82,7 +82,8 @@ class MotionPage(View):
     def _choose(self, result: Result) -> bool:
         """Returns whether the run is exact. The user's choice stays while runs are of the same kind."""
         problem, exact = run_of(result).problem, run_of(result).solver.exact
-        kind = exact, problem.curves, problem.window is None, problem.driven and self._link.loads
+        lacking = [own is None for own in (problem.window, problem.period, problem.levels)]
+        kind = exact, problem.curves, lacking, problem.driven and self._link.loads
         if kind != self._kind:
             self._kind, self._choices, self._chosen = kind, choices_for(result), 0
         return exact

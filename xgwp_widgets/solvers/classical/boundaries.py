@@ -23,7 +23,10 @@ MARGIN, MARGIN_SHARE = 1e-5, 2e-7
 # Straightening Coulomb's law within a margin changes a period by about its power 3/2. The second is tuned on hydrogen
 # in a field, where every turn of the tightest orbit must be followed.
 _POLE_MARGIN, _DRIVEN_POLE_MARGIN = 1e-3, 0.03
-_CORE, _SPACING = 8, 1 / 4000  # as the survey's: a scan's spacing is this share of the distance, or of the core
+_CORE, _SPACING = (
+    8,
+    1 / 4000,
+)  # as the survey's: a scan's spacing is this share of the distance, or of the core
 _COARSER = 8  # where nothing can hide between the points
 _NODES = 4, 14  # tuned on oscillating walls: the times at which a boundary is found, if straight and if not
 _BRIEFEST = 2.0**-20  # of the run. A boundary that no polynomial follows for this long is held still
@@ -62,7 +65,9 @@ def breaks_within(survey: Survey, reach: float, t: float) -> list[Break]:
     problem, landscape = survey.problem, survey.landscape(Moment(t, True))
     if problem.smooth:
         return []
-    coarse = hides_no_detail(problem.potential) or is_plain(problem.potential)  # which is searched more finely
+    coarse = hides_no_detail(problem.potential) or is_plain(
+        problem.potential
+    )  # which is searched more finely
     spacing = _SPACING * (_COARSER if coarse and survey.restless else 1)
     return landscape.breaks(landscape.potential, scan_points(problem, reach, spacing))
 

@@ -40,7 +40,9 @@ class Features(NamedTuple):
             for cell in x[2:-2].searchsorted([b.x for b in breaks_within(survey, reach, t) if b.gap]):
                 peaks[max(cell - _BESIDE, 0) : cell + _BESIDE] = False
             found = np.where(peaks, cells * np.sqrt(abs(own[0]) / bend[0]), np.inf)
-            speeds = cells * abs(np.diff(after - before, axis=0)[0]) / bend[0] / (2 * _MOMENT * problem.duration)
+            speeds = (
+                cells * abs(np.diff(after - before, axis=0)[0]) / bend[0] / (2 * _MOMENT * problem.duration)
+            )
             widths = np.minimum(widths, found)
             if (moving := peaks & (speeds * problem.duration > found)).any():
                 widths, speed = np.minimum(widths, found[moving].min()), max(speed, speeds[moving].max())

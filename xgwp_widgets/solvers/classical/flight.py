@@ -13,7 +13,10 @@ from .boundaries import boundaries_of
 from .features import Features
 from .step import BeyondHorizon, Particles, Stepper
 
-_FIRST_REACH, _FURTHER = 64, 16  # tuned on the presets: how far U is searched, and the factor when that is too little
+_FIRST_REACH, _FURTHER = (
+    64,
+    16,
+)  # tuned on the presets: how far U is searched, and the factor when that is too little
 _BOUNDLESS = 1e100  # a smooth U needs no search
 # Tuned: the checkpoints of all particles together, and the fewest and most of each.
 _CHECKPOINTS, _FEWEST, _MOST = 2**20, 16, 512
@@ -57,7 +60,9 @@ class Flight:
         with np.errstate(all="ignore"):
             phase = (time - second) % (2 * (half := second - first))
             backward = (time > second) & (phase < half)
-            until = np.where((time > second) & (half > 0), first + abs(half - phase), np.minimum(time, second))
+            until = np.where(
+                (time > second) & (half > 0), first + abs(half - phase), np.minimum(time, second)
+            )
             latest = (self._checkpoints[0, 1 : self._counts.max()] <= until).sum(axis=0)
             rows = self._checkpoints[:, latest, np.arange(len(until))]
             self._advance(rows, until, budget)
@@ -111,7 +116,9 @@ class Flight:
                 after, turned = stepper.step(own, stop)
                 going[active] = (after[0] < goal[active]) & np.isfinite(after[1])
                 if following and (arrived := after[0] == end).any():
-                    after[1, arrived], after[4, arrived] = following.entered(stepper.held(Particles(*after[:, arrived])))
+                    after[1, arrived], after[4, arrived] = following.entered(
+                        stepper.held(Particles(*after[:, arrived]))
+                    )
                 rows[:, active] = after
                 if observe:
                     going[active] &= ~observe(active, after, turned)

@@ -30,7 +30,9 @@ _ERRORS = np.array([_KICK_ERROR, _FIFTH * _KICK[-1] / _FIFTH[-1]])
 # Tuned on the presets: a step's estimated error in the energy may be this, plus this share of p².
 _TOLERANCE, _TOLERANCE_SHARE = 1e-4, 1e-8
 _TOUCHING = 0.01  # of a boundary's margin
-_SHORTEST = 1e-14  # derived: of the run. Only a particle on its way to infinity needs a step that rounding hides
+_SHORTEST = (
+    1e-14  # derived: of the run. Only a particle on its way to infinity needs a step that rounding hides
+)
 _STEPS_IN_SPAN = 12  # derived: at least this many, so that a boundary's polynomial is near a parabola in each
 _SIDES = np.array([[0], [1]])
 _OUTWARD = 2.0 * _SIDES - 1
@@ -59,7 +61,11 @@ class Stepper(NamedTuple):
         """The places and cells of particles as these boundaries begin. One that is shut out by them has escaped."""
         own = self.boundaries
         places = own.at(np.arange(len(own.kinds)), own.begin)
-        inside = (places[0] <= x) & (x <= places[-1]) & np.isfinite(self.problem.values(x, own.begin + self._instant))
+        inside = (
+            (places[0] <= x)
+            & (x <= places[-1])
+            & np.isfinite(self.problem.values(x, own.begin + self._instant))
+        )
         return np.where(inside, x, np.nan), places[1:-1].searchsorted(x)
 
     def held(self, now: Particles) -> Array:
@@ -115,7 +121,9 @@ class Stepper(NamedTuple):
 
     def _force(self, x: Array, t: Array, limits: Array, spacing: Array) -> Array:
         """Beyond its ``limits``, U goes on as a straight line, so that no difference straddles a boundary."""
-        left, right = self.problem.values(np.minimum(np.maximum(x, limits[0]), limits[1]) + _OUTWARD * spacing, t)
+        left, right = self.problem.values(
+            np.minimum(np.maximum(x, limits[0]), limits[1]) + _OUTWARD * spacing, t
+        )
         return (left - right) / (2 * spacing)
 
     def _time_to_hit(self, now: Particles, ends: Array, places: Array, force: Array) -> Array:
@@ -124,7 +132,9 @@ class Stepper(NamedTuple):
         gap = np.maximum(_OUTWARD * (places - now.x), 0)
         speed, pull = (_OUTWARD * (rate - own.at(ends, now.t, k)) for k, rate in ((1, now.p), (2, force)))
         root = np.sqrt(speed**2 + 2 * pull * gap)
-        times = np.where(speed > 0, 2 * gap / (speed + root), np.where(pull > 0, (root - speed) / pull, np.inf))
+        times = np.where(
+            speed > 0, 2 * gap / (speed + root), np.where(pull > 0, (root - speed) / pull, np.inf)
+        )
         longest = (own.end - own.begin) / _STEPS_IN_SPAN if own.paths.shape[1] > 2 else np.inf
         return np.fmin(np.fmin(*times), longest)
 

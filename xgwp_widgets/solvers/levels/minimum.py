@@ -100,7 +100,7 @@ def minimum(potential: Potential, near: float | None, kinetic: float) -> Minimum
         if fall := next((f for f in funnels.values() if f.bottomless and (f.side > 0 or not radial)), None):
             raise fall.refusal()
         where = "" if near is None else f" near x = {near:g}"
-        cure = ". If r is a radius, say coordinate=Radial(l), or write: U if r > 0 else inf" * (
+        cure = ". For a wall at r = 0, say coordinate=Radial(l), or write: U if r > 0 else inf" * (
             is_radial(potential) and pole is None
         )
         raise NoWell(f"potential must have a well{where}, but it has no minimum{cure}")

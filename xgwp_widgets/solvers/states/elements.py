@@ -84,7 +84,7 @@ class ElementState:
         return GridState(float(x[0]), float(spacing), self.psi(x))
 
     def _even_count(self, length: float) -> int:
-        moments = self.moments()
+        moments = ElementState.moments(self)
         fastest = abs(moments.mean_p) + _DEVIATIONS * moments.momentum_width
         return int(
             fft.next_fast_len(int(np.clip(2 * length * fastest / math.pi, _FEWEST_POINTS, _MOST_POINTS)))

@@ -11,10 +11,12 @@ from ...base.checks import Array
 from ...system.breaks import Break, find_breaks
 from ...system.coupled import couplings_of, curves_of, matrices_on
 from ...system.potential import Potential, is_plain
+from ...system.problem import hides_no_detail
 
 HIGHEST = 1e30  # U is cut off here, where a wave decays within the last digit of x
 #: A plain function is searched for breaks on this many times the points of a scan, and U's detail is judged there.
 FINER = 4
+_SCAN_POINTS, _FEW_POINTS = 2**14, 2**12  # the second where nothing can hide between them
 _KEPT = 8  # one point in this many is enough for all but finding the breaks
 _BESIDE_JUMP = 4.0 ** np.arange(20)  # in gaps. A wave decays within any of these, if the jump is tall
 SAME_PLACE = 1e-11  # derived: two searches for one break agree to this share of the scan
@@ -210,6 +212,10 @@ def decay_along(e_folds: Array, allowed: Array) -> Array:
     total = (np.minimum(e_folds, 1e9) * ~allowed).cumsum()
     decay[1:] = total - np.maximum.accumulate(total * allowed)
     return decay
+
+
+def scan_points(potential: Potential) -> int:
+    return _FEW_POINTS if hides_no_detail(potential) else _SCAN_POINTS
 
 
 def outward_points(centre: float) -> Array:

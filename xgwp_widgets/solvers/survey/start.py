@@ -16,7 +16,7 @@ from ..states.measures import density, norm_outside, probability_between
 from ..states.state import on_own_curve
 from .energies import TAIL_MOMENTUM, Energies, energies_of
 from .ring import scan_of
-from .scan import Landscape, Scan, even_points
+from .scan import Landscape, Scan, even_points, scan_points
 
 # Tuned on the sweep.
 _SCAN_POINTS = 2**11
@@ -113,6 +113,8 @@ class Start:
         return energies_of(self.psi, scan, problem.x0, (self.low, self.high), momenta)
 
     def _scanned(self, landscape: Landscape) -> Scan:
+        """That of a ring is of all of it, and serves the whole run."""
+        count = scan_points(self.problem.potential) if self.problem.period else _SCAN_POINTS
         return scan_of(
-            self.problem.x0, landscape, even_points(self.low, self.high, _SCAN_POINTS), self.problem.period
+            self.problem.x0, landscape, even_points(self.low, self.high, count), self.problem.period
         )

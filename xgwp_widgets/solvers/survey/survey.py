@@ -12,15 +12,14 @@ from ...system.coupled import couplings_of, curves_of, matrices_on
 from ...system.drive import changing_terms, without_fields
 from ...system.fences import crosses_jump
 from ...system.potential import field_free, is_driven, is_plain, leaves
-from ...system.problem import Problem, hides_no_detail
+from ...system.problem import Problem
 from ..states.elements import ElementState
 from .energies import TAIL_MOMENTUM, Energies, energies_of
 from .ring import is_periodic, scan_of, seam_points
-from .scan import Landscape, Scan, distinct, even_points, outward_points
+from .scan import Landscape, Scan, distinct, even_points, outward_points, scan_points
 from .start import Start
 from .timeline import Timeline
 
-_SCAN_POINTS, _FEW_POINTS = 2**14, 2**12  # the second where nothing can hide between them
 _SPARE, _MOST_SPARE = (
     0.2,
     3,
@@ -80,10 +79,12 @@ class Survey:
         return self._outward[moment, centre]
 
     def scan(self, moment: Moment, centre: float, low: float, high: float) -> Scan:
+        if self.problem.period and moment == Moment():
+            return self.start.scan
         first, last, scan = self._scans.get(moment, (0, 0, None))
         if scan is None or low < first or last < high or last - first > _MOST_SPARE * (high - low):
             first, last = low - _SPARE * (high - low), high + _SPARE * (high - low)
-            count = _FEW_POINTS if hides_no_detail(self.problem.potential) else _SCAN_POINTS
+            count = scan_points(self.problem.potential)
             scan = scan_of(
                 centre, self.landscape(moment), even_points(first, last, count), self.problem.period
             )
@@ -142,7 +143,7 @@ class Survey:
     def _everywhere(self) -> Array:
         period = self.problem.period
         return (
-            even_points(-period / 2, period / 2, _FEW_POINTS) if period else outward_points(self.problem.x0)
+            even_points(-period / 2, period / 2, _STATE_POINTS) if period else outward_points(self.problem.x0)
         )
 
     @lazy

@@ -15,17 +15,20 @@ from ..view import View
 from .track import Track
 
 _SHOWN = 4
-_MOST_UNASKED = 12
+_MOST_UNASKED, _MOST_LEVELS_UNASKED = 12, 40
 
 
 class AmplitudeControls(View):
-    """Two sliders for each aₙ. Four rows show at first, and more on request or when code sets more."""
+    """Two sliders for each aₙ, or for each level's cᵥ in a superposition.
+
+    Four rows show at first, and more on request or when code sets more.
+    """
 
     def __init__(self, model: Simulation) -> None:
         super().__init__(model)
         self.sizes: list[Track] = []
         self.phases: list[Track] = []
-        self._asked, self._setup = _SHOWN, self._link.loads
+        self._asked, self._setup = _SHOWN, (-1, False)
         self._rows, self._rest = w.VBox(layout={"max_height": "212px", "overflow": "hidden auto"}), w.HTML()
         self.more = self._button("More aₙ", "Show sliders for two more oscillator states", self._more)
         self.more.layout.height, self.more.layout.padding = "22px", "0 8px"
@@ -35,19 +38,39 @@ class AmplitudeControls(View):
         )
         self._build(row(title, self.more, wrap=False), self._rows, self._rest)
 
+    @property
+    def _of_levels(self) -> bool:
+        return self.model.start == "superposition"
+
+    @property
+    def _amplitudes(self) -> tuple[complex, ...]:
+        return tuple(self.model.superposition if self._of_levels else self.model.packet.amplitudes)
+
+    def _name_rows(self) -> None:
+        letter, what = ("c", "level") if self._of_levels else ("a", "oscillator state")
+        put(
+            self.more,
+            description="More cᵥ" if self._of_levels else "More aₙ",
+            tooltip=f"Show sliders for two more {what}s",
+        )
+        for n, (size, phase) in enumerate(zip(self.sizes, self.phases, strict=True)):
+            put(
+                size,
+                description=(name := symbol(f"{letter}{n}")),
+                tooltip=f"How much of {what} {n} is in the start",
+            )
+            put(phase, tooltip=f"The phase of {name}, in degrees")
+
     def _more(self) -> None:
         self._asked = min(len(self.sizes) + 2, MAX_BASIS)
         self._follow()
 
     def _add_row(self, n: int) -> w.HBox:
-        name = symbol(f"a{n}")
         layout = {"flex": "1 1 50%", "width": "auto", "height": "24px", "margin": "1px 0", "min_width": "0"}
         size = Track(
             min=0,
             max=1,
             step=0.01,
-            description=name,
-            tooltip=f"How much of oscillator state {n} is in the start",
             layout=layout,
         )
         phase = Track(
@@ -56,7 +79,6 @@ class AmplitudeControls(View):
             step=5,
             description="∠",
             readout_format=".0f",
-            tooltip=f"The phase of {name}, in degrees",
             layout=layout,
         )
         for slider, sliders in (size, self.sizes), (phase, self.phases):
@@ -74,21 +96,31 @@ class AmplitudeControls(View):
         self._set(n, self.sizes[n].value, degrees)
 
     def _set(self, n: int, size: float, degrees: float) -> None:
-        amplitudes = list(self.model.packet.amplitudes)
+        amplitudes = list(self._amplitudes)
         amplitudes += [0j] * (n + 1 - len(amplitudes))
         amplitudes[n] = cmath.rect(size, math.radians(degrees))
         while len(amplitudes) > 1 and not amplitudes[-1]:
             amplitudes.pop()
-        self.model.packet.amplitudes = amplitudes
+        if self._of_levels:
+            self.model.superposition = amplitudes
+        else:
+            self.model.packet.amplitudes = amplitudes
 
     def _refresh(self) -> None:
-        amplitudes, rows = self.model.packet.amplitudes, list(self._rows.children)
-        fresh, self._setup = self._setup != self._link.loads, self._link.loads
-        count = self._asked = max(_SHOWN if fresh else self._asked, min(len(amplitudes), _MOST_UNASKED))
+        amplitudes, rows, setup = (
+            self._amplitudes,
+            list(self._rows.children),
+            (self._link.loads, self._of_levels),
+        )
+        fresh, self._setup = self._setup != setup, setup
+        unasked = min(len(amplitudes), _MOST_LEVELS_UNASKED if self._of_levels else _MOST_UNASKED)
+        count = self._asked = max(_SHOWN if fresh else self._asked, unasked)
         put(self._rows, children=(*rows[:count], *map(self._add_row, range(len(rows), count))))
         for unused in rows[count:]:
             free(unused)
         del self.sizes[count:], self.phases[count:]
+        if fresh or count != len(rows):
+            self._name_rows()
         for size, phase, a in zip(self.sizes, self.phases, amplitudes + (0j,) * count, strict=False):
             if fresh or abs(cmath.rect(size.value, math.radians(phase.value)) - a) > 1e-12:
                 size.place(abs(a), 0.0, max(1.0 if fresh else size.max, abs(a)), 0.01)

@@ -1,6 +1,7 @@
 """The controls for the initial state."""
 
 from ...models.simulation import Simulation
+from ...plots.curve_populations import adiabatic_names
 from ...system.coupled import curve_index, curve_names, curves_of
 from ...system.potential import field_free
 from ..dispatch import put
@@ -11,29 +12,34 @@ from .slider import InnerSlider
 
 
 class PacketControls(View):
-    """The start: a packet with its amplitudes, a vibrational level, or a temperature."""
+    """The start: a packet with its amplitudes, one level or several, or a temperature."""
 
     def __init__(self, model: Simulation) -> None:
         super().__init__(model)
         self._momentum = -1, 0.0
         self._start = menu(
-            [("a packet", "packet"), ("a vibrational level", "level"), ("a temperature", "thermal")],
-            "Start from oscillator states, from one level of the well, or from a thermal mixture of its levels",
+            [
+                ("a packet", "packet"),
+                ("a vibrational level", "level"),
+                ("several levels", "superposition"),
+                ("a temperature", "thermal"),
+            ],
+            "Start from oscillator states, from one or several levels of the well, or from a thermal mixture of its levels",
         )
         self._on(self._start, self._take_start)
-        self._curve = menu([], "The diabatic curve that the packet starts on", "on")
+        self._curve = menu([], "The diabatic or adiabatic curve that the packet starts on", "on")
         self._on(self._curve, self._take_curve)
         shown_for = {
             "packet.x0": "packet",
             "level": "level",
             "temperature": "thermal",
-            "shift": "level thermal",
+            "shift": "level superposition thermal",
         }
-        shown_for |= {"packet.p0": "packet level thermal", "packet.width": "packet"}
+        shown_for |= {"packet.p0": "packet level superposition thermal", "packet.width": "packet"}
         self._parts: dict[View, str] = {
             InnerSlider(model, name): starts for name, starts in shown_for.items()
         }
-        self._parts[AmplitudeControls(model)] = "packet"
+        self._parts[AmplitudeControls(model)] = "packet superposition"
         self._build(row(heading("Start from"), self._start, self._curve), *self._parts)
 
     def _take_start(self, start: str) -> None:
@@ -44,21 +50,30 @@ class PacketControls(View):
                 self._momentum, model.packet.p0, model.shift = (self._link.loads, model.packet.p0), 0.0, 0.0
             elif start == "packet" and self._momentum[0] == self._link.loads:
                 model.packet.p0 = self._momentum[1]
+            if start == "superposition" and not any(model.superposition):
+                model.superposition = 1, 1
             model.start = start
 
-    def _take_curve(self, name: str) -> None:
-        """Levels are lifted from the curve that they belong to, as by a flash of light."""
+    def _take_curve(self, chosen: str | int) -> None:
+        """Levels are lifted from the diabatic curve that they belong to, as by a flash of light."""
         model, system = self.model, self.model.scenario.potential
         with model.hold_trait_notifications():
-            if model.start != "packet" and model.well is None:
+            if (
+                model.start != "packet"
+                and model.well is None
+                and model.adiabatic is None
+                and isinstance(chosen, str)
+            ):
                 model.well = field_free(curves_of(system)[curve_index(system, model.curve)], 0.0)
-            model.curve = name
+            model.curve, model.adiabatic = (chosen, None) if isinstance(chosen, str) else (None, chosen)
 
     def _refresh(self) -> None:
-        names = curve_names(self._link.loaded_potential)
+        model, names = self.model, curve_names(self._link.loaded_potential)
         if names:
-            put(self._curve, options=names)
-            put(self._curve, value=self.model.curve if self.model.curve in names else names[0])
+            adiabatic = ((f"adiabatic, {name}", k) for k, name in enumerate(adiabatic_names(len(names))))
+            put(self._curve, options=(*zip(names, names, strict=True), *adiabatic))
+            own = model.curve if model.adiabatic is None else model.adiabatic
+            put(self._curve, value=own if own in (*names, *range(len(names))) else names[0])
         show(self._curve, names)
         put(self._start, value=self.model.start)
         for part, starts in self._parts.items():

@@ -4,6 +4,7 @@ import ipywidgets as w
 
 from ...models.simulation import Simulation
 from ...plots.captions import problem_in_words
+from ...scenarios.names import coordinate_numbers
 from ..closing import free
 from ..dispatch import put
 from ..parts import text
@@ -14,7 +15,7 @@ _IN_VIEW, _ROW_HEIGHT = 6.5, 26  # in sliders and pixels. Half a slider shows th
 
 
 class PotentialControls(View):
-    """A slider for each parameter of the potential."""
+    """A slider for each parameter of the potential, and for l on a radius."""
 
     def __init__(self, model: Simulation) -> None:
         super().__init__(model)
@@ -26,10 +27,13 @@ class PotentialControls(View):
 
     def _refresh(self) -> None:
         names = [f"potential.{name}" for name in self._link.loaded_potential.parameters]
+        names += coordinate_numbers(self.model.coordinate)
         if len(names) > _IN_VIEW:
             first = [name for name in self._link.ranged if name in names]
             names = list(dict.fromkeys(first + names))
-        words = problem_in_words(self._link.loaded_potential, self.model.mass, self.model.units)
+        words = problem_in_words(
+            self._link.loaded_potential, self.model.mass, self.model.units, self.model.coordinate
+        )
         put(self._words, value=text(words, "xw-text xw-heading"))
         old = self._sliders.children
         if names != [slider._name for slider in old]:

@@ -13,6 +13,7 @@ from ...models.simulation import Simulation
 from ...scenarios.coupling import unconnected
 from ...scenarios.proposal import propose
 from ...scenarios.roles import roles
+from ...system.coordinates import Radial, Ring
 from ...system.coupled import Coupled
 from ...system.formula import Formula, typeset, with_defaults
 from ...system.potential import Potential
@@ -20,6 +21,7 @@ from ..dispatch import put
 from ..download import Upload
 from ..parts import attempt, heading, menu, row, text, text_box
 from ..view import View
+from .coordinate_options import CoordinateOptions
 from .table_options import TableOptions
 
 _SYSTEMS = [
@@ -96,9 +98,13 @@ class ProblemEditor(View):
         self.use_window = self._button(
             "Set", "Take this window, or none if the box is empty", self._use_window, report
         )
-        self._file_name = w.HTML()
+        self._file_name, self.coordinate = w.HTML(), CoordinateOptions()
+        self.use_coordinate = self._button(
+            "Apply now", "Take this coordinate for the present problem too", self._use_coordinate, report
+        )
         self._build(
             row(self.units, self.mass, self.role),
+            row(self.coordinate, self.use_coordinate),
             heading("Type a formula"),
             row(self.formula, self.values, self.use_formula),
             self.typeset,
@@ -131,6 +137,7 @@ class ProblemEditor(View):
                 model.window,
                 ", ".join(f"{end:.10g}" for end in model.window or ()),
             )
+        self.coordinate.follow(model.coordinate, self._link.loads)
         if self._setup == (setup := (self._link.loads, model.units, model.mass)):
             return
         self._setup, self._own, self._used = setup, set(), set()
@@ -176,6 +183,16 @@ class ProblemEditor(View):
         self._own = self._own - self._used  # a new file is a new problem
         self._use_table()
 
+    def _use_coordinate(self) -> None:
+        """The start stays, if it has a place there."""
+        scenario, coordinate = self.model.scenario, self.coordinate.chosen()
+        if isinstance(coordinate, Radial) and scenario.start == "packet" and scenario["packet.x0"] <= 0:
+            scenario = propose(scenario.potential, scenario.mass, scenario.units, coordinate).replace(
+                title=scenario.title
+            )
+        window = None if isinstance(coordinate, Ring) else scenario.window
+        self.model.load(dataclasses.replace(scenario.replace(coordinate=coordinate), window=window, note=""))
+
     def _use_window(self) -> None:
         typed = self.window.value.replace(";", ", ").strip("() ")
         ends = [
@@ -214,7 +231,9 @@ class ProblemEditor(View):
         if not self.mass.value.strip():
             unit = self.units.value.symbol("mass") or "scaled units"
             raise ValueError(f"The curve is read. Now enter the (reduced) mass in {unit}, and press Use.")
-        scenario = propose(potential, typed_number("the mass", self.mass.value), self.units.value)
+        scenario = propose(
+            potential, typed_number("the mass", self.mass.value), self.units.value, self.coordinate.chosen()
+        )
         if isinstance(potential, Coupled):
             scenario = unconnected(scenario, potential)
         self.model.load(scenario.replace(title=title, note=f"{scenario.note} {reading}".strip()))

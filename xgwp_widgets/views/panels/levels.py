@@ -1,4 +1,4 @@
-"""The energy levels of the potential. A click starts from one."""
+"""The energy levels of the potential. A click starts from one, or adds it to a superposition."""
 
 from dataclasses import replace
 
@@ -8,7 +8,7 @@ import numpy as np
 from ...base.units import suffix
 from ...models.solving import by_hand
 from ...models.verdict import advised
-from ...plots.levels import CLICK_HINT, LevelsPicture
+from ...plots.levels import CLICK_HINTS, LevelsPicture
 from ...plots.picture import Picture
 from ...plots.plot import Plots
 from ...plots.style import percent
@@ -32,7 +32,7 @@ class LevelsPanel(Panel):
     def _make(self) -> list[w.Widget]:
         ladder = self._add_figure("Energy levels", 2 * HEIGHT)
         populations = self._add_figure("Level populations", HEIGHT + 40)
-        self._cover = ladder.clickable_cells(lambda _, level: self._start_from(level))
+        self._cover = ladder.clickable_cells(lambda _, level: self._clicked(level))
         self._drawn: LevelsPicture | None = None
         self._level = w.IntSlider(
             description="Show v", tooltip="The level whose wave function is drawn", layout={"flex": "1 1 0"}
@@ -44,18 +44,35 @@ class LevelsPanel(Panel):
         start = self._button(
             "Start from it", "Start from this level, at rest", lambda: self._start_from(self._level.value)
         )
-        words = w.VBox([row(self._level, start, wrap=False), self._readout, w.HTML(text(_HELP))])
+        self._add = self._button(
+            "Add it",
+            "Start from several levels, and put this one in or take it out",
+            lambda: self._toggle(self._level.value),
+        )
+        words = w.VBox([row(self._level, start, self._add, wrap=False), self._readout, w.HTML(text(_HELP))])
         return [grid(ladder.widget, w.VBox([populations.widget, words.add_class("xw-with-plots")]))]
 
     @property
-    def _own_level(self) -> int | None:
-        """The one that the run starts from, if it is one of these."""
-        return self.model.level if self.model.start == "level" and self.model.well is None else None
+    def _chosen(self) -> dict[int, complex]:
+        """The levels that the run starts from, with their amplitudes, if they are among these."""
+        model = self.model
+        if model.well is not None or model.start not in ("level", "superposition"):
+            return {}
+        return (
+            {model.level: 1}
+            if model.start == "level"
+            else {v: c for v, c in enumerate(model.superposition) if c}
+        )
 
     def _picture(self, result: Result) -> Picture:
         model = self.model
         near = model.near if model.start != "packet" and model.well is None else None
-        return LevelsPicture(result, near, self._own_level, clickable=True)
+        return LevelsPicture(
+            result,
+            near,
+            max(self._chosen, default=None),
+            "choose" if model.start == "superposition" else "start",
+        )
 
     @property
     def _filmable(self) -> bool:  # type: ignore[override]
@@ -79,6 +96,11 @@ class LevelsPanel(Panel):
         words = f"Level {level.value} has the energy {energy}, and holds {share} of the packet."
         words += " The packet has too much energy to be bound, so it is in no level." * found.unbound
         words += "".join(f"\n⚠ Caution: {advised(self.model, str(caution))}." for caution in found.cautions)
+        put(
+            self._add,
+            description="Remove it" if level.value in self._chosen else "Add it",
+            disabled=list(self._chosen) == [level.value],
+        )
         put(self._readout, value=text(words))
         x, y = plots[0].x, plots[0].y
         edges = np.concatenate([[y.low], (found.energies[1:] + found.energies[:-1]) / 2, [y.high]])
@@ -87,7 +109,8 @@ class LevelsPanel(Panel):
 
     def _still(self) -> Plots:
         return tuple(
-            replace(plot, legend=[e for e in plot.legend if e != CLICK_HINT]) for plot in self._shown
+            replace(plot, legend=[e for e in plot.legend if e not in CLICK_HINTS.values()])
+            for plot in self._shown
         )
 
     def _why_not(self, error: Exception) -> str:
@@ -100,13 +123,31 @@ class LevelsPanel(Panel):
             raise ValueError(f"The levels on show are v = 0 to {self._level.max}, got {level:g}")
         self._level.value = int(level)
 
-    @by_hand()
+    def _clicked(self, level: int) -> None:
+        (self._toggle if self.model.start == "superposition" else self._start_from)(level)
+
     def _start_from(self, level: int) -> None:
-        """On the grid, since a level of a well need not fit in any moving basis."""
+        self._begin(start="level", level=level)
+
+    def _toggle(self, level: int) -> None:
+        """A level that is added is as large as the largest. The last one cannot be taken out."""
+        chosen = self._chosen
+        if not chosen.pop(level, 0):
+            chosen[level] = max(map(abs, chosen.values()), default=1)
+        if chosen:
+            self._begin(
+                start="superposition", superposition=[chosen.get(v, 0) for v in range(max(chosen) + 1)]
+            )
+
+    @by_hand()
+    def _begin(self, **start: object) -> None:
+        """At rest and on the grid, since levels of a well need not fit in any moving basis."""
         if self._drawn is not None and self._drawn is self._current:
             model = self.model
             with model.hold_trait_notifications():
-                model.start, model.level, model.shift, model.packet.p0 = "level", level, 0.0, 0.0
+                for name, value in start.items():
+                    setattr(model, name, value)
+                model.shift, model.packet.p0, model.adiabatic = 0.0, 0.0, None
                 found, potential = self._drawn.levels, self._drawn.result.potential
                 model.well, model.near, model.method = None, found.well.centre, "grid"
                 if names := curve_names(potential):

@@ -21,7 +21,7 @@ from ...plots.captions import caption
 from ...plots.plot import Plot
 from ...plots.sweep_map import BLANK_MAP, curve_of, heat_map
 from ...results.result import Result, run_of
-from ...scenarios.names import START_NUMBERS, WHOLE_NUMBERS
+from ...scenarios.names import START_NUMBERS, WHOLE_NUMBERS, coordinate_numbers
 from ...scenarios.scenario import Scenario
 from ...scenarios.sweep import Measure, Sweep, swept
 from ...scenarios.transmission import Transmission, beyond_marker, transmission
@@ -133,7 +133,9 @@ class MapPanel(Panel):
             return
         model, self._offered_for = self.model, run
         self._drop_other_problems()
-        curve = [f"potential.{name}" for name in run.potential.parameters]
+        curve = [f"potential.{name}" for name in run.potential.parameters] + coordinate_numbers(
+            model.coordinate
+        )
         start = START_NUMBERS[model.start]
         options = tuple(
             (caption(n, model.units, run.potential), n) for n in (*curve, *start, "t_final", "basis_size")

@@ -102,7 +102,12 @@ class Panel(View):
     @property
     def _subject(self) -> object:
         """What tells one problem from another. No slider changes it."""
-        return self.model.title, self.model.units, formula_of(self._link.loaded_potential)
+        return (
+            self.model.title,
+            self.model.units,
+            type(self.model.coordinate),
+            formula_of(self._link.loaded_potential),
+        )
 
     def _refresh(self) -> None:
         model = self.model

@@ -6,8 +6,7 @@ import ipywidgets as w
 from ...models.solving import by_hand
 from ...plots.phase_space import PhaseSpacePicture
 from ...plots.picture import Picture
-from ...results.result import Result
-from ...system.packet import first_packet
+from ...results.result import Result, run_of
 from .panel import HEIGHT, Panel
 
 
@@ -35,7 +34,15 @@ class PhaseSpacePanel(Panel):
         return [self._view, figure.widget]
 
     def _picture(self, result: Result) -> Picture:
-        return PhaseSpacePicture(result, self._view.value, dragged=bool(self._in_hand), before=self._shown)
+        swarm, no_swarm = self._link.swarm
+        return PhaseSpacePicture(
+            result,
+            self._view.value,
+            dragged=bool(self._in_hand),
+            swarm=swarm,
+            no_swarm=no_swarm,
+            before=self._shown,
+        )
 
     def _make_draggable(self, handle: bq.Scatter) -> None:
         handle.enable_move = handle.update_on_move = True
@@ -58,5 +65,6 @@ class PhaseSpacePanel(Panel):
             if model.start == "packet":
                 model.packet.x0 = float(handle.x[0])
             else:
-                model.shift += float(handle.x[0]) - first_packet(model.result.packet).x0
+                problem = run_of(model.result).problem
+                model.shift += float(handle.x[0]) - problem.x0 * problem.length
             model.packet.p0 = float(handle.y[0])

@@ -9,8 +9,7 @@ from ...models.solving import by_hand
 from ...plots.picture import Picture
 from ...plots.potential import PotentialPicture, momentum_at
 from ...results.result import Result, has_one_psi, run_of
-from ...results.scattering import marker_for
-from ...system.packet import first_packet
+from ...results.scattering import barrier_ahead, marker_for
 from ..dispatch import put
 from ..parts import corner_switch, show
 from .panel import Panel
@@ -39,7 +38,9 @@ class PotentialPanel(Panel):
 
     def _picture(self, result: Result) -> Picture:
         model, pure = self.model, has_one_psi(result)
-        shown = self._with_marker or model.marker is not None
+        swarm, no_swarm = self._link.swarm
+        at_barrier = model.show_classical and run_of(result).problem.p0 and barrier_ahead(run_of(result))
+        shown = self._with_marker or model.marker is not None or at_barrier
         put(self._show_phase, disabled=not pure)
         if self._example != model.title:
             self._example = model.title
@@ -55,6 +56,8 @@ class PotentialPanel(Panel):
             fastest=self._fastest(),
             dragged=bool(self._in_hand),
             adiabatic=coupled and self._adiabatic.value,
+            swarm=swarm,
+            no_swarm=no_swarm,
             before=self._shown,
         )
 
@@ -82,10 +85,11 @@ class PotentialPanel(Panel):
         model = self.model
         if self._syncing or len(handle.x) != 1 or model.result is None:
             return
-        x, start = float(handle.x[0]), first_packet(model.result.packet)
+        problem = run_of(model.result).problem
+        x, x0 = float(handle.x[0]), problem.x0 * problem.length
         if name == "throw":
-            model.packet.p0 = momentum_at(x - start.x0, self._shown[0].x, self._range)
+            model.packet.p0 = momentum_at(x - x0, self._shown[0].x, self._range)
         elif model.start == "packet":
             model.packet.x0 = x
         else:
-            model.shift += x - start.x0
+            model.shift += x - x0

@@ -1,0 +1,50 @@
+"""The classical swarm, as the stage and the phase space draw it."""
+
+import math
+
+import numpy as np
+
+from ..base.checks import Array
+from ..results.swarm import Swarm
+from .axis import Axis
+from .plot import Curve, LegendEntry, Mark, Points
+from .style import GREY, ORANGE, VIOLET, Pen, percent
+
+PEN = Pen(ORANGE, width=1.8)
+NO_DOTS = {"particles": Points(ORANGE, 9, layer=1), "negative particles": Points(VIOLET, 9, layer=1)}
+_POINTS, _MOST_DOTS = 500, 600
+
+
+def histogram(swarm: Swarm | None, t: float, axis: Axis, ground: float, scale: float) -> Curve:
+    """On this ground, to the scale of the packet's own density."""
+    if swarm is None:
+        return Curve(PEN, layer=1)
+    x = np.linspace(*axis.limits, _POINTS)
+    density = swarm.density(x, t)
+    there = np.flatnonzero(density)
+    own = slice(max(there.min(initial=_POINTS) - 1, 0), there.max(initial=0) + 2)
+    return Curve(PEN, x[own], ground + scale * density[own], layer=1)
+
+
+def dots(x: Array, p: Array, weights: Array, x_axis: Axis, p_axis: Axis) -> dict[str, Mark]:
+    """Some of the particles, as far as they are in view. Those of negative weight have their own colour."""
+    seen = (x_axis.low < x) & (x < x_axis.high) & (p_axis.low < p) & (p < p_axis.high)
+    seen[_MOST_DOTS:] = False
+    chosen = zip(NO_DOTS.items(), (seen & (weights > 0), seen & (weights < 0)), strict=True)
+    return {name: mark._replace(x=x[own], y=p[own]) for (name, mark), own in chosen}
+
+
+def dot_entries(weights: Array) -> list[LegendEntry]:
+    return [("● classical", ORANGE), ("● negative weight", VIOLET) if (weights < 0).any() else None]
+
+
+def shares(swarm: Swarm, t: float, marker: float | None) -> LegendEntry:
+    if marker is None:
+        return "classical", PEN
+    left, right = swarm.probability(-math.inf, marker, t), swarm.probability(marker, math.inf, t)
+    return f"classical ◀ {percent(float(left))} · {percent(float(right))} ▶", PEN
+
+
+def lacking(words: str) -> LegendEntry:
+    """While there is no swarm, if one is wanted."""
+    return (f"classical: {words}", GREY) if words else None
