@@ -70,10 +70,9 @@ class Swarm:
 
     def __repr__(self) -> str:
         problem, negative = self._run.problem, int((self._weights < 0).sum())
-        text = f"Swarm: {len(self._weights)} classical particles (seed {self._seed}) in {checks.clipped(repr(problem.potential))},\n"
-        text += (
-            f"  to t = {problem.t_final:g}{suffix('time', problem.units)} ({len(self.times)} output times)"
-        )
+        text = f"Swarm: {len(self._weights)} classical particles (seed {self._seed}) in {checks.clipped(repr(problem.given))},\n"
+        unit = suffix("time", problem.units)
+        text += f"  to t = {problem.t_final:g}{unit} ({len(self.times)} output times)"
         text += f",\n  {negative} with negative weights, as the start's Wigner function has" * bool(negative)
         return text + f",\n  {self.escaped[-1]:.1%} escaped" * bool(self.escaped[-1])
 

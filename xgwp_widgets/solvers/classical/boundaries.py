@@ -20,16 +20,16 @@ from ..survey.survey import Moment, Survey
 OPEN, WALL, EXIT, HORIZON = range(4)
 #: Derived: U is read no nearer than this to a boundary, plus this share of x, so that rounding spares its slope.
 MARGIN, MARGIN_SHARE = 1e-5, 2e-7
-# Straightening Coulomb's law within a margin changes a period by about its power 3/2. The second is tuned on hydrogen
-# in a field, where every turn of the tightest orbit must be followed.
+# Derived: straightening Coulomb's law within a margin changes a period by about its power 3/2. The second is tuned on
+# hydrogen in a field, where every turn of the tightest orbit must be followed.
 _POLE_MARGIN, _DRIVEN_POLE_MARGIN = 1e-3, 0.03
-_CORE, _SPACING = (
-    8,
-    1 / 4000,
-)  # as the survey's: a scan's spacing is this share of the distance, or of the core
-_COARSER = 8  # where nothing can hide between the points
+# Tuned to match the survey: a scan's spacing is this share of the distance from the start, or of the core.
+_CORE, _SPACING = 8, 1 / 4000
+_FARTHEST = 1e9  # tuned: once U is searched this far, a particle beyond has run to infinity
+_COARSER = 8  # tuned: for the many scans of breaks that move, where none can hide between the points
 _NODES = 4, 14  # tuned on oscillating walls: the times at which a boundary is found, if straight and if not
-_BRIEFEST = 2.0**-20  # of the run. A boundary that no polynomial follows for this long is held still
+_MISFIT = 0.05  # derived: of a margin, so that U is never read on the wrong side of a path
+_BRIEFEST = 2.0**-20  # tuned: of the run. A boundary that no polynomial follows for so long is held still
 
 
 class Boundaries(NamedTuple):
@@ -65,16 +65,15 @@ def breaks_within(survey: Survey, reach: float, t: float) -> list[Break]:
     problem, landscape = survey.problem, survey.landscape(Moment(t, True))
     if problem.smooth:
         return []
-    coarse = hides_no_detail(problem.potential) or is_plain(
-        problem.potential
-    )  # which is searched more finely
+    # The landscape searches a plain function more finely by itself.
+    coarse = hides_no_detail(problem.potential) or is_plain(problem.potential)
     spacing = _SPACING * (_COARSER if coarse and survey.restless else 1)
     return landscape.breaks(landscape.potential, scan_points(problem, reach, spacing))
 
 
 def boundaries_of(survey: Survey, reach: float, budget: Budget) -> list[Boundaries]:
     """For the whole run, within this distance of the start."""
-    problem, report = survey.problem, budget.pace("following the jumps and walls")
+    problem, report = survey.problem, budget.counted(1).pace("following the jumps and walls")
 
     def found_at(t: float) -> Array:
         report(t / problem.duration)
@@ -94,8 +93,9 @@ def _table(problem: Problem, reach: float, breaks: list[Break]) -> Array:
     if problem.period:
         ends = [(side * problem.period / 2, OPEN, 0.0) for side in (-1, 1)]
     else:
+        last = HORIZON if reach < _FARTHEST else EXIT
         ends = [
-            (edge, EXIT, 0.0) if abs(edge - problem.x0) < reach else (problem.x0 + side * reach, HORIZON, 0.0)
+            (edge, EXIT, 0.0) if abs(edge - problem.x0) < reach else (problem.x0 + side * reach, last, 0.0)
             for side, edge in zip((-1, 1), problem.window or (-math.inf, math.inf), strict=True)
         ]
     rows, at_pole = [], _DRIVEN_POLE_MARGIN if problem.driven else _POLE_MARGIN
@@ -117,24 +117,29 @@ def _kind(found: Break) -> int:
 def _followed(
     found_at: Callable[[float], Array], span: tuple[float, float], briefest: float
 ) -> Iterator[Boundaries]:
-    """The span is halved until the same boundaries are there throughout, and polynomials fit their paths."""
+    """The span is cut until the same boundaries are there throughout, and polynomials fit their paths."""
     (begin, end), middle = span, sum(span) / 2
     if end - begin < briefest:
         yield _joined(begin, end, found_at(middle)[None])
         return
-    for nodes in map(chebyshev.chebpts2, _NODES):
-        tables = [found_at(middle + s * (end - begin - briefest / 8) / 2) for s in nodes]
-        if not all(np.array_equal(table[1], tables[0][1]) for table in tables):
+    cuts = [middle]
+    for count in _NODES:
+        nodes = chebyshev.chebpts2(count) * (1 - briefest / 64 / (end - begin))  # clear of jumps in time
+        tables = [found_at(t) for t in middle + nodes * (end - begin) / 2]
+        if unlike := next((k for k, own in enumerate(tables) if not np.array_equal(own[1], tables[0][1])), 0):
+            cuts = list(middle + nodes[unlike - 1 : unlike + 1] * (end - begin) / 2)
+            while cuts[1] - cuts[0] > briefest / 2:
+                t = sum(cuts) / 2
+                cuts[not np.array_equal(found_at(t)[1], tables[0][1])] = t
             break
         series = np.array(tables)
-        shrunk = nodes * (1 - briefest / 8 / (end - begin))
-        series[:, 0] = chebyshev.chebfit(shrunk, series[:, 0], len(nodes) - 1)
+        series[:, 0] = chebyshev.chebfit(nodes, series[:, 0], count - 1)
         sizes = (abs(series[:, 0]) / (MARGIN + MARGIN_SHARE * abs(series[0, 0]))).max(axis=1)
-        if sizes[-2:].max() < 0.05:
-            yield _joined(begin, end, series[: np.flatnonzero(sizes > 1e-3)[-1] + 1])
+        if sizes[-2:].max() < _MISFIT:
+            yield _joined(begin, end, series[: np.flatnonzero(sizes > _MISFIT / 50)[-1] + 1])
             return
-    yield from _followed(found_at, (begin, middle), briefest)
-    yield from _followed(found_at, (middle, end), briefest)
+    for part in itertools.pairwise([begin, *cuts, end]):
+        yield from _followed(found_at, part, briefest)
 
 
 def _joined(begin: float, end: float, series: Array) -> Boundaries:

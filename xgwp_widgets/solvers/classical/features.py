@@ -10,7 +10,7 @@ from .boundaries import breaks_within, scan_points
 
 _FAINT = 1e-4  # tuned: a feature of less energy turns no particle noticeably
 _ROUNDING = 1e-12  # derived: of U, in its fourth difference
-_MOMENT = 1e-6  # of the run, over which a feature's speed is measured
+_MOMENT = 1e-6  # tuned: of the run, over which a feature's speed is measured
 _BESIDE = 4  # derived: the cells to each side of a break that its differences spoil
 _WIDTHS = 3  # derived: in a step this many widths long, some stage still comes within a width of any place
 

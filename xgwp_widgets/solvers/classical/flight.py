@@ -11,15 +11,13 @@ from ...system.problem import Problem
 from ..survey.survey import Survey
 from .boundaries import boundaries_of
 from .features import Features
-from .step import BeyondHorizon, Particles, Stepper
+from .step import BeyondHorizon, Particles, Stepper, rounding_of
 
-_FIRST_REACH, _FURTHER = (
-    64,
-    16,
-)  # tuned on the presets: how far U is searched, and the factor when that is too little
+# Tuned on the presets: how far U is searched, and the factor when that is too little.
+_FIRST_REACH, _FURTHER = 64, 16
 _BOUNDLESS = 1e100  # a smooth U needs no search
 # Tuned: the checkpoints of all particles together, and the fewest and most of each.
-_CHECKPOINTS, _FEWEST, _MOST = 2**20, 16, 512
+_CHECKPOINTS, _FEWEST, _MOST = 2**20, 32, 512
 _WORKING_ROWS = 100  # derived: the numbers that a step holds for each particle
 _SHARED_TIMES = 64  # tuned: particles wait for the slowest within the run over this number
 
@@ -48,7 +46,8 @@ class Flight:
             try:
                 with np.errstate(all="ignore"):
                     features, spans = Features.of(survey, reach), boundaries_of(survey, reach, budget)
-                    self._steppers = [Stepper(problem, boundaries, features) for boundaries in spans]
+                    rounding = rounding_of(problem, x)
+                    self._steppers = [Stepper(problem, span, features, rounding) for span in spans]
                     self._record(x, p, budget)
                 return
             except BeyondHorizon:

@@ -55,7 +55,7 @@ def _from_grid(
     cells = int(np.clip((right - left) * (fast - slow), _FEWEST_CELLS, _MOST_CELLS))
     dx, dp = (right - left) / cells, 2 * math.pi / period if period else (fast - slow) / cells
     x, p = left + dx * (np.arange(cells) + 0.5), dp * np.arange(round(slow / dp), round(fast / dp) + 1)
-    report, columns = budget.pace("sampling the start"), []
+    report, columns = budget.pace("sampling the start"), list[Array]()
     for block in np.array_split(x, cells // 64):
         report(len(columns) / (cells // 64))
         columns.append(state.wigner(block, p, 0 * block))

@@ -27,12 +27,12 @@ _KICK_ERROR = _KICK - [1349 / 157500, 7873 / 45000, 27457 / 90000, 521683 / 6300
 # difference is not.
 _FIFTH = 1 / (_NODES[:, None] - _NODES + np.eye(len(_NODES))).prod(axis=1)
 _ERRORS = np.array([_KICK_ERROR, _FIFTH * _KICK[-1] / _FIFTH[-1]])
-# Tuned on the presets: a step's estimated error in the energy may be this, plus this share of p².
-_TOLERANCE, _TOLERANCE_SHARE = 1e-4, 1e-8
-_TOUCHING = 0.01  # of a boundary's margin
-_SHORTEST = (
-    1e-14  # derived: of the run. Only a particle on its way to infinity needs a step that rounding hides
-)
+# Tuned on the presets: a step's estimated error in the energy may be one of these, plus this share of p². In a
+# constant U, one swing is all that is followed, and its error is repeated.
+_TOLERANCE, _DRIVEN_TOLERANCE, _TOLERANCE_SHARE = 1e-5, 1e-4, 1e-9
+_TOUCHING = 0.01  # tuned: of a boundary's margin
+_SHORTEST = 1e-14  # derived: of the run. Only the way to infinity needs steps that rounding hides
+_INSTANT = 1e-12  # derived: of the run, and enough to be past a jump in time
 _STEPS_IN_SPAN = 12  # derived: at least this many, so that a boundary's polynomial is near a parabola in each
 _SIDES = np.array([[0], [1]])
 _OUTWARD = 2.0 * _SIDES - 1
@@ -53,19 +53,19 @@ class Particles(NamedTuple):
 
 
 class Stepper(NamedTuple):
+    """``rounding`` is as from ``rounding_of``."""
+
     problem: Problem
     boundaries: Boundaries
     features: Features | None
+    rounding: float
 
     def entered(self, x: Array) -> tuple[Array, Array]:
         """The places and cells of particles as these boundaries begin. One that is shut out by them has escaped."""
         own = self.boundaries
         places = own.at(np.arange(len(own.kinds)), own.begin)
-        inside = (
-            (places[0] <= x)
-            & (x <= places[-1])
-            & np.isfinite(self.problem.values(x, own.begin + self._instant))
-        )
+        u = self.problem.values(x, own.begin + _INSTANT * self.problem.duration)
+        inside = (places[0] <= x) & (x <= places[-1]) & np.isfinite(u)
         return np.where(inside, x, np.nan), places[1:-1].searchsorted(x)
 
     def held(self, now: Particles) -> Array:
@@ -91,9 +91,10 @@ class Stepper(NamedTuple):
             if own.move:
                 limits = (places := own.at(ends, t_new)) - _OUTWARD * margins
             forces[k] = self._force(x_new, t_new, limits, spacing)
-        p_new, kick = p + h * (_KICK @ forces), h * abs(forces).max(axis=0)
-        error = h * abs(_ERRORS @ forces).sum(axis=0) * (1 + abs(p) + kick)
-        error = np.fmin(error / (_TOLERANCE + _TOLERANCE_SHARE * p**2), np.inf)
+        p_new, speed = p + h * (_KICK @ forces), 1 + abs(p) + h * abs(forces).max(axis=0)
+        error = speed * h * np.maximum(abs(_ERRORS @ forces).sum(axis=0) - self.rounding / spacing, 0)
+        tolerance = _DRIVEN_TOLERANCE if self.problem.driven else _TOLERANCE
+        error = np.fmin(error / (tolerance + _TOLERANCE_SHARE * p**2), np.inf)
         proposed = h * np.clip(0.85 * error**-0.2, 0.1, 5)
         wish = np.where((error < 1) & (h < wish), np.maximum(wish, proposed), proposed)
 
@@ -104,7 +105,7 @@ class Stepper(NamedTuple):
             back = np.where(overshot, np.clip(abs(beyond / approach), 0, h / 2), 0).max(axis=0)
             wish = np.where(back > 0, np.minimum(wish, h - back), wish)
         after = np.where(taken, [later, x_new, p_new, wish, cell], [t, x, p, wish, cell])
-        after[1, (error >= 1) & (wish < _SHORTEST * self.problem.duration)] = np.nan
+        after[1, wish < _SHORTEST * self.problem.duration] = np.nan
         turned = np.full(len(t), np.nan)
         if not self.problem.driven and (turns := taken & ((p < 0) != (p_new < 0))).any():
             turned[turns] = (t + h * _share_until_rest(p, p_new, h * forces[0], h * forces[-1]))[turns]
@@ -114,16 +115,10 @@ class Stepper(NamedTuple):
             turned[hit] = np.where(after[2, hit] * p_new[hit] < 0, later[hit], turned[hit])
         return after, turned
 
-    @property
-    def _instant(self) -> float:
-        """Long enough to be past a jump in time."""
-        return 1e-12 * self.problem.duration
-
-    def _force(self, x: Array, t: Array, limits: Array, spacing: Array) -> Array:
+    def _force(self, x: Array, t: Array, limits: Array | list[Array], spacing: Array) -> Array:
         """Beyond its ``limits``, U goes on as a straight line, so that no difference straddles a boundary."""
-        left, right = self.problem.values(
-            np.minimum(np.maximum(x, limits[0]), limits[1]) + _OUTWARD * spacing, t
-        )
+        centre = np.minimum(np.maximum(x, limits[0]), limits[1])
+        left, right = self.problem.values(centre + _OUTWARD * spacing, t)
         return (left - right) / (2 * spacing)
 
     def _time_to_hit(self, now: Particles, ends: Array, places: Array, force: Array) -> Array:
@@ -145,16 +140,25 @@ class Stepper(NamedTuple):
         if (kinds == HORIZON).any():
             raise BeyondHorizon
         near, far = np.array([cell + side, onward + 1 - side])  # they differ at a ring's seam
-        places, inward = own.at(np.array([near, far]), now.t), _OUTWARD * direction * own.margins[[near, far]]
-        # Each side's U, along the same straight line that the force follows.
-        first, second = self.problem.values(places + inward * np.array([0.5, 1.5])[:, None, None], now.t)
-        here, there = 1.5 * first - 0.5 * second
+        places, margins = own.at(np.array([near, far]), now.t), own.margins[[near, far]]
+        x, limits = now.x + places - places[0], places + _OUTWARD * direction * margins
+        spacing = np.minimum(margins, MARGIN + MARGIN_SHARE * abs(x)) / 2
+        here, there = (  # U on each side, along the straight line that the force follows
+            self.problem.values(limit, now.t) + (limit - at) * self._force(at, now.t, [limit] * 2, width)
+            for at, limit, width in zip(x, limits, spacing, strict=True)
+        )
         velocity = own.at(near, now.t, 1)
         squared = (now.p - velocity) ** 2 - 2 * (there - here)
         passes = (kinds == OPEN) & (squared > 0)
-        x = np.where(kinds == EXIT, np.nan, now.x + passes * (places[1] - places[0]))
+        x = np.where(kinds == EXIT, np.nan, np.where(passes, x[1], x[0]))
         p = np.where(passes, velocity + direction * np.sqrt(squared), 2 * velocity - now.p)
         return Particles(now.t, x, p, now.step, np.where(passes, onward, cell))
+
+
+def rounding_of(problem: Problem, x: Array) -> float:
+    """A bound on the noise in U near these places. No shorter step would cure it, as on a large offset."""
+    noise = np.nan_to_num(abs(np.diff(problem.values(x[:, None] + MARGIN * np.arange(5)), 4)), posinf=0)
+    return float(np.quantile(noise, 0.9, method="lower"))  # a few may lie on a jump
 
 
 def _share_until_rest(first: Array, last: Array, first_slope: Array, last_slope: Array) -> Array:
