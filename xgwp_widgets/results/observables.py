@@ -108,8 +108,7 @@ class Instant:
         """At scaled x. The adiabatic curves are those of this moment, without any pulse."""
         if not adiabatic or self.run.problem.curves == 1:
             return psi
-        period = self.run.problem.period
-        matrices = self._unlit((wrapped(x, period) if period else x) * self._length)
+        matrices = self._unlit(wrapped(x, self.run.problem.period) * self._length)
         return np.einsum("xca,mcx->max", adiabatic_curves(matrices)[1], psi)
 
     def energy(self) -> float:

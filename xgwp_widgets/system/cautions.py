@@ -16,6 +16,7 @@ from .tabulated import flip_warning, holds_energies, is_dipole, tables_in
 BELOW_ZERO, IS_IT_RADIAL = 1e-4, "If r is a radius, say coordinate=Radial(l)"
 _RING_POINTS = 500
 _SEAM = 1e-3  # of U's range: a smaller jump there may come from a period that was rounded
+_FEW_DIFFER = 0.005  # of the points, which may lie on a jump
 _HIGHEST = 1e100
 
 
@@ -61,6 +62,8 @@ def ring_cautions(potential: Potential, period: float, times: Array) -> list[str
     small = _SEAM * np.ptp(
         np.where(abs(own) < _HIGHEST, own, np.median(own, axis=0)), axis=0
     ).max() + 1e-12 * abs(own[0])
+    if (abs(beyond - own) > small).mean(axis=0).max() < _FEW_DIFFER:  # it has the ring's period
+        return []
     taken = f"on this ring the potential is taken from x = {-period / 2:.4g} to {period / 2:.4g}"
     if ((abs(own[-1] - own[0]) > small) & (np.maximum(own[-1], own[0]) < _HIGHEST)).any():
         return [

@@ -80,9 +80,9 @@ def effective(potential: Potential, coordinate: Coordinate | None, kinetic: floa
     return potential
 
 
-def wrapped(x: Numbers, period: float) -> Array:
-    """The same places, from −period/2 up to period/2."""
-    return np.asarray(x - period * np.floor(x / period + 0.5))
+def wrapped(x: Numbers, period: float | None) -> Array:
+    """The same places, from −period/2 up to period/2. With no period they stay as they are."""
+    return np.asarray(x - period * np.floor(x / period + 0.5) if period else x)
 
 
 def circular_mean(x: Array, weights: Array, period: float) -> float:

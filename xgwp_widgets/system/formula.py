@@ -223,6 +223,23 @@ def is_radial(potential: Potential) -> bool:
     return "r" in names or "R" in names
 
 
+def is_sum_of_powers(formula: Formula) -> bool:
+    """Whether it is made of powers of x, whole or not, as −1/r is. Its only detail is then at x = 0."""
+    name = formula._coordinate
+
+    def is_power(node: Node) -> bool:
+        if node.kind in ("neg", "inverse", "product") or (
+            node.kind == "power" and not _uses(node.parts[1], name)
+        ):
+            return all(map(is_power, node.parts))
+        return node.kind == "name" or not _uses(node, name)
+
+    def is_sum(node: Node) -> bool:
+        return is_power(node) or (node.kind in ("sum", "neg", "product") and all(map(is_sum, node.parts)))
+
+    return is_sum(formula._tree)
+
+
 def is_piecewise_polynomial(formula: Formula) -> bool:
     """Whether it is polynomials between straight conditions. Its ``corners`` then show all of its detail."""
     return _degree_of_pieces(formula._tree, formula._coordinate) < math.inf

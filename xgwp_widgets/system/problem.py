@@ -16,11 +16,11 @@ from ..base.checks import Array, Numbers
 from ..base.lazy import lazy
 from ..base.piecewise import Piecewise
 from ..base.units import Units, suffix
-from .coordinates import Coordinate, Radial, as_coordinate, effective, period_of, wrapped
+from .coordinates import Centrifugal, Coordinate, Radial, as_coordinate, effective, period_of, wrapped
 from .coupled import MAX_CURVES, adiabatic_curves, curve_index, curve_names, matrices_on
 from .drive import changing_terms
 from .fences import find_fences
-from .formula import Formula, is_piecewise_polynomial, is_polynomial
+from .formula import Formula, is_piecewise_polynomial, is_polynomial, is_sum_of_powers
 from .packet import Mixture, Packet, Start, as_start, first_packet, shape_of
 from .potential import (
     Expansion,
@@ -293,7 +293,7 @@ class Problem:
     def matrices_on(self, x: Array) -> InTime:
         """The function of scaled times that gives U at these points, with two more axes for the curves."""
         with np.errstate(all="ignore"):
-            unscaled = matrices_on(self.potential, x * self.length)
+            unscaled = matrices_on(self.potential, wrapped(x, self.period) * self.length)
 
         def scaled(t: Numbers) -> Array:
             with np.errstate(all="ignore"):
@@ -396,7 +396,9 @@ def _is_smooth(part: Potential) -> bool:
 def hides_no_detail(potential: Potential) -> bool:
     """Whether a search for its breaks is sure to find all that is narrow in it."""
     return all(
-        is_piecewise_polynomial(part) if isinstance(part, Formula) else _is_smooth(part)
+        is_piecewise_polynomial(part) or is_sum_of_powers(part)
+        if isinstance(part, Formula)
+        else isinstance(part, Centrifugal) or _is_smooth(part)
         for part in leaves(potential)
     )
 

@@ -94,7 +94,7 @@ def _distances(run: Evolution, check: Evolution, within: tuple[float, float]) ->
     ):
         own, finer = run.mesh(first), check.mesh(first)
         counted, inside = ((within[0] <= x) & (x <= within[1]) for x in (finer.x, own.x))
-        beyond = inside & ((own.x < finer.edges[0]) | (own.x > finer.edges[-1]))
+        beyond = inside & ((own.x < finer.edges[0]) | (own.x > finer.edges[-1])) & (not own.closed)
         onto, together = own.onto(finer), max(1, TOGETHER // check.values[first].size)
         for part in (slice(k, min(k + together, stop)) for k in range(first, stop, together)):
             mine, better = _side_by_side(own, run.values[part]), _side_by_side(finer, check.values[part])

@@ -9,6 +9,7 @@ import numpy as np
 from ...base.checks import Array
 from ...base.limits import Budget, Refusal
 from ...system.breaks import Break
+from ...system.coordinates import arcs
 from ...system.pulses import fields_in
 from ..spaces.even import even_mesh
 from ..spaces.layout import free_nodes, hamiltonian_on, mesh_for, resolving
@@ -21,6 +22,7 @@ from ..stepping.magnus import Magnus
 from ..stepping.rational import Rational
 from ..stepping.splitting import Splitting
 from ..stepping.stepper import Stepper
+from ..survey.ring import RingScan
 from ..survey.scan import FINER, Landscape, Scan
 from ..survey.survey import Moment
 from ..survey.tracks import Tracks, is_moving
@@ -42,7 +44,7 @@ _SIGHTINGS, _SIGHTING_AIM = 2, 1e-3  # it is looked for this often in each of th
 @dataclass(frozen=True, eq=False)
 class Leg:
     """``open_ends`` tells for each end of the mesh whether ψ must stay away from it, and ``forbidden_ends`` whether
-    it takes more energy to get there.
+    it takes more energy to get there. No ψ stays in the stretches that are ``walled_off``.
 
     U may stand ``still`` in it. If it ``moves``, the mesh is that at its first knot.
     """
@@ -56,6 +58,7 @@ class Leg:
     mesh: Mesh
     open_ends: Array
     forbidden_ends: Array
+    walled_off: list[tuple[float, float]]
 
     @property
     def route(self) -> Route:
@@ -71,6 +74,9 @@ def leg_for(outlook: Outlook, psi: Psi, coarser: Leg | None, budget: Budget, tas
     last, scan, box = _clear_leg(outlook, coarser)
     tracks, bending = None, np.zeros(len(survey.timeline.jumps))
     if not outlook.section.still:
+        if isinstance(scan, RingScan) and (moving := _moving(outlook, scan.breaks, last)):
+            # The mesh's ends ride on a break, which so never has to pass them.
+            box = (scan := scan.cut_at(moving[0].x)).x[[0, -1]]
         tracks, box = tracked(outlook, scan, box, last)
         last = first + len(tracks.paths.halves)
         bending[first:last] = tracks.bending(box)
@@ -107,6 +113,18 @@ def leg_for(outlook: Outlook, psi: Psi, coarser: Leg | None, budget: Budget, tas
         (low < box) & (box < high) & ~np.isin(box, [end.x for end in scan.ends if end]) & (not scan.closed)
     )
     forbidden = np.interp(box, scan.x, scan.floor) > outlook.band[1]
+    if scan.closed:
+        walled_off = [
+            arc
+            for ends in scan.beyond_walls(survey.problem.curve)
+            for arc in arcs(*ends, survey.problem.period)
+        ]
+    else:
+        walled_off = [
+            ends
+            for ends, free in zip([(-math.inf, box[0]), (box[1], math.inf)], open_ends, strict=True)
+            if not free
+        ]
     stepper = _stepper(way.route, outlook, scan, mesh, values, tracks)
     return Leg(
         first,
@@ -118,6 +136,7 @@ def leg_for(outlook: Outlook, psi: Psi, coarser: Leg | None, budget: Budget, tas
         mesh,
         open_ends,
         forbidden,
+        walled_off,
     ), values
 
 
@@ -186,8 +205,19 @@ def _shapes(outlook: Outlook, last: int) -> list[Landscape]:
 
 def _lasting(outlook: Outlook, scan: Scan) -> list[float]:
     """The places of jumps that the scan's moment does not show."""
-    seen, places = np.array([b.x for b in scan.breaks]), outlook.survey.lasting_breaks
+    seen, places = np.array([b.x for b in scan.breaks]), np.array(outlook.survey.lasting_breaks)
+    if scan.closed:
+        places = scan.x[0] + (places - scan.x[0]) % np.ptp(scan.x)
     return [x for x in places if not outlook.section.still and not np.isclose(seen, x, 0, 1e-9).any()]
+
+
+def _moving(outlook: Outlook, breaks: list[Break], last: int) -> list[Break]:
+    looks, survey = _times_within(outlook, last, np.linspace(0.003, 0.991, 50)), outlook.survey
+    return [
+        b
+        for b in breaks
+        if survey.restless and b.kind in ("jump", "wall") and is_moving(survey.problem, b, looks)
+    ]
 
 
 def tracked(outlook: Outlook, scan: Scan, box: Array, last: int) -> tuple[Tracks, Array]:
@@ -201,19 +231,19 @@ def tracked(outlook: Outlook, scan: Scan, box: Array, last: int) -> tuple[Tracks
         float(np.ptp(box)) if all(end and end.x in box for end in scan.ends) else room
     )  # walled in, it needs no spare ground
     near = [b for b in scan.breaks if box[0] - room < b.x < box[1] + room and outlook.survey.restless]
-    looks = _times_within(outlook, last, np.linspace(0.003, 0.991, 50))
-    moving = [b for b in near if b.kind in ("jump", "wall") and is_moving(problem, b, looks)]
-    fixed = (
-        [b.x for b in near if b not in moving] + _lasting(outlook, scan) * (not moving) + [*box] * scan.closed
-    )
+    moving = _moving(outlook, near, last)
+    fixed = [b.x for b in near if b not in moving] + _lasting(outlook, scan) * (not moving)
     places = np.append(
         0, np.cumsum(np.ceil(_SIGHTINGS * timeline.steps(_SIGHTING_AIM)[first:last] + 1e-3).astype(int))
     )
     times = np.interp(np.arange(places[-1] + 1), places, knots)
     for followed, end in (moving, len(times)), ([b for b in moving if b.closed], places[1] + 1):
-        if tracks := Tracks.following(
-            problem, followed, fixed or [box[0]] * (not followed), times[:end], knots, room
-        ):
+        still = (
+            [*fixed, *box] if scan.closed else fixed or [box[0]] * (not followed)
+        )  # unless they are followed
+        if tracks := Tracks.following(problem, followed, still, times[:end], knots, room):
+            if scan.closed:
+                return tracks, box
             held = [*box, *(b.x + side * room / 4 for b in moving for side in (-1, 1))]
             box = np.array([min(held), max(held)])
             shifts = tracks.carried(box, np.append(times, knots))[0] - box

@@ -15,7 +15,8 @@ from ...base.checks import Array
 from ...base.limits import Budget, Refusal
 from ..control import Precision
 from ..states.elements import ElementState
-from ..states.measures import norm_outside
+from ..states.measures import probability_between
+from ..states.ring import element_state
 from ..stepping.stepper import NotFinite
 from ..survey.survey import Moment, Survey
 from ..survey.timeline import Section
@@ -140,8 +141,8 @@ class March:
             outlook, state.psi if state else survey.start.psi, coarser, self._budget, self._task
         )
         if state and survey.restless and survey.timeline.jumps[first - 1]:
-            low, high = np.where(leg.open_ends, [-math.inf, math.inf], leg.mesh.edges[[0, -1]])
-            run.cut[first:] = run.cut[first - 1] + norm_outside(state, low, high)
+            lost = sum(probability_between(state, *ends) for ends in leg.walled_off)
+            run.cut[first:] = run.cut[first - 1] + math.sqrt(lost)
         watch = Watch(
             leg, values, self._leniency * run.precision.aim + run.cut[-1] + survey.start.beyond_walls
         )
@@ -163,7 +164,7 @@ class March:
         if outgrown and leg.route == "magnus" and reached > first:
             self._leniency = min(_LENIENCY * self._leniency, _MOST_LENIENCY)
         if first < reached < len(run.knots) - 1:
-            self._state = ElementState(run.mesh(reached).function(run.values[reached]))
+            self._state = element_state(run.mesh(reached).function(run.values[reached]), survey.problem)
         return reached, outgrown
 
     def _keep(self, knot: int, leg: Leg, values: Array) -> None:

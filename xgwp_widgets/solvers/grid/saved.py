@@ -13,9 +13,9 @@ from ...io.archive import Archive
 from ...system.problem import Problem
 from ..interface import Solution, Solver, StepErrors
 from ..settings import Settings
-from ..states.elements import quadratures_of
+from ..states.elements import ElementState, quadratures_of
 from ..states.ring import element_state
-from ..states.state import Quadrature, State
+from ..states.state import Quadrature
 from .evolution import stored_index
 
 _MOST_OUTPUTS = 101  # times, whose states a file holds besides the solution's own
@@ -37,16 +37,18 @@ class OnElements(Solution):
     def functions(self, times: Array, budget: Budget) -> Iterator[Piecewise]:
         """With the axes (member, curve, element, degree)."""
 
-    def _within_window(self, times: Array, budget: Budget) -> Iterator[Piecewise]:
+    def states(self, times: Array, budget: Budget) -> Iterator[ElementState]:
         window = self.problem.window
-        return (own.cut(*window) if window else own for own in self.functions(times, budget))
-
-    def states(self, times: Array, budget: Budget) -> Iterator[State]:
-        return (element_state(own, self.problem) for own in self._within_window(times, budget))
+        return (
+            element_state(own.cut(*window) if window else own, self.problem)
+            for own in self.functions(times, budget)
+        )
 
     def quadratures(self, budget: Budget) -> list[Quadrature]:
         found: list[Quadrature] = []
-        for _, group in itertools.groupby(self._within_window(self.glances, budget), _mesh_of):
+        for _, group in itertools.groupby(
+            (own.function for own in self.states(self.glances, budget)), _mesh_of
+        ):
             states = list(group)
             together = 1 + TOGETHER // states[0].coefficients.size
             for first in range(0, len(states), together):

@@ -120,10 +120,11 @@ class Mesh:
 
     def onto(self, other: "Mesh") -> sparse.csr_array:
         """The matrix that takes a row for each of these nodes to one for each of the other's."""
-        within = np.clip(other.x, self.edges[0], self.edges[-1])
+        first, last = self.edges[[0, -1]]
+        within = first + (other.x - first) % (last - first) if self.closed else np.clip(other.x, first, last)
         element, rule = self.edges[1:-1].searchsorted(within), lobatto(self.degree)
         t = (within - self.edges[element]) / self.halves[element, 0] - 1
         columns, table = self.index[element], polynomials(t, self.degree) @ rule.legendre.T
-        table *= (other.roots * (within == other.x))[:, None] / self.roots[columns]
+        table *= (other.roots * (self.closed | (within == other.x)))[:, None] / self.roots[columns]
         rows = (self.degree + 1) * np.arange(len(t) + 1)
         return sparse.csr_array((table.ravel(), columns.ravel(), rows), shape=(len(t), len(self.x)))

@@ -77,7 +77,7 @@ def _on_adiabatic_curve(function: Piecewise, problem: Problem, index: int) -> Pi
     else:
         cuts = turning_points(curves, length, tuple(function.edges))
     x = _points(edges := np.union1d(function.edges, cuts.clip(*function.edges[[0, -1]])))
-    vectors = adiabatic_curves(curves((wrapped(x, period) if period else x) * length))[1][..., index]
+    vectors = adiabatic_curves(curves(wrapped(x, period) * length))[1][..., index]
     vectors[1:] *= np.cumprod(np.where((vectors[1:] * vectors[:-1]).sum(axis=1) < 0, -1, 1))[:, None]
     vectors *= np.sign(max(vectors[abs(x - problem.x0).argmin()], key=abs))
     return _fitted(edges, function(x) * vectors.T)

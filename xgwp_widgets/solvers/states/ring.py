@@ -14,9 +14,28 @@ from ...system.problem import Problem
 from .elements import ElementState
 from .grid import GridState
 
+_SAME_EDGE = 1e-14  # derived: this share of the period is rounding
+
 
 def element_state(function: Piecewise, problem: Problem) -> ElementState:
-    return (RingState if problem.period else ElementState)(function)
+    return RingState(_about_zero(function, problem.period)) if problem.period else ElementState(function)
+
+
+def _about_zero(function: Piecewise, period: float) -> Piecewise:
+    """Of one that spans a period from any x on, as a mesh that turns with a moving break does."""
+    seam = function.edges[0] + (period / 2 - function.edges[0]) % period
+    if function.edges[0] == -period / 2 and function.edges[-1] == period / 2:
+        return function
+    parts = [function]
+    if function.edges[0] + _SAME_EDGE * period < seam < function.edges[-1] - _SAME_EDGE * period:
+        parts = [function.cut(seam, math.inf), function.cut(-math.inf, seam)]
+    ends = np.cumsum(np.concatenate([np.diff(part.edges) for part in parts]))[:-1] - period / 2
+    edges, coefficients = (
+        np.r_[-period / 2, ends, period / 2],
+        np.concatenate([p.coefficients for p in parts], axis=-2),
+    )
+    kept = np.diff(edges) > _SAME_EDGE * period
+    return Piecewise(np.r_[-period / 2, edges[1:][kept][:-1], period / 2], coefficients[..., kept, :])
 
 
 class RingState(ElementState):

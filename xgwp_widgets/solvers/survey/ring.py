@@ -1,7 +1,8 @@
 """The scan of a ring. A wave may reach any part of it, and gets past a wall by going the other way round."""
 
 import itertools
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -15,15 +16,11 @@ _BESIDE_SEAM = np.array([-0.013, -0.0031, 0.0029, 0.011])  # of the period
 _ROUNDING = 1e-9  # of U
 
 
-def is_periodic(u: Array) -> bool:
-    """From U at ``seam_points``, which make its third axis from the end."""
-    first, second = np.split(np.clip(np.nan_to_num(u), -HIGHEST, HIGHEST), 2, axis=-3)
+def is_periodic(landscape: Landscape, period: float) -> bool:
+    """Whether U, as it is written, goes on beyond each end of the ring as it does from the other."""
+    u = (landscape(period * (_BESIDE_SEAM + end)) for end in (-0.5, 0.5))
+    first, second = (np.clip(np.nan_to_num(own), -HIGHEST, HIGHEST) for own in u)
     return bool((abs(first - second) <= _ROUNDING * (1 + abs(first))).all())
-
-
-def seam_points(period: float) -> Array:
-    """Some on both sides of −period/2, and their images one period on."""
-    return period * np.append(_BESIDE_SEAM - 0.5, _BESIDE_SEAM + 0.5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,28 +40,44 @@ class RingScan(Scan):
 
         def on_ring(breaks: list[Break]) -> list[Break]:
             inner = [b for b in breaks if abs(b.x) < half - SAME_PLACE * period]
-            seam = [
-                b for b in breaks if abs(abs(b.x) - half) <= SAME_PLACE * period and (b.closed or b.unbounded)
-            ]
+            seam = [b for b in breaks if abs(abs(b.x) - half) <= SAME_PLACE * period]
             return [*inner, *(b._replace(x=end) for b in seam[:1] for end in (-half, half))]
 
         found = [
             on_ring(landscape.breaks(entry, x)) for entry in (*curves, *couplings_of(landscape.potential))
         ]
         joins = [b for own in found for b in own]
-        if not is_periodic(landscape(seam_points(period))):
+        if not is_periodic(landscape, period):
             joins += [Break(end, "kink", 0.0, 0.0, 0.0) for end in (-half, half)]
         joins = distinct(joins, SAME_PLACE * period)
         points = kept_points(x, joins, -half, half)
         points = points[abs(points) < half - SAME_PLACE * period]
         floors = landscape.floors(np.concatenate([points[:1], points, points[-1:]]))
         return cls(
-            landscape,
+            landscape._replace(period=period),
             np.concatenate([[-half], points, [half]]),
             np.where(floors < HIGHEST / 2, floors, np.inf),
             [(None, None)] * len(curves),
             joins,
             tuple([b for b in own if b.closed] for own in found[: len(curves)]),
+        )
+
+    def cut_at(self, first: float) -> "RingScan":
+        """The same ring, from this x to its image."""
+        period, inner = 2 * self.x[-1], self.x[1:-1] != first
+        x = np.where(self.x < first, self.x + period, self.x)[1:-1][inner]
+        order = np.argsort(x)
+
+        def moved(breaks: Sequence[Break]) -> list[Break]:
+            images = (b._replace(x=b.x + turn) for b in breaks if b.x < self.x[-1] for turn in (0, period))
+            return sorted(b for b in images if first <= b.x <= first + period)
+
+        return replace(
+            self,
+            x=np.r_[first, x[order], first + period],
+            floors=self.floors[:, 1:-1][:, inner][:, np.r_[order[0], order, order[-1]]],
+            joins=moved(self.joins),
+            shut=tuple(map(moved, self.shut)),
         )
 
     def within_walls(self, x: Array) -> Array:
@@ -82,7 +95,7 @@ class RingScan(Scan):
         return [ends for ends, u in zip(itertools.pairwise(places), heights, strict=True) if u == np.inf]
 
     def reach(self, start: float, side: int, energy: float, durations: Array, e_folds: float) -> Array:
-        return np.full(len(durations), side * self.x[-1])
+        return np.full(len(durations), self.x[-1 if side > 0 else 0])
 
 
 def scan_of(centre: float, landscape: Landscape, x: Array, period: float | None) -> Scan:

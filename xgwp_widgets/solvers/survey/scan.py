@@ -9,6 +9,7 @@ import numpy as np
 
 from ...base.checks import Array
 from ...system.breaks import Break, find_breaks
+from ...system.coordinates import wrapped
 from ...system.coupled import couplings_of, curves_of, matrices_on
 from ...system.potential import Potential, is_plain
 from ...system.problem import hides_no_detail
@@ -25,16 +26,17 @@ Ends = tuple[Break | None, Break | None]
 
 
 class Landscape(NamedTuple):
-    """A potential that does not change, in units in which ħ and the mass are 1."""
+    """A potential that does not change, in units in which ħ and the mass are 1. With a ``period``, it repeats."""
 
     potential: Potential
     length: float
     energy: float
+    period: float | None = None
 
     def __call__(self, x: Array) -> Array:
         """With two more axes for the curves."""
         with np.errstate(all="ignore"):
-            return matrices_on(self.potential, x * self.length)(0.0) / self.energy
+            return matrices_on(self.potential, wrapped(x, self.period) * self.length)(0.0) / self.energy
 
     def floors(self, x: Array) -> Array:
         """Each curve less its couplings, with the axes (curve, x). By Gershgorin, no adiabatic curve lies below all."""
@@ -48,7 +50,7 @@ class Landscape(NamedTuple):
         """Those of one curve or coupling."""
         if is_plain(entry):
             x = np.interp(np.arange(0, len(x) - 1, 1 / FINER), np.arange(len(x)), x)
-        x, (_, length, energy) = x * self.length, self
+        x, (_, length, energy, _) = x * self.length, self
         return [
             Break(b.x / length, b.kind, b.left / energy, b.right / energy, b.gap / length)
             for b in find_breaks(entry, x, entry(x), energy)

@@ -15,7 +15,7 @@ from ...system.potential import field_free, is_driven, is_plain, leaves
 from ...system.problem import Problem
 from ..states.elements import ElementState
 from .energies import TAIL_MOMENTUM, Energies, energies_of
-from .ring import is_periodic, scan_of, seam_points
+from .ring import is_periodic, scan_of
 from .scan import Landscape, Scan, distinct, even_points, outward_points, scan_points
 from .start import Start
 from .timeline import Timeline
@@ -150,9 +150,10 @@ class Survey:
     def has_seam(self) -> bool:
         """Whether U on a ring is not smooth where the two ends meet, at some time."""
         problem = self.problem
-        return bool(problem.period) and not is_periodic(
-            problem.matrices_on(seam_points(problem.period or 0.0))(problem.telling_times[:, None])
-        )
+        if not (period := problem.period):
+            return False
+        landscapes = (self.landscape(Moment(t, True)) for t in problem.telling_times)
+        return not all(is_periodic(landscape, period) for landscape in landscapes)
 
     @lazy
     def _jumps(self) -> Array:
