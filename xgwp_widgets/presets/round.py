@@ -33,8 +33,8 @@ ROUND = {
     ),
     "hydrogen": Scenario(
         Formula("−Z/r", Z=1),
-        Packet(x0=190, width=16),
-        t_final=25000,
+        Packet(x0=190, width=20),
+        t_final=6300,
         method="grid",
         units=ATOMIC,
         coordinate=Radial(1),
@@ -42,11 +42,11 @@ ROUND = {
             "Z": (0.5, 2),
             "x0": (100, 300),
             "p0": (-0.08, 0.08),
-            "width": (8, 20),
-            "t_final": (500, 60000),
+            "width": (8, 25),
+            "t_final": (500, 45000),
         },
         title="Rydberg packet in hydrogen",
-        note="An electron near n = 10 falls to the nucleus and is thrown back, in 2πn³ atomic units of time. It "
-        "spreads over its orbit, and is nearly whole again at t = 21,000. A larger l keeps it further out.",
+        note="An electron near n = 10 falls to the nucleus, and is back after Kepler's period, 2πn³. Raise the final "
+        "time: it spreads over its orbit, and is nearly whole again at t = 21,500.",
     ),
 }
