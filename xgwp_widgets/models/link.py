@@ -8,7 +8,6 @@ from traitlets import Bunch
 
 from ..results.swarm import Swarm
 from ..scenarios.scenario import Scenario
-from ..system.coupled import curve_names
 from ..system.potential import Potential
 from .job import Job
 from .simulation import Simulation
@@ -62,13 +61,8 @@ class Link:
 
     @property
     def swarm(self) -> tuple[Swarm | None, str]:
-        """The one to draw, or else a few words on why there is none, if one is wanted."""
-        model, search = self.model, self.model._swarming
-        if not model.show_classical or search.found:
-            return search.found if model.show_classical else None, ""
-        if curve_names(self.loaded_potential):
-            return None, "one curve only"
-        return None, "out of reach" if search.problem else "on its way"
+        """The classical one, once it has been found, or else the reason why there is none."""
+        return self.model._swarming.found, self.model._swarming.problem
 
     @property
     def start_warnings(self) -> list[str]:

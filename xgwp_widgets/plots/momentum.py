@@ -12,7 +12,7 @@ from .axis import roomy, tight
 from .picture import Picture
 from .plot import NOTHING, Curve, Plot, Plots
 from .populations import bars
-from .style import BLUE, HELLER, RUN
+from .style import GREY, HELLER, RUN
 
 _GLANCES = 6  # times at which a ring's momenta are looked at, for an axis that holds still
 
@@ -56,10 +56,10 @@ class MomentumPicture(Picture):
         p, probabilities = (values[(low < p) & (p < high)] for values in (p, probabilities))
         outline, label = bars(probabilities, RUN), self._label("p", "momentum")
         return Plot(
-            "Momentum",
+            "Momenta",
             tight(low, high, label),
             roomy(0, probabilities.max(), "probability"),
             {"bars": outline._replace(x=p[0] + spacing * outline.x)},
-            [(f"■ in steps of {spacing:.3g}", BLUE)],
+            [(f"in steps of {spacing:.3g}", GREY)],
             table={label: p, "probability": probabilities},
         )

@@ -12,7 +12,7 @@ from ..base.lazy import lazy
 from ..results.observables import Instant, instants
 from ..results.scattering import barrier_ahead
 from ..results.swarm import Swarm
-from ..system.coordinates import effective
+from ..system.coordinates import Radial, effective
 from ..system.outline import Outline
 from ..system.packet import first_packet
 from ..system.potential import Potential, in_units, terms
@@ -32,9 +32,11 @@ _POINTS = 300
 _MARGIN = 0.07  # of the range visited, on the left, where a wall is likely. The right gets half
 #: The room above the packet's energy, as a share of that below it: to the curve, and to the first well.
 _HEADROOM, _HEADROOM_OVER_WELL = 0.9, 0.45
+_BEHIND_ORIGIN = 0.02  # of a radius in view, so that its wall can be seen
 _TALLEST_SHOWN = 3  # the top of a step is in view if it needs no more than this many times the height
 _BESIDE_POLE = 0.03  # the share of the range visited within which a pole's depth is out of view
 _TALLEST = 2.5  # a peak that is over this many times the usual one, as a narrow start is, may leave the frame
+_TALLEST_ON_RING = 6  # where it is usually spread all round, and its revivals are what matters
 _FADED = 0.1  # of the first peak: the usual one counts as no less, if the packet leaves a window
 _PART_HEIGHT = 0.45  # on coupled curves, as a share of the range of energies
 _SWING = Curve(Pen(RED, width=0), fill=Fill("inside", 0.15), gaps=True, layer=-2)
@@ -208,7 +210,8 @@ class PotentialPicture(Picture):
         usual = np.interp(np.linspace(0, self._run.problem.duration, 50), self._run.solution.times, peaks)
         peak = min(
             max(peaks),
-            _TALLEST * max(float(np.median(usual)), _FADED * peaks[0] * bool(self._run.problem.window)),
+            (_TALLEST_ON_RING if self._run.problem.period else _TALLEST)
+            * max(float(np.median(usual)), _FADED * peaks[0] * bool(self._run.problem.window)),
         )
         return height / (peak if self._run.problem.curves == 1 else math.sqrt(peak))
 
@@ -277,6 +280,8 @@ class PotentialPicture(Picture):
         )
         if window := problem.conditions.window:
             x_axis = x_axis._replace(low=max(x_axis.low, window[0]), high=min(x_axis.high, window[1]))
+        if isinstance(problem.conditions.coordinate, Radial):
+            x_axis = x_axis._replace(low=max(x_axis.low, -_BEHIND_ORIGIN * x_axis.high))
         x_axis = x_before if self.dragged and x_before else x_axis
         x, u, _ = outline = Outline.of(potential, np.linspace(*x_axis.limits, _POINTS))
         energy = self._landscape.energy(Instant(run, 0.0, run.start))

@@ -12,7 +12,7 @@ from .style import GREY, ORANGE, VIOLET, Pen, percent
 
 PEN = Pen(ORANGE, width=1.8)
 NO_DOTS = {"particles": Points(ORANGE, 9, layer=1), "negative particles": Points(VIOLET, 9, layer=1)}
-_POINTS, _MOST_DOTS = 500, 600
+_POINTS, _MOST_DOTS = 500, 400
 
 
 def histogram(swarm: Swarm | None, t: float, axis: Axis, ground: float, scale: float) -> Curve:

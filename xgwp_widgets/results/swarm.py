@@ -105,11 +105,11 @@ class Swarm:
 
 
 def _histogram(x: Array, weights: Array, points: Array, period: float | None) -> Array:
-    """About √count bins, which hold fewer particles towards the tails. On a line they end at the outermost."""
+    """About √count bins, which hold a third as many particles at the ends. On a line they end at the outermost."""
     if len(x) < 2:
         return np.zeros(points.shape)
     order, angles = x.argsort(), np.linspace(0, math.pi, math.isqrt(len(x)) + 1)
-    ranks = np.unique(np.rint((len(x) - 1) * (1 - np.cos(angles)) / 2).astype(int))
+    ranks = np.unique(np.rint((len(x) - 1) * ((1 - np.cos(angles)) / 3 + angles / (3 * math.pi))).astype(int))
     edges, below = x[order][ranks], (weights[order].cumsum() - weights[order] / 2)[ranks]
     below[[0, -1]] = 0, weights.sum()
     if period:

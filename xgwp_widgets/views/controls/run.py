@@ -20,10 +20,6 @@ class RunControls(View):
         )
         self._automatic = checkbox("auto size", "Let the solver find the basis size")
         self._exact = checkbox("exact", "Draw the exact density too, once the sliders rest")
-        self._classical = checkbox(
-            "classical", "Draw a swarm of classical particles from the same start, once the sliders rest"
-        )
-        self._on(self._classical, lambda value: setattr(model, "show_classical", value))
         self._on(self._method, lambda value: setattr(model, "method", UNNAMED if value == UNNAMED else value))
         self._on(self._exact, lambda value: setattr(model, "show_exact", value))
         size = InnerSlider(model, "basis_size")
@@ -32,7 +28,7 @@ class RunControls(View):
             lambda value: setattr(model, "basis_size", "auto" if value else size._slider.value),
         )
         self._build(
-            row(heading("Solve by"), self._method, self._automatic, self._exact, self._classical),
+            row(heading("Solve by"), self._method, self._automatic, self._exact),
             InnerSlider(model, "t_final"),
             size,
         )
@@ -41,4 +37,3 @@ class RunControls(View):
         put(self._method, value=self.model.method)
         put(self._automatic, value=self.model.basis_size == "auto")
         put(self._exact, value=self.model.show_exact)
-        put(self._classical, value=self.model.show_classical)

@@ -7,10 +7,11 @@ from ...models.solving import by_hand
 from ...plots.phase_space import PhaseSpacePicture
 from ...plots.picture import Picture
 from ...results.result import Result, run_of
-from .panel import HEIGHT, Panel
+from .panel import HEIGHT
+from .with_swarm import SwarmPanel
 
 
-class PhaseSpacePanel(Panel):
+class PhaseSpacePanel(SwarmPanel):
     """W(x, p) with the classical orbit and the frame's uncertainty ellipse, or as the moving frame sees it.
 
     Dragging the start point sets x₀ and p₀.
@@ -31,10 +32,10 @@ class PhaseSpacePanel(Panel):
             style={"button_width": "auto"},
         )
         self._view.observe(self._follow, "value")
-        return [self._view, figure.widget]
+        return [self._view, figure.widget, self._swarm_switch()]
 
     def _picture(self, result: Result) -> Picture:
-        swarm, no_swarm = self._link.swarm
+        swarm, no_swarm = self._swarm()
         return PhaseSpacePicture(
             result,
             self._view.value,

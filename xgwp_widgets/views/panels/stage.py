@@ -12,10 +12,10 @@ from ...results.result import Result, has_one_psi, run_of
 from ...results.scattering import barrier_ahead, marker_for
 from ..dispatch import put
 from ..parts import corner_switch, show
-from .panel import Panel
+from .with_swarm import SwarmPanel
 
 
-class PotentialPanel(Panel):
+class PotentialPanel(SwarmPanel):
     """U(x), with the density drawn on one scale for the whole run, at the height of the packet's energy.
 
     Dragging the dot places the packet, and dragging the arrow's head throws it.
@@ -34,11 +34,11 @@ class PotentialPanel(Panel):
         )
         self._adiabatic.observe(self._follow, "value")
         show(self._adiabatic, False)
-        return [figure.widget, self._show_phase, self._adiabatic]
+        return [figure.widget, self._swarm_switch().add_class("xw-second"), self._show_phase, self._adiabatic]
 
     def _picture(self, result: Result) -> Picture:
         model, pure = self.model, has_one_psi(result)
-        swarm, no_swarm = self._link.swarm
+        swarm, no_swarm = self._swarm()
         at_barrier = model.show_classical and run_of(result).problem.p0 and barrier_ahead(run_of(result))
         shown = self._with_marker or model.marker is not None or at_barrier
         put(self._show_phase, disabled=not pure)
