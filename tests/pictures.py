@@ -41,7 +41,7 @@ GALLERY = {
     "beats": (0.25, "potential"),
     "bloch": (1, "space-time"),
     "ring": (1, "space-time"),
-    "pendulum": (0.09, "potential"),
+    "pendulum": (0.06, "potential"),
     "hydrogen": (0.5, "potential"),
     "forced": (1, "levels in time"),
     "paul_trap": (1, "mean position"),

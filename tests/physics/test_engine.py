@@ -239,3 +239,10 @@ def test_the_ripples_of_a_start_that_a_wall_cuts_are_not_chased(x0, monkeypatch)
     cut = math.sqrt(math.erfc(x0 / 0.05 / math.sqrt(2)) / 2)
     assert cut < run.error.max() < 2 * max(cut, 0.005)
     assert nodes[0] < nodes[1] < 2 * nodes[0]
+
+
+@pytest.mark.parametrize("t_final", [1e-4, 1e-2])
+def test_a_brief_run_from_rest_keeps_the_tails_that_lie_up_the_walls(t_final):
+    run, x = xw.propagate(xw.Harmonic(1), xw.Packet(), t_final, method="grid"), np.linspace(-6, 6, 601)
+    wrong = run.psi(x) - np.pi**-0.25 * np.exp(-(x**2) / 2 - 0.5j * t_final)
+    assert np.linalg.norm(wrong) * np.sqrt(x[1] - x[0]) < 3 * run.error[-1] < 3e-4

@@ -12,7 +12,7 @@ from .axis import roomy, tight
 from .picture import Picture
 from .plot import NOTHING, Curve, Plot, Plots
 from .populations import bars
-from .style import GREY, HELLER, RUN
+from .style import HELLER, RUN
 
 _GLANCES = 6  # times at which a ring's momenta are looked at, for an axis that holds still
 
@@ -60,6 +60,5 @@ class MomentumPicture(Picture):
             tight(low, high, label),
             roomy(0, probabilities.max(), "probability"),
             {"bars": outline._replace(x=p[0] + spacing * outline.x)},
-            [(f"in steps of {spacing:.3g}", GREY)],
             table={label: p, "probability": probabilities},
         )

@@ -65,7 +65,7 @@ class EnergyPicture(History):
         (energies, density, below, exact), unit = energy_spread(self._run), self.result.units.symbol("energy")
         return _Shown(
             _CURVE._replace(x=energies, y=density),
-            Axis(0, density[below > _SPIKE].max(), f"density (per {unit})" if unit else "density"),
+            Axis(0, density[below > _SPIKE].max(), f"share per {unit}" if unit else "density"),
             lambda top: 1 - float(np.interp(top, energies, below, left=0, right=1)),
             "" if exact else "smoothed",
         )

@@ -12,18 +12,20 @@ from .style import GREY, ORANGE, VIOLET, Pen, percent
 
 PEN = Pen(ORANGE, width=1.8)
 NO_DOTS = {"particles": Points(ORANGE, 9, layer=1), "negative particles": Points(VIOLET, 9, layer=1)}
+_NO_HISTOGRAM = Curve(PEN, layer=1)
+_TIE = 1e-9  # counts often lie half way between two percentages, and must not both be rounded up
 _POINTS, _MOST_DOTS = 500, 400
 
 
 def histogram(swarm: Swarm | None, t: float, axis: Axis, ground: float, scale: float) -> Curve:
     """On this ground, to the scale of the packet's own density."""
     if swarm is None:
-        return Curve(PEN, layer=1)
+        return _NO_HISTOGRAM
     x = np.linspace(*axis.limits, _POINTS)
     density = swarm.density(x, t)
     there = np.flatnonzero(density)
     own = slice(max(there.min(initial=_POINTS) - 1, 0), there.max(initial=0) + 2)
-    return Curve(PEN, x[own], ground + scale * density[own], layer=1)
+    return _NO_HISTOGRAM._replace(x=x[own], y=ground + scale * density[own])
 
 
 def dots(x: Array, p: Array, weights: Array, x_axis: Axis, p_axis: Axis) -> dict[str, Mark]:
@@ -42,7 +44,7 @@ def shares(swarm: Swarm, t: float, marker: float | None) -> LegendEntry:
     if marker is None:
         return "classical", PEN
     left, right = swarm.probability(-math.inf, marker, t), swarm.probability(marker, math.inf, t)
-    return f"classical ◀ {percent(float(left))} · {percent(float(right))} ▶", PEN
+    return f"classical ◀ {percent(float(left) - _TIE)} · {percent(float(right) + _TIE)} ▶", PEN
 
 
 def lacking(words: str) -> LegendEntry:

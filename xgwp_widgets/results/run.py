@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from ..base import checks
 from ..base.checks import Array
 from ..base.lazy import lazy
-from ..base.limits import Budget, Limits, Refusal, evaluation_limits
+from ..base.limits import Budget, Limits, Refusal, Unaffordable, evaluation_limits
 from ..base.threads import one_thread
 from ..core.frame import Frame
 from ..core.trajectory import Trajectory
@@ -27,6 +27,7 @@ from ..system.problem import Problem
 
 #: A time may pass t_final by this share, which is rounding.
 OVERSHOOT = 1e-12
+_PATH_SHARE = 0.2  # of the time limit, for a classical path that is only drawn beside a run
 _UNVISITED = 1e-3  # the probability that may lie off each side. Tuned by eye
 
 
@@ -97,7 +98,7 @@ class Run:
 
     @property
     def uncoupled(self) -> "Run | None":
-        """The same problem with the residual neglected. None where there is no moving basis."""
+        """The same problem with the residual neglected. None where there is no moving basis, or it would take long."""
         return found if isinstance(found := self._uncoupled, Run) else None
 
     @property
@@ -112,10 +113,12 @@ class Run:
 
     def moving_basis(self) -> Trajectory:
         """The trajectory, for what cannot do without it. Raises with the reason where there is none."""
-        if (trajectory := self.trajectory) is None:
-            assert isinstance(self._uncoupled, Refusal)
-            raise self._uncoupled.with_traceback(None)
-        return trajectory
+        if (trajectory := self.trajectory) is not None:
+            return trajectory
+        found = self._uncoupled_at_length if isinstance(self._uncoupled, Unaffordable) else self._uncoupled
+        if isinstance(found, Refusal):
+            raise found.with_traceback(None)
+        return found.moving_basis()
 
     def frames(self, times: Array) -> Frame:
         self._require_known(times)
@@ -138,13 +141,20 @@ class Run:
 
     @lazy
     def _uncoupled(self) -> "Run | Refusal":
+        return self._solved_uncoupled(Budget(self.limits).counted(_PATH_SHARE))
+
+    @lazy
+    def _uncoupled_at_length(self) -> "Run | Refusal":
+        return self._solved_uncoupled(self.budget())
+
+    def _solved_uncoupled(self, budget: Budget) -> "Run | Refusal":
         self.problem.require_unchanged()
         settings = Settings(method="gwp", tolerance=self.settings.tolerance)
         try:
             return Run(
                 self.problem,
                 settings,
-                choice.solve(self.problem, settings, self.budget(), self.solution),
+                choice.solve(self.problem, settings, budget, self.solution),
                 self.limits,
             )
         except Refusal as reason:

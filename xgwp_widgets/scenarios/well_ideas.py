@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from ..solvers.levels.minimum import WALL
 from ..solvers.levels.ring import RingWell
 from ..system.coordinates import wrapped
 from ..system.outline import Outline
@@ -18,6 +17,7 @@ _SWING_HEIGHT = 0.3  # of a well's depth, at most
 _BOUND, _CLASSICAL = 0.5, 0.02  # a packet's zero-point energy, as a share of its binding and of a long fall
 _TIGHT_CLEARANCE = 5.8  # in widths, where a narrower packet could not start within a shallow well
 _LONGEST_TUNNELLING = 100  # in periods
+_RING_POINTS, _ALIKE = 2001, 1e-3  # and the share of U's range within which minima are equally low
 _WIDTHS_ROUND, _WAVES_ROUND = 20, 4  # that fit in a ring, for a packet that goes round it
 
 
@@ -116,16 +116,18 @@ def thrown(outline: Outline, basin: Basin, kinetic: float) -> Idea:
 
 
 def circling(ring: RingWell) -> Idea:
-    """From beside the lowest minimum if that holds a few levels, and else round the ring until it is whole again."""
+    """From beside the lowest minimum if U is smooth and holds a few levels, and else round the ring, clear of any break."""
     period, kinetic, width = ring.period, ring.kinetic, ring.length / math.sqrt(2)
-    x = period * np.linspace(-0.5, 0.5, len(ring.u))
-    away = abs(wrapped(x[:, None] - x[ring.u >= WALL], period)).min(axis=1, initial=math.inf)
-    if np.ptp(ring.u) > 2 * kinetic / ring.length**2 and away.min():
+    outline = Outline.of(ring.potential, period * np.linspace(-0.5, 0.5, _RING_POINTS))
+    x, u = (values[np.isfinite(outline.u)] for values in (outline.x, outline.u))
+    x0 = min(x[u <= u.min() + _ALIKE * np.ptp(u)], key=abs)
+    if not outline.breaks and np.ptp(u) > 2 * kinetic / ring.length**2:
         swings = PERIODS * 2 * math.pi * ring.length**2 / kinetic
-        return Idea(Packet(ring.centre + 2 * width, 0, width), swings, "The packet swings in its well.")
-    x0, width = (
-        x[away.argmax()] if not away.min() else ring.centre,
-        min(period / _WIDTHS_ROUND, away.max() / CLEARANCE),
-    )
+        packet = Packet(float(wrapped(x0 + 2 * width, period)), 0, width)
+        return Idea(packet, swings, "The packet swings in its well.")
+    width = period / _WIDTHS_ROUND
+    if outline.breaks:
+        room = abs(wrapped(x[:, None] - [b.x for b in outline.breaks], period)).min(axis=1)
+        x0, width = x[room.argmax()], min(width, room.max() / CLEARANCE)
     packet = Packet(x0, 2 * math.pi * _WAVES_ROUND / period, width)
     return Idea(packet, period**2 / (2 * math.pi * kinetic), "The packet sets off round the ring.")

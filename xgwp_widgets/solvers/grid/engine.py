@@ -12,6 +12,7 @@ from ...system.problem import Problem
 from ..control import Comparison, Precision
 from ..interface import LARGEST_ERROR
 from ..spaces.mesh import Mesh
+from ..states.measures import norm_outside
 from ..stepping.absorber import absorbed, returns
 from ..survey.survey import Survey
 from ..survey.timeline import Section
@@ -77,7 +78,11 @@ class GridEngine:
         if check.cut[-1] > seen.max() / 10:
             words = f"A probability of {check.cut[-1] ** 2:.2g} is cut off by a hard wall that jumps. Let it glide instead"
         phases = max(map(abs, start.energies.band(run.precision.aim))) * knots
-        unseen = start.error + start.beyond_walls + check.cut + _ROUNDING * (100 + phases)
+        first = check.legs[0]  # neither run has what of the start lies beyond this one's box
+        left_out = norm_outside(
+            start.state, *np.where(first.open_ends, first.mesh.edges[[0, -1]], [-math.inf, math.inf])
+        )
+        unseen = start.error + start.beyond_walls + left_out + check.cut + _ROUNDING * (100 + phases)
         # For the short step to a time between two knots.
         if any(leg.route not in ("diagonal", *EVEN) for leg in run.legs):
             unseen += STEP_SHARE * run.precision.aim * np.diff(knots).max() / problem.duration

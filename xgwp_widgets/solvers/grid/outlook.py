@@ -30,6 +30,7 @@ _LEAST_RESTLESS_DEGREE = 7  # since the work of a Magnus step goes as its square
 _QUANTILES, _GAINED = (0, 0.5, 1), (0.3, 0.6, 1)
 SPARE_ELEMENTS = 1.5
 _CLEARANCE = 0.12  # of the occupied range
+_FOR_EVER = 1e100
 _DEPTH = 0.8  # the e-folds that the box reaches into a wall, for each e-fold of accuracy
 
 Route = Literal["diagonal", "rational", "fourier", "splitting", "magnus", "gliding"]
@@ -106,8 +107,11 @@ class Outlook:
             first, last = np.where(floor[beside] > top, scan.x[allowed[[0, -1]]], [first, last])
         # A wave comes back to a barrier again and again, and each time some of it leaks through.
         depth = max((math.log((1 + (top - low) * knots[-1]) / aim) + 1) / 2, -_DEPTH * math.log(aim))
-        durations = knots[lasts] - knots[self.section.first]
+        durations = np.append(knots[lasts] - knots[self.section.first], _FOR_EVER)
         ends = np.array([scan.reach(x, side, top, durations, depth) for x, side in ((first, -1), (last, 1))])
+        # A tail that is there already needs no time to tunnel.
+        there = np.clip(self.occupied, *ends[:, -1])
+        ends = np.array([np.minimum(ends[0, :-1], there[0]), np.maximum(ends[1, :-1], there[1])])
         if not self.section.still:  # the ends are watched, so they must begin clear of the state
             clear = np.clip(
                 self.occupied + _CLEARANCE * np.ptp(self.occupied) * np.array([-1, 1]), *scan.x[[0, -1]]
