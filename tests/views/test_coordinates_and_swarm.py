@@ -148,7 +148,7 @@ def test_the_start_menu_offers_the_adiabatic_curves(explorer):
     model = explorer.model
     model.load("rabi")
     menu = named(explorer, Dropdown, "The diabatic or adiabatic")
-    menu.label = "adiabatic, upper"
+    menu.label = "upper adiabatic"
     assert model.result.adiabatic_populations[:, 1] == pytest.approx(1, abs=2e-3)
     menu.label = "excited"
     assert (model.adiabatic, model.result.curve_populations[0, 1]) == (None, pytest.approx(1, abs=2e-3))
@@ -192,3 +192,8 @@ def test_a_classical_path_that_is_too_long_to_follow_is_left_out_of_the_panels(s
 def test_the_new_presets_are_saved_and_loaded(name, tmp_path):
     xw.PRESETS[name].save(tmp_path / "own.json")
     assert xw.load(tmp_path / "own.json") == xw.PRESETS[name]
+
+
+def test_a_rings_pairs_of_levels_are_single_lines_of_its_spectrum(show):
+    panel = show(xw.SpectrumPanel, xw.Simulation("ring"))
+    assert "too short to show its lines" not in [entry[0] for entry in plots_of(panel)[1].legend if entry]

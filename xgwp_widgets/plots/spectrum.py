@@ -17,6 +17,7 @@ from .style import GREY, RED, RUN
 _PEN = RUN._replace(width=1.8)
 _FEWEST_TIMES = 600  # fewer may do for the transform, but not for the eye
 _FAINTEST_LINE, _SHARP = 0.02, 0.4  # of the strongest line, and a line's width over the gap
+_ONE_LINE, _ROUNDING = 0.05, 1e-9  # of the widest gap, for a ring's pair of levels, and of an energy
 _NOISE, _UNSEEN = 1e-3, 5e-4  # of the highest intensity, and of the area on each side
 
 
@@ -38,9 +39,11 @@ class SpectrumPicture(History):
         except ValueError:  # it has no levels
             return None
         lines = found.energies[found.populations > _FAINTEST_LINE * found.populations.max()]
-        if found.populations.sum() < 0.5 or len(lines) < 2:
+        gaps = np.diff(lines)
+        gaps = gaps[gaps > _ONE_LINE * gaps.max(initial=0)] if self._run.problem.period else gaps
+        if found.populations.sum() < 0.5 or not (gaps > _ROUNDING * abs(lines).max()).any():
             return None
-        needed = self.result.t_final * self.result.resolution / (_SHARP * np.median(np.diff(lines)))
+        needed = self.result.t_final * self.result.resolution / (_SHARP * np.median(gaps))
         return rounded(needed) if needed > 2 * self.result.t_final else None
 
     def _autocorrelation(self) -> Plot:

@@ -28,6 +28,8 @@ class PacketControls(View):
         )
         self._on(self._start, self._take_start)
         self._curve = menu([], "The diabatic or adiabatic curve that the packet starts on", "on")
+        for one in self._start, self._curve:  # they share a line, however long their entries
+            one.layout.min_width, one.layout.flex = "0", "0 1 auto"
         self._on(self._curve, self._take_curve)
         shown_for = {
             "packet.x0": "packet",
@@ -40,7 +42,9 @@ class PacketControls(View):
             InnerSlider(model, name): starts for name, starts in shown_for.items()
         }
         self._parts[AmplitudeControls(model)] = "packet superposition"
-        self._build(row(heading("Start from"), self._start, self._curve), *self._parts)
+        title = heading("Start from")
+        title.layout.flex = "0 0 auto"
+        self._build(row(title, self._start, self._curve, wrap=False), *self._parts)
 
     def _take_start(self, start: str) -> None:
         """Levels start at rest, and the packet gets its momentum back."""
@@ -70,7 +74,7 @@ class PacketControls(View):
     def _refresh(self) -> None:
         model, names = self.model, curve_names(self._link.loaded_potential)
         if names:
-            adiabatic = ((f"adiabatic, {name}", k) for k, name in enumerate(adiabatic_names(len(names))))
+            adiabatic = ((f"{name} adiabatic", k) for k, name in enumerate(adiabatic_names(len(names))))
             put(self._curve, options=(*zip(names, names, strict=True), *adiabatic))
             own = model.curve if model.adiabatic is None else model.adiabatic
             put(self._curve, value=own if own in (*names, *range(len(names))) else names[0])
