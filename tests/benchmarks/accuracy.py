@@ -1,6 +1,7 @@
 """How honest is the error estimate?    python -m tests.benchmarks.accuracy [set [count [first seed]]]
 
-The sets are smooth, automatic, sharp, unsteady and moving. The set levels asks the same of eigenstates and its warnings.
+The sets are smooth, automatic, sharp, unsteady, moving and round. The set levels asks the same of eigenstates and its
+warnings, and round goes on to do so for rings and radii.
 """
 
 import os
@@ -13,7 +14,14 @@ import numpy as np
 
 from xgwp_widgets.base.limits import Refusal
 
-from .. import level_problems, moving_problems, random_problems, sharp_problems, unsteady_problems
+from .. import (
+    level_problems,
+    moving_problems,
+    random_problems,
+    round_problems,
+    sharp_problems,
+    unsteady_problems,
+)
 
 AUTOMATIC = SimpleNamespace(
     FAMILIES=random_problems.FAMILIES,
@@ -25,6 +33,7 @@ SETS = {
     "sharp": sharp_problems,
     "unsteady": unsteady_problems,
     "moving": moving_problems,
+    "round": round_problems,
 }
 
 
@@ -42,14 +51,14 @@ def outcomes(function, count, first):
         return list(pool.map(function, range(first, first + count)))
 
 
-def levels(count, first):
-    found = outcomes(level_problems.outcome, count, first)
+def levels(count, first, outcome=level_problems.outcome, families=level_problems.FAMILIES):
+    found = outcomes(outcome, count, first)
     for seed, one in enumerate(found, first):
         if one.refusal or one.silently_wrong:
             print(f"seed {seed}, {one.family}: {one.refusal or f'silently wrong by {one.error:.1g}'}")
     print("| Family | Runs | Refused | Warned | Largest error with no warning | Silent failures |")
     print("|---|---|---|---|---|---|")
-    for name in [family.__name__ for family in level_problems.FAMILIES] + ["all"]:
+    for name in [family.__name__ for family in families] + ["all"]:
         own = [one for one in found if name in (one.family, "all")]
         errors = [one.error for one in own if not (one.warned or one.refusal)]
         print(
@@ -86,6 +95,9 @@ def main(kind="smooth", count=220, first=0):
             f"| {name.replace('_', ' ')} | {len(own)} | {sum(o.true.max() > 0.05 for o in own)} | {median:.2f} "
             f"| {max(o.understated() for o in own):.2f} | {max(o.overstated() for o in own):.2f} |"
         )
+    if kind == "round":
+        print()
+        failed |= levels(count, first, round_problems.level_outcome, round_problems.LEVEL_FAMILIES)
     return failed
 
 
