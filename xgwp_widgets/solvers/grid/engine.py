@@ -7,12 +7,15 @@ import numpy as np
 
 from ...base.checks import Array
 from ...base.limits import Budget
-from ...base.piecewise import TOGETHER
+from ...base.piecewise import TOGETHER, Piecewise
 from ...system.problem import Problem
 from ..control import Comparison, Precision
 from ..interface import LARGEST_ERROR
 from ..spaces.mesh import Mesh
+from ..states.measures import points_between
+from ..states.ring import element_state
 from ..stepping.absorber import absorbed, returns
+from ..survey.start import Start
 from ..survey.survey import Survey
 from ..survey.timeline import Section
 from .evolution import Evolution
@@ -68,6 +71,8 @@ class GridEngine:
         problem, start, knots = self.survey.problem, self.survey.start, run.knots
         seen = _distances(run, check, problem.window or (-math.inf, math.inf))
         seen, (back, words) = np.maximum(seen, _LASTING * np.maximum.accumulate(seen)), (0 * knots, "")
+        if problem.levels is not None:
+            seen = np.maximum(seen, _missed_of(start, run.state_at(0.0)))
         if problem.window:
             watched = knots[np.unique(np.linspace(0, len(knots) - 1, _OUTFLOW_TIMES).astype(int))]
             particles = absorbed(problem.window, watched, check.state_at, check.precision.aim**2)
@@ -84,6 +89,15 @@ class GridEngine:
         errors = np.minimum(seen + back + unseen, LARGEST_ERROR)
         own = max(0.0, float((seen + back).max() - RIPPLES * check.cut[-1]))
         return Comparison(errors, own, float(back[-1]), words or start.hindrance)
+
+
+def _missed_of(start: Start, held: Piecewise) -> float:
+    """Levels may have detail between the nodes of both a run and its check, or beyond both boxes."""
+    low, high = start.problem.window or (-math.inf, math.inf)
+    state = element_state(held, start.problem)
+    x, weights = points_between(start.state, low, high, state.joins())
+    squares = (abs(state.psi(x) - start.psi(x)) ** 2).sum(axis=(0, 1))
+    return max(0.0, math.sqrt(squares @ weights) - (1 + RIPPLES) * start.beyond_walls)
 
 
 def _distances(run: Evolution, check: Evolution, within: tuple[float, float]) -> Array:

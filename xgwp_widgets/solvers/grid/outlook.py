@@ -31,6 +31,7 @@ _QUANTILES, _GAINED = (0, 0.5, 1), (0.3, 0.6, 1)
 SPARE_ELEMENTS = 1.5
 _CLEARANCE = 0.12  # of the occupied range
 _DEPTH = 0.8  # the e-folds that the box reaches into a wall, for each e-fold of accuracy
+_FOR_EVER = 1e30
 
 Route = Literal["diagonal", "rational", "fourier", "splitting", "magnus", "gliding"]
 
@@ -106,13 +107,15 @@ class Outlook:
             first, last = np.where(floor[beside] > top, scan.x[allowed[[0, -1]]], [first, last])
         # A wave comes back to a barrier again and again, and each time some of it leaks through.
         depth = max((math.log((1 + (top - low) * knots[-1]) / aim) + 1) / 2, -_DEPTH * math.log(aim))
-        durations = knots[lasts] - knots[self.section.first]
-        ends = np.array([scan.reach(x, side, top, durations, depth) for x, side in ((first, -1), (last, 1))])
+        durations = np.append(knots[lasts] - knots[self.section.first], _FOR_EVER)
+        found = np.array([scan.reach(x, side, top, durations, depth) for x, side in ((first, -1), (last, 1))])
+        ends, farthest = found[:, :-1], found[:, -1]
         if not self.section.still:  # the ends are watched, so they must begin clear of the state
-            clear = np.clip(
-                self.occupied + _CLEARANCE * np.ptp(self.occupied) * np.array([-1, 1]), *scan.x[[0, -1]]
-            )
-            ends = np.array([np.minimum(ends[0], clear[0]), np.maximum(ends[1], clear[1])])
+            held = self.occupied + _CLEARANCE * np.ptp(self.occupied) * np.array([-1, 1])
+        else:  # what has tunnelled into a wall is there already, however short the run
+            held = farthest.clip(*self.occupied)
+        held = held.clip(*scan.x[[0, -1]])
+        ends = np.array([np.minimum(ends[0], held[0]), np.maximum(ends[1], held[1])])
         return np.clip(ends, *self.absorber.ends) if self.absorber else ends
 
     @lazy
