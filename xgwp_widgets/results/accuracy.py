@@ -11,6 +11,7 @@ from ..base.checks import Array, frozen
 from ..base.lazy import lazy
 from ..base.units import suffix
 from ..base.warnings import CONVERGED, SPLINES_DIFFER, WRONG, AccuracyWarning, ExtrapolationWarning
+from ..solvers.states.initial import distortion
 from ..solvers.states.measures import probability_between
 from ..system.cautions import BELOW_ZERO, IS_IT_RADIAL, cautions_for, ring_cautions
 from ..system.formula import is_radial
@@ -26,6 +27,7 @@ _PEAK_BETWEEN_STEPS = 2  # the error between two steps stays below this many tim
 _ROUGHNESS = 3  # a solution's rough quadrature may understate a probability this many times
 _DOUBT_IN_RUNS = 4  # derived: a level's kinetic energy is a quarter of the gap
 _NOTICEABLE_RETURN = 0.02  # into a window. The rough quadratures cannot tell less
+_DISTORTED = 0.01  # the norm by which a ring's levels may change to fit a run, unremarked
 _SUBSTEPS, _CAUTION = 16, 0.9  # a crossing is looked for within a step, and placed a little early
 
 
@@ -132,7 +134,13 @@ class Accuracy:
     @property
     def cautions(self) -> list[UserWarning]:
         """What the error does not show."""
-        found = self.extrapolation, self.sparse_table, self._narrow_window, self._wrong_coordinate
+        found = (
+            self.extrapolation,
+            self.sparse_table,
+            self._narrow_window,
+            self._wrong_coordinate,
+            self._misfit,
+        )
         of_files = map(AccuracyWarning, cautions_for(self.run.problem.potential, self.run.problem.units))
         return [*of_files, *filter(None, found)]
 
@@ -151,6 +159,16 @@ class Accuracy:
                     f"from t = {time:.3g}{suffix('time', problem.units)} the packet reaches r < 0. {IS_IT_RADIAL}"
                 ]
         return AccuracyWarning(words[0]) if words else None
+
+    @lazy
+    def _misfit(self) -> AccuracyWarning | None:
+        if (changed := distortion(self.run.problem)) < _DISTORTED:
+            return None
+        return AccuracyWarning(
+            f"the start's levels reach all round their ring, and had to change by {changed:.2g} to fit this run. They "
+            "need the same Ring, a p0 that is a whole multiple of 2π/period, and an adiabatic curve whose "
+            "eigenvector comes back with its own sign"
+        )
 
     @lazy
     def _narrow_window(self) -> AccuracyWarning | None:

@@ -1,5 +1,6 @@
 """⟨f(x)⟩ for any function, with its jumps, poles and fine detail."""
 
+import warnings
 from collections.abc import Callable
 from functools import wraps
 from typing import Any
@@ -9,8 +10,10 @@ import numpy as np
 from ..base import checks
 from ..base.checks import Array
 from ..base.piecewise import cuts_resolving
+from ..base.warnings import AccuracyWarning
 from ..solvers.states.measures import density, points_between
 from ..system.breaks import find_breaks
+from ..system.cautions import shape_left_out
 from ..system.coupled import curve_names
 from ..system.potential import Function, PlainFunction, Potential, in_units, is_driven
 from ..system.sampling import NotReal
@@ -20,6 +23,9 @@ from .run import Run
 _SCAN_POINTS = 4001
 _EMPTY = 1e-16  # of the probability
 _UNDEFINED = 1e-8  # the probability that may lie where f has no value, as an error of 1e-4 in ψ does
+# It is doubted if that much probability gives this share of it, unless f there is of no more than the ordinary size.
+_RESTS_ON, _BOUNDED = 0.01, 1e3
+_MOST_SPIKES = 30
 
 
 def expectation(run: Run, t: Array, f: object) -> Array:
@@ -49,11 +55,15 @@ def _of_real(run: Run, t: Array, function: Potential) -> Array:
     scan = np.linspace(1.5 * low - 0.5 * high, 1.51 * high - 0.51 * low, _SCAN_POINTS)
 
     def breaks_of(held: Potential) -> Array:
-        return np.array([b.x / length for b in find_breaks(held, scan, np.asarray(held(scan)))])
+        values = np.asarray(held(scan))
+        return np.append([b.x for b in find_breaks(held, scan, values)], scan[_spikes(values)]) / length
 
+    if (period := run.problem.period) and shape_left_out(function, period * length, t[[0, -1]]):
+        words = f"on this ring f is taken from x = {-period * length / 2:.4g} to {period * length / 2:.4g}"
+        warnings.warn(AccuracyWarning(f"{words}, so its shape beyond is left out"), stacklevel=4)
     lasting = None if is_driven(function) else breaks_of(function)
 
-    def mean(now: Instant) -> float:
+    def mean(now: Instant) -> tuple[float, float, float, float]:
         held, state = function.at(now.time * run.problem.time), now.state
         first, last = state.extent() if len(state.joins()) else state.quadrature().support(_EMPTY)
         pieces = np.union1d(state.pieces(), breaks_of(held) if lasting is None else lasting)
@@ -69,6 +79,25 @@ def _of_real(run: Run, t: Array, function: Potential) -> Array:
         if weights[undefined := ~np.isfinite(values)].sum() > _UNDEFINED:
             place = run.problem.place(x[undefined][weights[undefined].argmax()])
             raise ValueError(f"f must be finite wherever the packet is, but is not at {place}")
-        return float(weights[~undefined] @ values[~undefined] / weights.sum())
+        x, values, shares = x[~undefined], values[~undefined], weights[~undefined] / weights.sum()
+        order = np.argsort(-abs(values))
+        terms = (shares * abs(values))[order]
+        faint = terms[np.cumsum(shares[order]) < _UNDEFINED].sum()
+        return shares @ values, terms.sum(), faint, x[order[0]]
 
-    return measured(run, t, mean)
+    means, sizes, faint, places = measured(run, t, mean).T
+    if faint.max() > max(_RESTS_ON * sizes.max(), _BOUNDED * _UNDEFINED):
+        words = (
+            f"⟨f⟩ rests on a probability below {_UNDEFINED:g} near {run.problem.place(places[faint.argmax()])}, where "
+            "f is largest. It may be infinite, and is not accurate"
+        )
+        warnings.warn(AccuracyWarning(words), stacklevel=4)
+    return means
+
+
+def _spikes(values: Array) -> Array:
+    """The indices at and beside the sharpest peaks and dips, which a quadrature might step over."""
+    rises = np.diff(np.where(np.isfinite(values), values, 0.0))
+    turns = np.flatnonzero(np.sign(rises[1:]) != np.sign(rises[:-1]))
+    sharpest = turns[np.argsort(-abs(np.diff(rises)[turns]))[:_MOST_SPIKES]]
+    return (sharpest[:, None] + np.arange(3)).ravel()

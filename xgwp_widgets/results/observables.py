@@ -85,7 +85,11 @@ class Instant:
 
     def curve_populations(self, adiabatic: bool) -> Array:
         if adiabatic and self.run.problem.curves > 1:
-            return self._probabilities(*self.quadrature().support(_EMPTY), adiabatic=True)
+            quadrature = self.quadrature()
+            ends = np.array(quadrature.support(_EMPTY))
+            # At a window's edge or a ring's seam, ψ goes on beyond the outermost point.
+            low, high = np.where(ends == quadrature.points[[0, -1]], [-math.inf, math.inf], ends)
+            return self._probabilities(low, high, adiabatic=True)
         return self.weights_by_curve(False).sum(axis=1)
 
     def _probabilities(self, low: float, high: float, adiabatic: bool) -> Array:

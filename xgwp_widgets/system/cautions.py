@@ -53,8 +53,8 @@ def cautions_for(potential: Potential, units: Units) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def ring_cautions(potential: Potential, period: float, times: Array) -> list[str]:
-    """Where U, at any of these times, seems to be written for a line, or for x from 0 to the period."""
+def _two_turns(potential: Potential, period: float, times: Array) -> tuple[Array, Array, Array]:
+    """U on the ring and a period on, with x as the first axis, and the least difference that counts."""
     shares = np.linspace(1e-9, 1 - 1e-9, _RING_POINTS) - 0.5
     with np.errstate(all="ignore"):
         u = matrices_on(potential, period * np.append(shares, 1 + shares))(times[:, None])
@@ -62,6 +62,24 @@ def ring_cautions(potential: Potential, period: float, times: Array) -> list[str
     small = _SEAM * np.ptp(
         np.where(abs(own) < _HIGHEST, own, np.median(own, axis=0)), axis=0
     ).max() + 1e-12 * abs(own[0])
+    return own, beyond, small
+
+
+def shape_left_out(potential: Potential, period: float, times: Array) -> bool:
+    """Whether it has a peak or a dip from period/2 to the period that it lacks a turn earlier, or does not vary till then."""
+    own, beyond, small = _two_turns(potential, period, times)
+    if (abs(beyond - own) > small).mean(axis=0).max() < _FEW_DIFFER:
+        return False
+    half = slice(_RING_POINTS // 2)
+    rises = np.diff(beyond[half], axis=0)
+    turns = (rises.clip(0).sum(axis=0) > small) & (rises.clip(None, 0).sum(axis=0) < -small)
+    turns |= np.ptp(own, axis=0) == 0
+    return bool((turns & (abs(beyond[half] - own[half]).max(axis=0) > 10 * small)).any())
+
+
+def ring_cautions(potential: Potential, period: float, times: Array) -> list[str]:
+    """Where U, at any of these times, seems to be written for a line, or for x from 0 to the period."""
+    own, beyond, small = _two_turns(potential, period, times)
     if (abs(beyond - own) > small).mean(axis=0).max() < _FEW_DIFFER:  # it has the ring's period
         return []
     taken = f"on this ring the potential is taken from x = {-period / 2:.4g} to {period / 2:.4g}"
@@ -69,9 +87,6 @@ def ring_cautions(potential: Potential, period: float, times: Array) -> list[str
         return [
             f"{taken}, and it jumps where those ends meet. Write it with that period, as with cos and sin"
         ]
-    half = slice(_RING_POINTS // 2)
-    rises = np.diff(beyond[half], axis=0)
-    turns = (rises.clip(0).sum(axis=0) > small) & (rises.clip(None, 0).sum(axis=0) < -small)
-    if (turns & (abs(beyond[half] - own[half]).max(axis=0) > 10 * small)).any():
+    if shape_left_out(potential, period, times):
         return [f"{taken}, so its shape from there to {period:.4g} is left out. Write it within that range"]
     return []

@@ -183,8 +183,12 @@ def matrices_on(potential: Potential, x: Array) -> InTime:
 
 def adiabatic_curves(matrices: Array) -> tuple[Array, Array]:
     """The eigenvalues, lowest first, and the eigenvectors as columns. A wall counts as very high."""
-    walls = ~np.isfinite(matrices)
-    return np.linalg.eigh(np.where(walls, _WALL * np.eye(matrices.shape[-1]), matrices))
+    identity = np.eye(matrices.shape[-1])
+    finite = np.where(np.isfinite(matrices), matrices, _WALL * identity)
+    # Where curves run together, a coupling far below their rounding still decides the eigenvectors.
+    lowest = np.einsum("...cc->...c", finite).min(axis=-1, keepdims=True)
+    heights, vectors = np.linalg.eigh(finite - lowest[..., None] * identity)
+    return heights + lowest, vectors
 
 
 @dataclass(frozen=True)

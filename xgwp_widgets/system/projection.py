@@ -101,7 +101,7 @@ def from_samples(
     if not values.any():
         raise ValueError(f"psi must not be zero everywhere between x = {x[0]:g} and {x[-1]:g}")
     values = values / abs(values).max()
-    values = values / np.linalg.norm(values, axis=1, keepdims=True)
+    values = values / np.maximum(np.linalg.norm(values, axis=1, keepdims=True), 1e-100)
     spacing, density = (x[-1] - x[0]) / (len(x) - 1), abs(values[0]) ** 2
     k, spectrum = 2 * np.pi * np.fft.fftfreq(len(x), spacing), abs(np.fft.fft(values[0], norm="ortho")) ** 2
     mean_x, mean_p = float(density @ x), float(spectrum @ k) if values[0].imag.any() else 0.0

@@ -71,7 +71,7 @@ class GridEngine:
         problem, start, knots = self.survey.problem, self.survey.start, run.knots
         seen = _distances(run, check, problem.window or (-math.inf, math.inf))
         seen, (back, words) = np.maximum(seen, _LASTING * np.maximum.accumulate(seen)), (0 * knots, "")
-        if problem.levels is not None:
+        if problem.levels is not None or problem.conditions.adiabatic is not None:
             seen = np.maximum(seen, _missed_of(start, run.state_at(0.0)))
         if problem.window:
             watched = knots[np.unique(np.linspace(0, len(knots) - 1, _OUTFLOW_TIMES).astype(int))]
@@ -92,7 +92,7 @@ class GridEngine:
 
 
 def _missed_of(start: Start, held: Piecewise) -> float:
-    """Levels may have detail between the nodes of both a run and its check, or beyond both boxes."""
+    """Such a start may have detail between the nodes of both a run and its check, or beyond both boxes."""
     low, high = start.problem.window or (-math.inf, math.inf)
     state = element_state(held, start.problem)
     x, weights = points_between(start.state, low, high, state.joins())

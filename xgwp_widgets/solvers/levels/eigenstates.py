@@ -27,7 +27,7 @@ from ..states.elements import ElementState
 from ..states.measures import probability_between
 from .ladder import Ladder, ladder
 from .packets import packets_of
-from .ring import RingWell
+from .ring import DEGENERATE, RingWell
 from .well import Well
 
 if TYPE_CHECKING:
@@ -300,14 +300,19 @@ def thermal(
     well = well_of(potential, near, mass, units, coordinate)
     cut = well.energy_of(0.5) + kT * math.log(100 / neglect)
     count = int(min(well.count_below(min(cut, well.rim)), MAX_LEVELS)) + 2
-    levels = ladder(well, count)
-    if not len(energies := levels.energies):
-        raise ValueError(
-            f"potential must hold a level in its well at x = {well.place}, but it holds none"
-            + _cut_short(well)
-        )
-    with np.errstate(over="ignore"):
-        boltzmann = np.exp((energies[0] - np.append(energies, well.rim)) / max(kT, 1e-300))
+    while True:  # the WKB rule spreads out the levels that several like wells have in one band
+        levels = ladder(well, count)
+        if not len(energies := levels.energies):
+            raise ValueError(
+                f"potential must hold a level in its well at x = {well.place}, but it holds none"
+                + _cut_short(well)
+            )
+        warmth = max(kT, DEGENERATE * (energies[0] - well.bottom + abs(well.bottom)), 1e-300)
+        with np.errstate(over="ignore"):
+            boltzmann = np.exp((energies[0] - np.append(energies, well.rim)) / warmth)
+        if len(energies) < count or count > MAX_LEVELS or boltzmann[-2] < neglect / 10:
+            break
+        count = min(2 * count, MAX_LEVELS + 2)
     # Above the levels found, count a ladder like the well's own: from the rim, if it has no more of them.
     weights, step = boltzmann[:-1], math.exp(-well.kinetic / well.length**2 / max(kT, 1e-300))
     above = boltzmann[-1 if len(energies) < count else -2] / max(1 - step, 1e-300)

@@ -37,6 +37,8 @@ def packets_of(shapes: Piecewise, well: Well, insist: bool = False) -> list[Pack
         missed = math.hypot(fit.remainder, math.sqrt(weights[(points < x[0]) | (points > x[-1])].sum()))
         if packets and missed > most:
             break
+        if not fit.amplitudes.any():  # it lies in another well, where only its wave function can stand for it
+            fit = fit._replace(amplitudes=np.ones(1))
         fit = fit._replace(remainder=min(missed, _ALL_MISSED))
         packets.append(as_packet(fit, Piecewise(shapes.edges, row), well.period))
     return packets

@@ -15,7 +15,7 @@ from .well import Well
 _POINTS = 2000
 _ALIKE = 1e-6  # of U's range: minima that count as equally low
 #: Derived: levels that are closer than this share of their height cannot be told apart.
-_DEGENERATE = 1e-10
+DEGENERATE = 1e-10
 #: More levels are found than were asked for, so that the last is seen with all that share its energy.
 SPARE_LEVELS = 6
 # Derived: the sides of the window are this share of the period wide, and reach rounding within so many of those.
@@ -49,7 +49,7 @@ def standing_waves(energies: Array, shapes: Piecewise, bottom: float) -> Piecewi
     """Any mixture of levels of one energy is a level. These diagonalise x², which on a free ring gives cos and then sin."""
     x, weights = gauss_points(shapes.edges, count := shapes.degree + 2)
     values, rows = shapes.at_gauss_points(count).reshape(len(energies), -1), shapes.coefficients.copy()
-    apart = np.diff(energies) > _DEGENERATE * (energies[1:] - bottom + abs(bottom))
+    apart = np.diff(energies) > DEGENERATE * (energies[1:] - bottom + abs(bottom))
     for group in np.split(np.arange(len(energies)), np.flatnonzero(apart) + 1):
         if len(group) > 1:
             mixing = np.linalg.eigh(-values[group] * (weights * x * x).ravel() @ values[group].T)[1]

@@ -8,11 +8,12 @@ from ...base.checks import Array
 from ...base.piecewise import Piecewise, gauss_points, subdivided
 from ...system.coordinates import sum_of_images, wrapped
 from ...system.coupled import adiabatic_curves
-from ...system.packet import first_packet
+from ...system.packet import first_packet, shape_of
 from ...system.potential import field_free
 from ...system.problem import Problem
 from .adiabatic import turning_points
 from .fock import initial_state
+from .measures import density, points_between
 from .ring import element_state
 from .state import State
 
@@ -38,6 +39,23 @@ def exact_start(problem: Problem) -> tuple[State, float]:
         function, growth = _on_ring(function, problem, problem.period)
         error *= growth if problem.levels is None else 1
     return element_state(function, problem), error
+
+
+def distortion(problem: Problem) -> float:
+    """How far the size of the start lies from that of the ring's levels that it stands for, as a norm.
+
+    Those fit only their own ring, and only with a phase that comes back to itself, wherever they reach all round.
+    """
+    shape = shape_of(first_packet(problem.packet))
+    if problem.levels is None or shape is None or shape.period is None:
+        return 0.0
+    x, weights = points_between(start := exact_start(problem)[0], -math.inf, math.inf)
+    y, own = wrapped(x - problem.x0, problem.period), density(start, x)
+    images = sum_of_images(problem.levels, tuple(problem.levels.edges[[0, -1]]), shape.period, y + problem.x0)
+    rows = abs(images) ** 2 * (abs(y) <= shape.period / 2)
+    shares = (abs(problem.levels.coefficients) ** 2).sum(axis=(1, 2))
+    meant = shares / np.maximum(rows @ weights, 1e-300) @ rows
+    return math.sqrt((np.sqrt(meant) - np.sqrt(own)) ** 2 @ weights)
 
 
 def _fitted(edges: Array, values: Array) -> Piecewise:

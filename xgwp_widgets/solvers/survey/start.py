@@ -25,6 +25,7 @@ _NOTHING = 1e-28  # of the probability. A larger cut would pass for a tail of hi
 _NOTICEABLE = 1e-5  # the norm beyond a break from which the start is said to lie across it
 _FARTHEST = 1e10  # derived: beyond this, rounding blurs x across the packet
 _MOST_JUMPS = 50
+_CROSSING_POINTS, _ABRUPT = 1000, 0.3  # between two of these, this share of the density changes its curve
 _RADIANS = 20  # that one of a start's own elements may hold
 
 
@@ -69,6 +70,11 @@ class Start:
     def hindrance(self) -> str:
         """What about it costs accuracy, and the cure."""
         problem, cure = self.problem, "Start clear of it, by x0 or a smaller width"
+        if (crossing := self._crossing()) is not None:
+            return (
+                f"The start lies across a crossing at {problem.place(crossing)}, where its adiabatic curve passes "
+                f"abruptly to another diabatic one, and sends out a fast tail. {cure}, or say curve= instead"
+            )
         joins = self.scan.joins[:_MOST_JUMPS]
         jumps = [b for b in joins if b.kind == "jump" and problem.levels is None]
         walls = [b for b in joins if b.kind == "wall"] if problem.period else self.scan.walls[problem.curve]
@@ -79,6 +85,15 @@ class Start:
         if found.closed:
             return f"A probability of {shares[found] ** 2:.2g} starts beyond {where}, and is left out. {cure}"
         return f"The start lies across {where}, and sends out a fast tail. {cure}, or shorten t_final"
+
+    def _crossing(self) -> float | None:
+        """Where an adiabatic start's eigenvector turns fastest, if that is all but a jump."""
+        if self.problem.conditions.adiabatic is None:
+            return None
+        x = np.linspace(*self.quadrature.support(_NOTICEABLE**2), _CROSSING_POINTS)
+        densities = (abs(self.state.psi(x)) ** 2).sum(axis=0)
+        changes = abs(np.diff(densities / (densities.sum(axis=0) + _NOTICEABLE**2))).max(axis=0)
+        return float(x[changes.argmax()] + x[changes.argmax() + 1]) / 2 if changes.max() > _ABRUPT else None
 
     def _norm_across(self, found: Break) -> float:
         """That of the smaller part, of the two into which the break cuts it. A ring has no sides, so its height must do."""

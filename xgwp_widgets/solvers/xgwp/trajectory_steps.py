@@ -53,7 +53,7 @@ def solve_trajectory(
     if problem.curves > 1:
         raise Unsupported("a packet on coupled curves splits, and has no single classical path")
     if problem.period:
-        raise Unsupported("a packet on a ring meets itself, which the moving basis cannot follow")
+        raise Unsupported("a packet on a ring meets itself")
     if problem.window:
         raise Unsupported("a window absorbs parts of the packet, which the moving basis cannot lose")
     # State n feels an error in the frame 2n + 1 times as much as the Gaussian does.
