@@ -79,6 +79,11 @@ def test_the_isotropic_oscillator_and_hydrogen_have_their_levels(ell):
     assert hydrogen == pytest.approx(-0.5 / (N + ell + 1) ** 2, abs=1e-9)
 
 
+def test_a_circular_rydberg_level_is_found_however_far_out():
+    levels = xw.eigenstates(COULOMB, 2, coordinate=xw.Radial(299))
+    assert levels.energies == pytest.approx([-0.5 / 300**2, -0.5 / 301**2], rel=1e-9)
+
+
 # What is measured on a ring.
 
 

@@ -17,6 +17,7 @@ MOST_WELLS = 60  # a longer row counts as an endless lattice
 _NEAREST = 8  # of the minima are compared
 _FEW_WALLS = 8  # more than these part the line into cells that are taken to be alike
 _FAR_END = 50  # points of the scan
+_WIDE, _WIDEST = 18, 28  # the e-folds of distance that it spans, from 1e-3 on
 
 
 class NoWell(ValueError):
@@ -62,13 +63,13 @@ def limits(walls: Ends) -> tuple[float, float]:
     return walls[0].x if walls[0] else -math.inf, walls[1].x if walls[1] else math.inf
 
 
-def minimum(potential: Potential, near: float | None, kinetic: float) -> Minimum:
+def minimum(potential: Potential, near: float | None, kinetic: float, reach: float = _WIDE) -> Minimum:
     """The one downhill from ``near``, or with None the lowest that a wide scan finds, or else a pole that attracts.
 
     Of minima that are equally low, it is the nearest to x = 0, and of mirror images the one at positive x.
     """
     low, high = domain(potential)
-    wide = (origin := near or 0.0) + 1e-3 * np.sinh(np.linspace(-18, 18, 24001))
+    wide = (origin := near or 0.0) + 1e-3 * np.sinh(np.linspace(-reach, reach, 24001))
     x, u, breaks = profile(potential, np.linspace(low, high, 8001) if math.isfinite(high - low) else wide)
     u = np.where(np.isnan(u), WALL, u)
     dips, depths = _dips(x, u), lids(u) - u
@@ -99,6 +100,8 @@ def minimum(potential: Potential, near: float | None, kinetic: float) -> Minimum
     if not dips.size:
         if fall := next((f for f in funnels.values() if f.bottomless and (f.side > 0 or not radial)), None):
             raise fall.refusal()
+        if pole and reach < _WIDEST:  # a centrifugal barrier may have pushed the well far out
+            return minimum(potential, near, kinetic, _WIDEST)
         where = "" if near is None else f" near x = {near:g}"
         cure = ". For a wall at r = 0, say coordinate=Radial(l), or write: U if r > 0 else inf" * (
             is_radial(potential) and pole is None
