@@ -24,7 +24,7 @@ def images(t, x0, p0, width, x=X):
     return sum(reference.free_gaussian(x + 2 * np.pi * turn, t, x0, p0, width) for turn in range(-40, 41))
 
 
-@pytest.mark.parametrize("seed", [*range(7), *range(8, 14), 15, 16, 17, 25, 32, 85, 283])
+@pytest.mark.parametrize("seed", [*range(7), *range(8, 14), 15, 16, 17, 25, 32, 85, 283, 60239])
 def test_the_estimate_is_honest_on_random_rings_and_radii(seed):
     outcome = round_problems.outcome(seed)
     assert outcome.understated() <= 3

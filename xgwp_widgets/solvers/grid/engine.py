@@ -19,6 +19,7 @@ from ..survey.start import Start
 from ..survey.survey import Survey
 from ..survey.timeline import Section
 from .evolution import Evolution
+from .legs import EMPTY_LEVELS
 from .march import March, outlook_for, sections_for
 from .outlook import RIPPLES, STEP_SHARE, Outlook
 from .routes import EVEN, section_work
@@ -83,6 +84,8 @@ class GridEngine:
             words = f"A probability of {check.cut[-1] ** 2:.2g} is cut off by a hard wall that jumps. Let it glide instead"
         phases = max(map(abs, start.energies.band(run.precision.aim))) * knots
         unseen = start.error + start.beyond_walls + check.cut + _ROUNDING * (100 + phases)
+        if any(leg.route == "diagonal" for leg in check.legs):  # both may have dropped the same levels
+            unseen += EMPTY_LEVELS * check.precision.aim * (knots > 0)
         # For the short step to a time between two knots.
         if any(leg.route not in ("diagonal", *EVEN) for leg in run.legs):
             unseen += STEP_SHARE * run.precision.aim * np.diff(knots).max() / problem.duration

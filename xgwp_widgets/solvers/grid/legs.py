@@ -30,7 +30,7 @@ from .outlook import Outlook, Route
 from .routes import EVEN, Ground, Way, cheapest, section_work
 
 # Tuned on the sweep.
-_EMPTY_LEVELS = 1e-3  # the share of the aim that a diagonalisation may drop
+EMPTY_LEVELS = 1e-3  # the share of the aim that a diagonalisation may drop
 _SHAPES = np.array([0.13, 0.52, 0.93])  # when in a leg the changing detail of U is looked at
 _STRAINED, _MOST_BEYOND = (
     0.8,
@@ -272,7 +272,7 @@ def _stepper(
         return Gliding(problem, mesh, tracks, absorber)
     hamiltonian = hamiltonian_on(mesh, scan)
     if route == "diagonal":
-        return Diagonal(hamiltonian, outlook.band, values, _EMPTY_LEVELS * outlook.precision.aim)
+        return Diagonal(hamiltonian, outlook.band, values, EMPTY_LEVELS * outlook.precision.aim)
     if not outlook.section.still:
         # A driven state may hold any energy at which the mesh does not yet show strain.
         held = (floor[1:] + floor[:-1] + (_STRAINED * mesh.degree / mesh.halves[:, 0]) ** 2) / 2
