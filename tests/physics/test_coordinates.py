@@ -290,3 +290,33 @@ def test_a_scenario_and_its_result_come_back_with_their_coordinate(scenario, tmp
     assert back.density(3 * X, t) == pytest.approx(run.density(3 * X, t), abs=1e-4)
     for name in "mean_x", "width", "energy", "autocorrelation", "error":
         assert getattr(back, name) == pytest.approx(getattr(run, name), abs=1e-6)
+
+
+def test_levels_of_another_kind_of_coordinate_bring_a_warning_but_those_of_another_l_do_not():
+    atom = xw.Formula("-1/r")
+    run = xw.propagate(atom, xw.Packet(12, 0, 1.5), 1, coordinate=xw.Radial(1))
+    assert run.populations_in(xw.eigenstates(atom, 3, coordinate=xw.Radial(2))).sum() > 0.1
+    with pytest.warns(xw.AccuracyWarning, match=r"levels are for a line, and the run for Radial\(l=1\)"):
+        run.populations_in(xw.eigenstates(atom, 3))
+
+
+def test_the_energy_warns_where_a_cut_tail_tells_on_it():
+    cut, clear = (
+        xw.propagate(xw.Formula("-1/r"), xw.Packet(x0, 0, 1.6), 76, coordinate=xw.Radial(1)) for x0 in (8, 12)
+    )
+    with pytest.warns(xw.AccuracyWarning, match="faint fast tail"):
+        assert cut.energy[0] > -0.06
+    r = np.linspace(2, 22, 2001)
+    heights = np.average(1 / r**2 - 1 / r, weights=np.exp(-((r - 12) ** 2) / (2 * 1.6**2)))
+    assert clear.energy[0] == pytest.approx(heights + 1 / (8 * 1.6**2), abs=1e-5)
+
+
+@pytest.mark.parametrize("angle", ["theta", "φ"])
+def test_a_formula_with_no_other_coordinate_may_be_in_an_angle(angle):
+    levels = xw.eigenstates(xw.Formula(f"V (1 - cos({angle}))", V=2), 1, coordinate=xw.Ring())
+    assert levels.energies == pytest.approx([0.674159], abs=5e-7)
+
+
+def test_a_run_on_a_ring_says_that_it_has_no_moving_basis():
+    with pytest.raises(ValueError, match=r"no moving basis.*on a ring meets itself$"):
+        xw.PRESETS["ring"].propagate().populations_at()

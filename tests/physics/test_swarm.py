@@ -351,3 +351,9 @@ def test_a_job_can_cancel_it(run):
             classical(run)
     finally:
         cancellation.reset(token)
+
+
+@pytest.mark.parametrize("text", ["exp(-x)", "0 if x > 0 else inf", "1/x"])
+def test_particles_that_have_turned_round_still_leave_a_window(text):
+    run = xw.propagate(xw.Formula(text), xw.Packet(10, -3, 1), 60, window=(-np.inf, 20), check=False)
+    assert run.classical(500).escaped[[0, -1]] == pytest.approx([0, 1])

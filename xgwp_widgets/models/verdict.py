@@ -63,7 +63,7 @@ def verdict(model: Simulation, lacking: Collection[str] = ()) -> Verdict:
     return Verdict(
         "Converged" if error < CONVERGED else "Rough" if error <= WRONG else "Wrong",
         text,
-        tuple(advised(model, caution, lacking) for caution in cautions),
+        tuple(advised(model, caution, lacking) for caution in dict.fromkeys(cautions)),
         time is not None,
     )
 

@@ -11,8 +11,10 @@ from ..base.checks import Array, frozen
 from ..base.lazy import lazy
 from ..base.units import suffix
 from ..base.warnings import CONVERGED, SPLINES_DIFFER, WRONG, AccuracyWarning, ExtrapolationWarning
+from ..solvers.grid.outlook import RIPPLES
 from ..solvers.states.initial import distortion
 from ..solvers.states.measures import probability_between
+from ..solvers.survey.start import Start
 from ..system.cautions import BELOW_ZERO, IS_IT_RADIAL, cautions_for, ring_cautions
 from ..system.formula import is_radial
 from ..system.potential import domain, is_plain
@@ -27,6 +29,7 @@ _PEAK_BETWEEN_STEPS = 2  # the error between two steps stays below this many tim
 _ROUGHNESS = 3  # a solution's rough quadrature may understate a probability this many times
 _DOUBT_IN_RUNS = 4  # derived: a level's kinetic energy is a quarter of the gap
 _NOTICEABLE_RETURN = 0.02  # into a window. The rough quadratures cannot tell less
+_UNCUT, _TAIL_ENERGY = 1e-7, 0.01  # the norm beyond a wall that is nothing, and a share of the kinetic energy
 _DISTORTED = 0.01  # the norm by which a ring's levels may change to fit a run, unremarked
 _SUBSTEPS, _CAUTION = 16, 0.9  # a crossing is looked for within a step, and placed a little early
 
@@ -159,6 +162,23 @@ class Accuracy:
                     f"from t = {time:.3g}{suffix('time', problem.units)} the packet reaches r < 0. {IS_IT_RADIAL}"
                 ]
         return AccuracyWarning(words[0]) if words else None
+
+    @lazy
+    def energy_of_tail(self) -> AccuracyWarning | None:
+        """The ripples from a cut at a wall are too faint to show in ψ, but the finer they are resolved the more energy they have."""
+        run, problem = self.run, self.run.problem
+        if not run.solver.exact or problem.driven or (start := Start.of(problem)).beyond_walls < _UNCUT:
+            return None
+        points, weights = start.energies
+        bulk = points <= start.energies.top(RIPPLES * start.beyond_walls)
+        energy, moments = np.average(points[bulk], weights=weights[bulk]), start.state.moments()
+        excess = start_energy(run) / problem.energy - energy
+        if excess < _TAIL_ENERGY * (moments.mean_p**2 + moments.momentum_width**2) / 2:
+            return None
+        return AccuracyWarning(
+            f"a wall or a pole cuts the start, and a faint fast tail from that adds {excess * problem.energy:.2g}"
+            f"{suffix('energy', problem.units)} to the energy. Start further from it, or with a smaller width"
+        )
 
     @lazy
     def _misfit(self) -> AccuracyWarning | None:

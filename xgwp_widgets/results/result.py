@@ -158,7 +158,8 @@ class Result:
         These are not ``populations``, whose oscillator states move with the packet. On coupled curves they are
         those on one diabatic ``curve``.
         """
-        shapes, index = shapes_of(levels, self.units), self._curve_for("populations_in", curve)
+        shapes = shapes_of(levels, self.units, self._run.problem.conditions.coordinate)
+        index = self._curve_for("populations_in", curve)
         return measured(self._run, t, lambda now: now.populations_in(shapes, index))
 
     @one_thread
@@ -248,6 +249,8 @@ class Result:
     @property
     def energy(self) -> Array:
         """⟨H⟩, with the whole potential as it is at each moment."""
+        if warning := self._accuracy.energy_of_tail:
+            warnings.warn(warning, stacklevel=2)
         return self._observables.energy
 
     @property

@@ -18,7 +18,7 @@ from ..base.threads import one_thread
 from ..core.frame import Frame
 from ..core.trajectory import Trajectory
 from ..solvers import choice
-from ..solvers.interface import Solution, Solver
+from ..solvers.interface import Solution, Solver, Unsupported
 from ..solvers.settings import Settings
 from ..solvers.states.fock import initial_state
 from ..solvers.states.measures import energy_ceiling, projection
@@ -151,12 +151,10 @@ class Run:
         self.problem.require_unchanged()
         settings = Settings(method="gwp", tolerance=self.settings.tolerance)
         try:
-            return Run(
-                self.problem,
-                settings,
-                choice.solve(self.problem, settings, budget, self.solution),
-                self.limits,
-            )
+            solution = choice.SOLVERS["gwp"].solve(self.problem, settings, budget, self.solution)
+            return Run(self.problem, settings, solution, self.limits)
+        except Unsupported as reason:
+            return Refusal(f"this run has no moving basis, which needs one smooth path: {reason}")
         except Refusal as reason:
             return reason.with_traceback(None)
 

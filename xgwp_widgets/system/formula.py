@@ -19,6 +19,8 @@ from .potential import Expansion, Function, Potential, Sampled, leaves
 from .syntax import parse
 from .tokens import spelled
 
+#: Either is the coordinate of a formula that has no other.
+ANGLES = "theta", "phi"
 _BISECTIONS, _SUBCELLS = 7, 256  # together they reach the last digit of x
 _MOST_CORNERS, _MOST_KEPT = 2000, 50
 
@@ -26,7 +28,10 @@ _MOST_CORNERS, _MOST_KEPT = 2000, 50
 def _read(text: str, given: Mapping[str, float], may_be_constant: bool) -> tuple[Node, str, list[str]]:
     """The tree, the name of the coordinate and the names of the parameters."""
     tree, names = parse(checks.instance("text", text, str), given)
-    free = [name for name in ("x", "r", "R") if name in names and name not in given]
+    free: list[str] = [name for name in ("x", "r", "R") if name in names and name not in given]
+    angles = [name for name in ANGLES if name in names and name not in given]
+    if not (free or may_be_constant or "x" in names) and len(angles) == 1:
+        free = angles
     constant = "x" not in names and (may_be_constant or set(names) <= set(given))
     if not free and names and not constant and ("t" not in names or "t" in given):
         raise ValueError(
@@ -60,7 +65,7 @@ def _changes(branch: Callable[[Array], Array], x: Array, known: Array) -> Array:
 
 
 class Formula(Sampled):
-    """A potential from its formula in x (or r or R), with a value for every other name in it.
+    """A potential from its formula in x (or r, R, theta or phi), with a value for every other name in it.
 
     ``t`` is the time, unless it is given a value.
     The text is read by a parser that knows only arithmetic and a list of functions. It is never run.
@@ -212,6 +217,10 @@ def _degree(node: Node, name: str) -> float:
 def is_polynomial(formula: Formula) -> bool:
     """In x. It then has no narrow feature."""
     return _degree(formula._tree, formula._coordinate) < math.inf
+
+
+def is_angular(formula: Formula) -> bool:
+    return formula._coordinate in ANGLES
 
 
 def is_radial(potential: Potential) -> bool:

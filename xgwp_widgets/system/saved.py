@@ -13,7 +13,7 @@ from ..io.document import Entries
 from .coordinates import Coordinate, Radial, Ring
 from .coupled import Coupled, shared_names, sharing
 from .curves import Constant, Dipole, Exponential, Harmonic, LennardJones, Morse
-from .formula import Formula, has_cases
+from .formula import Formula, has_cases, is_angular
 from .packet import Mixture, Packet, Shape, Start, shape_of, standing_for
 from .potential import Polynomial, Potential, Product, Sum, leaves
 from .problem import NO_CONDITIONS, Conditions
@@ -100,6 +100,8 @@ def version_for(potential: Potential) -> int:
     if any(map(is_dipole, parts)) or any(
         isinstance(one, Product | SampledPulse) for one in (*parts, *pulses)
     ):
+        return 3
+    if any(isinstance(part, Formula) and is_angular(part) for part in parts):
         return 3
     new = any(
         isinstance(part, Pulsed | Coupled | Constant | Dipole)

@@ -112,7 +112,8 @@ class Stepper(NamedTuple):
         side, hit = np.nonzero(taken & (beyond > -_TOUCHING * margins) & (approach > 0))
         if len(hit):
             after[:, hit] = self._scattered(Particles(*after[:, hit]), side)
-            turned[hit] = np.where(after[2, hit] * p_new[hit] < 0, later[hit], turned[hit])
+            bounced = (after[2, hit] * p_new[hit] < 0) & np.isfinite(after[1, hit])  # and has not left
+            turned[hit] = np.where(bounced, later[hit], turned[hit])
         return after, turned
 
     def _force(self, x: Array, t: Array, limits: Array | list[Array], spacing: Array) -> Array:

@@ -16,7 +16,7 @@ from ...base.piecewise import Piecewise, gauss_points
 from ...base.units import SCALED, Units, suffix
 from ...base.warnings import SPLINES_DIFFER, AccuracyWarning, ExtrapolationWarning
 from ...system.cautions import BELOW_ZERO, IS_IT_RADIAL, ring_cautions
-from ...system.coordinates import Coordinate, Ring, as_coordinate, effective
+from ...system.coordinates import Coordinate, Radial, Ring, as_coordinate, effective
 from ...system.coupled import curve_names
 from ...system.formula import is_radial
 from ...system.packet import Mixture, Packet
@@ -52,6 +52,7 @@ class Eigenstates:
     _shapes: Piecewise = field(repr=False)
     _units: Units = field(repr=False)
     _well: Well = field(repr=False)
+    _coordinate: Coordinate | None = field(repr=False)
 
     def plot(self) -> "Figure":
         """A matplotlib figure of the ladder on the potential, with the wave functions."""
@@ -92,8 +93,8 @@ def level_amplitudes(name: str, value: object) -> tuple[complex, ...]:
     return tuple(amplitudes.tolist())
 
 
-def shapes_of(levels: object, units: Units) -> Piecewise:
-    """The wave functions, for a run in these units."""
+def shapes_of(levels: object, units: Units, coordinate: Coordinate | None) -> Piecewise:
+    """The wave functions, for a run in these units. Two radii may differ in l, as the two ends of a transition do."""
     if not isinstance(levels, Eigenstates):
         raise TypeError(f"levels must be what xw.eigenstates returns, got {checks.shown(levels)}")
     if levels._units.length != units.length:
@@ -101,6 +102,12 @@ def shapes_of(levels: object, units: Units) -> Piecewise:
             f"levels must have the run's unit of length, {units.length}, got {levels._units.length}: "
             "pass eigenstates the same units and mass"
         )
+    pair = {levels._coordinate or Radial(), coordinate or Radial()}
+    if len(pair) > 1 and not (isinstance(levels._coordinate, Radial) and isinstance(coordinate, Radial)):
+        words = (
+            f"the levels are for {levels._coordinate or 'a line'}, and the run for {coordinate or 'a line'}"
+        )
+        _warn([AccuracyWarning(f"{words}. Pass eigenstates the run's coordinate")], stacklevel=4)
     return levels._shapes
 
 
@@ -211,12 +218,12 @@ def _cut_short(well: Well) -> str:
     return ""
 
 
-def _warn(found: list[UserWarning]) -> None:
+def _warn(found: list[UserWarning], stacklevel: int = 3) -> None:
     if (collected := collecting.get()) is not None:
         collected += found
         return
     for warning in found:
-        warnings.warn(warning, stacklevel=3)
+        warnings.warn(warning, stacklevel=stacklevel)
 
 
 def well_of(
@@ -272,7 +279,7 @@ def eigenstates(
             + _cut_short(well)
         )
     _warn(doubts(well, levels, np.ones(count)))
-    return Eigenstates(checks.frozen(levels.energies), levels.shapes, units, well)
+    return Eigenstates(checks.frozen(levels.energies), levels.shapes, units, well, coordinate)
 
 
 def thermal(
