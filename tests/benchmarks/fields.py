@@ -23,7 +23,7 @@ from .peers import Entry
 
 NO_LIMITS = xw.Limits(seconds=600, megabytes=4000)
 PRESETS = [
-    *("forced", "paul_trap", "quench", "transport", "oh_laser"),
+    *("forced", "paul_trap", "quench", "transport", "bloch", "oh_laser"),
     *("nai_crossing", "nai_pump", "tully_1", "tully_2", "tully_3", "rabi", "pump_probe"),
 ]
 

@@ -27,10 +27,11 @@ def choices_for(result: Result) -> _Choices:
         return {"the drive": ("density", "field", "sides" if exact else "squeezing"), **second}
     if problem.period:
         return _MOTION
-    if (
-        exact and not problem.window and (problem.levels or problem.conditions.coordinate)
-    ):  # it runs at nothing
-        return {"the energies and the mean": ("density", "energies", "mean position")} | _SIDES | second
+    if exact and not problem.window:  # levels and orbits run at no barrier
+        if problem.levels:
+            return {"the energies and the mean": ("density", "energies", "mean position")} | _SIDES | second
+        if problem.conditions.coordinate:
+            return {"the means": ("density", "mean position", "mean momentum")} | _SIDES | second
     return _SIDES | second if exact else second | _SIDES
 
 
