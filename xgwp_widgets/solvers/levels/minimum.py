@@ -154,6 +154,8 @@ def _deepest(x: Array, u: Array, dips: Array, depths: Array) -> int:
 
 def _polished(potential: Potential, x: Array, u: Array, index: int) -> float:
     """Between the points on either side, unless one of those is in a wall."""
+    if u[index - 1] == u[index] == u[index + 1]:  # a flat bottom
+        return float(x[index])
     from scipy.optimize import minimize_scalar  # slow to import, and the first picture needs no level
 
     low, high = (x[index + side * (u[index + side] < WALL)] - x[index] for side in (-1, 1))
