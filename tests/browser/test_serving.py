@@ -90,7 +90,7 @@ def test_a_lesson_works_after_a_pause_in_loading_and_a_page_that_is_left_ends_it
         with page.expect_download(timeout=60_000) as report:
             page.get_by_text("Download my report").first.click()
         assert report.value.suggested_filename == "lesson_7_Student_A_report.html"
-        assert report.value.path().read_text("utf-8").count("<img") == 4
+        assert report.value.path().read_text("utf-8").count("<img") == 5
         assert page.get_by_text("xgwp_widgets").count() == 0
 
         kernel = kernel_of(address(LESSON), page.content())

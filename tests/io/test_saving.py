@@ -245,3 +245,25 @@ def test_damaged_states_are_refused(name, tmp_path):
     np.savez(tmp_path / "run.npz", **arrays | {name: arrays[name][..., 1:]})
     with pytest.raises(ValueError, match="damaged"):
         xw.load(tmp_path / "run.npz")
+
+
+@pytest.mark.parametrize("name", ["scenario-3-ring.json", "result-3-ring.npz"])
+def test_the_kept_files_of_a_rotor_open(name):
+    """cos x + i sin x, which goes round with the energy 1/2."""
+    found, x = xw.load(KEPT / name), np.array([-2.0, 0.5, 7.0])
+    run = found.propagate() if isinstance(found, xw.Scenario) else found
+    assert run.psi(x, 0.777) == pytest.approx(np.exp(1j * (x - 0.777 / 2)) / np.sqrt(2 * np.pi), abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("entry", "value"), [("edges", [0, 1]), ("real", [[1, 2]]), ("imaginary", [1]), ("period", -1)]
+)
+def test_a_damaged_shape_is_refused(entry, value, tmp_path):
+    xw.Scenario(xw.Formula("0"), xw.load(KEPT / "result-3-ring.npz").packet, 1).save(
+        path := tmp_path / "own.json"
+    )
+    entries = json.loads(path.read_bytes())
+    entries["packet"]["shape"][entry] = value
+    path.write_text(json.dumps(entries))
+    with pytest.raises(ValueError, match="damaged"):
+        xw.load(path)

@@ -73,7 +73,7 @@ class Start:
         if (crossing := self._crossing()) is not None:
             return (
                 f"The start lies across a crossing at {problem.place(crossing)}, where its adiabatic curve passes "
-                f"abruptly to another diabatic one, and sends out a fast tail. {cure}, or say curve= instead"
+                f"abruptly to another diabatic one, and sends out a fast tail. {cure}, or start on a diabatic curve"
             )
         joins = self.scan.joins[:_MOST_JUMPS]
         jumps = [b for b in joins if b.kind == "jump" and problem.levels is None]
