@@ -92,7 +92,8 @@ class Workbench(View):
             "Reset", "Go back to the settings and the time that this view began with", self._reset
         )
         self._panels = [make(model) for make in makers]
-        if curve_names(self._link.loaded_potential) and "potential" in panels:  # its legend needs the room
+        long_legend = model.show_classical or curve_names(self._link.loaded_potential)
+        if long_legend and "potential" in panels:
             self._panels[list(panels).index("potential")].layout.grid_column = "1 / -1"
         self._whole_run = [
             panel for name, panel in zip(panels, self._panels, strict=True) if name not in _OF_MOMENT

@@ -20,7 +20,7 @@ _PIXELS = 160, 220
 _CIRCLE = np.sqrt(2) * np.exp(
     2j * np.pi * np.linspace(0, 1, 65)
 )  # two standard deviations of the n = 0 state
-_ELLIPSE = Curve(HELLER._replace(width=1.6))
+_ELLIPSE = Curve(HELLER._replace(width=1.6), layer=2)
 _DEVIATIONS = 3.5  # of the momentum, that the whole orbit leaves room for
 _CONTRAST, _FAINTEST_PEAK = 0.6, 1e-3  # the power of |W| that is drawn brings faint fringes out
 

@@ -8,10 +8,12 @@ from ..base.checks import Array
 from ..results.swarm import Swarm
 from .axis import Axis
 from .plot import Curve, LegendEntry, Mark, Points
-from .style import GREY, ORANGE, VIOLET, Pen, percent
+from .style import GREEN, GREY, VIOLET, Pen, percent
 
-PEN = Pen(ORANGE, width=1.8)
-NO_DOTS = {"particles": Points(ORANGE, 9, layer=1), "negative particles": Points(VIOLET, 9, layer=1)}
+PEN = Pen(
+    GREEN, width=1.8
+)  # not the classical path's orange, in which the ellipse would be lost among the dots
+NO_DOTS = {"particles": Points(GREEN, 9, layer=1), "negative particles": Points(VIOLET, 9, layer=1)}
 _NO_HISTOGRAM = Curve(PEN, layer=1)
 _TIE = 1e-9  # counts often lie half way between two percentages, and must not both be rounded up
 _POINTS, _MOST_DOTS = 500, 400
@@ -37,7 +39,7 @@ def dots(x: Array, p: Array, weights: Array, x_axis: Axis, p_axis: Axis) -> dict
 
 
 def dot_entries(weights: Array) -> list[LegendEntry]:
-    return [("● classical", ORANGE), ("● negative weight", VIOLET) if (weights < 0).any() else None]
+    return [("● classical", GREEN), ("● negative weight", VIOLET) if (weights < 0).any() else None]
 
 
 def shares(swarm: Swarm, t: float, marker: float | None) -> LegendEntry:
