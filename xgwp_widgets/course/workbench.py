@@ -93,8 +93,8 @@ class Workbench(View):
         )
         self._panels = [make(model) for make in makers]
         long_legend = model.show_classical or curve_names(self._link.loaded_potential)
-        if long_legend and "potential" in panels:
-            self._panels[list(panels).index("potential")].layout.grid_column = "1 / -1"
+        if long_legend and "potential" in panels:  # a page's unset grid_area would wipe out a grid_column
+            self._panels[list(panels).index("potential")].layout.grid_area = "auto / 1 / auto / -1"
         self._whole_run = [
             panel for name, panel in zip(panels, self._panels, strict=True) if name not in _OF_MOMENT
         ]
