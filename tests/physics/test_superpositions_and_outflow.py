@@ -96,7 +96,7 @@ def test_an_adiabatic_start_lies_wholly_on_its_curve(system, start, coordinate):
 
 
 def test_an_adiabatic_start_across_a_true_crossing_is_told_its_cure():
-    with pytest.warns(xw.AccuracyWarning, match="across a crossing at x = .*curve="):
+    with pytest.warns(xw.AccuracyWarning, match="across a crossing at x = .*a diabatic curve"):
         xw.propagate(coupled("x", "-x", "0"), xw.Packet(0, 1, 1), 2, adiabatic=0, times=2)
 
 
