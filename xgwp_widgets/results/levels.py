@@ -7,7 +7,8 @@ import numpy as np
 
 from ..base.checks import Array
 from ..base.piecewise import Piecewise
-from ..solvers.levels.eigenstates import UNCERTAIN, table_doubts, well_of
+from ..solvers.levels.doubts import UNCERTAIN, table_doubts
+from ..solvers.levels.eigenstates import well_of
 from ..solvers.levels.ladder import Ladder, ladder
 from ..solvers.levels.minimum import NoWell
 from ..solvers.levels.well import Well

@@ -85,10 +85,7 @@ class Instant:
 
     def curve_populations(self, adiabatic: bool) -> Array:
         if adiabatic and self.run.problem.curves > 1:
-            quadrature = self.quadrature()
-            ends = np.array(quadrature.support(_EMPTY))
-            # At a window's edge or a ring's seam, ψ goes on beyond the outermost point.
-            low, high = np.where(ends == quadrature.points[[0, -1]], [-math.inf, math.inf], ends)
+            low, high = self.quadrature().bounds(_EMPTY, (-math.inf, math.inf))
             return self._probabilities(low, high, adiabatic=True)
         return self.weights_by_curve(False).sum(axis=1)
 

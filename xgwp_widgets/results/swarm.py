@@ -13,7 +13,7 @@ from ..base.threads import one_thread
 from ..base.units import suffix
 from ..solvers.classical.flight import Flight, bytes_for
 from ..solvers.classical.sampling import sampled
-from ..system.coordinates import arcs, circular_mean, wrapped
+from ..system.coordinates import arcs, circular_mean, period_of, wrapped
 from .run import Run
 
 
@@ -57,7 +57,7 @@ class Swarm:
         points, period = checks.array("x", x), self._period
         size = 16.0 * points.size * np.size(0 if t is None else t)
         self._run.budget().memory(size, f"{points.size} points at each time")
-        points = wrapped(points, period) if period else points
+        points = wrapped(points, period)
         return self._measured(t, lambda x, _, weights: _histogram(x, weights, points, period))
 
     def probability(
@@ -65,7 +65,7 @@ class Swarm:
     ) -> Numbers:
         """The share of the particles with low < x < high."""
         checks.interval(low, high)
-        ranges = arcs(low, high, self._period) if self._period else [(low, high)]
+        ranges = arcs(low, high, self._period)
         return self._measured(t, lambda x, _, weights: sum(weights @ ((a <= x) & (x < b)) for a, b in ranges))
 
     def __repr__(self) -> str:
@@ -78,8 +78,7 @@ class Swarm:
 
     @property
     def _period(self) -> float | None:
-        problem = self._run.problem
-        return problem.period and problem.period * problem.length
+        return period_of(self._run.problem.conditions.coordinate)
 
     @one_thread
     def _measured(self, t: ArrayLike | None, measure: Callable[[Array, Array, Array], ArrayLike]) -> Array:
@@ -90,8 +89,7 @@ class Swarm:
         for time in times.ravel():
             report(len(values) / times.size)
             x, p = self._flight.at(time, budget)
-            x = x[present := np.isfinite(x)] * length
-            x = wrapped(x, self._period) if self._period else x
+            x = wrapped(x[present := np.isfinite(x)] * length, self._period)
             values.append(measure(x, p[present] / length, self._weights[present]))
         return np.array(values, float).reshape(times.shape + np.shape(values[0] if values else 0))[()]
 
@@ -99,7 +97,7 @@ class Swarm:
         if (total := weights.sum()) <= 0:
             return math.nan, math.nan, 1.0
         mean = circular_mean(x, weights, self._period) if self._period else weights @ x / total
-        apart = wrapped(x - mean, self._period) if self._period else x - mean
+        apart = wrapped(x - mean, self._period)
         escaped = 1 - total if len(x) < len(self._weights) else 0.0
         return mean, math.sqrt(max(weights @ apart**2 / total, 0)), escaped
 

@@ -10,6 +10,7 @@ from ...base.checks import Array
 from ...base.limits import Budget, Refusal
 from ...system.breaks import Break
 from ...system.coordinates import arcs
+from ...system.problem import Problem
 from ...system.pulses import fields_in
 from ..spaces.even import even_mesh
 from ..spaces.layout import free_nodes, hamiltonian_on, mesh_for, resolving
@@ -113,18 +114,6 @@ def leg_for(outlook: Outlook, psi: Psi, coarser: Leg | None, budget: Budget, tas
         (low < box) & (box < high) & ~np.isin(box, [end.x for end in scan.ends if end]) & (not scan.closed)
     )
     forbidden = np.interp(box, scan.x, scan.floor) > outlook.band[1]
-    if scan.closed:
-        walled_off = [
-            arc
-            for ends in scan.beyond_walls(survey.problem.curve)
-            for arc in arcs(*ends, survey.problem.period)
-        ]
-    else:
-        walled_off = [
-            ends
-            for ends, free in zip([(-math.inf, box[0]), (box[1], math.inf)], open_ends, strict=True)
-            if not free
-        ]
     stepper = _stepper(way.route, outlook, scan, mesh, values, tracks)
     return Leg(
         first,
@@ -136,8 +125,15 @@ def leg_for(outlook: Outlook, psi: Psi, coarser: Leg | None, budget: Budget, tas
         mesh,
         open_ends,
         forbidden,
-        walled_off,
+        _walled_off(survey.problem, scan, box, open_ends),
     ), values
+
+
+def _walled_off(problem: Problem, scan: Scan, box: Array, open_ends: Array) -> list[tuple[float, float]]:
+    if scan.closed:
+        return [arc for ends in scan.beyond_walls(problem.curve) for arc in arcs(*ends, problem.period)]
+    beyond = (-math.inf, box[0]), (box[1], math.inf)
+    return [ends for ends, is_open in zip(beyond, open_ends, strict=True) if not is_open]
 
 
 def _clear_leg(outlook: Outlook, coarser: Leg | None) -> tuple[int, Scan, Array]:

@@ -24,6 +24,11 @@ class Quadrature(NamedTuple):
         low, high = (int((side.cumsum() > neglect).argmax()) for side in (self.weights, self.weights[::-1]))
         return float(self.points[max(low - 1, 0)]), float(self.points[-max(high, 1)])
 
+    def bounds(self, neglect: float, extent: tuple[float, float]) -> list[float]:
+        """The ``support``, but out to the state's ``extent`` where ψ goes on past the outermost point, as at a ring's seam."""
+        ends = np.array(self.support(neglect))
+        return list(np.where(ends == self.points[[0, -1]], extent, ends).tolist())
+
     def peak(self) -> float:
         """The highest density, roughly."""
         return 2 * float((self.weights[1:-1] / (self.points[2:] - self.points[:-2])).max())

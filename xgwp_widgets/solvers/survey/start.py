@@ -47,10 +47,7 @@ class Start:
             )
         self.problem, (self.state, self.error) = problem, exact_start(problem)
         self.quadrature = self.state.quadrature()
-        support = np.array(self.quadrature.support(_NOTHING))
-        self.low, self.high = np.where(
-            support == self.quadrature.points[[0, -1]], self.state.extent(), support
-        ).tolist()
+        self.low, self.high = self.quadrature.bounds(_NOTHING, self.state.extent())
         landscape = Landscape(field_free(problem.potential, 0.0), problem.length, problem.energy)
         self.scan = self._scanned(landscape)
         walled = self.scan.beyond_walls(problem.curve)
