@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from traitlets import Bunch
 
@@ -49,6 +49,17 @@ class Link:
     def loaded(self) -> Scenario:
         """What ``reset`` goes back to."""
         return self.model._loaded
+
+    @property
+    def anew(self) -> Scenario:
+        """The same, with the present potential and coordinate, which code may have replaced since."""
+        model = self.model
+        return replace(
+            self.loaded,
+            potential=self.loaded_potential,
+            coordinate=model.coordinate,
+            ranges=model._live_ranges(),
+        )
 
     @property
     def loaded_potential(self) -> Potential:

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from ..base import checks
 from ..base.units import SCALED, TABLE_UNITS, Units, labelled, suffix
 from ..system.coordinates import Coordinate, Radial, Ring
-from ..system.coupled import Coupled
+from ..system.coupled import Coupled, parameters_by_entry
 from ..system.drive import owner_of
 from ..system.formula import Formula
 from ..system.potential import Polynomial, Potential, Product, weighted_terms
@@ -17,23 +17,15 @@ from .style import symbol
 # Full name: label, quantity, and what it means.
 _KNOWN = {
     "packet.x0": ("x₀", "length", "Where the packet starts"),
-    "packet.p0": ("p₀", "momentum", "The momentum that the packet starts with"),
-    "packet.width": ("Width", "length", "The standard deviation of the starting Gaussian"),
+    "packet.p0": ("p₀", "momentum", "The momentum at the start"),
+    "packet.width": ("Width", "length", "The starting spread, Δx"),
     "t_final": ("Final time", "time", "How long the packet moves"),
-    "basis_size": (
-        "Basis size",
-        "",
-        "How many oscillator states move with the packet: more are slower and truer",
-    ),
+    "basis_size": ("Basis size", "", "How many states XGWP adds up"),
     "mass": ("Mass", "mass", "The mass of the particle, or the reduced mass of a molecule"),
-    "level": ("Level v", "", "The vibrational level to start from, counted from 0"),
-    "temperature": ("T", "temperature", "The temperature of the mixture of levels (kT, in scaled units)"),
-    "coordinate.l": (
-        "l",
-        "",
-        "The angular momentum, in units of ħ. It adds ħ² l(l + 1)/(2m r²) to the potential",
-    ),
-    "shift": ("Shift", "length", "How far the levels are moved from their well at the start"),
+    "level": ("Level v", "", "The starting level, counted from 0"),
+    "temperature": ("T", "temperature", "The temperature (kT, in scaled units)"),
+    "coordinate.l": ("l", "", "The angular momentum, in units of ħ"),
+    "shift": ("Shift", "length", "How far the start is moved aside"),
     "tolerance": ("Tolerance", "", "The error to meet"),
     "taylor_order": ("Taylor order", "", "The highest power kept in the potential"),
 }
@@ -42,10 +34,10 @@ _PARAMETERS = {
     "Morse.D": ("{E}", "The depth of the well"),
     "Morse.beta": ("1/{L}", "How steep and narrow the well is"),
     "Morse.x_m": ("{L}", "Where the bottom of the well is"),
-    "Exponential.A": ("{E}", "The height of the wall at its reference position"),
+    "Exponential.A": ("{E}", "The height of the wall at x_ref"),
     "Exponential.beta": ("1/{L}", "How steep the wall is"),
     "Exponential.x_ref": ("{L}", "The position at which the wall has height A"),
-    "Harmonic.k": ("{E}/{L}²", "The spring constant: below zero, the well is a hill"),
+    "Harmonic.k": ("{E}/{L}²", "The spring constant. Below 0, the well is a hill"),
     "Harmonic.center": ("{L}", "Where the bottom of the well is"),
     "LennardJones.C1": ("{E} {L}¹²", "The strength of the repulsion"),
     "LennardJones.C2": ("{E} {L}⁶", "The strength of the attraction"),
@@ -53,21 +45,22 @@ _PARAMETERS = {
     "Dipole.dipole": ("", "What the field is multiplied by: for a laser, the dipole moment in debye"),
     "Pulse.peak": ("", "The height of the pulse's envelope"),
     "Pulse.center": ("{T}", "The time at which the pulse is strongest"),
-    "Pulse.fwhm": ("{T}", "The full width at half height of the intensity, which is the field squared"),
+    "Pulse.fwhm": ("{T}", "The FWHM of the intensity"),
     "Pulse.frequency": ("rad/{T}", "The angular frequency of the pulse at its centre"),
     "Pulse.phase": ("rad", "The phase of the carrier wave at the pulse's centre"),
     "Pulse.chirp": ("rad/{T}²", "How fast the frequency rises"),
     "SampledPulse.scale": ("", "What the sampled field is multiplied by"),
     "SampledPulse.delay": ("{T}", "How much later the field comes than its samples say"),
-    "Laser.wavelength": ("nm", "The wavelength of the light at the pulse's centre"),
+    "Laser.wavelength": ("nm", "The wavelength of the light"),
     "Laser.intensity": ("W/cm²", "The peak intensity"),
-    "Laser.duration": ("fs", "The full width at half height of the intensity, which is the field squared"),
+    "Laser.duration": ("fs", "The FWHM of the intensity"),
     "Laser.center": ("fs", "The time at which the pulse is strongest"),
     "Laser.phase": ("rad", "The phase of the carrier wave at the pulse's centre"),
     "Laser.chirp": ("rad/fs²", "How fast the frequency rises"),
     "Polynomial.c0": ("{E}", "A constant added to the potential"),
     "Polynomial.c1": ("{E}/{L}", "The slope of the potential at x = 0"),
 }
+_LONGEST_FORMULA = 300
 _SHORT = {"wavelength": "λ", "intensity": "I"}
 
 
@@ -142,8 +135,29 @@ def coordinate_in_words(coordinate: Coordinate | None, units: Units, with_l: boo
 
 def problem_in_words(potential: Potential, mass: float, units: Units, coordinate: Coordinate | None) -> str:
     """Without the numbers that have sliders."""
+    return f"{formula_of(potential)}{_setting(mass, units, coordinate)}"
+
+
+def _setting(mass: float, units: Units, coordinate: Coordinate | None) -> str:
     unbroken = f"m = {mass:.5g}{suffix('mass', units)}".replace(" ", "\N{NO-BREAK SPACE}")
-    return f"{formula_of(potential)}{coordinate_in_words(coordinate, units, with_l=False)},  {unbroken}"
+    return f"{coordinate_in_words(coordinate, units, with_l=False)},  {unbroken}"
+
+
+def formulas_of(
+    potential: Potential, mass: float, units: Units, coordinate: Coordinate | None
+) -> list[tuple[str, list[str]]]:
+    """The same in whole, as the words for each curve and coupling, and the names of its parameters."""
+    setting = _setting(mass, units, coordinate)
+    if not isinstance(potential, Coupled):
+        return [
+            (f"U = {checks.clipped(_sum(potential), _LONGEST_FORMULA)}{setting}", list(potential.parameters))
+        ]
+    entries = {f"Curve {name}": curve for name, curve in potential.curves.items()} | {
+        "Coupling" + " of {} and {}".format(*pair) * (len(potential.curves) > 2): coupling
+        for pair, coupling in potential.couplings.items()
+    }
+    lines = (checks.clipped(f"{name}: {_sum(entry)}", _LONGEST_FORMULA) for name, entry in entries.items())
+    return [(f"Coupled curves{setting}", []), *zip(lines, parameters_by_entry(potential), strict=True)]
 
 
 def _sum(potential: Potential) -> str:

@@ -35,6 +35,17 @@ def choices_for(result: Result) -> _Choices:
     return _SIDES | second if exact else second | _SIDES
 
 
+def lacking_in(result: Result) -> set[str]:
+    """Which of "levels", "convergence" and "spectrum" have nothing to show for this run."""
+    run = run_of(result)
+    lacks = {
+        "levels": not _has_levels(result),
+        "convergence": run.trajectory is None,
+        "spectrum": run.problem.driven,
+    }
+    return {name for name, lacking in lacks.items() if lacking}
+
+
 def _has_levels(result: Result) -> bool:
     try:
         home_of(run_of(result), first_packet(result.packet).x0)

@@ -26,11 +26,11 @@ _ROOM_FOR_STRAYS = 0.6  # as a share of the stretch that the rest visits
 
 
 class Extent(NamedTuple):
-    """The lowest and highest U under the packet, and the same for its energy."""
+    """The range of energies that must be in view, the highest U under the packet, and its highest energy."""
 
     bottom: float
     top: float
-    least_energy: float
+    ground: float
     most_energy: float
 
 
@@ -94,10 +94,7 @@ class Landscape:
     @lazy
     def extent(self) -> Extent:
         problem, under, energies = self.run.problem, [], []
-        even, gap = np.linspace(0, problem.duration, _SNAPSHOTS, retstep=True)
-        own = self.run.solution.times  # where a state costs no step
-        nearest = own[abs(own - even[:, None]).argmin(axis=1)]
-        snapshots = np.where(abs(nearest - even) < gap / 2, nearest, even)
+        snapshots = windows.affordable(self.run, np.linspace(0, problem.duration, _SNAPSHOTS))
         times = np.union1d(snapshots, problem.telling_times) * problem.time
         for t, now in zip(times, instants(self.run, times), strict=True):
             if windows.is_empty(now):
@@ -106,11 +103,12 @@ class Landscape:
             parts = weights[None] if problem.curves == 1 else now.weights_by_curve(self.adiabatic)
             under.append(self.heights(x, t)[parts > _OCCUPIED * parts.max()])
             energies.append(self.energy(now))
-        u = np.concatenate([*under, energies])
-        bottom, top = u[abs(u) < 1e100].min(), u[abs(u) < 1e100].max()
+        u = np.concatenate(under)
+        u = u[abs(u) < 1e100]
+        bottom, top = u.min(initial=min(energies)), u.max(initial=max(energies))
         if problem.curves > 1:
             x = np.linspace(*self.run.visited, 100)
             lowest = np.nan_to_num(self.heights(x, 0.0), nan=np.inf).min(axis=1)
             near = lowest[abs(lowest - (top + bottom) / 2) < _FARTHEST * (top - bottom)]
             bottom, top = near.min(initial=bottom), near.max(initial=top)
-        return Extent(float(bottom), float(top), min(energies), max(energies))
+        return Extent(float(bottom), float(top), float(u.max(initial=bottom)), max(energies))

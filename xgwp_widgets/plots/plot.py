@@ -98,6 +98,7 @@ class Plot:
     right: Axis | None = None
     #: The numbers behind the picture, where its named curves are not those.
     table: Mapping[str, Array] | None = field(default=None, repr=False)
+    words: str = ""
 
     def with_marks(self, **marks: Mark) -> "Plot":
         return replace(self, marks={**self.marks, **marks})

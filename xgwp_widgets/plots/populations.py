@@ -8,8 +8,8 @@ from ..base.checks import Array
 from ..results.observables import instants
 from .axis import Axis, counting
 from .picture import Picture
-from .plot import Curve, Fill, Plot, Plots
-from .style import BLUE, GREY, RUN, Pen
+from .plot import NOTHING, Curve, Fill, Plot, Plots
+from .style import GREY, RED, RUN, Pen, percent
 
 _Y_AXIS = Axis(-10, 0.3, "|aₙ|²", log=True)
 _MOST_APART = 64  # bars with gaps between them
@@ -27,12 +27,22 @@ class PopulationPicture(Picture):
 
     def _frames(self, t: Array) -> Iterable[Plots]:
         n = np.arange(size := self.result.basis_size)
-        x_axis = counting(size, "Fock state n (not a level)")
-        for now in instants(self._run, t):
-            populations = now.populations()
-            marks = {"bars": bars(populations, RUN)}
+        x_axis, failing = (
+            counting(size, "oscillator state n"),
+            self.result.trusted_until < self.result.t_final,
+        )
+        for time, now in zip(t, instants(self._run, t), strict=True):
+            populations, trusted = now.populations(), time <= self.result.trusted_until
+            marks = {
+                "bars": bars(populations if trusted else NOTHING, RUN),
+                **({"doubted": bars(NOTHING if trusted else populations, Pen(GREY))} if failing else {}),
+            }
             outside = f"outside the basis: {abs(1 - populations.sum()):.1%}", GREY
-            legend = ("■ now", BLUE), outside if self._run.solver.exact else None
+            legend = (outside if self._run.solver.exact else None if trusted else ("⚠ not trusted", RED),)
+            words = (
+                f"Fock populations: of {size} oscillator states, n = {populations.argmax()} holds the most, "
+                f"{percent(populations.max())}, and the last {populations[-1]:.1g}"
+            )
             yield (
                 Plot(
                     "Fock populations",
@@ -41,5 +51,6 @@ class PopulationPicture(Picture):
                     marks,
                     legend,
                     table={"state n": n, "population": populations},
+                    words=words + ", but they are not to be trusted" * (not trusted) + ".",
                 ),
             )

@@ -1,6 +1,5 @@
 """The potential, with the packet on it."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -9,7 +8,9 @@ import numpy as np
 
 from ..base.checks import Array
 from ..base.lazy import lazy
+from ..base.units import suffix
 from ..results.observables import Instant, instants
+from ..results.result import Result, run_of
 from ..results.scattering import barrier_ahead
 from ..results.swarm import Swarm
 from ..system.coordinates import Radial, effective
@@ -25,74 +26,41 @@ from .landscape import Landscape
 from .picture import Picture
 from .plot import NOTHING, Curve, Fill, LegendEntry, Mark, Plot, Plots, Points, Signs, Upright
 from .scattering import sides
-from .style import BLUE, CURVES, GREY, GUIDE, LEFT, PINK, POTENTIAL, RED, RIGHT, RUN, Pen, percent
+from .silhouette import NO_HUES, Scale, Shape, joined, points, way_of
+from .style import BLUE, CURVES, EXACT, GREY, GUIDE, LEFT, PINK, POTENTIAL, RED, RIGHT, RUN, Pen, percent
 
-_START, _BOUNDARY = Pen(BLUE, width=1.2), Pen(RED, "dash_dotted", 1.5)
+_BOUNDARY, _ENERGY = Pen(RED, "dash_dotted", 1.5), GUIDE._replace(dashes="dotted")
 _POINTS = 300
+_ROOM_FOR_HINT = 5  # entries of the legend
+_OUTSKIRTS = 0.05  # the probability on each side that a description leaves out
 _MARGIN = 0.07  # of the range visited, on the left, where a wall is likely. The right gets half
-#: The room above the packet's energy, as a share of that below it: to the curve, and to the first well.
-_HEADROOM, _HEADROOM_OVER_WELL = 0.9, 0.45
+#: The room above the packet's energy, as a multiple of that below it. And above coupled curves, of their range.
+_HEADROOM, _HEADROOM_OVER_CURVES = 1.6, 0.9
 _BEHIND_ORIGIN = 0.02  # of a radius in view, so that its wall can be seen
 _TALLEST_SHOWN = 3  # the top of a step is in view if it needs no more than this many times the height
 _BESIDE_POLE = 0.03  # the share of the range visited within which a pole's depth is out of view
-_TALLEST = 2.5  # a peak that is over this many times the usual one, as a narrow start is, may leave the frame
-_TALLEST_ON_RING = 6  # where it is usually spread all round, and its revivals are what matters
-_FADED = 0.1  # of the first peak: the usual one counts as no less, if the packet leaves a window
-_PART_HEIGHT = 0.45  # on coupled curves, as a share of the range of energies
 _SWING = Curve(Pen(RED, width=0), fill=Fill("inside", 0.15), gaps=True, layer=-2)
 _LONGEST_ARROW, _ARROW_BELOW = 0.25, 0.09  # as shares of the axes
-#: The phase runs through these colours in one turn.
-_HUES = "#e5484d", "#d9b400", "#30a46c", "#12b5cb", "#5b6ee1", "#c44fc9"
-_POINTS_PER_HUE, _MOST_PHASE_POINTS = 1.5, 900
+_PACKET, _TRUE = (
+    Curve(RUN, fill=Fill("inside", 0.45)),
+    Curve(EXACT._replace(width=3), fill=Fill("inside", 0.2)),
+)
+_FAINT, _NO_TIMES = Fill("inside", 0.2), Signs(beside=True)
 
 
-class _Baseline(NamedTuple):
-    """The energy at which the packet is drawn, and the energy that stands for unit density."""
+class _Trail(NamedTuple):
+    """The marks for the copies up to this time."""
 
-    energy: float
-    scale: float
-
-    def outline(self, pen: Pen, now: Instant, fill: Fill | None = None) -> Curve:
-        x = windows.positions(now)
-        return Curve(
-            pen, np.r_[x[0], x, x[-1]], self.energy + self.scale * np.r_[0, now.density(x), 0], fill=fill
-        )
-
-    def hues(self, now: Instant) -> dict[str, Mark]:
-        """A shape for each colour. Where the phase turns too fast for the points, there is none."""
-        cover, moments = windows.positions(now), now.moments()
-        turns = (cover[-1] - cover[0]) * (abs(moments.mean_p) + 2 * moments.momentum_width) / (2 * np.pi)
-        count = int(np.clip(_POINTS_PER_HUE * len(_HUES) * turns, len(cover), _MOST_PHASE_POINTS))
-        if count < len(_HUES) * turns / 2:
-            return {}
-        x, step = np.linspace(cover[0], cover[-1], count, retstep=True)
-        psi = now.psi(x)[0, 0]
-        hue = np.rint(np.angle(psi) / (2 * np.pi) * len(_HUES)) % len(_HUES)
-        marks: dict[str, Mark] = {}
-        for k, (name, mark) in enumerate(_NO_HUES.items()):
-            own = np.flatnonzero(hue == k)
-            # Each run of points is a column, which rises from the baseline and goes back to it.
-            first, last = np.diff(own, prepend=-2) > 1, np.diff(own, append=count + 1) > 1
-            across = x[own, None] + step / 2 * np.array([-1, -1, 1, 1])
-            up = self.energy + self.scale * abs(psi[own, None]) ** 2 * np.array([0, 1, 1, 0])
-            kept = np.stack([first, first, np.ones_like(first), last], axis=1)
-            marks[name] = mark._replace(x=across[kept], y=up[kept])
-        return marks
+    time: float
+    marks: dict[str, Mark]
 
 
-_NO_HUES = {
-    f"hue {k}": Curve(Pen(hue, width=0), fill=Fill("inside", 0.85), layer=-1) for k, hue in enumerate(_HUES)
-}
+def _energy_line(x_axis: Axis, energy: float) -> dict[str, Mark]:
+    return {"energy": Curve(_ENERGY, np.array(x_axis.limits), np.full(2, energy), layer=-1)}
 
 
-def _energy_line(x_axis: Axis, y_axis: Axis, energy: float) -> dict[str, Mark]:
-    x, y = x_axis.low + 0.93 * (x_axis.high - x_axis.low), energy - 0.05 * (y_axis.high - y_axis.low)
-    return {
-        "energy": Curve(
-            GUIDE._replace(dashes="dotted"), np.array(x_axis.limits), np.full(2, energy), layer=-1
-        ),
-        "energy label": Signs(np.array([x]), np.array([y]), np.array(["⟨E⟩"]), beside=True),
-    }
+def _filled(curve: Curve, shape: Shape) -> Curve:
+    return curve._replace(x=shape.x, y=shape.y)
 
 
 def momentum_at(reach: float, axis: Axis, fastest: float) -> float:
@@ -102,13 +70,14 @@ def momentum_at(reach: float, axis: Axis, fastest: float) -> float:
 
 @dataclass(frozen=True)
 class PotentialPicture(Picture):
-    """U(x), with the density at t = 0 and now, on one scale and at the height of the packet's energy.
+    """U(x), with |ψ| now and at some earlier times, on one scale and at the height of the packet's energy.
 
     ``well`` is the curve that the start came from, and ``boundary`` is where the model fails. With a
     ``marker``, the legend gives the probability on each side of it. With ``phase``, that colours the packet.
     With ``fastest``, the momentum of the longest arrow, there are handles. While one is ``dragged``, the axes hold still.
     Coupled curves are the diabatic ones, or the ``adiabatic`` ones, and each carries its own part.
     A ``swarm`` is drawn over the packet, and ``no_swarm`` says why one that is wanted is missing.
+    The ``true`` run is drawn beside one that has failed, and ``no_truth`` says why it is missing.
     """
 
     well: Potential | None = None
@@ -120,43 +89,87 @@ class PotentialPicture(Picture):
     adiabatic: bool = False
     swarm: Swarm | None = None
     no_swarm: str = ""
+    true: Result | None = None
+    no_truth: str = ""
 
     def without_handles(self) -> Picture:
         return replace(self, fastest=None)
 
     def _frames(self, t: Array) -> Iterable[Plots]:
-        (plot, baseline), problem = self._backdrop, self._run.problem
-        for time, now in zip(t, instants(self._run, t), strict=True):
-            shown, legend = plot, list(plot.legend)
-            if not problem.steady:
-                energy = baseline.energy if windows.is_empty(now) else self._landscape.energy(now)
-                baseline = baseline._replace(energy=energy if problem.driven else baseline.energy)
-                shown = shown.with_marks(**self._moving(plot, time, baseline.energy))
+        (plot, scale, energy), problem = self._backdrop, self._run.problem
+        for time, now, true in zip(t, instants(self._run, t), self._instants(self.true, t), strict=True):
+            trail = next(trail for trail in reversed(self._trails) if trail.time < time or not trail.time)
+            marks, legend = dict(trail.marks), list(plot.legend)
+            if problem.driven:
+                energy = energy if windows.is_empty(now) else self._landscape.energy(now)
+                marks |= self._moving(plot, time, energy)
             if problem.curves > 1:
-                shown, legend = (
-                    shown.with_marks(**self._parts(now, time, baseline.scale)),
-                    self._shares(now) + legend,
-                )
+                for k, part in enumerate(self._parts(now)):
+                    pen = Pen(CURVES[k].colour, width=1)
+                    marks[f"part {k}"] = _filled(Curve(pen, fill=_PACKET.fill, gaps=True), part)
+                legend = self._shares(now) + legend
             else:
-                shown = shown.with_marks(now=baseline.outline(RUN, now, Fill("inside", 0.25)))
+                marks |= {"true": _filled(_TRUE, scale.shape(true, energy))} if true else {}
+                marks["now"] = _filled(_PACKET, scale.shape(now, energy))
             if self.phase:
-                shown = shown.with_marks(**(hues := baseline.hues(now)))
+                marks |= (hues := scale.hues(now, energy))
                 legend.append(("colour: phase" if hues else "phase: too fine to show", GREY))
-            if self.marker is not None:
-                left, right = sides(now, self.marker)
-                legend += (
-                    (f"◀ left {percent(left)}", LEFT.colour),
-                    (f"right {percent(right)} ▶", RIGHT.colour),
+            marks["swarm"] = classical.histogram(self.swarm, time, plot.x, energy, scale)
+            legend += self._counts(now, time)
+            if self.fastest and len([entry for entry in legend if entry]) <= _ROOM_FOR_HINT:
+                legend.append(("drag ● to place, ◆ to throw", PINK))
+            yield (replace(plot.with_marks(**marks), legend=tuple(legend), words=self._words(now, time)),)
+
+    def _counts(self, now: Instant, t: float) -> list[LegendEntry]:
+        entries: list[LegendEntry] = []
+        if self.marker is not None:
+            left, right = sides(now, self.marker)
+            entries += (f"◀ left {percent(left)}", LEFT.colour), (f"right {percent(right)} ▶", RIGHT.colour)
+        entries.append(
+            classical.shares(self.swarm, t, self.marker) if self.swarm else classical.lacking(self.no_swarm)
+        )
+        if self._run.problem.window:
+            entries.append((f"escaped {percent(1 - now.quadrature().weights.sum())}", GREY))
+        return entries
+
+    def _words(self, now: Instant, t: float) -> str:
+        quadrature, units = now.quadrature(), self.result.units
+        low, high = quadrature.support(_OUTSKIRTS * quadrature.weights.sum())
+        where = f"lies mostly between {self._x} = {low:.3g} and {high:.3g}{suffix('length', units)}"
+        doubt = ", but this is not to be trusted" * bool(t > self.result.trusted_until)
+        where = "has escaped" if windows.is_empty(now) else where
+        return f"The packet on its potential: at t = {t:.4g}{suffix('time', units)} it {where}{doubt}."
+
+    @lazy
+    def _trails(self) -> list[_Trail]:
+        """A copy shows only once the packet has been there, so that a lesson's stage gives nothing away."""
+        (plot, scale, energy), problem = self._backdrop, self._run.problem
+        pens = CURVES[: problem.curves] if problem.curves > 1 else (RUN,)
+        copies, signs, trails = [], [], []
+        for then in way_of(self._run, plot.x):
+            t = then.time * problem.time
+            ground = self._landscape.energy(then) if problem.driven else energy
+            copies.append(self._parts(then) if problem.curves > 1 else [scale.shape(then, ground)])
+            signs.append((*self._beside(then, copies[-1]), f" t = {float(f'{t:.3g}'):g}"))
+            marks: dict[str, Mark] = {
+                f"copies {k}": _filled(
+                    Curve(Pen(pen.colour, width=0), fill=_FAINT, gaps=True, layer=-1), joined(own)
                 )
-            shown = shown.with_marks(swarm=classical.histogram(self.swarm, time, plot.x, *baseline))
-            legend.append(
-                classical.shares(self.swarm, time, self.marker)
-                if self.swarm
-                else classical.lacking(self.no_swarm)
-            )
-            if problem.window:
-                legend.append((f"escaped {percent(1 - now.quadrature().weights.sum())}", GREY))
-            yield (replace(shown, legend=tuple(legend)),)
+                for k, (pen, own) in enumerate(zip(pens, zip(*copies, strict=True), strict=True))
+            }
+            x, y, text = map(np.array, zip(*signs, strict=True))
+            trails.append(_Trail(t, marks | {"times": _NO_TIMES._replace(x=x, y=y, text=text)}))
+        return trails
+
+    def _beside(self, then: Instant, copy: list[Shape]) -> tuple[float, float]:
+        """Where to write a copy's time: just above its peak."""
+        shape, axis = (
+            copy[int(then.curve_populations(False).argmax()) if len(copy) > 1 else 0],
+            self._backdrop[0].y,
+        )
+        half = len(shape.y) // 2
+        k = np.nanargmax(shape.y[:half] - shape.y[: half - 1 : -1] if len(copy) > 1 else shape.y)
+        return shape.x[k], shape.y[k] + 0.04 * (axis.high - axis.low)
 
     @lazy
     def _landscape(self) -> Landscape:
@@ -164,9 +177,7 @@ class PotentialPicture(Picture):
 
     def _moving(self, plot: Plot, t: float, energy: float) -> dict[str, Mark]:
         """The curves and the line of the energy, where they change."""
-        if not self._run.problem.driven:
-            return {}
-        marks = self._curves(plot.x, t) | _energy_line(plot.x, plot.y, energy)
+        marks = self._curves(plot.x, t) | _energy_line(plot.x, energy)
         if self._landscape.blurred and self._run.problem.curves == 1:
             x = np.linspace(*plot.x.limits, _POINTS)
             low, high = self._landscape.swing(x, t)
@@ -184,36 +195,17 @@ class PotentialPicture(Picture):
             f"curve {k}": Curve(CURVES[k], x, heights[k], name, gaps=True) for k, name in enumerate(names)
         }
 
-    def _parts(self, now: Instant, t: float, scale: float) -> dict[str, Mark]:
-        """Each stands on its own curve. Its height is |ψ|, in which a part of a few percent can still be seen."""
-        x = windows.positions(now)
-        ground, sizes = self._landscape.heights(x, t), np.sqrt(now.densities(x, self.adiabatic))
-        return {
-            f"part {k}": Curve(
-                Pen(CURVES[k].colour, width=1),
-                np.append(x, x[::-1]),
-                np.append(own + scale * size, own[::-1]),
-                fill=Fill("inside", 0.35),
-                gaps=True,
-            )
-            for k, (own, size) in enumerate(zip(ground, sizes, strict=True))
-        }
+    def _parts(self, now: Instant) -> list[Shape]:
+        """Each stands on its own curve."""
+        x, scale = points(now), self._backdrop[1]
+        ground = self._landscape.heights(x, now.time * self._run.problem.time)
+        return [scale.part(x, *own) for own in zip(ground, now.densities(x, self.adiabatic), strict=True)]
 
     def _shares(self, now: Instant) -> list[LegendEntry]:
         shares = zip(
             names_of(self.result, self.adiabatic), now.curve_populations(self.adiabatic), CURVES, strict=False
         )
         return [(f"{name} {percent(share)}", pen) for name, share, pen in shares]
-
-    def _scale(self, height: float) -> float:
-        peaks = [one.peak() / self._run.problem.length for one in self._run.quadratures]
-        usual = np.interp(np.linspace(0, self._run.problem.duration, 50), self._run.solution.times, peaks)
-        peak = min(
-            max(peaks),
-            (_TALLEST_ON_RING if self._run.problem.period else _TALLEST)
-            * max(float(np.median(usual)), _FADED * peaks[0] * bool(self._run.problem.window)),
-        )
-        return height / (peak if self._run.problem.curves == 1 else math.sqrt(peak))
 
     def _handles(self, x_axis: Axis, y_axis: Axis, energy: float) -> dict[str, Mark]:
         grip, throw, shaft = Points(PINK, 130), Points(PINK, 150, marker="diamond"), Curve(Pen(PINK, width=2))
@@ -251,11 +243,11 @@ class PotentialPicture(Picture):
         )
 
     def _heights(self, outline: Outline, energy: float, well: Array) -> tuple[float, float, float]:
-        """The range of energies to show, and how tall the packet may be."""
+        """The range of energies to show, and the highest that the packet stands on."""
         problem = self._run.problem
         if problem.curves > 1:
-            bottom, top, _, _ = self._landscape.extent
-            return bottom, top + 0.7 * _PART_HEIGHT * (top - bottom), _PART_HEIGHT * (top - bottom)
+            bottom, top, ground, _ = self._landscape.extent
+            return bottom, max(top, ground + _HEADROOM_OVER_CURVES * (top - bottom)), ground
         bottom, top = self._steady_heights(outline, energy)
         if problem.driven:
             lowest, _, _, energy = self._landscape.extent
@@ -263,16 +255,20 @@ class PotentialPicture(Picture):
                 min(lowest, bottom) if np.isfinite(outline.u[[0, -1]]).all() and outline.breaks else lowest
             )
         bottom = np.min(well[np.isfinite(well)], initial=bottom)
-        top = max(top, energy + _HEADROOM_OVER_WELL * (energy - bottom))
-        return bottom, top, 0.9 * (top - energy)
+        return bottom, max(top, energy + _HEADROOM * (energy - bottom)), energy
 
     @lazy
-    def _backdrop(self) -> tuple[Plot, _Baseline]:
+    def _backdrop(self) -> tuple[Plot, Scale, float]:
+        """With the packet's scale, and its energy at the start."""
         run, (x_before, y_before, _), problem = self._run, self._axes_before, self._run.problem
         (low, high), coupled, potential = (
             self._landscape.reach,
             problem.curves > 1,
             problem.at_start.potential,
+        )
+        runs = [run, run_of(self.true)] if self.true else [run]
+        low, high = (
+            (min(low, runs[1].visited[0]), max(high, runs[1].visited[1])) if self.true else (low, high)
         )
         margin = _MARGIN * (high - low)
         x_axis = self._whole_ring or steady(
@@ -292,10 +288,10 @@ class PotentialPicture(Picture):
                     in_units(self.well, units), problem.conditions.coordinate, units.kinetic(problem.mass)
                 )(x)
             )
-        bottom, top, tallest = self._heights(outline, energy, well)
-        y_axis = steady(y_before, bottom - 0.02 * (top - bottom), top, self._label("U", "energy"))
+        bottom, top, ground = self._heights(outline, energy, well)
+        y_axis = steady(y_before, bottom - 0.02 * (top - bottom), top, self._label("energy", "energy"))
         y_axis = y_before if self.dragged and y_before else y_axis
-        baseline = _Baseline(energy, self._scale(tallest))
+        scale = Scale.fitting(runs, min(ground, y_axis.high), y_axis.high)
 
         tables = [curve for curve in terms(potential) if isinstance(curve, Tabulated) and not coupled]
         known = tables[0].x[(tables[0].x > x[0]) & (tables[0].x < x[-1])] if tables else NOTHING
@@ -310,17 +306,25 @@ class PotentialPicture(Picture):
             "table": Points(GREY, 14, known, potential(known) if tables else NOTHING),
             "boundary": Upright(_BOUNDARY, self.boundary),
             "marker": Upright(GUIDE, self.marker, layer=-1),
-            **_energy_line(x_axis, y_axis, energy),
-            **(_NO_HUES if self.phase else {}),
+            **_energy_line(x_axis, energy),
+            **(NO_HUES if self.phase else {}),
             **self._handles(x_axis, y_axis, energy),
         }
-        handles = ("● place ◆ throw", PINK) if self.fastest else None
         if coupled:
             title = "Adiabatic curves" if self.adiabatic else "Diabatic curves"
-            return Plot(title, x_axis, y_axis, marks, (("height: |ψ|", GREY), handles)), baseline
-        marks["start"] = baseline.outline(_START, Instant(run, 0.0, run.start))
+            return (
+                Plot(title, x_axis, y_axis, marks, (("height: |ψ|", GREY), ("⟨E⟩", _ENERGY))),
+                scale,
+                energy,
+            )
         others = ("first well", GUIDE) if self.well else ("● table", GREY) if tables else None
         swing = ("■ swing in the field", RED) if self._landscape.blurred else None
-        return Plot(
-            "Potential", x_axis, y_axis, marks, (("now", RUN), ("t = 0", _START), others, swing, handles)
-        ), baseline
+        legend = *self._packets, ("⟨E⟩", _ENERGY), ("U", POTENTIAL), others, swing
+        return Plot("Potential", x_axis, y_axis, marks, legend), scale, energy
+
+    @property
+    def _packets(self) -> tuple[LegendEntry, ...]:
+        if not (self.true or self.no_truth):
+            return (("■ packet |ψ|", BLUE),)
+        true = ("true packet", EXACT) if self.true else (f"true packet: {self.no_truth}", GREY)
+        return (f"■ {self._method_name}: wrong", BLUE), true

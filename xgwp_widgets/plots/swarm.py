@@ -8,6 +8,7 @@ from ..base.checks import Array
 from ..results.swarm import Swarm
 from .axis import Axis
 from .plot import Curve, LegendEntry, Mark, Points
+from .silhouette import Scale
 from .style import GREEN, GREY, VIOLET, Pen, percent
 
 PEN = Pen(
@@ -19,15 +20,15 @@ _TIE = 1e-9  # counts often lie half way between two percentages, and must not b
 _POINTS, _MOST_DOTS = 500, 400
 
 
-def histogram(swarm: Swarm | None, t: float, axis: Axis, ground: float, scale: float) -> Curve:
-    """On this ground, to the scale of the packet's own density."""
+def histogram(swarm: Swarm | None, t: float, axis: Axis, ground: float, scale: Scale) -> Curve:
+    """On this ground, to the packet's own scale."""
     if swarm is None:
         return _NO_HISTOGRAM
     x = np.linspace(*axis.limits, _POINTS)
     density = swarm.density(x, t)
     there = np.flatnonzero(density)
     own = slice(max(there.min(initial=_POINTS) - 1, 0), there.max(initial=0) + 2)
-    return _NO_HISTOGRAM._replace(x=x[own], y=ground + scale * density[own])
+    return _NO_HISTOGRAM._replace(x=x[own], y=scale.top(ground, density[own]))
 
 
 def dots(x: Array, p: Array, weights: Array, x_axis: Axis, p_axis: Axis) -> dict[str, Mark]:

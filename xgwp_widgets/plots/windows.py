@@ -16,8 +16,8 @@ _FEWEST_POINTS, _FEWEST_TIMES, _MOST_POINTS = 160, 120, 3000
 _TIMES_PER_RADIAN, _FEWEST_EVEN_TIMES, _MOST_EVEN_TIMES = 5, 200, 900
 
 
-def _covering(quadrature: Quadrature) -> Array:
-    low, high = quadrature.support(_UNSEEN * min(1.0, round(quadrature.weights.sum(), 6)))
+def _covering(quadrature: Quadrature, unseen: float = _UNSEEN) -> Array:
+    low, high = quadrature.support(unseen * min(1.0, round(quadrature.weights.sum(), 6)))
     first, last = quadrature.points.searchsorted([low, high])
     return np.linspace(low, high, min(max(_PER_POINT * (last - first), _FEWEST_POINTS), _MOST_POINTS))
 
@@ -27,9 +27,9 @@ def is_empty(now: Instant) -> bool:
     return now.run.problem.window is not None and now.quadrature().weights.sum() < 10 * _UNSEEN
 
 
-def positions(now: Instant) -> Array:
+def positions(now: Instant, unseen: float = _UNSEEN) -> Array:
     """Evenly spaced x for the density."""
-    x = _covering(now.quadrature())
+    x = _covering(now.quadrature(), unseen)
     if now.run.problem.period and np.ptp(x) > _NEARLY_ROUND * np.ptp(now.run.visited):
         return np.linspace(*now.run.visited, len(x))
     return x
@@ -45,6 +45,13 @@ def trajectory_times(trajectory: Trajectory) -> Array:
     steps, problem = trajectory.times, trajectory.problem
     places = np.linspace(0, len(steps) - 1, min(max(_PER_POINT * len(steps), _FEWEST_TIMES), _MOST_POINTS))
     return np.minimum(np.interp(places, np.arange(len(steps)), steps * problem.time), problem.t_final)
+
+
+def affordable(run: Run, times: Array) -> Array:
+    """These evenly spaced scaled times, each moved to a nearby one at which the grid's state costs no step."""
+    own = run.solution.times
+    nearest = own[abs(own - times[:, None]).argmin(axis=1)]
+    return np.where(run.solver.exact & (abs(nearest - times) < (times[1] - times[0]) / 2), nearest, times)
 
 
 def even_times(run: Run) -> Array:

@@ -21,8 +21,9 @@ _MORSE = Scenario(
         "p0": (-5, 5),
         "t_final": (1, 200),
     },
-    title="Morse (the paper's Figs. 3 and 4)",
-    note="The packet leaves the well, grows 17 times wider and leans to the right of Heller's Gaussian.",
+    title="A bond breaks: the Morse well",
+    note="The packet slides off the steep wall, escapes from the well and grows 17 times wider. XGWP follows it "
+    "as a sum of a few oscillator states that travel along.",
 )
 
 NAI = Scenario(
@@ -57,8 +58,8 @@ NAI = Scenario(
         "t_final": (5, 250),
         "temperature": (0, 1000),
     },
-    title="NaI falling apart (the paper's Figs. 1 and 2)",
-    note="A pulse lifts the ionic ground state to the covalent curve. Six states are enough to follow it.",
+    title="NaI falling apart",
+    note="Light has lifted the molecule from its well (dashed) to a curve on which the atoms repel. Six states are enough to follow them.",
 )
 
 # Huber and Herzberg's constants: reduced mass in amu, Tₑ, ωₑ and ωₑxₑ in cm⁻¹, and Rₑ in Å.
@@ -70,7 +71,7 @@ _DIATOMICS = {
     "i2_b": ("I₂ B", 63.4522378, 15769.01, 125.697, 0.7642, 3.0247),
 }
 _SPECTROSCOPIC = Units(energy="cm-1")
-_LEVELS_KEPT = "This Morse curve keeps the low levels (ωₑ, ωₑxₑ), not the true depth."
+_LEVELS_KEPT = "The curve fits the molecule's low levels, not its true depth."
 
 
 def _diatomic(key: str, periods: float = 1.0, stretch: float = 2.0) -> Scenario:
@@ -89,7 +90,7 @@ def _diatomic(key: str, periods: float = 1.0, stretch: float = 2.0) -> Scenario:
         start="packet",
         temperature=300,
         title=f"{name} vibrating",
-        note=f"A stretched bond lets go: watch the higher states fill at the inner wall. {_LEVELS_KEPT}",
+        note=f"A stretched bond is let go. The steep inner wall bends the packet, so XGWP needs more states there. {_LEVELS_KEPT}",
     )
 
 
@@ -102,8 +103,8 @@ STATIC = {
     "morse_excited": _MORSE.replace(
         amplitudes=[0, 1],
         basis_size=24,
-        title="Morse from n = 1 (the paper's Fig. 5)",
-        note="Uncoupled, the two humps would stay equal. The cubic term makes one of them taller.",
+        title="The Morse well, from two humps",
+        note="In a parabola the two humps would stay equal. This well is lopsided, and makes one of them taller.",
     ),
     "nai": NAI,
     "free": Scenario(
@@ -122,7 +123,7 @@ STATIC = {
         basis_size=8,
         ranges={"k": (-1, 4), "x0": (-5, 5), "p0": (-5, 5), "width": (0.2, 2), "t_final": (0.5, 30)},
         title="Squeezed oscillator",
-        note="The width breathes twice a period and no state mixes. At a width of 0.707 the breathing stops.",
+        note="The packet stays a Gaussian, and its width breathes twice in each swing. At a width of 0.707 the breathing stops.",
     ),
     "argon": Scenario(
         LennardJones(C1=4 * _ARGON_DEPTH * _ARGON_SIGMA**12, C2=4 * _ARGON_DEPTH * _ARGON_SIGMA**6),
@@ -145,7 +146,7 @@ STATIC = {
         units=Units("um", "neV", "us", "amu"),
         ranges={"A": (1, 20), "beta": (2, 16), "x0": (0.1, 1), "p0": (-120, 0), "t_final": (1, 40)},
         title="Atom mirror",
-        note="A cold rubidium atom bounces off an evanescent wave, slows down, and comes back skewed.",
+        note="A cold rubidium atom slows down in a wall of light, and comes back skewed.",
     ),
     "h2": _diatomic("h2").replace(basis_size=96),
     **{key: _diatomic(key) for key in ("hcl", "co", "i2")},
@@ -156,7 +157,7 @@ STATIC = {
         well=_diatomic("i2").potential,
         ranges={"t_final": (5, 1500), "temperature": (0, 600), "level": (0, 8), "c0": (15000, 17000)},
         title="I₂ X → B",
-        note=f"Light lifts a level of X to the inner wall of B. Try v = 1, or a temperature. {_LEVELS_KEPT}",
+        note=f"Light lifts iodine from its lowest curve X (dashed) to the curve B, where it swings. Try the level v = 1. {_LEVELS_KEPT}",
     ),
     "oh": Scenario(
         Morse(D=0.1994, beta=1.189, x_m=1.821),

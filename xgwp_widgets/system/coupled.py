@@ -133,6 +133,11 @@ class Coupled(Potential):
         return hash((self._names, self._entries))
 
 
+def parameters_by_entry(system: Coupled) -> list[list[str]]:
+    """The names for each curve, and then for each coupling."""
+    return naming.names_by_part(system._entries, system._sharing)
+
+
 def curve_names(potential: Potential) -> tuple[str, ...]:
     """None for a potential that is one curve."""
     return potential._names if isinstance(potential, Coupled) else ()

@@ -37,6 +37,14 @@ def parameters_of(
     return {name: values[index][own] for name, ((index, own), *_) in _owners(values, shared).items()}
 
 
+def names_by_part(
+    parts: Sequence[HasParameters], shared: Collection[tuple[int, str]] = ()
+) -> list[list[str]]:
+    """Each name once, with the last part that it belongs to."""
+    found = _owners([part.parameters for part in parts], shared)
+    return [[name for name, owners in found.items() if owners[-1][0] == k] for k in range(len(parts))]
+
+
 def replaced(
     parts: Sequence[Part], parameters: Mapping[str, float], shared: Collection[tuple[int, str]] = ()
 ) -> list[Part]:

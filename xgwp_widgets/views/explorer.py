@@ -9,17 +9,18 @@ from ..base import checks
 from ..io.files import Target
 from ..models.advice import for_screen
 from ..models.simulation import Simulation
+from ..plots.choices import lacking_in
 from ..presets import PRESETS
+from ..results.result import Result
 from ..scenarios.link import from_query
 from ..scenarios.scenario import Scenario
 from ..scenarios.subject import Subject
 from .controls.examples import ExampleMenu
 from .controls.export import ExportControls
 from .controls.files import FileControls
-from .controls.packet import PacketControls
-from .controls.potential import PotentialControls
+from .controls.note import Note
 from .controls.problem_editor import ProblemEditor
-from .controls.run import RunControls
+from .controls.sidebar import Sidebar
 from .controls.status_line import StatusLine
 from .controls.time import TimeControl
 from .dispatch import put
@@ -29,7 +30,7 @@ from .page import page
 from .panels.convergence import ConvergencePanel
 from .panels.levels import LevelsPanel
 from .panels.map import MapPanel
-from .panels.panel import HEIGHT, Panel
+from .panels.panel import Panel
 from .panels.phase_space import PhaseSpacePanel
 from .panels.plain import (
     AveragesPanel,
@@ -38,6 +39,7 @@ from .panels.plain import (
 )
 from .panels.space_time import SpaceTimePanel
 from .parts import beside, grid, row, text
+from .plotting.figure import FULL_HEIGHT
 from .view import View
 
 _TABS: dict[str, Callable[[Simulation], list[View]]] = {
@@ -90,21 +92,35 @@ class Explorer(View):
         # The views of each tab that has been opened, by its title. A tab is built when it is first opened.
         self._views: dict[str, list[View]] = {}
         self._examples = ExampleMenu(model)
-        self._status, self._note = StatusLine(model), w.HTML(layout={"margin": "6px 8px 0 2px"})
-        pages = [w.VBox(layout={"min_height": f"{2 * HEIGHT}px", "overflow": "visible"}) for _ in _TABS]
+        self._status, self._sidebar = StatusLine(model), Sidebar(model)
+        self._dimming = self._job()
+        self._dimmed_for: Result | None = None
+        pages = [w.VBox(layout={"min_height": f"{FULL_HEIGHT}px", "overflow": "visible"}) for _ in _TABS]
         self._tabs = w.Tab(pages, titles=list(_TABS), layout={"margin": "0"}).add_class("xw-tabs")
         self._tabs.observe(self._open_tab, "selected_index")
         self._export, time = ExportControls(model, self._panels_in_view), TimeControl(model)
-        time.layout.flex = "1 1 auto"
+        time.layout.flex = "1 1 340px"
         reset = self._button("Reset", "Go back to the example or file as it was loaded", model.reset)
+        whole = w.Button(
+            description="Full screen",
+            icon="expand",
+            tooltip="Fill the screen, with text for a projector",
+            layout={"width": "auto"},
+        ).add_class(
+            "xw-full"
+        )  # page.js takes its click, since a browser fills the screen only for the user's own
         # The status line grows and shrinks, so it stands where it cannot move a slider under the hand.
-        controls: list[w.Widget] = [PotentialControls(model), PacketControls(model), RunControls(model)]
-        controls = [row(self._examples, reset, wrap=False), *controls, self._note]
         self._build(
             beside(
-                controls, self._status, self._tabs, row(time, self._export, wrap=False), self._export.report
+                [self._sidebar],
+                self._status,
+                self._tabs,
+                row(time, self._export, whole).add_class("xw-transport"),
+                self._export.report,
+                intro=[row(self._examples, reset, wrap=False), Note(model)],
             )
         )
+        self.add_class("xw-explorer")
         self._open_tab()
         self._export.report.value = text(refusal, "xw-error")
         if link is None:
@@ -151,11 +167,19 @@ class Explorer(View):
         self._export.list_figures()
 
     def _refresh(self) -> None:
-        put(self._note, value=text(self.model.note))
+        if (result := self.model.result) and result is not self._dimmed_for:
+            self._dimmed_for = result
+            self._dimming.start(lambda: lacking_in(result), self._dim)
         # A new potential of one's own is there to be seen.
         if self._setup != self._link.loads and self.tab == "Your potential":
             self.tab = "Motion"
         self._setup = self._link.loads
+
+    def _dim(self, lacking: set[str] | Exception) -> None:
+        """A dim tab still opens, and says why it is empty. It says so too for whatever fails here."""
+        others = (name for name in self._tabs._dom_classes if not name.startswith("xw-no-"))
+        dim = (f"xw-no-{name}" for name in sorted(lacking if isinstance(lacking, set) else ()))
+        put(self._tabs, _dom_classes=(*others, *dim))
 
     def _let_go(self) -> None:
         if self._owns_model:

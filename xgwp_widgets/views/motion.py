@@ -4,21 +4,18 @@ from collections.abc import Callable
 
 import ipywidgets as w
 
-from ..base.units import labelled
 from ..models.simulation import Simulation
 from ..plots.choices import choices_for
 from ..results.result import Result, run_of
-from ..results.scattering import marker_for
-from .controls.track import Track, round_step
 from .dispatch import put
 from .panels.density import DensityPanel
 from .panels.named import PANELS
 from .panels.panel import Panel
 from .panels.stage import PotentialPanel
-from .parts import row, show
+from .parts import show
 from .view import View
 
-_STAGE_HEIGHT, _SMALL_HEIGHT = 250, 172  # in a small window
+_STAGE_HEIGHT, _SMALL_HEIGHT = 284, 166  # in a small window
 _THREE = "repeat(auto-fit, minmax(min(100%, 230px), 1fr))"
 
 
@@ -35,27 +32,18 @@ class MotionPage(View):
         self._active, self._chosen = True, 0
         self._choices: dict[str, tuple[str, ...]] = {"": ("density", "populations", "squeezing")}
         self._kind: object = None
-        self._switch = self._button("", "Change the panels below the stage", self._take_next)
-        self._switch.layout.height = "22px"
-        self._marker = Track(
-            tooltip="The probability is read out on each side of this x",
-            layout={"flex": "1 1 0", "height": "22px", "margin": "0 2px"},
-            style={"description_width": "auto"},
-        )
-        self._on(self._marker, lambda x: setattr(model, "marker", x))
-        self._on_typed(self._marker, lambda x: setattr(model, "marker", x))
+        self._switch = self._button("", "Change the three panels below", self._take_next)
+        self._switch.add_class("xw-corner").add_class("xw-left")
         self._stage, self._grid = (
-            w.VBox(),
+            w.VBox().add_class("xw"),
             w.GridBox(layout={"grid_template_columns": _THREE, "overflow": "visible"}),
         )
         self._panels: dict[str, Panel] = {}
         # It follows the model before its panels do, so that a panel which is about to go does no work.
-        self._build(
-            self._stage, self._grid, row(self._switch.add_class("xw-small"), self._marker, wrap=False)
-        )
+        self._build(self._stage, self._grid)
         self._potential, self._density = PotentialPanel(model), DensityPanel(model)
         self._panels = {"potential": self._potential, "density": _small(self._density)}
-        self._stage.children = [self._potential]
+        self._stage.children = [self._potential, self._switch]
         self._potential._figures[0].resize(_STAGE_HEIGHT, narrow=False)
         self._switched()
 
@@ -105,13 +93,6 @@ class MotionPage(View):
         for name, panel in self._panels.items():
             panel.active = self._active and name in ("potential", *names)
         put(self._grid, children=tuple(self._panels[name] for name in names))
-        show(self._marker, marked)
-        if self._active and marked and model.result and not model.problem:
-            (low, high), x = run_of(model.result).visited, marker_for(run_of(model.result), model.marker)
-            step = round_step(high - low)
-            self._marker.place(x, step * (min(low, x) // step), step * (max(high, x) // step + 1), step)
-            self._marker.digits()
-            put(self._marker, description=labelled("Marker", "length", model.units))
 
     def _let_go(self) -> None:
         for panel in set(self._panels.values()) - set(self.panels):  # out of view, so no child of this one

@@ -21,15 +21,49 @@ if (!window.xwMended) {
     slider.set(Number(slider.get()) + (direction * (range.max - range.min)) / STEPS);
   });
 
-  // JupyterLab would take these keys for itself: "m" in a menu turns the cell into Markdown.
-  on("focusin", "select, .widget-play button", (control) => (control.dataset.lmSuppressShortcuts = "true"));
+  // JupyterLab would take plain keys for itself: "m" turns the cell into Markdown, and Enter presses no button.
+  window.addEventListener("keydown", ({ target, key, ctrlKey, metaKey, altKey, shiftKey }) => {
+    const forNotebook = ctrlKey || metaKey || altKey || (shiftKey && key === "Enter");
+    if (target.matches?.(".xw *")) target.toggleAttribute("data-lm-suppress-shortcuts", !forNotebook);
+  }, true);
 
-  // A name for screen readers.
-  on("focusin", "select, .noUi-handle, .widget-readout", (control) => {
-    const widget = control.closest(".jupyter-widgets");
-    const hint = widget.title || widget.querySelector("[title]")?.title;
-    control.setAttribute("aria-label", [widget.querySelector("label")?.textContent, hint].filter(Boolean).join(": "));
-  });
+  // The style sheet starts an empty animation on each control as it appears, which is far cheaper than watching the page.
+  document.addEventListener("animationstart", (event) => event.animationName.startsWith("xw-named") && name(event.target), true);
+
+  on("click", ".xw-full, .xw-full *", (button) =>
+    document.fullscreenElement ? document.exitFullscreen() : button.closest(".xw-explorer").requestFullscreen());
+  for (const type of ["fullscreenchange", "resize"]) window.addEventListener(type, magnify);
+}
+
+const idOf = (element) => (element.id ||= `xw-${Math.random().toString(36).slice(2)}`);
+
+// For screen readers. A name that points to a label follows that label's changes.
+function name(control) {
+  if (control.matches("text")) {
+    const figure = control.closest(".bqplot.figure");
+    figure.role = "img";
+    figure.setAttribute("aria-labelledby", idOf(control));
+    // bqplot would take its magnified size for its own.
+    figure.getBoundingClientRect = () => {
+      const { x, y, width, height } = Element.prototype.getBoundingClientRect.call(figure), zoom = figure.currentCSSZoom ?? 1;
+      return new DOMRect(x, y, width / zoom, height / zoom);
+    };
+    return;
+  }
+  if (control.matches("button")) return void (control.ariaPressed = control.classList.contains("mod-active"));
+  const widget = control.closest(".jupyter-widgets"), label = widget.querySelector("label");
+  if (control.matches(".widget-readout")) control.role = "textbox";
+  if (label?.textContent.trim() === "∠") control.ariaLabel = label.title.replace(/of \S(?=[₀-₉])/, "of amplitude ");
+  else if (label?.textContent.trim()) control.setAttribute("aria-labelledby", idOf(label));
+  else control.ariaLabel = widget.title;
+}
+
+// In full screen the Explorer is magnified as a whole, until it is about this many of its own pixels wide or tall.
+const PROJECTED = { width: 1120, height: 590 };
+
+function magnify() {
+  const zoom = Math.max(1, Math.min(innerWidth / PROJECTED.width, innerHeight / PROJECTED.height));
+  document.querySelector(".xw-explorer:fullscreen")?.style.setProperty("--xw-zoom", zoom);
 }
 
 // What is typed over a slider's number goes to the kernel as it is, on Enter or on leaving. ipywidgets would cut it

@@ -18,7 +18,7 @@ _PATIENCE = 5.0  # seconds for the browser's answer, after which a click counts 
 class Page(Script, Shared):
     """It shows nothing. One serves all views, each of which has it as a child."""
 
-    _esm, _css = source("page.js"), asset("style.css")
+    _esm, _css = source("page.js"), asset("style.css") + asset("layout.css")
 
     def __init__(self) -> None:
         super().__init__(self._hear, layout={"display": "none"})

@@ -18,14 +18,10 @@ def grid(*children: w.Widget) -> w.GridBox:
     )
 
 
-def beside(controls: list[w.Widget], *panels: w.Widget) -> w.HBox:
-    """Controls on the left of the panels, or below them on a narrow screen."""
-    left = w.VBox(controls, layout={"flex": "1 1 330px", "min_width": "0", "overflow": "visible"})
-    right = w.VBox(panels, layout={"flex": "1000 1 560px", "min_width": "0", "overflow": "visible"})
-    return w.HBox(
-        [left, right],
-        layout={"flex_flow": "row wrap-reverse", "align_items": "flex-end", "overflow": "visible"},
-    )
+def beside(controls: list[w.Widget], *panels: w.Widget, intro: Sequence[w.Widget] = ()) -> w.Box:
+    """Controls on the left of the panels, under an ``intro``. The style sheet stacks them on a narrow screen."""
+    parts = {"xw-intro": intro, "xw-controls": controls, "xw-panels": panels}
+    return w.Box([w.VBox(own).add_class(name) for name, own in parts.items() if own]).add_class("xw-beside")
 
 
 def text(content: str, style: str = "xw-text") -> str:
@@ -96,5 +92,4 @@ def text_box(description: str, placeholder: str, tooltip: str, width: str) -> w.
 
 def corner_switch(description: str, tooltip: str) -> w.ToggleButton:
     """A small button in a panel's lower right corner."""
-    layout = {"width": "auto", "height": "20px", "padding": "0 6px", "margin": "0"}
-    return w.ToggleButton(description=description, tooltip=tooltip, layout=layout).add_class("xw-corner")
+    return w.ToggleButton(description=description, tooltip=tooltip).add_class("xw-corner")

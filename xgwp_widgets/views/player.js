@@ -102,7 +102,6 @@ class Player {
 function element(tag, className, title, more = {}) {
   const made = Object.assign(document.createElement(tag), { className, title, ...more });
   made.setAttribute("aria-label", title);
-  made.dataset.lmSuppressShortcuts = "true";
   return made;
 }
 
@@ -116,14 +115,14 @@ export default () => {
     render({ el }) {
       const { model } = player;
       const button = "jupyter-widgets jupyter-button widget-button";
-      const play = element("button", button, "Play or pause the motion", { onclick: () => player.toggle() });
+      const play = element("button", `${button} xw-play`, "Play or pause the motion", { onclick: () => player.toggle() });
       const repeat = element("button", button, "Repeat", { textContent: "↻" });
       const speed = element("select", "", "The speed of play");
       const track = element("input", "", "The moment on show", { type: "range", min: 0, max: 1000 });
       const number = element("input", "", "The time: type one, and press Enter", { type: "text" });
       const [name, unit, refusal] = Array.from({ length: 3 }, () => document.createElement("span"));
       Object.assign(refusal, { className: "xw-notice", role: "status", hidden: true });
-      name.textContent = "t";
+      name.textContent = "Time t";
       speed.append(...SPEEDS.map((factor) => new Option(`${factor}×`, factor)));
       speed.onchange = () => (player.speed = Number(speed.value));
       repeat.onclick = () => ((player.repeat = !player.repeat), player.paint());
@@ -157,11 +156,14 @@ export default () => {
       const set = (target, key, value) => target[key] !== value && (target[key] = value);
       const paint = () => {
         const end = model.get("t_final"), decimals = Math.min(Math.max(3 - Math.floor(Math.log10(end)), 0), 12);
-        set(play, "textContent", player.playing ? "❚❚" : "▶");
+        set(play, "textContent", player.playing ? "❚❚ Pause" : "▶ Play");
         set(speed, "value", String(player.speed));
         set(track, "value", String(Math.round(1000 * player.share)));
         set(unit, "textContent", model.get("unit"));
-        if (!typing && !(player.playing && document.activeElement === number)) set(number, "value", (player.share * end).toFixed(decimals));
+        const time = (player.share * end).toFixed(decimals), inUnit = (value) => `${value} ${model.get("unit")}`.trim();
+        if (!typing && !(player.playing && document.activeElement === number)) set(number, "value", time);
+        set(track, "ariaValueText", `time ${inUnit(time)} of ${inUnit(Number(end.toPrecision(6)))}`);
+        set(repeat, "ariaPressed", String(Boolean(player.repeat)));
         set(refusal, "hidden", refused !== `${player.share} ${end}`);
         repeat.classList.toggle("mod-active", Boolean(player.repeat));
         set(el.dataset, "film", player.film ? "ready" : "none");

@@ -24,6 +24,8 @@ class AmplitudeControls(View):
     Four rows show at first, and more on request or when code sets more.
     """
 
+    _title = "Size and phase (°), normalised for you"
+
     def __init__(self, model: Simulation) -> None:
         super().__init__(model)
         self.sizes: list[Track] = []
@@ -33,9 +35,7 @@ class AmplitudeControls(View):
         self.more = self._button("More aₙ", "Show sliders for two more oscillator states", self._more)
         self.more.layout.height, self.more.layout.padding = "22px", "0 8px"
         self.more.add_class("xw-small")
-        title = w.HTML(
-            text("Size and phase (°), normalised for you"), layout={"flex": "1", "margin": "0 2px"}
-        )
+        title = w.HTML(text(self._title, "xw-aside"), layout={"flex": "1", "margin": "0 2px"})
         self._build(row(title, self.more, wrap=False), self._rows, self._rest)
 
     @property
@@ -53,41 +53,39 @@ class AmplitudeControls(View):
             description="More cᵥ" if self._of_levels else "More aₙ",
             tooltip=f"Show sliders for two more {what}s",
         )
-        for n, (size, phase) in enumerate(zip(self.sizes, self.phases, strict=True)):
-            put(
-                size,
-                description=(name := symbol(f"{letter}{n}")),
-                tooltip=f"How much of {what} {n} is in the start",
-            )
-            put(phase, tooltip=f"The phase of {name}, in degrees")
+        for n, size in enumerate(self.sizes):
+            put(size, description=symbol(f"{letter}{n}"), tooltip=f"How much of {what} {n} is in the start")
+        for size, phase in zip(self.sizes, self.phases, strict=False):
+            put(phase, tooltip=f"The phase of {size.description}, in degrees")
 
     def _more(self) -> None:
         self._asked = min(len(self.sizes) + 2, MAX_BASIS)
         self._follow()
 
-    def _add_row(self, n: int) -> w.HBox:
-        layout = {"flex": "1 1 50%", "width": "auto", "height": "24px", "margin": "1px 0", "min_width": "0"}
-        size = Track(
-            min=0,
-            max=1,
-            step=0.01,
-            layout=layout,
+    def _add_row(self, n: int) -> w.Widget:
+        size, phase = (
+            self._add_size(n),
+            self._track(min=-180, max=180, step=5, description="∠", readout_format=".0f"),
         )
-        phase = Track(
-            min=-180,
-            max=180,
-            step=5,
-            description="∠",
-            readout_format=".0f",
-            layout=layout,
-        )
-        for slider, sliders in (size, self.sizes), (phase, self.phases):
-            slider.style.description_width = "22px" if slider is size else "10px"
-            self._on(slider, lambda _: self._set(n, size.value, phase.value))
-            sliders.append(slider)
-        self._on_typed(size, lambda typed: self._set(n, typed, phase.value))
+        phase.style.description_width = "10px"
+        self.phases.append(phase)
+        self._on(phase, lambda degrees: self._set(n, size.value, degrees))
         self._on_typed(phase, lambda typed: self._set_phase(n, typed))
         return row(size, phase, wrap=False).add_class("xw-pair")
+
+    def _add_size(self, n: int) -> Track:
+        size = self._track(min=0, max=1, step=0.01, style={"description_width": "22px"})
+        self.sizes.append(size)
+        for on in self._on, self._on_typed:
+            on(size, lambda value: self._set(n, value, self._phase(n)))
+        return size
+
+    def _track(self, **traits: object) -> Track:
+        layout = {"flex": "1 1 50%", "width": "auto", "height": "24px", "margin": "1px 0", "min_width": "0"}
+        return Track(layout=layout, **traits)
+
+    def _phase(self, n: int) -> float:
+        return self.phases[n].value
 
     def _set_phase(self, n: int, degrees: float) -> None:
         """The slider holds it first, since an amplitude of 0 has no phase to hold."""
@@ -121,10 +119,27 @@ class AmplitudeControls(View):
         del self.sizes[count:], self.phases[count:]
         if fresh or count != len(rows):
             self._name_rows()
-        for size, phase, a in zip(self.sizes, self.phases, amplitudes + (0j,) * count, strict=False):
-            if fresh or abs(cmath.rect(size.value, math.radians(phase.value)) - a) > 1e-12:
+        for n, (size, a) in enumerate(zip(self.sizes, amplitudes + (0j,) * count, strict=False)):
+            if fresh or abs(cmath.rect(size.value, math.radians(self._phase(n))) - a) > 1e-12:
                 size.place(abs(a), 0.0, max(1.0 if fresh else size.max, abs(a)), 0.01)
-                phase.place(math.degrees(cmath.phase(a)), -180.0, 180.0, 5.0)
+                for phase in self.phases[n : n + 1]:
+                    phase.place(math.degrees(cmath.phase(a)), -180.0, 180.0, 5.0)
         hidden = len(amplitudes) - count
         put(self._rest, value=text(f"and {hidden} more, which are kept" if hidden > 0 else ""))
         show(self._rest, hidden > 0)
+
+
+class AmplitudeSizes(AmplitudeControls):
+    """The sizes alone, two to a line. Each amplitude keeps its phase."""
+
+    _title = "The start's shape: how much of each state"
+
+    def __init__(self, model: Simulation) -> None:
+        super().__init__(model)
+        self._rows.add_class("xw-pair").add_class("xw-sizes")
+
+    def _add_row(self, n: int) -> w.Widget:
+        return self._add_size(n)
+
+    def _phase(self, n: int) -> float:
+        return math.degrees(cmath.phase(self._amplitudes[n])) if n < len(self._amplitudes) else 0.0

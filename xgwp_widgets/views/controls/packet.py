@@ -28,8 +28,6 @@ class PacketControls(View):
         )
         self._on(self._start, self._take_start)
         self._curve = menu([], "The diabatic or adiabatic curve that the packet starts on", "on")
-        for one in self._start, self._curve:  # they share a line, however long their entries
-            one.layout.min_width, one.layout.flex = "0", "0 1 auto"
         self._on(self._curve, self._take_curve)
         shown_for = {
             "packet.x0": "packet",
@@ -44,7 +42,7 @@ class PacketControls(View):
         self._parts[AmplitudeControls(model)] = "packet superposition"
         title = heading("Start from")
         title.layout.flex = "0 0 auto"
-        self._build(row(title, self._start, self._curve, wrap=False), *self._parts)
+        self._build(row(title, self._start, self._curve), *self._parts)
 
     def _take_start(self, start: str) -> None:
         """Levels start at rest, and the packet gets its momentum back."""

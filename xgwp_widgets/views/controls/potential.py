@@ -1,9 +1,11 @@
 """The controls for the potential."""
 
+from typing import NamedTuple
+
 import ipywidgets as w
 
 from ...models.simulation import Simulation
-from ...plots.captions import problem_in_words
+from ...plots.captions import formulas_of
 from ...scenarios.names import coordinate_numbers
 from ..closing import free
 from ..dispatch import put
@@ -11,32 +13,41 @@ from ..parts import text
 from ..view import View
 from .slider import InnerSlider
 
-_IN_VIEW, _ROW_HEIGHT = 6.5, 26  # in sliders and pixels. Half a slider shows that there are more to scroll to
+
+class Words(NamedTuple):
+    """A row of text among the sliders, each of which stands in a list of rows by its full name."""
+
+    content: str
+
+
+Row = Words | str
 
 
 class PotentialControls(View):
-    """A slider for each parameter of the potential, and for l on a radius."""
+    """The formula of each curve and coupling, with a slider for each of its parameters, and for l on a radius."""
 
     def __init__(self, model: Simulation) -> None:
         super().__init__(model)
-        self._sliders = w.VBox(
-            layout={"max_height": f"{_IN_VIEW * _ROW_HEIGHT:.0f}px", "overflow": "hidden auto"}
-        )
-        self._words = w.HTML(layout={"margin": "2px"})
-        self._build(self._words, self._sliders)
+        self._made: dict[Row, w.Widget] = {}
+        self._box = w.VBox(layout={"overflow": "visible"})
+        self._build(self._box)
+
+    def _rows(self) -> list[Row]:
+        model, rows = self.model, list[Row]()
+        for words, parameters in formulas_of(
+            self._link.loaded_potential, model.mass, model.units, model.coordinate
+        ):
+            rows += Words(words), *(f"potential.{name}" for name in parameters)
+        return [*rows, *coordinate_numbers(model.coordinate)]
+
+    def _make(self, row: Row) -> w.Widget:
+        if isinstance(row, Words):
+            return w.HTML(text(row.content, "xw-text xw-formula"), layout={"margin": "0 2px"})
+        return InnerSlider(self.model, row)
 
     def _refresh(self) -> None:
-        names = [f"potential.{name}" for name in self._link.loaded_potential.parameters]
-        names += coordinate_numbers(self.model.coordinate)
-        if len(names) > _IN_VIEW:
-            first = [name for name in self._link.ranged if name in names]
-            names = list(dict.fromkeys(first + names))
-        words = problem_in_words(
-            self._link.loaded_potential, self.model.mass, self.model.units, self.model.coordinate
-        )
-        put(self._words, value=text(words, "xw-text xw-heading"))
-        old = self._sliders.children
-        if names != [slider._name for slider in old]:
-            self._sliders.children = [InnerSlider(self.model, name) for name in names]
-            for slider in old:
-                free(slider)
+        before = self._made
+        self._made = {row: before.pop(row, None) or self._make(row) for row in self._rows()}
+        put(self._box, children=tuple(self._made.values()))
+        for unused in before.values():
+            free(unused)

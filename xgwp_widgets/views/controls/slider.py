@@ -5,6 +5,7 @@ import ipywidgets as w
 from ...models.advice import for_screen
 from ...models.simulation import Simulation
 from ...plots.captions import caption, meaning
+from ...presets.leading import own_meaning
 from ...scenarios.names import WHOLE_NUMBERS, for_name
 from ...scenarios.scenario import check_range
 from ..dispatch import put
@@ -68,7 +69,7 @@ class Slider(View):
             put(
                 slider,
                 description=caption(self._name, model.units, potential),
-                tooltip=meaning(self._name, potential),
+                tooltip=own_meaning(self._link.loaded, self._name) or meaning(self._name, potential),
                 disabled=False,
             )
             put(slider.style, description_width="120px" if len(slider.description) > _LETTERS else "104px")

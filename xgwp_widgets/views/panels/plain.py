@@ -142,7 +142,6 @@ class SpectrumPanel(Panel):
             self._longer,
             description=f"Run to t = {self._needed:g}{suffix('time', self.model.units)} to resolve them",
         )
-        put(self._longer.layout, height="22px")
         show(self._longer, self._needed)
 
     def _picture(self, result: Result) -> Picture:

@@ -5,10 +5,11 @@ from functools import partial
 import bqplot as bq
 import ipywidgets as w
 
+from ...base.warnings import WRONG
 from ...models.solving import by_hand
 from ...plots.picture import Picture
 from ...plots.potential import PotentialPicture, momentum_at
-from ...results.result import Result, has_one_psi, run_of
+from ...results.result import Result, accuracy_of, has_one_psi, run_of
 from ...results.scattering import barrier_ahead, marker_for
 from ..dispatch import put
 from ..parts import corner_switch, show
@@ -16,8 +17,9 @@ from .with_swarm import SwarmPanel
 
 
 class PotentialPanel(SwarmPanel):
-    """U(x), with the density drawn on one scale for the whole run, at the height of the packet's energy.
+    """U(x), with |ψ| drawn on one scale for the whole run, at the height of the packet's energy.
 
+    Faint copies mark its way, and the true packet stands beside one that is wrong.
     Dragging the dot places the packet, and dragging the arrow's head throws it.
     """
 
@@ -41,6 +43,7 @@ class PotentialPanel(SwarmPanel):
         swarm, no_swarm = self._swarm()
         at_barrier = model.show_classical and run_of(result).problem.p0 and barrier_ahead(run_of(result))
         shown = self._with_marker or model.marker is not None or at_barrier
+        failed = model.show_exact and not run_of(result).solver.exact and accuracy_of(result).largest > WRONG
         put(self._show_phase, disabled=not pure)
         if self._example != model.title:
             self._example = model.title
@@ -58,6 +61,8 @@ class PotentialPanel(SwarmPanel):
             adiabatic=coupled and self._adiabatic.value,
             swarm=swarm,
             no_swarm=no_swarm,
+            true=model.exact if failed else None,
+            no_truth=("out of reach" if self._link.exact_out_of_reach else "on its way") if failed else "",
             before=self._shown,
         )
 

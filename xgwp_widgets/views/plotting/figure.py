@@ -18,16 +18,16 @@ from .marks import INK
 
 States = dict[w.Widget, dict[str, object]]
 
-_FULL_HEIGHT, _ROUND_IT = 428, 340  # in a window 768 px tall: of the panels, and of all else
-_FULL_WIDTH, _MOST_GROWTH = 1050, 1.8  # nothing grows in a narrower window
+FULL_HEIGHT = 450  # of the panels, in a window 768 px tall
+_FULL_WIDTH, _MOST_GROWTH = 1050, 2  # nothing grows in a narrower window
 _LEFT_MARGIN, _DIGIT, _DIGITS_THAT_FIT = 64, 7.5, 5  # in pixels, and in characters
 
 
 def _growing(height: int) -> str:
-    """A height that grows with the window, as far as both its height and its width allow."""
+    """A height that grows with the room that the style sheet finds, as far as both its height and its width allow."""
     tall, wide = (
-        f"{height / _FULL_HEIGHT:.3f} * (100vh - {_ROUND_IT}px)",
-        f"{height / _FULL_WIDTH:.3f} * 100vw",
+        f"{height / FULL_HEIGHT:.3f} * var(--xw-tall, 0px)",
+        f"{height / _FULL_WIDTH:.3f} * var(--xw-wide, 0px)",
     )
     return f"clamp({height}px, min({tall}, {wide}), {_MOST_GROWTH * height:.0f}px)"
 
@@ -53,6 +53,9 @@ class Figure:
         self._layers: dict[str, int] = {}
         self._wiring: dict[str, Callable[[bq.Mark], None]] = {}
         self._legend: list[bq.Label] = []
+        # Its size of 0 hides it, and tells page.js to give its text to screen readers.
+        self._description = self._label(default_size=0)
+        self.widget.marks = [self._description]
 
     def resize(self, height: int, narrow: bool) -> None:
         """A ``narrow`` one has fewer ticks and a smaller legend."""
@@ -119,6 +122,7 @@ class Figure:
                 marks.update(self._marks[name], mark, plot.axis_of(mark))
         if not before or (before.title, before.legend) != (plot.title, plot.legend):
             self._draw_legend(plot)
+        post(self._description, text=np.array([plot.words or plot.title]))
         self.shown = plot
 
     def _make_room(self, axis: Axis) -> None:
@@ -146,7 +150,9 @@ class Figure:
 
     def _draw_legend(self, plot: Plot) -> None:
         count = 1 + len([entry for entry in plot.legend if entry])
-        if new := [self._legend_label(bold=not k) for k in range(len(self._legend), count)]:
+        if new := [
+            self._label(font_weight="normal" if k else "bold") for k in range(len(self._legend), count)
+        ]:
             self._legend += new
             self.widget.marks = [*self.widget.marks, *new]
         for label, state in self._legend_states(plot).items():
@@ -176,14 +182,6 @@ class Figure:
             offset += (7 if self._narrow else 13) + width * (1.08 if len(states) == 1 else 1) * size / 13.5
         return states
 
-    def _legend_label(self, bold: bool) -> bq.Label:
-        return bq.Label(
-            x=[0.0],
-            y=[1.0],
-            text=[""],
-            scales={"x": self.widget.scale_x, "y": self.widget.scale_y},
-            y_offset=-14,
-            default_size=13.5,
-            font_weight="bold" if bold else "normal",
-            apply_clip=False,
-        )
+    def _label(self, **traits: object) -> bq.Label:
+        scales = {"x": self.widget.scale_x, "y": self.widget.scale_y}
+        return bq.Label(x=[0.0], y=[1.0], text=[""], scales=scales, y_offset=-14, apply_clip=False, **traits)

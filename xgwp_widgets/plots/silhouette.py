@@ -1,0 +1,127 @@
+"""The packet's shape on the stage, and the faint copies that it leaves along its way.
+
+Its height is |ψ|, or the root of a mixture's density. One scale then serves a whole run: a packet that has
+spread 16-fold is still a quarter as tall, where its density would be a line.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..base.checks import Array
+from ..results.observables import Instant, instants
+from ..results.run import Run
+from . import windows
+from .axis import Axis
+from .plot import NOTHING, Curve, Fill, Mark
+from .style import Pen
+
+# All tuned by eye, on the presets.
+_UNSEEN = 2e-6  # the probability that may lie off each side, where |ψ| is under a pixel
+_TRUE_TO_SCALE = 0.88  # of the room above the ground. It holds every peak that the run's own times show
+_COPIES = 5  # at most, with the start
+_APART = 0.08  # of the axis, so that the copies' times can be written beside each other
+#: The phase runs through these colours in one turn.
+_HUES = "#e5484d", "#d9b400", "#30a46c", "#12b5cb", "#5b6ee1", "#c44fc9"
+_POINTS_PER_HUE, _MOST_PHASE_POINTS = 1.5, 900
+
+NO_HUES = {
+    f"hue {k}": Curve(Pen(hue, width=0), fill=Fill("inside", 0.85), layer=-1) for k, hue in enumerate(_HUES)
+}
+
+
+class Shape(NamedTuple):
+    """A closed outline."""
+
+    x: Array = NOTHING
+    y: Array = NOTHING
+
+
+class Scale(NamedTuple):
+    """``unit`` is the energy that stands for |ψ| = 1, and ``ceiling`` is the top of the plot."""
+
+    unit: float
+    ceiling: float
+
+    @classmethod
+    def fitting(cls, runs: Sequence[Run], ground: float, ceiling: float) -> "Scale":
+        peak = max(one.peak() / run.problem.length for run in runs for one in run.quadratures)
+        return cls(_TRUE_TO_SCALE * (ceiling - ground) / math.sqrt(peak), ceiling)
+
+    def top(self, ground: Array | float, density: Array) -> Array:
+        """A brief peak between the run's own times may be taller than foreseen. Its tip is pressed into view."""
+        height, room = self.unit * np.sqrt(np.maximum(density, 0)), np.fmax(self.ceiling - ground, 0)
+        true, spare = np.minimum(height, _TRUE_TO_SCALE * room), (1 - _TRUE_TO_SCALE) * room
+        return ground + true + spare * np.tanh((height - true) / np.maximum(spare, 1e-300))
+
+    def shape(self, now: Instant, ground: float) -> Shape:
+        x = points(now)
+        return Shape(np.r_[x[0], x, x[-1]], self.top(ground, np.r_[0, now.density(x), 0]))
+
+    def part(self, x: Array, ground: Array, density: Array) -> Shape:
+        """One that stands on a curve."""
+        return Shape(np.append(x, x[::-1]), np.append(self.top(ground, density), ground[::-1]))
+
+    def hues(self, now: Instant, ground: float) -> dict[str, Mark]:
+        """A shape for each colour. Where the phase turns too fast for the points, there is none."""
+        cover, moments = windows.positions(now), now.moments()
+        turns = (cover[-1] - cover[0]) * (abs(moments.mean_p) + 2 * moments.momentum_width) / (2 * np.pi)
+        count = int(np.clip(_POINTS_PER_HUE * len(_HUES) * turns, len(cover), _MOST_PHASE_POINTS))
+        if count < len(_HUES) * turns / 2:
+            return {}
+        x, step = np.linspace(cover[0], cover[-1], count, retstep=True)
+        psi = now.psi(x)[0, 0]
+        hue = np.rint(np.angle(psi) / (2 * np.pi) * len(_HUES)) % len(_HUES)
+        marks: dict[str, Mark] = {}
+        for k, (name, mark) in enumerate(NO_HUES.items()):
+            own = np.flatnonzero(hue == k)
+            # Each run of points is a column, which rises from the ground and goes back to it.
+            first, last = np.diff(own, prepend=-2) > 1, np.diff(own, append=count + 1) > 1
+            across = x[own, None] + step / 2 * np.array([-1, -1, 1, 1])
+            up = self.top(ground, abs(psi[own, None]) ** 2 * np.array([0, 1, 1, 0]))
+            kept = np.stack([first, first, np.ones_like(first), last], axis=1)
+            marks[name] = mark._replace(x=across[kept], y=up[kept])
+        return marks
+
+
+def points(now: Instant) -> Array:
+    return windows.positions(now, _UNSEEN)
+
+
+def joined(shapes: Sequence[Shape]) -> Shape:
+    """As one outline with no stroke, which a browser draws as quickly as any one of them.
+
+    It goes back to its first point after each, along the way that it came, and so encloses nothing more.
+    """
+    if not shapes:
+        return Shape()
+    return Shape(
+        *(
+            np.concatenate([np.r_[one, one[0], values[0][0]] for one in values])
+            for values in zip(*shapes, strict=True)
+        )
+    )
+
+
+def way_of(run: Run, axis: Axis) -> list[Instant]:
+    """The start, and the later moments at which the packet is somewhere new. Copies that overlap tell nothing."""
+    times = np.linspace(0, run.problem.duration, _COPIES + 1)[1:-1]
+    later = instants(run, windows.affordable(run, times) * run.problem.time)
+    start = Instant(run, 0.0, run.start)
+    kept, places = [start], [_place(run.quadratures[0], run), _place(run.quadratures[-1], run)]
+    for now in later:
+        middle, width = _place(now.state.quadrature(), run)
+        least = max(width, _APART * (axis.high - axis.low))
+        if not windows.is_empty(now) and all(abs(middle - other) > least for other, _ in places):
+            kept.append(now)
+            places.append((middle, width))
+    return kept
+
+
+def _place(quadrature: tuple[Array, Array], run: Run) -> tuple[float, float]:
+    x, weights = quadrature
+    shares = weights / max(weights.sum(), 1e-300)
+    mean = float(shares @ x)
+    return mean * run.problem.length, math.sqrt(shares @ (x - mean) ** 2) * run.problem.length
