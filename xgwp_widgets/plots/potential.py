@@ -41,11 +41,9 @@ _TALLEST_SHOWN = 3  # the top of a step is in view if it needs no more than this
 _BESIDE_POLE = 0.03  # the share of the range visited within which a pole's depth is out of view
 _SWING = Curve(Pen(RED, width=0), fill=Fill("inside", 0.15), gaps=True, layer=-2)
 _LONGEST_ARROW, _ARROW_BELOW = 0.25, 0.09  # as shares of the axes
-_PACKET, _TRUE = (
-    Curve(RUN, fill=Fill("inside", 0.45)),
-    Curve(EXACT._replace(width=3), fill=Fill("inside", 0.2)),
-)
-_FAINT, _NO_TIMES = Fill("inside", 0.2), Signs(beside=True)
+_PACKET, _START = Curve(RUN, fill=Fill("inside", 0.5)), Curve(Pen(BLUE, width=0.8))
+_FAILED, _TRUE = Curve(RUN._replace(width=2), layer=1), Curve(Pen(EXACT.colour, width=1), fill=_PACKET.fill)
+_FAINT, _NO_TIMES = Fill("inside", 0.22), Signs(beside=True)
 
 
 class _Trail(NamedTuple):
@@ -108,8 +106,10 @@ class PotentialPicture(Picture):
                     pen = Pen(CURVES[k].colour, width=1)
                     marks[f"part {k}"] = _filled(Curve(pen, fill=_PACKET.fill, gaps=True), part)
                 legend = self._shares(now) + legend
+            elif true:
+                marks["true"] = _filled(_TRUE, scale.shape(true, energy))
+                marks["failed"] = _filled(_FAILED, scale.shape(now, energy))
             else:
-                marks |= {"true": _filled(_TRUE, scale.shape(true, energy))} if true else {}
                 marks["now"] = _filled(_PACKET, scale.shape(now, energy))
             if self.phase:
                 marks |= (hues := scale.hues(now, energy))
@@ -142,12 +142,16 @@ class PotentialPicture(Picture):
 
     @lazy
     def _trails(self) -> list[_Trail]:
-        """A copy shows only once the packet has been there, so that a lesson's stage gives nothing away."""
+        """A copy shows only once the packet has been there, so that a lesson's stage gives nothing away.
+
+        There is none for the times at which the run is wrong.
+        """
         (plot, scale, energy), problem = self._backdrop, self._run.problem
         pens = CURVES[: problem.curves] if problem.curves > 1 else (RUN,)
         copies, signs, trails = [], [], []
         for then in way_of(self._run, plot.x):
-            t = then.time * problem.time
+            if (t := then.time * problem.time) > self.result.trusted_until:
+                break
             ground = self._landscape.energy(then) if problem.driven else energy
             copies.append(self._parts(then) if problem.curves > 1 else [scale.shape(then, ground)])
             signs.append((*self._beside(then, copies[-1]), f" t = {float(f'{t:.3g}'):g}"))
@@ -157,6 +161,7 @@ class PotentialPicture(Picture):
                 )
                 for k, (pen, own) in enumerate(zip(pens, zip(*copies, strict=True), strict=True))
             }
+            marks |= {"start": _filled(_START, copies[0][0])} if problem.curves == 1 else {}
             x, y, text = map(np.array, zip(*signs, strict=True))
             trails.append(_Trail(t, marks | {"times": _NO_TIMES._replace(x=x, y=y, text=text)}))
         return trails
@@ -326,5 +331,5 @@ class PotentialPicture(Picture):
     def _packets(self) -> tuple[LegendEntry, ...]:
         if not (self.true or self.no_truth):
             return (("■ packet |ψ|", BLUE),)
-        true = ("true packet", EXACT) if self.true else (f"true packet: {self.no_truth}", GREY)
-        return (f"■ {self._method_name}: wrong", BLUE), true
+        true = ("■ true packet", EXACT.colour) if self.true else (f"true packet: {self.no_truth}", GREY)
+        return (f"{self._method_name}, which fails", RUN), true

@@ -75,7 +75,8 @@ COUPLED = {
         Packet(x0=-10, p0=20, width=1),
         2500,
         title="Tully I: one avoided crossing",
-        note="At the crossing the packet splits: 49% stays on its curve and so ends on the upper one. A slower packet keeps more to the lower one.",
+        note="At the crossing the packet splits: 49% stays on its curve and so ends on the upper one. "
+        "A slower packet keeps more to the lower one.",
     ),
     "tully_2": _tully(
         (Formula("0"), Formula("E − A exp(−B x²)", E=0.05, A=0.1, B=0.28)),
@@ -92,7 +93,8 @@ COUPLED = {
         5000,
         curve="two",
         title="Tully III: a coupling that grows",
-        note="The coupling pushes the curves apart (press Adiabatic). What lands on the upper one meets a hill and turns back. The other 60% speeds on.",
+        note="The coupling pushes the curves apart (press Adiabatic). What lands on the upper one meets a hill and turns "
+        "back. The other 60% speeds on.",
     ),
     "rabi": Scenario(
         Coupled(
@@ -130,6 +132,7 @@ COUPLED = {
         method="grid",
         ranges={"delay": (0, 7), "d": (0, 4), "E": (0, 12), "A": (0, 3), "s": (0.1, 0.6), "t_final": (2, 20)},
         title="Pump and probe",
-        note="One flash of light starts a packet, and a second finds it at its outer turning point and lifts 20%. Each curve is drawn lower by its photons' energy.",
+        note="One flash of light starts a packet, and a second finds it at its outer turning point and lifts "
+        "20%. Each curve is drawn lower by its photons' energy.",
     ),
 }

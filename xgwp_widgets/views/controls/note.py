@@ -7,7 +7,7 @@ from ..dispatch import post
 from ..parts import text
 from ..view import View
 
-_CHANGED = "You have changed this example. Reset brings it back, with its note."
+_CHANGED = "You have changed this example, so its note may no longer be true. Reset it to read that again."
 
 
 class Note(View):

@@ -86,5 +86,6 @@ class Sidebar(View):
         with self._link.lock:
             self._box.children = [kind(self.model) for kind in kinds]
             put(self._more, description="▸ More settings" if folded else "▾ Fewer settings")
+            put(self._box, _dom_classes=() if folded else ("xw-unfolded",))
             for controls in before:
                 free(controls)
