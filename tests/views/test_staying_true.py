@@ -69,6 +69,14 @@ def test_a_typed_number_may_carry_the_sliders_unit(explorer):
     assert explorer.model["A"] == pytest.approx(0.9)
 
 
+def test_a_formulas_slider_converts_a_typed_unit(model):
+    model.load("tully_1")
+    height = xw.Slider(model, "A")
+    height._slider._handle_custom_msg({"typed": "0.06 eV"}, [])
+    assert (height._slider.description, model["A"]) == ("A (hartree)", pytest.approx(0.06 / 27.211386))
+    height.close()
+
+
 @pytest.mark.parametrize("tab", list(_TABS)[:8])
 def test_no_panel_holds_the_last_problems_plots(explorer, tab):
     open_all_tabs(explorer)

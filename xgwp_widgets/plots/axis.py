@@ -8,7 +8,7 @@ import numpy as np
 
 from ..base.checks import Array
 
-_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 # As shares of the data's span. Tuned on the benchmark's drag of D, to move an axis seldom.
 _PADDING, _ROOM, _ROOM_AHEAD = 0.02, 0.03, 0.2
 _OVERHANG = 20  # axis heights. Further outside the axes, a browser is slow to clip a dashed line
@@ -49,7 +49,7 @@ class Axis(NamedTuple):
         )
         if not self.log:
             return values, None
-        return values, {int(v): "10" + str(int(v)).translate(_RAISED) if v else "1" for v in values}
+        return values, {int(v): "10" + str(int(v)).translate(RAISED) if v else "1" for v in values}
 
     def tick_marks_along(self, count: int) -> tuple[Array, Mapping[int, str] | None]:
         """The same for a horizontal axis, with fewer of them where long numbers would run into each other."""

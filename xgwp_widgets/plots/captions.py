@@ -7,11 +7,13 @@ from ..base import checks
 from ..base.units import SCALED, TABLE_UNITS, Units, labelled, suffix
 from ..system.coordinates import Coordinate, Radial, Ring
 from ..system.coupled import Coupled
+from ..system.dimensions import Dimension, dimension_of
 from ..system.drive import owner_of
 from ..system.formula import Formula
 from ..system.potential import Polynomial, Potential, Product, weighted_terms
 from ..system.pulses import Pulsed
 from ..system.sampled_pulse import SampledPulse
+from .axis import RAISED
 from .style import symbol
 
 # Full name: label, quantity, and what it means.
@@ -84,7 +86,8 @@ def caption(name: str, units: Units, potential: Potential) -> str:
         )
     )
     own = name.partition(".")[2]
-    return (_SHORT.get(own, own) if unit in ("nm", "W/cm²") else symbol(own)) + (f" ({unit})" if unit else "")
+    short = _SHORT.get(own) if unit in ("nm", "W/cm²") else None
+    return (short or symbol(own)) + (f" ({unit})" if unit else "")
 
 
 def meaning(name: str, potential: Potential) -> str:
@@ -99,7 +102,22 @@ def _parameter(name: str, potential: Potential) -> tuple[str, str]:
     )
     if isinstance(owner, SampledPulse) and owner.time:
         unit = unit.format(T=TABLE_UNITS["time"][owner.time][1])
+    if isinstance(owner, Formula) and (dimension := dimension_of(potential, name)):
+        unit = _unit(dimension)
     return unit, words
+
+
+def _unit(dimension: Dimension) -> str:
+    """In the form of those in ``_PARAMETERS``."""
+    above, below = (
+        [
+            base + str(abs(power)).translate(RAISED) * (abs(power) > 1)
+            for base, power in zip(("{E}", "{L}", "{T}"), dimension, strict=True)
+            if sign * power > 0
+        ]
+        for sign in (1, -1)
+    )
+    return "/".join([" ".join(above) or "1" * bool(below), *below])
 
 
 _FORMULAS = {
