@@ -1,6 +1,7 @@
 """What drives the packet, against time."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,8 +14,9 @@ from ..system.potential import Potential, is_driven
 from ..system.pulses import Field, envelope, fields_in, members
 from ..system.sampled_pulse import SampledPulse
 from .axis import steady
+from .description import amount, place
 from .picture import History
-from .plot import Curve, Fill, LegendEntry, Mark, Plots
+from .plot import Curve, Fill, LegendEntry, Mark, Plot, Plots
 from .style import FIELDS, GREY
 
 _EVEN_TIMES, _PER_FENCE, _PER_CYCLE, _MOST_TIMES = 300, 12, 16, 4000
@@ -44,11 +46,9 @@ class FieldPicture(History):
                 legend.append((name, pen))
         shown = np.concatenate([mark.y for mark in marks.values() if isinstance(mark, Curve)])
         shown = np.append(shown[np.isfinite(shown)], 0)
-        return (
-            self._against_time(
-                title, steady(self._axes_before[1], shown.min(), shown.max(), label), marks, *legend
-            ),
-        )
+        y_axis = steady(self._axes_before[1], shown.min(), shown.max(), label)
+        plot = self._against_time(title, y_axis, marks, *legend)
+        return (replace(plot, words=_pulses_in_words(plot, len(fields))),)
 
     @property
     def _cycles(self) -> float:
@@ -87,7 +87,7 @@ class FieldPicture(History):
             signals = {name: self._where_most(own, t)[1] for name, own in entries.items() if is_driven(own)}
             return self._label("energy", "energy"), signals
         problem, units = self._run.problem, self.result.units
-        place = f"at {problem.place(problem.x0)}"
+        where = f"at {problem.place(problem.x0)}"
         with np.errstate(all="ignore"):
             _, slope, curvature = (
                 own + 0 * t for own in problem.expansion(np.full(len(t), problem.x0), t / problem.time)
@@ -96,9 +96,9 @@ class FieldPicture(History):
         per = f" ({units.symbol('energy')}/{units.symbol('length')}{{}})" * bool(units.symbol("energy"))
         if isinstance(potential, Formula) and is_polynomial(potential) and max(pushes, squeezes) > _FELT:
             if pushes > squeezes:
-                return "force" + per.format(""), {f"force {place}": -slope * problem.energy / problem.length}
+                return "force" + per.format(""), {f"force {where}": -slope * problem.energy / problem.length}
             return "U″" + per.format("²"), {
-                f"stiffness {place}": curvature * problem.energy / problem.length**2
+                f"stiffness {where}": curvature * problem.energy / problem.length**2
             }
         x, values = self._where_most(potential, t)
         return self._label("U", "energy"), {f"U at x = {x:.2g}{suffix('length', units)}": values}
@@ -109,5 +109,19 @@ class FieldPicture(History):
         u = np.asarray(curve(x, t[:: 1 + len(t) // _FEW_TIMES, None]))
         changes = np.ptp(np.where(np.isfinite(u).all(axis=0), u, 0), axis=0)
         most = np.flatnonzero(changes >= (1 - _FELT) * changes.max())
-        place = float(x[most[len(most) // 2]])
-        return place, np.nan_to_num(curve(place, t))
+        there = float(x[most[len(most) // 2]])
+        return there, np.nan_to_num(curve(there, t))
+
+
+def _pulses_in_words(plot: Plot, count: int) -> str:
+    peaks = []
+    for k in range(count):
+        curve = plot.marks.get(f"envelope {k}") or plot.marks[f"field {k}"]
+        assert isinstance(curve, Curve)
+        size, when = abs(curve.y).max(), curve.x[abs(curve.y).argmax()]
+        peaks.append(
+            f"reaches a strength of {amount(size, plot.y)} at {place(when, plot.x)}" if size else "is off"
+        )
+    return (
+        f"Field against time: {'it' if count == 1 else 'one'} {', and another '.join(peaks)}" if count else ""
+    )

@@ -11,6 +11,7 @@ from ..results.levels import Populated, populated
 from ..results.observables import measured
 from ..system.packet import first_packet
 from .axis import counting
+from .description import fullest, place
 from .picture import History, with_cursor
 from .plot import Image, Mark, Plots
 from .style import BLUE, GREY, percent, rgb
@@ -49,7 +50,8 @@ class ClimbPicture(History):
     def _frames(self, t: Array) -> Iterable[Plots]:
         (plot,), words = self._backdrop, self._levels.words
         for now, populations in zip(t, measured(self._run, t, self._levels.at), strict=True):
-            fullest = f"v = {populations.argmax()}: {percent(populations.max())}", BLUE
-            yield with_cursor(
-                (replace(plot, legend=((words, GREY) if words else None, fullest, *plot.legend)),), now
-            )
+            entry = f"v = {populations.argmax()}: {percent(populations.max())}", BLUE
+            legend = (words, GREY) if words else None, entry, *plot.legend
+            levels = f"Populations of the levels {words}".strip()
+            sentence = f"{levels}, against time: at {place(now, plot.x)}, {fullest(populations)}"
+            yield with_cursor((replace(plot, legend=legend, words=sentence),), now)

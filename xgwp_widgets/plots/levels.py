@@ -19,6 +19,7 @@ from ..system.outline import Outline
 from ..system.packet import first_packet
 from ..system.potential import terms
 from .axis import counting, roomy, tight
+from .description import amount, fullest
 from .picture import Picture
 from .plot import Curve, Mark, Plot, Plots, Signs
 from .populations import bars
@@ -160,8 +161,12 @@ class LevelsPicture(Picture):
         chosen = bars(held * (np.arange(len(found.energies)) == level), Pen(PINK))
         table = {"v": np.arange(len(found.energies)), self._label("E", "energy"): found.energies}
         legend = (f"ψ of v = {level}", LEVEL), CLICK_HINTS.get(self.click)
+        lowest, highest, own = (amount(found.energies[v], ladder.y) for v in (0, -1, level))
+        count, marks = len(found.energies), {**ladder.marks, "wave": wave}
+        levels = f"{count} energy levels, from {lowest} to {highest}" if count > 1 else "One energy level"
+        words = f"{levels}, with the wave function of v = {level} drawn at {own}"
         return (
-            Plot("Energy levels", ladder.x, ladder.y, {**ladder.marks, "wave": wave}, legend, table=table),
+            Plot("Energy levels", ladder.x, ladder.y, marks, legend, table=table, words=words),
             populations.with_marks(chosen=chosen),
         )
 
@@ -188,4 +193,8 @@ class LevelsPicture(Picture):
         )
         y_axis = roomy(0, max(found.populations.max(), populations.max(), 0.01), "|⟨v|ψ⟩|²")
         table = {"v": np.arange(count), "population": populations}
-        return Plot("Level populations", x_axis, y_axis, marks, legend, table=table)
+        words = (
+            f"Populations of the levels {found.words}".strip()
+            + f": {fullest(populations)}, and those shown hold {percent(populations.sum())} in all"
+        )
+        return Plot("Level populations", x_axis, y_axis, marks, legend, table=table, words=words)

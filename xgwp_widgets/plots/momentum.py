@@ -9,10 +9,11 @@ from ..base.lazy import lazy
 from ..results.observables import Instant, instants
 from . import windows
 from .axis import roomy, tight
+from .description import place
 from .picture import Picture
 from .plot import NOTHING, Curve, Plot, Plots
 from .populations import bars
-from .style import HELLER, RUN
+from .style import HELLER, RUN, percent
 
 _GLANCES = 6  # times at which a ring's momenta are looked at, for an axis that holds still
 
@@ -55,10 +56,12 @@ class MomentumPicture(Picture):
         )
         p, probabilities = (values[(low < p) & (p < high)] for values in (p, probabilities))
         outline, label = bars(probabilities, RUN), self._label("p", "momentum")
+        x_axis, likeliest = tight(low, high, label), probabilities.argmax()
         return Plot(
             "Momenta",
-            tight(low, high, label),
+            x_axis,
             roomy(0, probabilities.max(), "probability"),
             {"bars": outline._replace(x=p[0] + spacing * outline.x)},
             table={label: p, "probability": probabilities},
+            words=f"Momenta on the ring: the likeliest is {place(p[likeliest], x_axis)}, with {percent(probabilities[likeliest])}",
         )

@@ -12,9 +12,10 @@ from ..results.swarm import Swarm, particles
 from . import swarm as classical
 from . import windows
 from .axis import Axis, roomy, tight
+from .description import place
 from .picture import Picture
 from .plot import Curve, Image, Mark, Plot, Plots, Points
-from .style import BLUE, GUIDE, HELLER, PINK, RED, rgb
+from .style import BLUE, GUIDE, HELLER, PINK, RED, percent, rgb
 
 _PIXELS = 160, 220
 _CIRCLE = np.sqrt(2) * np.exp(
@@ -23,6 +24,7 @@ _CIRCLE = np.sqrt(2) * np.exp(
 _ELLIPSE = Curve(HELLER._replace(width=1.6), layer=2)
 _DEVIATIONS = 3.5  # of the momentum, that the whole orbit leaves room for
 _CONTRAST, _FAINTEST_PEAK = 0.6, 1e-3  # the power of |W| that is drawn brings faint fringes out
+_UNSEEN = 0.01  # of the peak
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,8 @@ class PhaseSpacePicture(Picture):
                 x, p, weights = particles(self.swarm, time)
                 x, p = now.in_frame(x, p) if self.view == "moving" else (x, p)
                 plot = plot.with_marks(**classical.dots(x, p, weights, plot.x, plot.y))
-                plot = replace(plot, legend=(*plot.legend, *classical.dot_entries(weights)))
+                legend = *plot.legend, *classical.dot_entries(weights)
+                plot = replace(plot, legend=legend, words=f"{plot.words}; dots show classical particles")
             yield (plot,)
 
     def _in_frame(self, now: Instant) -> Plot:
@@ -59,13 +62,13 @@ class PhaseSpacePicture(Picture):
             np.linspace(*axis.limits, count) for axis, count in zip((plot.x, plot.y), _PIXELS, strict=True)
         )
         disc = _ELLIPSE._replace(x=_CIRCLE.real, y=_CIRCLE.imag)
-        return plot.with_marks(wigner=_image(now.wigner_in_frame(x, p), x, p), ellipse=disc)
+        return _with_wigner(plot.with_marks(ellipse=disc), now.wigner_in_frame(x, p), x, p)
 
     def _in_place(self, now: Instant) -> Plot:
         """The image covers the packet alone, so that a needle still has its pixels."""
         covers = windows.positions(now), windows.momenta(now)
         x, p = (np.linspace(cover[0], cover[-1], count) for cover, count in zip(covers, _PIXELS, strict=True))
-        plot = self._backdrop.with_marks(wigner=_image(now.wigner(x, p), x, p))
+        plot = self._backdrop
         if self._run.trajectory:
             frame, length = now.frame, self._run.problem.length
             across, up = (
@@ -74,8 +77,8 @@ class PhaseSpacePicture(Picture):
             )
             plot = plot.with_marks(ellipse=_ELLIPSE._replace(x=across * length, y=up / length))
         if self.view == "close":
-            return replace(plot, x=tight(x[0], x[-1], plot.x.label), y=tight(p[0], p[-1], plot.y.label))
-        return plot
+            plot = replace(plot, x=tight(x[0], x[-1], plot.x.label), y=tight(p[0], p[-1], plot.y.label))
+        return _with_wigner(plot, now.wigner(x, p), x, p)
 
     @lazy
     def _backdrop(self) -> Plot:
@@ -122,6 +125,21 @@ class PhaseSpacePicture(Picture):
         return self._whole_ring or roomy(x.min() - 0.03 * np.ptp(x), x.max(), x_label), roomy(
             p.min(), p.max(), p_label
         )
+
+
+def _with_wigner(plot: Plot, wigner: Array, x: Array, p: Array) -> Plot:
+    row, column = np.unravel_index(wigner.argmax(), wigner.shape)
+    highest, depth = wigner[row, column], -wigner.min()
+    words = "is too faint to see"
+    if max(highest, depth) > _FAINTEST_PEAK * _UNSEEN:
+        words = f"peaks near {place(x[column], plot.x)} and {place(p[row], plot.y)}, and "
+        if depth > highest:
+            words += "has a negative dip that is deeper than that peak is high"
+        elif depth > _UNSEEN * highest:
+            words += f"has negative parts down to {percent(depth / highest)} of that height"
+        else:
+            words += "shows no negative part"
+    return replace(plot.with_marks(wigner=_image(wigner, x, p)), words=f"The Wigner function {words}")
 
 
 def _image(wigner: Array, x: Array, p: Array) -> Image:

@@ -98,6 +98,8 @@ class Plot:
     right: Axis | None = None
     #: The numbers behind the picture, where its named curves are not those.
     table: Mapping[str, Array] | None = field(default=None, repr=False)
+    #: A sentence on what it shows, where ``describe`` could not tell that from its named curves. Warnings are added to it.
+    words: str = ""
 
     def with_marks(self, **marks: Mark) -> "Plot":
         return replace(self, marks={**self.marks, **marks})

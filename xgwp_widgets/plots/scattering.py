@@ -11,6 +11,7 @@ from ..results.observables import Instant, measured
 from ..results.scattering import barrier_ahead, energy_spread
 from ..solvers.states.state import Quadrature
 from .axis import Axis, steady
+from .description import amount
 from .picture import History
 from .plot import Curve, Fill, LegendEntry, Mark, Plot, Plots, Upright
 from .style import ESCAPED, GREY, GUIDE, LEFT, RIGHT, RUN, percent
@@ -47,7 +48,14 @@ class EnergyPicture(History):
             "top": Upright(GUIDE._replace(width=2), top[0] if top else None),
         }
         legend = (f"top: {percent(above(barrier.top))} is above", GUIDE) if barrier else None, (note, GREY)
-        return (Plot("Energies", x_axis, steady(y_before, 0, y_axis.high, y_axis.label), marks, legend),)
+        y_axis = steady(y_before, 0, y_axis.high, y_axis.label)
+        peak = amount(curve.x[np.where(curve.y <= y_axis.high, curve.y, 0).argmax()], x_axis)
+        words = (
+            f"The packet's energies: {'the fullest level is' if levels else 'their density peaks'} at {peak}"
+        )
+        if barrier:
+            words += f", and {percent(above(barrier.top))} is above the barrier's top of {amount(barrier.top, x_axis)}"
+        return (Plot("Energies", x_axis, y_axis, marks, legend, words=words),)
 
     def _levels(self, levels: Quadrature) -> _Shown:
         energies, weights = levels.points * self._run.problem.energy, levels.weights

@@ -1,10 +1,13 @@
 """The whole run in one picture."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..results.observables import measured
 from . import windows
 from .axis import roomy
+from .description import amount, between, place
 from .picture import History
 from .plot import NOTHING, Curve, Image, Mark, Plots
 from .style import BLUE, HELLER, rgb
@@ -35,4 +38,10 @@ class SpaceTimePicture(History):
             "path": Curve(HELLER._replace(width=1.5), t[: len(path)], path, "classical path"),
         }
         legend = ("■ relative to each moment's peak", BLUE), ("classical path", HELLER) if path.size else None
-        return (self._against_time("Density in space and time", y_axis, marks, *legend),)
+        plot = self._against_time("Density in space and time", y_axis, marks, *legend)
+        peaks = x[density.argmax(axis=1)]
+        words = (
+            f"{plot.title}: its peak starts near {place(peaks[0], y_axis)}, stays "
+            f"{between(peaks.min(), peaks.max(), y_axis)}, and ends near {amount(peaks[-1], y_axis)}"
+        )
+        return (replace(plot, words=words),)

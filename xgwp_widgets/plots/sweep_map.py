@@ -9,6 +9,7 @@ from ..scenarios.sweep import Sweep
 from .averages import NOISE_MARGIN
 from .axis import Axis, at_least, roomy, tight
 from .captions import caption
+from .description import amount, place
 from .plot import Curve, Image, Mark, Plot, Points, Signs, Upright
 from .style import BLUE, GREY, GUIDE, RED, RUN
 
@@ -26,6 +27,7 @@ _MEASURE_SCALE = {0.0: (240, 247, 253), 1.0: (66, 146, 214)}
 _FAILED = 0.7, 0.7, 0.7, 1
 _ERROR_LEGEND = ("■ converged", BLUE), ("■ ~ rough", "#b39500"), ("■ × wrong", RED), ("! failed", GREY)
 _FAR_FROM_ZERO = 10  # times its own range, beyond which a curve's axis leaves out 0
+_FINEST = 1e-3  # of what was measured: the least range that its figures in a sentence resolve
 _PIXELS = 600  # across the map, since a browser would blur one pixel a cell
 _MOST_TICKS, _MOST_SIGNS, _MOST_FIGURES, _MOST_LETTERS = 13, 1600, 15, 8
 
@@ -95,7 +97,7 @@ def heat_map(found: Sweep, measure: str, scale: float = 0.0) -> Plot:
     x, y = np.indices(errors.shape, float)
     marks: dict[str, Mark] = {**_UNUSED, "cells": cells, "signs": Signs(x[marked], y[marked], signs[marked])}
     up = axes[1] if len(axes) > 1 else Axis(-0.5, 0.5, "", ticks={0: " "}, grid=False)
-    return Plot(title, axes[0], up, marks, legend, table=_table(found, measure))
+    return Plot(title, axes[0], up, marks, legend, table=_table(found, measure), words=_words(found, measure))
 
 
 def curve_of(
@@ -131,7 +133,34 @@ def curve_of(
             low, max(shown.max(initial=0 if energies is None else 1), low + min(least, scale)), measure
         )
     table = ({} if energies is None else {label: x}) | _table(found, measure)
-    return Plot(measure, tight(x.min() - margin, x.max() + margin, label), y_axis, marks, legend, table=table)
+    x_axis = tight(x.min() - margin, x.max() + margin, label)
+    words = _words(found, measure, None if energies is None else {label: x})
+    return Plot(measure, x_axis, y_axis, marks, legend, table=table, words=words)
+
+
+def _words(found: Sweep, measure: str, over: dict[str, Array] | None = None) -> str:
+    """Its lowest and highest cells, and how many cannot be trusted."""
+    swept = list(over.items() if over else zip(_labels(found), found.values, strict=True))
+    name, values = ("Error", found.error) if found.measured is None else (measure, found.measured)
+    words = (
+        f"{name.partition(' (')[0]} against {' and '.join(label.partition(' (')[0] for label, _ in swept)}"
+    )
+    if (known := values[np.isfinite(values)]).size:
+        span = max(np.ptp(known), _FINEST * abs(known).max())
+        up, ends = Axis(0, span, name, log=found.measured is None), []
+        for end in known.min(), known.max():
+            cell = zip(swept, np.argwhere(values == end)[0], strict=True)
+            where = (place(own[k], tight(own.min(), own.max(), label)) for (label, own), k in cell)
+            ends.append(f"{amount(end, up)} at {' and '.join(where)}")
+        words += f": the lowest is {ends[0]}, and the highest is {ends[1]}"
+    errors = found.error
+    kinds = {
+        "converged": errors < CONVERGED,
+        "rough": (errors >= CONVERGED) & (errors <= WRONG),
+        "wrong": errors > WRONG,
+        "failed": np.isnan(errors),
+    }
+    return f"{words}; runs: " + ", ".join(f"{own.sum()} {kind}" for kind, own in kinds.items() if own.any())
 
 
 def _axis(label: str, values: Array) -> Axis:

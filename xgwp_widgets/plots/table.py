@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from ..base.checks import Array
 from ..base.units import TABLE_UNITS, Units, labelled, size_of
 from ..system.sampled_pulse import SampledPulse
 from ..system.tabulated import Tabulated, doubt
-from .axis import roomy
+from .axis import Axis, roomy
+from .description import amount, between, place
 from .plot import Curve, Mark, Plot, Points
 from .style import BLUE, GUIDE, POTENTIAL
 
@@ -31,9 +33,9 @@ def table_plot(table: Tabulated, units: Units) -> Plot:
         roomy(x[0], x[-1], labelled("x", "length", units)),
         roomy(u.min(), min(top, u.max()), label),
     )
-    return Plot(
-        "The table", *axes, marks, (("● its points", BLUE), ("spline", POTENTIAL), ("another spline", GUIDE))
-    )
+    legend = ("● its points", BLUE), ("spline", POTENTIAL), ("another spline", GUIDE)
+    words = f"The table: {len(table.x)} points {_extremes(x, u, *axes)}"
+    return Plot("The table", *axes, marks, legend, words=words)
 
 
 def samples_plot(pulse: SampledPulse, units: Units) -> Plot:
@@ -51,4 +53,10 @@ def samples_plot(pulse: SampledPulse, units: Units) -> Plot:
     stretches = np.array_split(np.arange(len(t)), min(len(t), _POINTS))
     kept = np.unique([rows[[e[rows].argmin(), e[rows].argmax()]] for rows in stretches])
     axes = roomy(t[0], t[-1], time), roomy(e.min(), e.max(), field)
-    return Plot("The table", *axes, {"spline": Curve(POTENTIAL, t[kept], e[kept], "samples")}, ())
+    words = f"The table: {len(t)} samples of a field {_extremes(t, e, *axes)}"
+    return Plot("The table", *axes, {"spline": Curve(POTENTIAL, t[kept], e[kept], "samples")}, words=words)
+
+
+def _extremes(x: Array, y: Array, across: Axis, up: Axis) -> str:
+    lowest, highest = (f"{amount(y[k], up)} at {place(x[k], across)}" for k in (y.argmin(), y.argmax()))
+    return f"{between(x[0], x[-1], across)}, on a curve whose lowest value is {lowest} and whose highest is {highest}"
