@@ -38,7 +38,8 @@ class PopulationPicture(Picture):
                 **({"doubted": bars(NOTHING if trusted else populations, Pen(GREY))} if failing else {}),
             }
             outside = f"outside the basis: {abs(1 - populations.sum()):.1%}", GREY
-            legend = (outside if self._run.solver.exact else None if trusted else ("⚠ not trusted", RED),)
+            doubt = f"⚠ fails at t = {self.result.trusted_until:.3g}" if trusted else "⚠ not trusted"
+            legend = (doubt, RED) if failing else None, outside if self._run.solver.exact else None
             words = (
                 f"Fock populations: of {size} oscillator states, n = {populations.argmax()} holds the most, "
                 f"{percent(populations.max())}, and the last {populations[-1]:.1g}"
@@ -51,6 +52,6 @@ class PopulationPicture(Picture):
                     marks,
                     legend,
                     table={"state n": n, "population": populations},
-                    words=words + ", but they are not to be trusted" * (not trusted) + ".",
+                    words=words,
                 ),
             )

@@ -22,6 +22,7 @@ from . import swarm as classical
 from . import windows
 from .axis import Axis, steady
 from .curve_populations import names_of
+from .description import between
 from .landscape import Landscape
 from .picture import Picture
 from .plot import NOTHING, Curve, Fill, LegendEntry, Mark, Plot, Plots, Points, Signs, Upright
@@ -31,6 +32,7 @@ from .style import BLUE, CURVES, EXACT, GREY, GUIDE, LEFT, PINK, POTENTIAL, RED,
 
 _BOUNDARY, _ENERGY = Pen(RED, "dash_dotted", 1.5), GUIDE._replace(dashes="dotted")
 _POINTS = 300
+_LINE_HEIGHT = 0.07  # of a text, as a share of the axis
 _ROOM_FOR_HINT = 5  # entries of the legend
 _OUTSKIRTS = 0.05  # the probability on each side that a description leaves out
 _MARGIN = 0.07  # of the range visited, on the left, where a wall is likely. The right gets half
@@ -118,7 +120,9 @@ class PotentialPicture(Picture):
             legend += self._counts(now, time)
             if self.fastest and len([entry for entry in legend if entry]) <= _ROOM_FOR_HINT:
                 legend.append(("drag ● to place, ◆ to throw", PINK))
-            yield (replace(plot.with_marks(**marks), legend=tuple(legend), words=self._words(now, time)),)
+            yield (
+                replace(plot.with_marks(**marks), legend=tuple(legend), words=self._words(now, time, legend)),
+            )
 
     def _counts(self, now: Instant, t: float) -> list[LegendEntry]:
         entries: list[LegendEntry] = []
@@ -132,13 +136,14 @@ class PotentialPicture(Picture):
             entries.append((f"escaped {percent(1 - now.quadrature().weights.sum())}", GREY))
         return entries
 
-    def _words(self, now: Instant, t: float) -> str:
-        quadrature, units = now.quadrature(), self.result.units
-        low, high = quadrature.support(_OUTSKIRTS * quadrature.weights.sum())
-        where = f"lies mostly between {self._x} = {low:.3g} and {high:.3g}{suffix('length', units)}"
-        doubt = ", but this is not to be trusted" * bool(t > self.result.trusted_until)
-        where = "has escaped" if windows.is_empty(now) else where
-        return f"The packet on its potential: at t = {t:.4g}{suffix('time', units)} it {where}{doubt}."
+    def _words(self, now: Instant, t: float, legend: list[LegendEntry]) -> str:
+        quadrature, axis = now.quadrature(), self._backdrop[0].x
+        ends = quadrature.support(_OUTSKIRTS * quadrature.weights.sum())
+        where = "has escaped" if windows.is_empty(now) else f"lies mostly {between(*ends, axis)}"
+        shares = [text.strip("◀▶ ") for text, _ in filter(None, legend) if "%" in text]
+        doubt = ["this is not to be trusted"] * bool(t > self.result.trusted_until)
+        when = f"t = {t:.4g}{suffix('time', self.result.units)}"
+        return "; ".join([f"The packet on its potential at {when} {where}", *shares, *doubt])
 
     @lazy
     def _trails(self) -> list[_Trail]:
@@ -154,7 +159,7 @@ class PotentialPicture(Picture):
                 break
             ground = self._landscape.energy(then) if problem.driven else energy
             copies.append(self._parts(then) if problem.curves > 1 else [scale.shape(then, ground)])
-            signs.append((*self._beside(then, copies[-1]), f" t = {float(f'{t:.3g}'):g}"))
+            signs.append((*self._beside(then, copies[-1]), f"\N{NO-BREAK SPACE}t = {float(f'{t:.3g}'):g}"))
             marks: dict[str, Mark] = {
                 f"copies {k}": _filled(
                     Curve(Pen(pen.colour, width=0), fill=_FAINT, gaps=True, layer=-1), joined(own)
@@ -174,7 +179,8 @@ class PotentialPicture(Picture):
         )
         half = len(shape.y) // 2
         k = np.nanargmax(shape.y[:half] - shape.y[: half - 1 : -1] if len(copy) > 1 else shape.y)
-        return shape.x[k], shape.y[k] + 0.04 * (axis.high - axis.low)
+        line = _LINE_HEIGHT * (axis.high - axis.low)
+        return shape.x[k], min(shape.y[k] + line / 2, axis.high - line)
 
     @lazy
     def _landscape(self) -> Landscape:

@@ -23,12 +23,15 @@ def typed_quantity(name: str, text: str, unit: str) -> float:
 
     >>> typed_quantity("it", "λ = 2919 nm", "nm"), round(typed_quantity("it", "1,2 ps", "fs"), 9)
     (2919.0, 1200.0)
+    >>> [typed_quantity("β", typed, "1/Å") for typed in ("1.1/Å", "2 /Å", "2.1 1/Å")]
+    [1.1, 2.0, 2.1]
     """
     text = _PREAMBLE.sub("", text.strip()[:200].removesuffix("."))
     try:
         return worked_out(name, text)
     except ValueError as error:
-        number = text.removesuffix(unit)
+        ending = unit if text.endswith(f" {unit}") else unit.removeprefix("1")
+        number = text.removesuffix(ending)
         if unit and number != text and not number[-1:].isalpha():
             return worked_out(name, number)
         for cut in range(1, len(text)) if unit else ():

@@ -55,7 +55,7 @@ function name(control) {
   if (control.matches(".widget-readout")) control.role = "textbox";
   if (label?.textContent.trim() === "∠") control.ariaLabel = label.title.replace(/of \S(?=[₀-₉])/, "of amplitude ");
   else if (label?.textContent.trim()) control.setAttribute("aria-labelledby", idOf(label));
-  else control.ariaLabel = widget.title;
+  else control.ariaLabel = control.title || widget.title;
 }
 
 // In full screen the Explorer is magnified as a whole, until it is about this many of its own pixels wide or tall.

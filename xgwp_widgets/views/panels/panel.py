@@ -189,6 +189,8 @@ class Panel(View):
             self._drawn_subject = None
             for figure in self._figures:
                 figure.shown = None
+        for figure in self._figures:
+            figure.announce(f"{figure.name}: {words}")
         self._mark(words, "xw-stale" if self._drawn_subject else "xw-blank")
 
     def _mark(self, words: str, *looks: str) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...base.checks import Array
 from ...plots.axis import Axis
+from ...plots.description import describe
 from ...plots.plot import Plot
 from ...plots.style import Pen
 from ...plots.thinning import thinned
@@ -54,7 +55,7 @@ class Figure:
         self._wiring: dict[str, Callable[[bq.Mark], None]] = {}
         self._legend: list[bq.Label] = []
         # Its size of 0 hides it, and tells page.js to give its text to screen readers.
-        self._description = self._label(default_size=0)
+        self._description = self._label(name, default_size=0)
         self.widget.marks = [self._description]
 
     def resize(self, height: int, narrow: bool) -> None:
@@ -122,8 +123,12 @@ class Figure:
                 marks.update(self._marks[name], mark, plot.axis_of(mark))
         if not before or (before.title, before.legend) != (plot.title, plot.legend):
             self._draw_legend(plot)
-        post(self._description, text=np.array([plot.words or plot.title]))
+        self.announce(describe(plot))
         self.shown = plot
+
+    def announce(self, sentence: str) -> None:
+        """To screen readers."""
+        post(self._description, text=np.array([sentence]))
 
     def _make_room(self, axis: Axis) -> None:
         """So that long tick numbers do not run into the axis label."""
@@ -151,7 +156,7 @@ class Figure:
     def _draw_legend(self, plot: Plot) -> None:
         count = 1 + len([entry for entry in plot.legend if entry])
         if new := [
-            self._label(font_weight="normal" if k else "bold") for k in range(len(self._legend), count)
+            self._label("", font_weight="normal" if k else "bold") for k in range(len(self._legend), count)
         ]:
             self._legend += new
             self.widget.marks = [*self.widget.marks, *new]
@@ -182,6 +187,8 @@ class Figure:
             offset += (7 if self._narrow else 13) + width * (1.08 if len(states) == 1 else 1) * size / 13.5
         return states
 
-    def _label(self, **traits: object) -> bq.Label:
+    def _label(self, text: str, **traits: object) -> bq.Label:
         scales = {"x": self.widget.scale_x, "y": self.widget.scale_y}
-        return bq.Label(x=[0.0], y=[1.0], text=[""], scales=scales, y_offset=-14, apply_clip=False, **traits)
+        return bq.Label(
+            x=[0.0], y=[1.0], text=[text], scales=scales, y_offset=-14, apply_clip=False, **traits
+        )
