@@ -199,6 +199,10 @@ class Screen:
             .first
         )
 
+    def unfold(self):
+        self.page.get_by_role("button", name="More settings").click()
+        self.slider("Marker").or_(self.page.get_by_text("Marker (")).first.wait_for()
+
     def drag(self, label, fraction, release=True):
         slider = self.slider(label)
         slider.scroll_into_view_if_needed()

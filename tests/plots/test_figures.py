@@ -79,9 +79,9 @@ def test_a_movie_shows_the_packet_cross_the_well(run, tmp_path, capsys):
     ]
 
     def centre(frame):
-        """Of the pale blue that fills the packet."""
+        """Of the strong blue of the packet, and not the pale one of its copies."""
         red, _, blue = np.asarray(frame.convert("RGB"), int).transpose(2, 0, 1)
-        return np.nonzero((blue - red > 25) & (red > 180))[1].mean() / frame.width
+        return np.nonzero((blue - red > 70) & (red > 110))[1].mean() / frame.width
 
     with Image.open(tmp_path / "a.gif") as gif:
         assert (gif.n_frames, gif.info["duration"]) == (3, 100)

@@ -50,7 +50,7 @@ def test_many_frames_at_once_are_those_of_each_time_alone(make):
 
 
 def test_a_mark_that_does_not_move_is_one_object_in_every_frame():
-    (first,), (last,) = PotentialPicture(xw.PRESETS["morse"].propagate()).frames([0, 70])
+    (first,), (last,) = PotentialPicture(xw.PRESETS["morse"].propagate()).frames([60, 70])
     assert [name for name in first.marks if first.marks[name] is not last.marks[name]] == ["now"]
 
 

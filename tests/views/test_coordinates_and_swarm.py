@@ -10,7 +10,7 @@ from xgwp_widgets.models.verdict import verdict
 from xgwp_widgets.scenarios.link import from_query
 from xgwp_widgets.views.panels.panel import plots_of
 
-from .test_explorer import slider, widgets
+from .test_explorer import slider, unfolded, widgets
 from .test_fields_and_curves import editor_of, use_formula
 
 
@@ -134,7 +134,7 @@ def test_levels_are_chosen_on_the_ladder_and_then_given_sizes_and_phases(explore
     named(explorer, FloatSlider, "How much of level 1").value = 0.5
     named(explorer, FloatSlider, "The phase of c₁").value = 90
     assert model.result.mean_x == pytest.approx(np.sqrt(2) * 0.4 * np.sin(model.result.times), abs=2e-3)
-    named(explorer, Dropdown, "Start from oscillator").value = "packet"
+    named(unfolded(explorer), Dropdown, "Start from oscillator").value = "packet"
     assert named(explorer, FloatSlider, "How much of oscillator state 1").value == 0
 
 
@@ -147,7 +147,7 @@ def test_no_level_with_a_size_is_a_problem_in_the_screens_words():
 def test_the_start_menu_offers_the_adiabatic_curves(explorer):
     model = explorer.model
     model.load("rabi")
-    menu = named(explorer, Dropdown, "The diabatic or adiabatic")
+    menu = named(unfolded(explorer), Dropdown, "The diabatic or adiabatic")
     menu.label = "upper adiabatic"
     assert model.result.adiabatic_populations[:, 1] == pytest.approx(1, abs=2e-3)
     menu.label = "excited"

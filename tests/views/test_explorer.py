@@ -45,6 +45,11 @@ def slider(explorer, name):
     return next(w._slider for w in widgets(explorer) if isinstance(w, xw.Slider) and w._name.endswith(name))
 
 
+def unfolded(explorer):
+    explorer._sidebar.fold(False)
+    return explorer
+
+
 def open_all_tabs(explorer):
     for title in _TABS:
         explorer.tab = title
@@ -78,7 +83,7 @@ def test_the_browsers_echo_of_a_value_is_not_a_move(explorer):
 
 
 def test_amplitudes_have_a_size_and_a_phase(explorer):
-    controls = next(w for w in widgets(explorer) if hasattr(w, "phases"))
+    controls = next(w for w in widgets(unfolded(explorer)) if hasattr(w, "phases"))
     controls.phases[1].value = 90
     controls.sizes[1].value = 1
     assert explorer.model.result.amplitudes[0, :2] == pytest.approx(np.array([1, 1j]) / 2**0.5)
@@ -256,7 +261,9 @@ def test_time_resends_only_what_moves(explorer, monkeypatch):
     monkeypatch.setattr(Widget, "_send", lambda self, *_, **__: sent.append(self))
     explorer.model.time = 31
     squeezing = motion(explorer)[3]
-    assert len([widget for widget in sent if widget in squeezing.figures[0].marks]) == 1
+    assert (
+        len([widget for widget in sent if widget in squeezing.figures[0].marks]) == 2
+    )  # its cursor and its words
 
 
 def test_a_slider_is_given_values_and_ranges_only_while_the_browser_will_not_answer(explorer, monkeypatch):

@@ -15,7 +15,7 @@ from xgwp_widgets.models.verdict import verdict
 from xgwp_widgets.views.dispatch import follow, unfollow
 from xgwp_widgets.views.page import Page
 
-from .test_explorer import motion, slider, widgets
+from .test_explorer import motion, slider, unfolded, widgets
 from .test_pictures import legend
 
 
@@ -78,7 +78,9 @@ def test_a_second_curve_and_its_coupling_can_be_typed_and_started_on(explorer):
     use_formula(explorer, "x^2/2 + 1.5", role="another curve")
     use_formula(explorer, "g", "g = 1", "the coupling of one and two")
     next(
-        menu for menu in widgets(explorer) if isinstance(menu, Dropdown) and menu.description == "on"
+        menu
+        for menu in widgets(unfolded(explorer))
+        if isinstance(menu, Dropdown) and menu.description == "on"
     ).value = "two"
     run = explorer.model.result
     assert run.curve_populations[:, 0] == pytest.approx(0.64 * np.sin(1.25 * run.times) ** 2, abs=3e-3)

@@ -70,5 +70,5 @@ def test_a_presets_note_lasts_only_while_it_is_true(tmp_path):
 
 def test_a_saved_notebook_says_what_the_widget_showed(show):
     words = show(xw.Explorer, xw.Simulation())._repr_mimebundle_()["text/plain"]
-    assert words.startswith("Explorer: Morse")
+    assert words.startswith("Explorer: A bond breaks")
     assert "Converged" in words

@@ -129,21 +129,22 @@ def test_the_momentum_panel(midway, show):
 
 
 def test_the_potential_panel(midway, show):
-    (figure,), run = show(xw.PotentialPanel, midway).figures, midway.result
+    (figure,), run = (panel := show(xw.PotentialPanel, midway)).figures, midway.result
     curve = line(figure, run.potential, clipped=True)
     assert run.probability(curve.x[0], curve.x[-1], run.times[::10]).min() > 0.997
     if midway.well:
         assert line(figure, midway.well, clipped=True).line_style == "dashed"
     arrow = [] if midway.packet.p0 else [float(run.frame_at(0).x0)]  # one of no length
     assert uprights(figure) == pytest.approx([*arrow, *([midway.boundary[0]] if midway.boundary else [])])
-    scales = []
-    for outline, t in zip(marks(figure)[-2:], (0, midway.time), strict=True):
-        base, density = outline.y[0], run.density(outline.x[1:-1], t)
+    drawn, scales = panel._shown[0].marks, []
+    for outline, t in (drawn["start"], 0), (drawn.get("failed") or drawn["now"], midway.time):
+        base, size = outline.y[0], np.sqrt(run.density(outline.x[1:-1], t))
         assert base == pytest.approx(run.energy[0], rel=1e-4)
-        assert (outline.y[1:-1] - base) / (outline.y.max() - base) == pytest.approx(density / density.max())
-        scales.append((outline.y.max() - base) / density.max())
-    assert scales[0] == pytest.approx(scales[1])
-    assert outline.y.max() < outline.scales["y"].max
+        assert any(np.array_equal(mark.y, outline.y) for mark in marks(figure))
+        low = size < 0.9 * size.max()  # the tip of the tallest may be pressed into view
+        scales += list((outline.y[1:-1] - base)[low] / size[low])
+        assert outline.y.max() < figure.axes[1].scale.max
+    assert scales == pytest.approx([scales[0]] * len(scales))
 
 
 def test_the_potential_panel_marks_a_tables_points(show):

@@ -26,7 +26,7 @@ _ROOM_FOR_STRAYS = 0.6  # as a share of the stretch that the rest visits
 
 
 class Extent(NamedTuple):
-    """The range of energies that must be in view, the highest U under the packet, and its highest energy."""
+    """The range of energies that must be in view, the highest U under the packet's peak, and its highest energy."""
 
     bottom: float
     top: float
@@ -93,7 +93,7 @@ class Landscape:
 
     @lazy
     def extent(self) -> Extent:
-        problem, under, energies = self.run.problem, [], []
+        problem, under, grounds, energies = self.run.problem, [], [], []
         snapshots = windows.affordable(self.run, np.linspace(0, problem.duration, _SNAPSHOTS))
         times = np.union1d(snapshots, problem.telling_times) * problem.time
         for t, now in zip(times, instants(self.run, times), strict=True):
@@ -101,7 +101,8 @@ class Landscape:
                 continue
             x, weights = now.quadrature()
             parts = weights[None] if problem.curves == 1 else now.weights_by_curve(self.adiabatic)
-            under.append(self.heights(x, t)[parts > _OCCUPIED * parts.max()])
+            under.append((heights := self.heights(x, t))[parts > _OCCUPIED * parts.max()])
+            grounds.append(heights.flat[parts.argmax()])
             energies.append(self.energy(now))
         u = np.concatenate(under)
         u = u[abs(u) < 1e100]
@@ -111,4 +112,4 @@ class Landscape:
             lowest = np.nan_to_num(self.heights(x, 0.0), nan=np.inf).min(axis=1)
             near = lowest[abs(lowest - (top + bottom) / 2) < _FARTHEST * (top - bottom)]
             bottom, top = near.min(initial=bottom), near.max(initial=top)
-        return Extent(float(bottom), float(top), float(u.max(initial=bottom)), max(energies))
+        return Extent(float(bottom), float(top), float(max(grounds)), max(energies))

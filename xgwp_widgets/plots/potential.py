@@ -37,7 +37,7 @@ _ROOM_FOR_HINT = 5  # entries of the legend
 _OUTSKIRTS = 0.05  # the probability on each side that a description leaves out
 _MARGIN = 0.07  # of the range visited, on the left, where a wall is likely. The right gets half
 #: The room above the packet's energy, as a multiple of that below it. And above coupled curves, of their range.
-_HEADROOM, _HEADROOM_OVER_CURVES = 1.6, 0.9
+_HEADROOM, _HEADROOM_OVER_CURVES = 1.6, 1.3
 _BEHIND_ORIGIN = 0.02  # of a radius in view, so that its wall can be seen
 _TALLEST_SHOWN = 3  # the top of a step is in view if it needs no more than this many times the height
 _BESIDE_POLE = 0.03  # the share of the range visited within which a pole's depth is out of view
@@ -119,7 +119,7 @@ class PotentialPicture(Picture):
             marks["swarm"] = classical.histogram(self.swarm, time, plot.x, energy, scale)
             legend += self._counts(now, time)
             if self.fastest and len([entry for entry in legend if entry]) <= _ROOM_FOR_HINT:
-                legend.append(("drag ● to place, ◆ to throw", PINK))
+                legend.append(("drag ● start ◆ speed", PINK))
             yield (
                 replace(plot.with_marks(**marks), legend=tuple(legend), words=self._words(now, time, legend)),
             )
@@ -300,7 +300,7 @@ class PotentialPicture(Picture):
                 )(x)
             )
         bottom, top, ground = self._heights(outline, energy, well)
-        y_axis = steady(y_before, bottom - 0.02 * (top - bottom), top, self._label("energy", "energy"))
+        y_axis = steady(y_before, bottom - 0.02 * (top - bottom), top, self._label("U", "energy"))
         y_axis = y_before if self.dragged and y_before else y_axis
         scale = Scale.fitting(runs, min(ground, y_axis.high), y_axis.high)
 
@@ -330,7 +330,7 @@ class PotentialPicture(Picture):
             )
         others = ("first well", GUIDE) if self.well else ("● table", GREY) if tables else None
         swing = ("■ swing in the field", RED) if self._landscape.blurred else None
-        legend = *self._packets, ("⟨E⟩", _ENERGY), ("U", POTENTIAL), others, swing
+        legend = *self._packets, ("⟨E⟩", _ENERGY), others, swing
         return Plot("Potential", x_axis, y_axis, marks, legend), scale, energy
 
     @property

@@ -67,7 +67,7 @@ class AmplitudeControls(View):
             self._add_size(n),
             self._track(min=-180, max=180, step=5, description="∠", readout_format=".0f"),
         )
-        phase.style.description_width = "10px"
+        phase.style.description_width = "14px"
         self.phases.append(phase)
         self._on(phase, lambda degrees: self._set(n, size.value, degrees))
         self._on_typed(phase, lambda typed: self._set_phase(n, typed))
