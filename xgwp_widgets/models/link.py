@@ -7,10 +7,15 @@ from dataclasses import dataclass
 from traitlets import Bunch
 
 from ..results.swarm import Swarm
-from ..scenarios.scenario import Scenario
+from ..scenarios.names import ANGULAR_MOMENTUM, PACKET_NUMBERS
+from ..scenarios.scenario import FIELDS, Scenario
+from ..solvers.settings import Unnamed
+from ..system.coordinates import Radial
 from ..system.potential import Potential
 from .job import Job
 from .simulation import Simulation
+
+_WORDS = ("ranges", "title", "note", "boundary")  # the fields that change no run
 
 
 @dataclass(frozen=True)
@@ -74,6 +79,18 @@ class Link:
     def ranged(self) -> list[str]:
         """The full names of the numbers that were given a range, which are likely those that matter most."""
         return list(self.model._live_ranges())
+
+    @property
+    def inputs(self) -> dict[str, object]:
+        """All that a run depends on, with each number under its full name. It is far quicker than ``scenario``."""
+        model, potential = self.model, self.model.potential
+        found = {name: getattr(model, name) for name in (*FIELDS, "limits") if name not in _WORDS}
+        found |= {f"potential.{n}": getattr(potential, own) for n, own in potential._traits_by_name.items()}
+        found |= {f"packet.{name}": getattr(model.packet, name) for name in (*PACKET_NUMBERS, "amplitudes")}
+        if isinstance(model.coordinate, Radial):
+            found |= {"coordinate": Radial, ANGULAR_MOMENTUM: model.coordinate.l}
+        unnamed = isinstance(model.method, Unnamed)
+        return found | {"potential": potential._base, "packet": model.packet._base, "unnamed": unnamed}
 
     def full_name(self, name: str) -> str:
         return self.model._full_name(name)
