@@ -15,13 +15,12 @@ from ..scenarios.scenario import Scenario, problem_of
 from ..scenarios.starts import WellStart
 from ..solvers.settings import Settings
 from ..system.packet import Start
-from .solving import limits_for
+from .solving import PATIENCE, TIMES, limits_for
 
 Span = tuple[float, float]
 
-_TIMES, _PATIENCE = 101, 0.025  # as a model solves
-# Counted work, tuned on tests/benchmarks/holding.py so that four numbers cost less than a film.
-_WORK = 0.12  # for each number, after which no run begins
+# Counted work, tuned on tests/benchmarks/holding.py so that all sliders together cost less than a film.
+_WORK = 0.48  # shared among them. No run begins once a slider's share is spent
 _MOST_IN_A_RUN = 0.1
 # For what no solver counts: setting a run up, scanning a potential that is driven or not smooth, and finding levels.
 _RUN_WORK, _SCAN_WORK, _LEVELS_WORK = 0.002, 0.012, 0.02
@@ -114,9 +113,9 @@ class _TooMuch(Exception):
 class _Runs:
     """Solves as a model would at each value, and counts the work that is ``left``."""
 
-    def __init__(self, scenario: Scenario, name: str, limits: Limits) -> None:
+    def __init__(self, scenario: Scenario, name: str, limits: Limits, work: float) -> None:
         self._scenario, self._name, self._limits = scenario, name, limits
-        self.left, self._floor = _WORK, 0.0
+        self.left, self._floor = work, 0.0
         self._previous: Result | None = None
         self._in_well: tuple[WellStart, Start] | None = None
 
@@ -134,7 +133,7 @@ class _Runs:
             problem = problem_of(scenario, self._start_in_well)
             self.spend(_SCAN_WORK * (problem.driven or not problem.smooth))
             budget = _Charged(limits_for(problem, self._limits), self)
-            self._previous = result = solve(problem, Settings.of(scenario), _TIMES, budget, self._previous)
+            self._previous = result = solve(problem, Settings.of(scenario), TIMES, budget, self._previous)
             at_steps = run_of(result).solution.largest_error(budget)
             return error_of(result) if at_steps < CONVERGED else at_steps
         except (ValueError, ArithmeticError, _TooMuch):
@@ -151,7 +150,7 @@ class _Charged(Budget):
     """Its work, and that of each try within it, is charged to a search."""
 
     def __init__(self, limits: Limits, runs: _Runs) -> None:
-        super().__init__(limits, _PATIENCE, settles=True)
+        super().__init__(limits, PATIENCE, settles=True)
         self._runs = runs
 
     def spend(self, work: float, cause: str) -> None:
@@ -160,9 +159,9 @@ class _Charged(Budget):
 
 
 @one_thread
-def search(scenario: Scenario, known: Holding, limits: Limits) -> Holding:
-    """Add runs to those that are ``known``, until the work is spent or no more are needed."""
-    runs = _Runs(scenario, known.name, limits)
+def search(scenario: Scenario, known: Holding, limits: Limits, sliders: int = 4) -> Holding:
+    """Add runs to those that are ``known``, until the share of one of so many ``sliders`` is spent, or none is needed."""
+    runs = _Runs(scenario, known.name, limits, _WORK / sliders)
     while runs.left > 0 and (value := known.next_value) is not None:
         known = known.knowing(value, runs.error(value))
     return known

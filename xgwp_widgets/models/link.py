@@ -13,9 +13,7 @@ from ..solvers.settings import Unnamed
 from ..system.coordinates import Radial
 from ..system.potential import Potential
 from .job import Job
-from .simulation import Simulation
-
-_WORDS = ("ranges", "title", "note", "boundary")  # the fields that change no run
+from .simulation import WORDS_ONLY, Simulation
 
 
 @dataclass(frozen=True)
@@ -95,7 +93,7 @@ class Link:
     def inputs(self) -> dict[str, object]:
         """All that a run depends on, with each number under its full name. It is far quicker than ``scenario``."""
         model, potential = self.model, self.model.potential
-        found = {name: getattr(model, name) for name in (*FIELDS, "limits") if name not in _WORDS}
+        found = {name: getattr(model, name) for name in (*FIELDS, "limits") if name not in WORDS_ONLY}
         found |= {f"potential.{n}": getattr(potential, own) for n, own in potential._traits_by_name.items()}
         found |= {f"packet.{name}": getattr(model.packet, name) for name in (*PACKET_NUMBERS, "amplitudes")}
         if isinstance(model.coordinate, Radial):

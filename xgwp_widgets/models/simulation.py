@@ -40,7 +40,7 @@ from .solving import SOLVING, Solving
 
 _PATIENCE = 5  # times the model's limit, for what is found in the background
 _OWN = ("limits", "show_exact", "show_classical", "time", "marker")  # the traits that no scenario has
-_WORDS_ONLY = ("ranges", "title", "note", "boundary")
+WORDS_ONLY = ("ranges", "title", "note", "boundary")  # the fields that change no run
 
 
 def _field(name: str) -> Checked[Any]:
@@ -294,7 +294,7 @@ class Simulation(Model):
                 raise
             finally:
                 self._held -= 1
-                words = [getattr(self, name) for name in _WORDS_ONLY]
+                words = [getattr(self, name) for name in WORDS_ONLY]
                 shown = (
                     self._key,
                     self._loads,
@@ -328,7 +328,7 @@ class Simulation(Model):
             *parts,
             self.limits,
             named,
-            *(getattr(self, name) for name in FIELDS if name not in _WORDS_ONLY),
+            *(getattr(self, name) for name in FIELDS if name not in WORDS_ONLY),
         )
 
     def _stop(self) -> None:

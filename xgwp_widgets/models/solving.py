@@ -19,10 +19,9 @@ from .job import Job, attempt
 SOLVING = "Still solving"
 #: Times the model's limit: for a problem that is driven, coupled or has a window, and for a slow panel.
 LONGER = 15
-_TIMES = 101
-_PATIENCE = (
-    0.025  # the work that a slider step may spend on accuracy that no one asked for, and no one could see
-)
+TIMES = 101
+#: The work that a slider step may spend on accuracy that no one asked for, and no one could see.
+PATIENCE = 0.025
 _WAIT, _TELL_EVERY = 0.25, 0.2  # seconds
 
 _by_hand: ContextVar[bool] = ContextVar("by_hand", default=False)
@@ -87,8 +86,8 @@ class Solving:
             token, began = listener.set(tell), time.perf_counter()
             try:
                 # A rougher picture, whose error the status line gives, is better than none.
-                budget = Budget(limits_for(problem, limits), _PATIENCE, settles=True)
-                result = solve(problem, settings, _TIMES, budget, previous)
+                budget = Budget(limits_for(problem, limits), PATIENCE, settles=True)
+                result = solve(problem, settings, TIMES, budget, previous)
                 result.trusted_until  # noqa: B018 - so that a failure of the estimate is a problem, too
             finally:
                 listener.reset(token)

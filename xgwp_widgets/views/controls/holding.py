@@ -125,7 +125,7 @@ class HoldingMarks(View):
             return
         known = Holding(name, span, self._present(name))
         try:
-            work = partial(search, self.model.scenario, known, self.model.limits)
+            work = partial(search, self.model.scenario, known, self.model.limits, len(self._watched))
         except ValueError as refusal:  # as with no amplitudes
             self._take(known, refusal)
         else:

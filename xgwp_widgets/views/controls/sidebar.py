@@ -1,5 +1,7 @@
 """The Explorer's settings: the few that matter at first, and all of them on request."""
 
+from collections.abc import Iterator
+
 import ipywidgets as w
 
 from ...models.simulation import Simulation
@@ -10,10 +12,12 @@ from ..closing import free
 from ..dispatch import put
 from ..view import View
 from .amplitudes import AmplitudeControls, AmplitudeSizes
+from .holding import HoldingMarks
 from .marker import MarkerSlider
 from .packet import PacketControls
 from .potential import PotentialControls, Row, Words
 from .run import MethodMenu, RunControls, has_basis
+from .slider import Slider
 
 _LEVELS = "levels"  # the row for the amplitudes of a superposition
 #: The row that says which start of its kind it is.
@@ -63,6 +67,14 @@ class LeadingControls(PotentialControls):
         return others[row](self.model) if row in others else super()._make(row).add_class("xw-explained")
 
 
+def _sliders_in(widget: w.Widget) -> Iterator[Slider]:
+    if isinstance(widget, Slider):
+        yield widget
+    elif isinstance(widget, w.Box) and widget.layout.display != "none":
+        for child in widget.children:
+            yield from _sliders_in(child)
+
+
 class Sidebar(View):
     """Only the controls on show exist, since each one slows the opening of the page and every step."""
 
@@ -72,7 +84,8 @@ class Sidebar(View):
         super().__init__(model)
         self._box = w.VBox(layout={"overflow": "visible", "flex": "0 0 auto"})
         self._more = self._button("", "Show every setting, or only those that matter most", self._turn)
-        self._build(self._box, self._more.add_class("xw-more"))
+        self._marks = HoldingMarks(model, lambda: list(_sliders_in(self._box)))
+        self._build(self._marks, self._box, self._more.add_class("xw-more"))
         self.fold(True)
 
     def _turn(self) -> None:
@@ -85,6 +98,8 @@ class Sidebar(View):
         )
         with self._link.lock:
             self._box.children = [kind(self.model) for kind in kinds]
+            self._box.children[0]._box.observe(self._marks._follow, "children")
+            self._marks._follow()
             put(self._more, description="▸ More settings" if folded else "▾ Fewer settings")
             put(self._box, _dom_classes=() if folded else ("xw-unfolded",))
             for controls in before:
