@@ -1,4 +1,4 @@
-"""Remake the pictures of the guide and the gallery: ``python -m tests.pictures [guide | PRESET ...]``."""
+"""Remake the pictures of the guide, the gallery and the cards: ``python -m tests.pictures [guide | thumbnails | PRESET ...]``."""
 
 import io
 import os
@@ -10,6 +10,8 @@ from pathlib import Path
 from PIL import Image
 
 import xgwp_widgets as xw
+
+from . import thumbnails
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 IMAGES = DOCS / "images"
@@ -98,4 +100,10 @@ def preset(name):
 if __name__ == "__main__":
     (IMAGES / "presets").mkdir(exist_ok=True)
     for name in sys.argv[1:] or ["guide", *GALLERY]:
-        guide() if name == "guide" else preset(name)
+        if name == "guide":
+            guide()
+        elif name == "thumbnails":
+            thumbnails.remake(*xw.PRESETS)
+        else:
+            preset(name)
+            thumbnails.remake(name)

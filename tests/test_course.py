@@ -29,7 +29,7 @@ def test_a_notebook_is_clean_and_runs_untouched_from_any_folder(path, tmp_path):
     assert not any(cell.get("outputs") or cell.get("execution_count") for cell in notebook.cells)
     NotebookClient(notebook, timeout=120, resources={"metadata": {"path": tmp_path}}).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    assert outputs or path.stem == "index"
+    assert outputs
     assert list(tmp_path.iterdir()) == []
     assert [output for output in outputs if output.output_type == "stream"] == []
 
@@ -83,7 +83,8 @@ def test_each_exercise_accepts_its_solution_and_rejects_a_likely_mistake(path):
 
 
 def test_the_index_leads_to_every_lesson():
-    links = re.findall(r"\]\((.*?)\)", nbformat.read(ROOT / "notebooks" / "index.ipynb", 4).cells[0].source)
+    cells = nbformat.read(ROOT / "notebooks" / "index.ipynb", 4).cells
+    links = re.findall(r"\]\((\w.*?)\)", "".join(cell.source for cell in cells))
     assert links == ["explorer.ipynb", *(path.name for path in LESSONS)]
 
 

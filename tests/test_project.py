@@ -154,6 +154,7 @@ def test_the_wheel_is_pure_typed_and_works_on_its_own(tmp_path):
     (wheel,) = tmp_path.glob("*-py3-none-any.whl")
     with zipfile.ZipFile(wheel) as archive:
         assert "xgwp_widgets/py.typed" in archive.namelist()
+        assert sum(name.endswith(".svg") for name in archive.namelist()) == len(xw.PRESETS)
         archive.extractall(tmp_path)
     code = "import xgwp_widgets as xw, xgwp_widgets.launcher as l; print(xw.__file__, xw.Explorer().model.basis_size); l.main(['copy'])"
     printed = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True)

@@ -40,6 +40,7 @@ if TYPE_CHECKING:
     from .views.controls.status_line import StatusLine
     from .views.controls.time import TimeControl
     from .views.explorer import Explorer
+    from .views.gallery import gallery
     from .views.panels.convergence import ConvergencePanel
     from .views.panels.density import DensityPanel
     from .views.panels.levels import LevelsPanel
@@ -66,6 +67,7 @@ _ON_DEMAND = {
     "Lesson": "course.lesson",
     "Simulation": "models.simulation",
     "Explorer": "views.explorer",
+    "gallery": "views.gallery",
     "PacketControls": "views.controls.packet",
     "PotentialControls": "views.controls.potential",
     "RunControls": "views.controls.run",
@@ -149,6 +151,7 @@ __all__ = [
     "eigenstates",
     "exponential_elements",
     "export_csv",
+    "gallery",
     "load",
     "power_elements",
     "propagate",

@@ -225,6 +225,11 @@ class Screen:
     def tab(self, title):
         self.page.locator(".xw-tabs .lm-TabBar-tab", has_text=title).click()
 
+    def example(self, title):
+        """Choose it by its whole title, in the Explorer's chooser."""
+        self.page.get_by_role("button", name="Examples", exact=True).click()
+        self.page.get_by_role("dialog").get_by_role("button", name=title, exact=True).click()
+
     def figure(self, title):
         return (
             self.page.locator(".bqplot:visible")

@@ -54,17 +54,16 @@ def test_a_typed_number_is_taken_exactly_or_refused_with_the_reason(screen):
     assert read(screen, "e.model['width']") == 0.5
 
 
-def test_an_arrow_key_on_the_menu_loses_no_problem(screen):
+def test_choosing_an_example_loses_no_problem(screen):
     screen.tab("Your potential")
     screen.type_over(screen.page.get_by_label("U(x, t) ="), "q x^2")
     screen.page.get_by_text("Use formula").click()
     screen.type_in("q", 1.5)
     screen.until(lambda: read(screen, "e.model['q']") == 1.5)
     screen.python("built = e.model.scenario")
-    screen.page.get_by_title("Load a ready-made example").focus()
-    screen.page.keyboard.press("Home")
+    screen.example("Morse (the paper's Figs. 3 and 4)")
     screen.slider("β").wait_for()
-    screen.page.keyboard.press("End")
+    screen.example("Your formula")
     screen.slider("q").wait_for()
     assert screen.python("print(e.model.scenario == built)") == "True"
 

@@ -26,9 +26,7 @@ def solving_held_up(screen):
 
 
 def test_a_laser_pulse_solves_in_the_background_and_coupled_curves_play(screen):
-    screen.page.get_by_title("Load a ready-made example").select_option(
-        label="OH climbing its ladder in a laser pulse"
-    )
+    screen.example("OH climbing its ladder in a laser pulse")
     screen.sees("v = 5: 99.9%")
     with solving_held_up(screen):
         screen.type_in("λ (nm)", 2990)

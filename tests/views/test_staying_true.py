@@ -29,7 +29,7 @@ def explorer(show, monkeypatch):
 
 
 def test_the_menu_keeps_every_problem_that_is_left(explorer):
-    model, menu, left = explorer.model, explorer._examples._menu, []
+    model, menu, left = explorer.model, explorer._examples._chooser.channel, []
     for change, example in (
         (lambda: model.load(xw.Scenario(xw.Formula("x^2"), xw.Packet(1), 2, title="Mine")), "free"),
         (lambda: model.load(xw.Scenario(xw.Formula("x^4"), xw.Packet(1), 0.2, title="Mine")), "squeezed"),
@@ -38,17 +38,17 @@ def test_the_menu_keeps_every_problem_that_is_left(explorer):
         change()
         model.packet.p0 = 0.25
         left.append(model.scenario)
-        menu.value = xw.PRESETS[example].title
+        menu._handle_custom_msg({"chosen": xw.PRESETS[example].title}, [])
         assert model.scenario == xw.PRESETS[example]
-    kept = menu.options[len(xw.PRESETS) :]
+    kept = tuple(menu.yours)
     assert kept == ("Mine", "Mine (2)", f"Yours: {xw.PRESETS['squeezed'].title}")
     for title, scenario in zip(kept, left, strict=True):
-        menu.value = title
-        assert (model.scenario, menu.value, menu.options[len(xw.PRESETS) :]) == (scenario, title, kept)
+        menu._handle_custom_msg({"chosen": title}, [])
+        assert (model.scenario, menu.present, tuple(menu.yours)) == (scenario, title, kept)
 
 
 def test_the_menu_keeps_what_a_formula_replaces_and_the_last_sound_settings(explorer):
-    model, menu = explorer.model, explorer._examples._menu
+    model, menu = explorer.model, explorer._examples._chooser.channel
     model["D"] = 13
     model.packet.amplitudes = [0]
     for formula in "q x^2", "w x^4":
@@ -56,10 +56,10 @@ def test_the_menu_keeps_what_a_formula_replaces_and_the_last_sound_settings(expl
         editor = explorer._views["Your potential"][0]
         editor.formula.value = formula
         editor.use_formula.click()
-    kept = menu.options[len(xw.PRESETS) :]
+    kept = tuple(menu.yours)
     assert kept[1:] == ("Your formula", "Your formula (2)")
     for title, name, value in zip(kept, "Dqw", (13, 1, 1), strict=True):
-        menu.value = title
+        menu._handle_custom_msg({"chosen": title}, [])
         assert (model[name], model.problem) == (value, "")
 
 

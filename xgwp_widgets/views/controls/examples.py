@@ -7,32 +7,31 @@ from ...models.simulation import Simulation
 from ...models.solving import is_by_hand
 from ...presets import PRESETS
 from ...scenarios.scenario import Scenario
+from ..chooser import Chooser
 from ..dispatch import catch_up, put
-from ..parts import menu
 from ..view import View
 
 _TITLES = {preset.title: preset for preset in PRESETS.values()}
 
 
 class ExampleMenu(View):
-    """Its entries are titles. Those of the user's own problems come last."""
+    """A button that opens the examples' cards. Presets and the user's own problems are both known by their titles."""
 
     _styled = False
 
     def __init__(self, model: Simulation) -> None:
-        super().__init__(model, flex="1 1 0")
+        super().__init__(model)
         self._kept: dict[str, Scenario] = {}
         self._title = ""  # the entry that the model shows
         self._loaded: Scenario | None = None
         self._present = self._link.loaded  # the model's latest settings that make a scenario
-        self._menu = menu(
-            [], "Load a ready-made example. A problem of your own stays at the end of this menu"
-        )
-        self._on(self._menu, self._load)
-        self._build(self._menu)
+        self._chooser = Chooser(self._load)
+        self._build(self._chooser)
 
     def _load(self, title: str) -> None:
         catch_up(self.model)
+        if title not in _TITLES and (title == self._title or title not in self._kept):
+            return  # it is on show already, or code has replaced it since the click
         self._keep_present()
         self._title, self._loaded = title, (_TITLES | self._kept)[title]
         self.model.load(self._loaded)
@@ -60,5 +59,5 @@ class ExampleMenu(View):
             self._title = title if _TITLES.get(title) == loaded else self._free_title(title)
         with contextlib.suppress(ValueError):  # as with no amplitudes
             self._present = self.model.scenario
-        put(self._menu, options=tuple(dict.fromkeys([*_TITLES, *self._kept, self._title])))
-        put(self._menu, value=self._title)
+        yours = [title for title in dict.fromkeys([*self._kept, self._title]) if title not in _TITLES]
+        put(self._chooser.channel, yours=yours, present=self._title)
