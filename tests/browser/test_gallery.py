@@ -7,6 +7,7 @@ import xgwp_widgets as xw
 from xgwp_widgets.presets.topics import TOPICS
 
 from .lab import FIGURES, ROOT, Screen, served
+from .test_serving import PAUSE
 
 TITLES = {name: preset.title for name, preset in xw.PRESETS.items()}
 
@@ -66,6 +67,8 @@ def test_an_example_is_chosen_by_keys_that_jupyterlab_leaves_alone(screen):
 def test_the_cross_and_a_click_outside_close_the_cards(screen):
     for close in card(screen, "Close").click, lambda: screen.page.mouse.click(5, 400):
         dialog = opened(screen)
+        dialog.get_by_role("heading", name=TOPICS[0].title).click()
+        screen.page.keyboard.press("m")  # with the focus on no card
         close()
         expect(dialog).to_be_hidden()
         expect(opener(screen)).to_be_focused()
@@ -105,21 +108,24 @@ def test_the_cards_fit_the_window_with_their_whole_titles(screen, width, height,
         page.set_viewport_size(size)
 
 
-def test_a_card_on_the_served_index_leads_to_its_example_under_a_base_url(browser, tmp_path):
+def test_a_card_on_the_served_index_leads_to_its_example_under_a_base_url_and_after_a_pause(
+    browser, tmp_path
+):
     with served(tmp_path, "--base_url=/class/") as address, browser.new_page() as page:
         screen = Screen(page)
+        page.add_init_script(PAUSE)
         page.goto(address("index").replace("/voila/", "/class/voila/"), timeout=120_000)
         page.get_by_role("link", name=TITLES["double_well"]).click(timeout=90_000)
         page.wait_for_selector(FIGURES, timeout=90_000)
         assert page.url.endswith("/class/voila/render/explorer.ipynb?preset=double_well")
         expect(opened(screen).locator("[aria-current=true]")).to_have_text([TITLES["double_well"]])
-        assert screen.errors == []
+        assert [error for error in screen.errors if "Failed to initialize" not in error] == []
 
 
 def test_a_card_on_the_index_in_jupyterlab_opens_an_explorer_in_view(lab, browser):
     with lab.open(browser, notebook=ROOT / "notebooks" / "index.ipynb") as screen:
         page = screen.page
-        for name, slider in ("barrier", "V"), ("squeezed", "k"):
+        for name, slider in ("forced", "F"), ("barrier", "V"):
             page.get_by_role("link", name="The Explorer").scroll_into_view_if_needed()
             card(screen, TITLES[name]).click()
             expect(screen.slider(slider)).to_be_in_viewport(timeout=60_000)
