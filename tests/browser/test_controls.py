@@ -4,6 +4,8 @@ import json
 
 import pytest
 
+import xgwp_widgets as xw
+
 from .test_playing import link_held
 
 
@@ -61,7 +63,7 @@ def test_choosing_an_example_loses_no_problem(screen):
     screen.type_in("q", 1.5)
     screen.until(lambda: read(screen, "e.model['q']") == 1.5)
     screen.python("built = e.model.scenario")
-    screen.example("Morse (the paper's Figs. 3 and 4)")
+    screen.example(xw.PRESETS["morse"].title)
     screen.slider("β").wait_for()
     screen.example("Your formula")
     screen.slider("q").wait_for()

@@ -45,7 +45,7 @@ _SWING = Curve(Pen(RED, width=0), fill=Fill("inside", 0.15), gaps=True, layer=-2
 _LONGEST_ARROW, _ARROW_BELOW = 0.25, 0.09  # as shares of the axes
 _PACKET, _START = Curve(RUN, fill=Fill("inside", 0.5)), Curve(Pen(BLUE, width=0.8))
 _FAILED, _TRUE = Curve(RUN._replace(width=2), layer=1), Curve(Pen(EXACT.colour, width=1), fill=_PACKET.fill)
-_FAINT, _NO_TIMES = Fill("inside", 0.22), Signs(beside=True)
+_FAINT, _NO_TIMES = Fill("inside", 0.22), Signs(beside=True, layer=1)
 
 
 class _Trail(NamedTuple):

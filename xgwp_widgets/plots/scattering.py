@@ -102,5 +102,5 @@ class SidesPicture(History):
         if self._run.problem.window:
             marks["escaped"] = Curve(ESCAPED, t, np.maximum(1 - left - right, 0), "escaped")
             legend.append(("escaped", ESCAPED))
-        title = f"Each side of {self.marker:.3g}"
+        title = "Each side" + f" of {self.marker:.3g}" * (len(legend) < 3)  # three entries need the room
         return (self._against_time(title, Axis(0, 1.03, "probability"), marks, *legend),)

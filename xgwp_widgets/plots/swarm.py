@@ -28,7 +28,8 @@ def histogram(swarm: Swarm | None, t: float, axis: Axis, ground: float, scale: S
     density = swarm.density(x, t)
     there = np.flatnonzero(density)
     own = slice(max(there.min(initial=_POINTS) - 1, 0), there.max(initial=0) + 2)
-    return _NO_HISTOGRAM._replace(x=x[own], y=scale.top(ground, density[own]))
+    heights = scale.top(ground, abs(density[own])) - ground  # particles of negative weight may prevail
+    return _NO_HISTOGRAM._replace(x=x[own], y=ground + np.sign(density[own]) * heights)
 
 
 def dots(x: Array, p: Array, weights: Array, x_axis: Axis, p_axis: Axis) -> dict[str, Mark]:

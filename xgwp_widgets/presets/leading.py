@@ -8,7 +8,7 @@ from . import PRESETS
 AMPLITUDES, METHOD = "amplitudes", "method"
 _MOST_PARAMETERS = 5
 
-_BOND, _THROWN = "D x0 t_final", "V a p0 width"
+_BOND, _THROWN = "x0 t_final", "V a p0 width"
 _LEADING = {
     "morse": "D beta x0 amplitudes",
     "morse_excited": "D beta x0 amplitudes",
