@@ -139,6 +139,12 @@ def test_a_setting_that_was_changed_is_never_folded_away(explorer):
     assert " ".join(labels(explorer)) == "D β x₀ Basis size a₀ a₁ a₂ a₃"
 
 
+def test_a_setting_that_the_advice_names_comes_into_view(explorer):
+    explorer.model.load(xw.PRESETS["barrier"].replace(method="xgwp"))
+    assert "“Solve by”" in explorer._status._text.value
+    assert "Solve by" in labels(explorer)
+
+
 def test_a_size_keeps_its_phase_while_that_is_folded_away(explorer):
     explorer.model.packet.amplitudes = [1, 0.5j]
     next(one for one in widgets(explorer) if getattr(one, "description", "") == "a₁").value = 0.25

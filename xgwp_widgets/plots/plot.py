@@ -44,12 +44,16 @@ class Points(NamedTuple):
 
 
 class Signs(NamedTuple):
-    """A short text at each point: in black on a coloured cell, or ``beside`` the point in the page's own ink."""
+    """A short text at each point: in black on a coloured cell, or ``beside`` the point in the page's own ink.
+
+    Those are on its right, unless they are ``centred``.
+    """
 
     x: Array = NOTHING
     y: Array = NOTHING
     text: Array = NOTHING
     beside: bool = False
+    centred: bool = False
     layer: int = 0
 
 

@@ -45,7 +45,7 @@ _SWING = Curve(Pen(RED, width=0), fill=Fill("inside", 0.15), gaps=True, layer=-2
 _LONGEST_ARROW, _ARROW_BELOW = 0.25, 0.09  # as shares of the axes
 _PACKET, _START = Curve(RUN, fill=Fill("inside", 0.5)), Curve(Pen(BLUE, width=0.8))
 _FAILED, _TRUE = Curve(RUN._replace(width=2), layer=1), Curve(Pen(EXACT.colour, width=1), fill=_PACKET.fill)
-_FAINT, _NO_TIMES = Fill("inside", 0.22), Signs(beside=True, layer=1)
+_FAINT, _NO_TIMES = Fill("inside", 0.22), Signs(beside=True, centred=True, layer=1)
 
 
 class _Trail(NamedTuple):
@@ -159,7 +159,7 @@ class PotentialPicture(Picture):
                 break
             ground = self._landscape.energy(then) if problem.driven else energy
             copies.append(self._parts(then) if problem.curves > 1 else [scale.shape(then, ground)])
-            signs.append((*self._beside(then, copies[-1]), f"\N{NO-BREAK SPACE}t = {float(f'{t:.3g}'):g}"))
+            signs.append((*self._beside(then, copies[-1]), f"t = {float(f'{t:.3g}'):g}"))
             marks: dict[str, Mark] = {
                 f"copies {k}": _filled(
                     Curve(Pen(pen.colour, width=0), fill=_FAINT, gaps=True, layer=-1), joined(own)
@@ -180,7 +180,7 @@ class PotentialPicture(Picture):
         half = len(shape.y) // 2
         k = np.nanargmax(shape.y[:half] - shape.y[: half - 1 : -1] if len(copy) > 1 else shape.y)
         line = _LINE_HEIGHT * (axis.high - axis.low)
-        return shape.x[k], min(shape.y[k] + line / 2, axis.high - line)
+        return shape.x[k], min(shape.y[k] + line / 2, axis.high - line / 2)
 
     @lazy
     def _landscape(self) -> Landscape:

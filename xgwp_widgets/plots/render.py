@@ -148,7 +148,7 @@ def _mark(axes: Axes, mark: Mark, axis: Axis, order: float) -> None:
                     at,
                     height,
                     text,
-                    ha="left" if mark.beside else "center",
+                    ha="left" if mark.beside and not mark.centred else "center",
                     va="center",
                     fontsize=8,
                     zorder=order,

@@ -2,7 +2,7 @@
 
 from ...models.simulation import Simulation
 from ...results.result import run_of
-from ...solvers.settings import UNNAMED
+from ...solvers.settings import UNNAMED, Unnamed
 from ..dispatch import put
 from ..parts import checkbox, menu, row, show
 from ..view import View
@@ -11,8 +11,9 @@ from .slider import InnerSlider
 
 def has_basis(model: Simulation) -> bool:
     """Whether the basis size counts. With "either" method it always does, since it may decide between them."""
-    on_grid = model.result is not None and run_of(model.result).solver.exact
-    return model.method == "auto" or not (model.method == "grid" or (on_grid and not model.problem))
+    if isinstance(model.method, Unnamed):
+        return model.result is None or not run_of(model.result).solver.exact
+    return model.method != "grid"
 
 
 class MethodMenu(View):

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import ipywidgets as w
 
+from ...models.advice import for_screen
 from ...models.simulation import Simulation
 from ...presets.leading import AMPLITUDES, METHOD, leading
 from ...scenarios.names import START_NUMBERS
@@ -20,43 +21,47 @@ from .run import MethodMenu, RunControls, has_basis
 from .slider import Slider
 
 _LEVELS = "levels"  # the row for the amplitudes of a superposition
-#: The row that says which start of its kind it is.
-_OF_START = {"level": "level", "thermal": "temperature", "superposition": _LEVELS}
+_ALWAYS = "basis_size", "level", "temperature", _LEVELS  # where they apply
+_ADVISED = {"“Final time”": "t_final", "“Solve by”": METHOD, "“x₀”": "packet.x0", "“Width”": "packet.width"}
 
 
 class LeadingControls(PotentialControls):
-    """The formulas, and the settings that matter most. Any other joins them once it has been changed."""
+    """The formulas, and the settings that matter most. Any other joins them once it is changed, or advice names it."""
 
     _styled = False
 
     def __init__(self, model: Simulation) -> None:
-        self._shown: set[str] = set()
+        self._shown: set[Row] = set()
         self._loads = -1
         super().__init__(model)
 
     def _rows(self) -> list[Row]:
         model = self.model
         if self._loads != self._link.loads:
-            self._loads, self._shown = self._link.loads, set(leading(self._link.anew))
-        rows = [*super()._rows(), *START_NUMBERS[model.start], "t_final"]
+            self._loads, self._shown = self._link.loads, {*leading(self._link.anew), *_ALWAYS}
+        rows = [
+            *super()._rows(),
+            *START_NUMBERS[model.start],
+            "t_final",
+            *["basis_size"] * has_basis(model),
+            *{"packet": [AMPLITUDES], "superposition": [_LEVELS]}.get(model.start, []),
+            METHOD,
+        ]
+        advice = for_screen(model.problem) if model.problem else ""
+        self._shown.update(row for label, row in _ADVISED.items() if label in advice)
         self._shown.update(
-            row for row in rows if isinstance(row, str) and row not in self._shown and self._changed(row)
+            row for row in set(rows) - self._shown if isinstance(row, Words) or self._changed(row)
         )
-        self._shown.update(
-            ["basis_size", *_OF_START.values()], [METHOD] * (model.method != self._link.loaded.method)
-        )
-        self._shown.update(
-            [AMPLITUDES] * (model.packet.amplitudes != first_packet(self._link.loaded.packet).amplitudes)
-        )
-        rows += ["basis_size"] * has_basis(model)
-        rows += (
-            [AMPLITUDES] * (model.start == "packet") + [_LEVELS] * (model.start == "superposition") + [METHOD]
-        )
-        return [row for row in rows if isinstance(row, Words) or row in self._shown]
+        return [row for row in rows if row in self._shown]
 
     def _changed(self, name: str) -> bool:
+        model, loaded = self.model, self._link.loaded
+        if name == METHOD:
+            return model.method != loaded.method
+        if name == AMPLITUDES:
+            return model.packet.amplitudes != first_packet(loaded.packet).amplitudes
         try:
-            return bool(self.model[name] != self._link.loaded[name])
+            return bool(model[name] != loaded[name])
         except ValueError:  # code has put another potential in place of the loaded one
             return False
 

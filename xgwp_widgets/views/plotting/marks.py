@@ -37,7 +37,7 @@ def make(mark: Mark, x: bq.Scale, y: bq.Scale, whole_height: bq.Scale) -> bq.Mar
                 scales=scales,
                 text=[""],
                 colors=[INK if mark.beside else "black"],
-                align="start" if mark.beside else "middle",
+                align="start" if mark.beside and not mark.centred else "middle",
                 default_size=12.5 if mark.beside else 15,
                 font_weight="normal",
             )
