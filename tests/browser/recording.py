@@ -43,8 +43,8 @@ def main():
         keep(1200, 900)
         sweep("x₀", 0.2, 0.4, 10)
         keep(2000, 2200)
-        page.get_by_text("Use the grid").click()
-        screen.sees("Each side of")
+        page.get_by_text("Use the exact grid").click()
+        screen.sees("Sides of")
         keep(1200, 2200)
     first, *rest = (
         frame.convert("RGB").quantize(96, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)

@@ -133,8 +133,8 @@ def test_the_explorer_works_with_no_threads_and_no_none(lab, browser):
         screen.page.wait_for_selector("[data-film=ready]")
         assert screen.python("print(e.model.scenario == xw.PRESETS['morse'])") == "True"
         screen.type_in("x₀", 45)
-        screen.page.get_by_text("Use the grid").click()
-        screen.sees("Each side of")
+        screen.page.get_by_text("Use the exact grid").click()
+        screen.sees("Sides of")
         screen.python("e.model.load('forced')")
         screen.type_in("F", 0.123)
         screen.until(lambda: read(screen, "e.model.result.potential.parameters['F']") == 0.123)

@@ -88,15 +88,15 @@ def test_a_wrong_or_unsolvable_picture_says_so_and_recovers(screen):
     screen.sees("holds only until")
     screen.sees("not trusted")
     screen.until(lambda: screen.python("print(e.model.exact and e.model.exact.packet.x0)") == "45.0")
-    screen.page.get_by_text("Use the grid").click()
+    screen.page.get_by_text("Use the exact grid").click()
     screen.sees("on the grid")
-    screen.sees("Each side of")
+    screen.sees("Sides of")
     screen.until(lambda: screen.page.locator(".xw-stale:visible").count() == 0)
 
 
 def test_ticks_and_menus_keep_up_with_the_example(screen):
     screen.python("e.model.load('argon')")
-    screen.page.get_by_text("Show the moving basis").click()
+    screen.page.get_by_title("Show the moving basis").click()
     ticks = screen.figure("Squeezing").locator(".tick text")
     screen.until(lambda: "0.3" in ticks.all_text_contents())
     screen.page.wait_for_timeout(800)
@@ -215,7 +215,7 @@ def test_a_typed_barrier_splits_the_packet_and_a_click_starts_from_a_level(scree
     screen.type_over(screen.page.get_by_label("U(x, t) ="), "V if |x| < a/2 else 0")
     screen.page.get_by_role("button", name="Use formula").click()
     screen.sees("The packet runs at the barrier")
-    screen.sees("Each side of 0.5")
+    screen.sees("Sides of x = 0.5")
     screen.tab("Map")
     screen.page.get_by_role("button", name="Transmission against energy").click()
     screen.sees("top of the barrier")

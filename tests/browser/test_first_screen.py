@@ -103,7 +103,7 @@ def test_axe_finds_nothing_serious(lab, browser, dark):
         screen.until(lambda: any(screen.curves("Squeezing")))
         assert serious(screen) == []
         screen.type_in("x₀", 45)
-        screen.sees("Use the grid")
+        screen.sees("Use the exact grid")
         screen.unfold()
         assert serious(screen) == []
         screen.python("e.model.load('barrier')")

@@ -32,7 +32,7 @@ def test_the_default_figure_is_the_motion_tab_with_its_time_and_numbers():
     assert titles(figure) == ["Potential", "Density", "Fock populations", "Squeezing"]
     assert figure.get_suptitle().startswith("t = 50 fs\nU = A exp(")
     assert "x₀ = 2.67 Å" in figure.get_suptitle()
-    assert titles(xw.PRESETS["barrier"].propagate().plot())[2:] == ["Energies", "Each side of 0.5"]
+    assert titles(xw.PRESETS["barrier"].propagate().plot())[2:] == ["Energies", "Sides of x = 0.5"]
 
 
 def test_the_density_is_that_of_the_coherent_state(run):

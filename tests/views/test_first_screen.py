@@ -60,7 +60,7 @@ def test_a_free_gaussian_is_drawn_as_the_modulus_of_psi_and_leaves_copies_behind
     picture = PotentialPicture(run)
     (start,), (midway,), (end,) = picture.frames([0, 5, 10])
     assert np.ptp(end.marks["now"].y) / np.ptp(start.marks["now"].y) == pytest.approx(26**-0.25, rel=0.01)
-    assert [text.split()[-1] for text in end.marks["times"].text] == ["0", "2", "4", "6", "8"]
+    assert [text.split()[-1] for text in end.marks["times"].text] == ["start", "2", "4", "6", "8"]
     assert end.marks["times"].x == pytest.approx([0, 16, 32, 48, 64], abs=0.3)
     assert len(midway.marks["times"].x) == 3  # nothing of the future
     assert len(start.marks["times"].x) == 1

@@ -10,7 +10,7 @@ from ..system.coupled import curve_names
 from .axis import Axis
 from .picture import History
 from .plot import Curve, Mark, Plots
-from .style import CURVES, ESCAPED
+from .style import ADIABATIC, CURVES, ESCAPED
 
 _LONGEST_NAME = 12
 
@@ -37,10 +37,10 @@ class CurvePopulationPicture(History):
         if not (names := names_of(self.result, self.adiabatic)):
             raise ValueError("there is only one curve")
         outputs = observables_of(self.result).closely
-        kind = "Adiabatic" if self.adiabatic else "Diabatic"
+        kind, pens = ("Adiabatic", ADIABATIC) if self.adiabatic else ("Diabatic", CURVES)
         populations = outputs.curve_populations[int(self.adiabatic)]
         marks: dict[str, Mark] = {
-            f"curve {k}": Curve(CURVES[k], outputs.t, populations[:, k], name) for k, name in enumerate(names)
+            f"curve {k}": Curve(pens[k], outputs.t, populations[:, k], name) for k, name in enumerate(names)
         }
         if self._run.problem.window:
             marks["escaped"] = Curve(

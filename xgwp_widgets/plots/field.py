@@ -11,13 +11,12 @@ from ..system.coupled import Coupled
 from ..system.drive import fastest_carrier, megavolts_per_centimetre
 from ..system.formula import Formula, is_polynomial
 from ..system.potential import Potential, is_driven
-from ..system.pulses import Field, envelope, fields_in, members
-from ..system.sampled_pulse import SampledPulse
+from ..system.pulses import Field, envelope, fields_in
 from .axis import steady
 from .description import amount, place
 from .picture import History
 from .plot import Curve, Fill, LegendEntry, Mark, Plot, Plots
-from .style import FIELDS, GREY
+from .style import FIELDS
 
 _EVEN_TIMES, _PER_FENCE, _PER_CYCLE, _MOST_TIMES = 300, 12, 16, 4000
 #: In the run. More would be drawn as a blur with false beats, so the envelope stands for them.
@@ -37,8 +36,6 @@ class FieldPicture(History):
         legend: list[LegendEntry] = []
         if fields := fields_in(potential)[: len(FIELDS)]:
             title, label = "Field", self._pulses(fields, t, marks)
-            if not all(isinstance(one, SampledPulse) for field in fields for one in members(field)):
-                legend.append(("fwhm: of the intensity", GREY))
         else:
             title, (label, signals) = "Drive", self._signals(potential, t)
             for k, (pen, (name, values)) in enumerate(zip(FIELDS, signals.items(), strict=False)):

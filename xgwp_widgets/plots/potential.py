@@ -28,7 +28,22 @@ from .picture import Picture
 from .plot import NOTHING, Curve, Fill, LegendEntry, Mark, Plot, Plots, Points, Signs, Upright
 from .scattering import sides
 from .silhouette import NO_HUES, Scale, Shape, joined, points, way_of
-from .style import BLUE, CURVES, EXACT, GREY, GUIDE, LEFT, PINK, POTENTIAL, RED, RIGHT, RUN, Pen, percent
+from .style import (
+    ADIABATIC,
+    BLUE,
+    CURVES,
+    EXACT,
+    GREY,
+    GUIDE,
+    LEFT,
+    PINK,
+    POTENTIAL,
+    RED,
+    RIGHT,
+    RUN,
+    Pen,
+    percent,
+)
 
 _BOUNDARY, _ENERGY = Pen(RED, "dash_dotted", 1.5), GUIDE._replace(dashes="dotted")
 _POINTS = 300
@@ -104,9 +119,10 @@ class PotentialPicture(Picture):
                 energy = energy if windows.is_empty(now) else self._landscape.energy(now)
                 marks |= self._moving(plot, time, energy)
             if problem.curves > 1:
-                for k, part in enumerate(self._parts(now)):
-                    pen = Pen(CURVES[k].colour, width=1)
-                    marks[f"part {k}"] = _filled(Curve(pen, fill=_PACKET.fill, gaps=True), part)
+                for (k, pen), part in zip(self._pens.items(), self._parts(now), strict=True):
+                    marks[f"part {k}"] = _filled(
+                        Curve(Pen(pen.colour, width=1), fill=_PACKET.fill, gaps=True), part
+                    )
                 legend = self._shares(now) + legend
             elif true:
                 marks["true"] = _filled(_TRUE, scale.shape(true, energy))
@@ -119,7 +135,7 @@ class PotentialPicture(Picture):
             marks["swarm"] = classical.histogram(self.swarm, time, plot.x, energy, scale)
             legend += self._counts(now, time)
             if self.fastest and len([entry for entry in legend if entry]) <= _ROOM_FOR_HINT:
-                legend.append(("drag ● start ◆ speed", PINK))
+                legend.append(("drag ↔ ● place, ◆ speed", PINK))
             yield (
                 replace(plot.with_marks(**marks), legend=tuple(legend), words=self._words(now, time, legend)),
             )
@@ -152,19 +168,19 @@ class PotentialPicture(Picture):
         There is none for the times at which the run is wrong.
         """
         (plot, scale, energy), problem = self._backdrop, self._run.problem
-        pens = CURVES[: problem.curves] if problem.curves > 1 else (RUN,)
+        pens = self._pens if problem.curves > 1 else {"0": RUN}
         copies, signs, trails = [], [], []
         for then in way_of(self._run, plot.x):
             if (t := then.time * problem.time) > self.result.trusted_until:
                 break
             ground = self._landscape.energy(then) if problem.driven else energy
             copies.append(self._parts(then) if problem.curves > 1 else [scale.shape(then, ground)])
-            signs.append((*self._beside(then, copies[-1]), f"t = {float(f'{t:.3g}'):g}"))
+            signs.append((*self._beside(then, copies[-1]), f"t = {float(f'{t:.3g}'):g}" if t else "start"))
             marks: dict[str, Mark] = {
                 f"copies {k}": _filled(
                     Curve(Pen(pen.colour, width=0), fill=_FAINT, gaps=True, layer=-1), joined(own)
                 )
-                for k, (pen, own) in enumerate(zip(pens, zip(*copies, strict=True), strict=True))
+                for (k, pen), own in zip(pens.items(), zip(*copies, strict=True), strict=True)
             }
             marks |= {"start": _filled(_START, copies[0][0])} if problem.curves == 1 else {}
             x, y, text = map(np.array, zip(*signs, strict=True))
@@ -181,6 +197,12 @@ class PotentialPicture(Picture):
         k = np.nanargmax(shape.y[:half] - shape.y[: half - 1 : -1] if len(copy) > 1 else shape.y)
         line = _LINE_HEIGHT * (axis.high - axis.low)
         return shape.x[k], min(shape.y[k] + line / 2, axis.high - line / 2)
+
+    @property
+    def _pens(self) -> dict[str, Pen]:
+        """For coupled curves, by a suffix for their marks' names, since a name keeps its style."""
+        pens = (ADIABATIC if self.adiabatic else CURVES)[: self._run.problem.curves]
+        return {f"{'adiabatic ' * self.adiabatic}{k}": pen for k, pen in enumerate(pens)}
 
     @lazy
     def _landscape(self) -> Landscape:
@@ -201,10 +223,8 @@ class PotentialPicture(Picture):
         heights = self._landscape.heights(x, t)
         if problem.curves == 1:
             return {"potential": Curve(POTENTIAL, x, heights[0], "potential", gaps=True)}
-        names = names_of(self.result, self.adiabatic)
-        return {
-            f"curve {k}": Curve(CURVES[k], x, heights[k], name, gaps=True) for k, name in enumerate(names)
-        }
+        curves = zip(self._pens.items(), heights, names_of(self.result, self.adiabatic), strict=True)
+        return {f"curve {k}": Curve(pen, x, own, name, gaps=True) for (k, pen), own, name in curves}
 
     def _parts(self, now: Instant) -> list[Shape]:
         """Each stands on its own curve."""
@@ -214,7 +234,10 @@ class PotentialPicture(Picture):
 
     def _shares(self, now: Instant) -> list[LegendEntry]:
         shares = zip(
-            names_of(self.result, self.adiabatic), now.curve_populations(self.adiabatic), CURVES, strict=False
+            names_of(self.result, self.adiabatic),
+            now.curve_populations(self.adiabatic),
+            self._pens.values(),
+            strict=True,
         )
         return [(f"{name} {percent(share)}", pen) for name, share, pen in shares]
 
@@ -330,12 +353,12 @@ class PotentialPicture(Picture):
             )
         others = ("first well", GUIDE) if self.well else ("● table", GREY) if tables else None
         swing = ("■ swing in the field", RED) if self._landscape.blurred else None
-        legend = *self._packets, ("⟨E⟩", _ENERGY), others, swing
+        legend = *self._packets, ("its energy", _ENERGY), others, swing
         return Plot("Potential", x_axis, y_axis, marks, legend), scale, energy
 
     @property
     def _packets(self) -> tuple[LegendEntry, ...]:
         if not (self.true or self.no_truth):
-            return (("■ packet |ψ|", BLUE),)
+            return (("■ |ψ| now", BLUE),)
         true = ("■ true packet", EXACT.colour) if self.true else (f"true packet: {self.no_truth}", GREY)
         return (f"{self._method_name}, which fails", RUN), true

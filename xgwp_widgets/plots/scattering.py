@@ -47,7 +47,7 @@ class EnergyPicture(History):
             "packet": curve,
             "top": Upright(GUIDE._replace(width=2), top[0] if top else None),
         }
-        legend = (f"top: {percent(above(barrier.top))} is above", GUIDE) if barrier else None, (note, GREY)
+        legend = (f"{percent(above(barrier.top))} over barrier", GUIDE) if barrier else None, (note, GREY)
         y_axis = steady(y_before, 0, y_axis.high, y_axis.label)
         peak = amount(curve.x[np.where(curve.y <= y_axis.high, curve.y, 0).argmax()], x_axis)
         words = (
@@ -102,5 +102,7 @@ class SidesPicture(History):
         if self._run.problem.window:
             marks["escaped"] = Curve(ESCAPED, t, np.maximum(1 - left - right, 0), "escaped")
             legend.append(("escaped", ESCAPED))
-        title = "Each side" + f" of {self.marker:.3g}" * (len(legend) < 3)  # three entries need the room
+        title = "Sides" + f" of {self._x} = {self.marker:.3g}" * (
+            len(legend) < 3
+        )  # three entries need the room
         return (self._against_time(title, Axis(0, 1.03, "probability"), marks, *legend),)

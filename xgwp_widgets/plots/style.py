@@ -38,6 +38,8 @@ LEVEL = Pen(PINK)
 ESCAPED = Pen(GREY, "dotted")
 #: For coupled curves, in their order.
 CURVES = Pen(BLUE), Pen(RED, "dashed"), Pen(GREEN, "dash_dotted"), Pen(PINK, "dotted")
+#: And for the adiabatic curves that they make, of which the lower is neither one of them nor the other.
+ADIABATIC = Pen(VIOLET), Pen(ORANGE, "dashed"), Pen(PINK, "dash_dotted"), Pen(GREEN, "dotted")
 FIELDS = Pen(RED, width=1.5), Pen(VIOLET, width=1.5), Pen(GREEN, width=1.5), Pen(GREY, width=1.5)
 
 _LOWERED = str.maketrans("0123456789aehklmnopst", "₀₁₂₃₄₅₆₇₈₉ₐₑₕₖₗₘₙₒₚₛₜ")

@@ -75,8 +75,8 @@ COUPLED = {
         Packet(x0=-10, p0=20, width=1),
         2500,
         title="Tully I: one avoided crossing",
-        note="At the crossing the packet splits: 49% stays on its curve and so ends on the upper one. "
-        "A slower packet keeps more to the lower one.",
+        note="Where the curves cross, 49% of the packet stays on its own and ends high, and the rest changes over. "
+        "Press Adiabatic to see the gap that the coupling opens, which a slower packet jumps less.",
     ),
     "tully_2": _tully(
         (Formula("0"), Formula("E − A exp(−B x²)", E=0.05, A=0.1, B=0.28)),

@@ -22,8 +22,8 @@ _MORSE = Scenario(
         "t_final": (1, 200),
     },
     title="A bond breaks: the Morse well",
-    note="The packet slides off the steep wall, escapes from the well and grows 17 times wider. XGWP follows it "
-    "as a sum of a few oscillator states that travel along.",
+    note="The packet slides off the steep wall, escapes from the well and grows 17 times wider. XGWP, a fast "
+    "approximation, follows it as a sum of oscillator states that travel along.",
 )
 
 NAI = Scenario(

@@ -18,6 +18,7 @@ from ..scenarios.subject import Subject
 from .controls.examples import ExampleMenu
 from .controls.export import ExportControls
 from .controls.files import FileControls
+from .controls.glossary import Glossary
 from .controls.note import Note
 from .controls.problem_editor import ProblemEditor
 from .controls.sidebar import Sidebar
@@ -92,7 +93,7 @@ class Explorer(View):
         # The views of each tab that has been opened, by its title. A tab is built when it is first opened.
         self._views: dict[str, list[View]] = {}
         self._examples = ExampleMenu(model)
-        self._status, self._sidebar = StatusLine(model), Sidebar(model)
+        self._status, self._sidebar, self._glossary = StatusLine(model), Sidebar(model), Glossary()
         self._dimming = self._job()
         self._dimmed_for: Result | None = None
         pages = [w.VBox(layout={"min_height": f"{FULL_HEIGHT}px", "overflow": "visible"}) for _ in _TABS]
@@ -112,7 +113,7 @@ class Explorer(View):
         # The status line grows and shrinks, so it stands where it cannot move a slider under the hand.
         self._build(
             beside(
-                [self._sidebar],
+                [self._sidebar, self._glossary],
                 self._status,
                 self._tabs,
                 row(time, self._export, whole).add_class("xw-transport"),
@@ -163,8 +164,12 @@ class Explorer(View):
                 [grid(*views)] if len(views) > 1 else views
             )
             if isinstance(views[0], MotionPage):
-                views[0].on_switch(self._export.list_figures)
+                views[0].on_switch(self._list_figures)
+        self._list_figures()
+
+    def _list_figures(self) -> None:
         self._export.list_figures()
+        self._glossary.explain(figure.name for panel in self._panels_in_view() for figure in panel._figures)
 
     def _refresh(self) -> None:
         if (result := self.model.result) and result is not self._dimmed_for:

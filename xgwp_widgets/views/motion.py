@@ -32,7 +32,7 @@ class MotionPage(View):
         self._active, self._chosen = True, 0
         self._choices: dict[str, tuple[str, ...]] = {"": ("density", "populations", "squeezing")}
         self._kind: object = None
-        self._switch = self._button("", "Change the three panels below", self._take_next)
+        self._switch = self._button("Other plots", "", self._take_next)
         self._switch.add_class("xw-corner").add_class("xw-left")
         self._stage, self._grid = (
             w.VBox().add_class("xw"),
@@ -83,7 +83,7 @@ class MotionPage(View):
         exact = model.result is not None and self._choose(model.result)
         words = list(self._choices)
         names = self._choices[words[self._chosen]]
-        put(self._switch, description=f"Show {words[(self._chosen + 1) % len(words)]}")
+        put(self._switch, tooltip=f"Show {words[(self._chosen + 1) % len(words)]} below")
         show(self._switch, len(words) > 1)
         for name in names:
             if name not in self._panels:

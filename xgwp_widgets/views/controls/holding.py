@@ -21,6 +21,7 @@ from .slider import Slider
 _DELAY = 1.5 * REST  # so that the exact density and the film begin first
 _KEYS = {
     "found": "The result is accurate in the green range",
+    "cure": "Move a slider into the green to mend it",
     "working": "Finding the accurate (green) ranges…",
     "none": "No accurate range found on these sliders",
 }
@@ -104,6 +105,10 @@ class HoldingMarks(View):
                 missing.append((name, (track.min, track.max)))
         marked = any(band["stretches"] for band in bands.values())
         state = "working" if missing else "found" if marked else "none"
+        if state == "found" and (
+            self.model.problem or (self.model.result and error_of(self.model.result) >= CONVERGED)
+        ):
+            state = "cure"
         shown = bool(tracks) and self._in_basis == self._link.loads and self.model.method != "grid"
         # Not held for the burst, so that no band outlasts the picture that it belongs to.
         put(self._marks, bands=bands, state=state, words=_KEYS[state], shown=shown)

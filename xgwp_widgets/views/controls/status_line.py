@@ -34,7 +34,7 @@ class StatusLine(View):
         self._text = w.HTML(layout={"flex": "1 1 260px", "min_width": "0"})
         self._use_size = self._button("", "Take a basis size that is known to suffice", self._take_size)
         self._use_grid = self._button(
-            "Use the grid",
+            "Use the exact grid",
             "Solve on a grid, which is slower but exact",
             lambda: setattr(model, "method", "grid"),
         )

@@ -1,0 +1,56 @@
+"""What the plots in view show, for a reader who knows some quantum mechanics and no XGWP."""
+
+import html
+from collections.abc import Iterable
+
+import ipywidgets as w
+
+from ..dispatch import put
+
+_METHODS = (
+    "XGWP, the extended Gaussian wave packet method, is a fast approximation. The grid is the slower, exact method, "
+    "and needs no green ranges. The error is the distance from the true ψ, and below 0.01 it cannot be seen."
+)
+#: By the names of the figures.
+_MEANINGS = {
+    "Potential": "The packet stands on the line of its mean energy, or on its own curve if there are several. Its "
+    "height is |ψ|, and not an energy. Faint copies show where it has been.",
+    "Density": "The probability |ψ|². “Gaussian” is Heller's simpler approximation, which keeps the packet's shape.",
+    "Populations": "XGWP adds up oscillator (Fock) states that travel with the packet. These are their shares, and "
+    "not those of the well's levels. The last bars should be tiny.",
+    "Squeezing": "How those states are stretched: r says by how much, and φ in which direction of x and p. θ is the "
+    "angle through which they have turned.",
+    "Energies": "The spread of the packet's energies, with the top of any barrier ahead.",
+    "Each side": "The probability on each side of the stage's dashed line.",
+    "Field": "The force or the laser pulse that drives the packet.",
+    "Levels in time": "The share of each energy level v, darker where it is larger. The levels are those with no pulse.",
+    "Diabatic populations": "The share on each of the curves that are written above. These curves may cross.",
+    "Adiabatic populations": "The share on each of the curves that the coupling makes of them, which never cross.",
+    "Momentum density": "The probability of each momentum.",
+    "Average position": "The packet's mean position and its spread, beside those of a classical particle.",
+    "Average momentum": "Its mean momentum and the spread of that.",
+    "Average energy": "Its mean energy and its norm.",
+    "Energy levels": "The energies at which a wave stands still in this well.",
+    "Level populations": "The packet's share in each of them.",
+    "Error by size": "The error of XGWP with more or fewer oscillator states.",
+    "Error in time": "How it grows along the run.",
+    "Densities": "What a few of those basis sizes give.",
+    "Map": "One run for each cell, across the ranges of one or two sliders.",
+    "Phase space": "The Wigner function, a quantum picture of x and p together. No classical one has negative parts.",
+    "Autocorrelation": "How much the packet still resembles its start.",
+    "Spectrum": "The Fourier transform of that, which shows the energies in the packet.",
+    "Space and time": "The density along the whole run.",
+}
+
+
+class Glossary(w.HTML):
+    def __init__(self) -> None:
+        super().__init__(layout={"margin": "0 8px 0 2px", "flex": "0 0 auto"})
+
+    def explain(self, figures: Iterable[str]) -> None:
+        entries = {"Methods": _METHODS} | {name: _MEANINGS[name] for name in figures}
+        lines = "".join(f"<p><b>{name}.</b> {html.escape(words)}</p>" for name, words in entries.items())
+        put(
+            self,
+            value=f'<details class="xw-glossary"><summary>What am I looking at?</summary>{lines}</details>',
+        )
