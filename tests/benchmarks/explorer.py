@@ -93,8 +93,9 @@ recorded = {}
 for D in *(10 + k / 2 for k in range(21)), 10.0:
     e.model.potential.D = D
     recorded[D] = [(m.x, m.y) for m in marks]
-slider = e.children[0].children[0].children[1]._sliders.children[0]._slider
+slider = e._sidebar._box.children[0]._made["potential.D"]._slider
 slider.unobserve_all("value")
+e._sidebar._marks.close()
 def swap(change):
     for mark, (x, y) in zip(marks, recorded[change.new]):
         put(mark, x=x, y=y)

@@ -6,6 +6,8 @@ import tempfile
 import numpy as np
 from PIL import Image
 
+import xgwp_widgets as xw
+
 from .lab import ROOT, chromium, jupyterlab
 
 
@@ -35,17 +37,23 @@ def main():
                 keep()
             page.mouse.up()
 
-        keep(3000, 1500)
+        screen.sees("accurate in the green")
+        keep(500, 1800)
         for share in np.linspace(0, 1000, 21):
             page.get_by_title("The moment on show").fill(f"{share:.0f}")
             keep()
-        sweep("a₁", 0.1, 1, 6)
-        keep(1200, 900)
-        sweep("x₀", 0.2, 0.4, 10)
-        keep(2000, 2200)
-        page.get_by_text("Use the exact grid").click()
+        sweep("x₀", 0.2, 0.45, 10)
+        screen.sees("into the green")
+        keep(1000, 2600)
+        page.get_by_role("button", name="Examples").click()
+        keep(1500, 2200)
+        page.keyboard.press("Escape")
+        screen.example(xw.PRESETS["barrier"].title)
         screen.sees("Sides of")
-        keep(1200, 2200)
+        for share in np.linspace(0, 1000, 21):
+            page.get_by_title("The moment on show").fill(f"{share:.0f}")
+            keep(250)
+        keep(300, 2000)
     first, *rest = (
         frame.convert("RGB").quantize(96, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
         for frame in frames

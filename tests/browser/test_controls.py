@@ -47,6 +47,7 @@ def test_a_typed_number_is_taken_exactly_or_refused_with_the_reason(screen):
     screen.slider("x₀").locator(".noUi-handle").press("ArrowRight")
     screen.until(lambda: 20.123 < read(screen, "e.model['x0']") < 21)
 
+    screen.unfold()
     for typed, words in ("-1", "width must be positive"), ("wide", "Width must be a number"):
         screen.type_in("Width", typed)
         screen.sees(words)

@@ -25,6 +25,7 @@ def test_a_typed_rotor_is_started_from_two_of_its_levels(screen):
     screen.sees("on a ring of 2π")
     screen.tab("Levels")
     screen.sees("0: 0.67")
+    screen.unfold()
     page.get_by_title("Start from oscillator states").select_option(label="several levels")
     screen.sees("holds 50% of the packet")
     screen.sees("click to add or remove one")

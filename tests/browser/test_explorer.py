@@ -56,6 +56,7 @@ def test_the_browser_changes_no_value_that_code_has_set(screen):
 
 def test_a_typed_number_replaces_the_old_one_and_counts_without_enter(screen):
     keyboard = screen.page.keyboard
+    screen.unfold()
     for label, typed, leave, value in ("x₀", "22,5", "Tab", 22.5), ("p₀", "−1", "Enter", -1):
         screen.slider(label).locator(".widget-readout").click()
         screen.until(lambda: screen.page.evaluate("getSelection().toString()"))
@@ -72,11 +73,13 @@ def test_a_typed_number_replaces_the_old_one_and_counts_without_enter(screen):
 
 
 def test_a_menu_keeps_its_keys_from_the_notebook(screen):
-    screen.page.locator(".xw select").first.focus()
+    screen.unfold()
+    screen.page.get_by_title("Start from oscillator states").focus()
     screen.page.keyboard.press("ArrowDown")
-    screen.sees("Uncoupled, the two humps")
+    screen.slider("Level v").wait_for()
     screen.page.keyboard.press("a")
-    screen.sees("folds back on itself")
+    screen.slider("T").wait_for()
+    assert screen.page.locator(".jp-Cell").count() == 1
 
 
 def test_a_wrong_or_unsolvable_picture_says_so_and_recovers(screen):

@@ -108,7 +108,7 @@ def test_the_packet_is_placed_and_thrown_with_the_mouse(screen):
     drag(screen, stage.locator(".dot").last, 30)
     assert 2.2 < float(screen.python("print(e.model['p0'])")) < 4
     assert float(screen.python("print(e.model['x0'])")) == x0
-    assert screen.page.get_by_text("21% gets through").count() == 0
+    assert not screen.page.get_by_text("21% gets through").is_visible()
 
 
 def test_the_explorer_exports_a_movie(screen):
@@ -127,6 +127,6 @@ def test_the_stage_grows_with_the_window_and_comes_first_in_a_narrow_one(lab, br
         assert screen.figure("Potential").bounding_box()["height"] >= 400
         assert box["y"] + box["height"] <= panel["y"] + panel["height"]
         screen.page.set_viewport_size({"width": 820, "height": 1100})
-        parts = screen.figure("Potential"), screen.page.get_by_title("Play or pause"), screen.slider("D")
+        parts = screen.page.get_by_title("Play or pause"), screen.figure("Potential"), screen.slider("D")
         screen.until(lambda: (tops := [part.bounding_box()["y"] for part in parts]) == sorted(tops))
         assert parts[1].bounding_box()["y"] < 1000
