@@ -32,7 +32,8 @@ LAYERS = {
     "models": {"traitlets"},
     "views": {"ipywidgets", "bqplot", "anywidget"},
     "course": set(),
-    "server": {"voila", "tornado", "jupyter_server"},
+    "forking": {"ipykernel"},
+    "server": {"voila", "tornado", "jupyter_server", "jupyter_client", "jinja2", "nbconvert"},
     "launcher": set(),
 }
 PACKAGE = ROOT / "xgwp_widgets"

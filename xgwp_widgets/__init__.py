@@ -1,38 +1,38 @@
 """Watch quantum wave packets move.
 
 The method is that of B. M. Garraway, "Extended Gaussian wave packet dynamics".
-The widget libraries are loaded only when a widget is first asked for.
+Each name is loaded when it is first asked for, so the widget libraries load only for a widget.
 """
 
+import gc
 import importlib
 from typing import TYPE_CHECKING
 
-from .base.limits import LimitError, Limits
-from .base.units import ATOMIC, MOLECULAR, SCALED, Units
-from .base.warnings import AccuracyWarning, ExtrapolationWarning
-from .presets import PRESETS
-from .results.export import export_csv
-from .results.propagate import propagate
-from .results.result import Result
-from .scenarios.convergence import convergence
-from .scenarios.loading import load
-from .scenarios.scenario import Scenario
-from .scenarios.sweep import sweep
-from .solvers.levels.eigenstates import eigenstates, thermal
-from .solvers.xgwp.matrix_elements import exponential_elements, power_elements
-from .system.coordinates import Radial, Ring
-from .system.coupled import Coupled
-from .system.curves import Exponential, Harmonic, LennardJones, Morse
-from .system.formula import Formula
-from .system.packet import Mixture, Packet
-from .system.potential import Polynomial, Potential
-from .system.pulses import Laser, Pulse
-from .system.sampled_pulse import SampledPulse
-from .system.tabulated import Tabulated
-
 if TYPE_CHECKING:
+    from .base.limits import LimitError, Limits
+    from .base.units import ATOMIC, MOLECULAR, SCALED, Units
+    from .base.warnings import AccuracyWarning, ExtrapolationWarning
     from .course.lesson import Lesson
     from .models.simulation import Simulation
+    from .presets import PRESETS
+    from .results.export import export_csv
+    from .results.propagate import propagate
+    from .results.result import Result
+    from .scenarios.convergence import convergence
+    from .scenarios.loading import load
+    from .scenarios.scenario import Scenario
+    from .scenarios.sweep import sweep
+    from .solvers.levels.eigenstates import eigenstates, thermal
+    from .solvers.xgwp.matrix_elements import exponential_elements, power_elements
+    from .system.coordinates import Radial, Ring
+    from .system.coupled import Coupled
+    from .system.curves import Exponential, Harmonic, LennardJones, Morse
+    from .system.formula import Formula
+    from .system.packet import Mixture, Packet
+    from .system.potential import Polynomial, Potential
+    from .system.pulses import Laser, Pulse
+    from .system.sampled_pulse import SampledPulse
+    from .system.tabulated import Tabulated
     from .views.controls.packet import PacketControls
     from .views.controls.potential import PotentialControls
     from .views.controls.run import RunControls
@@ -63,6 +63,42 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 _ON_DEMAND = {
+    "LimitError": "base.limits",
+    "Limits": "base.limits",
+    "ATOMIC": "base.units",
+    "MOLECULAR": "base.units",
+    "SCALED": "base.units",
+    "Units": "base.units",
+    "AccuracyWarning": "base.warnings",
+    "ExtrapolationWarning": "base.warnings",
+    "PRESETS": "presets",
+    "export_csv": "results.export",
+    "propagate": "results.propagate",
+    "Result": "results.result",
+    "convergence": "scenarios.convergence",
+    "load": "scenarios.loading",
+    "Scenario": "scenarios.scenario",
+    "sweep": "scenarios.sweep",
+    "eigenstates": "solvers.levels.eigenstates",
+    "thermal": "solvers.levels.eigenstates",
+    "exponential_elements": "solvers.xgwp.matrix_elements",
+    "power_elements": "solvers.xgwp.matrix_elements",
+    "Radial": "system.coordinates",
+    "Ring": "system.coordinates",
+    "Coupled": "system.coupled",
+    "Exponential": "system.curves",
+    "Harmonic": "system.curves",
+    "LennardJones": "system.curves",
+    "Morse": "system.curves",
+    "Formula": "system.formula",
+    "Mixture": "system.packet",
+    "Packet": "system.packet",
+    "Polynomial": "system.potential",
+    "Potential": "system.potential",
+    "Laser": "system.pulses",
+    "Pulse": "system.pulses",
+    "SampledPulse": "system.sampled_pulse",
+    "Tabulated": "system.tabulated",
     "Lesson": "course.lesson",
     "Simulation": "models.simulation",
     "Explorer": "views.explorer",
@@ -160,7 +196,14 @@ __all__ = [
 def __getattr__(name: str) -> object:
     if name not in _ON_DEMAND:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f".{_ON_DEMAND[name]}", __name__), name)
+    collecting = gc.isenabled()
+    gc.disable()  # importing makes many objects and little garbage, which the collector would seek again and again
+    try:
+        globals()[name] = getattr(importlib.import_module(f".{_ON_DEMAND[name]}", __name__), name)
+    finally:
+        if collecting:
+            gc.enable()
+    return globals()[name]
 
 
 def __dir__() -> list[str]:

@@ -3,6 +3,7 @@
 import atexit
 import contextlib
 import html
+import os
 import sys
 import tempfile
 import threading
@@ -12,15 +13,25 @@ from pathlib import Path
 from typing import Any, ClassVar
 from urllib.parse import urlencode
 
-from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
+from jinja2.bccache import Bucket, BytecodeCache
+from jupyter_client.provisioning import LocalProvisioner
+from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager, ServerKernelManager
+from nbconvert.preprocessors import Preprocessor
 from tornado.web import RedirectHandler
+from traitlets import default
 from voila.app import Voila
 from voila.tornado.handler import TornadoVoilaHandler
+
+from .forking import ForkServer
 
 _LONGEST_LOAD = 180  # seconds from a page's last cell until it connects to its kernel
 # Kernels that start together can take each other's TCP ports, and the loser's page then loads for ever. Unix sockets
 # have no such race, but their paths must be short.
 _UNIX_SOCKETS = sys.platform == "linux" and len(tempfile.gettempdir()) <= 40
+# Windows cannot fork, and the system libraries of macOS do not survive it.
+_FORKS = sys.platform == "linux"
+# The package computes on one thread. BLAS would start one for each processor, and each spins for a while.
+_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"), "1")
 _DEFAULTS = (
     f"--KernelManager.transport={'ipc' if _UNIX_SOCKETS else 'tcp'}",
     f"--VoilaConfiguration.multi_kernel_manager_class={__name__}.Kernels",
@@ -33,6 +44,21 @@ _DEFAULTS = (
 )
 
 
+class ForkingManager(ServerKernelManager):
+    """Forks its kernel, unless the kernel's specification has a command, an environment or a provisioner of its own."""
+
+    fork_server: ClassVar[ForkServer | None] = None
+
+    async def _async_launch_kernel(self, kernel_cmd: list[str], **options: Any) -> None:
+        local, forks = self.provisioner, self.fork_server
+        if forks and type(local) is LocalProvisioner and self.kernel_spec and not self.kernel_spec.env:
+            fork: Any = forks.fork(kernel_cmd, options["env"], options["cwd"])
+            if fork:
+                local.process, local.pid, local.pgid = fork, fork.pid, fork.pid
+                return
+        await super()._async_launch_kernel(kernel_cmd, **options)
+
+
 class Kernels(AsyncMappingKernelManager):
     """Ends a kernel by the time for which no page has been connected to it.
 
@@ -43,6 +69,10 @@ class Kernels(AsyncMappingKernelManager):
         super().__init__(**traits)
         self._claimed: set[str] = set()
         self._seconds_alone: Counter[str] = Counter()
+
+    @default("kernel_manager_class")
+    def _default_kernel_manager_class(self) -> str:
+        return f"{__name__}.{ForkingManager.__name__}"
 
     def notify_connect(self, kernel_id: str) -> None:
         self._claimed.add(kernel_id)
@@ -62,6 +92,26 @@ class Kernels(AsyncMappingKernelManager):
             await self.shutdown_kernel(kernel_id)
 
 
+class _CompiledTemplates(Preprocessor, BytecodeCache):
+    """Voilà would compile its templates afresh for each page, in that page's own exporter.
+
+    A preprocessor is the part of an exporter that can be configured, so this is one. It changes no notebook.
+    """
+
+    _compiled: ClassVar[dict[str, bytes]] = {}
+
+    def preprocess(self, nb: Any, resources: Any) -> tuple[Any, Any]:
+        exporter: Any = self.parent
+        exporter.environment.bytecode_cache = self
+        return nb, resources
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        bucket.bytecode_from_string(self._compiled.get(bucket.key, b""))
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        self._compiled[bucket.key] = bucket.bytecode_to_string()
+
+
 class _PageHandler(TornadoVoilaHandler):
     async def get(self, path: str | None = None) -> None:
         """Reading the XSRF token sets its cookie. Without that, a page's request to end its kernel is refused."""
@@ -73,6 +123,12 @@ class Server(Voila):
     """Voilà itself knows no --ip, and opens the browser without its token, so on a login page."""
 
     aliases: ClassVar = {**Voila.aliases, "ip": "Voila.ip", "browser": "Voila.browser"}
+
+    def start(self) -> None:
+        os.environ.update(_ONE_THREAD)
+        ForkingManager.fork_server = ForkServer(self.root_dir) if _FORKS else None
+        self.config.VoilaExporter.setdefault("preprocessors", [_CompiledTemplates])
+        super().start()
 
     def init_handlers(self) -> list[tuple[object, ...]]:
         """The bare address leads to the Explorer, with its query, and not to a list of files."""

@@ -3,7 +3,7 @@
 import sys
 
 from ..browser.lab import ROOT
-from . import classroom, explorer, fields, release, samples, solvers
+from . import classroom, explorer, fields, opening, release, samples, solvers
 
 PARTS = {
     "solvers": lambda: solvers.draw(
@@ -18,6 +18,7 @@ PARTS = {
     "kernel": explorer.kernel,
     "browser": explorer.browser,
     "lessons": explorer.lessons,
+    "opening": opening.compare,
     "classroom": classroom.measure,
 }
 

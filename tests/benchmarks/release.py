@@ -1,5 +1,6 @@
 """This checkout beside the last release, in turns. Each runs in a process of its own, from this very file."""
 
+import contextlib
 import io
 import subprocess
 import sys
@@ -56,14 +57,21 @@ def serve():
         print(time.process_time() - start, run.error.max(), flush=True)
 
 
+@contextlib.contextmanager
+def released():
+    """A folder with the release's package and notebooks."""
+    archive = subprocess.check_output(
+        ["git", "archive", "--format=zip", RELEASE, "xgwp_widgets", "notebooks"], cwd=ROOT
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        zipfile.ZipFile(io.BytesIO(archive)).extractall(folder)
+        yield folder
+
+
 def compare(rows=None):
     import xgwp_widgets as xw
 
-    with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.check_output(
-            ["git", "archive", "--format=zip", RELEASE, "xgwp_widgets"], cwd=ROOT
-        )
-        zipfile.ZipFile(io.BytesIO(archive)).extractall(folder)
+    with released() as folder:
         code = f"import runpy; runpy.run_path({__file__!r})['serve']()"
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
         workers = [

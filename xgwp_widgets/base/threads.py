@@ -17,6 +17,7 @@ _Counts = list[tuple["LibController", int]]
 
 @cache
 def _blas() -> "ThreadpoolController":
+    import scipy.linalg  # noqa: F401 (it may bring a BLAS of its own, and only those that are loaded are found)
     from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController().select(user_api="blas")
