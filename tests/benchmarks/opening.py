@@ -16,6 +16,7 @@ TURNS = 5
 #: Each server is opened twice, since its first page also fills its caches.
 PAGES = "First page", "Next page"
 STAGES = "to the first picture", "from there until it rests", "a change of D, until it rests"
+_DEPTH = 12
 _GLANCE, _RESTING = 1.0, 0.02  # so many seconds with at most so many of the processor's are a rest
 
 
@@ -40,10 +41,12 @@ def _visit(page, address, server):
     readings.append(_seconds(server))
     page.wait_for_selector("[data-film=ready]", timeout=120_000)
     readings.append(_at_rest(server))
-    Screen(page).type_in("D", 12)
+    screen = Screen(page)
+    screen.type_over(depth := screen.slider("D").locator(".widget-readout"), f"{_DEPTH}\n")
     time.sleep(_GLANCE)
     page.wait_for_selector("[data-film=ready]", timeout=120_000)
     readings.append(_at_rest(server))
+    assert float(depth.inner_text()) == _DEPTH
     return np.diff(readings)
 
 
