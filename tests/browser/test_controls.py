@@ -88,7 +88,10 @@ def test_a_tab_with_nothing_to_show_says_so_in_its_middle(screen, tab, title, ex
     assert screen.page.locator(".bqplot.figure:visible").count() == 0
     said, panel = (
         one.bounding_box()
-        for one in (screen.page.get_by_text(words), screen.page.locator(".xw-blank:visible"))
+        for one in (
+            screen.page.locator(".xw-message").get_by_text(words),
+            screen.page.locator(".xw-blank:visible"),
+        )
     )
     for start, size in ("x", "width"), ("y", "height"):
         assert said[start] + said[size] / 2 == pytest.approx(panel[start] + panel[size] / 2, abs=10)
