@@ -261,9 +261,7 @@ def test_time_resends_only_what_moves(explorer, monkeypatch):
     monkeypatch.setattr(Widget, "_send", lambda self, *_, **__: sent.append(self))
     explorer.model.time = 31
     squeezing = motion(explorer)[3]
-    assert (
-        len([widget for widget in sent if widget in squeezing.figures[0].marks]) == 2
-    )  # its cursor and its words
+    assert len([widget for widget in sent if widget in squeezing.figures[0].marks]) == 1
 
 
 def test_a_slider_is_given_values_and_ranges_only_while_the_browser_will_not_answer(explorer, monkeypatch):

@@ -100,6 +100,7 @@ class Workbench(View):
         ]
         self._covered_at: object = None
         controls = [self._problem, *controls, row(reset), self._values]
+        self.add_class("xw-room")
         self._build(beside(controls, StatusLineBeside(model, spans), grid(*self._panels), TimeControl(model)))
 
     def _cover(self) -> None:

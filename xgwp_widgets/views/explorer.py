@@ -121,7 +121,10 @@ class Explorer(View):
                 intro=[row(self._examples, reset, wrap=False), Note(model)],
             )
         )
-        self.add_class("xw-explorer")
+        self.add_class("xw-explorer").add_class("xw-room")
+        self._sidebar.observe(
+            lambda now: (self.remove_class if now.new else self.add_class)("xw-unfolded"), "folded"
+        )
         self._open_tab()
         self._export.report.value = text(refusal, "xw-error")
         if link is None:

@@ -40,6 +40,7 @@ const idOf = (element) => (element.id ||= `xw-${Math.random().toString(36).slice
 // For screen readers. A name that points to a label follows that label's changes.
 function name(control) {
   if (control.matches("text")) {
+    if (control.style.fontSize !== "0px") return; // only a figure's description, as in plotting/figure.py
     const figure = control.closest(".bqplot.figure");
     figure.role = "img";
     figure.setAttribute("aria-labelledby", idOf(control));

@@ -19,7 +19,7 @@ def grid(*children: w.Widget) -> w.GridBox:
 
 
 def beside(controls: list[w.Widget], *panels: w.Widget, intro: Sequence[w.Widget] = ()) -> w.Box:
-    """Controls on the left of the panels, under an ``intro``. The style sheet stacks them on a narrow screen."""
+    """Controls on the left of the panels, under an ``intro``. They are stacked if its parent, of class xw-room, is narrow."""
     parts = {"xw-intro": intro, "xw-controls": controls, "xw-panels": panels}
     return w.Box([w.VBox(own).add_class(name) for name, own in parts.items() if own]).add_class("xw-beside")
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import ipywidgets as w
+import traitlets
 
 from ...models.advice import for_screen
 from ...models.simulation import Simulation
@@ -85,6 +86,8 @@ class Sidebar(View):
 
     _styled = False
 
+    folded = traitlets.Bool(True)
+
     def __init__(self, model: Simulation) -> None:
         super().__init__(model)
         self._box = w.VBox(layout={"overflow": "visible", "flex": "0 0 auto"})
@@ -106,6 +109,5 @@ class Sidebar(View):
             self._box.children[0]._box.observe(self._marks._follow, "children")
             self._marks._follow()
             put(self._more, description="▸ More settings" if folded else "▾ Fewer settings")
-            put(self._box, _dom_classes=() if folded else ("xw-unfolded",))
             for controls in before:
                 free(controls)

@@ -16,6 +16,7 @@ from ...models.simulation import Simulation
 from ...models.solving import SOLVING, unhurried
 from ...models.verdict import advised
 from ...plots.captions import formula_of
+from ...plots.description import describe
 from ...plots.picture import Picture
 from ...plots.plot import Plot, Plots
 from ...results.result import Result
@@ -57,7 +58,7 @@ class Panel(View):
     def __init__(self, model: Simulation) -> None:
         super().__init__(model)
         self._figures: list[Figure] = []
-        self._slow_work = self._job()
+        self._slow_work, self._describing = self._job(), self._job()
         self._current: Picture | None = None
         self._prepared = False
         self._in_hand: Collection[str] = ()  # the marks that the mouse is dragging
@@ -170,6 +171,16 @@ class Panel(View):
             figure.draw(plot, self._in_hand)
         self._drawn_subject = self._subject
         self._mark("")
+        self._describe(lambda figure: describe(figure.shown) if figure.shown else figure.name)
+
+    def _describe(self, sentence: Callable[[Figure], str]) -> None:
+        """For screen readers, once the settings rest. At every step it would slow the slider, and could not be heard."""
+
+        def announce(_: object) -> None:
+            for figure in self._figures:
+                figure.announce(sentence(figure))
+
+        self._describing.start(lambda: None, announce)
 
     def _forget(self) -> None:
         """Start afresh at the next change."""
@@ -189,8 +200,7 @@ class Panel(View):
             self._drawn_subject = None
             for figure in self._figures:
                 figure.shown = None
-        for figure in self._figures:
-            figure.announce(f"{figure.name}: {words}")
+        self._describe(lambda figure: f"{figure.name}: {words}")
         self._mark(words, "xw-stale" if self._drawn_subject else "xw-blank")
 
     def _mark(self, words: str, *looks: str) -> None:

@@ -8,7 +8,6 @@ import numpy as np
 
 from ...base.checks import Array
 from ...plots.axis import Axis
-from ...plots.description import describe
 from ...plots.plot import Plot
 from ...plots.style import Pen
 from ...plots.thinning import thinned
@@ -123,7 +122,6 @@ class Figure:
                 marks.update(self._marks[name], mark, plot.axis_of(mark))
         if not before or (before.title, before.legend) != (plot.title, plot.legend):
             self._draw_legend(plot)
-        self.announce(describe(plot))
         self.shown = plot
 
     def announce(self, sentence: str) -> None:
