@@ -8,7 +8,8 @@ from ipywidgets import HTML, Dropdown, FloatSlider, IntSlider
 
 import xgwp_widgets as xw
 from xgwp_widgets.plots.potential import PotentialPicture
-from xgwp_widgets.plots.silhouette import Scale, Shape, joined
+from xgwp_widgets.plots.silhouette import Scale, Shape
+from xgwp_widgets.plots.trail import joined
 from xgwp_widgets.presets.leading import _LEADING, _MEANINGS, leading
 
 from .test_explorer import motion, slider, unfolded, widgets

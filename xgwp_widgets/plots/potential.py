@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -25,9 +24,9 @@ from .curve_populations import names_of
 from .description import between
 from .landscape import Landscape
 from .picture import Picture
-from .plot import NOTHING, Curve, Fill, LegendEntry, Mark, Plot, Plots, Points, Signs, Upright
+from .plot import NOTHING, Curve, Fill, LegendEntry, Mark, Plot, Plots, Points, Upright
 from .scattering import sides
-from .silhouette import NO_HUES, Scale, Shape, joined, points, way_of
+from .silhouette import NO_HUES, Scale, Shape, points
 from .style import (
     ADIABATIC,
     BLUE,
@@ -44,10 +43,11 @@ from .style import (
     Pen,
     percent,
 )
+from .trail import Copy, Trail, way_of
 
 _BOUNDARY, _ENERGY = Pen(RED, "dash_dotted", 1.5), GUIDE._replace(dashes="dotted")
 _POINTS = 300
-_LINE_HEIGHT = 0.07  # of a text, as a share of the axis
+
 _ROOM_FOR_HINT = 5  # entries of the legend
 _OUTSKIRTS = 0.05  # the probability on each side that a description leaves out
 _MARGIN = 0.07  # of the range visited, on the left, where a wall is likely. The right gets half
@@ -58,24 +58,12 @@ _TALLEST_SHOWN = 3  # the top of a step is in view if it needs no more than this
 _BESIDE_POLE = 0.03  # the share of the range visited within which a pole's depth is out of view
 _SWING = Curve(Pen(RED, width=0), fill=Fill("inside", 0.15), gaps=True, layer=-2)
 _LONGEST_ARROW, _ARROW_BELOW = 0.25, 0.09  # as shares of the axes
-_PACKET, _START = Curve(RUN, fill=Fill("inside", 0.5)), Curve(Pen(BLUE, width=0.8))
+_PACKET = Curve(RUN, fill=Fill("inside", 0.5))
 _FAILED, _TRUE = Curve(RUN._replace(width=2), layer=1), Curve(Pen(EXACT.colour, width=1), fill=_PACKET.fill)
-_FAINT, _NO_TIMES = Fill("inside", 0.22), Signs(beside=True, centred=True, layer=1)
-
-
-class _Trail(NamedTuple):
-    """The marks for the copies up to this time."""
-
-    time: float
-    marks: dict[str, Mark]
 
 
 def _energy_line(x_axis: Axis, energy: float) -> dict[str, Mark]:
     return {"energy": Curve(_ENERGY, np.array(x_axis.limits), np.full(2, energy), layer=-1)}
-
-
-def _filled(curve: Curve, shape: Shape) -> Curve:
-    return curve._replace(x=shape.x, y=shape.y)
 
 
 def momentum_at(reach: float, axis: Axis, fastest: float) -> float:
@@ -113,22 +101,21 @@ class PotentialPicture(Picture):
     def _frames(self, t: Array) -> Iterable[Plots]:
         (plot, scale, energy), problem = self._backdrop, self._run.problem
         for time, now, true in zip(t, instants(self._run, t), self._instants(self.true, t), strict=True):
-            trail = next(trail for trail in reversed(self._trails) if trail.time < time or not trail.time)
-            marks, legend = dict(trail.marks), list(plot.legend)
+            marks, legend = dict(self._trail.until(time)), list(plot.legend)
             if problem.driven:
                 energy = energy if windows.is_empty(now) else self._landscape.energy(now)
                 marks |= self._moving(plot, time, energy)
             if problem.curves > 1:
                 for (k, pen), part in zip(self._pens.items(), self._parts(now), strict=True):
-                    marks[f"part {k}"] = _filled(
-                        Curve(Pen(pen.colour, width=1), fill=_PACKET.fill, gaps=True), part
+                    marks[f"part {k}"] = part.drawn_as(
+                        Curve(Pen(pen.colour, width=1), fill=_PACKET.fill, gaps=True)
                     )
                 legend = self._shares(now) + legend
             elif true:
-                marks["true"] = _filled(_TRUE, scale.shape(true, energy))
-                marks["failed"] = _filled(_FAILED, scale.shape(now, energy))
+                marks["true"] = scale.shape(true, energy).drawn_as(_TRUE)
+                marks["failed"] = scale.shape(now, energy).drawn_as(_FAILED)
             else:
-                marks["now"] = _filled(_PACKET, scale.shape(now, energy))
+                marks["now"] = scale.shape(now, energy).drawn_as(_PACKET)
             if self.phase:
                 marks |= (hues := scale.hues(now, energy))
                 legend.append(("colour: phase" if hues else "phase: too fine to show", GREY))
@@ -162,41 +149,19 @@ class PotentialPicture(Picture):
         return "; ".join([f"The packet on its potential at {when} {where}", *shares, *doubt])
 
     @lazy
-    def _trails(self) -> list[_Trail]:
-        """A copy shows only once the packet has been there, so that a lesson's stage gives nothing away.
-
-        There is none for the times at which the run is wrong.
-        """
-        (plot, scale, energy), problem = self._backdrop, self._run.problem
-        pens = self._pens if problem.curves > 1 else {"0": RUN}
-        copies, signs, trails = [], [], []
+    def _trail(self) -> Trail:
+        """It has no copy from the times at which the run is wrong."""
+        (plot, scale, energy), problem, copies = self._backdrop, self._run.problem, []
         for then in way_of(self._run, plot.x):
             if (t := then.time * problem.time) > self.result.trusted_until:
                 break
-            ground = self._landscape.energy(then) if problem.driven else energy
-            copies.append(self._parts(then) if problem.curves > 1 else [scale.shape(then, ground)])
-            signs.append((*self._beside(then, copies[-1]), f"t = {float(f'{t:.3g}'):g}" if t else "start"))
-            marks: dict[str, Mark] = {
-                f"copies {k}": _filled(
-                    Curve(Pen(pen.colour, width=0), fill=_FAINT, gaps=True, layer=-1), joined(own)
+            if problem.curves > 1:
+                copies.append(Copy(t, self._parts(then)))
+            else:
+                copies.append(
+                    Copy(t, [scale.shape(then, self._landscape.energy(then) if problem.driven else energy)])
                 )
-                for (k, pen), own in zip(pens.items(), zip(*copies, strict=True), strict=True)
-            }
-            marks |= {"start": _filled(_START, copies[0][0])} if problem.curves == 1 else {}
-            x, y, text = map(np.array, zip(*signs, strict=True))
-            trails.append(_Trail(t, marks | {"times": _NO_TIMES._replace(x=x, y=y, text=text)}))
-        return trails
-
-    def _beside(self, then: Instant, copy: list[Shape]) -> tuple[float, float]:
-        """Where to write a copy's time: just above its peak."""
-        shape, axis = (
-            copy[int(then.curve_populations(False).argmax()) if len(copy) > 1 else 0],
-            self._backdrop[0].y,
-        )
-        half = len(shape.y) // 2
-        k = np.nanargmax(shape.y[:half] - shape.y[: half - 1 : -1] if len(copy) > 1 else shape.y)
-        line = _LINE_HEIGHT * (axis.high - axis.low)
-        return shape.x[k], min(shape.y[k] + line / 2, axis.high - line / 2)
+        return Trail(copies, self._pens if problem.curves > 1 else {"0": RUN}, plot.y)
 
     @property
     def _pens(self) -> dict[str, Pen]:

@@ -1,4 +1,4 @@
-"""The packet's shape on the stage, and the faint copies that it leaves along its way.
+"""The packet's shape on the stage.
 
 Its height is |ψ|, or the root of a mixture's density. One scale then serves a whole run: a packet that has
 spread 16-fold is still a quarter as tall, where its density would be a line.
@@ -11,18 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.checks import Array
-from ..results.observables import Instant, instants
+from ..results.observables import Instant
 from ..results.run import Run
 from . import windows
-from .axis import Axis
 from .plot import NOTHING, Curve, Fill, Mark
 from .style import Pen
 
 # All tuned by eye, on the presets.
 _UNSEEN = 2e-6  # the probability that may lie off each side, where |ψ| is under a pixel
 _TRUE_TO_SCALE = 0.88  # of the room above the ground. It holds every peak that the run's own times show
-_COPIES = 5  # at most, with the start
-_APART = 0.08  # of the axis, so that the copies' times can be written beside each other
 #: The phase runs through these colours in one turn.
 _HUES = "#e5484d", "#d9b400", "#30a46c", "#12b5cb", "#5b6ee1", "#c44fc9"
 _POINTS_PER_HUE, _MOST_PHASE_POINTS = 1.5, 900
@@ -37,6 +34,9 @@ class Shape(NamedTuple):
 
     x: Array = NOTHING
     y: Array = NOTHING
+
+    def drawn_as(self, curve: Curve) -> Curve:
+        return curve._replace(x=self.x, y=self.y)
 
 
 class Scale(NamedTuple):
@@ -88,40 +88,3 @@ class Scale(NamedTuple):
 
 def points(now: Instant) -> Array:
     return windows.positions(now, _UNSEEN)
-
-
-def joined(shapes: Sequence[Shape]) -> Shape:
-    """As one outline with no stroke, which a browser draws as quickly as any one of them.
-
-    It goes back to its first point after each, along the way that it came, and so encloses nothing more.
-    """
-    if not shapes:
-        return Shape()
-    return Shape(
-        *(
-            np.concatenate([np.r_[one, one[0], values[0][0]] for one in values])
-            for values in zip(*shapes, strict=True)
-        )
-    )
-
-
-def way_of(run: Run, axis: Axis) -> list[Instant]:
-    """The start, and the later moments at which the packet is somewhere new. Copies that overlap tell nothing."""
-    times = np.linspace(0, run.problem.duration, _COPIES + 1)[1:-1]
-    later = instants(run, windows.affordable(run, times) * run.problem.time)
-    start = Instant(run, 0.0, run.start)
-    kept, places = [start], [_place(run.quadratures[0], run), _place(run.quadratures[-1], run)]
-    for now in later:
-        middle, width = _place(now.state.quadrature(), run)
-        least = max(width, _APART * (axis.high - axis.low))
-        if not windows.is_empty(now) and all(abs(middle - other) > least for other, _ in places):
-            kept.append(now)
-            places.append((middle, width))
-    return kept
-
-
-def _place(quadrature: tuple[Array, Array], run: Run) -> tuple[float, float]:
-    x, weights = quadrature
-    shares = weights / max(weights.sum(), 1e-300)
-    mean = float(shares @ x)
-    return mean * run.problem.length, math.sqrt(shares @ (x - mean) ** 2) * run.problem.length
