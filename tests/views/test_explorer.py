@@ -274,6 +274,7 @@ def test_a_slider_is_given_values_and_ranges_only_while_the_browser_will_not_ans
             sent.extend(changes)
             answerable.extend(changes if live[widget] else ())
 
+    unfolded(explorer)
     monkeypatch.setattr(Widget, "_send", send)
     for name in "nai", "free", "oh", "morse":
         explorer.model.load(name)

@@ -127,7 +127,9 @@ def test_the_caution_on_nai_offers_the_crossing_and_the_stage_shows_it(explorer)
     offer.click()
     assert list(model.result.potential.curves) == ["ionic", "covalent"]
     assert model.result.energy[:30] == pytest.approx(model.result.energy[0], abs=1e-3)  # beside a pole
-    assert 1 < motion(explorer)[0].figures[0].axes[1].scale.max < 6
+    assert (
+        1 < motion(explorer)[0].figures[0].axes[1].scale.max < 10
+    )  # with room for the packet, but not for the wall
 
 
 def test_a_slow_run_goes_to_the_background_and_the_next_move_cancels_it():

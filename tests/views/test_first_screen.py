@@ -11,6 +11,7 @@ from xgwp_widgets.plots.potential import PotentialPicture
 from xgwp_widgets.plots.silhouette import Scale, Shape
 from xgwp_widgets.plots.trail import joined
 from xgwp_widgets.presets.leading import _LEADING, _MEANINGS, leading
+from xgwp_widgets.views.plotting.film import shoot
 
 from .test_explorer import motion, slider, unfolded, widgets
 
@@ -144,6 +145,37 @@ def test_a_setting_that_the_advice_names_comes_into_view(explorer):
     explorer.model.load(xw.PRESETS["barrier"].replace(method="xgwp"))
     assert "“Solve by”" in explorer._status._text.value
     assert "Solve by" in labels(explorer)
+
+
+def test_levels_have_a_shift_in_place_of_x0_and_an_automatic_size_says_so(explorer):
+    explorer.model.start, explorer.model.basis_size = "level", "auto"
+    assert labels(explorer) == ["D", "β", "Shift", "Level v", "Basis size"]
+    box = next(one for one in widgets(explorer) if getattr(one, "description", "") == "auto size")
+    size, box.value = explorer.model.result.basis_size, False
+    assert explorer.model.basis_size == size
+
+
+def test_only_the_sliders_in_view_share_the_search_for_their_bands(explorer):
+    names = [one._name.split(".")[-1] for one in unfolded(explorer)._sidebar._marks._sliders()]
+    assert names == ["D", "beta", "x_m", "x0", "p0", "width", "t_final", "basis_size"]
+
+
+def test_the_explanation_stays_open_and_follows_the_plots_in_view(explorer):
+    glossary = explorer._glossary
+    assert not glossary._words.value
+    glossary._switch.click()
+    assert "Squeezing" in glossary._words.value
+    explorer.tab = "Phase space"
+    assert "Wigner" in glossary._words.value
+    assert "Squeezing" not in glossary._words.value
+
+
+def test_a_film_sends_x_with_every_y_even_where_that_stands_still(show):
+    panel = show(xw.DensityPanel, xw.Simulation("rabi"))
+    film = shoot([(panel._filmed, panel._figures)], 10)
+    curves = [names for names in film.moving.values() if "y" in names]
+    assert curves
+    assert all("x" in names for names in curves)
 
 
 def test_a_size_keeps_its_phase_while_that_is_folded_away(explorer):

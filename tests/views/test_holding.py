@@ -86,7 +86,7 @@ def test_the_time_and_the_exact_density_leave_the_bands_alone(model, searches):
 def test_a_search_that_ends_after_a_change_is_never_shown(model, monkeypatch):
     begun, changed = threading.Event(), threading.Event()
 
-    def slow(scenario, known, _):
+    def slow(scenario, known, *_):
         begun.set()
         changed.wait(30)
         return Holding(known.name, known.span, {scenario["x0"]: 0.0})
@@ -105,7 +105,7 @@ def test_a_search_that_ends_after_a_change_is_never_shown(model, monkeypatch):
 
 def test_a_band_gives_way_where_the_status_line_contradicts_it(model, monkeypatch):
     hasty = dict.fromkeys(range(0, 101, 20), 0.0)
-    monkeypatch.setattr(holding, "search", lambda _, known, __: Holding(known.name, known.span, hasty))
+    monkeypatch.setattr(holding, "search", lambda _, known, *__: Holding(known.name, known.span, hasty))
     box = Box(model, ["x0"])
     model.settle()
     model["x0"] = 45

@@ -71,8 +71,8 @@ class Holding:
 
     @property
     def _widest(self) -> float:
-        """A basis that lies between two that suffice will do too, however far apart they are."""
-        if self.name == "basis_size":
+        """A basis or a duration that lies between two that hold will do too, however far apart they are."""
+        if self.name in ("basis_size", "t_final"):
             return math.inf
         return max(_WIDEST * (self.span[1] - self.span[0]), self.name in WHOLE_NUMBERS)
 

@@ -48,7 +48,6 @@ from .trail import Copy, Trail, way_of
 _BOUNDARY, _ENERGY = Pen(RED, "dash_dotted", 1.5), GUIDE._replace(dashes="dotted")
 _POINTS = 300
 
-_ROOM_FOR_HINT = 5  # entries of the legend
 _OUTSKIRTS = 0.05  # the probability on each side that a description leaves out
 _MARGIN = 0.07  # of the range visited, on the left, where a wall is likely. The right gets half
 #: The room above the packet's energy, as a multiple of that below it. And above coupled curves, of their range.
@@ -121,7 +120,7 @@ class PotentialPicture(Picture):
                 legend.append(("colour: phase" if hues else "phase: too fine to show", GREY))
             marks["swarm"] = classical.histogram(self.swarm, time, plot.x, energy, scale)
             legend += self._counts(now, time)
-            if self.fastest and len([entry for entry in legend if entry]) <= _ROOM_FOR_HINT:
+            if self.fastest and not (self.swarm or self.phase or self.true):  # which need its room
                 legend.append(("drag ↔ ● place, ◆ speed", PINK))
             yield (
                 replace(plot.with_marks(**marks), legend=tuple(legend), words=self._words(now, time, legend)),

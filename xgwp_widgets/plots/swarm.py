@@ -9,11 +9,10 @@ from ..results.swarm import Swarm
 from .axis import Axis
 from .plot import Curve, LegendEntry, Mark, Points
 from .silhouette import Scale
-from .style import GREEN, GREY, VIOLET, Pen, percent
+from .style import GREEN, GREY, ORANGE, VIOLET, Pen, percent
 
-PEN = Pen(
-    GREEN, width=1.8
-)  # not the classical path's orange, in which the ellipse would be lost among the dots
+PEN = Pen(ORANGE, width=1.8)  # as the classical path is
+# Not orange too, in which the frame's ellipse would be lost among them.
 NO_DOTS = {"particles": Points(GREEN, 9, layer=1), "negative particles": Points(VIOLET, 9, layer=1)}
 _NO_HISTOGRAM = Curve(PEN, layer=1)
 _TIE = 1e-9  # counts often lie half way between two percentages, and must not both be rounded up

@@ -7,9 +7,11 @@ import ipywidgets as w
 
 from ..dispatch import put
 
+_QUESTION = "What am I looking at?"
 _METHODS = (
-    "XGWP, the extended Gaussian wave packet method, is a fast approximation. The grid is the slower, exact method, "
-    "and needs no green ranges. The error is the distance from the true ψ, and below 0.01 it cannot be seen."
+    "XGWP, the extended Gaussian wave packet method, is a fast approximation. Outside a slider's green range "
+    "it fails, or has not been checked. The grid is the slower, exact method. The error is the "
+    "distance from the true ψ, and below 0.01 it cannot be seen."
 )
 #: By the names of the figures.
 _MEANINGS = {
@@ -43,14 +45,22 @@ _MEANINGS = {
 }
 
 
-class Glossary(w.HTML):
+class Glossary(w.VBox):
     def __init__(self) -> None:
-        super().__init__(layout={"margin": "0 8px 0 2px", "flex": "0 0 auto"})
+        self._words, self._open = w.HTML(layout={"margin": "0 8px 0 2px"}), False
+        self._switch = w.Button(description=f"▸ {_QUESTION}", layout={"width": "auto"}).add_class("xw-more")
+        self._switch.on_click(self._turn)
+        self._figures: list[str] = []
+        super().__init__([self._switch, self._words], layout={"flex": "0 0 auto"})
+        self.add_class("xw-glossary")
+
+    def _turn(self, _: object) -> None:
+        self._open = not self._open
+        put(self._switch, description=f"{'▾' if self._open else '▸'} {_QUESTION}")
+        self.explain(self._figures)
 
     def explain(self, figures: Iterable[str]) -> None:
-        entries = {"Methods": _METHODS} | {name: _MEANINGS[name] for name in figures}
-        lines = "".join(f"<p><b>{name}.</b> {html.escape(words)}</p>" for name, words in entries.items())
-        put(
-            self,
-            value=f'<details class="xw-glossary"><summary>What am I looking at?</summary>{lines}</details>',
-        )
+        self._figures = list(figures)
+        entries = {"Methods": _METHODS} | {name: _MEANINGS[name] for name in self._figures}
+        lines = (f"<p><b>{name}.</b> {html.escape(words)}</p>" for name, words in entries.items())
+        put(self._words, value="".join(lines) * self._open)

@@ -67,6 +67,12 @@ class HoldingMarks(View):
             self._in_browser = True
             self._follow()
 
+    def start_afresh(self) -> None:
+        """For other sliders, among which the work is shared anew."""
+        self._found = {}
+        self._ask(None)
+        self._follow()
+
     def _refresh(self) -> None:
         model, before, self._inputs = self.model, self._inputs, self._link.inputs
         if changed := {n for n in {*before, *self._inputs} if before.get(n) != self._inputs.get(n)}:

@@ -34,27 +34,41 @@ class MethodMenu(View):
         put(self._menu, value=self.model.method)
 
 
+class AutomaticSize(View):
+    _styled = False
+
+    def __init__(self, model: Simulation) -> None:
+        super().__init__(model)
+        self._box = checkbox("auto size", "Let the solver find the basis size")
+        self._on(self._box, self._take)
+        self._build(self._box)
+
+    def _take(self, automatic: bool) -> None:
+        result = self.model.result
+        self.model.basis_size = "auto" if automatic else result.basis_size if result else 1
+
+    def _refresh(self) -> None:
+        model = self.model
+        put(self._box, value=model.basis_size == "auto")
+        # An automatic size may be what sent the run to the grid, so its box stays.
+        show(self, has_basis(model) or (self._box.value and model.method != "grid"))
+
+
 class RunControls(View):
     """The method and the final time, and the basis size unless the run is on the grid."""
 
     def __init__(self, model: Simulation) -> None:
         super().__init__(model)
-        self._automatic = checkbox("auto size", "Let the solver find the basis size")
         self._exact = checkbox("exact", "Draw the exact density too, once the sliders rest")
         self._on(self._exact, lambda value: setattr(model, "show_exact", value))
-        self._size = size = InnerSlider(model, "basis_size")
-        self._on(
-            self._automatic,
-            lambda value: setattr(model, "basis_size", "auto" if value else size._slider.value),
+        self._size = InnerSlider(model, "basis_size")
+        self._build(
+            row(MethodMenu(model), AutomaticSize(model), self._exact),
+            InnerSlider(model, "t_final"),
+            self._size,
         )
-        self._build(row(MethodMenu(model), self._automatic, self._exact), InnerSlider(model, "t_final"), size)
 
     def _refresh(self) -> None:
-        put(self._automatic, value=self.model.basis_size == "auto")
         put(self._exact, value=self.model.show_exact)
-        # An automatic size may be what sent the run to the grid, so its box stays.
-        show(
-            self._automatic, has_basis(self.model) or (self._automatic.value and self.model.method != "grid")
-        )
         for control in self._exact, self._size:
             show(control, has_basis(self.model))

@@ -18,10 +18,13 @@ from .holding import HoldingMarks
 from .marker import MarkerSlider
 from .packet import PacketControls
 from .potential import PotentialControls, Row, Words
-from .run import MethodMenu, RunControls, has_basis
+from .run import AutomaticSize, MethodMenu, RunControls, has_basis
 from .slider import Slider
 
-_LEVELS = "levels"  # the row for the amplitudes of a superposition
+_LEVELS, _AUTOMATIC = (
+    "levels",
+    "automatic",
+)  # the rows for the amplitudes of a superposition, and for "auto size"
 _ALWAYS = "basis_size", "level", "temperature", _LEVELS  # where they apply
 _ADVISED = {"“Final time”": "t_final", "“Solve by”": METHOD, "“x₀”": "packet.x0", "“Width”": "packet.width"}
 
@@ -44,10 +47,11 @@ class LeadingControls(PotentialControls):
             *super()._rows(),
             *START_NUMBERS[model.start],
             "t_final",
-            *["basis_size"] * has_basis(model),
+            *["basis_size", _AUTOMATIC] * has_basis(model),
             *{"packet": [AMPLITUDES], "superposition": [_LEVELS]}.get(model.start, []),
             METHOD,
         ]
+        self._shown.update(["shift"] * ("packet.x0" in self._shown))  # which does the same for levels
         advice = for_screen(model.problem) if model.problem else ""
         self._shown.update(row for label, row in _ADVISED.items() if label in advice)
         self._shown.update(
@@ -59,6 +63,8 @@ class LeadingControls(PotentialControls):
         model, loaded = self.model, self._link.loaded
         if name == METHOD:
             return model.method != loaded.method
+        if name == _AUTOMATIC:
+            return model.basis_size == "auto"
         if name == AMPLITUDES:
             return model.packet.amplitudes != first_packet(loaded.packet).amplitudes
         try:
@@ -67,16 +73,21 @@ class LeadingControls(PotentialControls):
             return False
 
     def _make(self, row: Row) -> w.Widget:
-        others = {AMPLITUDES: AmplitudeSizes, _LEVELS: AmplitudeControls, METHOD: MethodMenu}
+        others = {
+            AMPLITUDES: AmplitudeSizes,
+            _LEVELS: AmplitudeControls,
+            METHOD: MethodMenu,
+            _AUTOMATIC: AutomaticSize,
+        }
         if isinstance(row, Words):
             return super()._make(row)
         return others[row](self.model) if row in others else super()._make(row).add_class("xw-explained")
 
 
 def _sliders_in(widget: w.Widget) -> Iterator[Slider]:
-    if isinstance(widget, Slider):
-        yield widget
-    elif isinstance(widget, w.Box) and widget.layout.display != "none":
+    if isinstance(widget, w.Box) and widget.layout.display != "none":
+        if isinstance(widget, Slider):
+            yield widget
         for child in widget.children:
             yield from _sliders_in(child)
 
@@ -107,7 +118,7 @@ class Sidebar(View):
         with self._link.lock:
             self._box.children = [kind(self.model) for kind in kinds]
             self._box.children[0]._box.observe(self._marks._follow, "children")
-            self._marks._follow()
+            self._marks.start_afresh()
             put(self._more, description="▸ More settings" if folded else "▾ Fewer settings")
             for controls in before:
                 free(controls)

@@ -77,6 +77,10 @@ def _packed(frames: list[States]) -> Film:
         ]
         if not names:
             continue
+        if {"x", "y"} & {
+            *names
+        }:  # the film's points are thinned, and do not pair with those that the mark has
+            names = list(dict.fromkeys(["x", "y", *names]))
         states, shown = [], []
         for k, state in enumerate(own):
             if not k or not all(same(state[name], own[k - 1][name]) for name in names):
