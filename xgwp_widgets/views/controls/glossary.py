@@ -48,7 +48,9 @@ _MEANINGS = {
 class Glossary(w.VBox):
     def __init__(self) -> None:
         self._words, self._open = w.HTML(layout={"margin": "0 8px 0 2px"}), False
-        self._switch = w.Button(description=f"▸ {_QUESTION}", layout={"width": "auto"}).add_class("xw-more")
+        self._switch = w.Button(
+            description=f"▸ {_QUESTION}", tooltip="Explain the plots in view", layout={"width": "auto"}
+        ).add_class("xw-more")
         self._switch.on_click(self._turn)
         self._figures: list[str] = []
         super().__init__([self._switch, self._words], layout={"flex": "0 0 auto"})
