@@ -1,5 +1,14 @@
 import pytest
 
+import xgwp_widgets as xw
+
+
+@pytest.fixture
+def explorer():
+    made = xw.Explorer()
+    yield made
+    made.close()
+
 
 @pytest.fixture
 def show():

@@ -28,13 +28,6 @@ def motion(explorer):
     return explorer._views["Motion"][0].panels
 
 
-@pytest.fixture
-def explorer():
-    made = xw.Explorer()
-    yield made
-    made.close()
-
-
 def widgets(root):
     yield root
     for part in _held(list(root._trait_values.values())):

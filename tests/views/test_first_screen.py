@@ -16,13 +16,6 @@ from xgwp_widgets.views.plotting.film import shoot
 from .test_explorer import motion, slider, unfolded, widgets
 
 
-@pytest.fixture
-def explorer():
-    made = xw.Explorer()
-    yield made
-    made.close()
-
-
 def labels(explorer):
     controls = (
         one for one in widgets(explorer._sidebar) if isinstance(one, FloatSlider | IntSlider | Dropdown)

@@ -48,6 +48,10 @@ class Job:
         if loop := EventLoop.current():
             loop.call(partial(self._launch, self._task, loop), delay)
 
+    def later(self, act: Callable[[], None], delay: float = REST) -> None:
+        """A task with no slow part, which only waits for the hand to rest."""
+        self.start(lambda: None, lambda _: act(), delay)
+
     def hurry(
         self, work: Callable[[], Outcome], done: Callable[[Outcome | Exception], None], wait: float
     ) -> None:

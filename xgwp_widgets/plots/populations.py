@@ -27,10 +27,8 @@ class PopulationPicture(Picture):
 
     def _frames(self, t: Array) -> Iterable[Plots]:
         n = np.arange(size := self.result.basis_size)
-        x_axis, failing = (
-            counting(size, "Fock state n (not a level)"),
-            self.result.trusted_until < self.result.t_final,
-        )
+        x_axis = counting(size, "Fock state n (not a level)")
+        failing = self.result.trusted_until < self.result.t_final
         for time, now in zip(t, instants(self._run, t), strict=True):
             populations, trusted = now.populations(), time <= self.result.trusted_until
             marks = {

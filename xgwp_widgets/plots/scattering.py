@@ -102,7 +102,6 @@ class SidesPicture(History):
         if self._run.problem.window:
             marks["escaped"] = Curve(ESCAPED, t, np.maximum(1 - left - right, 0), "escaped")
             legend.append(("escaped", ESCAPED))
-        title = "Sides" + f" of {self._x} = {self.marker:.3g}" * (
-            len(legend) < 3
-        )  # three entries need the room
+        # A third entry of the legend needs the room of the marker's place.
+        title = "Sides" if self._run.problem.window else f"Sides of {self._x} = {self.marker:.3g}"
         return (self._against_time(title, Axis(0, 1.03, "probability"), marks, *legend),)

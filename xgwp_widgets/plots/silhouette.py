@@ -14,7 +14,7 @@ from ..base.checks import Array
 from ..results.observables import Instant
 from ..results.run import Run
 from . import windows
-from .plot import NOTHING, Curve, Fill, Mark
+from .plot import Curve, Fill, Mark
 from .style import Pen
 
 # All tuned by eye, on the presets.
@@ -32,8 +32,8 @@ NO_HUES = {
 class Shape(NamedTuple):
     """A closed outline."""
 
-    x: Array = NOTHING
-    y: Array = NOTHING
+    x: Array
+    y: Array
 
     def drawn_as(self, curve: Curve) -> Curve:
         return curve._replace(x=self.x, y=self.y)

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..base.checks import Array
 from .coupled import Coupled
+from .drive import nudged
 from .formula import ANGLES, Formula
 from .operations import COMPARISONS, CONDITIONS, Node, nodes
 from .potential import Potential, Sum
@@ -143,7 +144,7 @@ def dimension_of(potential: Potential, name: str) -> Dimension | None:
     >>> dimension_of(Formula("C exp(−D x²)", C=0.005, D=1), "D")
     (0, -2, 0)
     """
-    changed = potential.replace(**{name: 2 * abs(potential.parameters[name]) + 1})
+    changed = nudged(potential, name)
     found = {
         _dimensions(old._tree, old._coordinate, tuple(old.parameters), whole).get(own)
         for (old, whole), (new, _) in zip(_formulas(potential), _formulas(changed), strict=True)

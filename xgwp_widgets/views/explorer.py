@@ -102,14 +102,13 @@ class Explorer(View):
         self._export, time = ExportControls(model, self._panels_in_view), TimeControl(model)
         time.layout.flex = "1 1 340px"
         reset = self._button("Reset", "Go back to the example or file as it was loaded", model.reset)
+        # page.js takes its click, since a browser fills the screen only for the user's own.
         whole = w.Button(
             description="Full screen",
             icon="expand",
             tooltip="Fill the screen, with text for a projector",
             layout={"width": "auto"},
-        ).add_class(
-            "xw-full"
-        )  # page.js takes its click, since a browser fills the screen only for the user's own
+        ).add_class("xw-full")
         # The status line grows and shrinks, so it stands where it cannot move a slider under the hand.
         self._build(
             beside(

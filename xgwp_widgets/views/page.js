@@ -44,12 +44,7 @@ function name(control) {
     const figure = control.closest(".bqplot.figure");
     figure.role = "img";
     figure.setAttribute("aria-labelledby", idOf(control));
-    // bqplot would take its magnified size for its own.
-    figure.getBoundingClientRect = () => {
-      const { x, y, width, height } = Element.prototype.getBoundingClientRect.call(figure), zoom = figure.currentCSSZoom ?? 1;
-      return new DOMRect(x, y, width / zoom, height / zoom);
-    };
-    return;
+    return measureUnmagnified(figure);
   }
   if (control.matches("button")) return void (control.ariaPressed = control.classList.contains("mod-active"));
   const widget = control.closest(".jupyter-widgets"), label = widget.querySelector("label");
@@ -61,6 +56,14 @@ function name(control) {
 
 // In full screen the Explorer is magnified as a whole, until it is about this many of its own pixels wide or tall.
 const PROJECTED = { width: 1120, height: 590 };
+
+// bqplot would take its magnified size for its own.
+function measureUnmagnified(figure) {
+  figure.getBoundingClientRect = () => {
+    const { x, y, width, height } = Element.prototype.getBoundingClientRect.call(figure), zoom = figure.currentCSSZoom ?? 1;
+    return new DOMRect(x, y, width / zoom, height / zoom);
+  };
+}
 
 function magnify() {
   const zoom = Math.max(1, Math.min(innerWidth / PROJECTED.width, innerHeight / PROJECTED.height));

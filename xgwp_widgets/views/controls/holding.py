@@ -127,7 +127,7 @@ class HoldingMarks(View):
         self._asked = question
         self._searching.cancel()
         if question:
-            self._searching.start(lambda: None, lambda _: self._begin(*question), delay)
+            self._searching.later(partial(self._begin, *question), delay)
 
     def _begin(self, name: str, span: Span) -> None:
         """The settings have rested. Only now are they read as a scenario, which would slow a slider's step."""

@@ -21,10 +21,8 @@ from .potential import PotentialControls, Row, Words
 from .run import AutomaticSize, MethodMenu, RunControls, has_basis
 from .slider import Slider
 
-_LEVELS, _AUTOMATIC = (
-    "levels",
-    "automatic",
-)  # the rows for the amplitudes of a superposition, and for "auto size"
+# The rows for the amplitudes of a superposition, and for "auto size".
+_LEVELS, _AUTOMATIC = "levels", "automatic"
 _ALWAYS = "basis_size", "level", "temperature", _LEVELS  # where they apply
 _ADVISED = {"“Final time”": "t_final", "“Solve by”": METHOD, "“x₀”": "packet.x0", "“Width”": "packet.width"}
 

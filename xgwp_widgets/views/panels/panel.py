@@ -176,11 +176,11 @@ class Panel(View):
     def _describe(self, sentence: Callable[[Figure], str]) -> None:
         """For screen readers, once the settings rest. At every step it would slow the slider, and could not be heard."""
 
-        def announce(_: object) -> None:
+        def announce() -> None:
             for figure in self._figures:
                 figure.announce(sentence(figure))
 
-        self._describing.start(lambda: None, announce)
+        self._describing.later(announce)
 
     def _forget(self) -> None:
         """Start afresh at the next change."""

@@ -77,9 +77,8 @@ def _packed(frames: list[States]) -> Film:
         ]
         if not names:
             continue
-        if {"x", "y"} & {
-            *names
-        }:  # the film's points are thinned, and do not pair with those that the mark has
+        # The film's points are thinned, and do not pair with those that the mark has.
+        if "x" in names or "y" in names:
             names = list(dict.fromkeys(["x", "y", *names]))
         states, shown = [], []
         for k, state in enumerate(own):
