@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from .system.coupled import Coupled
     from .system.curves import Exponential, Harmonic, LennardJones, Morse
     from .system.formula import Formula
-    from .system.packet import Mixture, Packet
+    from .system.packet import Mixture, Packet, Packet2D
     from .system.potential import Polynomial, Potential
     from .system.pulses import Laser, Pulse
     from .system.sampled_pulse import SampledPulse
@@ -94,6 +94,7 @@ _ON_DEMAND = {
     "Formula": "system.formula",
     "Mixture": "system.packet",
     "Packet": "system.packet",
+    "Packet2D": "system.packet",
     "Polynomial": "system.potential",
     "Potential": "system.potential",
     "Laser": "system.pulses",
@@ -159,6 +160,7 @@ __all__ = [
     "MomentumPanel",
     "Morse",
     "Packet",
+    "Packet2D",
     "PacketControls",
     "PhaseSpacePanel",
     "Polynomial",

@@ -3,7 +3,7 @@
 import math
 import numbers
 import reprlib
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -22,6 +22,11 @@ Kind = TypeVar("Kind")
 def shown(value: object) -> str:
     """A value as an error message quotes it: short, and without numpy's type names."""
     return reprlib.repr(value.tolist() if isinstance(value, np.generic | np.ndarray) else value)
+
+
+def in_figures(value: float | tuple[float, float], figures: int) -> str:
+    """A number, or one for x and one for y."""
+    return "({:.{n}g}, {:.{n}g})".format(*value, n=figures) if isinstance(value, tuple) else f"{value:.{figures}g}"
 
 
 def clipped(text: str, length: int = 90) -> str:
@@ -51,6 +56,17 @@ def integer(name: str, value: object, low: int, high: float = math.inf) -> int:
         span = f"at least {low}" if high == math.inf else f"between {low} and {high}"
         raise ValueError(f"{name} must be {span}, got {shown(value)}")
     return int(value)
+
+
+def one_or_two(name: str, value: object, check: Callable[[str, object], Kind]) -> Kind | tuple[Kind, Kind]:
+    """A value, or in the plane one for x and one for y."""
+    if not isinstance(value, tuple | list) or len(value) != 2:
+        return check(name, value)
+    return check(name, value[0]), check(name, value[1])
+
+
+def for_x_and_y(value: Kind | tuple[Kind, Kind]) -> tuple[Kind, Kind]:
+    return value if isinstance(value, tuple) else (value, value)
 
 
 def interval(low: float, high: float) -> None:

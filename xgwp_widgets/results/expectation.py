@@ -28,18 +28,22 @@ _RESTS_ON, _BOUNDED = 0.01, 1e3
 _MOST_SPIKES = 30
 
 
-def expectation(run: Run, t: Array, f: object) -> Array:
+def expectation(
+    run: Run, t: Array, f: object, of_real: Callable[[Run, Array, Potential], Array] | None = None
+) -> Array:
+    """``of_real`` averages a real function, by default on a line."""
+    of_real = of_real or _of_real
     if not callable(f) or isinstance(f, type):
         raise TypeError(f"f must be a function of x or a Formula, got {checks.shown(f)}")
     if curve_names(function := in_units(f, run.problem.units)):
         raise TypeError("f must be one function of x, got coupled curves")
     try:
-        return _of_real(run, t, function)
+        return of_real(run, t, function)
     except NotReal:
         if not isinstance(function, Function):
             raise
         real, imaginary = (
-            _of_real(run, t, Function(_through(part, function.function), function.keywords))
+            of_real(run, t, Function(_through(part, function.function), function.keywords))
             for part in (np.real, np.imag)
         )
         return real + 1j * imaginary

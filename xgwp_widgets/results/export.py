@@ -8,12 +8,18 @@ from ..base.units import labelled
 from ..io.csv_file import csv_bytes
 from ..io.files import Target, write_bytes
 from ..system.coupled import curve_names, curves_of
+from .plane_result import is_in_plane
 from .result import Result, run_of
+
+#: Those that are no lengths.
+_QUANTITIES = {"mean_p": "momentum", "momentum_width": "momentum", "energy": "energy", "purity": ""}
 
 
 def export_csv(run: Result, path: Target, x: ArrayLike | None = None) -> None:
     """Write a result's curves against time, or with ``x`` its final density, with units in the header."""
     checks.instance("run", run, Result)
+    if x is not None and is_in_plane(run):
+        raise ValueError("x must be left out in the plane, whose density is no column: take run.density(x, y)")
     write_bytes(path, csv_bytes(columns_in_time(run) if x is None else _columns_in_space(run, x)))
 
 
@@ -32,14 +38,10 @@ def _columns_in_space(result: Result, x: ArrayLike) -> dict[str, ArrayLike]:
 
 def columns_in_time(result: Result) -> dict[str, ArrayLike]:
     """Everything that runs over the output times."""
-    columns = [
-        ("t", "time", result.times),
-        ("mean x", "length", result.mean_x),
-        ("mean p", "momentum", result.mean_p),
-        ("width", "length", result.width),
-        ("momentum width", "momentum", result.momentum_width),
-        ("energy", "energy", result.energy),
-    ]
+    names = ["mean_p", "width", "momentum_width"]
+    names = ["mean_y", "width_x", "width_y", "purity"] if is_in_plane(result) else names
+    columns = [("t", "time", result.times)]
+    columns += [(name.replace("_", " "), _QUANTITIES.get(name, "length"), getattr(result, name)) for name in ("mean_x", *names, "energy")]
     if moving_basis := run_of(result).trajectory is not None:
         frame = result.frame
         columns += [("x0", "length", frame.x0), ("p0", "momentum", frame.p0), ("r", "", frame.r)]
@@ -47,10 +49,10 @@ def columns_in_time(result: Result) -> dict[str, ArrayLike]:
     columns += [("norm", "", result.norm), ("error", "", result.error)]
     if run_of(result).problem.window:
         columns.append(("escaped", "", result.escaped))
-    if names := curve_names(result.potential):
+    if curves := curve_names(result.potential):
         columns += [
             (f"diabatic population {name}", "", result.curve_populations[:, k])
-            for k, name in enumerate(names)
+            for k, name in enumerate(curves)
         ]
         columns += [
             (f"adiabatic population {k}", "", own) for k, own in enumerate(result.adiabatic_populations.T)

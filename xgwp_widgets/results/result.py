@@ -302,7 +302,7 @@ class Result:
     def __repr__(self) -> str:
         what, unit = "mixture" if isinstance(self.packet, Mixture) else "packet", suffix("time", self.units)
         along = f" with {coordinate}" if (coordinate := self._run.problem.conditions.coordinate) else ""
-        text = f"Result: a {what} of mass {self.mass:g}{suffix('mass', self.units)} in {checks.clipped(repr(self.potential))}{along},\n"
+        text = f"Result: a {what} of mass {checks.in_figures(self.mass, 6)}{suffix('mass', self.units)} in {checks.clipped(repr(self.potential))}{along},\n"
         text += f"  solved {self._run.description}, to t = {self.t_final:g}{unit} ({len(self.times)} output times)"
         if not self._accuracy.known:
             return text + ",\n  error not estimated yet: read .error"
@@ -323,10 +323,6 @@ class Result:
 
 
 # The way in for other layers, which keeps these parts out of a result's public names.
-
-
-def result_of(accuracy: Accuracy) -> Result:
-    return Result(accuracy.run, accuracy, accuracy.outputs)
 
 
 def run_of(result: Result) -> Run:

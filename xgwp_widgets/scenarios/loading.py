@@ -2,8 +2,8 @@
 
 from ..io import archive, document
 from ..io.files import Source, read_bytes
-from ..results.result import Result, result_of
-from ..results.saved import read_result
+from ..results.restored import read_result
+from ..results.result import Result
 from . import saved
 from .scenario import FIELDS, Scenario
 
@@ -12,7 +12,7 @@ def load(path: Source) -> Result | Scenario:
     """Open a saved ``Result`` or ``Scenario``, from a path, an open file or its bytes. Nothing in it is run."""
     data = read_bytes(path, archive.MAX_UNPACKED, "a saved file")
     if data.startswith(archive.SIGNATURE):
-        return result_of(read_result(data))
+        return read_result(data)
     return read_scenario(document.parse(data, "scenario"))
 
 

@@ -13,11 +13,12 @@ from ..results.propagate import propagate
 from ..results.result import Result
 from ..solvers.levels.eigenstates import MAX_LEVELS, level_amplitudes
 from ..solvers.settings import SETTINGS, UNNAMED, Settings
+from ..system.conditions import Conditions
 from ..system.coordinates import Coordinate, Radial
 from ..system.coupled import AdiabaticCurve, curve_index, curve_names, curves_of
 from ..system.packet import Mixture, Packet, Start, as_start, first_packet, moved
 from ..system.potential import Potential, as_potential, field_free
-from ..system.problem import Conditions, Problem
+from ..system.problem import Problem
 from ..system.saved import conditions_entries, conditions_version, needs_shapes, version_for
 from . import saved
 from .names import full_name, full_names

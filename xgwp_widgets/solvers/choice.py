@@ -34,6 +34,8 @@ Way = Callable[[Problem, Settings, Budget, Solution | None], Solution]
 
 def solve(problem: Problem, settings: Settings, budget: Budget, previous: Solution | None = None) -> Solution:
     """Solve as the settings ask. What still serves of an earlier solution is used again."""
+    if isinstance(settings.basis_size, tuple):
+        raise TypeError(f"basis_size must be an integer on a line, which has one mode, got {settings.basis_size}")
     way, noise = _WAYS[settings.method if settings.method_named else None], noise_advice(problem.potential)
     try:
         solution = way(problem, settings, budget, previous)
@@ -44,8 +46,15 @@ def solve(problem: Problem, settings: Settings, budget: Budget, previous: Soluti
 
 
 def _by_name(problem: Problem, settings: Settings, budget: Budget, previous: Solution | None) -> Solution:
+    return by_name(SOLVERS[settings.method], problem, settings, budget, previous)
+
+
+def by_name(
+    solver: Solver, problem: Problem, settings: Settings, budget: Budget, previous: Solution | None = None
+) -> Solution:
+    """The solver was asked for, so no other stands in."""
     try:
-        return SOLVERS[settings.method].solve(problem, settings, budget, previous)
+        return solver.solve(problem, settings, budget, previous)
     except Unsupported as reason:
         raise Refusal(
             f"{reason}, and the moving basis needs one smooth path. Use method='grid', or name no method"

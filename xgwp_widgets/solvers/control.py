@@ -77,6 +77,13 @@ class Checked(Generic[Run]):
         self.run, self.comparison, self.error = run, comparison, comparison.own
 
 
+def solved(engine: Engine[Run], error: float, strict: bool, budget: Budget) -> Checked[Run]:
+    """Unless it is ``strict``, it settles for a larger error where this one would take too long."""
+    if strict and not budget.settles:
+        return meeting(engine, error, budget)
+    return settling(engine, error, budget, insist=strict)
+
+
 def meeting(engine: Engine[Run], tolerance: float, budget: Budget) -> Checked[Run]:
     """The first run within the tolerance, or the best if more passes would not help. A refusal names a way out."""
     try:

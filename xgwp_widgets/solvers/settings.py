@@ -18,6 +18,8 @@ UNNAMED = Unnamed("xgwp")
 METHODS = ("xgwp", "gwp", "grid", "auto")
 ELEMENTS = ("collocation", "exact")
 DEFAULT_ERROR = 1e-4
+#: A number of states, or in the plane one for each mode, or "auto".
+BasisSize = int | tuple[int, int] | str
 #: Enough states for a picture of their populations, or more if the start needs them to this error.
 _PROJECTION_SIZE, _PROJECTION_ERROR = 32, 1e-3
 
@@ -26,7 +28,7 @@ _PROJECTION_SIZE, _PROJECTION_ERROR = 32, 1e-3
 class Settings:
     """The keywords of ``propagate`` that choose the method, checked."""
 
-    basis_size: int | str = "auto"
+    basis_size: BasisSize = "auto"
     method: str = UNNAMED
     elements: str = "collocation"
     taylor_order: int | None = None
@@ -35,7 +37,8 @@ class Settings:
     def __post_init__(self) -> None:
         store = partial(object.__setattr__, self)
         if not isinstance(self.basis_size, str):
-            store("basis_size", checks.integer("basis_size", self.basis_size, 1, MAX_BASIS))
+            size = partial(checks.integer, low=1, high=MAX_BASIS)
+            store("basis_size", checks.one_or_two("basis_size", self.basis_size, size))
         elif self.basis_size != "auto":
             raise ValueError(f"basis_size must be an integer or 'auto', got {checks.shown(self.basis_size)}")
         checks.choice("method", self.method, METHODS)
@@ -64,7 +67,7 @@ class Settings:
     @property
     def basis_is_free(self) -> bool:
         """Whether the user has chosen no approximation, so that only the right answer will do."""
-        return self.fixed_size is None and self.taylor_order is None
+        return self.basis_size == "auto" and self.taylor_order is None
 
     def projection_size(self, problem: Problem) -> int:
         """How many moving states a solution is projected on, if it has none of its own."""

@@ -8,7 +8,7 @@ from types import MappingProxyType
 import numpy as np
 
 from ..base import checks
-from ..base.checks import Array
+from ..base.checks import Array, Numbers
 from ..base.units import Units
 from . import naming
 from .curves import Constant
@@ -122,6 +122,9 @@ class Coupled(Potential):
     def _on(self, x: Array) -> InTime:
         entries = [entry._on(x) for entry in self._entries]
         return lambda t: self._matrix([entry(t) for entry in entries])
+
+    def _over(self, x: Array, y: Array, t: Numbers) -> Array:
+        return self._matrix([entry._over(x, y, t) for entry in self._entries])
 
     def __repr__(self) -> str:
         return f"Coupled({dict(self.curves)}, {dict(self.couplings)})"

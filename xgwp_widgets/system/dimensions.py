@@ -39,7 +39,8 @@ class _Equations:
     def __init__(self, coordinate: str, names: tuple[str, ...]) -> None:
         self.bases = np.eye(_BASES + len(names))
         self.pure, self.anything = 0 * self.bases[0], math.nan * self.bases[0]
-        self.names = {"t": self.bases[_TIME], coordinate: self.bases[_LENGTH] * (coordinate not in ANGLES)}
+        self.names = {"t": self.bases[_TIME], "y": self.bases[_LENGTH]}
+        self.names[coordinate] = self.bases[_LENGTH] * (coordinate not in ANGLES)
         self.names |= zip(names, self.bases[_BASES:], strict=True)
         self.rows = [self.pure]
 

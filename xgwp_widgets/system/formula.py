@@ -28,6 +28,10 @@ _MOST_CORNERS, _MOST_KEPT = 2000, 50
 def _read(text: str, given: Mapping[str, float], may_be_constant: bool) -> tuple[Node, str, list[str]]:
     """The tree, the name of the coordinate and the names of the parameters."""
     tree, names = parse(checks.instance("text", text, str), given)
+    if "y" in names and "y" not in given:
+        if "x" in given:
+            raise ValueError("a formula in y needs x as its other coordinate, so x cannot have a value")
+        return tree, "x", [name for name in names if name not in ("x", "y", "t") or name in given]
     free: list[str] = [name for name in ("x", "r", "R") if name in names and name not in given]
     angles = [name for name in ANGLES if name in names and name not in given]
     if not (free or may_be_constant or "x" in names) and len(angles) == 1:
@@ -67,7 +71,7 @@ def _changes(branch: Callable[[Array], Array], x: Array, known: Array) -> Array:
 class Formula(Sampled):
     """A potential from its formula in x (or r, R, theta or phi), with a value for every other name in it.
 
-    ``t`` is the time, unless it is given a value.
+    ``t`` is the time and ``y`` a second coordinate, unless they are given values.
     The text is read by a parser that knows only arithmetic and a list of functions. It is never run.
 
     >>> well = Formula("D(1 − e^(−β(r − 2)))²", D=5, beta=1)
@@ -94,6 +98,7 @@ class Formula(Sampled):
             )
         self._text, self._parameters = text, {name: given[name] for name in names}
         self._timed = "t" not in given and _uses(self._tree, "t")
+        self._in_plane = "y" not in given and _uses(self._tree, "y")
         self._seen: dict[int, Array] = {}  # each node's last corners, since one run scans several times
 
     @property
@@ -119,6 +124,21 @@ class Formula(Sampled):
     @property
     def _driven(self) -> bool:
         return self._timed
+
+    @property
+    def _planar(self) -> bool:
+        return self._in_plane
+
+    def _over(self, x: Array, y: Array, t: Numbers) -> Array:
+        values = evaluate(self._tree, {"y": y, "t": t, **self._parameters, self._coordinate: x})
+        return values if np.ndim(values) else np.full(x.shape, values)
+
+    def _along(self, y: float) -> Potential:
+        if not self._in_plane:
+            return self
+        line = copy.copy(self)
+        line._in_plane, line._seen, line._parameters = False, {}, self._parameters | {"y": y}
+        return line
 
     def _in_time(self, x: Array, t: Numbers) -> Array:
         values = evaluate(self._tree, {**self._parameters, self._coordinate: x, "t": t})
@@ -159,7 +179,7 @@ class Formula(Sampled):
         return np.broadcast_to(np.where(branch == branch, branch, 0), x.shape)  # NaN is a branch too
 
     def _derivative(self, x: Array, order: int) -> Array:
-        if order and not self._timed:
+        if order and not (self._timed or self._in_plane):
             from . import symbolic
 
             if exact := symbolic.derivative(self._tree, (self._coordinate, *self._parameters), order):
@@ -172,7 +192,7 @@ class Formula(Sampled):
         from . import symbolic
 
         body = symbolic.latex(self._tree)
-        return body and f"$\\displaystyle U({self._coordinate}{', t' * self._timed}) = {body}$"
+        return body and f"$\\displaystyle U({self._coordinate}{', y' * self._in_plane}{', t' * self._timed}) = {body}$"
 
     def __repr__(self) -> str:
         return (

@@ -1,10 +1,10 @@
-"""Initial states: a packet, and a weighted mixture of packets."""
+"""Initial states: a packet, a weighted mixture of packets, and a packet in the plane."""
 
 import dataclasses
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -134,7 +134,49 @@ class Mixture:
         object.__setattr__(self, "weights", tuple(weights.tolist()))
 
 
+@dataclass(frozen=True)
+class Packet2D:
+    """A Gaussian in the plane, with the phase exp(i (px x + py y)).
+
+    Parameters
+    ----------
+    x0, y0
+        The centre.
+    px, py
+        The momentum, in ħ per length. In a magnetic field it is the canonical one.
+    width_x, width_y
+        The standard deviations of the density.
+
+    >>> round(float(abs(Packet2D(x0=2, width_x=0.5, width_y=0.5).psi(2, 0)) ** 2), 4)
+    0.6366
+    """
+
+    x0: float = 0.0
+    y0: float = 0.0
+    px: float = 0.0
+    py: float = 0.0
+    width_x: float = 2**-0.5
+    width_y: float = 2**-0.5
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            check = checks.positive if name.startswith("width") else checks.real
+            object.__setattr__(self, name, check(name, value))
+
+    def psi(self, x: ArrayLike, y: ArrayLike) -> Array:
+        """The wave function. x and y broadcast."""
+        along_y = Packet(self.y0, self.py, self.width_y).psi(checks.array("y", y))
+        return first_packet(self).psi(x) * along_y
+
+
+#: On a line, and anywhere.
 Start = Packet | Mixture
+AnyStart = Start | Packet2D
+Moved = TypeVar("Moved", bound=AnyStart)
+
+
+def as_any_start(packet: object) -> AnyStart:
+    return packet if isinstance(packet, Packet2D) else as_start(packet)
 
 
 def as_start(packet: object) -> Start:
@@ -164,16 +206,21 @@ def standing_for(shape: Shape | None, packet: Packet) -> Packet:
     return packet
 
 
-def moved(state: Start, **changes: float) -> Start:
-    """A packet or a mixture with another x0, p0 or width."""
+def moved(state: Moved, **changes: float) -> Moved:
+    """With another centre, momentum or width."""
+    if isinstance(state, Packet):
+        return cast(Moved, _changed(state, changes))
     if isinstance(state, Mixture):
         return dataclasses.replace(state, packets=[_changed(packet, changes) for packet in state.packets])
-    return _changed(state, changes)
+    return dataclasses.replace(state, **changes)  # type: ignore[arg-type]
 
 
 def _changed(packet: Packet, changes: dict[str, float]) -> Packet:
     return standing_for(shape_of(packet), dataclasses.replace(packet, **changes))  # type: ignore[arg-type]
 
 
-def first_packet(state: Start) -> Packet:
+def first_packet(state: AnyStart) -> Packet:
+    """The first member of a mixture, or the factor in x of a packet in the plane."""
+    if isinstance(state, Packet2D):
+        return Packet(state.x0, state.px, state.width_x)
     return state.packets[0] if isinstance(state, Mixture) else state

@@ -54,7 +54,13 @@ class Potential(ABC):
 
     __array_ufunc__ = None  # so that a numpy number times a potential reaches __rmul__
 
-    def __call__(self, x: ArrayLike, t: ArrayLike | None = None) -> Numbers:
+    def __call__(self, x: ArrayLike, t: ArrayLike | None = None, *, y: ArrayLike | None = None) -> Numbers:
+        if y is not None:
+            if t is None and self._driven:
+                raise self._needs_time()
+            where = checks.array("x", x), checks.array("y", y), checks.array("t", 0 if t is None else t)
+            with np.errstate(all="ignore"):
+                return np.asarray(self._over(*np.broadcast_arrays(*where)))[()]
         if t is None:
             return self.derivative(x, 0)
         points, times = np.broadcast_arrays(checks.array("x", x), checks.array("t", t))
@@ -128,6 +134,25 @@ class Potential(ABC):
     def _on(self, x: Array) -> InTime:
         values = self._derivative(x, 0)
         return lambda t: values
+
+    @property
+    def _planar(self) -> bool:
+        """Whether it depends on y. It then has ``_over`` and ``_along``, and neither ``_on`` nor ``_derivative``."""
+        return any(part._planar for part in self._parts())
+
+    def _over(self, x: Array, y: Array, t: Numbers) -> Array:
+        """U in the plane. Its shape need only broadcast to that of x, y and t."""
+        return self._on(x)(t)
+
+    def _along(self, y: float) -> "Potential":
+        """The curve on this line of the plane."""
+        return self._with(part._along(y) for part in self._parts()) if self._planar else self
+
+    def _needs_y(self) -> ValueError:
+        return ValueError(
+            "the potential depends on y, so it needs a place in the plane: call it as U(x, y=...), start from a "
+            "Packet2D, or give y a value"
+        )
 
     def _at(self, t: float) -> "Potential":
         return self._with(part._at(t) for part in self._parts()) if self._driven else self
@@ -256,9 +281,11 @@ class Sampled(Potential):
         return self._values(x)
 
     def _on(self, x: Array) -> InTime:
-        return partial(self._in_time, x) if self._driven else super()._on(x)
+        return partial(self._in_time, x) if self._driven and not self._planar else super()._on(x)
 
     def _derivative(self, x: Array, order: int) -> Array:
+        if self._planar:
+            raise self._needs_y()
         if self._driven:
             raise self._needs_time()
         return sampling.derivative(self._values, x, order) if order else self._values(x)
@@ -271,7 +298,7 @@ class Sampled(Potential):
 
 @dataclass(frozen=True)
 class Function(Sampled):
-    """A plain function of x, and of ``t`` if that has no default. Its numeric keyword arguments are its parameters."""
+    """A plain function of x, and of ``y`` and ``t`` if they have no default. Its numeric keywords are its parameters."""
 
     function: PlainFunction
     keywords: tuple[tuple[str, float], ...] = ()
@@ -284,10 +311,25 @@ class Function(Sampled):
         except (TypeError, ValueError):
             return []
 
+    def _needs(self, name: str) -> bool:
+        wanted = any(one.name == name and one.default is one.empty for one in self._arguments)
+        return wanted and name not in dict(self.keywords)
+
     @lazy
     def _driven(self) -> bool:
-        timed = any(one.name == "t" and one.default is one.empty for one in self._arguments)
-        return timed and "t" not in dict(self.keywords)
+        return self._needs("t")
+
+    @lazy
+    def _planar(self) -> bool:
+        return self._needs("y")
+
+    def _over(self, x: Array, y: Array, t: Numbers) -> Array:
+        if not self._planar:
+            return super()._over(x, y, t)
+        return sampling.call_in_plane(self.function, x, y, t if self._driven else None, dict(self.keywords))
+
+    def _along(self, y: float) -> Potential:
+        return Function(self.function, (*self.keywords, ("y", y))) if self._planar else self
 
     def _at(self, t: float) -> Potential:
         return Function(self.function, (*self.keywords, ("t", t))) if self._driven else self
@@ -354,6 +396,9 @@ class Sum(Potential):
         )
         moving = [(weight, term._on(x)) for weight, term in self.terms if term._driven]
         return lambda t: _added([still, *(weight * term(t) for weight, term in moving)])
+
+    def _over(self, x: Array, y: Array, t: Numbers) -> Array:
+        return _added([weight * term._over(x, y, t) for weight, term in self.terms])
 
     def _expansion(self, length: float, energy: float) -> Expansion:
         parts = [(weight, term._expansion(length, energy)) for weight, term in self.terms]
@@ -450,6 +495,9 @@ class Product(Potential):
         first, second = self.first._on(x), self.second._on(x)
         return lambda t: _times(first(t), second(t))
 
+    def _over(self, x: Array, y: Array, t: Numbers) -> Array:
+        return _times(self.first._over(x, y, t), self.second._over(x, y, t))
+
     def _expansion(self, length: float, energy: float) -> Expansion:
         first, second = self.first._expansion(length, energy), self.second._expansion(length, 1.0)
 
@@ -532,6 +580,10 @@ def is_plain(potential: Potential) -> bool:
 
 def is_driven(potential: Potential) -> bool:
     return potential._driven
+
+
+def is_planar(potential: Potential) -> bool:
+    return potential._planar
 
 
 def field_free(potential: Potential, t: float) -> Potential:

@@ -6,8 +6,6 @@ The Hamiltonian is then p²/2 + U(x, t), and the packet's oscillator states are 
 
 import copy
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,8 +14,9 @@ from ..base.checks import Array, Numbers
 from ..base.lazy import lazy
 from ..base.piecewise import Piecewise
 from ..base.units import Units, suffix
-from .coordinates import Centrifugal, Coordinate, Radial, as_coordinate, effective, period_of, wrapped
-from .coupled import MAX_CURVES, adiabatic_curves, curve_index, curve_names, matrices_on
+from .conditions import NO_CONDITIONS, Conditions
+from .coordinates import Centrifugal, Radial, effective, period_of, wrapped
+from .coupled import adiabatic_curves, curve_index, curve_names, matrices_on
 from .drive import changing_terms
 from .fences import find_fences
 from .formula import Formula, is_piecewise_polynomial, is_polynomial, is_sum_of_powers
@@ -44,48 +43,6 @@ _WATCHED = np.sinh(np.linspace(-5.9, 6, 12)) / np.sinh(6)
 _WHEN_PROBED = np.array([[0.0], [0.3183], [0.7071], [1.0]])  # as shares of the run
 _MOST_SNAPSHOTS = 7
 _WIDEST_ON_RING = 100  # periods, for a packet's width. Each of its images costs work
-
-
-class Conditions(NamedTuple):
-    """The keywords of ``propagate`` that say more about the problem, checked."""
-
-    breaks: tuple[float, ...] = ()
-    window: tuple[float, float] | None = None
-    curve: str | None = None
-    coordinate: Coordinate | None = None
-    adiabatic: int | None = None
-
-    @classmethod
-    def of(
-        cls,
-        breaks: Sequence[float] | None = (),
-        window: Sequence[float] | None = None,
-        curve: str | None = None,
-        coordinate: Coordinate | None = None,
-        adiabatic: int | None = None,
-    ) -> "Conditions":
-        times = checks.array("breaks", () if breaks is None else breaks)
-        if window is not None:
-            if not isinstance(window, tuple | list | np.ndarray) or len(window) != 2:
-                raise TypeError(
-                    f"window must be (low, high), where either may be infinite, got {checks.shown(window)}"
-                )
-            low, high = (
-                side * math.inf if end is None else end for side, end in zip((-1, 1), window, strict=True)
-            )
-            checks.interval(low, high)
-            if low == high:
-                raise ValueError(f"window must have a width, got {checks.shown(window)}")
-        return cls(
-            tuple(np.unique(times).tolist()),
-            None if window is None else (float(low), float(high)),
-            None if curve is None else checks.instance("curve", curve, str),
-            as_coordinate(coordinate),
-            None if adiabatic is None else checks.integer("adiabatic", adiabatic, 0, MAX_CURVES - 1),
-        )
-
-
-NO_CONDITIONS = Conditions()
 
 
 class Problem:
@@ -136,6 +93,7 @@ class Problem:
     ) -> None:
         self.packet, self.given, self.units = as_start(packet), in_units(potential, units), units
         self.mass, self.t_final = checks.positive("mass", mass), checks.positive("t_final", t_final)
+        _require_line(self.given, conditions)
         mixture = packet if isinstance(packet, Mixture) else Mixture([packet], [1.0])
         first = mixture.packets[0]
 
@@ -356,6 +314,13 @@ class Problem:
                 "the potential function no longer returns what it did for this run. Bind its variables, "
                 "as in `lambda x, k=k: ...`, or propagate again"
             )
+
+
+def _require_line(potential: Potential, conditions: Conditions) -> None:
+    if potential._planar:
+        raise ValueError("the potential depends on y, so it needs a Packet2D as its start, or a value for y")
+    if conditions.magnetic_field or np.ndim(conditions.window or ()) > 1:
+        raise ValueError("a magnetic field, or a window for each of x and y, needs a Packet2D as the start")
 
 
 def _require_room(start: Packet, conditions: Conditions) -> None:

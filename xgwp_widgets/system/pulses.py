@@ -315,6 +315,9 @@ class Pulsed(Potential):
         profile, off = self._shape._derivative(x, 0), np.zeros(x.shape)
         return lambda t: profile * strength if np.any(strength := self.field._at(t)) else off
 
+    def _over(self, x: Array, y: Array, t: Numbers) -> Array:
+        return self._shape._over(x, y, t) * self.field._at(t)
+
     def _expansion(self, length: float, energy: float) -> Expansion:
         profile = self._shape._expansion(length, energy)
 

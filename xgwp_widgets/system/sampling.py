@@ -65,11 +65,22 @@ def call_in_time(function: Callable[..., object], x: Array, t: Numbers, keywords
     return values.reshape(x.shape)
 
 
+def call_in_plane(
+    function: Callable[..., object], x: Array, y: Array, t: Numbers | None, keywords: dict[str, float]
+) -> Array:
+    """The same for a function of x and y, and of t unless that is None. Each place travels as one complex number."""
+
+    def at(place: Numbers, **more: float) -> object:
+        return function(place.real, y=place.imag, **more)
+
+    return call(at, x + 1j * y, keywords) if t is None else call_in_time(at, x + 1j * y, t, keywords)
+
+
 def _call_once(function: Callable[..., object], x: float, keywords: dict[str, float]) -> object:
     try:
         value = function(x, **keywords)
         # Python takes a root of a negative number to be complex, where NumPy takes it to be undefined.
-        return function(np.float64(x), **keywords) if isinstance(value, complex) else value
+        return function(np.asarray(x)[()], **keywords) if isinstance(value, complex) else value
     except (OverflowError, ZeroDivisionError):
         return math.inf
     except ValueError as error:

@@ -1,7 +1,6 @@
 """Potentials, starts and units as the entries of a saved file."""
 
 import dataclasses
-import math
 from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
@@ -10,13 +9,13 @@ from ..base import checks
 from ..base.piecewise import checked_piecewise
 from ..base.units import SCALED, Units
 from ..io.document import Entries
+from .conditions import NO_CONDITIONS, Conditions
 from .coordinates import Coordinate, Radial, Ring
 from .coupled import Coupled, shared_names, sharing
 from .curves import Constant, Dipole, Exponential, Harmonic, LennardJones, Morse
 from .formula import Formula, has_cases, is_angular
-from .packet import Mixture, Packet, Shape, Start, shape_of, standing_for
+from .packet import AnyStart, Mixture, Packet, Packet2D, Shape, first_packet, shape_of, standing_for
 from .potential import Polynomial, Potential, Product, Sum, leaves
-from .problem import NO_CONDITIONS, Conditions
 from .pulses import Field, Laser, Pulse, Pulsed, Train, members, pulses_in
 from .sampled_pulse import SampledPulse
 from .tabulated import Tabulated, is_dipole, spline_kind, with_spline
@@ -101,7 +100,7 @@ def version_for(potential: Potential) -> int:
         isinstance(one, Product | SampledPulse) for one in (*parts, *pulses)
     ):
         return 3
-    if any(isinstance(part, Formula) and is_angular(part) for part in parts):
+    if potential._planar or any(isinstance(part, Formula) and is_angular(part) for part in parts):
         return 3
     new = any(
         isinstance(part, Pulsed | Coupled | Constant | Dipole)
@@ -153,13 +152,13 @@ def read_potential(data: object, spline: str | None = None, within: tuple[str, .
 
 def conditions_entries(conditions: Conditions) -> Entries:
     """Only those that are set, so that a file without them stays in format 1. JSON has no inf, so an open end is null."""
-    window = conditions.window and [end if math.isfinite(end) else None for end in conditions.window]
+    window = conditions.window and np.where(np.isfinite(conditions.window), conditions.window, None).tolist()  # type: ignore[call-overload]
     coordinate = conditions.coordinate and {
         "type": type(conditions.coordinate).__name__,
         **vars(conditions.coordinate),
     }
     entries = conditions._asdict() | {"window": window, "coordinate": coordinate}
-    return {name: value for name, value in entries.items() if value not in ((), None)}
+    return {name: value for name, value in entries.items() if value != getattr(NO_CONDITIONS, name)}
 
 
 def read_coordinate(data: object) -> Coordinate | None:
@@ -173,7 +172,7 @@ def read_coordinate(data: object) -> Coordinate | None:
 
 def conditions_version(conditions: Conditions) -> int:
     """The earliest format that can hold them."""
-    if conditions.coordinate or conditions.adiabatic is not None:
+    if conditions.coordinate or conditions.adiabatic is not None or conditions.magnetic_field:
         return 3
     return 1 if conditions == NO_CONDITIONS else 2
 
@@ -198,15 +197,17 @@ def read_complex(entries: Iterable[object]) -> list[object]:
     return [complex(*checks.vector("an amplitude", a)) if isinstance(a, list) else a for a in entries]
 
 
-def needs_shapes(start: Start) -> bool:
+def needs_shapes(start: AnyStart) -> bool:
     """Whether it is made of levels that its amplitudes give poorly, as beside a wall or on a ring."""
-    packets = start.packets if isinstance(start, Mixture) else [start]
+    packets = start.packets if isinstance(start, Mixture) else [first_packet(start)]
     return any(
         (shape := shape_of(one)) and (shape.period or (one.remainder or 0) > _WELL_FITTED) for one in packets
     )
 
 
-def start_entries(packet: Start, with_shapes: bool) -> Entries:
+def start_entries(packet: AnyStart, with_shapes: bool) -> Entries:
+    if isinstance(packet, Packet2D):
+        return dataclasses.asdict(packet)
     if isinstance(packet, Mixture):
         return {
             "packets": [start_entries(p, with_shapes) for p in packet.packets],
@@ -239,8 +240,10 @@ def _read_shape(entries: object) -> Shape:
     )
 
 
-def read_start(entries: object) -> Start:
+def read_start(entries: object) -> AnyStart:
     fields: Entries = dict(checks.instance("packet", entries, dict))
+    if fields.keys() & {"y0", "px", "py", "width_x", "width_y"}:
+        return Packet2D(**fields)
     if "packets" in fields:
         fields["packets"] = [read_start(member) for member in fields["packets"]]
         return Mixture(**fields)

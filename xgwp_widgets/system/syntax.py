@@ -242,7 +242,7 @@ class _Parser:
                 return _INFINITY
             if name in _CONSTANTS:
                 return Node("number", text=name, value=_CONSTANTS[name])
-            if name[-1] in "xt" and (len(name) == 2 or name[:-1] in GREEK or name[:-1] in self.given):
+            if name[-1] in "xyt" and (len(name) == 2 or name[:-1] in GREEK or name[:-1] in self.given):
                 self.fail(
                     token, f"write {name[:-1]}*{name[-1]} for a product, or give this parameter another name"
                 )
@@ -285,7 +285,7 @@ class _Parser:
             if not depth:
                 break
         inside, after = [t.text for t in self.tokens[opening + 1 : end]], self.tokens[end + 1]
-        variables = {"x", "r", "R", *(() if "t" in self.given else "t")}
+        variables = {"x", "r", "R", *(name for name in "yt" if name not in self.given)}
         of_x, raised = variables & set(inside), after.kind == "raised" or after.text == "^"
         if not of_x or set(inside) & {*COMPARISONS, "if"}:
             return None

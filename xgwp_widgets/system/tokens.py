@@ -21,7 +21,7 @@ _LOOKALIKES = str.maketrans("−–—‐×·⋅∗÷µϵϕϑ₀₁₂₃₄₅�
 _SYNONYMS = {"**": "^", "≤": "<=", "≥": ">=", "≠": "!=", "&": "and", "&&": "and", "~": "not", "∞": "inf"}
 _KEYWORDS = "if", "else", "and", "or", "not"
 
-_HEAD = re.compile(r"\s*[A-Za-z]\w{0,20}\s{0,9}(?:\(\s*[xrRt](?:\s*,\s*t)?\s*\))?\s*=(?!=)")
+_HEAD = re.compile(r"\s*[A-Za-z]\w{0,20}\s{0,9}(?:\(\s*[xrRt](?:\s*,\s*[yt]){0,2}\s*\))?\s*=(?!=)")
 _TOKEN = re.compile(
     r"""(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[½¼¾])
       | (?:(?:np|numpy|math)\.)?(?P<name>[A-Za-z][A-Za-z0-9_]*|[Α-Ωα-ω](?:[0-9]+|_[A-Za-z0-9]+)?|∞)

@@ -78,10 +78,7 @@ def exactly(
     """Unless it is ``strict``, it settles for a larger error where this one would take too long."""
     engine = GridEngine(problem, budget)
     try:
-        if strict and not budget.settles:
-            found = control.meeting(engine, error, budget)
-        else:
-            found = control.settling(engine, error, budget, insist=strict)
+        found = control.solved(engine, error, strict, budget)
     except LimitError as refusal:
         way = "Or absorb what flies away with window=(low, high)" * (
             not (problem.window or engine.survey.confines())

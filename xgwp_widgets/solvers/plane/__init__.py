@@ -1,0 +1,1 @@
+"""The two solvers in the plane, and the choice between them."""

@@ -1,0 +1,176 @@
+"""The method "grid" in the plane: its runs as the loop in ``control`` sees them, and their solution."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...base import checks
+from ...base.checks import Array
+from ...base.limits import Budget, LimitError
+from ...io.archive import Archive
+from ...system.plane import PlaneProblem
+from ...system.problem import Problem
+from .. import control
+from ..control import Comparison, Precision
+from ..grid.solver import Grid
+from ..interface import LARGEST_ERROR, Solution, StepErrors
+from ..settings import Settings
+from ..spaces.edges import at_time, on_points
+from ..spaces.lattice import Lattice, Line
+from ..states.plane import OnGrid
+from ..stepping.plane import Recipe
+from .interface import PlaneSolution
+from .march import KNOTS, Leg, March
+
+# Tuned on the sweep.
+_ENOUGH, _LEAST_SHARE = 0.9, 0.25  # the goal, as shares of the wanted error
+#: A check is not exact, least of all at a sharp edge. The run's error is this many times its distance from the check.
+_SMOOTH_FACTOR, _SHARP_FACTOR = 1.15, 1.8
+_LASTING = 0.7  # the share of an error that counts ever after
+_GROWN = 3  # times the work on the start's own grid, that a run is expected to take
+_ORDERS = 0.4, 1.0, 1.6  # work grows as the error to minus this power: for a smooth potential, a jump and a wall
+_AHEAD = np.linspace(0, 1, 25)[1:, None]  # where what leaves the window is followed to, as shares of its way
+_MOST_SAVED_STEPS = 1e6  # in one leg
+
+
+class PlaneEngine:
+    def __init__(self, problem: PlaneProblem) -> None:
+        self._problem, self.task = problem, f"the grid up to t_final = {problem.t_final:g}"
+        self._latest: March | None = None
+        lattice = Lattice(*(Line(u - 7 * w, u + 7 * w, 200) for u, w in zip(problem.centre, problem.widths, strict=True)))
+        walls = np.isposinf(on_points(at_time(problem.surfaces[problem.curve], 0.0), *lattice.points))
+        start = problem.start_on(lattice.x.points, lattice.y.points)[problem.curve]
+        self._in_walls = float(np.linalg.norm(start[walls])) * math.sqrt(lattice.cell)
+
+    def goal_for(self, error: float) -> float:
+        return min(max(_ENOUGH * error - self._in_walls, _LEAST_SHARE * error, 3 * self._in_walls), 1.0)
+
+    def foreseen(self, precision: Precision) -> float:
+        """From the start's own grid, or from what the last run came to expect, even if it was given up."""
+        if (known := self._latest) is None:
+            return _GROWN * March(self._problem, precision, None).work
+        return known.work * (known.precision.aim / precision.aim) ** _ORDERS[known.sharp + known.walled]
+
+    def run(self, precision: Precision, budget: Budget, coarser: March | None) -> March:
+        march = March(self._problem, precision, coarser)
+        self._latest = self._latest if coarser else march
+        return march.finished(budget, "checking " * bool(coarser) + self.task)
+
+    def compare(self, run: March, check: March) -> Comparison:
+        problem, knots = self._problem, np.linspace(0, self._problem.duration, KNOTS + 1)
+        own, better = ([_state(problem, leg) for leg in march.legs if leg.begin in knots] for march in (run, check))
+        seen = np.array(list(map(_distance, own, better))) * (_SHARP_FACTOR if run.sharp else _SMOOTH_FACTOR)
+        seen = np.maximum(seen, _LASTING * np.maximum.accumulate(seen))
+        back, words = _returning(problem, knots, better) if problem.window else 0 * knots, ""
+        if back[-1] ** 0.5 > seen.max() / 2:
+            words = f"a probability of {back[-1]:.2g} leaves the window and would come back. Widen the window"
+        elif self._in_walls > seen.max() / 10:
+            words = f"A probability of {self._in_walls**2:.2g} starts inside a wall. Start further from it"
+        errors = np.minimum(seen + np.sqrt(back) + self._in_walls, LARGEST_ERROR)
+        return Comparison(errors, float(seen.max()), 0.0, words)
+
+
+def _state(problem: PlaneProblem, leg: Leg) -> OnGrid:
+    return OnGrid(leg.lattice, leg.psi, problem.bounds)
+
+
+def _distance(run: OnGrid, check: OnGrid) -> float:
+    """Within the window, on the check's points. What the run holds beyond those counts in full."""
+
+    def between(lattice: Lattice, ends: Array) -> Array:
+        (x, y), ((left, right), (bottom, top)) = lattice.points, ends
+        return ((left <= x) & (x <= right)) & ((bottom <= y) & (y <= top))
+
+    gap = run.lattice.resampled(run.values, check.lattice.x.points, check.lattice.y.points) - check.values
+    beyond = between(run.lattice, run.bounds) & ~between(run.lattice, np.array([line[:2] for line in check.lattice]))
+    return math.hypot(
+        np.linalg.norm(gap * between(check.lattice, run.bounds)) * math.sqrt(check.lattice.cell),
+        np.linalg.norm(run.values[:, beyond]) * math.sqrt(run.lattice.cell),
+    )
+
+
+def _returning(problem: PlaneProblem, knots: Array, states: list[OnGrid]) -> Array:
+    """The probability that would be back in the window by each knot, but for the absorber.
+
+    What crosses a side goes straight on, and comes back if it meets more than its energy. A magnetic field turns all of it.
+    """
+    found = np.zeros(len(knots))
+    for t, state in zip(knots[:-1], states, strict=False):
+        for axis, side in zip(*np.nonzero(np.isfinite(problem.bounds)), strict=True):
+            edge, out, line, other = problem.bounds[axis, side], 2 * side - 1, state.lattice[axis], state.lattice[1 - axis]
+            nudge, along = out * line.spacing / 10, other.points
+            rows = line.onto(edge + nudge * np.array([-0.5, 0.5])) @ np.moveaxis(state.values, 1 + axis, 1)
+            beside = (problem.bounds[1 - axis, 0] <= along) & (along <= problem.bounds[1 - axis, 1])
+            for surface, (inner, outer) in zip(problem.surfaces, rows, strict=True):
+                speed = np.angle(outer * inner.conj()) / abs(nudge) + out * (1 - 2 * axis) * problem.twist * along
+                leaving = speed.clip(0) * abs(inner * outer) * beside * other.spacing * knots[1]
+                across = edge + out * speed.clip(0) * np.vstack([0, _AHEAD]) * (problem.duration - t) / 2
+                heights = on_points(at_time(surface, t), *(across, along[None])[:: 1 - 2 * axis])
+                turned = heights[1:] > heights[0] + speed**2 / 2
+                away = np.where(turned, _AHEAD * (problem.duration - t), math.inf).min(axis=0)
+                away = np.minimum(away, math.pi / 2 / abs(problem.twist) if problem.twist else math.inf)
+                found += (knots[:, None] >= t + away) @ leaving
+    return found.clip(0, 1)
+
+
+class GridSolution(PlaneSolution):
+    def __init__(self, problem: PlaneProblem, legs: list[Leg], errors: StepErrors) -> None:
+        self._problem, self.legs = problem, legs
+        super().__init__(PLANE_GRID, errors)
+
+    def states(self, times: Array, budget: Budget) -> Iterator[OnGrid]:
+        """By the run's own steps from the last stored state, and then a short one. Rising times share the former."""
+        problem, begins, made, at = self._problem, np.array([leg.begin for leg in self.legs]), None, (-1, 0.0)
+        for t in times.tolist():
+            leg = self.legs[k := int(begins.searchsorted(t + 1e-13 * problem.duration)) - 1]
+            if t - leg.begin < 1e-13 * problem.duration:
+                yield _state(problem, leg)
+                continue
+            if made != (made := (leg.lattice, leg.recipe, k * problem.driven)):
+                splitting = leg.splitting(problem)
+                aside = splitting.copy()
+            if k != at[0] or t < at[1]:
+                psi, steps = leg.psi, leg.steps(problem)[::-1]
+            while steps and steps[-1][1] <= t:
+                psi = splitting.step(psi, *steps.pop())
+            at, short = (k, t), steps and steps[-1][0] < t
+            yield OnGrid(leg.lattice, aside.step(psi, steps[-1][0], t) if short else psi, problem.bounds)
+
+    def arrays(self, outputs: Array) -> dict[str, Array]:
+        rows = [(*leg[:3], *leg.lattice.x[:2], *leg.lattice.y[:2], *leg.recipe) for leg in self.legs]
+        return {"legs": np.array(rows)} | {f"psi_{k}": leg.psi for k, leg in enumerate(self.legs)}
+
+
+class PlaneGrid(Grid):
+    def solve(
+        self, problem: Problem, settings: Settings, budget: Budget, previous: Solution | None = None
+    ) -> GridSolution:
+        assert isinstance(problem, PlaneProblem)
+        try:
+            found = control.solved(PlaneEngine(problem), settings.wanted_error, settings.tolerance is not None, budget)
+        except LimitError as refusal:
+            way = ". Or absorb what flies away with window=(low, high)" * (not problem.window)
+            raise type(refusal)(f"{refusal}{way}") from None
+        knots = np.linspace(0, problem.duration, KNOTS + 1)
+        solution = GridSolution(problem, found.run.legs, StepErrors(knots, found.comparison.errors))
+        solution.hindrance = found.comparison.hindrance
+        return solution
+
+    def restore(
+        self, problem: Problem, settings: Settings, basis_size: int, errors: StepErrors, archive: Archive
+    ) -> GridSolution:
+        assert isinstance(problem, PlaneProblem)
+        legs, rows = [], archive.take("legs", -1, 7 + len(Recipe._fields))
+        if rows[0, 0] or (np.diff(rows[:, 0]) <= 0).any() or abs(rows[-1, 0] / problem.duration - 1) > 1e-6:
+            raise ValueError("legs must rise from 0 to t_final")
+        for k, (begin, end, step, left, right, bottom, top, *recipe) in enumerate(rows.tolist()):
+            psi = archive.take(f"psi_{k}", problem.curves, -1, -1, dtype=complex)
+            for size in right - left, top - bottom, _MOST_SAVED_STEPS * step - abs(end - begin), *recipe[2:]:
+                checks.positive("each size in legs", size)
+            lattice = Lattice(Line(left, right, psi.shape[1]), Line(bottom, top, psi.shape[2]))
+            legs.append(Leg(begin, end, step, lattice, Recipe(*recipe), psi))
+        return GridSolution(problem, legs, errors)
+
+
+PLANE_GRID = PlaneGrid()

@@ -1,0 +1,192 @@
+"""Jumps and hard walls on an FFT grid, where merely sampling them would put ψ wrong by tens of per cent.
+
+A jump gets the waves of its Fourier series that the grid can hold. A hard wall becomes a soft one, as steep as the
+grid allows, which is moved until it reflects with a hard wall's phase. Both sharpen as the grid does.
+"""
+
+import math
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from ...base.checks import Array
+from ...system.plane import Surface
+from .lattice import Lattice, Line
+
+#: Values at x and y, in a shape that broadcasts to theirs.
+Heights = Callable[[Array, Array], Array]
+
+FINER = 3  # times the grid's points along each axis, on which a potential is looked at
+_ABRUPT = 1.3  # derived: a third difference over the first is 2 at a jump, and below 1.1 for the waves of the grid
+_UNFELT = 1e-5  # of the grid's highest energy
+_SAMPLES, _STRIDE = 89, 55  # Fibonacci's points in a cell, of which no two share an x or a y
+_FILTER_REACH, _WALL_REACH = 5, 4  # in the grid's spacings
+_BISECTIONS = 12
+_OBLIQUE = 0.8  # tuned on the circular billiard: the usual share of a wave number that is across the wall
+_PROBE_LINES, _PROBE_POINTS = 8, 15  # along each axis, and their points in one of the finer spacings
+
+
+def at_time(surface: Surface, t: float) -> Heights:
+    return lambda x, y: surface(x, y, t)
+
+
+def on_points(heights: Heights, x: Array, y: Array) -> Array:
+    return np.broadcast_to(heights(x, y), np.broadcast_shapes(x.shape, y.shape))
+
+
+def abrupt(values: Array, least: float) -> Array:
+    """Where finite values on a mesh jump by over ``least``, or turn too sharply for it."""
+    found = np.zeros(values.shape, bool)
+    for own, mask in (values, found), (values.T, found.T):
+        steps = np.diff(own, axis=0)
+        third = abs(np.diff(steps, 2, axis=0))
+        i, j = np.nonzero(third > np.maximum(2 * least, _ABRUPT * abs(steps[1:-1])))
+        nearby = abs(steps[(i[:, None] + np.arange(-1, 4)).clip(0, len(steps) - 1), j[:, None]])
+        sharp = third[i, j] > _ABRUPT * nearby.max(axis=1, initial=0)
+        mask[i[sharp] + 1, j[sharp]] = mask[i[sharp] + 2, j[sharp]] = True
+    return found
+
+
+def averaged(heights: Heights, x: Array, y: Array, sides: Array, values: Array, rough: Array) -> Array:
+    """The ``values`` at the middles of cells, with its average for each ``rough`` cell. The columns of ``sides`` span one."""
+    k, values = np.arange(_SAMPLES), values.copy()
+    across, up = sides @ ((np.array([k, k * _STRIDE % _SAMPLES]) + 0.5) / _SAMPLES - 0.5)
+    x, y = (np.broadcast_to(own, rough.shape)[rough][:, None] for own in (x, y))
+    blocks = np.array_split(np.arange(len(x)), 1 + len(x) // 2000)
+    values[rough] = np.concatenate([on_points(heights, x[k] + across, y[k] + up).mean(axis=1) for k in blocks])
+    return values
+
+
+def _low_pass(line: Line) -> Array:
+    """From the finer points to the line's own, by Lanczos's filter. It is local, since U need not be periodic."""
+    distance = (line.points[:, None] - line.finer(FINER).points) / line.spacing
+    weights, near = np.zeros(distance.shape), abs(distance) < _FILTER_REACH
+    weights[near] = np.sinc(distance[near]) * np.sinc(distance[near] / _FILTER_REACH)
+    return weights / weights.sum(axis=1, keepdims=True)
+
+
+def _widened(mask: Array, reach: int) -> Array:
+    return scipy.ndimage.maximum_filter(mask, 2 * reach + 1)
+
+
+class Cutoff(NamedTuple):
+    """A potential is cut off at ``span`` beyond ``low`` and ``high``. The packet has about this ``energy``."""
+
+    low: float
+    high: float
+    span: float
+    energy: float
+
+    @property
+    def top(self) -> float:
+        return self.high + self.span
+
+    def cut(self, values: Array) -> Array:
+        """Where it is undefined, any number will do while the packet stays away."""
+        return np.fmax(np.minimum(values, self.top), self.low - self.span)
+
+
+class Fitted(NamedTuple):
+    """U as the grid should have it. ``impact`` is the largest wave number at its hard walls, or 0 if it has none."""
+
+    values: Array
+    sharp: bool = False
+    impact: float = 0.0
+
+
+def fitted(heights: Heights, lattice: Lattice, cutoff: Cutoff) -> Fitted:
+    fine, own = lattice.finer(FINER), (slice(FINER // 2, None, FINER),) * 2
+    raw = on_points(heights, *fine.points)
+    cut, high = cutoff.cut(raw), raw > cutoff.top
+    values, rough = cut[own].copy(), abrupt(cut.astype(np.float32), _UNFELT * cutoff.span)
+    if rough.any() and (beyond := cut != raw).any():  # the cut's own corners are no feature
+        rough &= ~_widened(beyond & ~(raw < cutoff.low), 2)
+    if sharp := bool(rough.any()):
+        sides = np.diag([fine.x.spacing, fine.y.spacing])
+        means = averaged(lambda x, y: cutoff.cut(heights(x, y)), *fine.points, sides, cut, rough)
+        near = _widened(rough, FINER * _FILTER_REACH)[own]
+        values[near] = (_low_pass(lattice.x) @ means @ _low_pass(lattice.y).T)[near]
+    if not high.any() or (wall := _wall(heights, fine, raw, cutoff)) is None:
+        return Fitted(values, sharp)
+    return Fitted(_softened(values, high[own], wall, lattice, cutoff), True, float(wall.wave_numbers.max()))
+
+
+class _Wall(NamedTuple):
+    """Points along hard walls, U at their foot, the packet's wave number there, and how far it gets into them."""
+
+    places: Array
+    foot: Array
+    wave_numbers: Array
+    depths: Array
+
+
+def _wall(heights: Heights, fine: Lattice, raw: Array, cutoff: Cutoff) -> _Wall | None:
+    """A jump to far above the grid's highest energy counts as one."""
+    x, y, high, pairs = fine.x.points, fine.y.points, raw > cutoff.top, []
+    for di, dj in (1, 0), (0, 1):
+        i, j = np.nonzero(np.diff(high, axis=dj))
+        ends = x[i] + 1j * y[j], x[i + di] + 1j * y[j + dj]
+        with np.errstate(invalid="ignore"):
+            steep = abs(raw[i, j] - raw[i + di, j + dj]) > cutoff.span / 2
+        pairs.append(np.where(high[i, j], ends, ends[::-1])[:, steep])
+    inner, outer = np.hstack(pairs)
+    for _ in range(_BISECTIONS if len(inner) else 0):
+        middle = (inner + outer) / 2
+        within = on_points(heights, middle.real, middle.imag) > cutoff.top
+        inner, outer = np.where(within, middle, inner), np.where(within, outer, middle)
+    crest, foot = (on_points(heights, side.real, side.imag) for side in (inner, outer))
+    if not (real := crest - foot > cutoff.span / 2).any():
+        return None
+    wave_numbers = np.sqrt(2 * np.maximum(cutoff.energy - foot[real], _UNFELT * cutoff.span))
+    return _Wall(outer[real], foot[real], wave_numbers, (2 * (crest[real] - cutoff.energy)) ** -0.5)
+
+
+def _softened(values: Array, inside: Array, wall: _Wall, lattice: Lattice, cutoff: Cutoff) -> Array:
+    spacing, (x, y) = max(lattice.x.spacing, lattice.y.spacing), lattice.points
+    places, tree = (x + 1j * y).ravel(), scipy.spatial.KDTree(np.c_[wall.places.real, wall.places.imag])
+    gaps, found = tree.query(np.c_[places.real, places.imag], 2, distance_upper_bound=_WALL_REACH * spacing)
+    near = np.isfinite(gaps[:, 1])
+    first, second = found[near].T
+    # To the straight piece between the two nearest points.
+    chord, offset = wall.places[second] - wall.places[first], places[near] - wall.places[first]
+    along = ((offset * chord.conj()).real / np.maximum(abs(chord), 1e-9 * spacing) ** 2).clip(0, 1)
+    within, distance = inside.ravel()[near], abs(offset - along * (abs(chord) < spacing) * chord)
+    depth = (np.where(within, distance, -distance) - wall.depths[first]) / spacing
+    depth += np.interp(_OBLIQUE * wall.wave_numbers[first] * spacing, *_reflection_points())
+    flat = values.ravel().copy()
+    flat[near] = np.where(within, wall.foot[first], flat[near]) + _soft_wall(depth) / spacing**2
+    return flat.reshape(values.shape)
+
+
+def _soft_wall(depth: Array) -> Array:
+    """In units of the spacing. Its height is the grid's highest kinetic energy along one axis."""
+    return math.pi**2 / 4 * scipy.special.erfc(-depth)
+
+
+@cache
+def _reflection_points() -> tuple[Array, Array]:
+    """Wave numbers, and for each the depth of the hard wall that reflects as the soft one does."""
+    k, (depths, step) = np.linspace(0.02, 2, 34), np.linspace(_WALL_REACH, -_WALL_REACH, 801, retstep=True)
+    psi, before = np.ones(len(k)), np.zeros(len(k))
+    for height in _soft_wall(depths[:-1]):
+        psi, before = (2 + step**2 * (2 * height - k**2)) * psi - before, psi
+    phase = np.unwrap(np.arctan2(k * (psi + before) / 2, (before - psi) / step))
+    return k, depths[-1] - step / 2 + phase / k
+
+
+def hides_detail(heights: Heights, lattice: Lattice, cutoff: Cutoff) -> list[bool]:
+    """For each axis: whether close samples along some lines show ridges or trenches that the finer points may miss."""
+    found = []
+    for k, (line, other) in enumerate((lattice, lattice[::-1])):
+        along = line.finer(FINER * _PROBE_POINTS).points[None]
+        across = other._replace(size=_PROBE_LINES).points[:, None]
+        values = cutoff.cut(on_points(heights, *(along, across)[:: 1 - 2 * k]))
+        thin = scipy.ndimage.grey_closing(values, (1, _PROBE_POINTS))
+        thin -= scipy.ndimage.grey_opening(values, (1, _PROBE_POINTS))
+        relief = scipy.ndimage.morphological_gradient(values, (1, FINER * _PROBE_POINTS))
+        hidden = (thin > relief / 2) & (thin > 100 * _UNFELT * cutoff.span)
+        found.append(bool(hidden.any(axis=1).sum() > 1))  # a single line may only graze a corner
+    return found

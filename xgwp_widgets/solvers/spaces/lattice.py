@@ -1,0 +1,82 @@
+"""The FFT grid of the plane: evenly spaced points in a periodic box, with ψ as the sum of waves through them."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft
+
+from ...base.checks import Array
+
+_FEWEST_POINTS, _MOST_POINTS = 16, 10**7
+
+
+class Line(NamedTuple):
+    """One axis. Its points are the middles of an even number of cells."""
+
+    low: float
+    high: float
+    size: int
+
+    @classmethod
+    def holding(cls, low: float, high: float, band: float) -> "Line":
+        """With wave numbers up to ``band`` at least, and a size that suits the FFT."""
+        pairs = min(max((high - low) * band / math.pi, _FEWEST_POINTS), _MOST_POINTS) / 2
+        return cls(low, high, 2 * fft.next_fast_len(math.ceil(pairs - 1e-9), real=True))
+
+    @property
+    def spacing(self) -> float:
+        return (self.high - self.low) / self.size
+
+    @property
+    def band(self) -> float:
+        return math.pi / self.spacing
+
+    @property
+    def points(self) -> Array:
+        return self.low + self.spacing * (np.arange(self.size) + 0.5)
+
+    @property
+    def wave_numbers(self) -> Array:
+        return 2 * math.pi * fft.fftfreq(self.size, self.spacing)
+
+    def finer(self, times: int) -> "Line":
+        return self._replace(size=times * self.size)
+
+    def onto(self, x: Array) -> Array:
+        """The matrix that takes values at the points to values at x: Dirichlet's kernel, and 0 outside the box."""
+        place = (x.clip(self.low, self.high) - self.low) / self.spacing - 0.5
+        nearest, j = np.round(place), np.arange(self.size)
+        offset = np.where(place == nearest, 1e-30, place - nearest)
+        sines = np.sin(math.pi * offset) * (1 - 2 * (nearest % 2)) * ((self.low <= x) & (x <= self.high))
+        angles = (nearest[:, None] - j + offset[:, None]) * (math.pi / self.size)
+        return np.outer(sines / self.size, 1 - 2 * (j % 2)) / np.tan(angles)
+
+
+class Lattice(NamedTuple):
+    x: Line
+    y: Line
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.x.size, self.y.size
+
+    @property
+    def cell(self) -> float:
+        return self.x.spacing * self.y.spacing
+
+    @property
+    def points(self) -> tuple[Array, Array]:
+        """A column of x and a row of y."""
+        return self.x.points[:, None], self.y.points[None]
+
+    def finer(self, times: int) -> "Lattice":
+        return Lattice(self.x.finer(times), self.y.finer(times))
+
+    def resampled(self, psi: Array, x: Array, y: Array) -> Array:
+        """ψ, with the axes (surface, x, y), for each of these x with each of these y. It keeps its precision."""
+        real = psi.real.dtype
+        for line, points in zip(self, (x, y), strict=True):
+            columns = np.ascontiguousarray(psi).view(real)
+            psi = (line.onto(points).astype(real, copy=False) @ columns).view(psi.dtype).swapaxes(1, 2)
+        return np.ascontiguousarray(psi)

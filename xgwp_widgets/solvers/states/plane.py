@@ -1,0 +1,202 @@
+"""A state in the plane, in the moving basis or on the grid, and what is measured on it. All is in scaled units."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ...base import hermite
+from ...base.checks import Array
+from ...base.lazy import lazy
+from ...core_plane.wave_function import WaveFunction
+from ...system.plane import PlaneProblem
+from ..spaces.edges import Heights, abrupt, at_time, averaged, on_points
+from ..spaces.lattice import Lattice, Line
+from .state import Quadrature
+
+_FINE = 360  # cells along each axis, at least, for a function that may jump
+_EMPTY = 1e-14  # of the probability
+_START_REACH = 11  # widths, beyond which the start is below 1e-13 of its peak
+_NUDGE = 1e-4  # radians of the fastest wave, for a derivative
+
+
+class Cells(NamedTuple):
+    """Equal cells that resolve the density: a column of x, one or more rows of y, and ψ there by surface.
+
+    The columns of ``sides`` span one cell.
+    """
+
+    x: Array
+    y: Array
+    psi: Array
+    sides: Array
+
+    @property
+    def area(self) -> float:
+        return float(self.sides[0, 0] * self.sides[1, 1])
+
+    @property
+    def weights(self) -> Array:
+        """The probability in each."""
+        return (self.psi.real**2 + self.psi.imag**2).sum(axis=0, dtype=float) * self.area
+
+    def means_of(self, function: Heights) -> Array:
+        """Its mean over each cell. It is not finite where the function is not."""
+        values = on_points(function, self.x, self.y)
+        finite = np.nan_to_num(values, posinf=0, neginf=0)
+        rough = abrupt(finite, 1e-9 * abs(finite).max()) & (self.weights > _EMPTY)
+        return averaged(function, self.x, self.y, self.sides, values, rough)
+
+
+class PlaneState(ABC):
+    @abstractmethod
+    def psi(self, x: Array, y: Array) -> Array:
+        """With the axes (surface, x, y). x is flat, and y is one row for all x, or a column with one y for each."""
+
+    @abstractmethod
+    def cells(self, fine: bool = False) -> Cells: ...
+
+    @abstractmethod
+    def lines(self) -> Lattice:
+        """They hold ψ, and resolve it but for a phase in x alone and another in y alone."""
+
+    @property
+    @abstractmethod
+    def band(self) -> Array:
+        """The largest wave number in x and in y."""
+
+    def reach(self, neglect: float) -> Array:
+        """For each axis, the range that leaves out at most this probability on each side."""
+        cells = self.cells()
+        weights, y = cells.weights, np.broadcast_to(cells.y, cells.psi.shape[1:]).ravel()
+        order = y.argsort()
+        along = Quadrature(cells.x[:, 0], weights.sum(axis=1)), Quadrature(y[order], weights.ravel()[order])
+        return np.array([own.support(neglect * weights.sum()) for own in along])
+
+
+@dataclass(frozen=True, eq=False)
+class InBasis(PlaneState):
+    wave: WaveFunction
+
+    def psi(self, x: Array, y: Array) -> Array:
+        return self.wave.psi(x, y)[None]
+
+    @property
+    def _reaches(self) -> Array:
+        """Of the two modes, in their own coordinates and in their wave numbers alike."""
+        return np.array([hermite.reach(size) for size in self.wave.amplitudes.shape])
+
+    def cells(self, fine: bool = False) -> Cells:
+        frame, c = self.wave.frame, self.wave.amplitudes
+        lines = [Line.holding(-reach, reach, max(reach, fine * _FINE * math.pi / 2 / reach)) for reach in self._reaches]
+        h1, h2 = (hermite.functions(size, line.points) for size, line in zip(c.shape, lines, strict=True))
+        across, up = frame.offsets(*(line.points for line in lines))
+        psi = self.wave.carrier(across, up) * (h1.T @ c @ h2)
+        sides = frame.spread * [line.spacing for line in lines]
+        return Cells(frame.centre[0] + across, frame.centre[1] + up, psi[None], sides)
+
+    def _spans(self) -> tuple[Array, Array]:
+        """How far ψ reaches from the centre, and the wave numbers of its sum of states."""
+        L = self.wave.frame.spread
+        return np.linalg.norm(L * self._reaches, axis=1), np.linalg.norm(np.linalg.inv(L).T * self._reaches, axis=1)
+
+    def lines(self) -> Lattice:
+        (lengths, bands), frame = self._spans(), self.wave.frame
+        bands = bands + abs(frame.chirp[0, 1]) * lengths[::-1]
+        return Lattice(*map(Line.holding, frame.centre - lengths, frame.centre + lengths, bands))
+
+    @property
+    def band(self) -> Array:
+        lengths, bands = self._spans()
+        return abs(self.wave.frame.momentum) + bands + abs(self.wave.frame.chirp) @ lengths
+
+
+@dataclass(frozen=True, eq=False)
+class OnGrid(PlaneState):
+    """ψ is 0 beyond the window's ``bounds``."""
+
+    lattice: Lattice
+    values: Array
+    bounds: Array
+
+    @lazy
+    def _precise(self) -> Array:
+        return self.values.astype(complex, copy=False)
+
+    def psi(self, x: Array, y: Array) -> Array:
+        (left, right), (bottom, top) = self.bounds
+        within = ((left <= x) & (x <= right))[:, None] & (bottom <= y) & (y <= top)
+        if len(y) == 1:
+            return self.lattice.resampled(self._precise, x, y[0]) * within
+        rows = self.lattice.x.onto(x) @ self._precise
+        return (rows * self.lattice.y.onto(y[:, 0])).sum(axis=-1, keepdims=True) * within
+
+    def lines(self) -> Lattice:
+        """The grid's own, unless the window cuts it."""
+        lines = []
+        for line, ends in zip(self.lattice, self.bounds, strict=True):
+            low, high = np.clip([line.low, line.high], *ends).tolist()
+            whole = (low, high) == line[:2] or low == high
+            lines.append(line if whole else Line.holding(low, high, 2 * line.band))
+        return Lattice(*lines)
+
+    def cells(self, fine: bool = False) -> Cells:
+        lines = self.lines()
+        if fine:
+            lines = Lattice(*(line._replace(size=max(_FINE, 2 * own.size)) for line, own in zip(lines, self.lattice, strict=True)))
+        x, y = lines.points
+        own = lines == self.lattice and not np.isfinite(self.bounds).any()
+        return Cells(x, y, self.values if own else self.psi(x[:, 0], y), np.diag([line.spacing for line in lines]))
+
+    @property
+    def band(self) -> Array:
+        return np.array([line.band for line in self.lattice])
+
+    def reach(self, neglect: float) -> Array:
+        density = (self.values.real**2 + self.values.imag**2).sum(axis=0)
+        along = (Quadrature(line.points, density.sum(axis=1 - k)) for k, line in enumerate(self.lattice))
+        return np.array([own.support(neglect * density.sum()) for own in along]).clip(*self.bounds.T[..., None])
+
+
+def moments(state: PlaneState) -> list[float]:
+    """The norm, then the means of x and y, their standard deviations, and the population of each surface."""
+    cells = state.cells()
+    weights = cells.weights
+    shares = weights / max(weights.sum(), 1e-300)
+    means = [(shares * own).sum() for own in (cells.x, cells.y)]
+    widths = [math.sqrt((shares * (own - mean) ** 2).sum()) for own, mean in zip(cells[:2], means, strict=True)]
+    return [weights.sum(), *means, *widths, *(np.linalg.norm(own) ** 2 * cells.area for own in cells.psi)]
+
+
+def purity(state: PlaneState) -> float:
+    """Tr ρ², for the state of x with y, and the surface, traced out."""
+    x, y = state.lines().points
+    rows = np.hstack(list(state.psi(x[:, 0], y)))
+    rho = rows @ rows.conj().T if len(rows) < rows.shape[1] else rows.conj().T @ rows
+    return float(np.linalg.norm(rho) ** 2 / max(np.trace(rho).real ** 2, 1e-300))
+
+
+def overlap_with_start(state: PlaneState, problem: PlaneProblem) -> complex:
+    reach, band = _START_REACH * problem.widths, abs(problem.momentum) + _START_REACH / 2 / problem.widths
+    lines = Lattice(*map(Line.holding, problem.centre - reach, problem.centre + reach, (band + state.band) / 2))
+    x, y = lines.points
+    return complex(np.vdot(problem.start_on(x[:, 0], y[0]), state.psi(x[:, 0], y)) * lines.cell)
+
+
+def mean_energy(state: PlaneState, problem: PlaneProblem, time: float) -> float:
+    """The tail that a grid lets into a hard wall has no potential energy."""
+    cells, total = state.cells(), 0.0
+    x, y, (dx, dy) = cells.x[:, 0], cells.y, _NUDGE / state.band
+    along_x = (state.psi(x + dx, y) - state.psi(x - dx, y)) / (2j * dx) + problem.twist * y * cells.psi
+    along_y = (state.psi(x, y + dy) - state.psi(x, y - dy)) / (2j * dy) - problem.twist * cells.x * cells.psi
+    kinetic = np.linalg.norm([along_x, along_y]) ** 2 / 2 / max(np.linalg.norm(cells.psi) ** 2, 1e-300)
+    cells = state.cells(fine=isinstance(state, OnGrid))
+    entries = [(surface, abs(own) ** 2) for surface, own in zip(problem.surfaces, cells.psi, strict=True)]
+    if problem.coupling:
+        entries.append((problem.coupling, 2 * (cells.psi[0].conj() * cells.psi[1]).real))
+    for surface, density in entries:
+        heights = cells.means_of(at_time(surface, time))
+        total += float((np.nan_to_num(heights, posinf=0, neginf=0) * density).sum()) * cells.area
+    return float(kinetic + total / max(cells.weights.sum(), 1e-300))

@@ -1,0 +1,191 @@
+"""Steps on the plane's FFT grid, by S. A. Chin's fourth-order splitting, Phys. Lett. A 226, 344 (1997).
+
+A step of length h is kick(h/6), flow(h/2), kick(2h/3), flow(h/2), kick(h/6), and the middle kick has U − h²|∇U|²/48.
+No part runs backwards, so an absorber is simply an imaginary U. For coupled surfaces the order is two.
+"""
+
+import copy
+import math
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+from scipy import fft
+
+from ...base.checks import Array
+from ...base.splitting import phases
+from ...system.plane import PlaneProblem
+from ..spaces.edges import Cutoff, Fitted, Heights, at_time, fitted, hides_detail, on_points
+from ..spaces.lattice import Lattice
+
+#: The outer shares of the box, on each side, and of the wave numbers, which ψ must leave empty. Tuned on the benchmark.
+GUARD, BAND_GUARD = 0.05, 0.12
+_FEWEST_GUARDS = 3  # points. A step carries the fastest wave across two
+# Tuned on a line, with L = ln(1/error): an absorber is 3L/k long and rises to 2.5 L k/length, as the fourth power.
+_ABSORBER_LENGTH, _ABSORBER_HEIGHT = 3, 2.5
+_ONE_PASS = 2**0.2  # times that length, in which it takes as much as it would there and back
+_SLOPE = np.array([1, -8, 0, 8, -1]) / 12
+
+
+class Recipe(NamedTuple):
+    """What a grid's potential is made from.
+
+    The packet has the energy of a particle at (x, y) with this ``kinetic`` energy. U is cut off at ``span`` from its
+    value there, and an absorber leaves an amplitude of exp(−``absorption``).
+    """
+
+    x: float
+    y: float
+    kinetic: float
+    span: float
+    absorption: float
+
+    def cutoff(self, problem: PlaneProblem, t: float) -> Cutoff:
+        here = [surface(np.array([self.x]), np.array([self.y]), t).item() for surface in problem.surfaces]
+        finite = [height for height in here if math.isfinite(height)] or [0.0]
+        own = here[problem.curve] if math.isfinite(here[problem.curve]) else finite[0]
+        return Cutoff(min(finite), max(finite), self.span, own + self.kinetic)
+
+    def absorbers(self, problem: PlaneProblem, t: float) -> tuple[Array, Array]:
+        """For each axis and side: the wave number with which the packet leaves, and where its absorber ends."""
+        places = np.tile([self.x, self.y], (2, 2, 1))
+        for axis in 0, 1:
+            places[axis, :, axis] = np.where(np.isfinite(problem.bounds[axis]), problem.bounds[axis], places[axis, :, axis])
+        heights = [on_points(at_time(surface, t), *places.transpose(2, 0, 1)) for surface in problem.surfaces]
+        gained = np.nan_to_num(self.cutoff(problem, t).energy - np.fmin.reduce(heights), posinf=0, neginf=0)
+        k = np.sqrt(2 * np.maximum(gained, self.kinetic))
+        return k, problem.bounds + [-1, 1] * (_ONE_PASS * _ABSORBER_LENGTH * self.absorption / k)
+
+
+class Splitting:
+    """It serves at these ``times``, at which it looks for sharp edges. ψ has the axes (surface, x, y).
+
+    Attributes
+    ----------
+    sharp, impact
+        Whether U has jumps or hard walls on this grid, and the largest wave number at the walls.
+    spilled
+        The probability in the guard of the wave numbers, as the last flow found it.
+    """
+
+    def __init__(self, problem: PlaneProblem, lattice: Lattice, recipe: Recipe, times: Array, dtype: type) -> None:
+        self.problem, self.lattice, self.recipe, self.dtype = problem, lattice, recipe, dtype
+        self._times = times if problem.driven else times[:1]
+        looks = [self._fitted(t) for t in self._times]
+        self.sharp = any(one.sharp for look in looks for one in look)
+        self.impact, self.spilled = max(one.impact for look in looks for one in look), 0.0
+        self._still, self._damping = [one.values for one in looks[0]], self._absorber(times[0])
+        self._length, self._factors = 0.0, dict[object, Array]()
+
+    def copy(self) -> "Splitting":
+        """For steps of other lengths, which would put this one's factors out of date."""
+        other = copy.copy(self)
+        other._length = 0.0
+        return other
+
+    def _entries(self, t: float) -> list[tuple[Heights, Cutoff]]:
+        """Each surface, and then any coupling, whose own size is no reason to cut it off."""
+        cutoff, coupling = self.recipe.cutoff(self.problem, t), self.problem.coupling
+        entries = [(at_time(surface, t), cutoff) for surface in self.problem.surfaces]
+        if coupling:
+            size = float(abs(np.nan_to_num(coupling(*self.lattice.points, t), posinf=0, neginf=0)).max())
+            entries.append((at_time(coupling, t), cutoff._replace(low=-size, high=size)))
+        return entries
+
+    def _fitted(self, t: float) -> list[Fitted]:
+        return [fitted(heights, self.lattice, cutoff) for heights, cutoff in self._entries(t)]
+
+    def hides_detail(self) -> Array:
+        """For each axis."""
+        entries = self._entries(self._times[len(self._times) // 2])
+        return np.any([hides_detail(heights, self.lattice, cutoff) for heights, cutoff in entries], axis=0)
+
+    def _heights(self, t: float) -> list[Array]:
+        if not self.problem.driven:
+            return self._still
+        if self.sharp:
+            return [one.values for one in self._fitted(t)]
+        return [cutoff.cut(on_points(heights, *self.lattice.points)) for heights, cutoff in self._entries(t)]
+
+    def _absorber(self, t: float) -> list[Array]:
+        """W along each axis."""
+        found, speeds = [], self.recipe.absorbers(self.problem, t)[0]
+        for line, ends, k in zip(self.lattice, self.problem.bounds, speeds, strict=True):
+            length = _ABSORBER_LENGTH * self.recipe.absorption / k
+            depth = ([-1, 1] * (line.points[:, None] - ends)).clip(0) / length
+            found.append(depth**4 @ (_ABSORBER_HEIGHT * self.recipe.absorption * k / length))
+        return found
+
+    def _kick(self, t: float, h: float, middle: bool) -> Array:
+        """exp(−iτU − τW), as one factor or as a 2 × 2 matrix of them."""
+        entries, tau = self._heights(t), h * (2 / 3 if middle else 1 / 6)
+        if len(entries) > 1:  # as the mean of the surfaces, half their gap and the coupling
+            first, second, coupling = [*entries, 0 * entries[0]][:3]
+            entries = [(first + second) / 2, (first - second) / 2, coupling]
+        if middle:
+            entries = [own - h * h / 48 * square for own, square in zip(entries, self._squared_slope(entries), strict=True)]
+        factor = phases(tau * entries[0])
+        if self.problem.window:
+            factor *= np.outer(*(np.exp(-tau * own) for own in self._damping))
+        if len(entries) > 1:
+            angle = tau * np.hypot(*entries[1:])
+            cosine, (gap, coupling) = np.cos(angle), (-1j * tau * np.sinc(angle / math.pi) * own for own in entries[1:])
+            factor = factor * np.array([[cosine + gap, coupling], [coupling, cosine - gap]])
+        return factor.astype(self.dtype, copy=False)
+
+    def _squared_slope(self, entries: list[Array]) -> Array:
+        """(∇U)², in the same form as the entries."""
+        total = np.zeros((len(entries), *self.lattice.shape))
+        for axis, line in enumerate(self.lattice):
+            slopes = scipy.ndimage.correlate1d(np.array(entries), _SLOPE / line.spacing, axis + 1, mode="nearest")
+            total[0] += np.square(slopes).sum(axis=0)
+            total[1:] += 2 * slopes[0] * slopes[1:]
+        return total
+
+    def _kicked(self, psi: Array, t: float, h: float, middle: bool = False) -> Array:
+        key = middle, t * self.problem.driven
+        if key not in self._factors:
+            if self.problem.driven:  # only the end of a step comes again, as the start of the next
+                self._factors = {"flow": self._factors["flow"]}
+            self._factors[key] = self._kick(t, h, middle)
+        factor = self._factors[key]
+        return psi * factor if factor.ndim == 2 else factor[:, 0] * psi[0] + factor[:, 1] * psi[1]
+
+    def _flow(self, h: float) -> Array:
+        """exp(−ihT). In a magnetic field the two velocities act as x and p of an oscillator, which three shears turn exactly."""
+        (x, y), g = self.lattice.points, self.problem.twist
+        kx, ky = self.lattice.x.wave_numbers[:, None], self.lattice.y.wave_numbers[None]
+        if not g:
+            return (phases(h / 2 * kx**2) * phases(h / 2 * ky**2)).astype(self.dtype)
+        outer, inner = math.tan(g * h) / (2 * g), math.sin(2 * g * h) / (2 * g)
+        return phases(np.array([outer / 2 * (kx + g * y) ** 2, inner / 2 * (ky - g * x) ** 2])).astype(self.dtype)
+
+    def _flowed(self, psi: Array) -> Array:
+        factor, self.spilled = self._factors["flow"], 0.0
+        parts = [(factor, (1, 2))] if factor.ndim == 2 else [(factor[axis - 1], (axis,)) for axis in (1, 2, 1)]
+        for own, axes in parts:
+            psi = fft.fftn(psi, axes=axes, norm="ortho", overwrite_x=True)
+            for axis in axes:
+                middle, half = psi.shape[axis] // 2, math.ceil(BAND_GUARD * psi.shape[axis] / 2)
+                self.spilled = max(self.spilled, self._held(psi, axis, slice(middle - half, middle + half + 1)))
+            psi *= own
+            psi = fft.ifftn(psi, axes=axes, norm="ortho", overwrite_x=True)
+        return psi
+
+    def _held(self, psi: Array, axis: int, part: slice) -> float:
+        values = (psi[:, part] if axis == 1 else psi[:, :, part]).ravel()
+        return float(np.vdot(values, values).real) * self.lattice.cell
+
+    def at_edges(self, psi: Array) -> Array:
+        """The probability in the guard of each axis and side."""
+        guards = [max(_FEWEST_GUARDS, round(GUARD * line.size)) for line in self.lattice]
+        return np.array(
+            [[self._held(psi, k + 1, side) for side in (slice(n), slice(-n, None))] for k, n in enumerate(guards)]
+        )
+
+    def step(self, psi: Array, begin: float, end: float) -> Array:
+        if not math.isclose(h := end - begin, self._length, rel_tol=1e-10):
+            self._length, self._factors = h, {"flow": self._flow(h / 2)}
+        psi = self._flowed(self._kicked(psi, begin, h))
+        psi = self._flowed(self._kicked(psi, begin + h / 2, h, middle=True))
+        return self._kicked(psi, end, h)
