@@ -26,7 +26,11 @@ def shown(value: object) -> str:
 
 def in_figures(value: float | tuple[float, float], figures: int) -> str:
     """A number, or one for x and one for y."""
-    return "({:.{n}g}, {:.{n}g})".format(*value, n=figures) if isinstance(value, tuple) else f"{value:.{figures}g}"
+    return (
+        "({:.{n}g}, {:.{n}g})".format(*value, n=figures)
+        if isinstance(value, tuple)
+        else f"{value:.{figures}g}"
+    )
 
 
 def clipped(text: str, length: int = 90) -> str:

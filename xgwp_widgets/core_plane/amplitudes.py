@@ -56,7 +56,9 @@ def residual(trajectory: Trajectory, frame: Frame, t: Array, shape: Shape) -> Ar
     across, up = frame.offsets(*(hermite.collocation(size)[0] for size in shape))
     whole = surface(x[..., None] + across, y[..., None] + up, t[..., None, None])
     with np.errstate(all="ignore"):
-        return finite(whole - (U + across * (Ux + Uxx / 2 * across)) - up * (Uy + Uxy * across + Uyy / 2 * up))
+        return finite(
+            whole - (U + across * (Ux + Uxx / 2 * across)) - up * (Uy + Uxy * across + Uyy / 2 * up)
+        )
 
 
 class Step(NamedTuple):

@@ -78,7 +78,9 @@ class Trajectory:
         found = self.unknowns(times.ravel()).T.reshape(*times.shape, -1)
         places, momenta = (found[..., k : k + 6].reshape(*times.shape, 2, 3) for k in (0, 6))
         action, angle = found[..., 12].real, found[..., 13].real
-        return Frame(places[..., 0].real, momenta[..., 0].real, places[..., 1:], momenta[..., 1:], action, angle)
+        return Frame(
+            places[..., 0].real, momenta[..., 0].real, places[..., 1:], momenta[..., 1:], action, angle
+        )
 
 
 def follow(problem: PlaneProblem, tolerance: float, stepped: Callable[[float], None]) -> Trajectory:
@@ -93,7 +95,9 @@ def follow(problem: PlaneProblem, tolerance: float, stepped: Callable[[float], N
         steps = scipy.integrate.DOP853(rates, begin, unknowns, end, rtol=tolerance, atol=tolerance)
         while steps.status == "running":
             if steps.step():
-                raise Refusal(f"the classical path cannot be followed past {problem.spot(*steps.y[[0, 3]].real)}")
+                raise Refusal(
+                    f"the classical path cannot be followed past {problem.spot(*steps.y[[0, 3]].real)}"
+                )
             times.append(steps.t)
             pieces.append(steps.dense_output())
             stepped(steps.t)

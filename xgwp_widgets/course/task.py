@@ -12,7 +12,7 @@ from ..models.simulation import Simulation
 from ..models.solving import SOLVING
 from ..models.verdict import advised
 from ..results.result import Result, accuracy_of
-from ..scenarios.names import PACKET_NUMBERS, RUN_NUMBERS
+from ..scenarios.names import MAGNETIC_FIELD, RUN_NUMBERS, packet_numbers
 from ..scenarios.scenario import Scenario, scenario_entries
 from ..system.packet import first_packet
 from .answers import Record
@@ -28,8 +28,8 @@ def _in_words(scenario: Scenario) -> list[str]:
     packet = first_packet(scenario.packet)
     values = [
         *scenario.potential.parameters.items(),
-        *((name, getattr(packet, name)) for name in PACKET_NUMBERS),
-        *((name, getattr(scenario, name)) for name in (*RUN_NUMBERS, "method", "start")),
+        *((name, scenario[f"packet.{name}"]) for name in packet_numbers(scenario.packet)),
+        *((name, getattr(scenario, name)) for name in (*RUN_NUMBERS, MAGNETIC_FIELD, "method", "start")),
         *((f"a{n}", a if a.imag else a.real) for n, a in enumerate(packet.amplitudes[:_MOST_AMPLITUDES])),
     ]
     return [

@@ -11,11 +11,14 @@ from ..base.checks import Numbers
 from ..base.units import suffix
 from ..models.advice import SETTINGS
 from ..models.job import message
+from ..models.link import Link
 from ..models.simulation import Simulation
 from ..models.verdict import advised
 from ..plots.captions import problem_in_words
 from ..plots.plot import Plot
 from ..results.observables import Observables
+from ..results.plane_result import is_in_plane, plane_run_of
+from ..results.plane_run import PlaneObservables
 from ..results.result import Result, accuracy_of, run_of
 from ..scenarios.scenario import Scenario
 from ..system.coupled import curve_names
@@ -31,7 +34,11 @@ from ..views.view import View
 
 
 def _at(run: Result, t: float) -> Observables:
-    return Observables(run_of(run), np.array([t]))
+    return _in_plane(run, t) if is_in_plane(run) else Observables(run_of(run), np.array([t]))
+
+
+def _in_plane(run: Result, t: float) -> PlaneObservables:
+    return PlaneObservables(plane_run_of(run), np.array([t]))
 
 
 class Readout(NamedTuple):
@@ -56,12 +63,16 @@ READOUTS = {
     "right": Readout("probability at x > 0", "", lambda run, t: run.probability(0, np.inf, t)),
     "energy": Readout("⟨E⟩", "energy", lambda run, t: _at(run, t).energy[0]),
     "escaped": Readout("escaped", "", lambda run, t: _at(run, t).escaped[0]),
+    "mean_y": Readout("⟨y⟩", "length", lambda run, t: _in_plane(run, t).moments["mean_y"][0]),
+    "purity": Readout("purity", "", lambda run, t: _in_plane(run, t).purity[0]),
     "error": Readout("largest error", "", lambda run, _: accuracy_of(run).largest, of_moment=False),
     "final_error": Readout("final error", "", lambda run, _: run.error[-1], of_moment=False),
     "final_top": Readout("final top population", "", lambda run, _: run.populations[-1, -1], of_moment=False),
 }
+#: Those for a run in the plane. The first two are for no other.
+_IN_PLANE = "mean_y", "purity", "mean_x", "norm", "overlap", "energy", "escaped", "error", "final_error"
 #: The panels that show nothing of what comes after the time on show.
-_OF_MOMENT = "potential", "density", "populations", "momentum", "phase space", "levels", "field"
+_OF_MOMENT = "potential", "density", "density y", "populations", "momentum", "phase space", "levels", "field"
 
 
 class Workbench(View):
@@ -75,7 +86,9 @@ class Workbench(View):
         for argument, names in ("sliders", sliders), ("panels", panels), ("readouts", readouts):
             if isinstance(names, str):
                 raise TypeError(f"{argument} must be a list of names, got {checks.shown(names)}")
-        self._readouts = [READOUTS[checks.choice("each of readouts", name, READOUTS)] for name in readouts]
+        in_plane = Link(checks.instance("model", model, Simulation)).in_plane
+        known = _IN_PLANE if in_plane else [name for name in READOUTS if name not in _IN_PLANE[:2]]
+        self._readouts = [READOUTS[checks.choice("each of readouts", name, known)] for name in readouts]
         makers = [PANELS[checks.choice("each of panels", name, PANELS)] for name in panels]
         super().__init__(model)
         self._opening = model.scenario
@@ -92,7 +105,7 @@ class Workbench(View):
             "Reset", "Go back to the settings and the time that this view began with", self._reset
         )
         self._panels = [make(model) for make in makers]
-        long_legend = model.show_classical or curve_names(self._link.loaded_potential)
+        long_legend = model.show_classical or curve_names(self._link.loaded_potential) or self._link.in_plane
         if long_legend and "potential" in panels:  # a page's unset grid_area would wipe out a grid_column
             self._panels[list(panels).index("potential")].layout.grid_area = "auto / 1 / auto / -1"
         self._whole_run = [

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from typing import Generic, TypeVar
 
 from ..base.limits import Budget, Limits, evaluation_limits
+from ..base.warnings import CONVERGED
+from ..results.plane_result import is_in_plane
 from ..results.propagate import solve
 from ..results.result import Result, accuracy_of, run_of
 from ..results.swarm import Swarm
@@ -44,6 +46,11 @@ class Search(Generic[Found]):
         else:
             self.found = outcome
         self._announce()
+
+
+def worth_comparing(result: Result | None) -> bool:
+    """In the plane the exact answer takes seconds, and is found only if it would look different."""
+    return result is not None and not (is_in_plane(result) and accuracy_of(result).largest < CONVERGED)
 
 
 def exact_answer(result: Result, limits: Limits) -> Result:

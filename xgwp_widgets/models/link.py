@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 from traitlets import Bunch
 
 from ..results.swarm import Swarm
-from ..scenarios.names import ANGULAR_MOMENTUM, PACKET_NUMBERS
+from ..scenarios.names import ANGULAR_MOMENTUM, start_numbers
 from ..scenarios.scenario import FIELDS, Scenario
 from ..solvers.settings import Unnamed
 from ..system.coordinates import Radial
+from ..system.packet import Packet2D
 from ..system.potential import Potential
 from .job import Job
 from .simulation import WORDS_ONLY, Simulation
@@ -70,6 +71,19 @@ class Link:
         return self.model.potential._base
 
     @property
+    def in_plane(self) -> bool:
+        return isinstance(self.model.packet._base, Packet2D)
+
+    @property
+    def start_numbers(self) -> tuple[str, ...]:
+        return start_numbers(self.model.start, self.model.packet._base)
+
+    @property
+    def coarse(self) -> bool:
+        """Whether the result is a first, coarse one, and a better one is on its way."""
+        return self.model._solving.busy and self.model._solving.coarse
+
+    @property
     def exact_out_of_reach(self) -> bool:
         return bool(self.model._search.problem)
 
@@ -95,7 +109,7 @@ class Link:
         model, potential = self.model, self.model.potential
         found = {name: getattr(model, name) for name in (*FIELDS, "limits") if name not in WORDS_ONLY}
         found |= {f"potential.{n}": getattr(potential, own) for n, own in potential._traits_by_name.items()}
-        found |= {f"packet.{name}": getattr(model.packet, name) for name in (*PACKET_NUMBERS, "amplitudes")}
+        found |= {f"packet.{name}": value for name, value in model.packet.trait_values().items()}
         if isinstance(model.coordinate, Radial):
             found |= {"coordinate": Radial, ANGULAR_MOMENTUM: model.coordinate.l}
         unnamed = isinstance(model.method, Unnamed)

@@ -2,13 +2,13 @@
 
 import dataclasses
 from collections.abc import Callable
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import traitlets
 
 from ..base import checks
-from ..scenarios.names import PACKET_NUMBERS
-from ..system.packet import Start, as_start, first_packet, moved
+from ..scenarios.names import PACKET_NUMBERS, PLANE_NUMBERS
+from ..system.packet import Packet2D, Start, as_any_start, as_start, first_packet, moved
 from ..system.potential import Potential, as_potential
 
 Value = TypeVar("Value")
@@ -105,3 +105,29 @@ class PacketModel(Model):
         if self.amplitudes != first.amplitudes:
             state = dataclasses.replace(first, amplitudes=self.amplitudes, remainder=None)
         return moved(state, **{name: getattr(self, name) for name in PACKET_NUMBERS})
+
+
+class PlanePacketModel(Model):
+    x0 = Checked(checks.real, 0.0)
+    y0 = Checked(checks.real, 0.0)
+    px = Checked(checks.real, 0.0)
+    py = Checked(checks.real, 0.0)
+    width_x = Checked(checks.positive, 2**-0.5)
+    width_y = Checked(checks.positive, 2**-0.5)
+
+    def __init__(self, packet: Packet2D) -> None:
+        self._base = packet
+        super().__init__(**dataclasses.asdict(packet))
+
+    @property
+    def _value(self) -> Packet2D:
+        return Packet2D(*(getattr(self, name) for name in PLANE_NUMBERS))
+
+
+def packet_model(_: str, value: object) -> Any:
+    """Its traits are those of the kind of start that it is given."""
+    if isinstance(value, PacketModel | PlanePacketModel):
+        return value
+    return (
+        PlanePacketModel(start) if isinstance(start := as_any_start(value), Packet2D) else PacketModel(start)
+    )

@@ -29,13 +29,15 @@ from ..scenarios.scenario import (
 )
 from ..scenarios.starts import WellStart
 from ..scenarios.subject import Subject, as_scenario, scenario_in
-from ..solvers.settings import Settings
+from ..solvers.settings import BasisSize, Settings
+from ..system.conditions import Window
 from ..system.coordinates import Coordinate, Radial
-from ..system.packet import Packet, Start, as_start
+from ..system.packet import AnyStart, Packet, Packet2D, Start
+from ..system.plane import Mass
 from ..system.potential import Potential
-from .companions import Search, classical_swarm, exact_answer
+from .companions import Search, classical_swarm, exact_answer, worth_comparing
 from .job import Job, attempt, message
-from .parts import BadValue, Checked, Model, PacketModel, PotentialModel
+from .parts import BadValue, Checked, Model, PotentialModel, packet_model
 from .solving import SOLVING, Solving
 
 _PATIENCE = 5  # times the model's limit, for what is found in the background
@@ -55,7 +57,10 @@ def _named(name: Target) -> Scenario | Result:
 
 
 def _scenario(
-    potential: Subject | Target | None, packet: Start | None, t_final: float | None, keywords: dict[str, Any]
+    potential: Subject | Target | None,
+    packet: AnyStart | None,
+    t_final: float | None,
+    keywords: dict[str, Any],
 ) -> Scenario:
     """Whatever is not given comes from the paper's Morse example, a preset, or a proposal for the potential."""
     if potential is None or isinstance(potential, str | os.PathLike):
@@ -64,7 +69,8 @@ def _scenario(
         units = keywords.get("units") or getattr(potential, "units", None) or SCALED
         if units != SCALED and "mass" not in keywords:
             raise ValueError(f"mass must be given, in {units.symbol('mass')}, for a curve in real units")
-        potential = propose(potential, keywords.get("mass", 1.0), units, keywords.get("coordinate"))
+        mass, planar = keywords.get("mass", 1.0), isinstance(packet, Packet2D)
+        potential = propose(potential, mass, units, keywords.get("coordinate"), planar)
         if packet is not None:  # the note and the window were chosen for another start
             potential = potential.replace(note="", window=None)
     return as_scenario(potential, packet, t_final, keywords)
@@ -89,13 +95,11 @@ class Simulation(Model):
     potential = Checked(
         lambda _, value: value if isinstance(value, PotentialModel) else PotentialModel(value)
     )
-    packet = Checked(
-        lambda _, value: value if isinstance(value, PacketModel) else PacketModel(as_start(value))
-    )
+    packet = Checked(packet_model)
     t_final: Checked[float] = _field("t_final")
-    mass: Checked[float] = _field("mass")
+    mass: Checked[Mass] = _field("mass")
     units: Checked[Units] = _field("units")
-    basis_size: Checked[int | str] = _field("basis_size")
+    basis_size: Checked[BasisSize] = _field("basis_size")
     method: Checked[str] = _field("method")
     elements: Checked[str] = _field("elements")
     taylor_order: Checked[int | None] = _field("taylor_order")
@@ -111,11 +115,12 @@ class Simulation(Model):
     note: Checked[str] = _field("note")
     boundary: Checked[tuple[float, str] | None] = _field("boundary")
     breaks: Checked[tuple[float, ...]] = _field("breaks")
-    window: Checked[tuple[float, float] | None] = _field("window")
+    window: Checked[Window | None] = _field("window")
     curve: Checked[str | None] = _field("curve")
     coordinate: Checked[Coordinate | None] = _field("coordinate")
     adiabatic: Checked[int | None] = _field("adiabatic")
     superposition: Checked[tuple[complex, ...]] = _field("superposition")
+    magnetic_field: Checked[float] = _field("magnetic_field")
     #: Tight, so that no setting freezes the page. The exact answer may take five times as long, and a
     #: driven, coupled or windowed run 15 times, since views solve those in the background.
     limits = Checked(
@@ -142,7 +147,7 @@ class Simulation(Model):
     def __init__(
         self,
         potential: Subject | Target | None = None,
-        packet: Start | None = None,
+        packet: AnyStart | None = None,
         t_final: float | None = None,
         **keywords: Any,
     ) -> None:
@@ -228,7 +233,7 @@ class Simulation(Model):
         return job
 
     def _full_name(self, name: str) -> str:
-        return full_name(name, self.potential._traits_by_name, self.coordinate)
+        return full_name(name, self.potential._traits_by_name, self.coordinate, self.packet._base)
 
     def _owner(self, name: str) -> tuple[object, str]:
         part, _, own = self._full_name(name).rpartition(".")
@@ -239,9 +244,9 @@ class Simulation(Model):
     def _range(self, name: str) -> tuple[float, float]:
         name = self._full_name(name)
         given = {self._full_name(key): ends for key, ends in self._live_ranges().items()}
-        return given.get(name) or default_range(
-            self._with(Packet(self.packet.x0, self.packet.p0, self.packet.width)), name
-        )
+        own = self.packet
+        packet = own._value if isinstance(own._base, Packet2D) else Packet(own.x0, own.p0, own.width)
+        return given.get(name) or default_range(self._with(packet), name)
 
     def _live_ranges(self) -> dict[str, tuple[float, float]]:
         """Without those of a potential that has since been replaced."""
@@ -251,7 +256,7 @@ class Simulation(Model):
                 live[self._full_name(name)] = ends
         return live
 
-    def _with(self, packet: Start) -> Scenario:
+    def _with(self, packet: AnyStart) -> Scenario:
         fields = {name: getattr(self, name) for name in FIELDS}
         fields["ranges"] = self._live_ranges()
         return Scenario(self.potential._value, packet, **fields)
@@ -283,7 +288,8 @@ class Simulation(Model):
                     self._key = key
                     self._solve()
                 patient = Limits(_PATIENCE * self.limits.seconds, self.limits.megabytes)
-                for search, wanted in (self._search, self.show_exact), (self._swarming, self.show_classical):
+                exact = self.show_exact and worth_comparing(self.result)
+                for search, wanted in (self._search, exact), (self._swarming, self.show_classical):
                     if wanted and self.result and not self.problem:
                         search.start(self.result, patient)
                     else:
@@ -341,7 +347,7 @@ class Simulation(Model):
             self._solved(problem)
             return
         self._solving.start(problem, Settings.of(self), self.limits, self.result, self._solved)
-        if self._solving.busy:
+        if self._solving.busy and not self._solving.coarse:
             self._progress = "", 0.0
             self._publish(exact=None, problem=SOLVING)
 

@@ -1,16 +1,19 @@
 """A model's solves: at once for code, and beside the kernel where a hand on a control would have to wait."""
 
 import contextlib
+import math
 import time
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from dataclasses import replace
 from functools import partial
 
-from ..base.limits import Budget, Limits, evaluation_limits, listener
+from ..base.limits import Budget, Limits, Refusal, evaluation_limits, listener
+from ..base.warnings import CONVERGED
 from ..results.propagate import solve
-from ..results.result import Result
+from ..results.result import Result, accuracy_of, run_of
 from ..solvers.settings import Settings
+from ..system.plane import PlaneProblem
 from ..system.problem import Problem
 from .event_loop import EventLoop
 from .job import Job, attempt
@@ -22,6 +25,7 @@ LONGER = 15
 TIMES = 101
 #: The work that a slider step may spend on accuracy that no one asked for, and no one could see.
 PATIENCE = 0.025
+_FIRST_WORK = 0.5  # that is spent on a first picture in the plane
 _WAIT, _TELL_EVERY = 0.25, 0.2  # seconds
 
 _by_hand: ContextVar[bool] = ContextVar("by_hand", default=False)
@@ -58,11 +62,18 @@ def unhurried(work: Callable[[], None], limits: Limits) -> None:
         evaluation_limits.reset(token)
 
 
+def _is_coarse(result: Result, tolerance: float | None) -> bool:
+    """Whether more work might make it better. It does nothing for a basis that the user chose."""
+    run = run_of(result)
+    could_mend = run.solver.exact or run.solution.hindrance
+    return bool(could_mend) and accuracy_of(result).largest >= min(CONVERGED, tolerance or 1)
+
+
 class Solving:
     """``tell`` hears what is being done in the background, and what share of it. ``seconds`` are the last solve's."""
 
     def __init__(self, job: Job, tell: Callable[[str, float], None]) -> None:
-        self._job, self._tell, self.seconds = job, tell, 0.0
+        self._job, self._tell, self.seconds, self.coarse = job, tell, 0.0, False
 
     @property
     def busy(self) -> bool:
@@ -79,14 +90,18 @@ class Solving:
         previous: Result | None,
         done: Callable[[Result | Exception], None],
     ) -> None:
-        """``done`` is called before this returns, unless it is then ``busy``."""
-        tell = None if problem.steady or not is_by_hand() else self._teller()
+        """``done`` is called before this returns, unless it is then ``busy``.
 
-        def work() -> Result:
+        A slow run in the plane calls it twice: first with a ``coarse`` result, while it stays busy with the better one.
+        """
+        tell, self.coarse = None if problem.steady or not is_by_hand() else self._teller(), False
+
+        def work(allowance: float = math.inf) -> Result:
             token, began = listener.set(tell), time.perf_counter()
             try:
                 # A rougher picture, whose error the status line gives, is better than none.
                 budget = Budget(limits_for(problem, limits), PATIENCE, settles=True)
+                budget.allowance = allowance
                 result = solve(problem, settings, TIMES, budget, previous)
                 result.trusted_until  # noqa: B018 - so that a failure of the estimate is a problem, too
             finally:
@@ -94,8 +109,18 @@ class Solving:
             self.seconds = time.perf_counter() - began
             return result
 
-        if tell:
-            self._job.hurry(work, done, _WAIT * (self.seconds < 2 * _WAIT))
+        def first_done(first: Result | Exception) -> None:
+            self.coarse = isinstance(first, Result) and _is_coarse(first, settings.tolerance)
+            if self.coarse or isinstance(first, Refusal):
+                self._job.start(work, done, delay=0)
+            if not isinstance(first, Refusal):
+                done(first)
+
+        wait = _WAIT * (self.seconds < 2 * _WAIT)
+        if tell and isinstance(problem, PlaneProblem):
+            self._job.hurry(partial(work, _FIRST_WORK), first_done, 2 * wait)
+        elif tell:
+            self._job.hurry(work, done, wait)
         else:
             self.stop()
             done(attempt(work))

@@ -18,7 +18,7 @@ _OFFER_MARGIN = 0.8  # a basis on offer aims this far below the error at which i
 
 
 class Verdict(NamedTuple):
-    level: str  # "Converged", "Rough", "Wrong", "Solving" or "Cannot solve"
+    level: str  # "Converged", "Rough", "Wrong", "Coarse", "Solving" or "Cannot solve"
     text: str
     cautions: tuple[str, ...] = ()
     past_boundary: bool = False
@@ -45,6 +45,8 @@ def verdict(model: Simulation, lacking: Collection[str] = ()) -> Verdict:
     run, accuracy = run_of(model.result), accuracy_of(model.result)
     error, unit = accuracy.largest, suffix("time", run.problem.units)
     text = f"error about {_rough(error)} {run.description}"
+    if model_link.coarse:
+        return Verdict("Coarse", f"{text}. A finer picture is on its way")
     if error > run.settings.trusted_error:
         above = "" if model.tolerance is None else f", above the tolerance of {model.tolerance:g}"
         text += f"{above}. It holds only until t = {accuracy.trusted_until:.3g}{unit}"
@@ -78,7 +80,6 @@ def sufficient_size(result: Result, limits: Limits) -> int | None:
     if accuracy_of(found).largest > tolerance:
         return None
     # Try it as the model will run it, so that the offer is sure to work.
-    trial = solve(
-        problem, replace(own, basis_size=found.basis_size, method="xgwp"), result.times, Budget(limits)
-    )
-    return found.basis_size if accuracy_of(trial).largest < min(own.trusted_error, CONVERGED) else None
+    size = run_of(found).solution.basis_size
+    trial = solve(problem, replace(own, basis_size=size, method="xgwp"), result.times, Budget(limits))
+    return size if accuracy_of(trial).largest < min(own.trusted_error, CONVERGED) else None

@@ -10,6 +10,7 @@ from ..system.coupled import Coupled, parameters_by_entry
 from ..system.dimensions import Dimension, dimension_of
 from ..system.drive import owner_of
 from ..system.formula import Formula
+from ..system.plane import Mass
 from ..system.potential import Polynomial, Potential, Product, weighted_terms
 from ..system.pulses import Pulsed
 from ..system.sampled_pulse import SampledPulse
@@ -21,6 +22,12 @@ _KNOWN = {
     "packet.x0": ("x₀", "length", "Where the packet starts"),
     "packet.p0": ("p₀", "momentum", "The momentum at the start"),
     "packet.width": ("Width", "length", "The starting spread, Δx"),
+    "packet.y0": ("y₀", "length", "Where it starts along y"),
+    "packet.px": ("px", "momentum", "The momentum along x"),
+    "packet.py": ("py", "momentum", "The momentum along y"),
+    "packet.width_x": ("Width in x", "length", "The starting spread, Δx"),
+    "packet.width_y": ("Width in y", "length", "The starting spread, Δy"),
+    "magnetic_field": ("B", "", "The magnetic field, times the charge"),
     "t_final": ("Final time", "time", "How long the packet moves"),
     "basis_size": ("Basis size", "", "How many states XGWP adds up"),
     "mass": ("Mass", "mass", "The mass of the particle, or the reduced mass of a molecule"),
@@ -151,18 +158,18 @@ def coordinate_in_words(coordinate: Coordinate | None, units: Units, with_l: boo
     return " on a radius" + f" with l = {coordinate.l}" * with_l if coordinate else ""
 
 
-def problem_in_words(potential: Potential, mass: float, units: Units, coordinate: Coordinate | None) -> str:
+def problem_in_words(potential: Potential, mass: Mass, units: Units, coordinate: Coordinate | None) -> str:
     """Without the numbers that have sliders."""
     return f"{formula_of(potential)}{_setting(mass, units, coordinate)}"
 
 
-def _setting(mass: float, units: Units, coordinate: Coordinate | None) -> str:
-    unbroken = f"m = {mass:.5g}{suffix('mass', units)}".replace(" ", "\N{NO-BREAK SPACE}")
+def _setting(mass: Mass, units: Units, coordinate: Coordinate | None) -> str:
+    unbroken = f"m = {checks.in_figures(mass, 5)}{suffix('mass', units)}".replace(" ", "\N{NO-BREAK SPACE}")
     return f"{coordinate_in_words(coordinate, units, with_l=False)},  {unbroken}"
 
 
 def formulas_of(
-    potential: Potential, mass: float, units: Units, coordinate: Coordinate | None
+    potential: Potential, mass: Mass, units: Units, coordinate: Coordinate | None
 ) -> list[tuple[str, list[str]]]:
     """The same in whole, as the words for each curve and coupling, and the names of its parameters."""
     setting = _setting(mass, units, coordinate)

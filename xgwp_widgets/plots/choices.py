@@ -1,6 +1,7 @@
 """Which panels suit a run, to stand below its stage."""
 
 from ..results.levels import home_of
+from ..results.plane_result import is_in_plane
 from ..results.result import Result, run_of
 from ..system.packet import first_packet
 
@@ -13,6 +14,8 @@ _SIDES: _Choices = {"the energies and the two sides": ("density", "energies", "s
 def choices_for(result: Result) -> _Choices:
     """Sets of panels by the words for them, the most telling first."""
     problem, exact = run_of(result).problem, run_of(result).solver.exact
+    if is_in_plane(result):
+        return _in_plane(problem.curves > 1, exact)
     if problem.curves > 1:
         populations = "curve populations", "adiabatic populations", "field" if problem.driven else "density"
         others = {"the density and the two sides": ("density", "momentum", "sides")}
@@ -35,9 +38,24 @@ def choices_for(result: Result) -> _Choices:
     return _SIDES | second if exact else second | _SIDES
 
 
+def _in_plane(coupled: bool, exact: bool) -> _Choices:
+    marginals = "density", "density y"
+    purity = {"the purity": (*marginals, "purity")}
+    if coupled:
+        return {"the populations": (*marginals, "curve populations", "adiabatic populations")} | purity
+    return purity if exact else {"the moving basis": (*marginals, "populations", "squeezing")} | purity
+
+
 def lacking_in(result: Result) -> set[str]:
-    """Which of "levels", "convergence" and "spectrum" have nothing to show for this run."""
+    """Which of "levels", "convergence" and "spectrum" have nothing to show for this run, and "lines" in the plane."""
     run = run_of(result)
+    if is_in_plane(result):
+        return {
+            "levels",
+            "spectrum",
+            "lines",
+            *["convergence"] * bool(run.problem.window or run.problem.curves > 1),
+        }
     lacks = {
         "levels": not _has_levels(result),
         "convergence": run.trajectory is None,

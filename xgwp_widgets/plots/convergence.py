@@ -1,6 +1,6 @@
 """Convergence at a glance."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,12 +8,13 @@ import numpy as np
 from ..base.checks import Array
 from ..base.lazy import lazy
 from ..base.warnings import CONVERGED
-from ..results.observables import Instant
-from ..results.result import Result, accuracy_of
+from ..results.plane_result import is_in_plane
+from ..results.result import Result, accuracy_of, run_of
 from ..scenarios.convergence import Convergence
 from . import windows
 from .axis import Axis, roomy, tight
 from .picture import Picture, with_cursor
+from .plane_scene import scene_of
 from .plot import Curve, Mark, Plot, Plots, Points
 from .style import BLUE, EXACT, GUIDE, RED, RUN, SERIES
 
@@ -28,19 +29,32 @@ class ConvergencePicture(Picture):
     study: Convergence
     exact: Result | None = None
 
+    in_plane = True
+
     def _frames(self, t: Array) -> Iterable[Plots]:
         picks = sorted({int(np.argmin(abs(np.log(self.study.sizes / size)))) for size in _COMPARED_SIZES})
         results = [*(self.study.runs[k] for k in picks), self.exact]
-        for now, *compared, exact in zip(t, *(self._instants(result, t) for result in results), strict=True):
-            yield *with_cursor(self._errors, now), self._densities(compared, exact)
+        if is_in_plane(self.result):
+            for now in t:
+                lines = [scene_of(one).marginals(np.array([now]))[0][0] if one else None for one in results]
+                yield *with_cursor(self._errors, now), self._densities(results, lines)
+            return
+        for now, *shown in zip(t, *(self._instants(result, t) for result in results), strict=True):
+            covers = [windows.positions(one) for one in shown[-2:] if one]
+            x = np.linspace(min(c[0] for c in covers), max(c[-1] for c in covers), max(map(len, covers)))
+            yield (
+                *with_cursor(self._errors, now),
+                self._densities(results, [one and (x, one.density(x)) for one in shown]),
+            )
 
     @lazy
     def _errors(self) -> Plots:
         result, study, tolerance = self.result, self.study, self._run.settings.tolerance
         largest, goal = accuracy_of(result).largest, tolerance or CONVERGED
         floor = np.floor(np.log10(max(_SMALLEST_ERROR, min(study.error.min(), largest, goal / 10))))
+        size = self._run.solution.basis_size
         widest, goal_entry = (
-            1.04 * max(study.sizes[-1], result.basis_size),
+            1.04 * max(study.sizes[-1], size),
             ("tolerance" if tolerance else "converged", GUIDE),
         )
 
@@ -49,7 +63,7 @@ class ConvergencePicture(Picture):
 
         here = Points(RED, 170, marker="diamond")
         if self._run.solver.truncated:
-            here = here._replace(x=np.array([result.basis_size]), y=np.array([max(largest, _SMALLEST_ERROR)]))
+            here = here._replace(x=np.array([size]), y=np.array([max(largest, _SMALLEST_ERROR)]))
         by_size: dict[str, Mark] = {
             "goal": goal_line(widest),
             "ladder": Curve(RUN._replace(width=1.5), study.sizes, study.error, "XGWP"),
@@ -73,13 +87,15 @@ class ConvergencePicture(Picture):
             ),
         )
 
-    def _densities(self, compared: list[Instant], exact: Instant | None) -> Plot:
-        covers = [windows.positions(shown) for shown in (compared[-1], exact) if shown]
-        x = np.linspace(min(c[0] for c in covers), max(c[-1] for c in covers), max(map(len, covers)))
+    def _densities(self, results: list[Result | None], lines: Sequence[tuple[Array, Array] | None]) -> Plot:
+        """Each line is x and a density. The last is the exact one, if there is one."""
+        *compared, exact = lines
         curves = [Curve(pen._replace(width=1.8)) for pen in SERIES[: len(_COMPARED_SIZES)]]
-        for k, now in enumerate(compared):
-            curves[k] = curves[k]._replace(x=x, y=now.density(x), name=f"N = {now.run.solution.basis_size}")
-        curves.append(Curve(EXACT, x, exact.density(x), "exact") if exact else Curve(EXACT))
+        for k, (result, line) in enumerate(zip(results, compared, strict=False)):
+            assert result and line
+            x, density = line
+            curves[k] = curves[k]._replace(x=x, y=density, name=f"N = {run_of(result).solution.basis_size}")
+        curves.append(Curve(EXACT, *exact, "exact") if exact else Curve(EXACT))
         y_axis = roomy(0, max(curve.y.max(initial=0) for curve in curves), self._label("|ψ|²", "density"))
         marks = {f"density {k}": curve for k, curve in enumerate(curves)}
         legend = [(curve.name, curve.pen) for curve in curves if curve.name]

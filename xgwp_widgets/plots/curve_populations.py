@@ -31,14 +31,14 @@ def names_of(result: Result, adiabatic: bool) -> list[str]:
 class CurvePopulationPicture(History):
     adiabatic: bool = False
 
-    slow = True
+    slow = in_plane = True
 
     def _draw(self) -> Plots:
         if not (names := names_of(self.result, self.adiabatic)):
             raise ValueError("there is only one curve")
         outputs = observables_of(self.result).closely
         kind, pens = ("Adiabatic", ADIABATIC) if self.adiabatic else ("Diabatic", CURVES)
-        populations = outputs.curve_populations[int(self.adiabatic)]
+        populations = outputs.populations_on(self.adiabatic)
         marks: dict[str, Mark] = {
             f"curve {k}": Curve(pens[k], outputs.t, populations[:, k], name) for k, name in enumerate(names)
         }

@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -17,13 +18,14 @@ from ..base.limits import Budget, Limits
 from ..base.piecewise import Piecewise
 from ..base.units import Units, suffix
 from ..io.files import Target, write_bytes
+from ..results.plane_result import is_in_plane
 from ..results.result import Result, accuracy_of, run_of
 from ..results.scattering import marker_for
 from ..scenarios.convergence import Convergence
-from ..scenarios.names import START_NUMBERS, WHOLE_NUMBERS, coordinate_numbers
+from ..scenarios.names import WHOLE_NUMBERS, coordinate_numbers, start_numbers
 from ..scenarios.sweep import Sweep
 from ..solvers.levels.well import Well
-from ..system.packet import first_packet
+from ..system.packet import Packet2D, first_packet
 from . import sweep_map
 from .averages import AveragesPicture
 from .captions import caption, coordinate_in_words, formula_of, numbers_of, problem_in_words
@@ -37,6 +39,14 @@ from .levels import LadderPlot, LevelsPicture
 from .momentum import MomentumPicture
 from .phase_space import PhaseSpacePicture
 from .picture import Picture
+from .plane_panels import (
+    MarginalPicture,
+    ModePopulationPicture,
+    ModeSqueezingPicture,
+    PlaneAveragesPicture,
+    PurityPicture,
+)
+from .plane_stage import PlanePicture
 from .plot import Plot
 from .populations import PopulationPicture
 from .potential import PotentialPicture
@@ -70,6 +80,18 @@ PANELS: dict[str, Callable[[Result], Picture]] = {
     "spectrum": SpectrumPicture,
     "space-time": SpaceTimePicture,
 }
+PLANE_PANELS: dict[str, Callable[[Result], Picture]] = {
+    "potential": PlanePicture,
+    "phase": partial(PlanePicture, phase=True),
+    "density": MarginalPicture,
+    "density y": partial(MarginalPicture, axis=1),
+    "populations": ModePopulationPicture,
+    "squeezing": ModeSqueezingPicture,
+    "purity": PurityPicture,
+    "mean position": PlaneAveragesPicture,
+    "energy": partial(PlaneAveragesPicture, show="energy"),
+    **{name: PANELS[name] for name in ("curve populations", "adiabatic populations")},
+}
 FORMATS = ".gif", ".html", ".mp4"
 _DOTS_PER_INCH, _ROOM_FOR_DIGITS = 80, 0.2  # the room is in inches
 _PRINTED_DOTS_PER_INCH = 200
@@ -79,26 +101,35 @@ _MOST_GIF_FPS = 50  # a GIF counts hundredths of a second, and browsers play a d
 def _pictures(result: Result, panels: Sequence[str]) -> list[Picture]:
     """By default those of the Motion tab."""
     names = panels or ("potential", *next(iter(choices_for(result).values())))
-    return [PANELS[checks.choice("each of panels", name, PANELS)](result) for name in names]
+    known, what = (
+        (PLANE_PANELS, "each of panels, in the plane,") if is_in_plane(result) else (PANELS, "each of panels")
+    )
+    return [known[checks.choice(what, name, known)](result) for name in names]
 
 
 def _caption(result: Result, t: float) -> str:
     """A figure travels without its status line, so it says itself when it is wrong."""
     packet, units = first_packet(result.packet), result.units
     start = f"x₀ = {packet.x0:.4g}{suffix('length', units)}, p₀ = {packet.p0:.4g}{suffix('momentum', units)}"
+    start += f", width {packet.width:.3g}"
+    if isinstance(own := result.packet, Packet2D):
+        start = f"from {checks.in_figures((own.x0, own.y0), 4)}{suffix('length', units)} with p = "
+        start += f"{checks.in_figures((own.px, own.py), 4)}{suffix('momentum', units)}, widths "
+        start += checks.in_figures((own.width_x, own.width_y), 3)
+        start += f", B = {field:.4g}" if (field := run_of(result).problem.conditions.magnetic_field) else ""
     error = f"{'⚠ not trusted: ' if t > result.trusted_until else ''}error up to {accuracy_of(result).largest:.0e}"
     error = error.replace("up to ", "up\N{NO-BREAK SPACE}to\N{NO-BREAK SPACE}")
     problem = ", ".join(filter(None, (formula_of(result.potential), numbers_of(result.potential))))
     problem += coordinate_in_words(run_of(result).problem.conditions.coordinate, units)
     return (
-        f"t = {t:.4g}{suffix('time', units)}\n{problem}, m = {result.mass:.4g}{suffix('mass', units)}; "
-        f"{start}, width {packet.width:.3g}; {error} {run_of(result).description}"
+        f"t = {t:.4g}{suffix('time', units)}\n{problem}, m = {checks.in_figures(result.mass, 4)}{suffix('mass', units)}; "
+        f"{start}; {error} {run_of(result).description}"
     )
 
 
 def _figures(result: Result, pictures: Sequence[Picture], t: Array) -> Iterator[Figure]:
     """One figure, drawn afresh for each time."""
-    sheet, stage = None, len(pictures) > 1 and isinstance(pictures[0], PotentialPicture)
+    sheet, stage = None, len(pictures) > 1 and isinstance(pictures[0], PotentialPicture | PlanePicture)
     for now, *frames in zip(t, *(picture.frames(t) for picture in pictures), strict=True):
         plots = [plot for own in frames for plot in own]
         sheet = sheet or Sheet(plots, stage)
@@ -221,7 +252,7 @@ def of_sweep(found: Sweep, plot: Plot) -> Figure:
     """Its caption gives the settings that were not swept."""
     scenario, swept = found.scenario, [name.removeprefix("potential.") for name in found.names]
     names = (
-        *START_NUMBERS[scenario.start or "packet"],
+        *start_numbers(scenario.start, scenario.packet),
         *coordinate_numbers(scenario.coordinate),
         "t_final",
         *["basis_size"] * (scenario.method != "grid"),

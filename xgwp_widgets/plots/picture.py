@@ -13,12 +13,15 @@ from ..base.lazy import lazy
 from ..base.threads import one_thread
 from ..base.units import labelled
 from ..results.observables import Instant, instants
+from ..results.plane_result import is_in_plane
 from ..results.result import Result, run_of
 from ..results.run import Run
 from .axis import Axis, tight
 from .captions import position_name
 from .plot import Band, LegendEntry, Mark, Plot, Plots, Upright
 from .style import CURSOR, GREY
+
+ON_A_LINE = "it needs a packet on a line, and this one is in the plane"
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,15 @@ class Picture(ABC):
 
     #: Whether ``prepare`` takes too long to wait for under a slider.
     slow: ClassVar[bool] = False
+    #: Whether it takes a run on a line, and one in the plane.
+    on_line: ClassVar[bool] = True
+    in_plane: ClassVar[bool] = False
+
+    def __post_init__(self) -> None:
+        if not (self.in_plane if is_in_plane(self.result) else self.on_line):
+            raise ValueError(
+                ON_A_LINE if self.on_line else "it needs a packet in the plane, and this one is on a line"
+            )
 
     def prepare(self) -> None:  # noqa: B027 - most have none
         """Do now the work that holds for all times."""

@@ -11,7 +11,7 @@ from .picture import Picture
 from .plot import NOTHING, Curve, Fill, Plot, Plots
 from .style import GREY, RED, RUN, Pen, percent
 
-_Y_AXIS = Axis(-10, 0.3, "|aₙ|²", log=True)
+POPULATION_AXIS = Axis(-10, 0.3, "|aₙ|²", log=True)
 _MOST_APART = 64  # bars with gaps between them
 
 
@@ -46,7 +46,7 @@ class PopulationPicture(Picture):
                 Plot(
                     "Fock populations",
                     x_axis,
-                    _Y_AXIS,
+                    POPULATION_AXIS,
                     marks,
                     legend,
                     table={"state n": n, "population": populations},

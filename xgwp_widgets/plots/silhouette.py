@@ -21,11 +21,11 @@ from .style import Pen
 _UNSEEN = 2e-6  # the probability that may lie off each side, where |ψ| is under a pixel
 _TRUE_TO_SCALE = 0.88  # of the room above the ground. It holds every peak that the run's own times show
 #: The phase runs through these colours in one turn.
-_HUES = "#e5484d", "#d9b400", "#30a46c", "#12b5cb", "#5b6ee1", "#c44fc9"
+HUES = "#e5484d", "#d9b400", "#30a46c", "#12b5cb", "#5b6ee1", "#c44fc9"
 _POINTS_PER_HUE, _MOST_PHASE_POINTS = 1.5, 900
 
 NO_HUES = {
-    f"hue {k}": Curve(Pen(hue, width=0), fill=Fill("inside", 0.85), layer=-1) for k, hue in enumerate(_HUES)
+    f"hue {k}": Curve(Pen(hue, width=0), fill=Fill("inside", 0.85), layer=-1) for k, hue in enumerate(HUES)
 }
 
 
@@ -68,12 +68,12 @@ class Scale(NamedTuple):
         """A shape for each colour. Where the phase turns too fast for the points, there is none."""
         cover, moments = windows.positions(now), now.moments()
         turns = (cover[-1] - cover[0]) * (abs(moments.mean_p) + 2 * moments.momentum_width) / (2 * np.pi)
-        count = int(np.clip(_POINTS_PER_HUE * len(_HUES) * turns, len(cover), _MOST_PHASE_POINTS))
-        if count < len(_HUES) * turns / 2:
+        count = int(np.clip(_POINTS_PER_HUE * len(HUES) * turns, len(cover), _MOST_PHASE_POINTS))
+        if count < len(HUES) * turns / 2:
             return {}
         x, step = np.linspace(cover[0], cover[-1], count, retstep=True)
         psi = now.psi(x)[0, 0]
-        hue = np.rint(np.angle(psi) / (2 * np.pi) * len(_HUES)) % len(_HUES)
+        hue = np.rint(np.angle(psi) / (2 * np.pi) * len(HUES)) % len(HUES)
         marks: dict[str, Mark] = {}
         for k, (name, mark) in enumerate(NO_HUES.items()):
             own = np.flatnonzero(hue == k)

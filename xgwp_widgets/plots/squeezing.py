@@ -9,7 +9,7 @@ from .plot import Curve, Mark, Plots
 from .style import SERIES
 
 _UNSQUEEZED = 1e-6  # below this r, φ means nothing
-_LEAST_R = 0.1  # on the axis, so that no squeezing looks like none
+LEAST_R = 0.1  # on the axis, so that no squeezing looks like none
 
 
 class SqueezingPicture(History):
@@ -26,7 +26,7 @@ class SqueezingPicture(History):
             "theta": Curve(SERIES[2], t, theta, "theta", on_right_axis=True, layer=1),
             "phi": Curve(SERIES[1], t[defined], phi, "phi", on_right_axis=True),
         }
-        left = steady(y_before, 0, max(r.max(), _LEAST_R), "r")
+        left = steady(y_before, 0, max(r.max(), LEAST_R), "r")
         right = steady(right_before, phi.min(initial=0), max(phi.max(initial=0), theta.max()), "φ, θ (rad)")
         legend = ("r", SERIES[0]), ("φ", SERIES[1]), ("θ", SERIES[2])
         return (self._against_time("Squeezing", left, marks, *legend, right=right),)

@@ -7,13 +7,14 @@ from ..scenarios.scenario import Finding, Scenario
 from ..system.coupled import Coupled, curve_names
 from .coupled import COUPLED
 from .driven import DRIVEN
+from .plane import PLANE
 from .round import ROUND
 from .static import STATIC
 
 PRESETS: Mapping[str, Scenario] = MappingProxyType(
     {
         name: scenario.replace(note=Finding(scenario.note))
-        for name, scenario in (STATIC | ROUND | DRIVEN | COUPLED).items()
+        for name, scenario in (STATIC | ROUND | DRIVEN | COUPLED | PLANE).items()
     }
 )
 

@@ -1,7 +1,8 @@
 """The few settings that a screen leads with, and what the examples' own parameters stand for."""
 
-from ..scenarios.names import coordinate_numbers, full_name
-from ..scenarios.scenario import Scenario
+from ..scenarios.names import coordinate_numbers
+from ..scenarios.scenario import Scenario, name_in
+from ..system.packet import Packet2D
 from . import PRESETS
 
 #: Controls that are no sliders.
@@ -45,6 +46,15 @@ _LEADING = {
     "tully_3": "A B p0",
     "rabi": "d Delta g",
     "pump_probe": "d E delay",
+    "double_slit": "d a px",
+    "billiard": "L y0 px py",
+    "two_morse": "c y0 t_final",
+    "two_mode": "c omega x0 t_final",
+    "henon_heiles": "lambda x0 t_final",
+    "magnetic": "magnetic_field E py t_final",
+    "collision": "V a px py",
+    "nocl": "x0 y0 t_final",
+    "conical": "k c y0 t_final",
 }
 
 _HEIGHT, _THICKNESS = "The height of the barrier", "The thickness of the barrier"
@@ -77,6 +87,22 @@ _MEANINGS = {
     "tully_1": {"A": "How high the curves end", "B": "How steeply they cross", "C": _COUPLING},
     "tully_2": {"E": "How high the second curve ends", "A": "The depth of its well", "C": _COUPLING},
     "tully_3": {"A": "Half the gap between the curves", "B": _COUPLING},
+    "double_slit": {"V": "The height of the wall", "d": "The distance between the slits", "a": "Their width"},
+    "billiard": {
+        "V": "The height of the wall",
+        "R": "The radius of the round ends",
+        "L": "Half the straight part",
+    },
+    "two_morse": {
+        "c": _COUPLING,
+        "D": "The depth of each well",
+        "beta": "How steep and narrow the wells are",
+    },
+    "two_mode": {"c": _COUPLING, "omega": "The frequency along y. That along x is 1"},
+    "henon_heiles": {"lambda": "How anharmonic the well is"},
+    "magnetic": {"E": "A steady force along x"},
+    "collision": {"V": "How strongly the two repel", "a": "The range of that force"},
+    "conical": {"k": "How far apart the two wells are", "c": _COUPLING},
     "rabi": {"d": _SHIFT, "Delta": "How far the light is off resonance", "g": "The strength of the light"},
     "pump_probe": {
         "d": _SHIFT,
@@ -104,14 +130,13 @@ def leading(scenario: Scenario) -> list[str]:
     """By their full names. For a problem of one's own, the parameters that have a range count first."""
     if example := _example(scenario):
         return [
-            name
-            if name in (AMPLITUDES, METHOD)
-            else full_name(name, scenario.potential.parameters, scenario.coordinate)
+            name if name in (AMPLITUDES, METHOD) else name_in(scenario, name)
             for name in _LEADING[example].split()
         ]
     numbers = _numbers(scenario)
     numbers = list(dict.fromkeys([*(name for name in scenario.ranges if name in numbers), *numbers]))
-    return [*numbers[:_MOST_PARAMETERS], "packet.x0", "packet.p0", "t_final"]
+    start = ("x0", "y0", "px", "py") if isinstance(scenario.packet, Packet2D) else ("x0", "p0")
+    return [*numbers[:_MOST_PARAMETERS], *(f"packet.{name}" for name in start), "t_final"]
 
 
 def own_meaning(scenario: Scenario, name: str) -> str:

@@ -43,6 +43,16 @@ TOPICS = (
         ("nai_crossing", "nai_pump", "pump_probe", "tully_1", "tully_2", "tully_3"),
     ),
     Topic(
+        "Waves in a plane",
+        "With a second dimension a wave can go round things, and two particles can become entangled.",
+        ("double_slit", "billiard", "magnetic", "two_mode", "henon_heiles", "collision"),
+    ),
+    Topic(
+        "Molecules with two coordinates",
+        "Two bonds share their energy, and two surfaces can touch.",
+        ("two_morse", "nocl", "conical"),
+    ),
+    Topic(
         "The paper's examples",
         "The three cases in B. M. Garraway's “Extended Gaussian wave packet dynamics”.",
         ("morse", "morse_excited", "nai"),

@@ -19,7 +19,9 @@ def export_csv(run: Result, path: Target, x: ArrayLike | None = None) -> None:
     """Write a result's curves against time, or with ``x`` its final density, with units in the header."""
     checks.instance("run", run, Result)
     if x is not None and is_in_plane(run):
-        raise ValueError("x must be left out in the plane, whose density is no column: take run.density(x, y)")
+        raise ValueError(
+            "x must be left out in the plane, whose density is no column: take run.density(x, y)"
+        )
     write_bytes(path, csv_bytes(columns_in_time(run) if x is None else _columns_in_space(run, x)))
 
 
@@ -41,7 +43,10 @@ def columns_in_time(result: Result) -> dict[str, ArrayLike]:
     names = ["mean_p", "width", "momentum_width"]
     names = ["mean_y", "width_x", "width_y", "purity"] if is_in_plane(result) else names
     columns = [("t", "time", result.times)]
-    columns += [(name.replace("_", " "), _QUANTITIES.get(name, "length"), getattr(result, name)) for name in ("mean_x", *names, "energy")]
+    columns += [
+        (name.replace("_", " "), _QUANTITIES.get(name, "length"), getattr(result, name))
+        for name in ("mean_x", *names, "energy")
+    ]
     if moving_basis := run_of(result).trajectory is not None:
         frame = result.frame
         columns += [("x0", "length", frame.x0), ("p0", "momentum", frame.p0), ("r", "", frame.r)]

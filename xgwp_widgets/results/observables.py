@@ -230,6 +230,9 @@ class Observables:
         both = measured(self.run, self.t, lambda now: [now.curve_populations(kind) for kind in (False, True)])
         return frozen(both.swapaxes(0, 1))
 
+    def populations_on(self, adiabatic: bool) -> Array:
+        return self.curve_populations[int(adiabatic)]
+
     @lazy
     def escaped(self) -> Array:
         if self.run.problem.window is None:

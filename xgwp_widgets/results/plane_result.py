@@ -71,7 +71,9 @@ class PlaneResult(Result):
         """The wave function, global phase included. On coupled surfaces it is that on one diabatic ``curve``."""
         return self._on_points(x, y, t)[self._curve_for("psi", curve)]
 
-    def density(self, x: ArrayLike, y: ArrayLike, t: ArrayLike | None = None, curve: str | None = None) -> Array:  # type: ignore[override]
+    def density(
+        self, x: ArrayLike, y: ArrayLike, t: ArrayLike | None = None, curve: str | None = None
+    ) -> Array:  # type: ignore[override]
         """The probability per unit area: in all, or on one diabatic ``curve``."""
         each = abs(self._on_points(x, y, t)) ** 2
         return each.sum(axis=0) if curve is None else each[curve_index(self.potential, curve)]
@@ -81,7 +83,9 @@ class PlaneResult(Result):
     ) -> Numbers:
         """The probability where ``region`` is true, as for ``lambda x, y: x > 1``: in all, or on one ``curve``."""
         if not callable(region) or curve_names(function := in_units(region, self.units)):
-            raise TypeError(f"region must be a function such as lambda x, y: x > 1, got {checks.shown(region)}")
+            raise TypeError(
+                f"region must be a function such as lambda x, y: x > 1, got {checks.shown(region)}"
+            )
         surface = None if curve is None else curve_index(self.potential, curve)
         return self._run.mean_of(function, t, surface)[..., 0][()]
 
@@ -98,8 +102,13 @@ class PlaneResult(Result):
         """The frame at any times."""
         problem, times = self._run.problem, self._run.scaled(t)
         frame = self._moving_basis().at(times.ravel())[np.arange(times.size).reshape(times.shape)]
-        parts = (np.moveaxis(own, -1, 0) for own in (frame.centre * problem.lengths, frame.momentum / problem.lengths))
-        return PlaneFrame(*(frozen(one) for own in parts for one in own), frozen(frame.squeezing(problem.widths)))
+        parts = (
+            np.moveaxis(own, -1, 0)
+            for own in (frame.centre * problem.lengths, frame.momentum / problem.lengths)
+        )
+        return PlaneFrame(
+            *(frozen(one) for own in parts for one in own), frozen(frame.squeezing(problem.widths))
+        )
 
     @lazy
     def amplitudes(self) -> Array:
@@ -127,10 +136,6 @@ class PlaneResult(Result):
         return self._observables.moments["width_y"]
 
     @property
-    def curve_populations(self) -> Array:
-        return self._observables.moments["surfaces"]
-
-    @property
     def purity(self) -> Array:
         """Tr ρ² for the state of x alone. It is 1 for ψ = f(x) g(y), and falls as x becomes entangled with the rest."""
         return self._observables.purity
@@ -156,7 +161,9 @@ class PlaneResult(Result):
         run.require_room(points, f"{points} points")
         run.budget().memory(32.0 * points * np.size(0 if t is None else t), f"{points} points at each time")
         (xs, i), (ys, j) = (np.unique(own.ravel(), return_inverse=True) for own in (across, up))
-        i, j = (np.broadcast_to(index.reshape(own.shape), shape).ravel() for index, own in ((i, across), (j, up)))
+        i, j = (
+            np.broadcast_to(index.reshape(own.shape), shape).ravel() for index, own in ((i, across), (j, up))
+        )
 
         def psi(state: PlaneState, _: float) -> Array:
             if not points:
@@ -189,7 +196,9 @@ def is_in_plane(result: Result | None) -> bool:
 
 
 def plane_run_of(result: Result) -> PlaneRun:
-    return checks.instance("the run", run_of(result), PlaneRun)
+    run = run_of(result)
+    assert isinstance(run, PlaneRun)
+    return run
 
 
 def result_for(

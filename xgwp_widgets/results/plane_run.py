@@ -70,7 +70,10 @@ class PlaneObservables(Observables):
 
     @lazy
     def moments(self) -> dict[str, Array]:
-        rows, lengths = self.run.measured(self.t, lambda state, _: plane.moments(state)).T, self.run.problem.lengths
+        rows, lengths = (
+            self.run.measured(self.t, lambda state, _: plane.moments(state)).T,
+            self.run.problem.lengths,
+        )
         scaled = frozen(rows[: len(_MOMENTS)] * np.r_[1, lengths, lengths][:, None])
         return dict(zip(_MOMENTS, scaled, strict=True)) | {"surfaces": frozen(rows[len(_MOMENTS) :].T)}
 
@@ -85,29 +88,33 @@ class PlaneObservables(Observables):
     @lazy
     def energy(self) -> Array:
         (problem := self.run.problem).require_unchanged()
-        return frozen(problem.energy * self.run.measured(self.t, lambda state, t: plane.mean_energy(state, problem, t)))
+        return frozen(
+            problem.energy * self.run.measured(self.t, lambda state, t: plane.mean_energy(state, problem, t))
+        )
 
     @lazy
     def autocorrelation(self) -> Array:
-        return frozen(self.run.measured(self.t, lambda state, _: plane.overlap_with_start(state, self.run.problem)))
+        return frozen(
+            self.run.measured(self.t, lambda state, _: plane.overlap_with_start(state, self.run.problem))
+        )
+
+    def populations_on(self, adiabatic: bool) -> Array:
+        return self._adiabatic if adiabatic and self.run.problem.curves > 1 else self.moments["surfaces"]
 
     @lazy
-    def curve_populations(self) -> Array:
+    def _adiabatic(self) -> Array:
         problem = self.run.problem
 
         def both(state: PlaneState, time: float) -> Array:
             """The gap and the coupling point along the upper surface, as a field does along a spin."""
-            cells = state.cells(fine=problem.curves > 1)
-            diabatic = (abs(cells.psi) ** 2).sum(axis=(1, 2)) * cells.area
-            if problem.curves == 1:
-                return np.array([diabatic, diabatic])
+            cells = state.cells(fine=True)
             unlit = problem.surface_of(field_free(problem.potential, time * problem.time), 1.0)
             u, (first, second) = np.nan_to_num(unlit(cells.x, cells.y, time), posinf=1e150), cells.psi
             angle = np.arctan2(u[..., 0, 1], (u[..., 0, 0] - u[..., 1, 1]) / 2) / 2
             upper = (abs(np.cos(angle) * first + np.sin(angle) * second) ** 2).sum() * cells.area
-            return np.array([diabatic, [diabatic.sum() - upper, upper]])
+            return np.array([cells.weights.sum() - upper, upper])
 
-        return frozen(self.run.measured(self.t, both).swapaxes(0, 1))
+        return frozen(self.run.measured(self.t, both))
 
     @property
     def closely(self) -> "PlaneObservables":

@@ -56,6 +56,8 @@ def read_result(data: bytes) -> Result:
             checks.instance(name, header.get(name, ""), str) for name in WORDS
         )
         t, until = file.take("times", -1), checks.real("trusted_until", header["trusted_until"])
-        result = result_for(problem, settings, solution, Limits(), t, SavedAccuracy(file.take("error", len(t)), until))
+        result = result_for(
+            problem, settings, solution, Limits(), t, SavedAccuracy(file.take("error", len(t)), until)
+        )
         run_of(result).scaled(t)  # refuses times outside the run
         return result

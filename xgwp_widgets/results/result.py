@@ -220,12 +220,12 @@ class Result:
     @property
     def curve_populations(self) -> Array:
         """The probability on each diabatic curve, of shape (times, curves). With ``escaped``, they add up to 1."""
-        return self._observables.curve_populations[0]
+        return self._observables.populations_on(adiabatic=False)
 
     @property
     def adiabatic_populations(self) -> Array:
         """The same on the adiabatic curves, lowest first. Those are of the potential at each moment, without its pulses."""
-        return self._observables.curve_populations[1]
+        return self._observables.populations_on(adiabatic=True)
 
     @property
     def mean_x(self) -> Array:

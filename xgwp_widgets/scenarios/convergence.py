@@ -14,7 +14,7 @@ from ..base.limits import Budget, Limits, Unaffordable
 from ..results.propagate import solve
 from ..results.result import Result, accuracy_of, run_of
 from ..solvers.settings import Settings
-from ..system.packet import Start
+from ..system.packet import AnyStart, Packet2D
 from .scenario import problem_of
 from .subject import Subject, as_scenario
 
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _LADDER = (1, 2, 4, 6, 8, 12, 16, 20, 24, 32, 48, 64, 96, 128)
+_MOST_IN_PLANE = 32  # for each mode, in that ladder
 _LADDER_SHARE = 0.4  # of the time limit: the counted work at which that ladder ends early
 
 
@@ -47,14 +48,14 @@ class Convergence:
 
 def convergence(
     potential: Subject,
-    packet: Start | None = None,
+    packet: AnyStart | None = None,
     t_final: float | None = None,
     *,
     sizes: Sequence[int] | None = None,
     limits: Limits | None = None,
     **keywords: Any,
 ) -> Convergence:
-    """Solve by XGWP with each basis size, from the smallest that holds the start up to 128 by default.
+    """Solve by XGWP with each basis size, from the smallest that holds the start up to 128 by default, or 32 in the plane.
 
     Takes the arguments of ``propagate``, or a ``Scenario`` or ``Simulation`` in place of the first three.
     It raises no ``AccuracyWarning``, since small bases are meant to fall short.
@@ -62,8 +63,10 @@ def convergence(
     """
     scenario = as_scenario(potential, packet, t_final, keywords)
     problem = problem_of(scenario)
-    least = problem.size_for(0.3)
-    wanted = [least, *(size for size in _LADDER if size > least)] if sizes is None else sizes
+    least, most = (
+        (1, _MOST_IN_PLANE) if isinstance(scenario.packet, Packet2D) else (problem.size_for(0.3), MAX_BASIS)
+    )
+    wanted = [least, *(size for size in _LADDER if least < size <= most)] if sizes is None else sizes
     ladder = sorted({checks.integer("each of sizes", size, 1, MAX_BASIS) for size in wanted})
     checks.integer("the number of sizes", len(ladder), 1)
     runs: list[Result] = []

@@ -1,9 +1,8 @@
 """Building coupled curves one part at a time, as the Explorer's editor does."""
 
 from ..system.coupled import Coupled
-from ..system.packet import first_packet
 from ..system.potential import Potential
-from .ranges import rounded
+from .ranges import quantum_of, rounded
 from .scenario import Scenario
 
 _NAMES = "one", "two", "three", "four"
@@ -27,7 +26,7 @@ def with_curve(scenario: Scenario, curve: Potential) -> Scenario:
 
 def unconnected(scenario: Scenario, system: Coupled) -> Scenario:
     """With a slider of a useful range for each coupling that is still 0."""
-    quantum = scenario.units.kinetic(scenario.mass) / (2 * first_packet(scenario.packet).width ** 2)
+    quantum = quantum_of(scenario)
     zeros = [name for name, value in system.parameters.items() if name.partition("_")[0] == "V" and not value]
     changed = on_grid(scenario, system).replace(note=UNCOUPLED)
     ranges = {f"potential.{name}": (0, rounded(_COUPLING_RANGE * quantum)) for name in zeros}

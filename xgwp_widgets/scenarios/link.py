@@ -27,7 +27,7 @@ def from_query(query: str, presets: Mapping[str, Scenario], default: str) -> Lin
     query = query.replace("+", "%2B")  # the + of 1e+13 is no space
     fields = dict(parse_qsl(query, keep_blank_values=True, max_num_fields=_MOST_FIELDS))
     preset = presets[checks.choice("the preset", fields.pop("preset", default), presets)]
-    names = full_names(preset.potential.parameters, preset.coordinate)
+    names = full_names(preset.potential.parameters, preset.coordinate, preset.packet)
     known = {*names, *(name.rpartition(".")[2] for name in names)}
     numbers = {
         name: for_name(name, typed_number(name, text)) for name, text in fields.items() if name in known

@@ -4,13 +4,15 @@ from collections.abc import Collection
 
 from ..base import checks
 from ..system.coordinates import Coordinate, Radial
+from ..system.packet import AnyStart, Packet2D
 
 PACKET_NUMBERS = ("x0", "p0", "width")
+PLANE_NUMBERS = ("x0", "y0", "px", "py", "width_x", "width_y")
+MAGNETIC_FIELD = "magnetic_field"
 RUN_NUMBERS = ("t_final", "basis_size", "mass", "level", "temperature", "shift", "tolerance", "taylor_order")
 ANGULAR_MOMENTUM = "coordinate.l"
 WHOLE_NUMBERS = ("basis_size", "level", "taylor_order", ANGULAR_MOMENTUM)
-#: Those that each kind of start responds to.
-START_NUMBERS = {
+_START_NUMBERS = {
     "packet": ("packet.x0", "packet.p0", "packet.width"),
     "level": ("shift", "packet.p0", "level"),
     "superposition": ("shift", "packet.p0"),
@@ -27,16 +29,32 @@ def coordinate_numbers(coordinate: Coordinate | None) -> list[str]:
     return [ANGULAR_MOMENTUM] * isinstance(coordinate, Radial)
 
 
-def full_names(parameters: Collection[str], coordinate: Coordinate | None) -> list[str]:
-    owned = *(f"potential.{p}" for p in parameters), *(f"packet.{p}" for p in PACKET_NUMBERS)
-    return [*owned, *coordinate_numbers(coordinate), *RUN_NUMBERS]
+def packet_numbers(packet: AnyStart) -> tuple[str, ...]:
+    return PLANE_NUMBERS if isinstance(packet, Packet2D) else PACKET_NUMBERS
 
 
-def full_name(name: str, parameters: Collection[str], coordinate: Coordinate | None) -> str:
+def start_numbers(start: str | None, packet: AnyStart) -> tuple[str, ...]:
+    """The full names of those that this kind of start responds to."""
+    if isinstance(packet, Packet2D):
+        return tuple(f"packet.{name}" for name in PLANE_NUMBERS)
+    return _START_NUMBERS[start or "packet"]
+
+
+def full_names(parameters: Collection[str], coordinate: Coordinate | None, packet: AnyStart) -> list[str]:
+    owned = *(f"potential.{p}" for p in parameters), *(f"packet.{p}" for p in packet_numbers(packet))
+    return [
+        *owned,
+        *coordinate_numbers(coordinate),
+        *RUN_NUMBERS,
+        *[MAGNETIC_FIELD] * isinstance(packet, Packet2D),
+    ]
+
+
+def full_name(name: str, parameters: Collection[str], coordinate: Coordinate | None, packet: AnyStart) -> str:
     """The name of a number in full: "potential.D" for "D", "packet.x0" for "x0", and "t_final" as it is."""
     if name in RUN_NUMBERS or (name.startswith("potential.") and name.partition(".")[2] in parameters):
         return name  # as every slider asks at every step
-    if name in (known := full_names(parameters, coordinate)):
+    if name in (known := full_names(parameters, coordinate, packet)):
         return name
     matches = [full for full in known if full.partition(".")[2] == name]
     if len(matches) > 1:

@@ -18,10 +18,12 @@ from ..system.coupled import curves_of
 from ..system.drive import last_event
 from ..system.outline import Outline
 from ..system.packet import Packet
-from ..system.potential import Potential, domain, field_free, in_units, is_driven
+from ..system.plane import Mass
+from ..system.potential import Potential, domain, field_free, in_units, is_driven, is_planar
 from .basin import HUGE, Basin, nearest_dip
 from .idea import PERIODS, Idea, zero_point
 from .open_ideas import leaving, running_at, sliding
+from .plane_proposal import propose_in_plane
 from .ranges import rounded
 from .scenario import Scenario, problem_of
 from .well_ideas import circling, dropped, swinging, thrown
@@ -35,10 +37,15 @@ _POINTS = 2001  # between two ends
 
 
 def propose(
-    potential: object, mass: float = 1.0, units: Units = SCALED, coordinate: Coordinate | None = None
+    potential: object,
+    mass: Mass = 1.0,
+    units: Units = SCALED,
+    coordinate: Coordinate | None = None,
+    planar: bool = False,
 ) -> Scenario:
     """A packet, a duration and a method, and a window if the packet escapes where the potential falls away."""
-    curve = in_units(potential, units)
+    if is_planar(curve := in_units(potential, units)) or planar:
+        return propose_in_plane(curve, mass, units)
     kinetic, period = units.kinetic(checks.positive("mass", mass)), period_of(as_coordinate(coordinate))
     first = effective(field_free(curves_of(curve)[0], 0.0), coordinate, kinetic)
     idea = circling(RingWell(first, kinetic, period)) if period else _idea(first, kinetic)

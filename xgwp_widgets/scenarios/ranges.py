@@ -2,10 +2,13 @@
 
 import math
 
+import numpy as np
+
+from ..base.checks import for_x_and_y
 from ..base.units import MOLECULAR, size_of
 from ..system.coordinates import period_of
 from ..system.drive import owner_of
-from ..system.packet import first_packet
+from ..system.packet import Packet2D, first_packet
 from ..system.potential import is_driven
 from ..system.pulses import Laser, Pulse
 from ..system.sampled_pulse import SampledPulse
@@ -41,15 +44,36 @@ def _of_pulse(scenario: Scenario, name: str) -> tuple[float, float] | None:
     return ranges.get(own)
 
 
+def quantum_of(scenario: Scenario) -> float:
+    """ħω of the packet's own oscillator, along x."""
+    return scenario.units.kinetic(for_x_and_y(scenario.mass)[0]) / (
+        2 * first_packet(scenario.packet).width ** 2
+    )
+
+
+def _along_line(scenario: Scenario, packet: Packet2D, name: str) -> tuple[Scenario, str]:
+    """For a number of a packet in the plane: a scenario on that number's own axis, and what it is called there."""
+    along_y = name in ("packet.y0", "packet.py", "packet.width_y")
+    factor = Packet2D(packet.y0, px=packet.py, width_x=packet.width_y) if along_y else packet
+    window = scenario.window and np.broadcast_to(scenario.window, (2, 2))[int(along_y)].tolist()
+    own = "width" if "width" in name else "x0" if name.endswith("0") else "p0"
+    return Scenario(
+        scenario.potential, first_packet(factor), scenario.t_final, window=window
+    ), f"packet.{own}"
+
+
 def default_range(scenario: Scenario, name: str) -> tuple[float, float]:
     """A slider range about the present value of a number with this full name."""
-    packet, value = first_packet(scenario.packet), scenario[name]
-    quantum = scenario.units.kinetic(scenario.mass) / (2 * packet.width**2)
+    if isinstance(scenario.packet, Packet2D) and name.startswith("packet."):
+        return default_range(*_along_line(scenario, scenario.packet, name))
+    packet, value, quantum = first_packet(scenario.packet), scenario[name], quantum_of(scenario)
     if name.startswith("potential.") and (ends := _of_pulse(scenario, name.partition(".")[2])):
         return ends
     match name:
         case "basis_size":
-            return 1, 128
+            return 1, 48 if isinstance(scenario.packet, Packet2D) else 128
+        case "magnetic_field":
+            value, span = 0, max(2 * abs(value), 1 / packet.width**2)
         case "level" | "taylor_order":
             return (0, 10) if name == "level" else (2, 12)
         case "coordinate.l":
@@ -59,6 +83,7 @@ def default_range(scenario: Scenario, name: str) -> tuple[float, float]:
         case "temperature":
             return 0, rounded(max(2 * value, 2 * quantum / scenario.units.boltzmann))
         case "t_final" | "mass" | "packet.width":
+            value = for_x_and_y(value)[0]
             return rounded(value / (20 if name == "t_final" else 4)), rounded(4 * value)
         case "packet.x0" if scenario.window:  # which must hold the start
             span, (low, high) = 8 * packet.width, scenario.window

@@ -6,7 +6,7 @@ from ..base import checks
 from ..base.units import Units
 from ..io.document import Entries
 from ..system import saved
-from ..system.packet import Start
+from ..system.packet import AnyStart
 from ..system.potential import Potential
 
 _FIRST = "title", "note", "potential", "packet"
@@ -21,7 +21,7 @@ def _entry(value: object) -> object:
         return saved.potential_entries(value)
     if isinstance(value, tuple) and value and isinstance(value[0], complex):
         return saved.complex_entries(value)
-    if isinstance(value, Start):
+    if isinstance(value, AnyStart):
         return saved.start_entries(value, saved.needs_shapes(value))
     return saved.units_entries(value) if isinstance(value, Units) else value
 

@@ -12,11 +12,12 @@ from ..io.files import Target, write_bytes
 from ..results.propagate import propagate
 from ..results.result import Result
 from ..solvers.levels.eigenstates import MAX_LEVELS, level_amplitudes
-from ..solvers.settings import SETTINGS, UNNAMED, Settings
-from ..system.conditions import Conditions
+from ..solvers.settings import SETTINGS, UNNAMED, BasisSize, Settings
+from ..system.conditions import Conditions, Window
 from ..system.coordinates import Coordinate, Radial
 from ..system.coupled import AdiabaticCurve, curve_index, curve_names, curves_of
-from ..system.packet import Mixture, Packet, Start, as_start, first_packet, moved
+from ..system.packet import AnyStart, Packet2D, Start, as_any_start, first_packet, moved
+from ..system.plane import Mass, problem_for
 from ..system.potential import Potential, as_potential, field_free
 from ..system.problem import Problem
 from ..system.saved import conditions_entries, conditions_version, needs_shapes, version_for
@@ -40,7 +41,7 @@ class Scenario:
     ----------
     potential, packet, t_final, basis_size, method, elements, taylor_order, tolerance, mass, units
         As for ``propagate``.
-    breaks, window, curve, coordinate, adiabatic
+    breaks, window, curve, coordinate, adiabatic, magnetic_field
         As for ``propagate``.
     start
         "packet" starts from ``packet``. "level" starts from vibrational ``level`` of a well, "superposition"
@@ -59,15 +60,15 @@ class Scenario:
     """
 
     potential: Potential
-    packet: Packet | Mixture
+    packet: AnyStart
     t_final: float
     _: KW_ONLY
-    basis_size: int | str = 20
+    basis_size: BasisSize = 20
     method: str = UNNAMED
     elements: str = "collocation"
     taylor_order: int | None = None
     tolerance: float | None = None
-    mass: float = 1.0
+    mass: Mass = 1.0
     units: Units = SCALED
     start: str | None = None
     level: int = 0
@@ -80,16 +81,17 @@ class Scenario:
     note: str = ""
     boundary: tuple[float, str] | None = None
     breaks: Sequence[float] = ()
-    window: tuple[float, float] | None = None
+    window: Window | None = None
     curve: str | None = None
     coordinate: Coordinate | None = None
     adiabatic: int | None = None
     superposition: Sequence[complex] = ()
+    magnetic_field: float = 0.0
     # The default method equals "xgwp", but behaves otherwise, so the two scenarios must not be equal.
     _method_named: bool = field(init=False, repr=False, default=False)
 
     def __post_init__(self) -> None:
-        as_start(self.packet)
+        as_any_start(self.packet)
         if self.start is None:
             given = [
                 name
@@ -101,22 +103,22 @@ class Scenario:
         checked = {name: check_field(name, getattr(self, name)) for name in FIELDS if name != "ranges"}
         ranges, named = _check_ranges(self.ranges), Settings(method=self.method).method_named
         checked["ranges"] = {
-            full_name(name, potential.parameters, self.coordinate): ends for name, ends in ranges.items()
+            full_name(name, potential.parameters, self.coordinate, self.packet): ends
+            for name, ends in ranges.items()
         }
         for name, value in (checked | {"potential": potential, "_method_named": named}).items():
             object.__setattr__(self, name, value)
 
     def __getitem__(self, name: str) -> Any:
         """A number by its name: ``scenario["D"]``."""
-        owner, _, own = full_name(name, self.potential.parameters, self.coordinate).rpartition(".")
+        owner, _, own = name_in(self, name).rpartition(".")
         if owner == "potential":
             return self.potential.parameters[own]
-        return getattr(
-            {"packet": first_packet(self.packet), "coordinate": self.coordinate, "": self}[owner], own
-        )
+        packet = self.packet if isinstance(self.packet, Packet2D) else first_packet(self.packet)
+        return getattr({"packet": packet, "coordinate": self.coordinate, "": self}[owner], own)
 
     def replace(self, /, **changes: Any) -> "Scenario":
-        """A copy with other fields, parameters of the potential, or x0, p0, width and amplitudes.
+        """A copy with other fields, parameters of the potential, or numbers of the packet, such as x0 and amplitudes.
 
         Unless ``start`` is given too, a ``packet``, a ``level``, a ``superposition`` or a ``temperature`` becomes the
         start. Each of ``curve`` and ``adiabatic`` takes the place of the other.
@@ -134,23 +136,25 @@ class Scenario:
                 own.setdefault(other, None)
         if "start" not in own:
             numbers = [
-                name if name == "amplitudes" else full_name(name, potential.parameters, coordinate)
+                name if name == "amplitudes" else full_name(name, potential.parameters, coordinate, packet)
                 for name in changes
             ]
             own["start"] = start_for([*own, *numbers], str(self.start))
         if "amplitudes" in changes:
+            if isinstance(packet, Packet2D):
+                raise ValueError("amplitudes need a packet on a line: in the plane the start is a Gaussian")
             packet = dataclasses.replace(
                 first_packet(packet), amplitudes=changes.pop("amplitudes"), remainder=None
             )
         for name, value in changes.items():
-            owner, _, number = full_name(name, potential.parameters, coordinate).partition(".")
+            owner, _, number = full_name(name, potential.parameters, coordinate, packet).partition(".")
             if owner == "potential":
                 potential = potential.replace(**{number: value})
             elif owner == "coordinate":
                 own["coordinate"] = Radial(value)
             else:
                 packet = moved(packet, **{number: value})
-        live = full_names(potential.parameters, coordinate)
+        live = full_names(potential.parameters, coordinate, packet)
         own.setdefault("ranges", {name: ends for name, ends in self.ranges.items() if name in live})
         own.update(potential=potential, packet=packet)
         changed = dataclasses.replace(self, **own)
@@ -158,7 +162,7 @@ class Scenario:
             return dataclasses.replace(changed, note="")
         return changed
 
-    def initial_state(self) -> Packet | Mixture:
+    def initial_state(self) -> AnyStart:
         """The state that the run starts from."""
         return initial_state(self)
 
@@ -176,6 +180,11 @@ class Scenario:
 
 #: The fields besides the potential and the packet.
 FIELDS = tuple(field.name for field in dataclasses.fields(Scenario) if field.init)[2:]
+
+
+def name_in(scenario: Scenario, name: str) -> str:
+    """The full name of one of its numbers."""
+    return full_name(name, scenario.potential.parameters, scenario.coordinate, scenario.packet)
 
 
 def physics_of(scenario: Scenario) -> tuple[object, ...]:
@@ -221,8 +230,10 @@ def check_field(name: str, value: object) -> object:
     if value is None and name in ("well", "near", "boundary"):
         return None
     match name:
-        case "t_final" | "mass":
+        case "t_final":
             return checks.positive(name, value)
+        case "mass":
+            return checks.one_or_two(name, value, checks.positive)
         case "temperature" if checks.real(name, value) < 0:
             raise ValueError(f"temperature must not be negative, got {value}")
         case "temperature" | "shift" | "near":
@@ -263,6 +274,10 @@ def well_start(scenario: Scenario) -> WellStart | None:
     """The levels that it starts from. None if it starts from its packet."""
     if scenario.start == "packet":
         return None
+    if isinstance(scenario.packet, Packet2D):
+        raise ValueError(
+            "energy levels are found on a line only, so a run in the plane starts from its packet"
+        )
     system, index = field_free(scenario.potential, 0.0), scenario.adiabatic
     if index is not None and index < len(curve_names(system)):
         own: Potential = AdiabaticCurve(system, index)
@@ -273,11 +288,11 @@ def well_start(scenario: Scenario) -> WellStart | None:
         "superposition": scenario.superposition,
         "thermal": scenario.temperature,
     }
-    place = scenario.near, scenario.mass, scenario.units, scenario.coordinate
+    place = scenario.near, checks.positive("mass", scenario.mass), scenario.units, scenario.coordinate
     return WellStart(scenario.well or own, *place, str(scenario.start), chosen[str(scenario.start)])
 
 
-def initial_state(scenario: Scenario, solve: Callable[[WellStart], Start] = WellStart.solve) -> Start:
+def initial_state(scenario: Scenario, solve: Callable[[WellStart], Start] = WellStart.solve) -> AnyStart:
     if (levels := well_start(scenario)) is None:
         return scenario.packet
     state = solve(levels)
@@ -286,7 +301,7 @@ def initial_state(scenario: Scenario, solve: Callable[[WellStart], Start] = Well
 
 def problem_of(scenario: Scenario, solve: Callable[[WellStart], Start] = WellStart.solve) -> Problem:
     """``solve`` finds a start from levels, and may remember the last."""
-    return Problem(
+    return problem_for(
         scenario.potential,
         initial_state(scenario, solve),
         scenario.t_final,
@@ -308,7 +323,11 @@ def scenario_entries(scenario: Scenario) -> document.Entries:
 
 def format_version(scenario: Scenario) -> int:
     new_start = scenario.superposition or scenario.start == "superposition" or needs_shapes(scenario.packet)
-    least = 3 if new_start else conditions_version(conditions_of(scenario))
+    least = (
+        3
+        if new_start or isinstance(scenario.packet, Packet2D)
+        else conditions_version(conditions_of(scenario))
+    )
     return max(least, *(version_for(curve) for curve in (scenario.potential, scenario.well) if curve))
 
 

@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 from ..base import checks
 from ..results.result import Result, run_of
-from ..system.packet import Start, as_start
+from ..system.packet import AnyStart, as_any_start
 from ..system.potential import PlainFunction, Potential, as_potential
 from .scenario import Scenario
 
@@ -32,11 +32,11 @@ def scenario_in(source: object) -> Scenario | None:
 
 
 def as_scenario(
-    potential: Subject, packet: Start | None, t_final: float | None, keywords: Mapping[str, Any]
+    potential: Subject, packet: AnyStart | None, t_final: float | None, keywords: Mapping[str, Any]
 ) -> Scenario:
     """The arguments of ``propagate``, or in their place anything that has a scenario."""
     if (given := scenario_in(potential)) is None:
-        start = as_start(packet)
+        start = as_any_start(packet)
         return Scenario(as_potential(potential), start, checks.positive("t_final", t_final), **keywords)
     overrides = {
         name: value for name, value in (("packet", packet), ("t_final", t_final)) if value is not None

@@ -17,9 +17,9 @@ from ..base.lazy import figures
 from ..base.limits import Limits
 from ..base.warnings import CONVERGED, WRONG, AccuracyWarning
 from ..results.result import Result, accuracy_of
-from ..system.packet import Start
-from .names import WHOLE_NUMBERS, full_name
-from .scenario import Scenario, start_for
+from ..system.packet import AnyStart
+from .names import WHOLE_NUMBERS
+from .scenario import Scenario, name_in, start_for
 from .subject import Subject, as_scenario
 
 if TYPE_CHECKING:
@@ -147,7 +147,7 @@ def _outcomes(
 
 def sweep(
     potential: Subject,
-    packet: Start | None = None,
+    packet: AnyStart | None = None,
     t_final: float | None = None,
     *,
     over: Mapping[str, ArrayLike],
@@ -198,7 +198,7 @@ def swept(
     durations: Array | None = None,
 ) -> Sweep:
     """``sweep`` without its warnings. ``durations`` gives each cell a t_final of its own."""
-    names = tuple(full_name(name, scenario.potential.parameters, scenario.coordinate) for name in over)
+    names = tuple(name_in(scenario, name) for name in over)
     if len(names) not in (1, 2) or len(set(names)) < len(names):
         raise ValueError(f"over must name one or two different parameters, got {list(over)}")
     start_for(names, str(scenario.start))  # refuses a parameter that would change nothing

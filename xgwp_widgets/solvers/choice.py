@@ -35,7 +35,9 @@ Way = Callable[[Problem, Settings, Budget, Solution | None], Solution]
 def solve(problem: Problem, settings: Settings, budget: Budget, previous: Solution | None = None) -> Solution:
     """Solve as the settings ask. What still serves of an earlier solution is used again."""
     if isinstance(settings.basis_size, tuple):
-        raise TypeError(f"basis_size must be an integer on a line, which has one mode, got {settings.basis_size}")
+        raise TypeError(
+            f"basis_size must be an integer on a line, which has one mode, got {settings.basis_size}"
+        )
     way, noise = _WAYS[settings.method if settings.method_named else None], noise_advice(problem.potential)
     try:
         solution = way(problem, settings, budget, previous)

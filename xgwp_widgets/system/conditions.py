@@ -58,7 +58,9 @@ def _is_pair(value: object) -> bool:
 
 def _ends(window: Window) -> tuple[float, float]:
     if not _is_pair(window):
-        raise TypeError(f"window must be (low, high), where either may be infinite, got {checks.shown(window)}")
+        raise TypeError(
+            f"window must be (low, high), where either may be infinite, got {checks.shown(window)}"
+        )
     low, high = (side * math.inf if end is None else end for side, end in zip((-1, 1), window, strict=True))
     checks.interval(low, high)
     if low == high:

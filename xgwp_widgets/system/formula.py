@@ -192,7 +192,10 @@ class Formula(Sampled):
         from . import symbolic
 
         body = symbolic.latex(self._tree)
-        return body and f"$\\displaystyle U({self._coordinate}{', y' * self._in_plane}{', t' * self._timed}) = {body}$"
+        return (
+            body
+            and f"$\\displaystyle U({self._coordinate}{', y' * self._in_plane}{', t' * self._timed}) = {body}$"
+        )
 
     def __repr__(self) -> str:
         return (

@@ -84,7 +84,9 @@ class PlaneProblem(Problem):
         kinetic = np.array([units.kinetic(own) for own in checks.for_x_and_y(self.mass)])
         self.energy = math.sqrt(kinetic[0]) * math.sqrt(kinetic[1]) / 2 / packet.width_x / packet.width_y
         if not 1e-100 < self.energy < 1e100:
-            raise ValueError(f"the widths and the mass must give a usable energy scale, got {packet} and {mass}")
+            raise ValueError(
+                f"the widths and the mass must give a usable energy scale, got {packet} and {mass}"
+            )
         self.time, self.lengths = units.hbar / self.energy, np.sqrt(kinetic / self.energy)
         self.duration = self.t_final / self.time
         self.centre = np.array([packet.x0, packet.y0]) / self.lengths
@@ -148,7 +150,9 @@ class PlaneProblem(Problem):
 
 def _require_plane(conditions: Conditions, surfaces: int) -> None:
     if conditions.coordinate:
-        raise ValueError("a ring or a radius is one coordinate, and the plane has two of its own: leave it out")
+        raise ValueError(
+            "a ring or a radius is one coordinate, and the plane has two of its own: leave it out"
+        )
     if conditions.adiabatic is not None:
         raise ValueError(
             "an adiabatic start has no meaning in the plane, where an eigenvector changes its sign round a conical "

@@ -6,6 +6,7 @@ import ipywidgets as w
 
 from ..models.simulation import Simulation
 from ..plots.choices import choices_for
+from ..results.plane_result import is_in_plane
 from ..results.result import Result, run_of
 from .dispatch import put
 from .panels.density import DensityPanel
@@ -15,8 +16,8 @@ from .panels.stage import PotentialPanel
 from .parts import show
 from .view import View
 
-_STAGE_HEIGHT, _SMALL_HEIGHT = 284, 166  # in a small window
-_THREE = "repeat(auto-fit, minmax(min(100%, 230px), 1fr))"
+_STAGE_HEIGHT, _SMALL_HEIGHT, _LENT = 284, 166, 22  # in a small window
+_THREE = "repeat(auto-fit, minmax(min(100%, 220px), 1fr))"
 
 
 def _small(panel: Panel) -> Panel:
@@ -32,6 +33,7 @@ class MotionPage(View):
         self._active, self._chosen = True, 0
         self._choices: dict[str, tuple[str, ...]] = {"": ("density", "populations", "squeezing")}
         self._kind: object = None
+        self._lent: dict[str, int] = {}
         self._switch = self._button("Other plots", "", self._take_next)
         self._switch.add_class("xw-corner").add_class("xw-left")
         self._stage, self._grid = (
@@ -71,7 +73,7 @@ class MotionPage(View):
         """Returns whether the run is exact. The user's choice stays while runs are of the same kind."""
         problem, exact = run_of(result).problem, run_of(result).solver.exact
         lacking = [own is None for own in (problem.window, problem.period, problem.levels)]
-        kind = exact, problem.curves, lacking, problem.driven and self._link.loads
+        kind = type(problem), exact, problem.curves, lacking, problem.driven and self._link.loads
         if kind != self._kind:
             self._kind, self._choices, self._chosen = kind, choices_for(result), 0
         return exact
@@ -88,11 +90,22 @@ class MotionPage(View):
         for name in names:
             if name not in self._panels:
                 self._panels[name] = _small(PANELS[name](model))
+        self._share_height(model.result is not None and is_in_plane(model.result))
         marked = "sides" in names
         self._potential._with_marker, self._density._heller = marked, "populations" in names or not exact
         for name, panel in self._panels.items():
             panel.active = self._active and name in ("potential", *names)
         put(self._grid, children=tuple(self._panels[name] for name in names))
+
+    def _share_height(self, in_plane: bool) -> None:
+        """On equal axes the stage needs all the height that it can get."""
+        lent = _LENT * in_plane
+        for name, panel in self._panels.items():
+            if self._lent.get(name, 0) != lent:
+                self._lent[name], stage = lent, name == "potential"
+                panel._figures[0].resize(
+                    _STAGE_HEIGHT + lent if stage else _SMALL_HEIGHT - lent, narrow=not stage
+                )
 
     def _let_go(self) -> None:
         for panel in set(self._panels.values()) - set(self.panels):  # out of view, so no child of this one

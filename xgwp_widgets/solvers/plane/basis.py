@@ -30,12 +30,23 @@ from .interface import PlaneSolution
 #: For each mode.
 MOST_STATES = 128
 # Tuned on the sweep.
-_PATH_SHARE, _FINEST_PATH = 1e-6, 1e-13  # the tolerance of the trajectory's steps, as a share of the wanted error
+_PATH_SHARE, _FINEST_PATH = (
+    1e-6,
+    1e-13,
+)  # the tolerance of the trajectory's steps, as a share of the wanted error
 _LEAST_EXTRA_STATES = 10  # in the check, which otherwise has half as many again
-_TURN, _TRAVEL, _STRETCH, _PATH_STEPS = 1.2, 6, 0.5, 4  # in a first step: radians, widths, ln L, steps of the path
+_TURN, _TRAVEL, _STRETCH, _PATH_STEPS = (
+    1.2,
+    6,
+    0.5,
+    4,
+)  # in a first step: radians, widths, ln L, steps of the path
 _MOST_HALVINGS, _MOST_HALVINGS_IF_WRONG = 8, 2
-_HOPE = 1.5  # times as much as the last, that each further growth of the basis may gain
-_WATCHED, _LOOKS = np.linspace(-4.3, 4.3, 64), 24  # the frame's own coordinates, and times, for sharp features
+_HOPE = 1.2  # times as much as the last, that each further growth of the basis may gain
+_WATCHED, _LOOKS = (
+    np.linspace(-4.3, 4.3, 64),
+    24,
+)  # the frame's own coordinates, and times, for sharp features
 # Counted work: for a step of the trajectory, and for one of the amplitudes with the cost of each state and each product.
 _PATH_WORK, _STEP_WORK, _STATE_WORK, _PRODUCT_WORK = 1.2e-3, 3e-4, 4e-7, 3e-9
 
@@ -115,7 +126,9 @@ def _sharp_features(path: Trajectory, times: Array) -> Array:
             found[look] = (size * np.minimum(lasting * jumps, 1))[rough].max()
             if found[look] >= WRONG:
                 i, j = np.unravel_index((size * rough).argmax(), size.shape)
-                raise Unsupported(f"the packet meets a sharp feature near {problem.spot(x + across[i, 0], y + up[i, j])}")
+                raise Unsupported(
+                    f"the packet meets a sharp feature near {problem.spot(x + across[i, 0], y + up[i, j])}"
+                )
     return np.maximum.accumulate(np.append(found[1:], 0))
 
 
@@ -139,16 +152,24 @@ class _Runs:
 
     def amplitudes(self, shape: Shape, halvings: int) -> Array:
         if (shape, halvings) not in self._known:
-            times, states, task = self.times(halvings), math.prod(shape), "XGWP with {} × {} states".format(*shape)
+            times, states, task = (
+                self.times(halvings),
+                math.prod(shape),
+                "XGWP with {} × {} states".format(*shape),
+            )
             self._budget.memory(48.0 * len(times) * states, task)
             found = np.zeros((len(times), *shape), complex)
             found[:, 0, 0] = 1
             if states > 1:  # or else the one point is the centre, where there is no residual
-                self._budget.spend(len(times) * (_STEP_WORK + states * (_STATE_WORK + sum(shape) * _PRODUCT_WORK)), task)
+                self._budget.spend(
+                    len(times) * (_STEP_WORK + states * (_STATE_WORK + sum(shape) * _PRODUCT_WORK)), task
+                )
                 report, duration = self._budget.pace(task), times[-1]
                 for k, step in enumerate(steps_between(self._path, shape, times[:-1], times[1:])):
                     report(k / len(times))
-                    found[k + 1] = found[k] if crosses_jump(*times[k : k + 2], duration) else take_step(found[k], step)
+                    found[k + 1] = (
+                        found[k] if crosses_jump(*times[k : k + 2], duration) else take_step(found[k], step)
+                    )
             self._known[shape, halvings] = found
         return self._known[shape, halvings]
 
@@ -187,8 +208,12 @@ class PlaneXgwp(Solver):
         assert isinstance(problem, PlaneProblem)
         fixed, (path, tolerance) = self._fixed(settings), _path(problem, settings, budget)
         runs = _Runs(path, budget)
-        unseen = StepErrors(runs.times(0), _sharp_features(path, runs.times(0)) + _path_error(path, tolerance))
-        wanted = max(settings.wanted_error - unseen.errors[-1], settings.wanted_error / 4, unseen.errors[-1] / 4)
+        unseen = StepErrors(
+            runs.times(0), _sharp_features(path, runs.times(0)) + _path_error(path, tolerance)
+        )
+        wanted = max(
+            settings.wanted_error - unseen.errors[-1], settings.wanted_error / 4, unseen.errors[-1] / 4
+        )
         shape, halvings, errors = self._search(runs, fixed, wanted, settings.tolerance is not None, budget)
         times = runs.times(halvings)
         errors = np.minimum(errors + unseen.at_next_step(times), LARGEST_ERROR)
@@ -207,7 +232,7 @@ class PlaneXgwp(Solver):
             error, enough = errors.max(), max(wanted, hurried * CONVERGED / 2)
             if error <= enough:
                 break
-            most = _MOST_HALVINGS_IF_WRONG if error > 4 * WRONG else _MOST_HALVINGS
+            most = _MOST_HALVINGS if error < WRONG else _MOST_HALVINGS_IF_WRONG * bool(fixed)
             if halvings < most and runs.distances(shape, halvings, shape).max() > max(enough / 2, error / 3):
                 halvings += 1
                 continue
@@ -248,5 +273,8 @@ class PlaneHeller(PlaneXgwp):
 def _path_error(path: Trajectory, tolerance: float) -> float:
     """Each step may err by its tolerance times the largest phase in ψ, and the motion only carries such errors along."""
     frames = path.at(path.times)
-    sizes = [np.linalg.norm(own.reshape(len(own), -1), axis=1) for own in (frames.centre, frames.momentum, frames.Q, frames.P)]
+    sizes = [
+        np.linalg.norm(own.reshape(len(own), -1), axis=1)
+        for own in (frames.centre, frames.momentum, frames.Q, frames.P)
+    ]
     return tolerance * float((1 + abs(frames.action) + sizes[0] * sizes[1] + sizes[2] * sizes[3]).sum())

@@ -12,12 +12,14 @@ from .grid import PLANE_GRID
 #: By the method that a user asks for.
 PLANE_SOLVERS: dict[str, Solver] = {one.method: one for one in (PlaneXgwp(), PlaneHeller(), PLANE_GRID)}
 # Tuned on the benchmark: the states for each mode, and the shares of the time limit, for the tries of XGWP.
-_QUICK_BASIS, _GLANCE_SHARE, _BASIS_SHARE = 48, 1 / 30, 0.2
+_QUICK_BASIS, _GLANCE_SHARE, _BASIS_SHARE = 48, 1 / 50, 0.2
 
 
 def solve(problem: PlaneProblem, settings: Settings, budget: Budget) -> Solution:
     if settings.taylor_order is not None or settings.elements != "collocation":
-        raise ValueError("the plane has only the whole residual, by collocation: it takes no Taylor order or exact elements")
+        raise ValueError(
+            "the plane has only the whole residual, by collocation: it takes no Taylor order or exact elements"
+        )
     if settings.method_named and settings.method != "auto":
         return by_name(PLANE_SOLVERS[settings.method], problem, settings, budget)
     free = settings.basis_is_free or settings.method == "auto"
@@ -48,5 +50,7 @@ def solve(problem: PlaneProblem, settings: Settings, budget: Budget) -> Solution
             one.hindrance = "" if one.is_within(enough, budget) else f"The grid cannot take over: {refusal}"
     best = min(tried, key=lambda one: one.largest_error(budget))
     if settings.method == "auto" and not budget.settles and (error := best.largest_error(budget)) > enough:
-        raise Unaffordable(f"tolerance must be within reach of some method, got {enough:g}. The best reaches {error:.2g}")
+        raise Unaffordable(
+            f"tolerance must be within reach of some method, got {enough:g}. The best reaches {error:.2g}"
+        )
     return best

@@ -29,8 +29,13 @@ _ENOUGH, _LEAST_SHARE = 0.9, 0.25  # the goal, as shares of the wanted error
 _SMOOTH_FACTOR, _SHARP_FACTOR = 1.15, 1.8
 _LASTING = 0.7  # the share of an error that counts ever after
 _GROWN = 3  # times the work on the start's own grid, that a run is expected to take
-_ORDERS = 0.4, 1.0, 1.6  # work grows as the error to minus this power: for a smooth potential, a jump and a wall
+_ORDERS = (
+    0.4,
+    1.0,
+    1.6,
+)  # work grows as the error to minus this power: for a smooth potential, a jump and a wall
 _AHEAD = np.linspace(0, 1, 25)[1:, None]  # where what leaves the window is followed to, as shares of its way
+_FAINT = 1e-12  # a probability that is not followed
 _MOST_SAVED_STEPS = 1e6  # in one leg
 
 
@@ -38,7 +43,9 @@ class PlaneEngine:
     def __init__(self, problem: PlaneProblem) -> None:
         self._problem, self.task = problem, f"the grid up to t_final = {problem.t_final:g}"
         self._latest: March | None = None
-        lattice = Lattice(*(Line(u - 7 * w, u + 7 * w, 200) for u, w in zip(problem.centre, problem.widths, strict=True)))
+        lattice = Lattice(
+            *(Line(u - 7 * w, u + 7 * w, 200) for u, w in zip(problem.centre, problem.widths, strict=True))
+        )
         walls = np.isposinf(on_points(at_time(problem.surfaces[problem.curve], 0.0), *lattice.points))
         start = problem.start_on(lattice.x.points, lattice.y.points)[problem.curve]
         self._in_walls = float(np.linalg.norm(start[walls])) * math.sqrt(lattice.cell)
@@ -59,7 +66,9 @@ class PlaneEngine:
 
     def compare(self, run: March, check: March) -> Comparison:
         problem, knots = self._problem, np.linspace(0, self._problem.duration, KNOTS + 1)
-        own, better = ([_state(problem, leg) for leg in march.legs if leg.begin in knots] for march in (run, check))
+        own, better = (
+            [_state(problem, leg) for leg in march.legs if leg.begin in knots] for march in (run, check)
+        )
         seen = np.array(list(map(_distance, own, better))) * (_SHARP_FACTOR if run.sharp else _SMOOTH_FACTOR)
         seen = np.maximum(seen, _LASTING * np.maximum.accumulate(seen))
         back, words = _returning(problem, knots, better) if problem.window else 0 * knots, ""
@@ -83,7 +92,9 @@ def _distance(run: OnGrid, check: OnGrid) -> float:
         return ((left <= x) & (x <= right)) & ((bottom <= y) & (y <= top))
 
     gap = run.lattice.resampled(run.values, check.lattice.x.points, check.lattice.y.points) - check.values
-    beyond = between(run.lattice, run.bounds) & ~between(run.lattice, np.array([line[:2] for line in check.lattice]))
+    beyond = between(run.lattice, run.bounds) & ~between(
+        run.lattice, np.array([line[:2] for line in check.lattice])
+    )
     return math.hypot(
         np.linalg.norm(gap * between(check.lattice, run.bounds)) * math.sqrt(check.lattice.cell),
         np.linalg.norm(run.values[:, beyond]) * math.sqrt(run.lattice.cell),
@@ -98,15 +109,28 @@ def _returning(problem: PlaneProblem, knots: Array, states: list[OnGrid]) -> Arr
     found = np.zeros(len(knots))
     for t, state in zip(knots[:-1], states, strict=False):
         for axis, side in zip(*np.nonzero(np.isfinite(problem.bounds)), strict=True):
-            edge, out, line, other = problem.bounds[axis, side], 2 * side - 1, state.lattice[axis], state.lattice[1 - axis]
+            edge, out, line, other = (
+                problem.bounds[axis, side],
+                2 * side - 1,
+                state.lattice[axis],
+                state.lattice[1 - axis],
+            )
+            if not line.low < edge < line.high:
+                continue
             nudge, along = out * line.spacing / 10, other.points
-            rows = line.onto(edge + nudge * np.array([-0.5, 0.5])) @ np.moveaxis(state.values, 1 + axis, 1)
+            rows = line.onto(edge + nudge * np.array([-0.5, 0.5]))
+            rows = rows.astype(state.values.dtype) @ np.moveaxis(state.values, 1 + axis, 1)
             beside = (problem.bounds[1 - axis, 0] <= along) & (along <= problem.bounds[1 - axis, 1])
             for surface, (inner, outer) in zip(problem.surfaces, rows, strict=True):
-                speed = np.angle(outer * inner.conj()) / abs(nudge) + out * (1 - 2 * axis) * problem.twist * along
+                speed = (
+                    np.angle(outer * inner.conj()) / abs(nudge) + out * (1 - 2 * axis) * problem.twist * along
+                )
                 leaving = speed.clip(0) * abs(inner * outer) * beside * other.spacing * knots[1]
+                if not (crossing := leaving > _FAINT).any():
+                    continue
+                speed, leaving, places = speed[crossing], leaving[crossing], along[None, crossing]
                 across = edge + out * speed.clip(0) * np.vstack([0, _AHEAD]) * (problem.duration - t) / 2
-                heights = on_points(at_time(surface, t), *(across, along[None])[:: 1 - 2 * axis])
+                heights = on_points(at_time(surface, t), *(across, places)[:: 1 - 2 * axis])
                 turned = heights[1:] > heights[0] + speed**2 / 2
                 away = np.where(turned, _AHEAD * (problem.duration - t), math.inf).min(axis=0)
                 away = np.minimum(away, math.pi / 2 / abs(problem.twist) if problem.twist else math.inf)
@@ -148,7 +172,9 @@ class PlaneGrid(Grid):
     ) -> GridSolution:
         assert isinstance(problem, PlaneProblem)
         try:
-            found = control.solved(PlaneEngine(problem), settings.wanted_error, settings.tolerance is not None, budget)
+            found = control.solved(
+                PlaneEngine(problem), settings.wanted_error, settings.tolerance is not None, budget
+            )
         except LimitError as refusal:
             way = ". Or absorb what flies away with window=(low, high)" * (not problem.window)
             raise type(refusal)(f"{refusal}{way}") from None

@@ -23,13 +23,20 @@ from ..stepping.plane import BAND_GUARD, GUARD, Recipe, Splitting
 
 KNOTS = 20  # equal parts of a run, after each of which it is stored and checked
 # Tuned on the sweep and the benchmark.
-_RIM, _BAND_RIM, _WALLED_BAND_RIM = 0.5, 0.5, 0.03  # the amplitude that may lie in a guard: two shares of the aim, and a floor
-_GROWTH, _BAND_GROWTH, _START_ROOM = 0.5, 1.25, 1.5
+# The amplitude that may lie in a guard is the aim, but a wall's own ripples may put this much in the band's.
+_WALLED_BAND_RIM = 0.03
+_GROWTH, _BAND_GROWTH, _START_ROOM = 0.4, 1.25, 1.5
 _SPARSE, _WORTH_CROPPING = 0.45, 100  # a box of so many points is cropped if the packet fills less than this
+_AT_ONCE = 6  # times the start's box, within which a run begins in the box that it is likely to end in
+_LOOK = 64  # points along each axis, for a rough look at U
 _SPAN = 1.25  # U is cut off at this many times the grid's highest kinetic energy along an axis
-_PHASE, _JUMP_PHASE, _WALL_PHASE = 5.0, 3.0, 2.0  # that this energy may gain in a step
+_PHASE, _SHARP_PHASE = 5.0, 4.0  # that this energy may gain in a step
 _STEP_AIM = 5e-3  # below which the step shrinks as the fourth root of the aim
-_JUMP_BAND, _WALL_BAND, _WALL_ORDER = 3.0, 1.3, 2.5  # times the packet's wave number, and the last times aim^(−1/order)
+_JUMP_BAND, _WALL_BAND, _WALL_ORDER = (
+    3.0,
+    1.4,
+    2.3,
+)  # times the packet's wave number, and the last times aim^(−1/order)
 _SINGLE = 2e-4  # the least aim for complex64
 #: How much finer a check is: its band where U is smooth and where it is sharp, its step, and its rim in the band.
 FINER_BAND, FINER_SHARP_BAND, _FINER_STEP, _FINER_RIM = 1.12, 1.45, 1.5, 4
@@ -60,7 +67,9 @@ class Leg(NamedTuple):
             if not crosses_jump(begin, end, problem.duration):
                 k, longest = fences.searchsorted((begin + end) / 2), self.longest_step
                 if problem.driven:
-                    longest = min(longest, (fences[k] - fences[k - 1]) * math.exp(-self.recipe.absorption / 4) / 2)
+                    longest = min(
+                        longest, (fences[k] - fences[k - 1]) * math.exp(-self.recipe.absorption / 4) / 2
+                    )
                 times = np.linspace(begin, end, math.ceil((end - begin) / longest) + 1).tolist()
                 found += zip(times, times[1:], strict=False)
         return found
@@ -72,7 +81,7 @@ class March:
     def __init__(self, problem: PlaneProblem, precision: Precision, coarser: "March | None") -> None:
         self.problem, self.precision, self.legs = problem, precision, list[Leg]()
         self.sharp = self.walled = False
-        self._rim, self._band_rim = (_RIM * precision.aim) ** 2, (_BAND_RIM * precision.aim / precision.margin) ** 2
+        self._rim = (precision.aim / precision.margin) ** 2
         self._least_band, self._longest_step, self._wall_band = np.zeros(2), math.inf, 0.0
         if coarser is None:
             self._wall_band = _WALL_BAND * precision.margin * precision.aim ** (-1 / _WALL_ORDER)
@@ -80,13 +89,16 @@ class March:
             last, finer = coarser.legs[-1], FINER_SHARP_BAND if coarser.sharp else FINER_BAND
             self._least_band = finer * np.array([line.band for line in last.lattice])
             self._longest_step = min(last.longest_step, problem.duration / KNOTS) / _FINER_STEP
-            self._band_rim = coarser._band_rim / (finer if coarser.sharp else _FINER_RIM) ** 2
+            self._rim = coarser._rim / (finer**2 if coarser.sharp else _FINER_RIM) ** 2
         self._single = precision.aim >= _SINGLE
         self._check = coarser is not None
-        reach = 2 * math.sqrt(-math.log(_RIM * min(precision.aim, 0.1)))
+        reach = math.sqrt(-2 * math.log(min(self._rim, 0.01)))
         band = (abs(problem.momentum) + reach / (2 * problem.widths)) / (1 - 2 * BAND_GUARD)
         box = problem.centre[:, None] + np.outer(_START_ROOM * reach * problem.widths, [-1, 1])
         self._start = box, np.maximum(band, self._least_band)
+        self._likely = (
+            np.array([line[:2] for line in coarser.legs[-1].lattice]) if coarser else problem.bounds
+        )
         lattice = Lattice(*map(Line.holding, *box.T, self._start[1]))
         self.work = self._step_work(lattice) * problem.duration / self._step(_energy_of(lattice))
 
@@ -105,12 +117,15 @@ class March:
                 check = 0 if self._check else self.work * (FINER_SHARP_BAND**4 if self.sharp else 2)
                 budget.require(self.work + check - (budget.spent - spent), task)
                 psi, now, crowded = leg.psi, end, False
-                band_rim = max(self._band_rim, _WALLED_BAND_RIM**2 * bool(splitting.impact))
+                band_rim = max(self._rim, _WALLED_BAND_RIM**2 * bool(splitting.impact))
                 for begin, later in leg.steps(problem):
                     psi = splitting.step(psi, begin, later)
                     budget.spend(each, task)
                     report(later / problem.duration)
-                    if splitting.spilled > band_rim or splitting.at_edges(psi)[watched].max(initial=0) > self._rim:
+                    if (
+                        splitting.spilled > band_rim
+                        or splitting.at_edges(psi)[watched].max(initial=0) > self._rim
+                    ):
                         now, crowded = later, True
                         break
                 leg = leg._replace(begin=now, psi=psi)
@@ -122,8 +137,11 @@ class March:
     def _step(self, energy: float) -> float:
         problem, aim = self.problem, self.precision.aim
         rate = energy + 3 * fastest_carrier(problem.potential) * problem.time + 20 * abs(problem.twist)
-        phase = _WALL_PHASE if self.walled else _JUMP_PHASE if self.sharp else _PHASE
-        phase = min(phase, _PHASE * (aim / _STEP_AIM) ** (1 / 4)) if not self._check else phase
+        phase = (
+            _SHARP_PHASE
+            if self.sharp
+            else _PHASE * (1 if self._check else min(aim / _STEP_AIM, 1) ** (1 / 4))
+        )
         return min(phase / rate / self.precision.margin, self._longest_step)
 
     def _step_work(self, lattice: Lattice, sharp: bool = False) -> float:
@@ -137,7 +155,12 @@ class March:
         problem, begin = self.problem, leg.begin if leg else 0.0
         box, band = self._start if leg is None else self._needs(leg, crowded)
         recipe = self._recipe(leg) if leg is None or problem.driven else leg.recipe
-        box = box.clip(*recipe.absorbers(problem, begin)[1].T[..., None])
+        furthest = recipe.absorbers(problem, begin)[1]
+        whole = np.c_[np.minimum(box, self._likely)[:, 0], np.maximum(box, self._likely)[:, 1]]
+        whole = np.where(whole * [-1, 1] >= problem.bounds * [-1, 1], furthest, whole)
+        if leg is None and np.diff(whole).prod() < _AT_ONCE * np.diff(box).prod():
+            box = whole
+        box = box.clip(*furthest.T[..., None])
         dtype = np.complex64 if self._single else complex
         while True:
             lattice = Lattice(*map(Line.holding, *box.T.tolist(), band))
@@ -145,7 +168,7 @@ class March:
             own = recipe._replace(span=max(recipe.span, _SPAN * _energy_of(lattice)))
             made = Leg(begin, end, 0.0, lattice, own, np.zeros(0, dtype))
             splitting, has = made.splitting(problem), np.array([line.band for line in lattice])
-            band = np.where(splitting.hides_detail(), 2 * has, band)
+            band = band if self._check else np.where(splitting.hides_detail(), 2 * has, band)
             if splitting.sharp:  # an edge can scatter in any direction
                 least = max(_JUMP_BAND * math.sqrt(2 * recipe.kinetic), self._wall_band * splitting.impact)
                 band = np.maximum(band, max(least, band.max() if splitting.impact else 0.0))
@@ -155,14 +178,18 @@ class March:
         x, y = lattice.x.points, lattice.y.points
         psi = leg.lattice.resampled(leg.psi, x, y) if leg else problem.start_on(x, y).astype(dtype)
         cutoff = own.cutoff(problem, begin)
-        return made._replace(longest_step=self._step(own.span / _SPAN + cutoff.high - cutoff.low), psi=psi), splitting
+        return made._replace(
+            longest_step=self._step(own.span / _SPAN + cutoff.high - cutoff.low), psi=psi
+        ), splitting
 
     def _afford(self, lattice: Lattice, begin: float, itemsize: int) -> None:
         """The states of a run and of its check are both kept."""
         points, problem = float(math.prod(lattice.shape)), self.problem
         ahead = (KNOTS * (1 - begin / problem.duration) + 1) * points * problem.curves * itemsize
         kept = 2 * (sum(leg.psi.nbytes for leg in self.legs) + ahead) + 100 * max(lattice.shape) ** 2
-        self._budget.memory(kept + _BYTES_PER_POINT * points, "a grid of {} × {} points".format(*lattice.shape))
+        self._budget.memory(
+            kept + _BYTES_PER_POINT * points, "a grid of {} × {} points".format(*lattice.shape)
+        )
         self._budget.spend(_FITTING_WORK * points * problem.curves * (1 + 2 * problem.driven), self._task)
 
     def _needs(self, leg: Leg, crowded: bool) -> tuple[Array, Array]:
@@ -170,8 +197,10 @@ class March:
         box, band = np.array([line[:2] for line in leg.lattice]), self._band.copy()
         if not crowded:
             return box, band
-        density, spectrum = (abs(psi) ** 2 * leg.lattice.cell for psi in (leg.psi, fft.fft2(leg.psi, norm="ortho")))
-        band_rim = max(self._band_rim, _WALLED_BAND_RIM**2 * self.walled)
+        density, spectrum = (
+            abs(psi) ** 2 * leg.lattice.cell for psi in (leg.psi, fft.fft2(leg.psi, norm="ortho"))
+        )
+        band_rim = max(self._rim, _WALLED_BAND_RIM**2 * self.walled)
         for axis, line in enumerate(leg.lattice):
             others, length = (0, 2 - axis), line.high - line.low
             low, high = Quadrature(line.points, density.sum(axis=others, dtype=float)).support(self._rim / 4)
@@ -181,16 +210,35 @@ class March:
                 length = (high - low) * (1 + 8 * GUARD)
                 box[axis] = np.clip((low + high) / 2 + np.array([-0.5, 0.5]) * length, line.low, line.high)
             box[axis] += full * np.array([-_GROWTH, _GROWTH]) * length
-            outer = abs(line.wave_numbers) > (1 - 1.5 * BAND_GUARD) * line.band - 2 * math.pi / (line.high - line.low)
+            outer = abs(line.wave_numbers) > (1 - 1.5 * BAND_GUARD) * line.band - 2 * math.pi / (
+                line.high - line.low
+            )
             if spectrum.sum(axis=others, dtype=float)[outer].sum() > band_rim / 2:
                 band[axis] = _BAND_GROWTH * line.band
-        return box, band
+        return self._trimmed(box, leg), band
+
+    def _trimmed(self, box: Array, leg: Leg) -> Array:
+        """Without what it would gain beyond a wall, but for a guard. It grows a little in any case."""
+        lattice, cutoff = (
+            Lattice(*(Line(low, high, _LOOK) for low, high in box.tolist())),
+            leg.recipe.cutoff(self.problem, leg.begin),
+        )
+        heights = [
+            on_points(at_time(surface, leg.begin), *lattice.points) for surface in self.problem.surfaces
+        ]
+        free = np.fmin.reduce(heights) < cutoff.top
+        for axis, (line, old) in enumerate(zip(lattice, leg.lattice, strict=True)):
+            if len(places := line.points[free.any(axis=1 - axis)]):
+                room = 1.6 * GUARD * (line.high - line.low)
+                box[axis, 0] = max(line.low, min(places[0] - room, old.low - room))
+                box[axis, 1] = min(line.high, max(places[-1] + room, old.high + room))
+        return box
 
     def _recipe(self, leg: Leg | None) -> Recipe:
         """From the start, or under a drive from where the packet now is. U is not cut off anywhere beneath it."""
         problem, absorption = self.problem, -math.log(min(self.precision.aim, 0.1)) * self.precision.margin
         if leg is None:
-            lattice = Lattice(*(Line(low, high, 64) for low, high in self._start[0].tolist()))
+            lattice = Lattice(*(Line(low, high, _LOOK) for low, high in self._start[0].tolist()))
             density = (abs(problem.start_on(lattice.x.points, lattice.y.points)) ** 2).sum(axis=0)
             (x, y), t = problem.centre, 0.0
             velocity = problem.momentum + problem.twist * np.array([y, -x])
@@ -198,7 +246,11 @@ class March:
         else:
             lattice, density, t = leg.lattice, (abs(leg.psi) ** 2).sum(axis=0), leg.begin * (1 + 1e-9)
             i, j = np.unravel_index(density.argmax(), density.shape)
-            x, y, spectrum = lattice.x.points[i], lattice.y.points[j], (abs(fft.fft2(leg.psi)) ** 2).sum(axis=0)
+            x, y, spectrum = (
+                lattice.x.points[i],
+                lattice.y.points[j],
+                (abs(fft.fft2(leg.psi)) ** 2).sum(axis=0),
+            )
             squares = lattice.x.wave_numbers[:, None] ** 2 + lattice.y.wave_numbers**2
             kinetic = float((spectrum * squares).sum() / max(spectrum.sum(), 1e-300)) / 2
         surface = at_time(problem.surfaces[problem.curve], t)
@@ -207,16 +259,27 @@ class March:
         order = np.argsort(rise := np.nan_to_num(rise, posinf=0))
         neglect = 4 * max(self._rim, _WALLED_BAND_RIM**2 * self.walled)
         span = Quadrature(rise[order], density.ravel()[order] * lattice.cell)
-        return Recipe(x, y, kinetic, _SPAN * float(span.points[span.weights[::-1].cumsum()[::-1] > neglect].max(initial=0)), absorption)
+        return Recipe(
+            x,
+            y,
+            kinetic,
+            _SPAN * float(span.points[span.weights[::-1].cumsum()[::-1] > neglect].max(initial=0)),
+            absorption,
+        )
 
     def _require_defined(self, leg: Leg) -> None:
         problem = self.problem
         for surface, psi in zip(problem.surfaces, leg.psi, strict=True):
             undefined = np.isnan(on_points(at_time(surface, leg.begin), *leg.lattice.points))
-            if undefined.any() and (weights := abs(psi) ** 2 * undefined).sum() * leg.lattice.cell > 4 * self._rim:
+            if (
+                undefined.any()
+                and (weights := abs(psi) ** 2 * undefined).sum() * leg.lattice.cell > 4 * self._rim
+            ):
                 i, j = np.unravel_index(weights.argmax(), weights.shape)
                 place = problem.spot(leg.lattice.x.points[i], leg.lattice.y.points[j])
-                raise Refusal(f"the packet reaches {place}, where the potential is not defined. Put a wall there, with inf")
+                raise Refusal(
+                    f"the packet reaches {place}, where the potential is not defined. Put a wall there, with inf"
+                )
 
 
 def _energy_of(lattice: Lattice) -> float:

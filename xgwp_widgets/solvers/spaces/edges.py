@@ -20,12 +20,13 @@ from .lattice import Lattice, Line
 Heights = Callable[[Array, Array], Array]
 
 FINER = 3  # times the grid's points along each axis, on which a potential is looked at
-_ABRUPT = 1.3  # derived: a third difference over the first is 2 at a jump, and below 1.1 for the waves of the grid
+_ABRUPT = (
+    1.3  # derived: a third difference over the first is 2 at a jump, and below 1.1 for the waves of the grid
+)
 _UNFELT = 1e-5  # of the grid's highest energy
 _SAMPLES, _STRIDE = 89, 55  # Fibonacci's points in a cell, of which no two share an x or a y
 _FILTER_REACH, _WALL_REACH = 5, 4  # in the grid's spacings
 _BISECTIONS = 12
-_OBLIQUE = 0.8  # tuned on the circular billiard: the usual share of a wave number that is across the wall
 _PROBE_LINES, _PROBE_POINTS = 8, 15  # along each axis, and their points in one of the finer spacings
 
 
@@ -56,7 +57,9 @@ def averaged(heights: Heights, x: Array, y: Array, sides: Array, values: Array, 
     across, up = sides @ ((np.array([k, k * _STRIDE % _SAMPLES]) + 0.5) / _SAMPLES - 0.5)
     x, y = (np.broadcast_to(own, rough.shape)[rough][:, None] for own in (x, y))
     blocks = np.array_split(np.arange(len(x)), 1 + len(x) // 2000)
-    values[rough] = np.concatenate([on_points(heights, x[k] + across, y[k] + up).mean(axis=1) for k in blocks])
+    values[rough] = np.concatenate(
+        [on_points(heights, x[k] + across, y[k] + up).mean(axis=1) for k in blocks]
+    )
     return values
 
 
@@ -68,8 +71,8 @@ def _low_pass(line: Line) -> Array:
     return weights / weights.sum(axis=1, keepdims=True)
 
 
-def _widened(mask: Array, reach: int) -> Array:
-    return scipy.ndimage.maximum_filter(mask, 2 * reach + 1)
+def _widened(mask: Array, reach: int | tuple[int, int]) -> Array:
+    return scipy.ndimage.maximum_filter(mask, 2 * np.array(reach) + 1)
 
 
 class Cutoff(NamedTuple):
@@ -84,9 +87,13 @@ class Cutoff(NamedTuple):
     def top(self) -> float:
         return self.high + self.span
 
+    @property
+    def bottom(self) -> float:
+        return self.low - self.span
+
     def cut(self, values: Array) -> Array:
         """Where it is undefined, any number will do while the packet stays away."""
-        return np.fmax(np.minimum(values, self.top), self.low - self.span)
+        return np.fmax(np.minimum(values, self.top), self.bottom)
 
 
 class Fitted(NamedTuple):
@@ -103,7 +110,7 @@ def fitted(heights: Heights, lattice: Lattice, cutoff: Cutoff) -> Fitted:
     cut, high = cutoff.cut(raw), raw > cutoff.top
     values, rough = cut[own].copy(), abrupt(cut.astype(np.float32), _UNFELT * cutoff.span)
     if rough.any() and (beyond := cut != raw).any():  # the cut's own corners are no feature
-        rough &= ~_widened(beyond & ~(raw < cutoff.low), 2)
+        rough &= ~_widened(beyond, 2)
     if sharp := bool(rough.any()):
         sides = np.diag([fine.x.spacing, fine.y.spacing])
         means = averaged(lambda x, y: cutoff.cut(heights(x, y)), *fine.points, sides, cut, rough)
@@ -131,6 +138,9 @@ def _wall(heights: Heights, fine: Lattice, raw: Array, cutoff: Cutoff) -> _Wall 
         ends = x[i] + 1j * y[j], x[i + di] + 1j * y[j + dj]
         with np.errstate(invalid="ignore"):
             steep = abs(raw[i, j] - raw[i + di, j + dj]) > cutoff.span / 2
+        steep &= (
+            np.minimum(raw[i, j], raw[i + di, j + dj]) > cutoff.bottom
+        )  # or it is a cliff, far from any packet
         pairs.append(np.where(high[i, j], ends, ends[::-1])[:, steep])
     inner, outer = np.hstack(pairs)
     for _ in range(_BISECTIONS if len(inner) else 0):
@@ -155,7 +165,7 @@ def _softened(values: Array, inside: Array, wall: _Wall, lattice: Lattice, cutof
     along = ((offset * chord.conj()).real / np.maximum(abs(chord), 1e-9 * spacing) ** 2).clip(0, 1)
     within, distance = inside.ravel()[near], abs(offset - along * (abs(chord) < spacing) * chord)
     depth = (np.where(within, distance, -distance) - wall.depths[first]) / spacing
-    depth += np.interp(_OBLIQUE * wall.wave_numbers[first] * spacing, *_reflection_points())
+    depth += np.interp(wall.wave_numbers[first] * spacing, *_reflection_points())
     flat = values.ravel().copy()
     flat[near] = np.where(within, wall.foot[first], flat[near]) + _soft_wall(depth) / spacing**2
     return flat.reshape(values.shape)
@@ -188,5 +198,6 @@ def hides_detail(heights: Heights, lattice: Lattice, cutoff: Cutoff) -> list[boo
         thin -= scipy.ndimage.grey_opening(values, (1, _PROBE_POINTS))
         relief = scipy.ndimage.morphological_gradient(values, (1, FINER * _PROBE_POINTS))
         hidden = (thin > relief / 2) & (thin > 100 * _UNFELT * cutoff.span)
+        hidden &= ~_widened(values == cutoff.bottom, (0, FINER * _PROBE_POINTS))  # no packet is down there
         found.append(bool(hidden.any(axis=1).sum() > 1))  # a single line may only graze a corner
     return found

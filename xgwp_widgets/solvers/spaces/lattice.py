@@ -1,6 +1,7 @@
 """The FFT grid of the plane: evenly spaced points in a periodic box, with ψ as the sum of waves through them."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from scipy import fft
 from ...base.checks import Array
 
 _FEWEST_POINTS, _MOST_POINTS = 16, 10**7
+_MOST_REMEMBERED = 250_000  # entries of a matrix
 
 
 class Line(NamedTuple):
@@ -75,8 +77,15 @@ class Lattice(NamedTuple):
 
     def resampled(self, psi: Array, x: Array, y: Array) -> Array:
         """ψ, with the axes (surface, x, y), for each of these x with each of these y. It keeps its precision."""
-        real = psi.real.dtype
+        kind, real = psi.dtype, psi.real.dtype
         for line, points in zip(self, (x, y), strict=True):
-            columns = np.ascontiguousarray(psi).view(real)
-            psi = (line.onto(points).astype(real, copy=False) @ columns).view(psi.dtype).swapaxes(1, 2)
+            matrix = _remembered if len(points) * line.size < _MOST_REMEMBERED else _remembered.__wrapped__
+            psi = matrix(line, points.tobytes(), real.char) @ np.ascontiguousarray(psi).view(real)
+            psi = psi.view(kind).swapaxes(1, 2)
         return np.ascontiguousarray(psi)
+
+
+@lru_cache(maxsize=8)
+def _remembered(line: Line, points: bytes, kind: str) -> Array:
+    """A film, or a comparison of two runs, asks for the same points again and again."""
+    return line.onto(np.frombuffer(points)).astype(kind, copy=False)

@@ -67,12 +67,17 @@ class PlaneState(ABC):
     def band(self) -> Array:
         """The largest wave number in x and in y."""
 
+    def glance(self) -> Cells:
+        """Rougher cells will do for a picture, if they are quicker."""
+        return self.cells()
+
     def reach(self, neglect: float) -> Array:
         """For each axis, the range that leaves out at most this probability on each side."""
-        cells = self.cells()
-        weights, y = cells.weights, np.broadcast_to(cells.y, cells.psi.shape[1:]).ravel()
+        cells = self.glance()
+        weights = cells.weights
+        y, up = cells.y.ravel(), weights.ravel() if len(cells.y) > 1 else weights.sum(axis=0)
         order = y.argsort()
-        along = Quadrature(cells.x[:, 0], weights.sum(axis=1)), Quadrature(y[order], weights.ravel()[order])
+        along = Quadrature(cells.x[:, 0], weights.sum(axis=1)), Quadrature(y[order], up[order])
         return np.array([own.support(neglect * weights.sum()) for own in along])
 
 
@@ -90,7 +95,10 @@ class InBasis(PlaneState):
 
     def cells(self, fine: bool = False) -> Cells:
         frame, c = self.wave.frame, self.wave.amplitudes
-        lines = [Line.holding(-reach, reach, max(reach, fine * _FINE * math.pi / 2 / reach)) for reach in self._reaches]
+        lines = [
+            Line.holding(-reach, reach, max(reach, fine * _FINE * math.pi / 2 / reach))
+            for reach in self._reaches
+        ]
         h1, h2 = (hermite.functions(size, line.points) for size, line in zip(c.shape, lines, strict=True))
         across, up = frame.offsets(*(line.points for line in lines))
         psi = self.wave.carrier(across, up) * (h1.T @ c @ h2)
@@ -100,7 +108,9 @@ class InBasis(PlaneState):
     def _spans(self) -> tuple[Array, Array]:
         """How far ψ reaches from the centre, and the wave numbers of its sum of states."""
         L = self.wave.frame.spread
-        return np.linalg.norm(L * self._reaches, axis=1), np.linalg.norm(np.linalg.inv(L).T * self._reaches, axis=1)
+        return np.linalg.norm(L * self._reaches, axis=1), np.linalg.norm(
+            np.linalg.inv(L).T * self._reaches, axis=1
+        )
 
     def lines(self) -> Lattice:
         (lengths, bands), frame = self._spans(), self.wave.frame
@@ -145,19 +155,28 @@ class OnGrid(PlaneState):
     def cells(self, fine: bool = False) -> Cells:
         lines = self.lines()
         if fine:
-            lines = Lattice(*(line._replace(size=max(_FINE, 2 * own.size)) for line, own in zip(lines, self.lattice, strict=True)))
+            lines = Lattice(
+                *(
+                    line._replace(size=max(_FINE, 2 * own.size))
+                    for line, own in zip(lines, self.lattice, strict=True)
+                )
+            )
         x, y = lines.points
         own = lines == self.lattice and not np.isfinite(self.bounds).any()
-        return Cells(x, y, self.values if own else self.psi(x[:, 0], y), np.diag([line.spacing for line in lines]))
+        return Cells(
+            x, y, self.values if own else self.psi(x[:, 0], y), np.diag([line.spacing for line in lines])
+        )
 
     @property
     def band(self) -> Array:
         return np.array([line.band for line in self.lattice])
 
-    def reach(self, neglect: float) -> Array:
-        density = (self.values.real**2 + self.values.imag**2).sum(axis=0)
-        along = (Quadrature(line.points, density.sum(axis=1 - k)) for k, line in enumerate(self.lattice))
-        return np.array([own.support(neglect * density.sum()) for own in along]).clip(*self.bounds.T[..., None])
+    def glance(self) -> Cells:
+        x, y = self.lattice.points
+        i, j = (slice(*own.ravel().searchsorted(ends)) for own, ends in zip((x, y), self.bounds, strict=True))
+        if not self.values[:, i, j].size:
+            return self.cells()
+        return Cells(x[i], y[:, j], self.values[:, i, j], np.diag([line.spacing for line in self.lattice]))
 
 
 def moments(state: PlaneState) -> list[float]:
@@ -166,7 +185,9 @@ def moments(state: PlaneState) -> list[float]:
     weights = cells.weights
     shares = weights / max(weights.sum(), 1e-300)
     means = [(shares * own).sum() for own in (cells.x, cells.y)]
-    widths = [math.sqrt((shares * (own - mean) ** 2).sum()) for own, mean in zip(cells[:2], means, strict=True)]
+    widths = [
+        math.sqrt((shares * (own - mean) ** 2).sum()) for own, mean in zip(cells[:2], means, strict=True)
+    ]
     return [weights.sum(), *means, *widths, *(np.linalg.norm(own) ** 2 * cells.area for own in cells.psi)]
 
 
@@ -180,7 +201,9 @@ def purity(state: PlaneState) -> float:
 
 def overlap_with_start(state: PlaneState, problem: PlaneProblem) -> complex:
     reach, band = _START_REACH * problem.widths, abs(problem.momentum) + _START_REACH / 2 / problem.widths
-    lines = Lattice(*map(Line.holding, problem.centre - reach, problem.centre + reach, (band + state.band) / 2))
+    lines = Lattice(
+        *map(Line.holding, problem.centre - reach, problem.centre + reach, (band + state.band) / 2)
+    )
     x, y = lines.points
     return complex(np.vdot(problem.start_on(x[:, 0], y[0]), state.psi(x[:, 0], y)) * lines.cell)
 

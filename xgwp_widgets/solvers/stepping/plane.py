@@ -50,7 +50,9 @@ class Recipe(NamedTuple):
         """For each axis and side: the wave number with which the packet leaves, and where its absorber ends."""
         places = np.tile([self.x, self.y], (2, 2, 1))
         for axis in 0, 1:
-            places[axis, :, axis] = np.where(np.isfinite(problem.bounds[axis]), problem.bounds[axis], places[axis, :, axis])
+            places[axis, :, axis] = np.where(
+                np.isfinite(problem.bounds[axis]), problem.bounds[axis], places[axis, :, axis]
+            )
         heights = [on_points(at_time(surface, t), *places.transpose(2, 0, 1)) for surface in problem.surfaces]
         gained = np.nan_to_num(self.cutoff(problem, t).energy - np.fmin.reduce(heights), posinf=0, neginf=0)
         k = np.sqrt(2 * np.maximum(gained, self.kinetic))
@@ -68,7 +70,9 @@ class Splitting:
         The probability in the guard of the wave numbers, as the last flow found it.
     """
 
-    def __init__(self, problem: PlaneProblem, lattice: Lattice, recipe: Recipe, times: Array, dtype: type) -> None:
+    def __init__(
+        self, problem: PlaneProblem, lattice: Lattice, recipe: Recipe, times: Array, dtype: type
+    ) -> None:
         self.problem, self.lattice, self.recipe, self.dtype = problem, lattice, recipe, dtype
         self._times = times if problem.driven else times[:1]
         looks = [self._fitted(t) for t in self._times]
@@ -123,13 +127,19 @@ class Splitting:
             first, second, coupling = [*entries, 0 * entries[0]][:3]
             entries = [(first + second) / 2, (first - second) / 2, coupling]
         if middle:
-            entries = [own - h * h / 48 * square for own, square in zip(entries, self._squared_slope(entries), strict=True)]
+            entries = [
+                own - h * h / 48 * square
+                for own, square in zip(entries, self._squared_slope(entries), strict=True)
+            ]
         factor = phases(tau * entries[0])
         if self.problem.window:
             factor *= np.outer(*(np.exp(-tau * own) for own in self._damping))
         if len(entries) > 1:
             angle = tau * np.hypot(*entries[1:])
-            cosine, (gap, coupling) = np.cos(angle), (-1j * tau * np.sinc(angle / math.pi) * own for own in entries[1:])
+            cosine, (gap, coupling) = (
+                np.cos(angle),
+                (-1j * tau * np.sinc(angle / math.pi) * own for own in entries[1:]),
+            )
             factor = factor * np.array([[cosine + gap, coupling], [coupling, cosine - gap]])
         return factor.astype(self.dtype, copy=False)
 
@@ -137,7 +147,9 @@ class Splitting:
         """(∇U)², in the same form as the entries."""
         total = np.zeros((len(entries), *self.lattice.shape))
         for axis, line in enumerate(self.lattice):
-            slopes = scipy.ndimage.correlate1d(np.array(entries), _SLOPE / line.spacing, axis + 1, mode="nearest")
+            slopes = scipy.ndimage.correlate1d(
+                np.array(entries), _SLOPE / line.spacing, axis + 1, mode="nearest"
+            )
             total[0] += np.square(slopes).sum(axis=0)
             total[1:] += 2 * slopes[0] * slopes[1:]
         return total
@@ -158,16 +170,22 @@ class Splitting:
         if not g:
             return (phases(h / 2 * kx**2) * phases(h / 2 * ky**2)).astype(self.dtype)
         outer, inner = math.tan(g * h) / (2 * g), math.sin(2 * g * h) / (2 * g)
-        return phases(np.array([outer / 2 * (kx + g * y) ** 2, inner / 2 * (ky - g * x) ** 2])).astype(self.dtype)
+        return phases(np.array([outer / 2 * (kx + g * y) ** 2, inner / 2 * (ky - g * x) ** 2])).astype(
+            self.dtype
+        )
 
     def _flowed(self, psi: Array) -> Array:
         factor, self.spilled = self._factors["flow"], 0.0
-        parts = [(factor, (1, 2))] if factor.ndim == 2 else [(factor[axis - 1], (axis,)) for axis in (1, 2, 1)]
+        parts = (
+            [(factor, (1, 2))] if factor.ndim == 2 else [(factor[axis - 1], (axis,)) for axis in (1, 2, 1)]
+        )
         for own, axes in parts:
             psi = fft.fftn(psi, axes=axes, norm="ortho", overwrite_x=True)
             for axis in axes:
                 middle, half = psi.shape[axis] // 2, math.ceil(BAND_GUARD * psi.shape[axis] / 2)
-                self.spilled = max(self.spilled, self._held(psi, axis, slice(middle - half, middle + half + 1)))
+                self.spilled = max(
+                    self.spilled, self._held(psi, axis, slice(middle - half, middle + half + 1))
+                )
             psi *= own
             psi = fft.ifftn(psi, axes=axes, norm="ortho", overwrite_x=True)
         return psi
@@ -180,7 +198,10 @@ class Splitting:
         """The probability in the guard of each axis and side."""
         guards = [max(_FEWEST_GUARDS, round(GUARD * line.size)) for line in self.lattice]
         return np.array(
-            [[self._held(psi, k + 1, side) for side in (slice(n), slice(-n, None))] for k, n in enumerate(guards)]
+            [
+                [self._held(psi, k + 1, side) for side in (slice(n), slice(-n, None))]
+                for k, n in enumerate(guards)
+            ]
         )
 
     def step(self, psi: Array, begin: float, end: float) -> Array:

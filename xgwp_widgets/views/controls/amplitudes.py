@@ -44,6 +44,8 @@ class AmplitudeControls(View):
 
     @property
     def _amplitudes(self) -> tuple[complex, ...]:
+        if self._link.in_plane:  # whose start is a Gaussian
+            return (1 + 0j,)
         return tuple(self.model.superposition if self._of_levels else self.model.packet.amplitudes)
 
     def _name_rows(self) -> None:

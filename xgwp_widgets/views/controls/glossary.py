@@ -16,12 +16,16 @@ _METHODS = (
 #: By the names of the figures.
 _MEANINGS = {
     "Potential": "The packet stands on the line of its mean energy, or on its own curve if there are several. Its "
-    "height is |ψ|, and not an energy. Faint copies show where it has been.",
-    "Density": "The probability |ψ|². “Gaussian” is Heller's simpler approximation, which keeps the packet's shape.",
+    "height is |ψ|, and not an energy. Faint copies show where it has been. In the plane, the colour is |ψ|², "
+    "on one scale for the whole run, and the grey contours are the potential.",
+    "Density": "The probability |ψ|². “Gaussian” is Heller's simpler approximation, which keeps the packet's shape. "
+    "In the plane it is the probability of each x, whatever y is.",
+    "Density in y": "The probability of each y, whatever x is. It is what a screen across the beam would show.",
+    "Purity": "It is 1 while ψ is a function of x times a function of y. Below 1, x and y are entangled.",
     "Populations": "XGWP adds up oscillator (Fock) states that travel with the packet. These are their shares, and "
     "not those of the well's levels. The last bars should be tiny.",
     "Squeezing": "How those states are stretched: r says by how much, and φ in which direction of x and p. θ is the "
-    "angle through which they have turned.",
+    "angle through which they have turned. In the plane there are two modes, each with its own r.",
     "Energies": "The spread of the packet's energies, with the top of any barrier ahead.",
     "Each side": "The probability on each side of the stage's dashed line.",
     "Field": "The force or the laser pulse that drives the packet.",

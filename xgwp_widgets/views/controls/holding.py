@@ -59,7 +59,7 @@ class HoldingMarks(View):
         self._asked: tuple[str, Span] | None = None
         self._watched: list[w.Widget] = []
         self._in_browser = False
-        self._in_basis = -1  # the count of loads at the last result, if that had a moving basis
+        self._in_basis = -1  # the count of loads at the last result, if that had a moving basis on a line
         self._build(_Painter(self._hear, self._marks, layout={"width": "auto", "margin": "0"}))
 
     def _hear(self, _: Message) -> None:
@@ -79,7 +79,9 @@ class HoldingMarks(View):
             self._found = {name: found for name, found in self._found.items() if changed == {name}}
             self._ask(None)
         if model.result and not model.problem:
-            self._in_basis = -1 if run_of(model.result).solver.exact else self._link.loads
+            self._in_basis = (
+                -1 if run_of(model.result).solver.exact or self._link.in_plane else self._link.loads
+            )
         self._heed_result()
         self._show(_DELAY)
 

@@ -5,6 +5,7 @@ from ...models.simulation import Simulation
 from ...results.result import run_of
 from ...results.scattering import marker_for
 from ..dispatch import put
+from ..parts import show
 from ..view import View
 from .track import Track, round_step
 
@@ -28,7 +29,8 @@ class MarkerSlider(View):
     def _refresh(self) -> None:
         model = self.model
         put(self._track, description=labelled("Marker", "length", model.units))
-        if model.result and not model.problem:
+        show(self, not self._link.in_plane)
+        if model.result and not (model.problem or self._link.in_plane):
             (low, high), x = run_of(model.result).visited, marker_for(run_of(model.result), model.marker)
             step = round_step(high - low)
             self._track.place(x, step * (min(low, x) // step), step * (max(high, x) // step + 1), step)

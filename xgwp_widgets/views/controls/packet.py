@@ -1,9 +1,13 @@
 """The controls for the initial state."""
 
+import ipywidgets as w
+
 from ...models.simulation import Simulation
 from ...plots.curve_populations import adiabatic_names
+from ...scenarios.scenario import STARTS
 from ...system.coupled import curve_index, curve_names, curves_of
 from ...system.potential import field_free
+from ..closing import free
 from ..dispatch import put
 from ..parts import heading, menu, row, show
 from ..view import View
@@ -36,13 +40,22 @@ class PacketControls(View):
             "shift": "level superposition thermal",
         }
         shown_for |= {"packet.p0": "packet level superposition thermal", "packet.width": "packet"}
-        self._parts: dict[View, str] = {
-            InnerSlider(model, name): starts for name, starts in shown_for.items()
-        }
-        self._parts[AmplitudeControls(model)] = "packet superposition"
+        self._shown_for, self._parts = shown_for, dict[View, str]()
+        self._in_plane: bool | None = None
+        self._box = w.VBox(layout={"overflow": "visible"})
         title = heading("Start from")
         title.layout.flex = "0 0 auto"
-        self._build(row(title, self._start, self._curve), *self._parts)
+        self._build(row(title, self._start, self._curve), self._box)
+
+    def _make_parts(self, in_plane: bool) -> None:
+        model, before = self.model, self._parts
+        shown_for = dict.fromkeys(self._link.start_numbers, " ".join(STARTS)) if in_plane else self._shown_for
+        self._parts = {InnerSlider(model, name): starts for name, starts in shown_for.items()}
+        if not in_plane:
+            self._parts[AmplitudeControls(model)] = "packet superposition"
+        self._box.children = tuple(self._parts)
+        for unused in before:
+            free(unused)
 
     def _take_start(self, start: str) -> None:
         """Levels start at rest, and the packet gets its momentum back."""
@@ -71,11 +84,17 @@ class PacketControls(View):
 
     def _refresh(self) -> None:
         model, names = self.model, curve_names(self._link.loaded_potential)
+        if self._in_plane != (in_plane := self._link.in_plane):
+            self._in_plane = in_plane
+            self._make_parts(in_plane)
+        put(self._start, disabled=in_plane and model.start == "packet")
         if names:
-            adiabatic = ((f"{name} adiabatic", k) for k, name in enumerate(adiabatic_names(len(names))))
+            adiabatic = [(f"{name} adiabatic", k) for k, name in enumerate(adiabatic_names(len(names)))] * (
+                not in_plane
+            )
             put(self._curve, options=(*zip(names, names, strict=True), *adiabatic))
             own = model.curve if model.adiabatic is None else model.adiabatic
-            put(self._curve, value=own if own in (*names, *range(len(names))) else names[0])
+            put(self._curve, value=own if own in (*names, *range(len(adiabatic))) else names[0])
         show(self._curve, names)
         put(self._start, value=self.model.start)
         for part, starts in self._parts.items():

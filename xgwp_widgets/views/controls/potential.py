@@ -6,7 +6,7 @@ import ipywidgets as w
 
 from ...models.simulation import Simulation
 from ...plots.captions import formulas_of
-from ...scenarios.names import coordinate_numbers
+from ...scenarios.names import MAGNETIC_FIELD, coordinate_numbers
 from ..closing import free
 from ..dispatch import put
 from ..parts import text
@@ -24,7 +24,7 @@ Row = Words | str
 
 
 class PotentialControls(View):
-    """The formula of each curve and coupling, with a slider for each of its parameters, and for l on a radius."""
+    """The formula of each curve and coupling, with a slider for each of its parameters, for l on a radius and for B in the plane."""
 
     def __init__(self, model: Simulation) -> None:
         super().__init__(model)
@@ -38,7 +38,7 @@ class PotentialControls(View):
             self._link.loaded_potential, model.mass, model.units, model.coordinate
         ):
             rows += Words(words), *(f"potential.{name}" for name in parameters)
-        return [*rows, *coordinate_numbers(model.coordinate)]
+        return [*rows, *coordinate_numbers(model.coordinate), *[MAGNETIC_FIELD] * self._link.in_plane]
 
     def _make(self, row: Row) -> w.Widget:
         if isinstance(row, Words):

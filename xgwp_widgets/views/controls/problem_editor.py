@@ -5,6 +5,7 @@ import html
 import math
 
 import ipywidgets as w
+import numpy as np
 
 from ...base.units import ATOMIC, MOLECULAR, SCALED, Units
 from ...io.numbers import typed_number
@@ -16,7 +17,7 @@ from ...scenarios.roles import roles
 from ...system.coordinates import Radial, Ring
 from ...system.coupled import Coupled
 from ...system.formula import Formula, typeset, with_defaults
-from ...system.potential import Potential
+from ...system.potential import Potential, is_planar
 from ..dispatch import put
 from ..download import Upload
 from ..parts import attempt, heading, menu, row, text, text_box
@@ -45,12 +46,15 @@ class ProblemEditor(View):
         report = self.report = w.HTML()
         self.units = menu(_SYSTEMS, "The units of the formula, the sliders and the axes", "Units")
         self.mass = text_box(
-            "Mass", "needed", "The mass of the particle, or the reduced mass of a molecule", "210px"
+            "Mass",
+            "needed",
+            "The mass of the particle, or the reduced mass of a molecule. For x and y, write: 1; 2",
+            "210px",
         )
         self.formula = text_box(
             "U(x, t) =",
             "D (1 - e^(-b (x - x_m)))^2",
-            "A formula in x, and in the time t if you like. Every other name becomes a slider",
+            "A formula in x, and in y and the time t if you like. Every other name becomes a slider",
             "auto",
         )
         self.formula.layout.flex, self.formula.continuous_update = "1 1 300px", False
@@ -92,7 +96,7 @@ class ProblemEditor(View):
         self.window = text_box(
             "Absorb outside",
             "e.g. -20, 20",
-            "What leaves this range of x has escaped. An end may be inf",
+            "What leaves this range of x has escaped. An end may be inf. In the plane, two more numbers are for y",
             "250px",
         )
         self.use_window = self._button(
@@ -135,7 +139,7 @@ class ProblemEditor(View):
         if self._window != model.window:
             self._window, self.window.value = (
                 model.window,
-                ", ".join(f"{end:.10g}" for end in model.window or ()),
+                ", ".join(f"{end:.10g}" for end in np.ravel(model.window or ())),
             )
         self.coordinate.follow(model.coordinate, self._link.loads)
         if self._setup == (setup := (self._link.loads, model.units, model.mass)):
@@ -151,7 +155,7 @@ class ProblemEditor(View):
         self.units.options = _SYSTEMS + own
         self.units.value = model.units
         self._ask_mass(model.units)
-        self.mass.value = f"{model.mass:.10g}"
+        self.mass.value = "; ".join(f"{mass:.10g}" for mass in np.ravel(model.mass))
         if isinstance(curve := self._link.loaded_potential, Formula):
             self.formula.value = curve.text
             self.values.value = "; ".join(
@@ -201,8 +205,9 @@ class ProblemEditor(View):
             if part.strip()
         ]
         infinite = {"inf": math.inf, "-inf": -math.inf, "−inf": -math.inf}
+        window = tuple(infinite.get(end) or typed_number("each end of the window", end) for end in ends)
         self.model.window = (
-            tuple(infinite.get(end) or typed_number("each end of the window", end) for end in ends) or None
+            (window[:2], window[2:]) if len(window) == 4 and self._link.in_plane else window or None
         )
 
     def _use_table(self, several: bool = False) -> None:
@@ -231,8 +236,11 @@ class ProblemEditor(View):
         if not self.mass.value.strip():
             unit = self.units.value.symbol("mass") or "scaled units"
             raise ValueError(f"The curve is read. Now enter the (reduced) mass in {unit}, and press Use.")
+        first, *second = (typed_number("the mass", mass) for mass in self.mass.value.split(";", 1))
+        if second and not is_planar(potential):
+            raise ValueError("two masses are for a formula in x and y: enter one")
         scenario = propose(
-            potential, typed_number("the mass", self.mass.value), self.units.value, self.coordinate.chosen()
+            potential, (first, second[0]) if second else first, self.units.value, self.coordinate.chosen()
         )
         if isinstance(potential, Coupled):
             scenario = unconnected(scenario, potential)

@@ -45,7 +45,7 @@ class AutomaticSize(View):
 
     def _take(self, automatic: bool) -> None:
         result = self.model.result
-        self.model.basis_size = "auto" if automatic else result.basis_size if result else 1
+        self.model.basis_size = "auto" if automatic else run_of(result).solution.basis_size if result else 1
 
     def _refresh(self) -> None:
         model = self.model

@@ -8,7 +8,6 @@ import traitlets
 from ...models.advice import for_screen
 from ...models.simulation import Simulation
 from ...presets.leading import AMPLITUDES, METHOD, leading
-from ...scenarios.names import START_NUMBERS
 from ...system.packet import first_packet
 from ..closing import free
 from ..dispatch import put
@@ -43,10 +42,11 @@ class LeadingControls(PotentialControls):
             self._loads, self._shown = self._link.loads, {*leading(self._link.anew), *_ALWAYS}
         rows = [
             *super()._rows(),
-            *START_NUMBERS[model.start],
+            *self._link.start_numbers,
             "t_final",
             *["basis_size", _AUTOMATIC] * has_basis(model),
-            *{"packet": [AMPLITUDES], "superposition": [_LEVELS]}.get(model.start, []),
+            *{"packet": [AMPLITUDES], "superposition": [_LEVELS]}.get(model.start, [])
+            * (not self._link.in_plane),
             METHOD,
         ]
         self._shown.update(["shift"] * ("packet.x0" in self._shown))  # which does the same for levels

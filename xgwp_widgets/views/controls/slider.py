@@ -6,6 +6,7 @@ from ...models.advice import for_screen
 from ...models.simulation import Simulation
 from ...plots.captions import caption, meaning
 from ...presets.leading import own_meaning
+from ...results.result import run_of
 from ...scenarios.names import WHOLE_NUMBERS, for_name
 from ...scenarios.scenario import check_range
 from ..dispatch import put
@@ -58,7 +59,10 @@ class Slider(View):
             self._setup = None
             return
         if value == "auto" and model.result:
-            value = model.result.basis_size
+            value = run_of(model.result).solution.basis_size
+        value = (
+            max(value) if isinstance(value, tuple) else value
+        )  # the slider sets both modes, or both masses
         setup = self._link.loads, model.ranges, model.units
         if setup == self._setup and value == self._placed == slider.value:
             return

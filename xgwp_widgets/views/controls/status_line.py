@@ -19,6 +19,7 @@ _LOOKS = {
     "Converged": ("✓", "good"),
     "Rough": ("≈", "fair"),
     "Wrong": ("✗", "bad"),
+    "Coarse": ("…", "none"),
     "Solving": ("…", "none"),
     "Cannot solve": ("!", "none"),
 }
@@ -73,11 +74,11 @@ class StatusLine(View):
         sign, tone = _LOOKS[found.level]
         post(self._text, value=status(f"{sign} {found.level}", tone, f"{found.text}.", *found.cautions))
 
-        show(self._bar, found.level == "Solving")
+        show(self._bar, found.level in ("Solving", "Coarse"))
         show(self._couple, found.past_boundary and through_crossing(model.scenario))
         run, limits = None if model.problem else model.result, model.limits
         short = run and (found.level != "Converged" or run.trusted_until < run.t_final)
-        curable = run and short and not run_of(run).solver.exact
+        curable = run and short and not (run_of(run).solver.exact or self._link.coarse)
         show(self._use_grid, curable)
         show(self._use_size, False)
         if run and curable:

@@ -73,6 +73,8 @@ class ConvergencePanel(Panel):
         assert self._study is not None
         return ConvergencePicture(result, self._study, self.model.exact if self.model.show_exact else None)
 
+    _plane_picture = _picture
+
     def _forget(self) -> None:
         super()._forget()
         self._asked_for = None

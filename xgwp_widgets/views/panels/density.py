@@ -7,14 +7,18 @@ import ipywidgets as w
 from ...models.simulation import Simulation
 from ...plots.density import DensityPicture
 from ...plots.picture import Picture
+from ...plots.plane_panels import MarginalPicture
 from ...results.result import Result, has_one_psi
 from ..dispatch import put
-from ..parts import corner_switch
+from ..parts import corner_switch, show
 from .panel import Panel
 
 
 class DensityPanel(Panel):
-    """|ψ|² by the model's method, against Heller's approximation and the exact answer. Or Re ψ and Im ψ."""
+    """|ψ|² by the model's method, against Heller's approximation and the exact answer. Or Re ψ and Im ψ.
+
+    In the plane it is the density of x, whatever y is.
+    """
 
     def __init__(self, model: Simulation) -> None:
         self._heller = True
@@ -29,13 +33,17 @@ class DensityPanel(Panel):
         return [self._add_figure("Density").widget, self._show_parts]
 
     def _for_film(self, picture: Picture) -> Picture:
-        assert isinstance(picture, DensityPicture)
-        return replace(picture, held=False)
+        return replace(picture, held=False) if isinstance(picture, DensityPicture) else picture
+
+    def _plane_picture(self, result: Result) -> Picture:
+        show(self._show_parts, False)
+        return MarginalPicture(result, 0, self.model.exact if self.model.show_exact else None)
 
     def _picture(self, result: Result) -> Picture:
         model, pure = self.model, has_one_psi(result)
         held, self._time_drawn = model.time == self._time_drawn, model.time
         put(self._show_parts, disabled=not pure)
+        show(self._show_parts, True)
         self._current = None  # its axes go on from those of the last moment, so an older one will not do
         return DensityPicture(
             result,

@@ -20,8 +20,9 @@ from ...plots.averages import kinetic_scale
 from ...plots.captions import caption
 from ...plots.plot import Plot
 from ...plots.sweep_map import BLANK_MAP, curve_of, heat_map
+from ...results.plane_result import PlaneResult, is_in_plane
 from ...results.result import Result, run_of
-from ...scenarios.names import START_NUMBERS, WHOLE_NUMBERS, coordinate_numbers
+from ...scenarios.names import WHOLE_NUMBERS, coordinate_numbers
 from ...scenarios.scenario import Scenario
 from ...scenarios.sweep import Measure, Sweep, swept
 from ...scenarios.transmission import Transmission, beyond_marker, transmission
@@ -35,11 +36,12 @@ _MEASURES: dict[str, tuple[str, Callable[[float | None, Result], float]]] = {
     "Right of the marker": ("", partial(beyond_marker, 1)),
     "Left of the marker": ("", partial(beyond_marker, -1)),
     "Final ⟨x⟩": ("length", lambda _, run: run.mean_x[-1]),
-    "Final Δx": ("length", lambda _, run: run.width[-1]),
+    "Final Δx": ("length", lambda _, run: _widths(run)[-1]),
     "Final ⟨E⟩": ("energy", lambda _, run: run.energy[-1]),
     "Escaped": ("", lambda _, run: run.escaped[-1]),
     "On the last diabatic curve": ("", lambda _, run: run.curve_populations[-1, -1]),
     "On the top adiabatic curve": ("", lambda _, run: run.adiabatic_populations[-1, -1]),
+    "Final purity": ("", lambda _, run: _in_plane(run).purity[-1]),
     "Survival": ("", lambda _, run: abs(run.autocorrelation[-1]) ** 2),
 }
 _ERROR, _DRAWING = "Error", "Drawing the map…"
@@ -48,16 +50,28 @@ _UNASKED = 0.5  # seconds for one run, above which no map is drawn until it is a
 Progress = Callable[[int, int], None]
 
 
+def _in_plane(result: Result) -> PlaneResult:
+    if not isinstance(result, PlaneResult):
+        raise ValueError("the purity needs a packet in the plane")
+    return result
+
+
+def _widths(result: Result) -> Array:
+    return result.width_x if isinstance(result, PlaneResult) else result.width
+
+
 def _scale_of(quantity: str, result: Result) -> float:
     """By about how much an error of 1 would change a length, an energy, or else a probability."""
     if quantity == "energy":
-        return kinetic_scale(result)
-    return float(result.width.max()) if quantity == "length" else 1.0
+        return run_of(result).problem.energy if is_in_plane(result) else kinetic_scale(result)
+    return float(_widths(result).max()) if quantity == "length" else 1.0
 
 
 def _usual_measure(result: Result) -> str:
     """The grid's errors make a dull map."""
     problem = run_of(result).problem
+    if is_in_plane(result):
+        return "Final purity" if run_of(result).solver.exact else _ERROR
     if problem.curves > 1:
         return (
             "On the last diabatic curve" if problem.driven or not problem.p0 else "On the top adiabatic curve"
@@ -100,14 +114,14 @@ class MapPanel(Panel):
         go = self._button(
             "Draw the map", "Solve for every cell, over the ranges of these sliders", self._start
         )
-        passing = self._button(
+        self._passing = self._button(
             "Transmission against energy",
             "Throw the packet at many speeds, and draw the share that ends beyond the marker",
             self._start_transmission,
         )
         return [
             row(self._shows, *self._axes, go),
-            row(passing, self._progress),
+            row(self._passing, self._progress),
             figure.widget,
             self._caption.add_class("xw-with-plots"),
         ]
@@ -136,11 +150,12 @@ class MapPanel(Panel):
         curve = [f"potential.{name}" for name in run.potential.parameters] + coordinate_numbers(
             model.coordinate
         )
-        start = START_NUMBERS[model.start]
+        start = self._link.start_numbers
+        show(self._passing, not is_in_plane(run))
         options = tuple(
             (caption(n, model.units, run.potential), n) for n in (*curve, *start, "t_final", "basis_size")
         )
-        thrown = run_of(run).solver.exact and model.packet.p0
+        thrown = run_of(run).solver.exact and not is_in_plane(run) and model.packet.p0
         firsts = start[1 if thrown else 0], [*curve, start[0 if thrown else 1]][0]
         problem = run_of(run).problem
         if not problem.steady:  # each run is slow, so one parameter will do
@@ -157,7 +172,7 @@ class MapPanel(Panel):
         if self._usual != (usual := _usual_measure(run)):
             self._usual = self._shows.value = usual
         seconds = self._link.seconds_to_solve
-        if self.sweep is None and (problem.steady or seconds <= _UNASKED):
+        if self.sweep is None and (problem.steady or (seconds <= _UNASKED and not is_in_plane(run))):
             self._start()
         elif self._sweeping.waiting:
             self._withhold(_DRAWING)

@@ -12,11 +12,13 @@ from .phase_space import PhaseSpacePanel
 from .plain import (
     AveragesPanel,
     CurvesPanel,
+    DensityInYPanel,
     EnergiesPanel,
     FieldPanel,
     LevelsInTimePanel,
     MomentumPanel,
     PopulationPanel,
+    PurityPanel,
     SidesPanel,
     SpectrumPanel,
     SqueezingPanel,
@@ -27,6 +29,8 @@ from .stage import PotentialPanel
 PANELS: dict[str, Callable[[Simulation], Panel]] = {
     "potential": PotentialPanel,
     "density": DensityPanel,
+    "density y": DensityInYPanel,
+    "purity": PurityPanel,
     "populations": PopulationPanel,
     "squeezing": SqueezingPanel,
     "convergence": ConvergencePanel,

@@ -17,8 +17,9 @@ from ...models.solving import SOLVING, unhurried
 from ...models.verdict import advised
 from ...plots.captions import formula_of
 from ...plots.description import describe
-from ...plots.picture import Picture
+from ...plots.picture import ON_A_LINE, Picture
 from ...plots.plot import Plot, Plots
+from ...results.plane_result import is_in_plane
 from ...results.result import Result
 from ..dispatch import catch_up, post
 from ..parts import text
@@ -92,6 +93,10 @@ class Panel(View):
         """What to show. It is asked for at every change, and the last one is kept if it is equal."""
         raise NotImplementedError
 
+    def _plane_picture(self, result: Result) -> Picture:
+        """The same for a run in the plane."""
+        raise ValueError(ON_A_LINE)
+
     def _add_figure(self, name: str, height: int = HEIGHT, right_axis: bool = False) -> Figure:
         self._figures.append(figure := Figure(name, height, right_axis))
         return figure
@@ -107,6 +112,7 @@ class Panel(View):
             self.model.title,
             self.model.units,
             type(self.model.coordinate),
+            self._link.in_plane,
             formula_of(self._link.loaded_potential),
         )
 
@@ -131,7 +137,7 @@ class Panel(View):
             self._fail(error)
 
     def _update(self, result: Result) -> None:
-        picture = self._picture(result)
+        picture = self._plane_picture(result) if is_in_plane(result) else self._picture(result)
         if self._current is None or picture != self._current:
             self._current, self._prepared = picture, not picture.slow
             if picture.slow:

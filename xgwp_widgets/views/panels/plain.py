@@ -11,6 +11,13 @@ from ...plots.field import FieldPicture
 from ...plots.ladder_in_time import ClimbPicture
 from ...plots.momentum import MomentumPicture
 from ...plots.picture import Picture
+from ...plots.plane_panels import (
+    MarginalPicture,
+    ModePopulationPicture,
+    ModeSqueezingPicture,
+    PlaneAveragesPicture,
+    PurityPicture,
+)
 from ...plots.plot import Plots
 from ...plots.populations import PopulationPicture
 from ...plots.scattering import EnergyPicture, SidesPicture
@@ -76,6 +83,32 @@ class CurvesPanel(Panel):
     def _picture(self, result: Result) -> Picture:
         return CurvePopulationPicture(result, self._adiabatic)
 
+    _plane_picture = _picture
+
+
+class PurityPanel(Panel):
+    """In the plane: how little x is entangled with y, against time."""
+
+    def _make(self) -> list[w.Widget]:
+        return [self._add_figure("Purity").widget]
+
+    def _picture(self, result: Result) -> Picture:
+        return PurityPicture(result)
+
+    _plane_picture = _picture
+
+
+class DensityInYPanel(Panel):
+    """In the plane: the density of y, whatever x is."""
+
+    def _make(self) -> list[w.Widget]:
+        return [self._add_figure("Density in y").widget]
+
+    def _picture(self, result: Result) -> Picture:
+        return MarginalPicture(result, 1, self.model.exact if self.model.show_exact else None)
+
+    _plane_picture = _picture
+
 
 class PopulationPanel(Panel):
     """|aₙ|² on a log scale. For the grid, these are the exact state's projection on the basis."""
@@ -86,6 +119,9 @@ class PopulationPanel(Panel):
     def _picture(self, result: Result) -> Picture:
         return PopulationPicture(result)
 
+    def _plane_picture(self, result: Result) -> Picture:
+        return ModePopulationPicture(result)
+
 
 class SqueezingPanel(Panel):
     """r on the left axis, and the angles φ and θ on the right. φ is followed continuously while r > 0."""
@@ -95,6 +131,9 @@ class SqueezingPanel(Panel):
 
     def _picture(self, result: Result) -> Picture:
         return SqueezingPicture(result, before=self._shown)
+
+    def _plane_picture(self, result: Result) -> Picture:
+        return ModeSqueezingPicture(result, before=self._shown)
 
 
 class MomentumPanel(Panel):
@@ -119,6 +158,9 @@ class AveragesPanel(Panel):
 
     def _picture(self, result: Result) -> Picture:
         return AveragesPicture(result, self._show)
+
+    def _plane_picture(self, result: Result) -> Picture:
+        return PlaneAveragesPicture(result, self._show)
 
 
 class SpectrumPanel(Panel):

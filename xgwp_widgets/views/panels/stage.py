@@ -8,9 +8,11 @@ import ipywidgets as w
 from ...base.warnings import WRONG
 from ...models.solving import by_hand
 from ...plots.picture import Picture
+from ...plots.plane_stage import PlanePicture, dragged
 from ...plots.potential import PotentialPicture, momentum_at
 from ...results.result import Result, accuracy_of, has_one_psi, run_of
 from ...results.scattering import barrier_ahead, marker_for
+from ...system.packet import Packet2D
 from ..dispatch import put
 from ..parts import corner_switch, show
 from .with_swarm import SwarmPanel
@@ -19,7 +21,7 @@ from .with_swarm import SwarmPanel
 class PotentialPanel(SwarmPanel):
     """U(x), with |ψ| drawn on one scale for the whole run, at the height of the packet's energy.
 
-    Faint copies mark its way, and the true packet stands beside one that is wrong.
+    In the plane it is the density over the potential's contours. On a line, faint copies mark its way, and the true packet stands beside one that is wrong.
     Dragging the dot places the packet, and dragging the arrow's head throws it.
     """
 
@@ -29,6 +31,8 @@ class PotentialPanel(SwarmPanel):
         figure = self._add_figure("Potential")
         for name in "grip", "throw":
             figure.wire(name, partial(self._make_draggable, name))
+        for name in "place", "aim":
+            figure.wire(name, partial(self._make_draggable, name, in_plane=True))
         self._show_phase = corner_switch("Phase", "Colour the packet by the phase of its wave function")
         self._show_phase.observe(self._follow, "value")
         self._adiabatic = corner_switch(
@@ -66,17 +70,34 @@ class PotentialPanel(SwarmPanel):
             before=self._shown,
         )
 
+    def _plane_picture(self, result: Result) -> Picture:
+        single = run_of(result).problem.curves == 1
+        put(self._show_phase, disabled=False)
+        for switch, shown in (self._show_phase, single), (self._adiabatic, False), (self._classical, False):
+            show(switch, shown)
+        return PlanePicture(
+            result,
+            phase=self._show_phase.value and single,
+            fastest=self._fastest(),
+            dragged=bool(self._in_hand),
+            coarse=self._link.coarse,
+            before=self._shown,
+        )
+
     def _fastest(self) -> float:
         """The momentum of the longest arrow. It holds still in a drag."""
         if not self._in_hand and self._loads != self._link.loads:
-            self._loads, self._range = self._link.loads, max(map(abs, self._link.slider_range("packet.p0")))
+            names = ("packet.px", "packet.py") if self._link.in_plane else ("packet.p0",)
+            self._loads = self._link.loads
+            self._range = max(abs(end) for name in names for end in self._link.slider_range(name))
         return self._range
 
-    def _make_draggable(self, name: str, handle: bq.Scatter) -> None:
-        handle.enable_move = handle.update_on_move = handle.restrict_x = True
+    def _make_draggable(self, name: str, handle: bq.Scatter, in_plane: bool = False) -> None:
+        handle.enable_move, handle.update_on_move, handle.restrict_x = True, True, not in_plane
         handle.on_drag_start(lambda *_: self._drag([name]))
         handle.on_drag_end(lambda *_: self._drag([]))
-        handle.observe(lambda _: self._moved(name, handle), "x")
+        moved = self._moved_in_plane if in_plane else self._moved
+        handle.observe(lambda _: moved(name, handle), ["x", "y"] if in_plane else "x")
 
     def _drag(self, marks: list[str]) -> None:
         """The start is what is being changed, so it comes into view."""
@@ -98,3 +119,15 @@ class PotentialPanel(SwarmPanel):
             model.packet.x0 = x
         else:
             model.shift += x - x0
+
+    @by_hand()
+    def _moved_in_plane(self, name: str, handle: bq.Scatter) -> None:
+        model = self.model
+        if self._syncing or not (len(handle.x) == len(handle.y) == 1 and self._link.in_plane and self._shown):
+            return
+        place, packet = complex(handle.x[0], handle.y[0]), model.scenario.packet
+        assert isinstance(packet, Packet2D)
+        changed = dragged(packet, model.magnetic_field, name, place, self._shown[0].y, self._range)
+        with model.hold_trait_notifications():
+            for number, value in vars(changed).items():
+                setattr(model.packet, number, value)
