@@ -123,13 +123,22 @@ MOVES = {
     "jumps between 10 and 20, which rescale the axes": [20, 10] * 10,
 }
 
+# Where an image moves, a frame counts only if it has loaded one that no earlier frame showed.
 FRAMES = """async () => {
-    let frames = 0, changed = false;
-    const watcher = new MutationObserver(() => changed = true), start = performance.now();
-    watcher.observe(document.querySelector(".xw-tabs"), {subtree: true, attributeFilter: ["d", "href"]});
-    while (performance.now() - start < 4000) { await new Promise(requestAnimationFrame); frames += changed; changed = false; }
+    let frames = 0, changed = false, loaded = null;
+    const tabs = document.querySelector(".xw-tabs"), images = new Set(), start = performance.now();
+    const watcher = new MutationObserver(() => changed = true), load = ({target}) => loaded = target.getAttribute("href");
+    watcher.observe(tabs, {subtree: true, attributeFilter: ["d", "href"]});
+    tabs.addEventListener("load", load, true);
+    while (performance.now() - start < 4000) {
+        await new Promise(requestAnimationFrame);
+        frames += changed;
+        changed = false;
+        if (loaded) images.add(loaded);
+    }
     watcher.disconnect();
-    return frames / 4;
+    tabs.removeEventListener("load", load, true);
+    return (images.size || frames) / 4;
 }"""
 
 
@@ -151,16 +160,28 @@ def latency(real, idle):
 
 def play(screen):
     screen.until(lambda: any(screen.curves("Squeezing")))
-    button = screen.page.get_by_title("Play or pause")
     for preset, tabs in ("morse", TABS), ("barrier", ["Motion"]), ("revival", ["Motion"]):
         rates = []
         for tab in tabs:
-            screen.python(f"e.model.load({preset!r}); e.tab = {tab!r}; e.model.settle(); e.model.time = 0")
-            screen.page.wait_for_timeout(2500)
-            button.click()
-            rates.append(f"{tab} {screen.page.evaluate(FRAMES):.0f}")
-            button.click()
+            screen.python(f"e.model.load({preset!r}); e.tab = {tab!r}")
+            if tab == "Phase space":
+                for view in "Whole orbit", "Close up", "Moving frame":
+                    screen.page.get_by_role("button", name=view).click()
+                    rates.append(f"{tab} ({view}) {_frame_rate(screen):.0f}")
+            else:
+                rates.append(f"{tab} {_frame_rate(screen):.0f}")
         print(f"Frames a second with a round trip of 150 ms, {preset}: {', '.join(rates)}", flush=True)
+
+
+def _frame_rate(screen):
+    button = screen.page.get_by_title("Play or pause")
+    screen.page.wait_for_timeout(500)
+    screen.python("e.model.settle(); e.model.time = 0")
+    screen.page.wait_for_timeout(2500)
+    button.click()
+    rate = screen.page.evaluate(FRAMES)
+    button.click()
+    return rate
 
 
 def browser():

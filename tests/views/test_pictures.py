@@ -1,10 +1,10 @@
 """The numbers that each panel sends to the browser, against the result and against closed forms."""
 
 import io
-import zlib
 
 import bqplot as bq
 import numpy as np
+import PIL.Image
 import pytest
 
 import xgwp_widgets as xw
@@ -76,11 +76,10 @@ def check_time_axis(figure, model):
 def pixels(figure):
     """The centres of the picture's pixels, and its colours from 0 to 1, with y rising."""
     (mark,) = marks(figure, bq.Image)
-    data = io.BytesIO(bytes(mark.image.value)[16:])
-    width, height = (int.from_bytes(data.read(4), "big") for _ in range(2))
-    rows = np.frombuffer(zlib.decompressobj().decompress(data.read()[17:]), np.uint8).reshape(height, -1)
+    rgba = np.asarray(PIL.Image.open(io.BytesIO(mark.image.value)).convert("RGBA"))
+    height, width, _ = rgba.shape
     x, y = (np.linspace(*ends, 2 * n + 1)[1::2] for ends, n in ((mark.x, width), (mark.y, height)))
-    return x, y, rows[::-1, 1:].reshape(height, width, 4) / 255
+    return x, y, rgba[::-1] / 255
 
 
 def heller(model):

@@ -25,6 +25,8 @@ _ELLIPSE = Curve(HELLER._replace(width=1.6), layer=2)
 _DEVIATIONS = 3.5  # of the momentum, that the whole orbit leaves room for
 _CONTRAST, _FAINTEST_PEAK = 0.6, 1e-3  # the power of |W| that is drawn brings faint fringes out
 _UNSEEN = 0.01  # of the peak
+_SHADES = 127  # of each sign, so that all fit in the palette of a PNG
+_PALETTE = np.array([[*rgb(RED if k < 0 else BLUE), abs(k) / _SHADES] for k in range(-_SHADES, _SHADES + 1)])
 
 
 @dataclass(frozen=True)
@@ -145,5 +147,5 @@ def _with_wigner(plot: Plot, wigner: Array, x: Array, p: Array) -> Plot:
 def _image(wigner: Array, x: Array, p: Array) -> Image:
     """Clear at zero, so that it suits both themes."""
     strength = (abs(wigner) / max(abs(wigner).max(), _FAINTEST_PEAK)) ** _CONTRAST
-    colours = np.where(wigner[..., None] < 0, rgb(RED), rgb(BLUE))
-    return Image(np.concatenate([colours, strength[..., None]], axis=-1), x, p)
+    shades = _SHADES + np.rint(_SHADES * np.copysign(strength, wigner)).astype(int)
+    return Image(_PALETTE.take(shades, axis=0), x, p)

@@ -104,6 +104,13 @@ class Plot:
     table: Mapping[str, Array] | None = field(default=None, repr=False)
     #: A sentence on what it shows, where ``describe`` could not tell that from its named curves. Warnings are added to it.
     words: str = ""
+    #: Whether one unit is as long along x as along y. The ratio of their spans must then be the same at every time.
+    equal: bool = False
+
+    @property
+    def ratio(self) -> float | None:
+        """The width that the data must have, over their height. None if any will do."""
+        return float((self.x.high - self.x.low) / (self.y.high - self.y.low)) if self.equal else None
 
     def with_marks(self, **marks: Mark) -> "Plot":
         return replace(self, marks={**self.marks, **marks})

@@ -77,6 +77,7 @@ def _draw(axes: Axes, right: Axes, plot: Plot) -> None:
     for order, mark in enumerate(sorted(plot.marks.values(), key=lambda mark: mark.layer)):
         axis = plot.axis_of(mark)
         _mark(axes if axis is plot.y else right, mark, axis, 2 + order / 100)
+    axes.set_aspect("equal" if plot.equal else "auto")
     axes.set_xlim(*plot.x.limits)
     axes.set_xlabel(plot.x.label)
     values, names = plot.x.tick_marks_along(_TICKS_ALONG)

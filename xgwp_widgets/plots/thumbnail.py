@@ -18,30 +18,36 @@ _ALPHA_QUALITY = 73  # for WebP, which then keeps 40 shades
 
 
 def thumbnail(plot: Plot) -> str:
-    shapes = []
+    shapes, box = [], complex(_WIDTH, _HEIGHT)
+    if ratio := plot.ratio:
+        box = complex(round(min(_WIDTH, _HEIGHT * ratio)), round(min(_HEIGHT, _WIDTH / ratio)))
     for mark in sorted(plot.marks.values(), key=lambda mark: mark.layer):
         if isinstance(mark, Curve) and mark.x.size:
-            shapes += _curve(mark, plot.x, plot.axis_of(mark))
+            shapes += _curve(mark, plot.x, plot.axis_of(mark), box)
         elif isinstance(mark, Image) and mark.rgba.size:
-            shapes.append(_image(mark, plot.x, plot.y))
+            shapes.append(_image(mark, plot.x, plot.y, box))
+    if ratio:  # centred, and cut off at its own edges
+        corner = (complex(_WIDTH, _HEIGHT) - box) / 2
+        place = f'x="{corner.real:g}" y="{corner.imag:g}" width="{box.real:g}" height="{box.imag:g}"'
+        shapes = [f"<svg {place}>", *shapes, "</svg>"]
     frame = f'viewBox="0 0 {_WIDTH} {_HEIGHT}" fill="none" stroke-linecap="round" stroke-linejoin="round"'
     return "\n".join([f'<svg xmlns="http://www.w3.org/2000/svg" {frame}>', *shapes, "</svg>\n"])
 
 
-def _places(x: Array, y: Array, x_axis: Axis, y_axis: Axis) -> Array:
-    """As complex numbers, from the top left corner. Those far outside the frame are brought nearer."""
+def _places(x: Array, y: Array, x_axis: Axis, y_axis: Axis, box: complex) -> Array:
+    """As complex numbers, from the top left corner of a box of this size. Those far outside it are brought nearer."""
     across = (x - x_axis.low) / (x_axis.high - x_axis.low)
     down = (y_axis.high - y_axis.heights(y)) / (y_axis.high - y_axis.low)
-    return _WIDTH * np.clip(across, -1, 2) + 1j * _HEIGHT * np.clip(down, -1, 2)
+    return box.real * np.clip(across, -1, 2) + 1j * box.imag * np.clip(down, -1, 2)
 
 
-def _curve(curve: Curve, x_axis: Axis, y_axis: Axis) -> list[str]:
-    rows = np.atleast_2d(_places(curve.x, curve.y, x_axis, y_axis))
+def _curve(curve: Curve, x_axis: Axis, y_axis: Axis, box: complex) -> list[str]:
+    rows = np.atleast_2d(_places(curve.x, curve.y, x_axis, y_axis, box))
     lines, pen, shapes = [_simplified(row[np.isfinite(row)]) for row in rows], curve.pen, []
     if curve.fill:
         areas = lines
         if curve.fill.region == "bottom":
-            areas = [np.append(line, line[[-1, 0]].real + 1j * _HEIGHT) for line in lines if line.size]
+            areas = [np.append(line, line[[-1, 0]].real + 1j * box.imag) for line in lines if line.size]
         shapes.append(f'<path fill="{pen.colour}" opacity="{curve.fill.opacity:.2g}" d="{_path(areas)}"/>')
     if pen.width:
         dashes = f' stroke-dasharray="{_DASHES[pen.dashes]}"' if pen.dashes in _DASHES else ""
@@ -71,7 +77,7 @@ def _path(lines: list[Array]) -> str:
     )
 
 
-def _image(image: Image, x_axis: Axis, y_axis: Axis) -> str:
+def _image(image: Image, x_axis: Axis, y_axis: Axis, box: complex) -> str:
     import PIL.Image  # which matplotlib needs too
 
     whole = PIL.Image.fromarray(np.round(255 * image.rgba[::-1]).astype(np.uint8))
@@ -79,7 +85,7 @@ def _image(image: Image, x_axis: Axis, y_axis: Axis) -> str:
     small.save(file := io.BytesIO(), "WEBP", alpha_quality=_ALPHA_QUALITY)
     # Its outermost pixels are centred on the ends of x and y.
     x, y = (own[[0, -1]] + (own[1] - own[0]) * np.array([-0.5, 0.5]) for own in (image.x, image.y))
-    first, last = _places(x, y[::-1], x_axis, y_axis)
+    first, last = _places(x, y[::-1], x_axis, y_axis, box)
     size = last - first
     return (
         f'<image x="{first.real:.0f}" y="{first.imag:.0f}" width="{size.real:.0f}" height="{size.imag:.0f}" '

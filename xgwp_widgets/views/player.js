@@ -5,6 +5,19 @@ const REPAINT_EVERY = 80; // for the slider and the number, which would cost a t
 const PATIENCE = 3000; // for the kernel's answer, after which it is asked again
 const NO_REEL = -1;
 
+// Stands in for the widget that holds an Image mark's pixels. A data URL needs no freeing, and no wait to load.
+function imageOf(png) {
+  const base64 = () => png.toBase64?.() ?? btoa(Array.from(png, (byte) => String.fromCharCode(byte)).join(""));
+  return { get: (key) => (key === "format" ? "url" : new TextEncoder().encode(`data:image/png;base64,${base64()}`)) };
+}
+
+// bqplot changes an image's pixels at once, but its place in a transition, a frame later. This makes both wait.
+function keepInStep(view) {
+  const repaint = () => view.el.parentNode && view.update_image();
+  view.stopListening(view.model, "change:image");
+  view.listenTo(view.model, "change:image", () => view.im.transition("pixels").duration(0).on("start", repaint));
+}
+
 class Player {
   // `model` is the channel, which holds the traits.
   constructor(model) {
@@ -31,6 +44,7 @@ class Player {
       const [view] = buffers;
       const numbers = new Float32Array(view.buffer.slice(view.byteOffset, view.byteOffset + view.byteLength));
       const decode = (value) => {
+        if (value?.png) return imageOf(new Uint8Array(numbers.buffer, ...value.png));
         if (!value?.array) return value;
         const [start, length, rows] = value.array, own = length / rows;
         const row = (k) => Object.assign(numbers.subarray(start + k * own, start + (k + 1) * own), { type: "float32" });
@@ -43,6 +57,9 @@ class Player {
           frames,
         })),
       );
+      for (const { widget, states } of tracks) {
+        if (states[0].image) for (const view of Object.values(widget.views)) view.then(keepInStep);
+      }
       if (message.reel === this.model.get("reel")) this.film = { reel: message.reel, tracks, count: message.count };
       this.paint();
     }

@@ -1,7 +1,7 @@
 """The time slider, with play.
 
 Once the settings rest, the browser gets a film of the panels in view, and plays it with no round trip. Until then,
-and for a panel that is an image, the kernel draws each frame.
+the kernel draws each frame.
 """
 
 import ipywidgets as w

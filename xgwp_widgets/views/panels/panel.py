@@ -53,7 +53,7 @@ class Panel(View):
     #: While False, the panel computes nothing. It catches up when it is switched on again.
     active = traitlets.Bool(True)
 
-    _filmable: bool = True  # whether all that moves in it is lines and text
+    _filmable: bool = True  # whether all that moves in it is in its plots
 
     def __init__(self, model: Simulation) -> None:
         super().__init__(model)

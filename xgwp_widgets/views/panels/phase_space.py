@@ -17,8 +17,6 @@ class PhaseSpacePanel(SwarmPanel):
     Dragging the start point sets x₀ and p₀.
     """
 
-    _filmable = False
-
     def _make(self) -> list[w.Widget]:
         figure = self._add_figure("Phase space", 2 * HEIGHT - 32)
         figure.wire("start", self._make_draggable)

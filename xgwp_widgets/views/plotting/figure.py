@@ -8,7 +8,7 @@ import numpy as np
 
 from ...base.checks import Array
 from ...plots.axis import Axis
-from ...plots.plot import Plot
+from ...plots.plot import Image, Mark, Plot
 from ...plots.style import Pen
 from ...plots.thinning import thinned
 from ..dispatch import post, put
@@ -21,6 +21,7 @@ States = dict[w.Widget, dict[str, object]]
 FULL_HEIGHT = 450  # of the panels, in a window 768 px tall
 _FULL_WIDTH, _MOST_GROWTH = 1050, 2  # nothing grows in a narrower window
 _LEFT_MARGIN, _DIGIT, _DIGITS_THAT_FIT = 64, 7.5, 5  # in pixels, and in characters
+_WIDEST = 100  # an aspect ratio that bqplot never has to enforce
 
 
 def _growing(height: int) -> str:
@@ -36,7 +37,7 @@ class Figure:
     """``name`` is that of its exported files. ``shown`` is the plot that was last drawn."""
 
     def __init__(self, name: str, height: int, right_axis: bool = False) -> None:
-        self.name, self._narrow = name, False
+        self.name, self._height, self._narrow = name, height, False
         self.shown: Plot | None = None
         self._x, self._y = AxisWidgets("bottom"), AxisWidgets("left")
         self._right = AxisWidgets("right") if right_axis else None
@@ -45,12 +46,14 @@ class Figure:
             fig_margin={"top": 26, "bottom": 40, "left": _LEFT_MARGIN, "right": 54 if right_axis else 16},
             padding_y=0,
             display_toolbar=False,
-            min_aspect_ratio=0.01,
-            max_aspect_ratio=100,
+            min_aspect_ratio=1 / _WIDEST,
+            max_aspect_ratio=_WIDEST,
             layout=w.Layout(width="auto", height=_growing(height), min_width="0", margin="0"),
         )
         self._marks: dict[str, bq.Mark] = {}
         self._layers: dict[str, int] = {}
+        self._encoded: dict[str, tuple[Image, dict[str, object]]] = {}  # the last of each image in a film
+        self._ratio: float | None = None  # of the width to the height of the data, where that is fixed
         self._wiring: dict[str, Callable[[bq.Mark], None]] = {}
         self._legend: list[bq.Label] = []
         # Its size of 0 hides it, and tells page.js to give its text to screen readers.
@@ -59,7 +62,8 @@ class Figure:
 
     def resize(self, height: int, narrow: bool) -> None:
         """A ``narrow`` one has fewer ticks and a smaller legend."""
-        self.widget.layout.height, self._narrow, self._x.ticks = _growing(height), narrow, 5 if narrow else 8
+        self._height, self._narrow, self._x.ticks = height, narrow, 5 if narrow else 8
+        self._fit()
         self._x.forget()
         if (plot := self.shown) is not None:
             self._x.draw(plot.x)
@@ -78,11 +82,19 @@ class Figure:
             for widgets, axis in (self._x, plot.x), (self._y, plot.y), (self._right, plot.right):
                 frame |= widgets.states(axis) if widgets and axis and not same_axes else {}
             for name, mark in thinned(plot, before if same_axes else None).marks.items():
-                frame[self._marks[name]] = marks.state(mark, plot.axis_of(mark))
+                frame[self._marks[name]] = self._state(name, mark, plot.axis_of(mark))
             if not before or (before.title, before.legend) != (plot.title, plot.legend):
                 frame |= self._legend_states(plot)
             frames.append(frame)
         return frames
+
+    def _state(self, name: str, mark: Mark, axis: Axis) -> dict[str, object]:
+        """An image that does not move is encoded once, whatever the axes do and however a film is cut up."""
+        if not isinstance(mark, Image):
+            return marks.state(mark, axis)
+        if name not in self._encoded or self._encoded[name][0] is not mark:
+            self._encoded[name] = mark, marks.state(mark, axis)
+        return self._encoded[name][1]
 
     def wire(self, name: str, connect: Callable[[bq.Mark], None]) -> None:
         """Have ``connect`` give the mouse to the mark of this name, once there is one."""
@@ -117,6 +129,9 @@ class Figure:
         same_axes = before is not None and (before.y, before.right) == (plot.y, plot.right)
         if not same_axes:
             self._make_room(plot.y)
+        if plot.ratio or self._ratio:
+            self._ratio = plot.ratio
+            self._fit()
         for name, mark in plot.marks.items():
             if name not in in_hand and not (before and same_axes and before.marks.get(name) is mark):
                 marks.update(self._marks[name], mark, plot.axis_of(mark))
@@ -127,6 +142,24 @@ class Figure:
     def announce(self, sentence: str) -> None:
         """To screen readers."""
         post(self._description, text=np.array([sentence]))
+
+    def _fit(self) -> None:
+        """The whole width, or else the largest box within that and the height whose data have the ratio."""
+        height, margin, ratio = _growing(self._height), self.widget.fig_margin, self._ratio
+        layout = {"width": "auto", "height": height, "padding": "0", "margin": "0", "flex": ""}
+        if ratio:
+            beside, above = margin["left"] + margin["right"], margin["top"] + margin["bottom"]
+            layout = {
+                "width": f"min(100%, ({height} - {above}px) * {ratio:.5f} + {beside}px)",
+                "height": "0",  # the padding stands in, since a percentage there is one of the parent's width
+                "padding": f"0 0 min({height}, (100% - {beside}px) / {ratio:.5f} + {above}px)",
+                "margin": "0 auto",
+                "flex": "none",
+            }
+        post(self.widget.layout, **layout)
+        (self.widget.add_class if ratio else self.widget.remove_class)("xw-equal")
+        # bqplot sees no change of padding, but measures itself again for a new limit.
+        post(self.widget, max_aspect_ratio=_WIDEST + (ratio or 0))
 
     def _make_room(self, axis: Axis) -> None:
         """So that long tick numbers do not run into the axis label."""

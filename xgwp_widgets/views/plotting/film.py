@@ -8,12 +8,15 @@ import ipywidgets as w
 import numpy as np
 
 from ...plots.picture import Picture
+from ...plots.plot import Image, Plots
 from ..dispatch import same
 from .figure import Figure, States
 
 MAX_BYTES = 8_000_000
 _MOST_FRAMES, _FEWEST_FRAMES, _PROBES = 360, 40, 5
 _FRAMES_AT_ONCE = 45  # since one is far larger before it is thinned
+_IMAGE_BYTES_AT_ONCE = 16_000_000  # before they are encoded
+_MOST_WITH_IMAGES = 288  # frames, which are then dear: 48 a second
 _camera = (
     threading.Lock()
 )  # a lesson's views take turns, which spares memory and leaves the kernel free to answer
@@ -34,8 +37,9 @@ def shoot(scenes: Sequence[tuple[Picture, Sequence[Figure]]], t_final: float) ->
 
 
 def _shoot(scenes: Sequence[tuple[Picture, Sequence[Figure]]], t_final: float) -> Film | None:
-    each = len(_packed(_frames(scenes, np.linspace(0, t_final, _PROBES))).numbers) / _PROBES
-    count = int(min(_MOST_FRAMES, 0.8 * MAX_BYTES / max(each, 1)))
+    probe = _packed(_frames(scenes, np.linspace(0, t_final, _PROBES)))
+    most = _MOST_WITH_IMAGES if any("image" in names for names in probe.moving.values()) else _MOST_FRAMES
+    count = int(min(most, 0.8 * MAX_BYTES * _PROBES / max(len(probe.numbers), 1)))
     while count >= _FEWEST_FRAMES:
         film = _packed(_frames(scenes, np.linspace(0, t_final, count)))
         if len(film.numbers) <= MAX_BYTES:
@@ -47,12 +51,20 @@ def _shoot(scenes: Sequence[tuple[Picture, Sequence[Figure]]], t_final: float) -
 def _frames(scenes: Sequence[tuple[Picture, Sequence[Figure]]], t: np.ndarray) -> list[States]:
     frames: list[States] = [{} for _ in t]
     for picture, figures in scenes:
-        for first in range(0, len(t), _FRAMES_AT_ONCE):
-            filmed = picture.frames(t[first : first + _FRAMES_AT_ONCE])
+        first, count = 0, 1
+        while first < len(t):
+            filmed = picture.frames(t[first : first + count])
             for k, figure in enumerate(figures):
                 for later, states in enumerate(figure.states([plots[k] for plots in filmed])):
                     frames[first + later] |= states
+            first, count = first + count, _at_once(filmed[-1])
     return frames
+
+
+def _at_once(plots: Plots) -> int:
+    """How many frames like this one may be in memory together."""
+    size = sum(mark.rgba.nbytes for plot in plots for mark in plot.marks.values() if isinstance(mark, Image))
+    return min(_FRAMES_AT_ONCE, 1 + _IMAGE_BYTES_AT_ONCE // max(size, 1))
 
 
 def _packed(frames: list[States]) -> Film:
@@ -62,6 +74,10 @@ def _packed(frames: list[States]) -> Film:
 
     def encoded(value: object) -> object:
         nonlocal size
+        if isinstance(value, bytes):  # a PNG, which travels among the numbers
+            arrays.append(np.frombuffer(value + bytes(-len(value) % 4), "<f4"))
+            size += arrays[-1].size
+            return {"png": [4 * (size - arrays[-1].size), len(value)]}
         if not isinstance(value, np.ndarray):
             return value
         if value.dtype.kind == "U" or value.size < 16:

@@ -1,8 +1,5 @@
 """The bqplot widget for each kind of mark. It is made once, and after that only its points change."""
 
-import struct
-import zlib
-
 import bqplot as bq
 import ipywidgets as w
 import numpy as np
@@ -12,9 +9,11 @@ from ...plots.axis import Axis
 from ...plots.plot import NOTHING, Band, Curve, Image, Mark, Points, Signs, Upright
 from ...plots.style import GREY, Pen
 from ..closing import free
-from ..dispatch import post
+from ..dispatch import post, put
+from .png import png
 
 INK = "var(--jp-ui-font-color1, #222)"
+_CLEAR = Image(np.zeros((2, 2, 4)), np.arange(2.0), np.arange(2.0))
 
 
 def make(mark: Mark, x: bq.Scale, y: bq.Scale, whole_height: bq.Scale) -> bq.Mark:
@@ -42,7 +41,7 @@ def make(mark: Mark, x: bq.Scale, y: bq.Scale, whole_height: bq.Scale) -> bq.Mar
                 font_weight="normal",
             )
         case Image():
-            return bq.Image(scales=scales, image=_png(np.zeros((1, 1, 4))))
+            return bq.Image(scales=scales, image=w.Image(value=png(_CLEAR.rgba), format="png"))
 
 
 def _stroke(pen: Pen) -> dict[str, object]:
@@ -50,7 +49,7 @@ def _stroke(pen: Pen) -> dict[str, object]:
 
 
 def state(mark: Mark, axis: Axis) -> dict[str, object]:
-    """The traits that show it. An image has none, and is repainted instead."""
+    """The traits that show it. That of an image is given as the bytes of a PNG."""
     match mark:
         case Curve() | Points():
             return {"x": np.asarray(mark.x, float), "y": _heights(mark, axis)}
@@ -65,19 +64,21 @@ def state(mark: Mark, axis: Axis) -> dict[str, object]:
             }
         case Signs():
             return {"x": mark.x, "y": mark.y, "text": mark.text}
-    return {}
+        case Image():
+            return _image_state(mark)
 
 
 def update(widget: bq.Mark, mark: Mark, axis: Axis) -> None:
     if isinstance(mark, Image):
-        if mark.rgba.size:
-            _repaint(widget, mark)
+        _repaint(widget, mark)
     elif isinstance(mark, Upright | Band) or mark.x.size or widget.x.size:
         post(widget, **state(mark, axis))
 
 
 def clear(widget: bq.Mark) -> None:
-    if widget.x.size:
+    if isinstance(widget, bq.Image):
+        _repaint(widget, _CLEAR)
+    elif widget.x.size:
         post(widget, x=NOTHING, y=NOTHING)
 
 
@@ -88,23 +89,16 @@ def _heights(mark: Curve | Points, axis: Axis) -> Array:
     return axis.heights(mark.y)
 
 
+def _image_state(image: Image) -> dict[str, object]:
+    image = image if image.rgba.size else _CLEAR
+    x, y = (v[[0, -1]] + (v[1] - v[0]) * np.array([-0.5, 0.5]) for v in (image.x, image.y))
+    return {"image": png(image.rgba[::-1]), "x": x, "y": y}
+
+
 def _repaint(widget: bq.Image, image: Image) -> None:
-    """As a PNG, which a browser paints far quicker than cells."""
-    old = widget.image
-    edges = [np.array([v[0], v[-1]]) + (v[1] - v[0]) * np.array([-0.5, 0.5]) for v in (image.x, image.y)]
+    old, new = widget.image, _image_state(image)
     # At once, while the old one is still there. Only a new Image is repainted.
-    with widget.hold_sync():
-        widget.image, widget.x, widget.y = _png(image.rgba[::-1]), *edges
-    free(old)
-
-
-def _png(rgba: Array) -> w.Image:
-    height, width, _ = rgba.shape
-    rows = np.pad((255 * rgba + 0.5).astype(np.uint8).reshape(height, -1), ((0, 0), (1, 0)))
-    chunks = (
-        b"IHDR" + struct.pack(">2I5B", width, height, 8, 6, 0, 0, 0),
-        b"IDAT" + zlib.compress(rows.tobytes(), 1),
-        b"IEND",
-    )
-    body = b"".join(struct.pack(">I", len(c) - 4) + c + struct.pack(">I", zlib.crc32(c)) for c in chunks)
-    return w.Image(value=b"\x89PNG\r\n\x1a\n" + body, format="png")
+    new["image"] = old if old.value == new["image"] else w.Image(value=new["image"], format="png")
+    put(widget, **new)
+    if widget.image is not old:
+        free(old)
