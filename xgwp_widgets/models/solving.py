@@ -25,7 +25,7 @@ LONGER = 15
 TIMES = 101
 #: The work that a slider step may spend on accuracy that no one asked for, and no one could see.
 PATIENCE = 0.025
-_FIRST_WORK = 0.5  # that is spent on a first picture in the plane
+_FIRST_WORK = 0.15  # that is spent on a first picture in the plane
 _WAIT, _TELL_EVERY = 0.25, 0.2  # seconds
 
 _by_hand: ContextVar[bool] = ContextVar("by_hand", default=False)

@@ -13,7 +13,7 @@ from ..results.plane_run import PlaneRun
 from ..results.result import Result
 from ..solvers.states.plane import PlaneState
 
-_GLANCES = 21  # the times at which a run is looked over
+_GLANCES = 17  # the times at which a run is looked over
 _UNVISITED, _UNDRAWN = 2e-3, 1e-5  # the probability that may lie off each side of the stage, and of the image
 _PRESENT = 0.05  # the probability that must be left for a moment to count
 _PIXELS_UP, _FEWEST_PIXELS, _MOST_PIXELS = 260, 64, 176  # for the whole run's height, and across one image
@@ -73,7 +73,7 @@ class Scene:
         for time, state in zip(
             times, run.states_at(np.minimum(times * problem.time, problem.t_final)), strict=True
         ):
-            cells = state.glance()
+            cells = state.glance
             weights = cells.weights
             if weights.sum() > _PRESENT or not reaches:
                 reaches.append(state.reach(_UNVISITED))

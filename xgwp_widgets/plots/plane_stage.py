@@ -136,7 +136,10 @@ class PlanePicture(Picture):
         low, high = scene_of(self.result).ground
         rise = max(_ABOVE_PACKET * (high - low), 1e-3 * problem.energy, abs(low) * 1e-9)
         level = np.nan_to_num((u - low) / rise, nan=2).clip(-0.2, 1.1).astype(np.float32) * _CONTOURS
-        pixels = abs(level % 1 - 0.5) / (np.hypot(*np.gradient(level)) + 1e-9)  # to the nearest contour
+        up_slope, slope = np.gradient(level)
+        pixels = abs(level - np.floor(level) - 0.5) / np.sqrt(
+            slope**2 + up_slope**2 + 1e-12
+        )  # to the nearest contour
         ink = 0.3 * level.clip(0) / _CONTOURS + 0.45 * (1 - pixels).clip(0)
         rgba = np.empty((*ink.shape, 4), np.float32)
         rgba[..., :3], rgba[..., 3] = rgb(GREY), np.round(ink.clip(0, 1) * 63) / 63

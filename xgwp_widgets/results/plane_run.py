@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import cast
 
 import numpy as np
@@ -51,7 +52,7 @@ class PlaneRun(Run):
 
         def integrals(state: PlaneState, time: float) -> list[float]:
             cells = state.cells(fine=True)
-            cells = cells if surface is None else cells._replace(psi=cells.psi[[surface]])
+            cells = cells if surface is None else replace(cells, psi=cells.psi[[surface]])
             values, weights = cells.means_of(at_time(heights, time)), cells.weights
             if weights[~(defined := np.isfinite(values))].sum() > _UNDEFINED:
                 raise ValueError("the function must be finite wherever the packet is")

@@ -106,11 +106,14 @@ class PlaneProblem(Problem):
         self._fingerprint = self._probe()
         self.motion_key = self.potential, self._fingerprint, packet, self.mass, self.t_final, conditions  # type: ignore[assignment]
 
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "surfaces"}  # they are closures
+
     def surface_of(self, function: Potential, unit: float) -> Surface:
         """A function of the caller's x, y and t, as one of the scaled ones, in this unit."""
         return scaled_surface(function, self.lengths, unit, self.time)
 
-    @property
+    @lazy
     def surfaces(self) -> list[Surface]:
         return [self.surface_of(curve, self.energy) for curve in self.given._curves]
 

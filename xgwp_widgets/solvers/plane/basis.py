@@ -30,22 +30,21 @@ from .interface import PlaneSolution
 #: For each mode.
 MOST_STATES = 128
 # Tuned on the sweep.
-_PATH_SHARE, _FINEST_PATH = (
-    1e-6,
-    1e-13,
-)  # the tolerance of the trajectory's steps, as a share of the wanted error
-_LEAST_EXTRA_STATES = 10  # in the check, which otherwise has half as many again
+# The tolerance of the trajectory's steps, as a share of the wanted error or of a picture's, and how much of it they use.
+_PATH_SHARE, _FINEST_PATH, _PATH_ERROR = 3e-6, 1e-13, 0.1
+_LEAST_EXTRA_STATES, _GROWTH = 8, 4 / 3  # in the check, which otherwise has this many times the run's
 _TURN, _TRAVEL, _STRETCH, _PATH_STEPS = (
-    1.2,
-    6,
-    0.5,
+    1.5,
+    8,
+    0.7,
     4,
 )  # in a first step: radians, widths, ln L, steps of the path
 _MOST_HALVINGS, _MOST_HALVINGS_IF_WRONG = 8, 2
+_PICTURE = 0.8 * CONVERGED  # the error that will do once patience has run out
 _HOPE = 1.2  # times as much as the last, that each further growth of the basis may gain
 _WATCHED, _LOOKS = (
     np.linspace(-4.3, 4.3, 64),
-    24,
+    12,
 )  # the frame's own coordinates, and times, for sharp features
 # Counted work: for a step of the trajectory, and for one of the amplitudes with the cost of each state and each product.
 _PATH_WORK, _STEP_WORK, _STATE_WORK, _PRODUCT_WORK = 1.2e-3, 3e-4, 4e-7, 3e-9
@@ -84,7 +83,8 @@ def _path(problem: PlaneProblem, settings: Settings, budget: Budget) -> tuple[Tr
     """With the tolerance of its steps."""
     if problem.curves > 1 or problem.window:
         raise Unsupported("the surfaces are coupled" if problem.curves > 1 else "it has a window")
-    task, tolerance = "the classical path", max(_PATH_SHARE * settings.wanted_error, _FINEST_PATH)
+    wanted = settings.tolerance or (CONVERGED if budget.settles else settings.wanted_error)
+    task, tolerance = "the classical path", max(_PATH_SHARE * wanted, _FINEST_PATH)
     report = budget.pace(task)
 
     def stepped(t: float) -> None:
@@ -181,7 +181,7 @@ class _Runs:
 
 
 def _larger(shape: Shape) -> Shape:
-    first, second = (size + max(size // 2, _LEAST_EXTRA_STATES) for size in shape)
+    first, second = (max(int(_GROWTH * size), size + _LEAST_EXTRA_STATES) for size in shape)
     return first, second
 
 
@@ -229,14 +229,14 @@ class PlaneXgwp(Solver):
         while True:
             errors = runs.distances(shape, halvings, larger := _larger(shape))
             hurried = not strict and budget.spent > budget.patience / 4
-            error, enough = errors.max(), max(wanted, hurried * CONVERGED / 2)
+            error, enough = errors.max(), max(wanted, hurried * _PICTURE)
             if error <= enough:
                 break
             most = _MOST_HALVINGS if error < WRONG else _MOST_HALVINGS_IF_WRONG * bool(fixed)
             if halvings < most and runs.distances(shape, halvings, shape).max() > max(enough / 2, error / 3):
                 halvings += 1
                 continue
-            growths = math.log(self.most / max(shape), 1.5)
+            growths = math.log(self.most / max(shape), _GROWTH)
             gain = _HOPE * math.log(max(before / error, 1.0)) * growths
             if fixed or max(larger) > self.most or gain < math.log(error / (wanted if strict else CONVERGED)):
                 break
@@ -277,4 +277,8 @@ def _path_error(path: Trajectory, tolerance: float) -> float:
         np.linalg.norm(own.reshape(len(own), -1), axis=1)
         for own in (frames.centre, frames.momentum, frames.Q, frames.P)
     ]
-    return tolerance * float((1 + abs(frames.action) + sizes[0] * sizes[1] + sizes[2] * sizes[3]).sum())
+    return (
+        _PATH_ERROR
+        * tolerance
+        * float((1 + abs(frames.action) + sizes[0] * sizes[1] + sizes[2] * sizes[3]).sum())
+    )

@@ -34,8 +34,12 @@ _ORDERS = (
     1.0,
     1.6,
 )  # work grows as the error to minus this power: for a smooth potential, a jump and a wall
-_AHEAD = np.linspace(0, 1, 25)[1:, None]  # where what leaves the window is followed to, as shares of its way
-_FAINT = 1e-12  # a probability that is not followed
+_AHEAD = np.linspace(0, 1, 17)[:, None]  # where what leaves the window is followed to, as shares of its way
+_BEYOND, _LEVEL = (
+    np.linspace(0, 0.7, 100)[:, None] ** 2,
+    1e-4,
+)  # the same for the fastest wave, and a rise that turns none
+_FAINT = 1e-2  # of the aim's square: a probability that is not followed
 _MOST_SAVED_STEPS = 1e6  # in one leg
 
 
@@ -71,7 +75,12 @@ class PlaneEngine:
         )
         seen = np.array(list(map(_distance, own, better))) * (_SHARP_FACTOR if run.sharp else _SMOOTH_FACTOR)
         seen = np.maximum(seen, _LASTING * np.maximum.accumulate(seen))
-        back, words = _returning(problem, knots, better) if problem.window else 0 * knots, ""
+        back, words = (
+            _returning(problem, knots, better, _FAINT * run.precision.aim**2)
+            if problem.window
+            else 0 * knots,
+            "",
+        )
         if back[-1] ** 0.5 > seen.max() / 2:
             words = f"a probability of {back[-1]:.2g} leaves the window and would come back. Widen the window"
         elif self._in_walls > seen.max() / 10:
@@ -101,41 +110,50 @@ def _distance(run: OnGrid, check: OnGrid) -> float:
     )
 
 
-def _returning(problem: PlaneProblem, knots: Array, states: list[OnGrid]) -> Array:
+def _returning(problem: PlaneProblem, knots: Array, states: list[OnGrid], faint: float) -> Array:
     """The probability that would be back in the window by each knot, but for the absorber.
 
     What crosses a side goes straight on, and comes back if it meets more than its energy. A magnetic field turns all of it.
     """
-    found = np.zeros(len(knots))
+    found, half_turn = np.zeros(len(knots)), math.pi / 2 / abs(problem.twist) if problem.twist else math.inf
+    sides = [
+        own
+        for own in np.argwhere(np.isfinite(problem.bounds)).tolist()
+        if _may_turn(problem, states[-1], *own)
+    ]
     for t, state in zip(knots[:-1], states, strict=False):
-        for axis, side in zip(*np.nonzero(np.isfinite(problem.bounds)), strict=True):
-            edge, out, line, other = (
-                problem.bounds[axis, side],
-                2 * side - 1,
-                state.lattice[axis],
-                state.lattice[1 - axis],
-            )
-            if not line.low < edge < line.high:
-                continue
-            nudge, along = out * line.spacing / 10, other.points
-            rows = line.onto(edge + nudge * np.array([-0.5, 0.5]))
-            rows = rows.astype(state.values.dtype) @ np.moveaxis(state.values, 1 + axis, 1)
-            beside = (problem.bounds[1 - axis, 0] <= along) & (along <= problem.bounds[1 - axis, 1])
-            for surface, (inner, outer) in zip(problem.surfaces, rows, strict=True):
-                speed = (
-                    np.angle(outer * inner.conj()) / abs(nudge) + out * (1 - 2 * axis) * problem.twist * along
-                )
-                leaving = speed.clip(0) * abs(inner * outer) * beside * other.spacing * knots[1]
-                if not (crossing := leaving > _FAINT).any():
-                    continue
-                speed, leaving, places = speed[crossing], leaving[crossing], along[None, crossing]
-                across = edge + out * speed.clip(0) * np.vstack([0, _AHEAD]) * (problem.duration - t) / 2
-                heights = on_points(at_time(surface, t), *(across, places)[:: 1 - 2 * axis])
-                turned = heights[1:] > heights[0] + speed**2 / 2
-                away = np.where(turned, _AHEAD * (problem.duration - t), math.inf).min(axis=0)
-                away = np.minimum(away, math.pi / 2 / abs(problem.twist) if problem.twist else math.inf)
-                found += (knots[:, None] >= t + away) @ leaving
+        left = problem.duration - t
+        for axis, side in sides:
+            along, speeds, currents = _crossing(problem, state, axis, side)
+            for surface, speed, leaving in zip(problem.surfaces, speeds, currents * knots[1], strict=True):
+                if (felt := leaving > faint).any():
+                    across = problem.bounds[axis, side] + (2 * side - 1) * speed[felt] * _AHEAD * left / 2
+                    heights = on_points(at_time(surface, t), *(across, along[None, felt])[:: 1 - 2 * axis])
+                    away = np.where(
+                        heights > heights[0] + speed[felt] ** 2 / 2, _AHEAD * left, half_turn
+                    ).min(axis=0)
+                    found += (knots[:, None] >= t + away) @ leaving[felt]
     return found.clip(0, 1)
+
+
+def _may_turn(problem: PlaneProblem, state: OnGrid, axis: int, side: int) -> bool:
+    """Not if U stands still and never rises beyond this side, as far as the fastest wave could go."""
+    if problem.driven or problem.twist:
+        return True
+    across = problem.bounds[axis, side] + (2 * side - 1) * state.band[axis] * problem.duration * _BEYOND
+    places = (across, state.lattice[1 - axis].points[None])[:: 1 - 2 * axis]
+    heights = np.array([on_points(at_time(surface, 0.0), *places) for surface in problem.surfaces])
+    return bool((heights > heights[:, :1] + _LEVEL).any())
+
+
+def _crossing(problem: PlaneProblem, state: OnGrid, axis: int, side: int) -> tuple[Array, Array, Array]:
+    """Points along one side of the window, and for each surface the outward speed and current at each."""
+    line, other, out = state.lattice[axis], state.lattice[1 - axis], 2 * side - 1
+    (low, high), along, nudge = problem.bounds[1 - axis], other.points, line.spacing / 10
+    rows = line.onto(problem.bounds[axis, side] + out * nudge * np.array([-0.5, 0.5]))
+    inner, outer = np.tensordot(rows.astype(state.values.dtype), state.values, (1, 1 + axis))
+    speed = (np.angle(outer * inner.conj()) / nudge + out * (1 - 2 * axis) * problem.twist * along).clip(0)
+    return along, speed, speed * abs(inner * outer) * ((low <= along) & (along <= high)) * other.spacing
 
 
 class GridSolution(PlaneSolution):

@@ -21,13 +21,14 @@ from ..spaces.lattice import Lattice, Line
 from ..states.state import Quadrature
 from ..stepping.plane import BAND_GUARD, GUARD, Recipe, Splitting
 
-KNOTS = 20  # equal parts of a run, after each of which it is stored and checked
+KNOTS = 16  # equal parts of a run, after each of which it is stored and checked
 # Tuned on the sweep and the benchmark.
 # The amplitude that may lie in a guard is the aim, but a wall's own ripples may put this much in the band's.
 _WALLED_BAND_RIM = 0.03
 _GROWTH, _BAND_GROWTH, _START_ROOM = 0.4, 1.25, 1.5
 _SPARSE, _WORTH_CROPPING = 0.45, 100  # a box of so many points is cropped if the packet fills less than this
 _AT_ONCE = 6  # times the start's box, within which a run begins in the box that it is likely to end in
+_ALIKE = 0.7  # the least ratio of the two bands, at an edge
 _LOOK = 64  # points along each axis, for a rough look at U
 _SPAN = 1.25  # U is cut off at this many times the grid's highest kinetic energy along an axis
 _PHASE, _SHARP_PHASE = 5.0, 4.0  # that this energy may gain in a step
@@ -129,7 +130,7 @@ class March:
                         now, crowded = later, True
                         break
                 leg = leg._replace(begin=now, psi=psi)
-                self._require_defined(leg)
+                self._require_defined(leg, splitting.undefined)
         assert leg is not None
         self.legs.append(leg)
         return self
@@ -169,7 +170,9 @@ class March:
             made = Leg(begin, end, 0.0, lattice, own, np.zeros(0, dtype))
             splitting, has = made.splitting(problem), np.array([line.band for line in lattice])
             band = band if self._check else np.where(splitting.hides_detail(), 2 * has, band)
-            if splitting.sharp:  # an edge can scatter in any direction
+            if splitting.sharp and band.min() < _ALIKE * band.max():  # an edge can scatter in any direction
+                band = np.full(2, band.max())
+            elif splitting.sharp:
                 least = max(_JUMP_BAND * math.sqrt(2 * recipe.kinetic), self._wall_band * splitting.impact)
                 band = np.maximum(band, max(least, band.max() if splitting.impact else 0.0))
             if (band <= has * (1 + 1e-9)).all():
@@ -236,7 +239,7 @@ class March:
 
     def _recipe(self, leg: Leg | None) -> Recipe:
         """From the start, or under a drive from where the packet now is. U is not cut off anywhere beneath it."""
-        problem, absorption = self.problem, -math.log(min(self.precision.aim, 0.1)) * self.precision.margin
+        problem, absorption = self.problem, -math.log(min(self._rim, 0.01)) / 2 * self.precision.margin
         if leg is None:
             lattice = Lattice(*(Line(low, high, _LOOK) for low, high in self._start[0].tolist()))
             density = (abs(problem.start_on(lattice.x.points, lattice.y.points)) ** 2).sum(axis=0)
@@ -267,10 +270,9 @@ class March:
             absorption,
         )
 
-    def _require_defined(self, leg: Leg) -> None:
+    def _require_defined(self, leg: Leg, masks: list[Array]) -> None:
         problem = self.problem
-        for surface, psi in zip(problem.surfaces, leg.psi, strict=True):
-            undefined = np.isnan(on_points(at_time(surface, leg.begin), *leg.lattice.points))
+        for undefined, psi in zip(masks, leg.psi, strict=True):
             if (
                 undefined.any()
                 and (weights := abs(psi) ** 2 * undefined).sum() * leg.lattice.cell > 4 * self._rim

@@ -191,13 +191,16 @@ def hides_detail(heights: Heights, lattice: Lattice, cutoff: Cutoff) -> list[boo
     """For each axis: whether close samples along some lines show ridges or trenches that the finer points may miss."""
     found = []
     for k, (line, other) in enumerate((lattice, lattice[::-1])):
-        along = line.finer(FINER * _PROBE_POINTS).points[None]
+        # Each block runs from one of the finer points to the next.
+        along = line.finer(FINER * _PROBE_POINTS).points[None, _PROBE_POINTS // 2 : -(_PROBE_POINTS // 2) - 1]
         across = other._replace(size=_PROBE_LINES).points[:, None]
         values = cutoff.cut(on_points(heights, *(along, across)[:: 1 - 2 * k]))
-        thin = scipy.ndimage.grey_closing(values, (1, _PROBE_POINTS))
-        thin -= scipy.ndimage.grey_opening(values, (1, _PROBE_POINTS))
-        relief = scipy.ndimage.morphological_gradient(values, (1, FINER * _PROBE_POINTS))
-        hidden = (thin > relief / 2) & (thin > 100 * _UNFELT * cutoff.span)
-        hidden &= ~_widened(values == cutoff.bottom, (0, FINER * _PROBE_POINTS))  # no packet is down there
+        blocks = np.ascontiguousarray(values.reshape(_PROBE_LINES, -1, _PROBE_POINTS).transpose(2, 0, 1))
+        seen, lowest = np.diff(blocks[0]), blocks.min(axis=0)[:, :-1]
+        spread = np.maximum(blocks.max(axis=0)[:, :-1], blocks[0, :, 1:]) - np.minimum(
+            lowest, blocks[0, :, 1:]
+        )
+        hidden = spread > _widened(abs(seen), (0, 1)) * _ABRUPT + 100 * _UNFELT * cutoff.span
+        hidden &= ~_widened(lowest == cutoff.bottom, (0, FINER))  # no packet is down there
         found.append(bool(hidden.any(axis=1).sum() > 1))  # a single line may only graze a corner
     return found

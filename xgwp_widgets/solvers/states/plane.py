@@ -3,7 +3,6 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,12 +16,14 @@ from ..spaces.lattice import Lattice, Line
 from .state import Quadrature
 
 _FINE = 360  # cells along each axis, at least, for a function that may jump
+_GLANCE, _BEYOND_TURNING = 45, 2.5  # cells along each mode for a picture, and their reach past its last state
 _EMPTY = 1e-14  # of the probability
 _START_REACH = 11  # widths, beyond which the start is below 1e-13 of its peak
 _NUDGE = 1e-4  # radians of the fastest wave, for a derivative
 
 
-class Cells(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Cells:
     """Equal cells that resolve the density: a column of x, one or more rows of y, and ψ there by surface.
 
     The columns of ``sides`` span one cell.
@@ -37,7 +38,7 @@ class Cells(NamedTuple):
     def area(self) -> float:
         return float(self.sides[0, 0] * self.sides[1, 1])
 
-    @property
+    @lazy
     def weights(self) -> Array:
         """The probability in each."""
         return (self.psi.real**2 + self.psi.imag**2).sum(axis=0, dtype=float) * self.area
@@ -67,13 +68,14 @@ class PlaneState(ABC):
     def band(self) -> Array:
         """The largest wave number in x and in y."""
 
+    @property
+    @abstractmethod
     def glance(self) -> Cells:
-        """Rougher cells will do for a picture, if they are quicker."""
-        return self.cells()
+        """Rougher cells, which will do for a picture."""
 
     def reach(self, neglect: float) -> Array:
         """For each axis, the range that leaves out at most this probability on each side."""
-        cells = self.glance()
+        cells = self.glance
         weights = cells.weights
         y, up = cells.y.ravel(), weights.ravel() if len(cells.y) > 1 else weights.sum(axis=0)
         order = y.argsort()
@@ -94,11 +96,17 @@ class InBasis(PlaneState):
         return np.array([hermite.reach(size) for size in self.wave.amplitudes.shape])
 
     def cells(self, fine: bool = False) -> Cells:
+        bands = np.maximum(self._reaches, fine * _FINE * math.pi / 2 / self._reaches)
+        return self._cells_on(Lattice(*map(Line.holding, -self._reaches, self._reaches, bands)))
+
+    @lazy
+    def glance(self) -> Cells:
+        reaches = np.sqrt(2 * np.array(self.wave.amplitudes.shape)) + _BEYOND_TURNING
+        return self._cells_on(Lattice(*(Line(-reach, reach, _GLANCE) for reach in reaches)))
+
+    def _cells_on(self, lines: Lattice) -> Cells:
+        """Those are of the frame's own coordinates."""
         frame, c = self.wave.frame, self.wave.amplitudes
-        lines = [
-            Line.holding(-reach, reach, max(reach, fine * _FINE * math.pi / 2 / reach))
-            for reach in self._reaches
-        ]
         h1, h2 = (hermite.functions(size, line.points) for size, line in zip(c.shape, lines, strict=True))
         across, up = frame.offsets(*(line.points for line in lines))
         psi = self.wave.carrier(across, up) * (h1.T @ c @ h2)
@@ -171,6 +179,7 @@ class OnGrid(PlaneState):
     def band(self) -> Array:
         return np.array([line.band for line in self.lattice])
 
+    @lazy
     def glance(self) -> Cells:
         x, y = self.lattice.points
         i, j = (slice(*own.ravel().searchsorted(ends)) for own, ends in zip((x, y), self.bounds, strict=True))
@@ -186,7 +195,8 @@ def moments(state: PlaneState) -> list[float]:
     shares = weights / max(weights.sum(), 1e-300)
     means = [(shares * own).sum() for own in (cells.x, cells.y)]
     widths = [
-        math.sqrt((shares * (own - mean) ** 2).sum()) for own, mean in zip(cells[:2], means, strict=True)
+        math.sqrt((shares * (own - mean) ** 2).sum())
+        for own, mean in zip((cells.x, cells.y), means, strict=True)
     ]
     return [weights.sum(), *means, *widths, *(np.linalg.norm(own) ** 2 * cells.area for own in cells.psi)]
 

@@ -13,6 +13,7 @@ import scipy
 from scipy import fft
 
 from ...base.checks import Array
+from ...base.lazy import lazy
 from ...base.splitting import phases
 from ...system.plane import PlaneProblem
 from ..spaces.edges import Cutoff, Fitted, Heights, at_time, fitted, hides_detail, on_points
@@ -21,8 +22,8 @@ from ..spaces.lattice import Lattice
 #: The outer shares of the box, on each side, and of the wave numbers, which ψ must leave empty. Tuned on the benchmark.
 GUARD, BAND_GUARD = 0.05, 0.12
 _FEWEST_GUARDS = 3  # points. A step carries the fastest wave across two
-# Tuned on a line, with L = ln(1/error): an absorber is 3L/k long and rises to 2.5 L k/length, as the fourth power.
-_ABSORBER_LENGTH, _ABSORBER_HEIGHT = 3, 2.5
+# Tuned on the sweep, with L = ln(1/error): an absorber is 2.2 L/k long and rises to 2.5 L k/length, as the fourth power.
+_ABSORBER_LENGTH, _ABSORBER_HEIGHT = 2.2, 2.5
 _ONE_PASS = 2**0.2  # times that length, in which it takes as much as it would there and back
 _SLOPE = np.array([1, -8, 0, 8, -1]) / 12
 
@@ -80,6 +81,14 @@ class Splitting:
         self.impact, self.spilled = max(one.impact for look in looks for one in look), 0.0
         self._still, self._damping = [one.values for one in looks[0]], self._absorber(times[0])
         self._length, self._factors = 0.0, dict[object, Array]()
+
+    @lazy
+    def undefined(self) -> list[Array]:
+        """Where each surface is not a number."""
+        return [
+            np.isnan(on_points(at_time(one, self._times[-1]), *self.lattice.points))
+            for one in self.problem.surfaces
+        ]
 
     def copy(self) -> "Splitting":
         """For steps of other lengths, which would put this one's factors out of date."""
