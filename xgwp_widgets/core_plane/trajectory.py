@@ -34,6 +34,7 @@ def _stencil() -> tuple[Array, Array, Array]:
 
 
 _ACROSS, _UP, _WEIGHTS = _stencil()
+_UNKNOWNS = 14
 
 
 def expansion(surface: Surface, x: Array, y: Array, t: Numbers) -> Array:
@@ -75,7 +76,9 @@ class Trajectory:
     unknowns: Callable[[Array], Array]
 
     def at(self, times: Array) -> Frame:
-        found = self.unknowns(times.ravel()).T.reshape(*times.shape, -1)
+        found = (
+            self.unknowns(np.append(times, 0.0)).T[:-1].reshape(*times.shape, _UNKNOWNS)
+        )  # it needs a time at least
         places, momenta = (found[..., k : k + 6].reshape(*times.shape, 2, 3) for k in (0, 6))
         action, angle = found[..., 12].real, found[..., 13].real
         return Frame(

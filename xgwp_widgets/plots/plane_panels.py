@@ -57,7 +57,7 @@ class MarginalPicture(_InPlane):
                 "true marginal": Curve(EXACT, *better[self.axis], "exact") if better else Curve(EXACT),
             }
             peak = max(1e-9, *(curve.y.max(initial=0) for curve in curves.values()))
-            y_axis = Axis(0, 1.04 * 2.0 ** math.ceil(math.log2(peak)), self._label("density", "density"))
+            y_axis = Axis(0, 1.04 * 2.0 ** math.ceil(math.log2(peak)), self._label(f"P({name})", "density"))
             yield (Plot(f"Density in {name}", x_axis, y_axis, curves, [("exact", EXACT)] if exact else []),)
 
 
@@ -94,7 +94,7 @@ class ModeSqueezingPicture(_InPlane, History):
         curves = {f"mode {k}": Curve(SERIES[k], t, r[:, k], name) for k, name in enumerate(("r₁", "r₂"))}
         left = steady(self._axes_before[1], 0, max(r.max(), LEAST_R), "r")
         legend = ((curve.name, curve.pen) for curve in curves.values())
-        return (self._against_time("Squeezing", left, dict(curves), *legend, right=left._replace(label="")),)
+        return (self._against_time("Squeezing", left, dict(curves), *legend),)
 
 
 class PurityPicture(_InPlane, History):

@@ -19,7 +19,7 @@ from .plot import Curve, Image, LegendEntry, Mark, Plot, Plots, Points
 from .silhouette import HUES
 from .style import BLUE, GREY, GUIDE, ORANGE, PINK, RED, VIOLET, Pen, rgb
 
-_MARGIN, _LEAST_FILLED = 0.1, 0.6  # round what is visited; and axes stay while that fills so much of them
+_MARGIN, _LEAST_FILLED = 0.1, 0.7  # round what is visited; and axes stay while that fills so much of them
 _ON_SCREEN, _ON_PAPER = (2.3, 4.0), (0.8, 3.0)  # the least and the most width, as multiples of the height
 _GROUND_ROWS, _MOVING_GROUND_ROWS, _CONTOURS, _ABOVE_PACKET = 220, 90, 7, 1.5
 # An image has at most 256 colours, which keeps a film small.
@@ -162,7 +162,7 @@ class PlanePicture(Picture):
             key += zip(("■ phase 0", "■ 2π/3", "■ 4π/3"), HUES[::2], strict=True)
         else:
             spread = math.log(max(densest / faintest, 4))
-            colours, shades = _blends((BLUE, ORANGE), _HEATS), _SHADES
+            colours, shades = _blends((BLUE, VIOLET, ORANGE), _HEATS), _SHADES
             index = (np.log(np.maximum(now.density / faintest, 1)) / spread).clip(0, 1) * (_HEATS - 1)
             key += [(f"■ |ψ|² = {faintest:.2g}", BLUE), (f"■ {faintest * math.exp(spread):.2g}", ORANGE)]
             key += [("phase: too fine to show", GREY)] * self.phase

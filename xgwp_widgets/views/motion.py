@@ -17,7 +17,10 @@ from .parts import show
 from .view import View
 
 _STAGE_HEIGHT, _SMALL_HEIGHT, _LENT = 284, 166, 22  # in a small window
-_THREE = "repeat(auto-fit, minmax(min(100%, 220px), 1fr))"
+#: By the number of panels below the stage.
+_COLUMNS = {
+    count: f"repeat(auto-fit, minmax(min(100%, {least}px), 1fr))" for count, least in ((3, 230), (4, 190))
+}
 
 
 def _small(panel: Panel) -> Panel:
@@ -26,7 +29,7 @@ def _small(panel: Panel) -> Panel:
 
 
 class MotionPage(View):
-    """Below the stage stand three panels that suit the run. A button switches to another set."""
+    """Below the stage stand three or four panels that suit the run. A button switches to another set."""
 
     def __init__(self, model: Simulation) -> None:
         super().__init__(model)
@@ -38,7 +41,7 @@ class MotionPage(View):
         self._switch.add_class("xw-corner").add_class("xw-left")
         self._stage, self._grid = (
             w.VBox().add_class("xw"),
-            w.GridBox(layout={"grid_template_columns": _THREE, "overflow": "visible"}),
+            w.GridBox(layout={"grid_template_columns": _COLUMNS[3], "overflow": "visible"}),
         )
         self._panels: dict[str, Panel] = {}
         # It follows the model before its panels do, so that a panel which is about to go does no work.
@@ -95,6 +98,7 @@ class MotionPage(View):
         self._potential._with_marker, self._density._heller = marked, "populations" in names or not exact
         for name, panel in self._panels.items():
             panel.active = self._active and name in ("potential", *names)
+        put(self._grid.layout, grid_template_columns=_COLUMNS[len(names)])
         put(self._grid, children=tuple(self._panels[name] for name in names))
 
     def _share_height(self, in_plane: bool) -> None:

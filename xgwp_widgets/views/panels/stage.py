@@ -81,7 +81,7 @@ class PotentialPanel(SwarmPanel):
             fastest=self._fastest(),
             dragged=bool(self._in_hand),
             coarse=self._link.coarse,
-            before=self._shown,
+            before=self._shown if self._drawn_subject == self._subject else (),
         )
 
     def _fastest(self) -> float:

@@ -20,6 +20,7 @@ States = dict[w.Widget, dict[str, object]]
 
 FULL_HEIGHT = 450  # of the panels, in a window 768 px tall
 _FULL_WIDTH, _MOST_GROWTH = 1050, 2  # nothing grows in a narrower window
+_RIGHT_MARGINS = 16, 54  # without an axis there, and with one
 _LEFT_MARGIN, _DIGIT, _DIGITS_THAT_FIT = 64, 7.5, 5  # in pixels, and in characters
 _WIDEST = 100  # an aspect ratio that bqplot never has to enforce
 
@@ -43,7 +44,7 @@ class Figure:
         self._right = AxisWidgets("right") if right_axis else None
         self.widget = bq.Figure(
             axes=[axis.widget for axis in (self._x, self._y, self._right) if axis],
-            fig_margin={"top": 26, "bottom": 40, "left": _LEFT_MARGIN, "right": 54 if right_axis else 16},
+            fig_margin={"top": 26, "bottom": 40, "left": _LEFT_MARGIN, "right": _RIGHT_MARGINS[right_axis]},
             padding_y=0,
             display_toolbar=False,
             min_aspect_ratio=1 / _WIDEST,
@@ -128,7 +129,7 @@ class Figure:
                 widgets.draw(axis)
         same_axes = before is not None and (before.y, before.right) == (plot.y, plot.right)
         if not same_axes:
-            self._make_room(plot.y)
+            self._make_room(plot.y, right=plot.right is not None)
         if plot.ratio or self._ratio:
             self._ratio = plot.ratio
             self._fit()
@@ -161,12 +162,15 @@ class Figure:
         # bqplot sees no change of padding, but measures itself again for a new limit.
         post(self.widget, max_aspect_ratio=_WIDEST + (ratio or 0))
 
-    def _make_room(self, axis: Axis) -> None:
+    def _make_room(self, axis: Axis, right: bool) -> None:
         """So that long tick numbers do not run into the axis label."""
         values, names = axis.tick_marks(5)
         digits = max(map(len, names.values() if names else (f"{value:.10g}" for value in values)), default=0)
         more = round(_DIGIT * max(0, digits - _DIGITS_THAT_FIT))
-        post(self.widget, fig_margin=self.widget.fig_margin | {"left": _LEFT_MARGIN + more})
+        margins = {"left": _LEFT_MARGIN + more, "right": _RIGHT_MARGINS[right]}
+        post(self.widget, fig_margin=self.widget.fig_margin | margins)
+        if self._right:
+            post(self._right.widget, visible=right)
         post(self._y.widget, label_offset=f"{50 + more}px")
 
     def _make_marks(self, plot: Plot) -> None:
@@ -214,7 +218,9 @@ class Figure:
                 "x_offset": place,
                 "default_size": size,
             }
-            width = sum(11.5 if c in "━─■█mMW<>=◀▶%" else 4.5 if c in " ijlt,.|()•" else 8.3 for c in content)
+            width = sum(
+                11.5 if c in "━─■█mwMW<>=◀▶%" else 4.5 if c in " ijlt,.|()•" else 8.3 for c in content
+            )
             offset += (7 if self._narrow else 13) + width * (1.08 if len(states) == 1 else 1) * size / 13.5
         return states
 
