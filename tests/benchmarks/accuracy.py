@@ -1,6 +1,6 @@
 """How honest is the error estimate?    python -m tests.benchmarks.accuracy [set [count [first seed]]]
 
-The sets are smooth, automatic, sharp, unsteady, moving and round. The set levels asks the same of eigenstates and its
+The sets are smooth, automatic, sharp, unsteady, moving, round and plane. The set levels asks the same of eigenstates and its
 warnings, and round goes on to do so for rings and radii.
 """
 
@@ -17,6 +17,7 @@ from xgwp_widgets.base.limits import Refusal
 from .. import (
     level_problems,
     moving_problems,
+    plane_problems,
     random_problems,
     round_problems,
     sharp_problems,
@@ -34,6 +35,7 @@ SETS = {
     "unsteady": unsteady_problems,
     "moving": moving_problems,
     "round": round_problems,
+    "plane": plane_problems,
 }
 
 

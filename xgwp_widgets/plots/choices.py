@@ -40,7 +40,7 @@ def choices_for(result: Result) -> _Choices:
 
 def _in_plane(coupled: bool, exact: bool) -> _Choices:
     marginals = "density", "density y"
-    purity = {"the purity": (*marginals, "purity")}
+    purity: _Choices = {"the purity": (*marginals, "purity")}
     if coupled:
         return {"the populations": (*marginals, "curve populations", "adiabatic populations")} | purity
     return purity if exact else {"the moving basis": (*marginals, "populations", "squeezing")} | purity

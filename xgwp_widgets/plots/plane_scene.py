@@ -69,7 +69,7 @@ class Scene:
         self._run, problem, steps = run, run.problem, run.solution.times
         self._marginals: dict[float, tuple[Marginal, Marginal]] = {}
         times = steps[np.unique(np.linspace(0, len(steps) - 1, _GLANCES).round().astype(int))]
-        reaches, peaks, heights = [], [], []
+        reaches, peaks, heights = list[Array](), [], []
         for time, state in zip(
             times, run.states_at(np.minimum(times * problem.time, problem.t_final)), strict=True
         ):

@@ -87,7 +87,11 @@ _MEANINGS = {
     "tully_1": {"A": "How high the curves end", "B": "How steeply they cross", "C": _COUPLING},
     "tully_2": {"E": "How high the second curve ends", "A": "The depth of its well", "C": _COUPLING},
     "tully_3": {"A": "Half the gap between the curves", "B": _COUPLING},
-    "double_slit": {"V": "The height of the wall", "d": "The distance between the slits", "a": "Their width"},
+    "double_slit": {
+        "V": "The height of the wall",
+        "d": "The distance between the slits",
+        "a": "About half their width",
+    },
     "billiard": {
         "V": "The height of the wall",
         "R": "The radius of the round ends",

@@ -71,9 +71,9 @@ class PlaneResult(Result):
         """The wave function, global phase included. On coupled surfaces it is that on one diabatic ``curve``."""
         return self._on_points(x, y, t)[self._curve_for("psi", curve)]
 
-    def density(
+    def density(  # type: ignore[override]
         self, x: ArrayLike, y: ArrayLike, t: ArrayLike | None = None, curve: str | None = None
-    ) -> Array:  # type: ignore[override]
+    ) -> Array:
         """The probability per unit area: in all, or on one diabatic ``curve``."""
         each = abs(self._on_points(x, y, t)) ** 2
         return each.sum(axis=0) if curve is None else each[curve_index(self.potential, curve)]
@@ -102,12 +102,13 @@ class PlaneResult(Result):
         """The frame at any times."""
         problem, times = self._run.problem, self._run.scaled(t)
         frame = self._moving_basis().at(times.ravel())[np.arange(times.size).reshape(times.shape)]
-        parts = (
-            np.moveaxis(own, -1, 0)
-            for own in (frame.centre * problem.lengths, frame.momentum / problem.lengths)
-        )
+        centre, momentum = frozen(frame.centre * problem.lengths), frozen(frame.momentum / problem.lengths)
         return PlaneFrame(
-            *(frozen(one) for own in parts for one in own), frozen(frame.squeezing(problem.widths))
+            centre[..., 0],
+            centre[..., 1],
+            momentum[..., 0],
+            momentum[..., 1],
+            frozen(frame.squeezing(problem.widths)),
         )
 
     @lazy
@@ -173,7 +174,7 @@ class PlaneResult(Result):
             blocks = np.array_split(np.arange(points), 1 + points // _SCATTERED_AT_ONCE)
             return np.hstack([state.psi(xs[i[k]], ys[j[k], None])[..., 0] for k in blocks])
 
-        found = np.moveaxis(run.measured(t, psi), -2, 0)
+        found = np.moveaxis(run.measured(t, psi), -2, 0) / math.sqrt(lengths.prod())
         return found.reshape(*found.shape[:-1], *shape)
 
 

@@ -50,13 +50,13 @@ class PlaneRun(Run):
         """The integral of the function with the density, and that density's own, on a last axis."""
         heights = self.problem.surface_of(function, 1.0)
 
-        def integrals(state: PlaneState, time: float) -> list[float]:
+        def integrals(state: PlaneState, time: float) -> Array:
             cells = state.cells(fine=True)
             cells = cells if surface is None else replace(cells, psi=cells.psi[[surface]])
             values, weights = cells.means_of(at_time(heights, time)), cells.weights
             if weights[~(defined := np.isfinite(values))].sum() > _UNDEFINED:
                 raise ValueError("the function must be finite wherever the packet is")
-            return [weights[defined] @ values[defined], weights.sum()]
+            return np.array([weights[defined] @ values[defined], weights.sum()])
 
         return self.measured(t, integrals)
 

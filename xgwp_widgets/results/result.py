@@ -302,7 +302,8 @@ class Result:
     def __repr__(self) -> str:
         what, unit = "mixture" if isinstance(self.packet, Mixture) else "packet", suffix("time", self.units)
         along = f" with {coordinate}" if (coordinate := self._run.problem.conditions.coordinate) else ""
-        text = f"Result: a {what} of mass {checks.in_figures(self.mass, 6)}{suffix('mass', self.units)} in {checks.clipped(repr(self.potential))}{along},\n"
+        mass = checks.in_figures(self.mass, 6) + suffix("mass", self.units)
+        text = f"Result: a {what} of mass {mass} in {checks.clipped(repr(self.potential))}{along},\n"
         text += f"  solved {self._run.description}, to t = {self.t_final:g}{unit} ({len(self.times)} output times)"
         if not self._accuracy.known:
             return text + ",\n  error not estimated yet: read .error"

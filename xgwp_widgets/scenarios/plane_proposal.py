@@ -7,6 +7,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from ..base import checks
 from ..base.checks import Array
@@ -24,9 +25,16 @@ _RADII = np.geomspace(1e-3, 1e3, 400)
 _RAYS = np.exp(2j * np.pi * (np.arange(24) + 1e-3) / 24)  # the first is along x, and the seventh along y
 _SIZES = 1, 4, 16, 64  # of the squares in which a well is looked for
 _SQUARE = np.linspace(-1, 1, 101) + 1e-4
-_DEEP = 5  # times the energy of the lowest level, for a well to hold a packet
+_DEEP = 3  # times the energy of the lowest level, for a well to hold a packet
 _WIDEST_RATIO = 4  # between the two widths in a well, beyond which it is a valley
 _BOX_WIDTHS, _BOX_SPEED = 7.5, 1.6  # widths from the middle to the nearest wall, and p × width
+_AHEAD, _ABREAST = np.linspace(-16, 16, 401), np.linspace(-4, 4, 101)  # where an obstacle is looked for
+_SLOWEST, _FASTEST, _RUN_UP = (
+    2,
+    3,
+    6,
+)  # the wave numbers of a packet that is thrown at one, and its distance in widths
+_ORBIT = 28  # an angular momentum that keeps a packet off a pole
 _HUGE = 1e100
 
 
@@ -40,7 +48,7 @@ class _Idea(NamedTuple):
 def propose_in_plane(potential: Potential, mass: Mass, units: Units) -> Scenario:
     masses = checks.for_x_and_y(checks.one_or_two("mass", mass, checks.positive))
     land = _Land(field_free(curves_of(potential)[0], 0.0), units.kinetic(math.sqrt(masses[0] * masses[1])))
-    idea = land.in_box() or land.round_pole() or land.in_well() or land.at_obstacle()
+    idea = land.in_box() or land.round_pole() or land.in_well() or land.at_obstacle() or land.on_slope()
     width = min(idea.packet.width_x, idea.packet.width_y)
     numbers = {
         name: rounded(value, width if name.endswith("0") else None)
@@ -71,7 +79,7 @@ class _Land:
 
     def _at(self, places: Array | complex) -> Array:
         """Where it is undefined it counts as a wall."""
-        values = np.asarray(self._surface(np.real(places), y=np.imag(places)), float)
+        values = np.asarray(self._surface(places.real, y=places.imag))
         return np.nan_to_num(values, nan=_HUGE).clip(-_HUGE, _HUGE)
 
     def _along_rays(self, middle: complex) -> Array:
@@ -80,7 +88,7 @@ class _Land:
     def in_box(self) -> _Idea | None:
         """A level floor with a step up or a wall on every side."""
         middle = self._nearest
-        for _ in range(4):  # towards its middle
+        for _ in range(8):  # towards its middle
             rises = self._along_rays(middle)
             if (edges := (rises != 0).argmax(axis=1)).min() == 0 and middle != self._nearest:
                 return None
@@ -95,20 +103,16 @@ class _Land:
         )
 
     def round_pole(self) -> _Idea | None:
-        """A circular orbit with an angular momentum of 16ħ, which keeps the packet off the pole."""
+        """A circular orbit, if U falls without end towards the origin."""
         heights = self._at(np.outer(_RAYS, _RADII))
-        if not (heights[:, 0] < 3 * heights[:, 50]).all() or heights[:, 50].max() >= 0:
-            return None
+        inner, outer = np.diff(heights[:, [0, 50, 100]]).T
         momenta = _RADII * np.sqrt(np.gradient(heights[0], np.log(_RADII)).clip(0) / self._kinetic)
-        if momenta.max() < 16:
+        if not ((inner > 0.9 * outer) & (outer > 0)).all() or momenta.max() < _ORBIT:
             return None
-        radius = _RADII[(momenta >= 16).argmax()]
-        packet = Packet2D(radius, 0, 0, 16 / radius, radius / 6, radius / 6)
-        return _Idea(
-            packet,
-            math.pi * radius**2 / (16 * self._kinetic),
-            "The packet orbits, and spreads along its way.",
-        )
+        radius = _RADII[(momenta >= _ORBIT).argmax()]
+        packet = Packet2D(radius, 0, 0, _ORBIT / radius, radius / 8, radius / 8)
+        quarter_turn = math.pi / 2 * radius**2 / (_ORBIT * self._kinetic)
+        return _Idea(packet, quarter_turn, "The packet orbits, and spreads along its way.")
 
     def in_well(self) -> _Idea | None:
         """Displaced along x and thrown along y, with the widths of the lowest level."""
@@ -122,57 +126,46 @@ class _Land:
             # On each ray, the turning point of the lowest level of an oscillator, were the well one.
             rises = np.maximum.accumulate(self._along_rays(bottom), axis=1)
             turning = _RADII[(rises >= self._kinetic / (2 * _RADII**2)).argmax(axis=1)]
-            energy = self._kinetic / (2 * turning.max() ** 2)
-            if (
-                rises[:, -1].min() > _DEEP * energy
-                and turning.max() < _WIDEST_RATIO * turning.min() > _RADII[1] * _WIDEST_RATIO
-            ):
+            energy = self._kinetic / (2 * np.median(turning) ** 2)
+            round_enough = _RADII[0] < turning.min() > turning.max() / _WIDEST_RATIO
+            if round_enough and rises[:, -1].min() > _DEEP * energy:
                 width_x, width_y = ((turning[k] + turning[k + 12]) / math.sqrt(8) for k in (0, 6))
                 room = min(4 * energy, rises[:, -1].min() / 5)
                 across = _RADII[(rises[0] >= room).argmax()]
                 packet = Packet2D(
                     bottom.real + across, bottom.imag, 0, math.sqrt(room / self._kinetic), width_x, width_y
                 )
-                return _Idea(packet, 2 * math.pi / energy * 0.75, "The packet swings round the well.")
+                return _Idea(packet, 1.5 * math.pi / energy, "The packet swings round the well.")
         return None
 
-    def at_obstacle(self) -> _Idea:
-        """Thrown along x at whatever lies about the middle, or else let go on the slope there."""
-        rises = self._along_rays(-_RADII[-1] / 10 + 0j) + 0 * self._at(0j)
-        far, heights = self._at(-_RADII[-1] + 0j), self._at(self._squares[2])
-        level = (
-            abs(rises[12]).max() <= 1e-2 * abs(heights.clip(max=np.median(heights) + 1e6) - far).max()
-            and far < _HUGE
-        )
-        on_axis = abs(self._at(-_RADII[:, None] + 1j * _RADII[:, None] * np.linspace(-1, 1, 21)) - far).max(
-            axis=1
-        )
-        if level and on_axis.any():
-            height = min(
-                np.median(on_axis[on_axis > on_axis.max() / 100]) if on_axis.max() > 1e3 else on_axis.max(),
-                1e3,
-            )
-            size = _RADII[on_axis > height / 30].max()
-            p = float(np.clip(math.sqrt(height / self._kinetic), 2 / max(size, 1), 4 / max(size, 1) ** 0.5))
-            width = 3 / p
-            start, window = -(size + 5 * width), rounded(size + 10 * width)
-            packet = Packet2D(start, 0, p, 0, width, max(1.5 * width, min(size, 2 * width)))
-            duration = (0.7 * window - start) / (self._kinetic * p)
-            return _Idea(packet, duration, "The packet is thrown at the obstacle.", (-window, window))
-        return self._on_slope()
+    def at_obstacle(self) -> _Idea | None:
+        """Thrown along x from level ground, at whatever lies about the middle."""
+        relief = abs(self._at(_AHEAD[:, None] + 1j * _ABREAST) - self._at(_AHEAD[0] + 0j))
+        height = min(relief.max(), self._kinetic * _FASTEST**2)
+        front = _AHEAD[(relief > height / 20).any(axis=1).argmax()]
+        if front < 0.75 * _AHEAD[0] or self._at(_AHEAD[0] + 0j) >= _HUGE:
+            return None
+        p = max(math.sqrt(height / self._kinetic), _SLOWEST)
+        width = _FASTEST / p
+        start = front - _RUN_UP * width
+        edge = rounded(max(-start, 0) + 4 * width)
+        packet = Packet2D(start, 0, p, 0, width, 1.5 * width)
+        duration = (edge / 2 - start) / (self._kinetic * p)
+        return _Idea(packet, duration, "The packet is thrown at the obstacle.", (-edge, edge))
 
-    def _on_slope(self) -> _Idea:
-        """As far from any wall as it needs, and until it has moved by several widths."""
-        square = self._squares[2]
-        walls, middle = square[self._at(square) >= _HUGE], 0j
-        rises = abs(self._along_rays(self._nearest)).clip(max=_HUGE / 2)
+    def on_slope(self) -> _Idea:
+        """As far from any wall as it needs, with the width of a level in a well as steep."""
+        square, rises = self._squares[2], abs(self._along_rays(self._nearest))
         steepest = np.where(rises < _HUGE / 2, rises, 0).max(axis=0)
-        width = min(
-            _RADII[(np.append(steepest >= self._kinetic / (2 * _RADII**2), True)).argmax() - 1], 2
+        width = float(
+            _RADII[steepest < self._kinetic / (2 * _RADII**2)].max(initial=_RADII[0]).clip(max=2)
         ) / math.sqrt(2)
-        if walls.size:
+        start = complex(-2 * width)
+        if (walls := square[self._at(square) >= _HUGE]).size:
             places = square[::7][np.argsort(abs(square[::7]))]
-            clear = abs(places[:, None] - walls[::5]).min(axis=1)
-            middle = complex(places[(clear >= min(6 * width, clear.max())).argmax()])
-        packet = Packet2D(middle.real - 2 * width * (not walls.size), middle.imag, 1 / width, 0, width, width)
-        return _Idea(packet, 4 * width**2 / self._kinetic, "The packet moves over the surface.")
+            clear = scipy.spatial.KDTree(np.c_[walls.real, walls.imag]).query(
+                np.c_[places.real, places.imag]
+            )[0]
+            start = complex(places[(clear >= min(_RUN_UP * width, clear.max())).argmax()])
+        packet = Packet2D(start.real, start.imag, 1 / width, 0, width, width)
+        return _Idea(packet, 8 * width**2 / self._kinetic, "The packet moves over the surface.")

@@ -52,7 +52,7 @@ def transmission(
     marker, side = marker_for(run, marker), 1 if packet.p0 > 0 else -1
     if side * (marker - packet.x0) <= 0:
         raise ValueError("transmission needs the marker ahead of the packet: move it, or turn p₀ round")
-    kinetic, ground = scenario.units.kinetic(scenario.mass), float(run.problem.at_start.potential(packet.x0))
+    kinetic, ground = scenario.units.kinetic(result.mass), float(run.problem.at_start.potential(packet.x0))
     spread = float(result.momentum_width[0])
     own = kinetic * packet.p0**2 / 2
     highest = 2.5 * max(own, min(barrier.top - ground, 4 * own) if barrier else 0)

@@ -98,7 +98,9 @@ class PlaneProblem(Problem):
         self.bounds = np.broadcast_to(self.window or (-math.inf, math.inf), (2, 2)) / self.lengths[:, None]
         if not ((self.bounds[:, 0] < self.centre) & (self.centre < self.bounds[:, 1])).all():
             raise ValueError(f"window must hold the start, at {self.spot(*self.centre)}, got {self.window}")
-        if not math.isfinite(height := self.surfaces[self.curve](*self.centre[:, None], 0.0).item()):
+        if not math.isfinite(
+            height := self.surfaces[self.curve](self.centre[:1], self.centre[1:], 0.0).item()
+        ):
             raise ValueError(
                 f"the potential must be finite at the start, {self.spot(*self.centre)}, got {height:g}. "
                 "The packet is in a wall, on a pole or where the potential is not defined: move it"

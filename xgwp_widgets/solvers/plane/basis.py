@@ -58,7 +58,7 @@ class BasisSolution(PlaneSolution):
         self.path, self.at_steps, self.shape = path, amplitudes, amplitudes.shape[1:]
         super().__init__(solver, errors)
 
-    def states(self, times: Array, budget: Budget) -> Iterator[InBasis]:
+    def states(self, times: Array, budget: Budget) -> Iterator[InBasis]:  # type: ignore[override]
         frames = self.path.at(times)
         for k, c in enumerate(self._at(times)):
             yield InBasis(WaveFunction(frames[k], c))
@@ -127,7 +127,7 @@ def _sharp_features(path: Trajectory, times: Array) -> Array:
             if found[look] >= WRONG:
                 i, j = np.unravel_index((size * rough).argmax(), size.shape)
                 raise Unsupported(
-                    f"the packet meets a sharp feature near {problem.spot(x + across[i, 0], y + up[i, j])}"
+                    f"the packet meets detail too fine for the moving basis near {problem.spot(x + across[i, 0], y + up[i, j])}"
                 )
     return np.maximum.accumulate(np.append(found[1:], 0))
 
@@ -168,7 +168,9 @@ class _Runs:
                 for k, step in enumerate(steps_between(self._path, shape, times[:-1], times[1:])):
                     report(k / len(times))
                     found[k + 1] = (
-                        found[k] if crosses_jump(*times[k : k + 2], duration) else take_step(found[k], step)
+                        found[k]
+                        if crosses_jump(times[k], times[k + 1], duration)
+                        else take_step(found[k], step)
                     )
             self._known[shape, halvings] = found
         return self._known[shape, halvings]

@@ -26,7 +26,7 @@ from .march import KNOTS, Leg, March
 # Tuned on the sweep.
 _ENOUGH, _LEAST_SHARE = 0.9, 0.25  # the goal, as shares of the wanted error
 #: A check is not exact, least of all at a sharp edge. The run's error is this many times its distance from the check.
-_SMOOTH_FACTOR, _SHARP_FACTOR = 1.15, 1.8
+_SMOOTH_FACTOR, _SHARP_FACTOR = 1.15, 1.6
 _LASTING = 0.7  # the share of an error that counts ever after
 _GROWN = 3  # times the work on the start's own grid, that a run is expected to take
 _ORDERS = (
@@ -50,12 +50,18 @@ class PlaneEngine:
         lattice = Lattice(
             *(Line(u - 7 * w, u + 7 * w, 200) for u, w in zip(problem.centre, problem.widths, strict=True))
         )
-        walls = np.isposinf(on_points(at_time(problem.surfaces[problem.curve], 0.0), *lattice.points))
-        start = problem.start_on(lattice.x.points, lattice.y.points)[problem.curve]
-        self._in_walls = float(np.linalg.norm(start[walls])) * math.sqrt(lattice.cell)
+        self._beneath = on_points(at_time(problem.surfaces[problem.curve], 0.0), *lattice.points)
+        self._start = problem.start_on(lattice.x.points, lattice.y.points)[problem.curve] * math.sqrt(
+            lattice.cell
+        )
+
+    def _in_walls(self, height: float = math.inf) -> float:
+        """The norm of the start where U is this high."""
+        return float(np.linalg.norm(self._start[self._beneath >= height]))
 
     def goal_for(self, error: float) -> float:
-        return min(max(_ENOUGH * error - self._in_walls, _LEAST_SHARE * error, 3 * self._in_walls), 1.0)
+        lost = self._in_walls()
+        return min(max(_ENOUGH * error - lost, _LEAST_SHARE * error, 3 * lost), 1.0)
 
     def foreseen(self, precision: Precision) -> float:
         """From the start's own grid, or from what the last run came to expect, even if it was given up."""
@@ -81,11 +87,12 @@ class PlaneEngine:
             else 0 * knots,
             "",
         )
+        lost = self._in_walls(check.legs[0].recipe.cutoff(problem, 0.0).wall if check.walled else math.inf)
         if back[-1] ** 0.5 > seen.max() / 2:
             words = f"a probability of {back[-1]:.2g} leaves the window and would come back. Widen the window"
-        elif self._in_walls > seen.max() / 10:
-            words = f"A probability of {self._in_walls**2:.2g} starts inside a wall. Start further from it"
-        errors = np.minimum(seen + np.sqrt(back) + self._in_walls, LARGEST_ERROR)
+        elif lost > seen.max() / 10:
+            words = f"A probability of {lost**2:.2g} starts inside a wall. Start further from it"
+        errors = np.minimum(seen + np.sqrt(back) + lost, LARGEST_ERROR)
         return Comparison(errors, float(seen.max()), 0.0, words)
 
 
@@ -101,9 +108,7 @@ def _distance(run: OnGrid, check: OnGrid) -> float:
         return ((left <= x) & (x <= right)) & ((bottom <= y) & (y <= top))
 
     gap = run.lattice.resampled(run.values, check.lattice.x.points, check.lattice.y.points) - check.values
-    beyond = between(run.lattice, run.bounds) & ~between(
-        run.lattice, np.array([line[:2] for line in check.lattice])
-    )
+    beyond = between(run.lattice, run.bounds) & ~between(run.lattice, check.lattice.box)
     return math.hypot(
         np.linalg.norm(gap * between(check.lattice, run.bounds)) * math.sqrt(check.lattice.cell),
         np.linalg.norm(run.values[:, beyond]) * math.sqrt(run.lattice.cell),
@@ -161,7 +166,7 @@ class GridSolution(PlaneSolution):
         self._problem, self.legs = problem, legs
         super().__init__(PLANE_GRID, errors)
 
-    def states(self, times: Array, budget: Budget) -> Iterator[OnGrid]:
+    def states(self, times: Array, budget: Budget) -> Iterator[OnGrid]:  # type: ignore[override]
         """By the run's own steps from the last stored state, and then a short one. Rising times share the former."""
         problem, begins, made, at = self._problem, np.array([leg.begin for leg in self.legs]), None, (-1, 0.0)
         for t in times.tolist():

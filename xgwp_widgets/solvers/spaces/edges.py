@@ -27,6 +27,7 @@ _UNFELT = 1e-5  # of the grid's highest energy
 _SAMPLES, _STRIDE = 89, 55  # Fibonacci's points in a cell, of which no two share an x or a y
 _FILTER_REACH, _WALL_REACH = 5, 4  # in the grid's spacings
 _BISECTIONS = 12
+_STEEP, _TOWERING = 12, 25  # tuned on the sweep
 _PROBE_LINES, _PROBE_POINTS = 8, 15  # along each axis, and their points in one of the finer spacings
 
 
@@ -76,16 +77,22 @@ def _widened(mask: Array, reach: int | tuple[int, int]) -> Array:
 
 
 class Cutoff(NamedTuple):
-    """A potential is cut off at ``span`` beyond ``low`` and ``high``. The packet has about this ``energy``."""
+    """A potential is cut off at ``span`` beyond ``low`` and ``high``. The packet has about this ``energy``, and ``kinetic`` of it at first."""
 
     low: float
     high: float
     span: float
     energy: float
+    kinetic: float
 
     @property
     def top(self) -> float:
         return self.high + self.span
+
+    @property
+    def wall(self) -> float:
+        """A jump above this is a hard wall: the packet gets into it by less than a spacing, and far less than a wave."""
+        return self.high + min(self.span, max(self.span / _STEEP, _TOWERING * self.kinetic))
 
     @property
     def bottom(self) -> float:
@@ -97,28 +104,34 @@ class Cutoff(NamedTuple):
 
 
 class Fitted(NamedTuple):
-    """U as the grid should have it. ``impact`` is the largest wave number at its hard walls, or 0 if it has none."""
+    """U as the grid should have it. ``impact`` is the largest wave number at its hard walls, if it has any.
+
+    It is cut off at the ``closed`` points, where ψ has no business. ``jump`` is the range of U at its jumps.
+    """
 
     values: Array
-    sharp: bool = False
     impact: float = 0.0
+    closed: Array = np.zeros(0, bool)
+    jump: float = 0.0
 
 
 def fitted(heights: Heights, lattice: Lattice, cutoff: Cutoff) -> Fitted:
     fine, own = lattice.finer(FINER), (slice(FINER // 2, None, FINER),) * 2
     raw = on_points(heights, *fine.points)
-    cut, high = cutoff.cut(raw), raw > cutoff.top
-    values, rough = cut[own].copy(), abrupt(cut.astype(np.float32), _UNFELT * cutoff.span)
-    if rough.any() and (beyond := cut != raw).any():  # the cut's own corners are no feature
-        rough &= ~_widened(beyond, 2)
-    if sharp := bool(rough.any()):
-        sides = np.diag([fine.x.spacing, fine.y.spacing])
+    wall, cut = _wall(heights, fine, raw, cutoff), cutoff.cut(raw)
+    closed = raw > (cutoff.wall if wall else cutoff.top)
+    values, rough, jump = cut[own].copy(), abrupt(cut.astype(np.float32), _UNFELT * cutoff.span), 0.0
+    if rough.any():
+        rough &= ~_widened(closed | (cut != raw), 2)  # the cut's own corners are no feature
+    if rough.any():
+        sides, jump = np.diag([fine.x.spacing, fine.y.spacing]), float(np.ptp(cut[rough]))
         means = averaged(lambda x, y: cutoff.cut(heights(x, y)), *fine.points, sides, cut, rough)
         near = _widened(rough, FINER * _FILTER_REACH)[own]
         values[near] = (_low_pass(lattice.x) @ means @ _low_pass(lattice.y).T)[near]
-    if not high.any() or (wall := _wall(heights, fine, raw, cutoff)) is None:
-        return Fitted(values, sharp)
-    return Fitted(_softened(values, high[own], wall, lattice, cutoff), True, float(wall.wave_numbers.max()))
+    if not wall:
+        return Fitted(values, 0.0, closed[own], jump)
+    values, near = _softened(values, closed[own], wall, lattice)
+    return Fitted(values, float(wall.wave_numbers.max()), closed[own] & ~near, jump)
 
 
 class _Wall(NamedTuple):
@@ -131,13 +144,13 @@ class _Wall(NamedTuple):
 
 
 def _wall(heights: Heights, fine: Lattice, raw: Array, cutoff: Cutoff) -> _Wall | None:
-    """A jump to far above the grid's highest energy counts as one."""
-    x, y, high, pairs = fine.x.points, fine.y.points, raw > cutoff.top, []
+    least = (cutoff.wall - cutoff.high) / 2
+    x, y, high, pairs = fine.x.points, fine.y.points, raw > cutoff.wall, []
     for di, dj in (1, 0), (0, 1):
         i, j = np.nonzero(np.diff(high, axis=dj))
         ends = x[i] + 1j * y[j], x[i + di] + 1j * y[j + dj]
         with np.errstate(invalid="ignore"):
-            steep = abs(raw[i, j] - raw[i + di, j + dj]) > cutoff.span / 2
+            steep = abs(raw[i, j] - raw[i + di, j + dj]) > least
         steep &= (
             np.minimum(raw[i, j], raw[i + di, j + dj]) > cutoff.bottom
         )  # or it is a cliff, far from any packet
@@ -145,16 +158,17 @@ def _wall(heights: Heights, fine: Lattice, raw: Array, cutoff: Cutoff) -> _Wall 
     inner, outer = np.hstack(pairs)
     for _ in range(_BISECTIONS if len(inner) else 0):
         middle = (inner + outer) / 2
-        within = on_points(heights, middle.real, middle.imag) > cutoff.top
+        within = on_points(heights, middle.real, middle.imag) > cutoff.wall
         inner, outer = np.where(within, middle, inner), np.where(within, outer, middle)
     crest, foot = (on_points(heights, side.real, side.imag) for side in (inner, outer))
-    if not (real := crest - foot > cutoff.span / 2).any():
+    if not (real := crest - foot > least).any():
         return None
     wave_numbers = np.sqrt(2 * np.maximum(cutoff.energy - foot[real], _UNFELT * cutoff.span))
     return _Wall(outer[real], foot[real], wave_numbers, (2 * (crest[real] - cutoff.energy)) ** -0.5)
 
 
-def _softened(values: Array, inside: Array, wall: _Wall, lattice: Lattice, cutoff: Cutoff) -> Array:
+def _softened(values: Array, inside: Array, wall: _Wall, lattice: Lattice) -> tuple[Array, Array]:
+    """And the points that are near enough to a wall to have changed."""
     spacing, (x, y) = max(lattice.x.spacing, lattice.y.spacing), lattice.points
     places, tree = (x + 1j * y).ravel(), scipy.spatial.KDTree(np.c_[wall.places.real, wall.places.imag])
     gaps, found = tree.query(np.c_[places.real, places.imag], 2, distance_upper_bound=_WALL_REACH * spacing)
@@ -168,7 +182,7 @@ def _softened(values: Array, inside: Array, wall: _Wall, lattice: Lattice, cutof
     depth += np.interp(wall.wave_numbers[first] * spacing, *_reflection_points())
     flat = values.ravel().copy()
     flat[near] = np.where(within, wall.foot[first], flat[near]) + _soft_wall(depth) / spacing**2
-    return flat.reshape(values.shape)
+    return flat.reshape(values.shape), near.reshape(values.shape)
 
 
 def _soft_wall(depth: Array) -> Array:

@@ -59,6 +59,19 @@ class Lattice(NamedTuple):
     x: Line
     y: Line
 
+    @classmethod
+    def holding(cls, box: Array, bands: Array) -> "Lattice":
+        return cls(*map(Line.holding, *box.T.tolist(), bands.tolist()))
+
+    @property
+    def box(self) -> Array:
+        """With a row for each axis."""
+        return np.array([line[:2] for line in self])
+
+    @property
+    def bands(self) -> Array:
+        return np.array([line.band for line in self])
+
     @property
     def shape(self) -> tuple[int, int]:
         return self.x.size, self.y.size

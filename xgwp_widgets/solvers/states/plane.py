@@ -177,7 +177,7 @@ class OnGrid(PlaneState):
 
     @property
     def band(self) -> Array:
-        return np.array([line.band for line in self.lattice])
+        return self.lattice.bands
 
     @lazy
     def glance(self) -> Cells:

@@ -45,7 +45,7 @@ class Recipe(NamedTuple):
         here = [surface(np.array([self.x]), np.array([self.y]), t).item() for surface in problem.surfaces]
         finite = [height for height in here if math.isfinite(height)] or [0.0]
         own = here[problem.curve] if math.isfinite(here[problem.curve]) else finite[0]
-        return Cutoff(min(finite), max(finite), self.span, own + self.kinetic)
+        return Cutoff(min(finite), max(finite), self.span, own + self.kinetic, self.kinetic)
 
     def absorbers(self, problem: PlaneProblem, t: float) -> tuple[Array, Array]:
         """For each axis and side: the wave number with which the packet leaves, and where its absorber ends."""
@@ -65,10 +65,12 @@ class Splitting:
 
     Attributes
     ----------
-    sharp, impact
-        Whether U has jumps or hard walls on this grid, and the largest wave number at the walls.
+    sharp, impact, jump
+        Whether U has jumps or hard walls on this grid, the largest wave number at the walls, and the highest jump.
+    closed
+        Where each surface is cut off at all those times.
     spilled
-        The probability in the guard of the wave numbers, as the last flow found it.
+        For each axis, the most probability that the last step found in the guard of the wave numbers.
     """
 
     def __init__(
@@ -77,9 +79,14 @@ class Splitting:
         self.problem, self.lattice, self.recipe, self.dtype = problem, lattice, recipe, dtype
         self._times = times if problem.driven else times[:1]
         looks = [self._fitted(t) for t in self._times]
-        self.sharp = any(one.sharp for look in looks for one in look)
-        self.impact, self.spilled = max(one.impact for look in looks for one in look), 0.0
-        self._still, self._damping = [one.values for one in looks[0]], self._absorber(times[0])
+
+        self.impact, self.jump = (
+            max(getattr(one, name) for look in looks for one in look) for name in ("impact", "jump")
+        )
+        self.sharp, self.spilled = bool(self.impact or self.jump), np.zeros(2)
+        self._still, self._damping = looks[0], self._absorber(times[0])
+        self.closed = np.all([[one.closed for one in look[: problem.curves]] for look in looks], axis=0)
+        self._closed_places = np.flatnonzero(self.closed)
         self._length, self._factors = 0.0, dict[object, Array]()
 
     @lazy
@@ -113,25 +120,29 @@ class Splitting:
         entries = self._entries(self._times[len(self._times) // 2])
         return np.any([hides_detail(heights, self.lattice, cutoff) for heights, cutoff in entries], axis=0)
 
-    def _heights(self, t: float) -> list[Array]:
+    def _at(self, t: float) -> list[Fitted]:
         if not self.problem.driven:
             return self._still
         if self.sharp:
-            return [one.values for one in self._fitted(t)]
-        return [cutoff.cut(on_points(heights, *self.lattice.points)) for heights, cutoff in self._entries(t)]
+            return self._fitted(t)
+        return [
+            Fitted(cutoff.cut(on_points(heights, *self.lattice.points)))
+            for heights, cutoff in self._entries(t)
+        ]
 
     def _absorber(self, t: float) -> list[Array]:
         """W along each axis."""
         found, speeds = [], self.recipe.absorbers(self.problem, t)[0]
         for line, ends, k in zip(self.lattice, self.problem.bounds, speeds, strict=True):
             length = _ABSORBER_LENGTH * self.recipe.absorption / k
-            depth = ([-1, 1] * (line.points[:, None] - ends)).clip(0) / length
+            depth = ((line.points[:, None] - ends) * [-1, 1]).clip(0) / length
             found.append(depth**4 @ (_ABSORBER_HEIGHT * self.recipe.absorption * k / length))
         return found
 
     def _kick(self, t: float, h: float, middle: bool) -> Array:
         """exp(−iτU − τW), as one factor or as a 2 × 2 matrix of them."""
-        entries, tau = self._heights(t), h * (2 / 3 if middle else 1 / 6)
+        found = self._at(t)
+        entries, tau = [one.values for one in found], h * (2 / 3 if middle else 1 / 6)
         if len(entries) > 1:  # as the mean of the surfaces, half their gap and the coupling
             first, second, coupling = [*entries, 0 * entries[0]][:3]
             entries = [(first + second) / 2, (first - second) / 2, coupling]
@@ -150,6 +161,9 @@ class Splitting:
                 (-1j * tau * np.sinc(angle / math.pi) * own for own in entries[1:]),
             )
             factor = factor * np.array([[cosine + gap, coupling], [coupling, cosine - gap]])
+        for surface, one in zip(factor if factor.ndim > 2 else [factor], found, strict=False):
+            if one.impact:  # or ripples would roam within the wall, and make the box grow
+                surface[..., one.closed] = 0
         return factor.astype(self.dtype, copy=False)
 
     def _squared_slope(self, entries: list[Array]) -> Array:
@@ -184,7 +198,7 @@ class Splitting:
         )
 
     def _flowed(self, psi: Array) -> Array:
-        factor, self.spilled = self._factors["flow"], 0.0
+        factor = self._factors["flow"]
         parts = (
             [(factor, (1, 2))] if factor.ndim == 2 else [(factor[axis - 1], (axis,)) for axis in (1, 2, 1)]
         )
@@ -192,9 +206,8 @@ class Splitting:
             psi = fft.fftn(psi, axes=axes, norm="ortho", overwrite_x=True)
             for axis in axes:
                 middle, half = psi.shape[axis] // 2, math.ceil(BAND_GUARD * psi.shape[axis] / 2)
-                self.spilled = max(
-                    self.spilled, self._held(psi, axis, slice(middle - half, middle + half + 1))
-                )
+                held = self._held(psi, axis, slice(middle - half, middle + half + 1))
+                self.spilled[axis - 1] = max(self.spilled[axis - 1], held)
             psi *= own
             psi = fft.ifftn(psi, axes=axes, norm="ortho", overwrite_x=True)
         return psi
@@ -202,6 +215,10 @@ class Splitting:
     def _held(self, psi: Array, axis: int, part: slice) -> float:
         values = (psi[:, part] if axis == 1 else psi[:, :, part]).ravel()
         return float(np.vdot(values, values).real) * self.lattice.cell
+
+    def beyond_cutoff(self, psi: Array) -> float:
+        """The probability that has climbed to where U is cut off."""
+        return float(np.linalg.norm(psi.take(self._closed_places))) ** 2 * self.lattice.cell
 
     def at_edges(self, psi: Array) -> Array:
         """The probability in the guard of each axis and side."""
@@ -216,6 +233,7 @@ class Splitting:
     def step(self, psi: Array, begin: float, end: float) -> Array:
         if not math.isclose(h := end - begin, self._length, rel_tol=1e-10):
             self._length, self._factors = h, {"flow": self._flow(h / 2)}
+        self.spilled = np.zeros(2)
         psi = self._flowed(self._kicked(psi, begin, h))
         psi = self._flowed(self._kicked(psi, begin + h / 2, h, middle=True))
         return self._kicked(psi, end, h)

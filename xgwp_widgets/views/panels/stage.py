@@ -21,7 +21,8 @@ from .with_swarm import SwarmPanel
 class PotentialPanel(SwarmPanel):
     """U(x), with |ψ| drawn on one scale for the whole run, at the height of the packet's energy.
 
-    In the plane it is the density over the potential's contours. On a line, faint copies mark its way, and the true packet stands beside one that is wrong.
+    In the plane it is the density over the potential's contours.
+    On a line, faint copies mark its way, and the true packet stands beside one that is wrong.
     Dragging the dot places the packet, and dragging the arrow's head throws it.
     """
 
