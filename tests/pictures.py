@@ -57,6 +57,15 @@ GALLERY = {
     "tully_3": (0.7, "adiabatic"),
     "rabi": (1, "curve populations"),
     "pump_probe": (1, "curve populations"),
+    "double_slit": (0.9, "potential"),
+    "billiard": (1, "potential"),
+    "magnetic": (0.3, "potential"),
+    "two_mode": (1, "mean position"),
+    "henon_heiles": (1, "potential"),
+    "collision": (1, "potential"),
+    "two_morse": (1, "potential"),
+    "nocl": (0.8, "potential"),
+    "conical": (0.4, "potential"),
 }
 _WHOLE_RUN = {"space-time", "levels in time", "mean position", "curve populations"}
 _SMALL, _ABOVE_LEGEND = (4.8, 2.8), 18  # in inches, and in points
@@ -86,7 +95,7 @@ def guide():
 
 def preset(name):
     share, panel = GALLERY[name]
-    run = xw.PRESETS[name].propagate()
+    run = thumbnails.solved(name)
     figure = run.plot(panel, t=share * run.t_final)
     time = figure.get_suptitle().splitlines()[0]  # the rest of the caption does not fit
     figure.suptitle("").set_in_layout(False)

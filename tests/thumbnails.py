@@ -13,9 +13,10 @@ import numpy as np
 
 import xgwp_widgets as xw
 from xgwp_widgets.plots.axis import tight
-from xgwp_widgets.plots.figures import PANELS
+from xgwp_widgets.plots.figures import PANELS, PLANE_PANELS
+from xgwp_widgets.plots.plane_scene import scene_of
 from xgwp_widgets.plots.plot import Curve, Fill, Plot
-from xgwp_widgets.plots.style import GREEN, GREY, ORANGE, PINK, POTENTIAL, RED, RUN, VIOLET, Pen
+from xgwp_widgets.plots.style import BLUE, GREEN, GREY, ORANGE, PINK, POTENTIAL, RED, RUN, VIOLET, Pen
 from xgwp_widgets.plots.thumbnail import thumbnail
 from xgwp_widgets.scenarios.scenario import scenario_entries
 
@@ -70,6 +71,15 @@ SHOTS = {
     "tully_1": Shot(0.6, "adiabatic", x=(-7, 10)),
     "tully_2": Shot(0.52, "adiabatic", x=(-7, 12)),
     "tully_3": Shot(0.6, "adiabatic", x=(-24, 28)),
+    "double_slit": Shot(0.9),
+    "billiard": Shot(1),
+    "magnetic": Shot(0.3),
+    "two_mode": Shot(0.25),
+    "henon_heiles": Shot(1),
+    "collision": Shot(1),
+    "two_morse": Shot(1),
+    "nocl": Shot(0.8, atoms="O N Cl"),
+    "conical": Shot(0.4),
     "morse": Shot(0.3, x=(-5, 150)),
     "morse_excited": Shot(1, "density"),
     "nai": Shot(0.4, x=(2.3, 4.2), atoms="Na I"),
@@ -78,6 +88,7 @@ SHOTS = {
 _ATOMS = {
     "H": (GREY, 0.06),
     "C": (GREY, 0.095),
+    "N": (BLUE, 0.09),
     "O": (RED, 0.09),
     "Na": (ORANGE, 0.08),
     "Cl": (GREEN, 0.11),
@@ -86,6 +97,7 @@ _ATOMS = {
 }
 _ASPECT, _MARGIN, _MOLECULE_AT = 16 / 9, 0.07, 0.2
 _IN_TABLE = 112  # pixels of width, beside a lesson
+_IN_PLANE_ERROR = 0.01
 _LEFT_OUT = "energy", "path"
 _GROUND = Fill("bottom", 0.16)
 _TURN = np.linspace(0, 2 * np.pi, 361)
@@ -137,9 +149,40 @@ def fingerprint(name):
     return f"<!-- {hashlib.sha256(json.dumps(rounded, sort_keys=True).encode()).hexdigest()[:8]} -->"
 
 
+def solved(name):
+    """In the plane only as finely as a picture needs, which is many times quicker."""
+    preset = xw.PRESETS[name]
+    on_plane_grid = isinstance(preset.packet, xw.Packet2D) and preset.method == "grid"
+    return (preset.replace(tolerance=_IN_PLANE_ERROR) if on_plane_grid else preset).propagate()
+
+
+def coarser(image, by=3):
+    """Each pixel is the mean of a block. Contours would otherwise take most of a thumbnail's bytes."""
+
+    def blocks(values):
+        return values[: len(values) // by * by].reshape(-1, by, *values.shape[1:]).mean(axis=1)
+
+    rgba = blocks(blocks(image.rgba).swapaxes(0, 1)).swapaxes(0, 1)
+    return image._replace(rgba=rgba, x=blocks(image.x), y=blocks(image.y))
+
+
+def from_above(run, shot, t):
+    """The stage of the plane on equal axes, widened or heightened to fill the card."""
+    picture = PLANE_PANELS[shot.panel](run)
+    visited = scene_of(run).visited
+    (x, y), (width, height) = visited.mean(axis=1), np.diff(visited).ravel()
+    height = max(height, width / _ASPECT) / 2
+    axes = tight(x - _ASPECT * height, x + _ASPECT * height, ""), tight(y - height, y + height, "")
+    vars(picture)["_axes"] = axes  # so that the contours reach the card's edges
+    plot = replace(picture.at(t)[0], equal=False)
+    return plot.with_marks(ground=coarser(plot.marks["ground"]))
+
+
 def drawn(name):
-    shot, run = SHOTS[name], xw.PRESETS[name].propagate()
+    shot, run = SHOTS[name], solved(name)
     t = shot.share * run.t_final
+    if isinstance(run.packet, xw.Packet2D):
+        return f"{thumbnail(with_molecule(from_above(run, shot, t), shot.atoms))}{fingerprint(name)}\n"
     plot = round_a_ring(run, t) if shot.panel == "round" else PANELS[shot.panel](run).at(t)[0]
     marks = {key: mark for key, mark in plot.marks.items() if key not in _LEFT_OUT}
     if "potential" in marks:

@@ -52,7 +52,7 @@ def test_every_preset_has_a_small_thumbnail_of_its_present_problem():
     shipped = {path.stem: path.read_text("utf-8") for path in thumbnails.FOLDER.iterdir()}
     assert sorted(shipped) == sorted(xw.PRESETS), REMAKE
     assert [name for name, svg in shipped.items() if thumbnails.fingerprint(name) not in svg] == [], REMAKE
-    assert sum(map(len, shipped.values())) < 150_000
+    assert sum(map(len, shipped.values())) < 184_000
     lessons = nbformat.read(thumbnails.INDEX, 4).cells[-1].source
     assert lessons == thumbnails.with_pictures(lessons), REMAKE
 
@@ -66,7 +66,7 @@ def test_a_thumbnail_is_outdated_by_physics_and_not_by_words_or_rounding(change,
     assert (thumbnails.fingerprint("morse") != before) == outdated
 
 
-@pytest.mark.parametrize("name", ["squeezed", "barrier", "tully_1", "morse_excited"])
+@pytest.mark.parametrize("name", ["squeezed", "barrier", "tully_1", "morse_excited", "magnetic"])
 def test_a_thumbnail_is_drawn_as_the_package_would_draw_it_now(name):
     """Each line's bounds are compared, since rounding may change which of its points are kept."""
     shipped, fresh = (

@@ -47,10 +47,10 @@ PLANE = {
         Packet2D(x0=-3, y0=0, px=2.5, py=1.5, width_x=0.9, width_y=0.9),
         t_final=8,
         method="grid",
-        ranges={"L": (0, 6), "y0": (-1, 1), "px": (-3, 3), "py": (-3, 3), "t_final": (1, 20)},
+        ranges={"L": (2, 6), "y0": (-1, 1), "px": (-3, 3), "py": (-3, 3), "t_final": (1, 20)},
         title="Stadium billiard",
-        note="The packet bounces like a ball at first. The round ends fold it over itself, and soon it fills the "
-        "table with speckle.",
+        note="The packet flies like a ball at first. The walls fold it over itself, and it breaks into speckle. "
+        "By t = 20 that fills the table.",
     ),
     "magnetic": Scenario(
         Formula("−E x", E=0),
@@ -60,8 +60,8 @@ PLANE = {
         magnetic_field=1,
         ranges={"magnetic_field": (0, 2), "E": (-0.5, 0.5), "py": (-4, 2), "t_final": (1, 30)},
         title="In a magnetic field",
-        note="The packet circles once in 2π/B, and does not spread. Add a force along x, and it drifts along y. "
-        "One state is exact.",
+        note="The packet circles once in 2π/B, and at B = 1 it keeps its width. Add a force along x, and it drifts "
+        "along y. One state is exact.",
     ),
     "two_mode": Scenario(
         Formula("x²/2 + ω² y²/2 + c x y", omega=1, c=0.2),
@@ -99,12 +99,12 @@ PLANE = {
         t_final=70,
         basis_size=24,
         ranges={
-            "c": (0, 0.5),
-            "D": (5, 20),
-            "beta": (0.015, 0.03),
-            "x0": (12, 30),
-            "y0": (12, 30),
-            "t_final": (5, 100),
+            "c": (0, 0.4),
+            "D": (7, 12),
+            "beta": (0.019, 0.03),
+            "x0": (12, 21),
+            "y0": (12, 23),
+            "t_final": (5, 75),
         },
         title="Two Morse bonds",
         note="The paper's example twice over, and coupled. Both bonds break, and a few hundred moving states follow "
@@ -125,8 +125,8 @@ PLANE = {
             "t_final": (200, 2500),
         },
         title="NOCl falls apart",
-        note="Light has lifted the molecule to a surface on which Cl slides away, along x, within 40 fs. The NO bond, "
-        "y, is left vibrating.",
+        note="Light has lifted the molecule to a surface on which Cl slides away along x, by over a bohr in 40 fs. "
+        "The NO bond, y, is left vibrating.",
     ),
     "conical": Scenario(
         Coupled(
@@ -139,6 +139,6 @@ PLANE = {
         ranges={"k": (0.5, 3), "c": (0, 2), "x0": (1, 4), "y0": (-3, 3), "t_final": (0.5, 10)},
         title="Conical intersection",
         note="The two surfaces touch at the origin. Passing that point, most of the packet drops from the upper to "
-        "the lower. What changes its diabatic surface has a node at y = 0.",
+        "the lower. From y₀ = 0, the part that turns from “one” to “two” has a node at y = 0.",
     ),
 }
