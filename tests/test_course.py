@@ -15,7 +15,7 @@ from xgwp_widgets.course.task import Task
 from .browser.lab import ROOT
 
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
-LESSONS = [path for path in NOTEBOOKS if path.name.startswith("lesson")]
+LESSONS = sorted((ROOT / "notebooks").glob("lesson*.ipynb"), key=lambda path: int(path.stem.split("_")[1]))
 
 
 def by_name(paths):
@@ -71,7 +71,8 @@ def test_each_exercise_accepts_its_solution_and_rejects_a_likely_mistake(path):
         assert answer(exercise, typed), exercise.question
 
     again = run_lesson(path)
-    if (released := ROOT / "tests" / "formats" / "lessons-1" / f"{path.stem[:8]}_answers.json").exists():
+    number = path.stem.split("_")[1]
+    if (released := ROOT / "tests" / "formats" / "lessons-1" / f"lesson_{number}_answers.json").exists():
         assert "will appear" not in again.restore(released.read_bytes())
         assert all(
             again.exercises[question].correct == record["correct"]
@@ -96,6 +97,7 @@ def test_the_index_leads_to_every_lesson():
         (3, "fooled", {"x0": 60}, "higher on the inner wall"),
         (3, "fooled", {"x0": 20}, "nearer to the bottom"),
         (3, "cure", {"method": "grid"}, "does not count"),
+        (10, "fringes", {"px": 5}, "back to 4"),
     ],
 )
 def test_a_hint_follows_the_side_that_the_student_is_on(number, view, settings, words):
@@ -162,6 +164,8 @@ def test_a_typed_number_is_judged_fairly(true, typed, correct, words):
         ("At what time, in fs?", 96, "9.6e-14 s.", True),
         ("How many times higher is it?", 9, "9 times", True),
         ("How fast is it, in km/s?", 3, "≈ 3 km/s", True),
+        ("At how many degrees is it?", 23, "23°", True),
+        ("What is its width?", 10, "10°", None),
         ("What is its width?", 10, "10 nm", None),
     ],
 )
@@ -179,6 +183,17 @@ def test_readouts_say_their_time_and_those_of_lesson_3_are_what_its_task_judges(
         top, error = map(float, re.findall(r"final [a-z ]+= ([-+.e0-9]+)", view._values.value))
         verdicts.append((task.check(), top < 0.01 and error > 0.2))
     assert verdicts == [(False, False), (True, True), (False, False)]
+
+
+def test_the_readout_of_passing_is_for_the_plane_and_follows_the_time():
+    """Without a force, the two packets lie on each other at t = 2.5."""
+    model = xw.Simulation("collision", V=0)
+    view, read = xw.Lesson("Test").view("v", model, [], [], ["passed"]), []
+    for model.time in 0, 2.5, 5:
+        read.append(float(re.search("y = ([-+.e0-9]+)", view._values.value)[1]))
+    assert read == pytest.approx([0, 0.5, 1], abs=0.01)
+    with pytest.raises(ValueError, match="readouts"):
+        xw.Lesson("Test").view("v", xw.Simulation("free"), [], [], ["passed"])
 
 
 def test_a_panel_of_the_whole_run_is_covered_only_while_a_prediction_is_awaited():
@@ -256,11 +271,13 @@ def test_an_options_value_is_not_taken_for_the_folder(typed, folder, passed_on, 
     assert [path.name for path in tmp_path.iterdir()] == [folder]
 
 
-def test_the_launcher_never_overwrites_a_students_work(tmp_path):
+def test_the_launcher_never_overwrites_a_students_work(tmp_path, capsys):
     (mine := tmp_path / LESSONS[0].name).write_text("my work")
     assert launcher.main(["copy", str(tmp_path)]) == 0
     assert mine.read_text() == "my work"
-    assert len(list(tmp_path.glob("lesson*.ipynb"))) == 9
+    listed = re.findall(r"lesson_(\d+)_\w+\.ipynb", capsys.readouterr().out)
+    assert listed == [str(number) for number in range(1, 11)]
+    assert len(list(tmp_path.glob("lesson*.ipynb"))) == 10
     with pytest.raises(SystemExit, match="cannot copy"):
         launcher.main(["copy", str(mine)])
 

@@ -160,7 +160,7 @@ def test_the_wheel_is_pure_typed_and_works_on_its_own(tmp_path):
     code = "import xgwp_widgets as xw, xgwp_widgets.launcher as l; print(xw.__file__, xw.Explorer().model.basis_size); l.main(['copy'])"
     printed = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True)
     assert printed.startswith(f"{tmp_path / 'xgwp_widgets' / '__init__.py'} 20")
-    assert len(list((tmp_path / "xgwp-course").glob("*.ipynb"))) == 12
+    assert len(list((tmp_path / "xgwp-course").glob("*.ipynb"))) == 13
 
 
 PAGES = [

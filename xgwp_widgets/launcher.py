@@ -22,9 +22,14 @@ def _notebooks() -> Path:
     return package / "notebooks" if (package / "notebooks").is_dir() else package.parent / "notebooks"
 
 
+def _by_number(path: Path) -> str:
+    """A key that puts lesson 10 after lesson 9."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(4), path.name)
+
+
 def _copy(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    for source in sorted(_notebooks().glob("*.ipynb")):
+    for source in sorted(_notebooks().glob("*.ipynb"), key=_by_number):
         try:
             with source.open("rb") as original, (folder / source.name).open("xb") as copy:
                 shutil.copyfileobj(original, copy)

@@ -229,7 +229,8 @@ def lessons():
     """The peak memory of a real kernel on one processor, with every slider moved from end to end, films and a report."""
     from jupyter_client.manager import run_kernel
 
-    for path in sorted((ROOT / "notebooks").glob("lesson*.ipynb")):
+    paths = (ROOT / "notebooks").glob("lesson*.ipynb")
+    for path in sorted(paths, key=lambda path: int(path.stem.split("_")[1])):
         with run_kernel() as client:
             printed = []
             code = LESSON.replace("sys.argv[1]", repr(str(path)))

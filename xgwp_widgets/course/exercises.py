@@ -143,11 +143,14 @@ class Number(Exercise):
         super().__init__(question, solution.replace("{answer}", f"{self._answer:.3g}"), self._entry)
 
     def _judge(self) -> Judgement:
-        value = typed_quantity(
-            "Your answer", self._entry.value, _unit_asked(self.question, self._entry.value)
+        typed = (
+            re.sub(r"°\s*$", " degrees", self._entry.value)
+            if "degrees" in self.question
+            else self._entry.value
         )
+        value = typed_quantity("Your answer", typed, _unit_asked(self.question, typed))
         if abs(value - self._answer) <= self._within:
-            return Judgement(True, f"The solver gives {self._answer:.4g}.")
+            return Judgement(True, f"The answer is {self._answer:.4g}.")
         for wrong, why in self._mistakes.items():
             if abs(value - wrong) <= _LIKE_A_MISTAKE * abs(wrong):
                 return Judgement(False, why)

@@ -17,7 +17,7 @@ from ..models.verdict import advised
 from ..plots.captions import problem_in_words
 from ..plots.plot import Plot
 from ..results.observables import Observables
-from ..results.plane_result import is_in_plane, plane_run_of
+from ..results.plane_result import PlaneResult, is_in_plane, plane_run_of
 from ..results.plane_run import PlaneObservables
 from ..results.result import Result, accuracy_of, run_of
 from ..scenarios.scenario import Scenario
@@ -39,6 +39,12 @@ def _at(run: Result, t: float) -> Observables:
 
 def _in_plane(run: Result, t: float) -> PlaneObservables:
     return PlaneObservables(plane_run_of(run), np.array([t]))
+
+
+def _passed(run: Result, t: float) -> Numbers:
+    """For two particles on a line, of which the first starts on the left."""
+    assert isinstance(run, PlaneResult)
+    return run.probability(lambda x, y: x > y, t)
 
 
 class Readout(NamedTuple):
@@ -65,12 +71,13 @@ READOUTS = {
     "escaped": Readout("escaped", "", lambda run, t: _at(run, t).escaped[0]),
     "mean_y": Readout("⟨y⟩", "length", lambda run, t: _in_plane(run, t).moments["mean_y"][0]),
     "purity": Readout("purity", "", lambda run, t: _in_plane(run, t).purity[0]),
+    "passed": Readout("probability at x > y", "", _passed),
     "error": Readout("largest error", "", lambda run, _: accuracy_of(run).largest, of_moment=False),
     "final_error": Readout("final error", "", lambda run, _: run.error[-1], of_moment=False),
     "final_top": Readout("final top population", "", lambda run, _: run.populations[-1, -1], of_moment=False),
 }
-#: Those for a run in the plane. The first two are for no other.
-_IN_PLANE = "mean_y", "purity", "mean_x", "norm", "overlap", "energy", "escaped", "error", "final_error"
+_ONLY_IN_PLANE = "mean_y", "purity", "passed"
+_IN_PLANE = *_ONLY_IN_PLANE, "mean_x", "norm", "overlap", "energy", "escaped", "error", "final_error"
 #: The panels that show nothing of what comes after the time on show.
 _OF_MOMENT = "potential", "density", "density y", "populations", "momentum", "phase space", "levels", "field"
 
@@ -87,7 +94,7 @@ class Workbench(View):
             if isinstance(names, str):
                 raise TypeError(f"{argument} must be a list of names, got {checks.shown(names)}")
         in_plane = Link(checks.instance("model", model, Simulation)).in_plane
-        known = _IN_PLANE if in_plane else [name for name in READOUTS if name not in _IN_PLANE[:2]]
+        known = _IN_PLANE if in_plane else [name for name in READOUTS if name not in _ONLY_IN_PLANE]
         self._readouts = [READOUTS[checks.choice("each of readouts", name, known)] for name in readouts]
         makers = [PANELS[checks.choice("each of panels", name, PANELS)] for name in panels]
         super().__init__(model)
