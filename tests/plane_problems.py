@@ -181,7 +181,7 @@ def jump(draw):
 
 def thin_wall(draw):
     p, texts = draw(2, 3), (f"{10 ** draw(1.2, 2.7):.1f} if |X| < {draw(0.03, 0.15):.3f} else 0", "0 X")
-    return _turned(draw, texts, (-6, p, 0, 0, 0.8), draw(6.5, 7.5) / p, 13, SHARP[:2])
+    return _turned(draw, texts, (-6, p, 0, 0, 0.8), draw(6.5, 7.5) / p, 13, [{"tolerance": 0.15}])
 
 
 def box(draw):

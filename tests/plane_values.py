@@ -55,7 +55,7 @@ POTENTIALS = {
         {("one", "two"): xw.Formula("y")},
     ),
 }
-#: The double slit's own absorber has taken a little by its last time, so only its overlap then is that of an open plane.
+#: The double slit stops before its model's own absorber has taken anything.
 VALUES = {
     "coupled_well": {
         "masses": [1.0, 1.0],
@@ -140,17 +140,17 @@ VALUES = {
         "centre": [-6.0, 0.0],
         "momentum": [5.0, 0.0],
         "width": [1.0, 2.0],
-        "times": [1, 2, 3],
+        "times": [1, 2],
         "tolerance": 1e-05,
-        "norm": [1.0, 1.0, 0.9957378],
-        "overlap_re": [0.0414009, 7.3e-06, 0.0],
-        "overlap_im": [0.0313418, -4.51e-05, 0.0],
-        "mean_x": [-1.2391102, -1.4332746, -2.7029983],
-        "width_x": [0.9155001, 4.0611634, 8.488916],
-        "mean_y": [0.0, 0.0, 0.0],
-        "width_y": [2.0216232, 2.5857318, 3.8948175],
-        "purity": [0.7384719, 0.4463841, 0.445664],
-        "passed": [0.0127572, 0.3505144, 0.3609121],
+        "norm": [1.0, 1.0],
+        "overlap_re": [0.0414009, 7.3e-06],
+        "overlap_im": [0.0313418, -4.51e-05],
+        "mean_x": [-1.2391102, -1.4332746],
+        "width_x": [0.9155001, 4.0611634],
+        "mean_y": [0.0, 0.0],
+        "width_y": [2.0216232, 2.5857318],
+        "purity": [0.7384719, 0.4463841],
+        "passed": [0.0127572, 0.3505144],
     },
     "circular_billiard": {
         "masses": [1.0, 1.0],
@@ -211,5 +211,5 @@ def misses(name, run):
     found = {}
     for key in list(known)[6:]:
         gaps = abs((measures[key]() if key in measures else getattr(run, key)) - known[key])
-        found[key] = gaps[:-1].max() if name == "double_slit" and "overlap" not in key else gaps.max()
+        found[key] = gaps.max()
     return found

@@ -23,6 +23,7 @@ LAYERS = {
     "io": {"openpyxl"},
     "system": {"sympy"},
     "core": set(),
+    "core_plane": set(),
     "solvers": {"matplotlib"},
     "formats": set(),
     "results": set(),

@@ -33,7 +33,7 @@ def specimens():
         xw.Polynomial([1]),
     ]
     made += [xw.Formula("x"), xw.Tabulated(range(4), range(4)), xw.thermal(xw.Harmonic(1), 0)]
-    made += [xw.Ring(), xw.Radial()]
+    made += [xw.Ring(), xw.Radial(), xw.Packet2D()]
     made += [
         xw.Pulse(1, 0, 1),
         xw.SampledPulse(range(4), range(4)),
@@ -46,6 +46,9 @@ def specimens():
     given = {
         "Result": model.result,
         "frame": model.result.frame,
+        "plane": (plane := xw.Simulation("magnetic")).result,
+        "plane frame": plane.result.frame,
+        "Simulation.packet in the plane": plane.packet,
         "swarm": model.result.classical(10),
         "spectrum": model.result.spectrum(),
         "eigenstates": xw.eigenstates(xw.Harmonic(1), 1),

@@ -3,7 +3,7 @@
 import sys
 
 from ..browser.lab import ROOT
-from . import classroom, explorer, fields, opening, release, samples, solvers
+from . import classroom, explorer, fields, opening, plane, release, samples, solvers
 
 PARTS = {
     "solvers": lambda: solvers.draw(
@@ -13,6 +13,10 @@ PARTS = {
     "release": release.compare,
     "threads": solvers.threads,
     "fields": lambda: solvers.on_one_thread(lambda: fields.sliders(solvers.yardstick())),
+    "plane": lambda: solvers.on_one_thread(plane.peers),
+    "plane-sliders": plane.sliders,
+    "plane-growth": lambda: solvers.on_one_thread(plane.growth),
+    "plane-memory": plane.memory,
     "samples": samples.compare,
     "presets": explorer.presets,
     "kernel": explorer.kernel,

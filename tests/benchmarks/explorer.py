@@ -12,6 +12,7 @@ import psutil
 from ipywidgets.widgets.widget import _instances
 
 import xgwp_widgets as xw
+from xgwp_widgets.presets.plane import PLANE
 
 from ..browser.lab import ROOT, chromium, jupyterlab
 from .peers import timed
@@ -27,9 +28,9 @@ def presets():
     model = explorer.model
     print("| Preset | Step (ms) | In fitted-grid solves | Largest error |\n|---|---|---|---|")
     for key, preset in xw.PRESETS.items():
-        if preset.window or isinstance(
-            preset.potential, xw.Coupled
-        ):  # these are too slow, and "fields" has them
+        if (
+            preset.window or isinstance(preset.potential, xw.Coupled) or key in PLANE
+        ):  # other parts have these
             continue
         steps, grids, errors = [], [], []
         start = ["x0", "p0", "width"] if preset.start == "packet" else ["shift", "p0"]
@@ -160,7 +161,8 @@ def latency(real, idle):
 
 def play(screen):
     screen.until(lambda: any(screen.curves("Squeezing")))
-    for preset, tabs in ("morse", TABS), ("barrier", ["Motion"]), ("revival", ["Motion"]):
+    others = "barrier", "revival", "double_slit", "two_morse"
+    for preset, tabs in ("morse", TABS), *((name, ["Motion"]) for name in others):
         rates = []
         for tab in tabs:
             screen.python(f"e.model.load({preset!r}); e.tab = {tab!r}")

@@ -67,7 +67,7 @@ def measure(count=60, seed=81000):
     columns = "Marked values | Not Converged | Wrong or refused | Converged but unmarked"
     print(f"| Settings | {columns} | Bands (s) | Over the film |\n" + "|---" * 7 + "|")
     for key, preset in xw.PRESETS.items():
-        if preset.method == "grid" or preset.window or isinstance(preset.potential, xw.Coupled):
+        if preset.method == "grid" or preset.window or isinstance(preset.packet, xw.Packet2D):
             continue
         if run_of((model := xw.Simulation(key)).result).solver.exact:
             continue

@@ -80,7 +80,10 @@ def compare(rows=None):
         print(
             f"| Call, or slider step | {RELEASE} (ms) | Now (ms) | Times as quick | Errors |\n|---|---|---|---|---|"
         )
-        for row in rows or [*CALLS, *xw.PRESETS]:
+        for row in rows or [
+            *CALLS,
+            *(name for name, one in xw.PRESETS.items() if not hasattr(one.packet, "y0")),
+        ]:
             found = []
             while len(found) < 3 or (len(found) < TURNS and np.array(found)[..., 0].sum() < PATIENCE):
                 found.append([_asked(worker, f"{row} {len(found)}") for worker in workers])

@@ -70,7 +70,7 @@ def test_a_launch_command_needs_its_token_and_shows_the_explorer(command, browse
         if command == "lab":
             page.goto(address[0].replace("/lab?", "/lab/tree/explorer.ipynb?"))
             screen.run_all()
-            assert len(list((tmp_path / "xgwp-course").glob("*.ipynb"))) == 12
+            assert len(list((tmp_path / "xgwp-course").glob("*.ipynb"))) == 13
         else:
             page.goto(address[0] + "&preset=morse&basis_size=24")
             screen.sees("with 24 states")

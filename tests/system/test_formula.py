@@ -135,7 +135,7 @@ def test_cases_are_typeset_as_cases():
         ("1/2x", "above or below the line"),
         ("e^-2x", "part of the exponent"),
         ("x 2", "sign such as"),
-        ("y^2", "x, r or R"),
+        ("z^2", "x, r or R"),
         ("r + R", "both r and R"),
         ("a x", "needs a value for a"),
         ("9**9**9**9", "too large"),

@@ -11,6 +11,7 @@ from xgwp_widgets.plots.potential import PotentialPicture
 from xgwp_widgets.plots.silhouette import Scale, Shape
 from xgwp_widgets.plots.trail import joined
 from xgwp_widgets.presets.leading import _LEADING, _MEANINGS, leading
+from xgwp_widgets.presets.plane import PLANE
 from xgwp_widgets.views.plotting.film import shoot
 
 from .test_explorer import motion, slider, unfolded, widgets
@@ -34,7 +35,7 @@ def rows(explorer):
     ]
 
 
-@pytest.mark.parametrize("name", xw.PRESETS)
+@pytest.mark.parametrize("name", [name for name in xw.PRESETS if name not in PLANE])
 def test_the_packet_stays_tall_and_within_the_stage(name):
     run = xw.Simulation(name).result
     heights = []

@@ -100,7 +100,7 @@ def propagate(
 
     Examples
     --------
-    >>> from xgwp_widgets import Morse
+    >>> from xgwp_widgets import Morse, Packet
     >>> run = propagate(Morse(D=10, beta=0.02, x_m=60), Packet(x0=19.5), t_final=70, basis_size=20)
     >>> print(f"{run.mean_x[-1]:.1f} {run.frame.r[-1]:.2f} {run.error[-1]:.0e}")
     302.1 2.77 2e-03

@@ -150,7 +150,7 @@ class Potential(ABC):
 
     def _needs_y(self) -> ValueError:
         return ValueError(
-            "the potential depends on y, so it needs a place in the plane: call it as U(x, y=...), start from a "
+            "the potential depends on y, so it needs a place in the plane: call it with the keyword y, start from a "
             "Packet2D, or give y a value"
         )
 

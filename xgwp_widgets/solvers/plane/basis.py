@@ -22,7 +22,7 @@ from ...system.plane import PlaneProblem
 from ...system.problem import Problem
 from ..interface import LARGEST_ERROR, Solution, Solver, StepErrors, Unsupported
 from ..settings import Settings
-from ..spaces.edges import abrupt, on_points
+from ..spaces.edges import Heights, abrupt, at_time, on_points
 from ..states.plane import InBasis
 from ..xgwp.solver import Heller, Xgwp
 from .interface import PlaneSolution
@@ -46,6 +46,7 @@ _WATCHED, _LOOKS = (
     np.linspace(-4.3, 4.3, 64),
     12,
 )  # the frame's own coordinates, and times, for sharp features
+_ZOOMS, _ROUNDING = 3, 1e-9  # closer looks at one, and the share of U below which it is none
 # Counted work: for a step of the trajectory, and for one of the amplitudes with the cost of each state and each product.
 _PATH_WORK, _STEP_WORK, _STATE_WORK, _PRODUCT_WORK = 1.2e-3, 3e-4, 4e-7, 3e-9
 
@@ -111,24 +112,45 @@ def _effort(path: Trajectory) -> tuple[Array, Array]:
     return t, np.append(0, np.linalg.norm(needs, axis=0).cumsum())
 
 
+def _jumps(heights: Heights, x: Array, y: Array) -> Array:
+    """By how much U changes from one of these points to the next, where it does so abruptly."""
+    values = on_points(heights, x, y)
+    finite = np.where(wall := ~np.isfinite(values), 0.0, values)
+    if not (rough := abrupt(finite, _ROUNDING * abs(finite).max()) | wall).any():
+        return np.zeros(values.shape)
+    return np.where(wall, np.inf, np.hypot(*np.gradient(finite)) * rough)
+
+
+def _stays_sharp(heights: Heights, x: float, y: float, reach: float) -> bool:
+    """Whether a feature is a true edge, which no closer look resolves."""
+    for _ in range(_ZOOMS):
+        near = reach * _WATCHED / _WATCHED[-1]
+        if not (jumps := _jumps(heights, x + near[:, None], y + near[None])).any():
+            return False
+        i, j = np.unravel_index(jumps.argmax(), jumps.shape)
+        x, y, reach = x + near[i], y + near[j], 2 * (near[1] - near[0])
+    return True
+
+
 def _sharp_features(path: Trajectory, times: Array) -> Array:
     """A generous bound on what jumps, walls and narrow features add to the error by each of these times."""
     problem, found = path.problem, np.zeros(len(times))
     looks = np.unique(np.linspace(0, len(times) - 1, _LOOKS).round().astype(int))
     frames, size = path.at(times[looks]), np.exp(-(_WATCHED[:, None] ** 2 + _WATCHED**2) / 2)
     for k, (look, lasting) in enumerate(zip(looks, np.gradient(times[looks]), strict=True)):
-        (x, y), (across, up) = frames.centre[k], frames[k].offsets(_WATCHED, _WATCHED)
-        values = on_points(lambda x, y, t=times[look]: problem.surfaces[0](x, y, t), x + across, y + up)  # type: ignore[misc]
-        finite = np.where(wall := ~np.isfinite(values), 0.0, values)
-        rough = abrupt(finite, 1e-9 * abs(finite).max()) | wall
-        if rough.any():
-            jumps = np.where(wall, np.inf, np.hypot(*np.gradient(finite)))
-            found[look] = (size * np.minimum(lasting * jumps, 1))[rough].max()
-            if found[look] >= WRONG:
-                i, j = np.unravel_index((size * rough).argmax(), size.shape)
-                raise Unsupported(
-                    f"the packet meets detail too fine for the moving basis near {problem.spot(x + across[i, 0], y + up[i, j])}"
-                )
+        across, up = frames[k].offsets(_WATCHED, _WATCHED)
+        heights, x, y = (
+            at_time(problem.surfaces[0], times[look]),
+            frames.centre[k, 0] + across,
+            frames.centre[k, 1] + up,
+        )
+        scattered = size * np.minimum(lasting * _jumps(heights, x, y), 1)
+        i, j = np.unravel_index(scattered.argmax(), size.shape)
+        found[look], cell = scattered[i, j], np.linalg.norm(frames[k].spread) * (_WATCHED[1] - _WATCHED[0])
+        if found[look] >= WRONG and _stays_sharp(heights, x[i, 0], y[i, j], 2 * cell):
+            raise Unsupported(
+                f"the packet meets a wall, a jump or a kink near {problem.spot(x[i, 0], y[i, j])}"
+            )
     return np.maximum.accumulate(np.append(found[1:], 0))
 
 

@@ -217,6 +217,10 @@ class PlaneGrid(Grid):
             psi = archive.take(f"psi_{k}", problem.curves, -1, -1, dtype=complex)
             for size in right - left, top - bottom, _MOST_SAVED_STEPS * step - abs(end - begin), *recipe[2:]:
                 checks.positive("each size in legs", size)
+            if psi.shape[1] % 2 or psi.shape[2] % 2:
+                raise ValueError(
+                    f"psi_{k} must have an even number of points along each axis, got {psi.shape}"
+                )
             lattice = Lattice(Line(left, right, psi.shape[1]), Line(bottom, top, psi.shape[2]))
             legs.append(Leg(begin, end, step, lattice, Recipe(*recipe), psi))
         return GridSolution(problem, legs, errors)

@@ -27,7 +27,7 @@ KNOTS = 16  # equal parts of a run, after each of which it is stored and checked
 # The amplitude that may lie in a guard is the aim, but a wall's own ripples may put this much in the band's.
 _WALLED_BAND_RIM = 0.03
 _GROWTH, _BAND_GROWTH, _SPAN_GROWTH, _START_ROOM = 0.4, 1.25, 1.6, 1.5
-_OVERSHOOT = 6  # times the probability that a guard may hold, beyond which a step has spoilt ψ
+_OVERSHOOT = 6  # times the probability that a guard may hold, beyond which the band grows twice over
 _SPARSE, _WORTH_CROPPING = 0.45, 100  # a box of so many points is cropped if the packet fills less than this
 _AT_ONCE = 6  # times the start's box, within which a run begins in the box that it is likely to end in
 _ALIKE = 0.7  # the least ratio of the two bands, at an edge
@@ -159,13 +159,12 @@ class March:
             psi, before = splitting.step(psi, begin, end), psi
             budget.spend(each, self._task)
             self._report(end / problem.duration)
-            if (
-                overshot := splitting.spilled > _OVERSHOOT * self._band_rim
-            ).any():  # so the step is taken again
-                self._band = np.where(overshot, _BAND_GROWTH**2 * leg.lattice.bands, self._band)
+            if (spilled := splitting.spilled > self._band_rim).any():  # so the step is taken again
+                growth = _BAND_GROWTH ** (1 + (splitting.spilled > _OVERSHOOT * self._band_rim))
+                self._band = np.where(spilled, growth * leg.lattice.bands, self._band)
                 return leg._replace(begin=begin, psi=before), True
             strayed = splitting.at_edges(psi)[watched].max(initial=splitting.beyond_cutoff(psi))
-            if splitting.spilled.max() > self._band_rim or strayed > self._rim:
+            if strayed > self._rim:
                 return leg._replace(begin=end, psi=psi), True
         return leg._replace(begin=leg.end, psi=psi), False
 

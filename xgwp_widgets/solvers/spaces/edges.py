@@ -27,7 +27,8 @@ _UNFELT = 1e-5  # of the grid's highest energy
 _SAMPLES, _STRIDE = 89, 55  # Fibonacci's points in a cell, of which no two share an x or a y
 _FILTER_REACH, _WALL_REACH = 5, 4  # in the grid's spacings
 _BISECTIONS = 12
-_STEEP, _TOWERING = 12, 25  # tuned on the sweep
+# Tuned on the sweep. A wall must also be thicker than so many times the depth that a wave gets into it, at most places.
+_STEEP, _TOWERING, _OPAQUE, _MOSTLY = 12, 25, 4, 0.75
 _PROBE_LINES, _PROBE_POINTS = 8, 15  # along each axis, and their points in one of the finer spacings
 
 
@@ -77,7 +78,7 @@ def _widened(mask: Array, reach: int | tuple[int, int]) -> Array:
 
 
 class Cutoff(NamedTuple):
-    """A potential is cut off at ``span`` beyond ``low`` and ``high``. The packet has about this ``energy``, and ``kinetic`` of it at first."""
+    """A potential is cut off at ``span`` beyond ``low`` and ``high``. The packet has this ``energy``, partly ``kinetic``."""
 
     low: float
     high: float
@@ -151,20 +152,26 @@ def _wall(heights: Heights, fine: Lattice, raw: Array, cutoff: Cutoff) -> _Wall 
         ends = x[i] + 1j * y[j], x[i + di] + 1j * y[j + dj]
         with np.errstate(invalid="ignore"):
             steep = abs(raw[i, j] - raw[i + di, j + dj]) > least
-        steep &= (
-            np.minimum(raw[i, j], raw[i + di, j + dj]) > cutoff.bottom
-        )  # or it is a cliff, far from any packet
+        steep &= np.minimum(raw[i, j], raw[i + di, j + dj]) > cutoff.bottom  # no packet is down there
         pairs.append(np.where(high[i, j], ends, ends[::-1])[:, steep])
     inner, outer = np.hstack(pairs)
+    inwards = (inner - outer) / abs(inner - outer)
     for _ in range(_BISECTIONS if len(inner) else 0):
         middle = (inner + outer) / 2
         within = on_points(heights, middle.real, middle.imag) > cutoff.wall
         inner, outer = np.where(within, middle, inner), np.where(within, outer, middle)
-    crest, foot = (on_points(heights, side.real, side.imag) for side in (inner, outer))
-    if not (real := crest - foot > least).any():
+    crest, foot, before = (
+        on_points(heights, side.real, side.imag) for side in (inner, outer, 9 * outer - 8 * inner)
+    )
+    with np.errstate(invalid="ignore"):
+        real = (crest - foot > least) & (abs(foot - before) < least)  # and no mere slope, however steep
+    depths = (2 * np.maximum(crest - cutoff.energy, least)) ** -0.5
+    behind = inner + _OPAQUE * depths * inwards
+    thick = on_points(heights, behind.real, behind.imag) > cutoff.wall
+    if not real.any() or thick[real].mean() < _MOSTLY:
         return None
     wave_numbers = np.sqrt(2 * np.maximum(cutoff.energy - foot[real], _UNFELT * cutoff.span))
-    return _Wall(outer[real], foot[real], wave_numbers, (2 * (crest[real] - cutoff.energy)) ** -0.5)
+    return _Wall(outer[real], foot[real], wave_numbers, depths[real])
 
 
 def _softened(values: Array, inside: Array, wall: _Wall, lattice: Lattice) -> tuple[Array, Array]:

@@ -1,0 +1,235 @@
+"""The plane beside its peers at equal, verified error, its slider steps, its growth and its memory."""
+
+import itertools
+import subprocess
+import sys
+import time
+from functools import partial
+
+import numpy as np
+from scipy import fft
+
+import xgwp_widgets as xw
+from xgwp_widgets.models.verdict import verdict
+from xgwp_widgets.presets.plane import PLANE
+
+from .. import plane_reference, plane_values
+from .fields import NO_LIMITS
+from .peers import Entry, in_turns, timed
+from .solvers import cost, yardstick
+
+FRAMES = 100
+_SLIT_START, _WINDOW, _END = (-6, 0, 5, 0, 1, 2), 12, 3
+
+
+def _table(entries):
+    seconds = in_turns(list(entries.values()))
+    for (name, entry), own in zip(entries.items(), seconds, strict=True):
+        print(
+            f"| {name} | {entry.settings} | {entry.error:.1e} | {own:.2f} | {own / seconds[0]:.1f} |",
+            flush=True,
+        )
+
+
+def _through(line, values, points):
+    """Values on a periodic line, continued to other points as the grid itself does."""
+    k = 2 * np.pi * fft.fftfreq(len(line), line[1] - line[0])
+    return np.exp(1j * np.outer(points - line[0], k)) @ fft.fft(values, axis=0, norm="forward")
+
+
+def _wavepacket(reach, counts, cut, steps):
+    import wavepacket as wp
+
+    grid = wp.grid.Grid([wp.grid.PlaneWaveDof(-half, half, n) for half, n in zip(reach, counts, strict=True)])
+    x, y = (dof.dvr_points for dof in grid.dofs)
+    tops = [cut * (np.pi * n / (2 * half)) ** 2 / 2 for half, n in zip(reach, counts, strict=True)]
+
+    class Slits(wp.operator.OperatorBase):
+        """It has no operator for a potential that is not a product."""
+
+        def __init__(self):
+            super().__init__(grid, False)
+            self.values = plane_values.double_slit(x[:, None], y)
+
+        def apply_to_wave_function(self, psi, t):
+            return self.values * psi
+
+        apply_from_left = apply_from_right = None
+
+    along_x, along_y = (wp.operator.CartesianKineticEnergy(grid, k, 1.0, top) for k, top in enumerate(tops))
+    equation = wp.expression.SchroedingerEquation(along_x + along_y + Slits())
+    solver = wp.solver.ChebychevSolver(equation, _END / steps, (0, 60 + sum(tops)))
+    state = wp.grid.State(grid, plane_reference.gaussian(x[:, None], y, _SLIT_START))
+    for _ in range(steps):
+        state = solver.step(state, 0.0)
+    return x, y, state.data
+
+
+def double_slit(goal=1e-2):
+    """The error is that at the end, within ±12. ``wavepacket`` gets the cheapest box, grid and cut that meet the goal."""
+    _, y, cell, (_, (truth,)) = plane_reference.on_a_grid(
+        plane_values.double_slit, _SLIT_START, [0, _END], 24, 0.15
+    )
+    inside = abs(y[0]) < _WINDOW
+    points, truth = y[0, inside], truth[np.ix_(inside, inside)]
+
+    def error(psi):
+        return np.linalg.norm(psi - truth) * cell**0.5
+
+    def peer_error(*settings):
+        x, y, psi = _wavepacket(*settings, 1)
+        return error(_through(y, _through(x, psi, points).T, points).T)
+
+    tries = itertools.product(
+        [(16, 14), (18, 16), (20, 18)], (0.25, 0.22, 0.2, 0.18), (0.33, 0.28, 0.24), (0.5, 1)
+    )
+    settings = [
+        (
+            reach,
+            [
+                2 * fft.next_fast_len(round(half / step), real=True)
+                for half, step in zip(reach, steps, strict=True)
+            ],
+            cut,
+        )
+        for reach, *steps, cut in tries
+    ]
+    settings.sort(
+        key=lambda one: (
+            np.prod(one[1])
+            * (60 + one[2] * sum((np.pi * n / h) ** 2 / 8 for h, n in zip(*one[:2], strict=True)))
+        )
+    )
+    best, found = next((one, e) for one in settings if (e := peer_error(*one)) <= goal)
+
+    def ours(frames=0):
+        start, window = xw.Packet2D(*_SLIT_START), (-_WINDOW, _WINDOW)
+        run = xw.propagate(SLITS, start, _END, window=window, tolerance=goal)
+        return run.psi(points[::2, None], points[::2], np.linspace(0, _END, frames)) if frames else run
+
+    own, words = error(ours().psi(points[:, None], points)), "{} × {} points".format(*best[1])
+    _table(
+        {
+            "Double slit, checked": Entry("by itself", own, ours),
+            "`wavepacket`": Entry(words, found, partial(_wavepacket, *best, 1)),
+        }
+    )
+    _table(
+        {
+            f"The same for {FRAMES} frames": Entry("by itself", own, partial(ours, FRAMES)),
+            "`wavepacket`": Entry(words, found, partial(_wavepacket, *best, FRAMES)),
+        }
+    )
+
+
+def _band(u, half):
+    return f"(erfc(-({u} + {half})/0.2) - erfc(-({u} - {half})/0.2))/2"
+
+
+SLITS = xw.Formula(f"60 ({_band('x', 0.4)}) (1 - {_band('y - 2', 0.8)} - {_band('y + 2', 0.8)})")
+_BOX, _MEAN_WAVE = ((12, 400), (14, 360)), 2.7  # the grid's wave numbers are centred on that
+
+
+def _split(counts, steps):
+    """Strang's splitting with U − Δt²|∇U|²/24, in single precision."""
+    x, y = (np.linspace(*ends, n, endpoint=False) for ends, n in zip(_BOX, counts, strict=True))
+    kx, ky = (2 * np.pi * fft.fftfreq(len(u), u[1] - u[0]) for u in (x, y))
+    kx, ky = (k - 2 * k.min() * (k < _MEAN_WAVE + k.min()) for k in (kx, ky))
+    u, dt = plane_values.coupled_morse(x[:, None], y), 70 / steps
+    half = np.exp(-0.5j * dt * (u - dt**2 / 24 * np.square(np.gradient(u, x, y)).sum(axis=0))).astype(
+        np.complex64
+    )
+    flow, kick = np.exp(-0.5j * dt * (kx[:, None] ** 2 + ky**2)).astype(np.complex64), half * half
+    psi = (plane_reference.gaussian(x[:, None], y, (19.5, 22, 0, 0, 0.5**0.5, 0.5**0.5)) / half).astype(
+        np.complex64
+    )
+    for _ in range(steps):
+        psi = fft.ifft2(fft.fft2(psi * kick, overwrite_x=True) * flow, overwrite_x=True)
+    return x, y, psi * half
+
+
+def coupled_morse(goal=1e-2):
+    """The truth is XGWP with 80 × 80 states, which a test holds to the reference values."""
+    truth = plane_values.solved("coupled_morse", basis_size=80, limits=NO_LIMITS)
+
+    def error(x, y, psi):
+        return np.linalg.norm(psi - truth.psi(x[:, None], y)) * np.sqrt((x[1] - x[0]) * (y[1] - y[0]))
+
+    tries = sorted(
+        itertools.product([(576, 512), (640, 576), (720, 640), (800, 720)], (70, 100, 140, 200, 280)),
+        key=lambda one: np.prod(one[0]) * one[1],
+    )
+    best, found = next((one, e) for one in tries if (e := error(*_split(*one))) <= goal)
+    ours = partial(plane_values.solved, "coupled_morse", tolerance=goal)
+    x, y = (np.linspace(*ends, 300) for ends in _BOX)
+    own = error(x, y, (run := ours()).psi(x[:, None], y))
+    _table(
+        {
+            "Coupled Morse, checked": Entry("{} × {} states".format(*run.basis_size), own, ours),
+            "A fitted grid": Entry(
+                "{} × {} points, {} steps".format(*best[0], best[1]), found, partial(_split, *best)
+            ),
+        }
+    )
+
+
+def peers():
+    print("| Solver | Settings | Error | Seconds | Over ours |\n|---|---|---|---|---|")
+    double_slit()
+    coupled_morse()
+
+
+def sliders():
+    """The median of small steps of the leading sliders, each with its check and the redraw of the Motion tab."""
+    from xgwp_widgets.presets.leading import leading
+
+    explorer, grid = xw.Explorer(), timed(yardstick())
+    model = explorer.model
+    print(
+        f"One fitted-grid solve takes {1e3 * grid:.0f} ms\n\n| Preset | Step (ms) | In fitted-grid solves | Verdicts |"
+    )
+    for key, preset in PLANE.items():
+        steps, levels = [], set()
+        for name in leading(preset):
+            model.load(key)
+            value, (low, high) = model[name], explorer._link.slider_range(name)
+            for k in range(1, 4):
+                start = time.perf_counter()
+                model[name] = value + k * (high - low) / 400
+                steps.append(time.perf_counter() - start)
+                levels.add(verdict(model).level)
+        print(
+            f"| `{key}` | {1e3 * np.median(steps):.0f} | {np.median(steps) / grid:.1f} | {', '.join(levels)} |",
+            flush=True,
+        )
+
+
+def growth():
+    print("| Preset | Error | Time (ms) | Memory (MB) | Ten times as long: error | Time (ms) | Memory (MB) |")
+    for key in "double_slit", "billiard", "henon_heiles", "conical", "two_morse", "two_mode":
+        short = PLANE[key].replace(tolerance=1e-2)
+        costs = (
+            cost(partial(one.propagate, limits=NO_LIMITS))
+            for one in (short, short.replace(t_final=10 * short.t_final))
+        )
+        print(f"| `{key}` | {' | '.join(costs)} |", flush=True)
+
+
+_PEAK = """
+import resource, sys, xgwp_widgets as xw
+explorer = xw.Explorer(sys.argv[1])
+time = next(view for view in explorer.children[0].children[-1].children[2].children if isinstance(view, xw.TimeControl))
+time._hear({"event": "ready"})
+explorer.model.settle()
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024, "MB, with a film of", round(len(time._film.numbers) / 1e6, 1), "MB")
+"""
+
+
+def memory():
+    """The peak of a process that opens the Explorer on a preset and makes its film."""
+    for key in PLANE:
+        print(
+            f"{key}: {subprocess.check_output([sys.executable, '-c', _PEAK, key], text=True)}",
+            end="",
+            flush=True,
+        )
