@@ -127,7 +127,7 @@ def _band(u, half):
 
 
 SLITS = xw.Formula(f"60 ({_band('x', 0.4)}) (1 - {_band('y - 2', 0.8)} - {_band('y + 2', 0.8)})")
-_BOX, _MEAN_WAVE = ((12, 400), (14, 360)), 2.7  # the grid's wave numbers are centred on that
+_BOX, _MEAN_WAVE = ((12, 440), (14, 400)), 2.7  # the grid's wave numbers are centred on that
 
 
 def _split(counts, steps):
@@ -156,7 +156,7 @@ def coupled_morse(goal=1e-2):
         return np.linalg.norm(psi - truth.psi(x[:, None], y)) * np.sqrt((x[1] - x[0]) * (y[1] - y[0]))
 
     tries = sorted(
-        itertools.product([(576, 512), (640, 576), (720, 640), (800, 720)], (70, 100, 140, 200, 280)),
+        itertools.product([(640, 576), (720, 640), (800, 720)], (200, 240, 280)),
         key=lambda one: np.prod(one[0]) * one[1],
     )
     best, found = next((one, e) for one in tries if (e := error(*_split(*one))) <= goal)

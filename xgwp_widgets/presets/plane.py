@@ -32,7 +32,7 @@ _BOND_X, _BOND_Y = (f"(1 − exp(−β ({name} − 60)))" for name in "xy")
 
 PLANE = {
     "double_slit": Scenario(
-        Formula("V exp(−(x/0.6)²) (1 − exp(−((|y| − d/2)/a)⁴))", V=24, d=4, a=0.9),
+        Formula("V exp(−(x/0.7)²) (1 − exp(−((y − d/2)/a)⁴) − exp(−((y + d/2)/a)⁴))", V=20, d=4, a=0.9),
         Packet2D(x0=-4.5, px=3.5, width_x=1, width_y=2),
         t_final=3.2,
         method="grid",

@@ -6,6 +6,7 @@ there, which changes ψ by nothing. So no rule has to foresee where a wave will 
 
 import itertools
 import math
+from enum import Enum
 from typing import NamedTuple
 
 import numpy as np
@@ -24,11 +25,12 @@ from ..stepping.plane import BAND_GUARD, GUARD, Recipe, Splitting
 
 KNOTS = 16  # equal parts of a run, after each of which it is stored and checked
 # Tuned on the sweep and the benchmark.
-# The amplitude that may lie in a guard is the aim, but a wall's own ripples may put this much in the band's.
-_WALLED_BAND_RIM = 0.03
+# The amplitude that may lie in a guard is the aim. In the band's it is a share of that where U is sampled, since aliasing
+# does more harm than shows there, and at least what a wall's own ripples put there.
+_SMOOTH_BAND_RIM, _WALLED_BAND_RIM = 0.65, 0.03
 _GROWTH, _BAND_GROWTH, _SPAN_GROWTH, _START_ROOM = 0.4, 1.25, 1.6, 1.5
 _OVERSHOOT = 6  # times the probability that a guard may hold, beyond which the band grows twice over
-_SPARSE, _WORTH_CROPPING = 0.45, 100  # a box of so many points is cropped if the packet fills less than this
+_SPARSE, _WORTH_CROPPING = 0.45, 160  # a box of so many points is cropped if the packet fills less than this
 _AT_ONCE = 6  # times the start's box, within which a run begins in the box that it is likely to end in
 _ALIKE = 0.7  # the least ratio of the two bands, at an edge
 _LOOK = 64  # points along each axis, for a rough look at U
@@ -47,7 +49,7 @@ _JUMP_BAND, _WALL_BAND, _WALL_ORDER = (
 )  # times the packet's wave number, and the last times aim^(−1/order)
 _SINGLE = 2e-4  # the least aim for complex64
 #: How much finer a check is: its band where U is smooth and where it is sharp, its step, and its rim in the band.
-FINER_BAND, FINER_SHARP_BAND, _FINER_STEP, _FINER_RIM = 1.12, 1.45, 1.5, 4
+FINER_BAND, FINER_SHARP_BAND, _FINER_STEP, _FINER_RIM = 1.15, 1.45, 1.5, 2.5
 # Counted work: for a step, for each point in it, and for each point of a new potential.
 _STEP_WORK, _POINT_WORK, _FITTING_WORK = 2e-4, 3.2e-8, 4e-7
 _CHECK_WORK = 2  # times that of its run, where U is smooth
@@ -83,6 +85,14 @@ class Leg(NamedTuple):
                 times = np.linspace(begin, end, math.ceil((end - begin) / longest) + 1).tolist()
                 found += itertools.pairwise(times)
         return found
+
+
+class _Stop(Enum):
+    """Why a run needs another grid."""
+
+    BAND = "the packet has reached the highest wave numbers"
+    ROOM = "it has reached the rim of the box, or the cutoff"
+    DRIVE = "the potential may have changed"
 
 
 class March:
@@ -123,7 +133,7 @@ class March:
 
     @property
     def _band_rim(self) -> float:
-        return max(self._rim, _WALLED_BAND_RIM**2 * self.walled)
+        return max(self._rim * (1 if self.sharp else _SMOOTH_BAND_RIM**2), _WALLED_BAND_RIM**2 * self.walled)
 
     def finished(self, budget: Budget, task: str) -> "March":
         problem, knots = self.problem, np.linspace(0, self.problem.duration, KNOTS + 1).tolist()
@@ -134,21 +144,25 @@ class March:
             likely * _OUTWARDS >= problem.bounds * _OUTWARDS, recipe.absorbers(problem, 0.0)[1], likely
         )
         box = likely if np.diff(likely).prod() < _AT_ONCE * np.diff(box).prod() else box
-        (leg, splitting), crowded = self._fitted(None, knots[1], box, recipe), False
+        leg, splitting = self._fitted(None, knots[1], box, recipe)
         for end in knots[1:]:
-            while leg.begin < end:
-                if crowded or (problem.driven and leg.begin):
-                    leg, splitting = self._refitted(leg, splitting, end, crowded)
+            knot, stop = len(self.legs), _Stop.DRIVE if problem.driven and leg.begin else None
+            while stop or leg.begin < end:
+                if stop is _Stop.BAND:  # ψ was already being spoilt, so the run goes back to its last knot
+                    leg, self.legs = self.legs[knot], self.legs[:knot]
+                    leg, splitting = self._fitted(leg, end, leg.lattice.box, leg.recipe)
+                elif stop:
+                    leg, splitting = self._refitted(leg, splitting, end, stop is _Stop.ROOM)
+                if leg.begin == end:
+                    break
                 self.legs.append(leg := leg._replace(end=end))
-                leg, crowded = self._advanced(leg, splitting)
-                if leg.begin == self.legs[-1].begin:
-                    self.legs.pop()
+                leg, stop = self._advanced(leg, splitting)
                 self._require_defined(leg, splitting.undefined)
         self.legs.append(leg)
         return self
 
-    def _advanced(self, leg: Leg, splitting: Splitting) -> tuple[Leg, bool]:
-        """To its end, or until the grid is too small, and whether it is."""
+    def _advanced(self, leg: Leg, splitting: Splitting) -> tuple[Leg, _Stop | None]:
+        """To its end, or until the grid is too small."""
         problem, budget, psi = self.problem, self._budget, leg.psi
         each, done = self._step_work(leg.lattice, splitting.sharp), budget.spent - self._spent
         self.work = done + each * (problem.duration - leg.begin) / leg.longest_step
@@ -156,17 +170,17 @@ class March:
         budget.require(with_check * self.work - done, self._task)
         watched = ~np.isclose(leg.lattice.box, leg.recipe.absorbers(problem, leg.begin)[1])
         for begin, end in leg.steps(problem):
-            psi, before = splitting.step(psi, begin, end), psi
+            psi = splitting.step(psi, begin, end)
             budget.spend(each, self._task)
             self._report(end / problem.duration)
-            if (spilled := splitting.spilled > self._band_rim).any():  # so the step is taken again
+            if (spilled := splitting.spilled > self._band_rim).any():
                 growth = _BAND_GROWTH ** (1 + (splitting.spilled > _OVERSHOOT * self._band_rim))
                 self._band = np.where(spilled, growth * leg.lattice.bands, self._band)
-                return leg._replace(begin=begin, psi=before), True
+                return leg, _Stop.BAND
             strayed = splitting.at_edges(psi)[watched].max(initial=splitting.beyond_cutoff(psi))
             if strayed > self._rim:
-                return leg._replace(begin=end, psi=psi), True
-        return leg._replace(begin=leg.end, psi=psi), False
+                return leg._replace(begin=end, psi=psi), _Stop.ROOM
+        return leg._replace(begin=leg.end, psi=psi), None
 
     def _step(self, energy: float) -> float:
         problem, aim = self.problem, self.precision.aim
@@ -307,7 +321,7 @@ class March:
         with np.errstate(invalid="ignore"):
             rise = abs(on_points(surface, *lattice.points) - surface(np.array([x]), np.array([y]))).ravel()
         order = np.argsort(rise := np.nan_to_num(rise, posinf=0))
-        neglect = self._band_rim
+        neglect = self._rim
         span = Quadrature(rise[order], density.ravel()[order] * lattice.cell)
         return Recipe(
             x,

@@ -4,6 +4,7 @@ A step of length h is kick(h/6), flow(h/2), kick(2h/3), flow(h/2), kick(h/6), an
 No part runs backwards, so an absorber is simply an imaginary U. For coupled surfaces the order is two.
 """
 
+import cmath
 import copy
 import math
 from typing import NamedTuple
@@ -87,6 +88,7 @@ class Splitting:
         self._still, self._damping = looks[0], self._absorber(times[0])
         self.closed = np.all([[one.closed for one in look[: problem.curves]] for look in looks], axis=0)
         self._closed_places = np.flatnonzero(self.closed)
+        self._steepness = np.zeros(0)
         self._length, self._factors = 0.0, dict[object, Array]()
 
     @lazy
@@ -147,13 +149,14 @@ class Splitting:
             first, second, coupling = [*entries, 0 * entries[0]][:3]
             entries = [(first + second) / 2, (first - second) / 2, coupling]
         if middle:
+            if self.problem.driven or not len(self._steepness):
+                self._steepness = self._squared_slope(entries)
             entries = [
-                own - h * h / 48 * square
-                for own, square in zip(entries, self._squared_slope(entries), strict=True)
+                own - h * h / 48 * square for own, square in zip(entries, self._steepness, strict=True)
             ]
-        factor = phases(tau * entries[0])
+        factor = self._phases(tau * entries[0])
         if self.problem.window:
-            factor *= np.outer(*(np.exp(-tau * own) for own in self._damping))
+            factor *= np.outer(*(np.exp(-tau * own).astype(factor.real.dtype) for own in self._damping))
         if len(entries) > 1:
             angle = tau * np.hypot(*entries[1:])
             cosine, (gap, coupling) = (
@@ -165,6 +168,15 @@ class Splitting:
             if one.impact:  # or ripples would roam within the wall, and make the box grow
                 surface[..., one.closed] = 0
         return factor.astype(self.dtype, copy=False)
+
+    def _phases(self, angles: Array) -> Array:
+        """exp(−i angles). In single precision a sine and a cosine are quickest."""
+        if self.dtype is not np.complex64:
+            return phases(angles)
+        offset, result = float(angles.flat[0]), np.empty(angles.shape, np.complex64)
+        turns = (offset - angles).astype(np.float32)  # U itself may be too large for so few digits
+        result.real, result.imag = np.cos(turns), np.sin(turns)
+        return np.multiply(result, cmath.exp(-1j * offset), out=result)
 
     def _squared_slope(self, entries: list[Array]) -> Array:
         """(∇U)², in the same form as the entries."""
@@ -191,7 +203,7 @@ class Splitting:
         (x, y), g = self.lattice.points, self.problem.twist
         kx, ky = self.lattice.x.wave_numbers[:, None], self.lattice.y.wave_numbers[None]
         if not g:
-            return (phases(h / 2 * kx**2) * phases(h / 2 * ky**2)).astype(self.dtype)
+            return self._phases(h / 2 * kx**2) * self._phases(h / 2 * ky**2)
         outer, inner = math.tan(g * h) / (2 * g), math.sin(2 * g * h) / (2 * g)
         return phases(np.array([outer / 2 * (kx + g * y) ** 2, inner / 2 * (ky - g * x) ** 2])).astype(
             self.dtype
