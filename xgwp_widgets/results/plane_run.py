@@ -25,6 +25,7 @@ from .run import Run
 
 _UNDEFINED = 1e-8  # the probability that may lie where f has no value
 _BYTES_PER_POINT = 64  # of a state on a mesh, besides its oscillator functions
+_ADIABATIC_CELLS = 100  # along each axis, at least, since the eigenvectors turn sharply where surfaces touch
 _MOMENTS = "norm", "mean_x", "mean_y", "width_x", "width_y"
 
 
@@ -51,7 +52,7 @@ class PlaneRun(Run):
         heights = self.problem.surface_of(function, 1.0)
 
         def integrals(state: PlaneState, time: float) -> Array:
-            cells = state.cells(fine=True)
+            cells = state.cells(plane.FINE)
             cells = cells if surface is None else replace(cells, psi=cells.psi[[surface]])
             values, weights = cells.means_of(at_time(heights, time)), cells.weights
             if weights[~(defined := np.isfinite(values))].sum() > _UNDEFINED:
@@ -108,7 +109,7 @@ class PlaneObservables(Observables):
 
         def both(state: PlaneState, time: float) -> Array:
             """The gap and the coupling point along the upper surface, as a field does along a spin."""
-            cells = state.cells(fine=True)
+            cells = state.cells(_ADIABATIC_CELLS)
             unlit = problem.surface_of(field_free(problem.potential, time * problem.time), 1.0)
             u, (first, second) = np.nan_to_num(unlit(cells.x, cells.y, time), posinf=1e150), cells.psi
             angle = np.arctan2(u[..., 0, 1], (u[..., 0, 0] - u[..., 1, 1]) / 2) / 2

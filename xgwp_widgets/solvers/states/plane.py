@@ -15,7 +15,7 @@ from ..spaces.edges import Heights, abrupt, at_time, averaged, on_points
 from ..spaces.lattice import Lattice, Line
 from .state import Quadrature
 
-_FINE = 360  # cells along each axis, at least, for a function that may jump
+FINE = 360  # cells along each axis, at least, for a function that may jump
 _GLANCE, _BEYOND_TURNING = 45, 2.5  # cells along each mode for a picture, and their reach past its last state
 _EMPTY = 1e-14  # of the probability
 _START_REACH = 11  # widths, beyond which the start is below 1e-13 of its peak
@@ -57,7 +57,8 @@ class PlaneState(ABC):
         """With the axes (surface, x, y). x is flat, and y is one row for all x, or a column with one y for each."""
 
     @abstractmethod
-    def cells(self, fine: bool = False) -> Cells: ...
+    def cells(self, least: int = 0) -> Cells:
+        """With ``least``, they are finer than the density needs, and at least so many along each axis."""
 
     @abstractmethod
     def lines(self) -> Lattice:
@@ -95,8 +96,8 @@ class InBasis(PlaneState):
         """Of the two modes, in their own coordinates and in their wave numbers alike."""
         return np.array([hermite.reach(size) for size in self.wave.amplitudes.shape])
 
-    def cells(self, fine: bool = False) -> Cells:
-        bands = np.maximum(self._reaches, fine * _FINE * math.pi / 2 / self._reaches)
+    def cells(self, least: int = 0) -> Cells:
+        bands = np.maximum(self._reaches, least * math.pi / 2 / self._reaches)
         return self._cells_on(Lattice(*map(Line.holding, -self._reaches, self._reaches, bands)))
 
     @lazy
@@ -160,12 +161,12 @@ class OnGrid(PlaneState):
             lines.append(line if whole else Line.holding(low, high, 2 * line.band))
         return Lattice(*lines)
 
-    def cells(self, fine: bool = False) -> Cells:
+    def cells(self, least: int = 0) -> Cells:
         lines = self.lines()
-        if fine:
+        if least:
             lines = Lattice(
                 *(
-                    line._replace(size=max(_FINE, 2 * own.size))
+                    line._replace(size=max(least, 2 * own.size))
                     for line, own in zip(lines, self.lattice, strict=True)
                 )
             )
@@ -225,7 +226,7 @@ def mean_energy(state: PlaneState, problem: PlaneProblem, time: float) -> float:
     along_x = (state.psi(x + dx, y) - state.psi(x - dx, y)) / (2j * dx) + problem.twist * y * cells.psi
     along_y = (state.psi(x, y + dy) - state.psi(x, y - dy)) / (2j * dy) - problem.twist * cells.x * cells.psi
     kinetic = np.linalg.norm([along_x, along_y]) ** 2 / 2 / max(np.linalg.norm(cells.psi) ** 2, 1e-300)
-    cells = state.cells(fine=isinstance(state, OnGrid))
+    cells = state.cells(FINE * isinstance(state, OnGrid))
     entries = [(surface, abs(own) ** 2) for surface, own in zip(problem.surfaces, cells.psi, strict=True)]
     if problem.coupling:
         entries.append((problem.coupling, 2 * (cells.psi[0].conj() * cells.psi[1]).real))

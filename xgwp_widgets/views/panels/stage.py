@@ -15,7 +15,10 @@ from ...results.scattering import barrier_ahead, marker_for
 from ...system.packet import Packet2D
 from ..dispatch import put
 from ..parts import corner_switch, show
+from .panel import HEIGHT
 from .with_swarm import SwarmPanel
+
+_PLANE_HEIGHT = 320  # on equal axes its height sets its width too
 
 
 class PotentialPanel(SwarmPanel):
@@ -29,7 +32,7 @@ class PotentialPanel(SwarmPanel):
     _with_marker, _loads, _range, _example = False, -1, 1.0, ""
 
     def _make(self) -> list[w.Widget]:
-        figure = self._add_figure("Potential")
+        figure = self._add_figure("Potential", _PLANE_HEIGHT if self._link.in_plane else HEIGHT)
         for name in "grip", "throw":
             figure.wire(name, partial(self._make_draggable, name))
         for name in "place", "aim":
