@@ -269,3 +269,20 @@ def test_sweeps_and_convergence_studies_work_in_the_plane():
     assert (np.diff(np.log10(study.error)) < -0.8).all()
     assert len(study.plot().axes) == 3
     assert found.plot().axes
+
+
+def test_a_wall_that_lands_on_the_packet_is_refused():
+    with pytest.raises(ValueError, match="jumps onto the packet"):
+        xw.propagate(xw.Formula("inf if y > 0 and t > 0.2 else 0"), xw.Packet2D(), 0.3, tolerance=0.3)
+
+
+def test_a_well_that_stiffens_at_once_is_not_cut_off():
+    well = xw.Formula("(x^2 + (400 if t > 0.01 else 1) y^2)/2")
+    run = xw.propagate(well, xw.Packet2D(), 0.01 + math.pi / 40, method="grid", tolerance=0.01, times=2)
+    assert (run.norm[-1], run.width_y[-1]) == pytest.approx((1, 0.5**0.5 / 20), rel=2e-3)
+
+
+def test_a_steep_gliding_wall_adds_twice_its_speed():
+    wall, start = xw.Formula("exp(-3 (x - t + 5)) + y^2/2"), xw.Packet2D(px=-3, width_x=1)
+    run = xw.propagate(wall, start, 3.5, method="grid", tolerance=0.03, times=[3.25, 3.5])
+    assert np.diff(run.mean_x) / 0.25 == pytest.approx(3 + 2 * 1, rel=0.01)

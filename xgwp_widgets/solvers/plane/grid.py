@@ -21,13 +21,18 @@ from ..spaces.lattice import Lattice, Line
 from ..states.plane import OnGrid
 from ..stepping.plane import Recipe
 from .interface import PlaneSolution
-from .march import KNOTS, Leg, March
+from .legs import Leg
+from .march import KNOTS, March
 
 # Tuned on the sweep.
 _ENOUGH, _LEAST_SHARE = 0.9, 0.25  # the goal, as shares of the wanted error
 #: A check is not exact, least of all at a sharp edge. The run's error is this many times its distance from the check.
 _SMOOTH_FACTOR, _SHARP_FACTOR = 1.15, 1.6
 _LASTING = 0.7  # the share of an error that counts ever after
+_START_REACH, _START_POINTS = (
+    7,
+    200,
+)  # the widths within which the start is looked over for walls, and on how many points
 _GROWN = 3  # times the work on the start's own grid, that a run is expected to take
 _ORDERS = (
     0.4,
@@ -47,8 +52,8 @@ class PlaneEngine:
     def __init__(self, problem: PlaneProblem) -> None:
         self._problem, self.task = problem, f"the grid up to t_final = {problem.t_final:g}"
         self._latest: March | None = None
-        lattice = Lattice(
-            *(Line(u - 7 * w, u + 7 * w, 200) for u, w in zip(problem.centre, problem.widths, strict=True))
+        lattice = Lattice.rough(
+            problem.centre[:, None] + np.outer(problem.widths, [-_START_REACH, _START_REACH]), _START_POINTS
         )
         self._beneath = on_points(at_time(problem.surfaces[problem.curve], 0.0), *lattice.points)
         self._start = problem.start_on(lattice.x.points, lattice.y.points)[problem.curve] * math.sqrt(

@@ -9,7 +9,7 @@ from scipy import fft
 
 from ...base.checks import Array
 
-_FEWEST_POINTS, _MOST_POINTS = 16, 10**7
+_FEWEST_POINTS, _ROUGH, _MOST_POINTS = 16, 64, 10**7
 _MOST_REMEMBERED = 250_000  # entries of a matrix
 
 
@@ -62,6 +62,11 @@ class Lattice(NamedTuple):
     @classmethod
     def holding(cls, box: Array, bands: Array) -> "Lattice":
         return cls(*map(Line.holding, *box.T.tolist(), bands.tolist()))
+
+    @classmethod
+    def rough(cls, box: Array, size: int = _ROUGH) -> "Lattice":
+        """For a look at U or at the start."""
+        return cls(*(Line(low, high, size) for low, high in box.tolist()))
 
     @property
     def box(self) -> Array:

@@ -68,6 +68,8 @@ class Splitting:
     ----------
     sharp, impact, jump
         Whether U has jumps or hard walls on this grid, the largest wave number at the walls, and the highest jump.
+    cut_off
+        The most probability that a moving wall has landed on at once.
     closed
         Where each surface is cut off at all those times.
     spilled
@@ -88,7 +90,7 @@ class Splitting:
         self._still, self._damping = looks[0], self._absorber(times[0])
         self.closed = np.all([[one.closed for one in look[: problem.curves]] for look in looks], axis=0)
         self._closed_places = np.flatnonzero(self.closed)
-        self._steepness = np.zeros(0)
+        self._steepness, self.cut_off = np.zeros(0), 0.0
         self._length, self._factors = 0.0, dict[object, Array]()
 
     @lazy
@@ -196,6 +198,10 @@ class Splitting:
                 self._factors = {"flow": self._factors["flow"]}
             self._factors[key] = self._kick(t, h, middle)
         factor = self._factors[key]
+        if self.impact and self.problem.driven and t and factor.ndim == 2:
+            self.cut_off = max(
+                self.cut_off, float(np.linalg.norm(psi[:, factor == 0])) ** 2 * self.lattice.cell
+            )
         return psi * factor if factor.ndim == 2 else factor[:, 0] * psi[0] + factor[:, 1] * psi[1]
 
     def _flow(self, h: float) -> Array:
