@@ -34,10 +34,12 @@ def ball(run, t):
 
 @pytest.mark.parametrize(("d", "px"), [(4, 3.5), (3, 3.5), (4, 4.5)])
 def test_the_double_slit_is_dark_where_the_ways_differ_by_half_a_wavelength(d, px):
-    run, angles = solved("double_slit", d=d, px=px), np.radians(np.arange(0, 22, 0.25))
-    arc = run.density(6 * np.cos(angles), 6 * np.sin(angles), 10.5 / px)
-    assert angles[arc.argmin()] == pytest.approx(np.arcsin(np.pi / px / d), rel=0.12)
-    assert arc.min() < arc[0] / 5
+    """Far away the pattern is that of k_y = k sin θ, and the ways differ by d sin θ."""
+    run, k_y = solved("double_slit", d=d, px=px), np.linspace(0, 1.5 * np.pi / d, 151)
+    x, y = np.linspace(2, 8, 25)[:, None], np.linspace(-8, 8, 161)
+    far = (abs(run.psi(x, y, 8 / px) @ np.exp(-1j * np.outer(y, k_y))) ** 2).sum(axis=0)
+    assert k_y[far.argmin()] * d == pytest.approx(np.pi, rel=0.05)
+    assert far.min() < far[0] / 100
 
 
 def test_the_billiard_starts_as_a_ball_and_later_fills_the_table_with_speckle():
