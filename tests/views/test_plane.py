@@ -107,11 +107,9 @@ def test_the_arrow_is_the_velocity_and_placing_the_packet_keeps_it():
     assert (moved.x0, moved.y0, moved.px + moved.y0 / 2, moved.py - moved.x0 / 2) == (0, 2, 0, -4)
 
 
-def test_a_slow_run_shows_a_coarse_picture_first(monkeypatch):
-    monkeypatch.setattr(solving, "_FIRST_WORK", 0.03)
-
+def test_a_slow_run_shows_a_coarse_picture_first():
     async def change():
-        model, seen = xw.Simulation("henon_heiles", t_final=1), []
+        model, seen = xw.Simulation("billiard", t_final=1), []
         stage = xw.PotentialPanel(model)
         model.observe(
             lambda _: seen.append((verdict(model).level, "coarse" in str(stage._shown[0].legend))),
