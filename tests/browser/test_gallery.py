@@ -133,4 +133,4 @@ def test_a_card_on_the_index_in_jupyterlab_opens_an_explorer_in_view(lab, browse
         widths = page.locator(".jp-RenderedMarkdown td img").evaluate_all(
             "all => all.map(e => e.naturalWidth)"
         )
-        assert (len(widths), all(widths), screen.errors) == (9, True, [])
+        assert (len(widths), all(widths), screen.errors) == (10, True, [])
