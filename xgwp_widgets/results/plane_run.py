@@ -12,7 +12,7 @@ from ..base.checks import Array, frozen
 from ..base.lazy import lazy
 from ..base.limits import Budget, Refusal
 from ..base.warnings import CONVERGED, AccuracyWarning
-from ..solvers.plane.interface import PlaneSolution
+from ..solvers.plane.interface import NEEDS_A_LINE, PlaneSolution
 from ..solvers.spaces.edges import at_time
 from ..solvers.states import plane
 from ..solvers.states.plane import PlaneState
@@ -62,7 +62,7 @@ class PlaneRun(Run):
         return self.measured(t, integrals)
 
     def _solved_uncoupled(self, budget: Budget) -> Refusal:
-        return Refusal("this needs a packet on a line, and this one is in the plane")
+        return Refusal(NEEDS_A_LINE)
 
 
 class PlaneObservables(Observables):

@@ -29,11 +29,8 @@ _DEEP = 3  # times the energy of the lowest level, for a well to hold a packet
 _WIDEST_RATIO = 4  # between the two widths in a well, beyond which it is a valley
 _BOX_WIDTHS, _BOX_SPEED = 7.5, 1.6  # widths from the middle to the nearest wall, and p × width
 _AHEAD, _ABREAST = np.linspace(-16, 16, 401), np.linspace(-4, 4, 101)  # where an obstacle is looked for
-_SLOWEST, _FASTEST, _RUN_UP = (
-    2,
-    3,
-    6,
-)  # the wave numbers of a packet that is thrown at one, and its distance in widths
+# The wave numbers of a packet that is thrown at one, and its distance in widths.
+_SLOWEST, _FASTEST, _RUN_UP = 2, 3, 6
 _ORBIT = 28  # an angular momentum that keeps a packet off a pole
 _HUGE = 1e100
 

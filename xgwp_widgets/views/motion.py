@@ -93,7 +93,7 @@ class MotionPage(View):
         for name in names:
             if name not in self._panels:
                 self._panels[name] = _small(PANELS[name](model))
-        self._share_height(model.result is not None and is_in_plane(model.result))
+        self._share_height(is_in_plane(model.result))
         marked = "sides" in names
         self._potential._with_marker, self._density._heller = marked, "populations" in names or not exact
         for name, panel in self._panels.items():

@@ -33,19 +33,13 @@ MOST_STATES = 128
 # The tolerance of the trajectory's steps, as a share of the wanted error or of a picture's, and how much of it they use.
 _PATH_SHARE, _FINEST_PATH, _PATH_ERROR = 3e-6, 1e-13, 0.1
 _LEAST_EXTRA_STATES, _GROWTH = 8, 4 / 3  # in the check, which otherwise has this many times the run's
-_TURN, _TRAVEL, _STRETCH, _PATH_STEPS = (
-    1.5,
-    8,
-    0.7,
-    4,
-)  # in a first step: radians, widths, ln L, steps of the path
+# In a first step: radians, widths, ln L, steps of the path.
+_TURN, _TRAVEL, _STRETCH, _PATH_STEPS = 1.5, 8, 0.7, 4
 _MOST_HALVINGS, _MOST_HALVINGS_IF_WRONG = 8, 2
 _PICTURE = 0.8 * CONVERGED  # the error that will do once patience has run out
 _HOPE = 1.2  # times as much as the last, that each further growth of the basis may gain
-_WATCHED, _LOOKS = (
-    np.linspace(-4.3, 4.3, 64),
-    12,
-)  # the frame's own coordinates, and times, for sharp features
+# The frame's own coordinates, and times, for sharp features.
+_WATCHED, _LOOKS = np.linspace(-4.3, 4.3, 64), 12
 _ZOOMS, _ROUNDING = 3, 1e-9  # closer looks at one, and the share of U below which it is none
 # Counted work: for a step of the trajectory, and for one of the amplitudes with the cost of each state and each product.
 _PATH_WORK, _STEP_WORK, _STATE_WORK, _PRODUCT_WORK = 1.2e-3, 3e-4, 4e-7, 3e-9
@@ -232,9 +226,8 @@ class PlaneXgwp(Solver):
         assert isinstance(problem, PlaneProblem)
         fixed, (path, tolerance) = self._fixed(settings), _path(problem, settings, budget)
         runs = _Runs(path, budget)
-        unseen = StepErrors(
-            runs.times(0), _sharp_features(path, runs.times(0)) + _path_error(path, tolerance)
-        )
+        first = runs.times(0)
+        unseen = StepErrors(first, _sharp_features(path, first) + _path_error(path, tolerance))
         wanted = max(
             settings.wanted_error - unseen.errors[-1], settings.wanted_error / 4, unseen.errors[-1] / 4
         )

@@ -22,28 +22,21 @@ from ..states.plane import OnGrid
 from ..stepping.plane import Recipe
 from .interface import PlaneSolution
 from .legs import Leg
-from .march import KNOTS, March
+from .march import March, knots_of
 
 # Tuned on the sweep.
 _ENOUGH, _LEAST_SHARE = 0.9, 0.25  # the goal, as shares of the wanted error
 #: A check is not exact, least of all at a sharp edge. The run's error is this many times its distance from the check.
 _SMOOTH_FACTOR, _SHARP_FACTOR = 1.15, 1.6
 _LASTING = 0.7  # the share of an error that counts ever after
-_START_REACH, _START_POINTS = (
-    7,
-    200,
-)  # the widths within which the start is looked over for walls, and on how many points
+# The widths within which the start is looked over for walls, and on how many points.
+_START_REACH, _START_POINTS = 7, 200
 _GROWN = 3  # times the work on the start's own grid, that a run is expected to take
-_ORDERS = (
-    0.4,
-    1.0,
-    1.6,
-)  # work grows as the error to minus this power: for a smooth potential, a jump and a wall
+# Work grows as the error to minus this power: for a smooth potential, a jump and a wall.
+_ORDERS = 0.4, 1.0, 1.6
 _AHEAD = np.linspace(0, 1, 17)[:, None]  # where what leaves the window is followed to, as shares of its way
-_BEYOND, _LEVEL = (
-    np.linspace(0, 0.7, 100)[:, None] ** 2,
-    1e-4,
-)  # the same for the fastest wave, and a rise that turns none
+# The same for the fastest wave, and a rise that turns none.
+_BEYOND, _LEVEL = np.linspace(0, 0.7, 100)[:, None] ** 2, 1e-4
 _FAINT = 1e-2  # of the aim's square: a probability that is not followed
 _MOST_SAVED_STEPS = 1e6  # in one leg
 
@@ -80,7 +73,7 @@ class PlaneEngine:
         return march.finished(budget, "checking " * bool(coarser) + self.task)
 
     def compare(self, run: March, check: March) -> Comparison:
-        problem, knots = self._problem, np.linspace(0, self._problem.duration, KNOTS + 1)
+        problem, knots = self._problem, knots_of(self._problem)
         own, better = (
             [_state(problem, leg) for leg in march.legs if leg.begin in knots] for march in (run, check)
         )
@@ -206,8 +199,9 @@ class PlaneGrid(Grid):
         except LimitError as refusal:
             way = ". Or absorb what flies away with window=(low, high)" * (not problem.window)
             raise type(refusal)(f"{refusal}{way}") from None
-        knots = np.linspace(0, problem.duration, KNOTS + 1)
-        solution = GridSolution(problem, found.run.legs, StepErrors(knots, found.comparison.errors))
+        solution = GridSolution(
+            problem, found.run.legs, StepErrors(knots_of(problem), found.comparison.errors)
+        )
         solution.hindrance = found.comparison.hindrance
         return solution
 

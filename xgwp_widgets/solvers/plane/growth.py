@@ -14,10 +14,8 @@ from ..stepping.plane import BAND_GUARD, GUARD
 from .legs import Leg
 
 # All tuned on the benchmark.
-_GROWTH, BAND_GROWTH = (
-    0.4,
-    1.25,
-)  # the share of its length that a box gains on a side, and the factor for a band
+# The share of its length that a box gains on a side, and the factor for a band.
+_GROWTH, BAND_GROWTH = 0.4, 1.25
 _SPARSE, _WORTH_CROPPING = 0.45, 160  # a box of so many points is cropped if the packet fills less than this
 _AT_ONCE = 6  # times the start's box, within which a run begins in the box that it is likely to end in
 _OUTWARDS = np.array([-1, 1])

@@ -11,6 +11,8 @@ from ..interface import Solution, Solver, StepErrors
 from ..states.plane import PlaneState
 from ..states.state import Quadrature
 
+NEEDS_A_LINE = "this needs a packet on a line, and this one is in the plane"
+
 
 class PlaneSolution(Solution):
     """It is checked as it is solved. With a moving basis, that has this ``shape`` and follows this ``path``."""
@@ -25,4 +27,4 @@ class PlaneSolution(Solution):
     def states(self, times: Array, budget: Budget) -> Iterator[PlaneState]: ...  # type: ignore[override]
 
     def quadratures(self, budget: Budget) -> list[Quadrature]:
-        raise Refusal("this needs a packet on a line, and this one is in the plane")
+        raise Refusal(NEEDS_A_LINE)

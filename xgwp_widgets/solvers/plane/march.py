@@ -26,9 +26,8 @@ KNOTS = 16  # equal parts of a run, after each of which it is stored and checked
 # The amplitude that may lie in a guard is the aim. In the band's it is a share of that where U is sampled, since aliasing
 # does more harm than shows there, and at least what a wall's own ripples put there.
 _SMOOTH_BAND_RIM, _WALLED_BAND_RIM = 0.65, 0.03
-_OVERSHOOT = (
-    6  # times the probability that a guard may hold, beyond which the band or the span grows twice over
-)
+# Times the probability that a guard may hold, beyond which the band or the span grows twice over.
+_OVERSHOOT = 6
 _START_ROOM, _SPAN_GROWTH = 1.5, 1.6
 # At an edge: the least ratio of the two bands, and the least band as a multiple of the packet's wave number. At a wall
 # that grows as aim^(−1/order).
@@ -44,6 +43,10 @@ _FINER_BAND, _FINER_SHARP_BAND, _FINER_STEP, _FINER_RIM = 1.15, 1.45, 1.5, 2.5
 _STEP_WORK, _POINT_WORK, _FITTING_WORK = 2e-4, 3.2e-8, 4e-7
 _CHECK_WORK = 2  # times that of its run, where U is smooth
 _BYTES_PER_POINT = 500  # while a potential is fitted
+
+
+def knots_of(problem: PlaneProblem) -> Array:
+    return np.linspace(0, problem.duration, KNOTS + 1)
 
 
 class _Stop(Enum):
@@ -88,7 +91,7 @@ class March:
         return max(self._rim * (1 if self.sharp else _SMOOTH_BAND_RIM**2), _WALLED_BAND_RIM**2 * self.walled)
 
     def finished(self, budget: Budget, task: str) -> "March":
-        problem, knots = self.problem, np.linspace(0, self.problem.duration, KNOTS + 1).tolist()
+        problem, knots = self.problem, knots_of(self.problem).tolist()
         self._budget, self._task, self._spent, self._report = budget, task, budget.spent, budget.pace(task)
         absorption = -math.log(min(self._rim, 0.01)) / 2 * self.precision.margin
         recipe = first_recipe(problem, self._first_box, self._rim, absorption)

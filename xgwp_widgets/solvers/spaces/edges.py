@@ -20,9 +20,8 @@ from .lattice import Lattice, Line
 Heights = Callable[[Array, Array], Array]
 
 FINER = 3  # times the grid's points along each axis, on which a potential is looked at
-_ABRUPT = (
-    1.3  # derived: a third difference over the first is 2 at a jump, and below 1.1 for the waves of the grid
-)
+# Derived: a third difference over the first is 2 at a jump, and below 1.1 for the waves of the grid.
+_ABRUPT = 1.3
 _UNFELT = 1e-5  # of the grid's highest energy
 _SAMPLES, _STRIDE = 89, 55  # Fibonacci's points in a cell, of which no two share an x or a y
 _FILTER_REACH, _WALL_REACH = 5, 4  # in the grid's spacings
@@ -125,8 +124,8 @@ def fitted(heights: Heights, lattice: Lattice, cutoff: Cutoff) -> Fitted:
     if rough.any():
         rough &= ~_widened(closed | (cut != raw), 2)  # the cut's own corners are no feature
     if rough.any():
-        sides, jump = np.diag([fine.x.spacing, fine.y.spacing]), float(np.ptp(cut[rough]))
-        means = averaged(lambda x, y: cutoff.cut(heights(x, y)), *fine.points, sides, cut, rough)
+        jump = float(np.ptp(cut[rough]))
+        means = averaged(lambda x, y: cutoff.cut(heights(x, y)), *fine.points, fine.sides, cut, rough)
         near = _widened(rough, FINER * _FILTER_REACH)[own]
         values[near] = (_low_pass(lattice.x) @ means @ _low_pass(lattice.y).T)[near]
     if not wall:

@@ -86,6 +86,11 @@ class Lattice(NamedTuple):
         return self.x.spacing * self.y.spacing
 
     @property
+    def sides(self) -> Array:
+        """Its columns span one cell."""
+        return np.diag([self.x.spacing, self.y.spacing])
+
+    @property
     def points(self) -> tuple[Array, Array]:
         """A column of x and a row of y."""
         return self.x.points[:, None], self.y.points[None]

@@ -111,7 +111,7 @@ class InBasis(PlaneState):
         h1, h2 = (hermite.functions(size, line.points) for size, line in zip(c.shape, lines, strict=True))
         across, up = frame.offsets(*(line.points for line in lines))
         psi = self.wave.carrier(across, up) * (h1.T @ c @ h2)
-        sides = frame.spread * [line.spacing for line in lines]
+        sides = frame.spread @ lines.sides
         return Cells(frame.centre[0] + across, frame.centre[1] + up, psi[None], sides)
 
     def _spans(self) -> tuple[Array, Array]:
@@ -172,9 +172,7 @@ class OnGrid(PlaneState):
             )
         x, y = lines.points
         own = lines == self.lattice and not np.isfinite(self.bounds).any()
-        return Cells(
-            x, y, self.values if own else self.psi(x[:, 0], y), np.diag([line.spacing for line in lines])
-        )
+        return Cells(x, y, self.values if own else self.psi(x[:, 0], y), lines.sides)
 
     @property
     def band(self) -> Array:
@@ -186,7 +184,7 @@ class OnGrid(PlaneState):
         i, j = (slice(*own.ravel().searchsorted(ends)) for own, ends in zip((x, y), self.bounds, strict=True))
         if not self.values[:, i, j].size:
             return self.cells()
-        return Cells(x[i], y[:, j], self.values[:, i, j], np.diag([line.spacing for line in self.lattice]))
+        return Cells(x[i], y[:, j], self.values[:, i, j], self.lattice.sides)
 
 
 def moments(state: PlaneState) -> list[float]:
@@ -226,7 +224,8 @@ def mean_energy(state: PlaneState, problem: PlaneProblem, time: float) -> float:
     along_x = (state.psi(x + dx, y) - state.psi(x - dx, y)) / (2j * dx) + problem.twist * y * cells.psi
     along_y = (state.psi(x, y + dy) - state.psi(x, y - dy)) / (2j * dy) - problem.twist * cells.x * cells.psi
     kinetic = np.linalg.norm([along_x, along_y]) ** 2 / 2 / max(np.linalg.norm(cells.psi) ** 2, 1e-300)
-    cells = state.cells(FINE * isinstance(state, OnGrid))
+    if isinstance(state, OnGrid):  # where U may jump
+        cells = state.cells(FINE)
     entries = [(surface, abs(own) ** 2) for surface, own in zip(problem.surfaces, cells.psi, strict=True)]
     if problem.coupling:
         entries.append((problem.coupling, 2 * (cells.psi[0].conj() * cells.psi[1]).real))
