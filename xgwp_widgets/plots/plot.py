@@ -81,6 +81,12 @@ class Image(NamedTuple):
     y: Array = NOTHING
     layer: int = 0
 
+    @property
+    def edges(self) -> tuple[Array, Array]:
+        """Where the first pixel begins and the last ends, along x and along y."""
+        x, y = (own[[0, -1]] + (own[1] - own[0]) * np.array([-0.5, 0.5]) for own in (self.x, self.y))
+        return x, y
+
 
 Mark = Curve | Points | Signs | Upright | Band | Image
 #: A text with its pen, or with a colour alone. None stands for no entry.

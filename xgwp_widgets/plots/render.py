@@ -159,9 +159,7 @@ def _mark(axes: Axes, mark: Mark, axis: Axis, order: float) -> None:
         case Band(low=low, high=high) if low < high:
             axes.axvspan(low, high, color=GREY, alpha=0.25, linewidth=0, zorder=order)
         case Image() if mark.rgba.size:
-            (left, right), (low, high) = (
-                v[[0, -1]] + (v[1] - v[0]) * np.array([-0.5, 0.5]) for v in (mark.x, mark.y)
-            )
+            (left, right), (low, high) = mark.edges
             axes.imshow(
                 mark.rgba.clip(0, 1),
                 extent=(left, right, low, high),

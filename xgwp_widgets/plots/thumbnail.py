@@ -84,7 +84,7 @@ def _image(image: Image, x_axis: Axis, y_axis: Axis, box: complex) -> str:
     small = whole.resize((min(whole.width, _PIXELS[0]), min(whole.height, _PIXELS[1])))
     small.save(file := io.BytesIO(), "WEBP", alpha_quality=_ALPHA_QUALITY)
     # Its outermost pixels are centred on the ends of x and y.
-    x, y = (own[[0, -1]] + (own[1] - own[0]) * np.array([-0.5, 0.5]) for own in (image.x, image.y))
+    x, y = image.edges
     first, last = _places(x, y[::-1], x_axis, y_axis, box)
     size = last - first
     return (

@@ -91,7 +91,7 @@ def _heights(mark: Curve | Points, axis: Axis) -> Array:
 
 def _image_state(image: Image) -> dict[str, object]:
     image = image if image.rgba.size else _CLEAR
-    x, y = (v[[0, -1]] + (v[1] - v[0]) * np.array([-0.5, 0.5]) for v in (image.x, image.y))
+    x, y = image.edges
     return {"image": png(image.rgba[::-1]), "x": x, "y": y}
 
 
