@@ -30,6 +30,14 @@ def test_one_pause_is_not_taken_for_the_pace(work, before):
     assert work([0.01] * before + [0.4] + [0.01] * (399 - before)) == 400
 
 
+def test_a_crawl_past_one_hard_place_is_not_taken_for_the_pace(work):
+    assert work([0.001] * 100 + [0.3] * 4 + [0.001] * 296) == 400
+
+
+def test_work_that_turns_slow_for_good_is_refused_well_before_the_limit(work):
+    assert work([0.001] * 100 + [0.3] * 300) < 100 + 5 / 0.3
+
+
 def test_slow_work_is_refused_within_a_second(work):
     assert work([0.1] * 400) < 10
 

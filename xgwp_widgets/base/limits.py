@@ -103,10 +103,12 @@ class Budget:
         """A function to call with the fraction done of a task, of which ``repeats`` times as much is due.
 
         One slow stretch may be setting up or a garbage collection, so it takes two in a row to foresee a refusal.
+        It may also be a hard place, such as a jump, so the pace of the whole task so far must be too slow as well.
         Where the work is counted, the count does the foreseeing.
         """
         window = min(0.25, self.limits.seconds / 8) if self.allowance == math.inf else math.inf
-        since, done, tell, was_slow = _clock(), 0.0, listener.get(), False
+        began = since = _clock()
+        done, tell, was_slow = 0.0, listener.get(), False
 
         def report(fraction: float) -> None:
             nonlocal since, done, was_slow
@@ -117,7 +119,8 @@ class Budget:
             now = _clock()
             if now - since < window and now - self._start < self.limits.seconds:
                 return
-            ahead = (now - since) * (1 - fraction) / max(fraction - done, 1e-12) if window < math.inf else 0.0
+            lately, so_far = (now - since) / max(fraction - done, 1e-12), (now - began) / max(fraction, 1e-12)
+            ahead = min(lately, so_far) * (1 - fraction) if window < math.inf else 0.0
             slow = (total := now - self._start + repeats * ahead) > self.limits.seconds
             if slow and (was_slow or now - self._start > self.limits.seconds):
                 raise LimitError(self._too_slow(cause, total))
