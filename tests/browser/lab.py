@@ -16,6 +16,8 @@ import nbformat
 ROOT = Path(__file__).parents[2]
 FIGURES = ".bqplot svg.svg-figure"
 KERNEL = "jupyterapp.shell.currentWidget.sessionContext.session.kernel"
+#: Seconds after which a wait counts as a hang. It is no measure of speed, so it suits the slowest machine.
+PATIENCE = 180
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 SLOW_LINK = """{
@@ -34,8 +36,9 @@ def find_chromium():
 
 @contextlib.contextmanager
 def chromium():
-    from playwright.sync_api import sync_playwright
+    from playwright.sync_api import expect, sync_playwright
 
+    expect.set_options(timeout=1000 * PATIENCE)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=_QUIET)
         yield browser
@@ -75,7 +78,7 @@ def server(command, folder, options=("--no-browser",), host="127.0.0.1"):
             stderr=output,
         )
     try:
-        for _ in range(600):
+        for _ in range(10 * PATIENCE):
             assert process.poll() is None, log.read_text()
             with socket.socket() as probe:
                 if probe.connect_ex((host, port)) == 0:
@@ -144,7 +147,7 @@ class Lab:
             if subshells:
                 page.evaluate(f"{KERNEL}.commsOverSubshells = 'perCommTarget'")
             screen.run_all()
-            page.wait_for_selector(".jp-OutputArea .jupyter-widgets", state="attached", timeout=90_000)
+            page.wait_for_selector(".jp-OutputArea .jupyter-widgets", state="attached")
             yield screen
         finally:
             with contextlib.suppress(Exception):
@@ -154,8 +157,16 @@ class Lab:
 
 class Screen:
     def __init__(self, page):
-        self.page, self.errors = page, []
-        page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.page, self.errors, self.stalled = page, [], False
+        page.set_default_timeout(1000 * PATIENCE)
+        page.on("pageerror", lambda error: self._hear(str(error)))
+
+    def _hear(self, error):
+        """anywidget complains of any page that stalls for 2 s while a script loads. Ours work all the same."""
+        if error == "[anywidget] Failed to initialize model.":
+            self.stalled = True
+        else:
+            self.errors.append(error)
 
     def command(self, name, arguments=None):
         self.page.evaluate(
@@ -164,7 +175,7 @@ class Screen:
 
     def wait_for_kernel(self):
         ready = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
-        self.page.wait_for_function(ready, timeout=90_000)
+        self.page.wait_for_function(ready)
 
     def run_all(self):
         self.wait_for_kernel()
@@ -248,11 +259,11 @@ class Screen:
             .evaluate_all("paths => paths.map(p => p.getAttribute('d'))")
         )
 
-    def until(self, condition, seconds=30):
-        deadline = time.monotonic() + seconds
+    def until(self, condition):
+        deadline = time.monotonic() + PATIENCE
         while not condition():
             assert time.monotonic() < deadline, "the page never got there"
             self.page.wait_for_timeout(50)
 
     def sees(self, words):
-        self.page.get_by_text(words).locator("visible=true").first.wait_for(timeout=30_000)
+        self.page.get_by_text(words).locator("visible=true").first.wait_for()

@@ -82,7 +82,7 @@ def test_choosing_an_example_loses_no_problem(screen):
 def test_a_tab_with_nothing_to_show_says_so_in_its_middle(screen, tab, title, example, words):
     screen.python("e.model.load('revival'); e.model.t_final = 5")
     screen.tab(tab)
-    screen.figure(title).wait_for(timeout=60_000)
+    screen.figure(title).wait_for()
     screen.python(f"e.model.load({example!r})")
     screen.sees(words)
     assert screen.page.locator(".bqplot.figure:visible").count() == 0

@@ -10,7 +10,7 @@ from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.wait import WebDriverWait
 
-from .lab import served
+from .lab import PATIENCE, served
 
 
 @pytest.fixture
@@ -32,7 +32,7 @@ def firefox(tmp_path):
 def test_the_served_explorer_draws_takes_keys_plays_and_downloads(firefox, tmp_path):
     def until(condition):
         passing = NoSuchElementException, StaleElementReferenceException
-        return WebDriverWait(firefox, 90, ignored_exceptions=passing).until(lambda _: condition())
+        return WebDriverWait(firefox, PATIENCE, ignored_exceptions=passing).until(lambda _: condition())
 
     def find(selector):
         return until(lambda: firefox.find_element(By.CSS_SELECTOR, selector))

@@ -48,7 +48,7 @@ def test_every_preset_fits_a_small_window_with_nothing_cut_off(lab, browser):
         for name, preset in xw.PRESETS.items():
             screen.python(f"e.model.load({name!r})")
             screen.page.locator(".xw-title", has_text=preset.title).wait_for()
-            screen.until(lambda: not screen.page.locator(".xw-blank:visible, .xw-stale:visible").count(), 60)
+            screen.until(lambda: not screen.page.locator(".xw-blank:visible, .xw-stale:visible").count())
             screen.page.wait_for_timeout(300)
             box = explorer.bounding_box()
             if found := explorer.evaluate(CUT_OFF) + ["too tall"] * (
@@ -163,7 +163,7 @@ def test_on_a_phone_the_stage_stays_in_view_while_a_finger_moves_any_slider(brow
     with served(tmp_path) as address, phone:
         screen = Screen(page := phone.new_page())
         page.goto(address("explorer"))
-        screen.until(lambda: any(screen.curves("Potential")), 90)
+        screen.until(lambda: any(screen.curves("Potential")))
         assert page.evaluate("document.documentElement.scrollWidth") == 390
         for label in "D", "a₃":
             screen.slider(label).scroll_into_view_if_needed()

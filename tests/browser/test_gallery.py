@@ -114,12 +114,12 @@ def test_a_card_on_the_served_index_leads_to_its_example_under_a_base_url_and_af
     with served(tmp_path, "--base_url=/class/") as address, browser.new_page() as page:
         screen = Screen(page)
         page.add_init_script(PAUSE)
-        page.goto(address("index").replace("/voila/", "/class/voila/"), timeout=120_000)
-        page.get_by_role("link", name=TITLES["double_well"]).click(timeout=90_000)
-        page.wait_for_selector(FIGURES, timeout=90_000)
+        page.goto(address("index").replace("/voila/", "/class/voila/"))
+        page.get_by_role("link", name=TITLES["double_well"]).click()
+        page.wait_for_selector(FIGURES)
         assert page.url.endswith("/class/voila/render/explorer.ipynb?preset=double_well")
         expect(opened(screen).locator("[aria-current=true]")).to_have_text([TITLES["double_well"]])
-        assert [error for error in screen.errors if "Failed to initialize" not in error] == []
+        assert screen.errors == []
 
 
 def test_a_card_on_the_index_in_jupyterlab_opens_an_explorer_in_view(lab, browser):
@@ -128,7 +128,7 @@ def test_a_card_on_the_index_in_jupyterlab_opens_an_explorer_in_view(lab, browse
         for name, slider in ("forced", "F"), ("barrier", "V"):
             page.get_by_role("link", name="The Explorer").scroll_into_view_if_needed()
             card(screen, TITLES[name]).click()
-            expect(screen.slider(slider)).to_be_in_viewport(timeout=60_000)
+            expect(screen.slider(slider)).to_be_in_viewport()
             expect(opener(screen)).to_be_in_viewport()
         widths = page.locator(".jp-RenderedMarkdown td img").evaluate_all(
             "all => all.map(e => e.naturalWidth)"

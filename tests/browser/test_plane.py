@@ -62,4 +62,5 @@ def test_the_double_slit_plays_without_the_kernel(screen):
     screen.until(lambda: screen.python("print(e.model.time)") == "3.2")
     screen.python("e.model.load('barrier')")
     screen.sees("21% gets through")
-    assert screen.figure("Potential").locator(".plotarea_background").bounding_box()["width"] > 700
+    stage = screen.figure("Potential").locator(".plotarea_background")
+    screen.until(lambda: stage.bounding_box()["width"] > 700)

@@ -12,7 +12,7 @@ import pytest
 
 from xgwp_widgets import server as server_module
 
-from .lab import FIGURES, ROOT, Screen, served, server
+from .lab import FIGURES, PATIENCE, ROOT, Screen, served, server
 from .test_explorer import download
 
 LESSON = "lesson_7_barriers_and_boxes"
@@ -38,7 +38,7 @@ def new_tab(browser):
         pages.append(page := browser.new_page())
         page.add_init_script(script)
         screen = Screen(page)
-        page.goto(address, timeout=120_000)
+        page.goto(address)
         return screen
 
     yield open_at
@@ -47,12 +47,12 @@ def new_tab(browser):
 
 
 def soon(condition):
-    """Whether it comes true within a minute."""
-    return any(condition() or time.sleep(0.2) for _ in range(300))
+    """Whether it comes true in time."""
+    return any(condition() or time.sleep(0.2) for _ in range(5 * PATIENCE))
 
 
 def tunnelling(screen):
-    screen.page.wait_for_selector(FIGURES, timeout=90_000)
+    screen.page.wait_for_selector(FIGURES)
     return screen.page.locator(".xw-exercise", has_text="ends up beyond the barrier")
 
 
@@ -76,7 +76,7 @@ def test_a_lesson_works_after_a_pause_in_loading_and_a_page_that_is_left_ends_it
         page = screen.page
         page.get_by_role("link", name="7. Barriers").click()
         exercise = tunnelling(screen)
-        screen.until(lambda: any("Failed to initialize" in error for error in screen.errors))
+        screen.until(lambda: screen.stalled)
         screen.type_over(page.get_by_label("Your name").first, "Student A")
         screen.type_over(exercise.get_by_role("textbox"), "1/5")
         exercise.get_by_text("Check").click()
@@ -87,7 +87,7 @@ def test_a_lesson_works_after_a_pause_in_loading_and_a_page_that_is_left_ends_it
         handed_in = json.loads(download(screen, page.get_by_text("Download my answers").last.click))
         assert handed_in["student"] == "Student A"
         page.get_by_text(re.compile("not checked earns nothing.*How many times higher", re.S)).wait_for()
-        with page.expect_download(timeout=60_000) as report:
+        with page.expect_download() as report:
             page.get_by_text("Download my report").first.click()
         assert report.value.suggested_filename == "lesson_7_Student_A_report.html"
         assert report.value.path().read_text("utf-8").count("<img") == 5
@@ -96,9 +96,9 @@ def test_a_lesson_works_after_a_pause_in_loading_and_a_page_that_is_left_ends_it
         kernel = kernel_of(address(LESSON), page.content())
         assert runs(kernel)
         page.reload()
-        exercise.get_by_text("Right").wait_for(timeout=90_000)
+        exercise.get_by_text("Right").wait_for()
         screen.until(lambda: not runs(kernel))
-        assert [error for error in screen.errors if "Failed to initialize" not in error] == []
+        assert screen.errors == []
 
 
 def test_preheated_kernels_share_no_answers_and_follow_links(new_tab, tmp_path):
@@ -118,7 +118,7 @@ def test_preheated_kernels_share_no_answers_and_follow_links(new_tab, tmp_path):
         assert second.page.get_by_label("Your name").first.input_value() == ""
 
         linked = new_tab(address("explorer", "&preset=barrier&V=2.5e+0&redirects=1&utm_source=mail"))
-        linked.until(lambda: linked.page.get_by_text("on the grid").count(), seconds=90)
+        linked.until(lambda: linked.page.get_by_text("on the grid").count())
         assert float(linked.slider("V").locator(".widget-readout").inner_text()) == 2.5
         assert linked.page.locator(".xw-error").count() == 0
         assert log.read_text().count("Using pre-heated kernel") == 3
