@@ -33,7 +33,7 @@ _START_ROOM, _SPAN_GROWTH = 1.5, 1.6
 # that grows as aim^(−1/order).
 _ALIKE, _JUMP_BAND, _WALL_BAND, _WALL_ORDER = 0.7, 3.0, 1.6, 2.3
 # The phase that the grid's highest energy may gain in a step. Below this aim it falls as the aim's fourth root.
-_PHASE, _SHARP_PHASE, _STEP_AIM = 5.0, 4.0, 5e-3
+_PHASE, _SHARP_PHASE, _STEP_AIM = 6.0, 4.0, 2e-3
 # The energies that count as much as a pulse's frequency, as g, and as a jump.
 _PER_CARRIER, _PER_TWIST, _PER_JUMP = 3, 20, 2
 _SINGLE = 2e-4  # the least aim for complex64
