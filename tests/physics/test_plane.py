@@ -286,3 +286,20 @@ def test_a_steep_gliding_wall_adds_twice_its_speed():
     wall, start = xw.Formula("exp(-3 (x - t + 5)) + y^2/2"), xw.Packet2D(px=-3, width_x=1)
     run = xw.propagate(wall, start, 3.5, method="grid", tolerance=0.03, times=[3.25, 3.5])
     assert np.diff(run.mean_x) / 0.25 == pytest.approx(3 + 2 * 1, rel=0.01)
+
+
+def test_a_gliding_hard_wall_reflects_as_its_image_says():
+    """Seen from the wall, ψ is a free packet less its mirror image."""
+
+    def free(u, centre, p, width, t=1.5):
+        spread = width + 0.5j * t / width
+        exponent = -((u - centre - p * t) ** 2) / (4 * width * spread) + 1j * p * (u - centre - p * t / 2)
+        return np.exp(exponent) / np.sqrt(math.sqrt(2 * math.pi) * spread)
+
+    wall, start = xw.Formula("0 if y > t - 4 else inf"), xw.Packet2D(py=-2, width_x=1)
+    run = xw.propagate(wall, start, 1.5, tolerance=0.4, times=2)
+    x, y = np.linspace(-7, 7, 71)[:, None], np.linspace(-6, 10, 161)
+    above = (y + 2.5).clip(0)
+    along_y = np.exp(1j * y - 0.75j) * (free(above, 4, -3, 0.5**0.5) - free(-above, 4, -3, 0.5**0.5))
+    error = np.linalg.norm(run.psi(x, y) - free(x, 0, 0, 1) * along_y) * 0.02**0.5
+    assert error < min(0.1, 2 * run.error[-1])
