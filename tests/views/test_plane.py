@@ -107,16 +107,17 @@ def test_the_arrow_is_the_velocity_and_placing_the_packet_keeps_it():
     assert (moved.x0, moved.y0, moved.px + moved.y0 / 2, moved.py - moved.x0 / 2) == (0, 2, 0, -4)
 
 
-def test_a_slow_run_shows_a_coarse_picture_first():
+@pytest.mark.parametrize(("preset", "t_final"), [("billiard", 20), ("henon_heiles", 100)])
+def test_a_slow_run_shows_a_coarse_picture_first(preset, t_final):
     async def change():
-        model, seen = xw.Simulation("billiard", t_final=1), []
+        model, seen = xw.Simulation(preset, t_final=1), []
         stage = xw.PotentialPanel(model)
         model.observe(
             lambda _: seen.append((verdict(model).level, "coarse" in str(stage._shown[0].legend))),
             "_revision",
         )
         with solving.by_hand():
-            model.t_final = 20
+            model.t_final = t_final
         while verdict(model).level in ("Solving", "Coarse"):
             await asyncio.sleep(0.05)
         stage.close()

@@ -8,7 +8,7 @@ from contextvars import ContextVar
 from dataclasses import replace
 from functools import partial
 
-from ..base.limits import Budget, Limits, Refusal, evaluation_limits, listener
+from ..base.limits import Budget, Limits, Refusal, Unaffordable, evaluation_limits, listener
 from ..base.warnings import CONVERGED
 from ..results.propagate import solve
 from ..results.result import Result, accuracy_of, run_of
@@ -25,7 +25,8 @@ LONGER = 15
 TIMES = 101
 #: The work that a slider step may spend on accuracy that no one asked for, and no one could see.
 PATIENCE = 0.025
-_FIRST_WORK = 0.15  # that is spent on a first picture in the plane
+# The work that is spent on a first picture in the plane, and the factor by which that grows until it buys one.
+_FIRST_WORK, _MORE_WORK = 0.15, 3
 _WAIT, _TELL_EVERY = 0.25, 0.2  # seconds
 
 _by_hand: ContextVar[bool] = ContextVar("by_hand", default=False)
@@ -109,16 +110,19 @@ class Solving:
             self.seconds = time.perf_counter() - began
             return result
 
-        def first_done(first: Result | Exception) -> None:
+        def first_done(allowance: float, first: Result | Exception) -> None:
             self.coarse = isinstance(first, Result) and _is_coarse(first, settings.tolerance)
-            if self.coarse or isinstance(first, Refusal):
+            more, can_be_coarse = _MORE_WORK * allowance, settings.basis_is_free or settings.method == "grid"
+            if isinstance(first, Unaffordable) and can_be_coarse and more < limits.seconds:
+                self._job.start(partial(work, more), partial(first_done, more), delay=0)
+            elif self.coarse or isinstance(first, Refusal):
                 self._job.start(work, done, delay=0)
             if not isinstance(first, Refusal):
                 done(first)
 
         wait = _WAIT * (self.seconds < 2 * _WAIT)
         if tell and isinstance(problem, PlaneProblem):
-            self._job.hurry(partial(work, _FIRST_WORK), first_done, 2 * wait)
+            self._job.hurry(partial(work, _FIRST_WORK), partial(first_done, _FIRST_WORK), 2 * wait)
         elif tell:
             self._job.hurry(work, done, wait)
         else:
