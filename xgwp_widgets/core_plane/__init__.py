@@ -15,5 +15,5 @@ One thing is new. On a line the harmonic motion gives each state a phase, and he
 3. ``amplitudes``     how the residual and the turning change the amplitudes
 4. ``wave_function``  ψ, from the frame and the amplitudes
 
-Choosing the time steps and the basis size, and finding the error, is the work of ``solvers.plane.basis``.
+Choosing the time steps and the basis size, and finding the error, is the work of ``solvers.plane``.
 """

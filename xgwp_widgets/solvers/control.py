@@ -19,10 +19,8 @@ _PICTURE = _SETTLING[2]
 # out. Accuracy is also bought beyond the patience, if it costs less than this many times a true picture.
 _SHARE, _OFFER_SHARE, _NEARLY_FREE = 1 / 4, 1 / 20, 1.1
 _OVERRUN = 2  # times the patience, at which a try that was foreseen to fit is given up
-_HURRIED, _HURRIED_ERROR = (
-    0.1,
-    1e-3,
-)  # with less patience than the first, as a slider has, none below the second is tried
+# With less patience than the first, as a slider has, none below the second is tried.
+_HURRIED, _HURRIED_ERROR = 0.1, 1e-3
 # Tuned on the sweep.
 _FIRST_AIM, _FINER = 0.5, 10  # the first aim as a share of the goal, and how many times smaller a check's is
 _CHECK_WILL_DO, _MOST_MARGIN = 6, 4  # times the goal: beyond this the margin grows too, by at most the second

@@ -18,21 +18,15 @@ PLAIN = "cubic"
 KINDS = {PLAIN: (3, False), "quintic": (5, False), "cubic in log x": (3, True), "quintic in log x": (5, True)}
 
 # Tuned on tables made from Morse curves, and on published curves of H₂, OH and BeH.
-_JUDGES, _WINDOW = (
-    16,
-    10,
-)  # the points that are left out in turn, and the neighbours on each side that foresee each
-_CLEARLY_BETTER, _SOUND = (
-    1.5,
-    30,
-)  # how many times better than the cubic a kind must be, and how much worse its rival may be
+# The points that are left out in turn, and the neighbours on each side that foresee each.
+_JUDGES, _WINDOW = 16, 10
+# How many times better than the cubic a kind must be, and how much worse its rival may be.
+_CLEARLY_BETTER, _SOUND = 1.5, 30
 _CLOSE_ENOUGH = 1e-5  # a cubic that misses by less than this share is kept
 _WILD = 0.5  # a kind that strays this far from the cubic, as a share of the rise nearby, is ringing
 _PIECES = 4  # of each interval, when a spline in log x is turned into one in x
-_CLEAR_FLIP, _LEAST_FLIP = (
-    3,
-    0.01,
-)  # times smoother with the other sign, and the share of the largest value that counts
+# Times smoother with the other sign, and the share of the largest value that counts.
+_CLEAR_FLIP, _LEAST_FLIP = 3, 0.01
 _MOST_POINTS = 5000  # a longer table is dense enough for the cubic
 
 

@@ -33,10 +33,8 @@ from .routes import EVEN, Ground, Way, cheapest, section_work
 # Tuned on the sweep.
 EMPTY_LEVELS = 1e-3  # the share of the aim that a diagonalisation may drop
 _SHAPES = np.array([0.13, 0.52, 0.93])  # when in a leg the changing detail of U is looked at
-_STRAINED, _MOST_BEYOND = (
-    0.8,
-    3,
-)  # the radians in half an element for each degree, and the bands above the top
+# The radians in half an element for each degree, and the bands above the top.
+_STRAINED, _MOST_BEYOND = 0.8, 3
 _BESIDE_TRACK = 0.2  # of the box: a break that moves gets this much room
 _BYTES_PER_ELEMENT = 3000  # while they are laid
 _SIGHTINGS, _SIGHTING_AIM = 2, 1e-3  # it is looked for this often in each of the steps for that aim

@@ -28,10 +28,8 @@ from .watch import Watch
 
 # Tuned on the sweep. The shares are of the aim.
 _STILL_SHARE = 0.1  # what the changes that are neglected may do
-_QUANTA, _FIRST_GAIN = (
-    1 / 6,
-    0.5,
-)  # a drive is first allowed so many quanta for each e-fold, and this share of the band
+# A drive is first allowed so many quanta for each e-fold, and this share of the band.
+_QUANTA, _FIRST_GAIN = 1 / 6, 0.5
 _MORE_ROOM = 1.8  # of the energies above a state's middle one, when it has outgrown them
 _BULK = 0.03  # the norm beyond the energies that any mesh must hold
 _DRIVEN_TAIL = 0.6  # the norm beyond the band of a state that was driven, which holds that much strain

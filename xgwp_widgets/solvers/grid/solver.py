@@ -19,11 +19,8 @@ from .engine import GridEngine
 from .evolution import Evolution
 from .saved import OnElements, Restored, stored_states
 
-_UNEVEN, _LEAST_PERIOD, _GOLDEN = (
-    5,
-    1.0,
-    (math.sqrt(5) - 1) / 2,
-)  # every fifth knot, if they are this far apart
+# Every fifth knot, if they are this far apart.
+_UNEVEN, _LEAST_PERIOD, _GOLDEN = 5, 1.0, (math.sqrt(5) - 1) / 2
 
 
 class GridSolution(OnElements):

@@ -23,10 +23,8 @@ _SCAN_POINTS = 2**13
 _DEGREE, _LOWER_DEGREE = 21, 16  # of the elements, and of those that show whether they are fine enough
 _RADIANS, _RIPPLE = 14, 1e-6  # in an element, and the detail of U that it may leave unresolved
 _GRADING = 5  # an element ends at most this many times as far out as it begins, whatever tail it may hold
-_TAIL, _TAIL_IF_SLOW = (
-    1e-6,
-    1e-4,
-)  # a level's norm above the lower degree, in any element. It errs by the square
+# A level's norm above the lower degree, in any element. It errs by the square.
+_TAIL, _TAIL_IF_SLOW = 1e-6, 1e-4
 _SLOW_ELEMENTS, _MOST_ELEMENTS, _MOST_PASSES = 30, 120, 14
 _ROUNDING = 1e-13  # of the well's depth: a level that is bound by less cannot be told from the continuum
 _LOBE = 0.05  # of a level's height

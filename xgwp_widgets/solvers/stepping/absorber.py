@@ -24,10 +24,8 @@ from ..survey.scan import HIGHEST, Landscape, Scan, even_points
 # them on its way in, and W rises with this power.
 _LENGTH_POWER, _LOSS, _POWER = 1.5, 0.5, 6
 _POINTS = 6  # in each element, at which the outflow is read
-_EXPLAINS, _HALVINGS = (
-    0.05,
-    5,
-)  # a loss is looked into unless this share of it is seen, at so many times between
+# A loss is looked into unless this share of it is seen, at so many times between.
+_EXPLAINS, _HALVINGS = 0.05, 5
 _WORTH_SAYING = 0.1  # of the rest of the error
 _SCAN_POINTS = 2**14
 _STEEP = 10  # a push of this many times a particle's speed comes from a wall

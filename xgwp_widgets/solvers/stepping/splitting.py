@@ -23,10 +23,8 @@ _KICKS = np.array([*_a, 1 - 2 * sum(_a), *_a[::-1]])
 _FLOWS = np.array([*_b, 0.5 - sum(_b), 0.5 - sum(_b), *_b[::-1]])
 _SCHEME = Scheme(_KICKS, _FLOWS)
 # Tuned on the benchmark.
-_MOST_TABULATED, _ROWS_PER_USE = (
-    400,
-    20,
-)  # a flow on so few rows becomes a matrix, after a use for every so many
+# A flow on so few rows becomes a matrix, after a use for every so many.
+_MOST_TABULATED, _ROWS_PER_USE = 400, 20
 
 
 class _Flow:

@@ -20,19 +20,12 @@ from .scan import Landscape, Scan, distinct, even_points, outward_points, scan_p
 from .start import Start
 from .timeline import Timeline
 
-_SPARE, _MOST_SPARE = (
-    0.2,
-    3,
-)  # a scan reaches this share further, and serves again for a range this many times shorter
-_CALM_WITHIN, _CALM_TIMES = (
-    0.1,
-    33,
-)  # a calm moment is looked for in this share of the run, at this many times
-_STATE_POINTS, _PAD, _RADIANS_PER_DEGREE = (
-    2**12,
-    0.1,
-    1.3,
-)  # of the scan and mesh for a later state's energies
+# A scan reaches this share further, and serves again for a range this many times shorter.
+_SPARE, _MOST_SPARE = 0.2, 3
+# A calm moment is looked for in this share of the run, at this many times.
+_CALM_WITHIN, _CALM_TIMES = 0.1, 33
+# Of the scan and mesh for a later state's energies.
+_STATE_POINTS, _PAD, _RADIANS_PER_DEGREE = 2**12, 0.1, 1.3
 _NEARLY_ALL, _OPAQUE = 0.05, 5  # a well confines all but this norm, behind twice these e-folds
 _MOST_EPOCHS = 20  # between jumps in time, that are each looked at
 _SAME_PLACE = 1e-9  # derived: in scaled lengths, two searches for one break agree to this

@@ -16,10 +16,8 @@ _INTERVALS, _FEW_INTERVALS, _LARGE_MIXTURE, _USUAL_AIM = 50, 25, 10, 1e-3
 _SAME_TIME = 1e-9  # of the run
 _SAMPLES = 7  # times in each interval
 _PROBES = np.array([-1.0, 1.3])  # places beside the start, at which the drive's strength is read
-_WATCHED, _ROUNDING = (
-    0.5 * np.sinh(np.linspace(-6.1, 6, 48)),
-    1e-12,
-)  # places at which any change beyond that is seen
+# Places at which any change beyond that is seen.
+_WATCHED, _ROUNDING = 0.5 * np.sinh(np.linspace(-6.1, 6, 48)), 1e-12
 _FENCE_RADIANS = 4  # tuned on the sweep: what a formula's drive turns through between two fences
 # Tuned on the benchmark: the phase of the drive in one step, for an action and an error of 1, for a weak drive, and ever.
 _RADIANS_PER_STEP, _MOST_RADIANS, _NO_RESONANCE = 75, 25, 5

@@ -29,10 +29,8 @@ _LOST = 0.5  # two runs that were once this far apart can meet again only by acc
 _DWARFS = 2  # the sub-grid bound is too loose to report if it is this many times the error seen,
 _NEGLIGIBLE, _NEGLIGIBLE_SHARE = 5e-5, 0.25  # unless it is below this, and this share of the wanted error
 _GRID_TIME_SHARE = 0.25  # of the time limit, for a grid that measures the error instead
-_GRID_MARGIN, _LEAST_GRID_ERROR = (
-    10,
-    1e-9,
-)  # that grid aims this far below the run's error, and no lower than this
+# That grid aims this far below the run's error, and no lower than this.
+_GRID_MARGIN, _LEAST_GRID_ERROR = 10, 1e-9
 _GRID_ERROR_SHARE = 0.5  # of the grid's own error, which is as likely to hide the run's as to add to it
 
 
