@@ -207,7 +207,7 @@ def browser():
 
 
 LESSON = """
-import asyncio, json, os, resource, sys, tempfile
+import asyncio, json, os, re, sys, tempfile
 os.sched_setaffinity(0, {0})
 os.chdir((folder := tempfile.TemporaryDirectory()).name)
 names = {}
@@ -223,7 +223,7 @@ for name, model in names["lesson"].models.items():
     player._hear({"event": "ready"})
     model.settle()
 names["lesson"]._report()
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024)
+print(int(re.search("VmHWM:(.*)kB", open("/proc/self/status").read())[1]) // 1024)
 """
 
 

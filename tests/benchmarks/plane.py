@@ -18,7 +18,7 @@ from .fields import NO_LIMITS
 from .peers import Entry, in_turns, timed
 from .solvers import cost, yardstick
 
-FRAMES = 100
+FRAMES, _LOOKS = 100, 4
 _SLIT_START, _WINDOW, _END = (-6, 0, 5, 0, 1, 2), 12, 3
 
 
@@ -59,30 +59,33 @@ def _wavepacket(reach, counts, cut, steps):
     along_x, along_y = (wp.operator.CartesianKineticEnergy(grid, k, 1.0, top) for k, top in enumerate(tops))
     equation = wp.expression.SchroedingerEquation(along_x + along_y + Slits())
     solver = wp.solver.ChebychevSolver(equation, _END / steps, (0, 60 + sum(tops)))
-    state = wp.grid.State(grid, plane_reference.gaussian(x[:, None], y, _SLIT_START))
+    states = [wp.grid.State(grid, plane_reference.gaussian(x[:, None], y, _SLIT_START))]
     for _ in range(steps):
-        state = solver.step(state, 0.0)
-    return x, y, state.data
+        states.append(solver.step(states[-1], 0.0))
+    return x, y, [state.data for state in states]
 
 
-def double_slit(goal=1e-2):
-    """The error is that at the end, within ±12. ``wavepacket`` gets the cheapest box, grid and cut that meet the goal."""
-    _, y, cell, (_, (truth,)) = plane_reference.on_a_grid(
-        plane_values.double_slit, _SLIT_START, [0, _END], 24, 0.15
-    )
+def double_slit(tolerance=1e-2):
+    """The error is the largest at four times, within ±12. ``wavepacket`` gets the cheapest box, grid and cut that match ours."""
+    times = np.linspace(0, _END, _LOOKS + 1)
+    _, y, cell, truth = plane_reference.on_a_grid(plane_values.double_slit, _SLIT_START, times, 24, 0.12)
     inside = abs(y[0]) < _WINDOW
-    points, truth = y[0, inside], truth[np.ix_(inside, inside)]
+    points, truth = y[0, inside], truth[:, 0, inside][..., inside]
 
     def error(psi):
-        return np.linalg.norm(psi - truth) * cell**0.5
+        return np.linalg.norm(psi - truth, axis=(1, 2)).max() * cell**0.5
 
     def peer_error(*settings):
-        x, y, psi = _wavepacket(*settings, 1)
-        return error(_through(y, _through(x, psi, points).T, points).T)
+        x, y, states = _wavepacket(*settings, _LOOKS)
+        return error([_through(y, _through(x, psi, points).T, points).T for psi in states])
 
-    tries = itertools.product(
-        [(16, 14), (18, 16), (20, 18)], (0.25, 0.22, 0.2, 0.18), (0.33, 0.28, 0.24), (0.5, 1)
-    )
+    def ours(frames=0):
+        start, window = xw.Packet2D(*_SLIT_START), (-_WINDOW, _WINDOW)
+        run = xw.propagate(SLITS, start, _END, window=window, tolerance=tolerance)
+        return run.psi(points[::2, None], points[::2], np.linspace(0, _END, frames)) if frames else run
+
+    own = error(ours().psi(points[:, None], points, times))
+    tries = itertools.product([(16, 14), (18, 16), (20, 18)], (0.2, 0.18, 0.165), (0.26, 0.22, 0.2), (0.5, 1))
     settings = [
         (
             reach,
@@ -100,14 +103,8 @@ def double_slit(goal=1e-2):
             * (60 + one[2] * sum((np.pi * n / h) ** 2 / 8 for h, n in zip(*one[:2], strict=True)))
         )
     )
-    best, found = next((one, e) for one in settings if (e := peer_error(*one)) <= goal)
-
-    def ours(frames=0):
-        start, window = xw.Packet2D(*_SLIT_START), (-_WINDOW, _WINDOW)
-        run = xw.propagate(SLITS, start, _END, window=window, tolerance=goal)
-        return run.psi(points[::2, None], points[::2], np.linspace(0, _END, frames)) if frames else run
-
-    own, words = error(ours().psi(points[:, None], points)), "{} × {} points".format(*best[1])
+    best, found = next((one, e) for one in settings if (e := peer_error(*one)) <= own)
+    words = "{} × {} points".format(*best[1])
     _table(
         {
             "Double slit, checked": Entry("by itself", own, ours),
@@ -216,12 +213,13 @@ def growth():
 
 
 _PEAK = """
-import resource, sys, xgwp_widgets as xw
+import re, sys, xgwp_widgets as xw
 explorer = xw.Explorer(sys.argv[1])
 time = next(view for view in explorer.children[0].children[-1].children[2].children if isinstance(view, xw.TimeControl))
 time._hear({"event": "ready"})
 explorer.model.settle()
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024, "MB, with a film of", round(len(time._film.numbers) / 1e6, 1), "MB")
+peak = re.search("VmHWM:(.*)kB", open("/proc/self/status").read())[1]  # ru_maxrss would inherit the parent's
+print(int(peak) // 1024, "MB, with a film of", round(len(time._film.numbers) / 1e6, 1), "MB")
 """
 
 
