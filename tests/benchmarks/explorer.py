@@ -87,12 +87,13 @@ def kernel():
 
 # The same page with nothing behind it: the slider swaps between recorded sets of the marks' points.
 DO_NOTHING = """
-from xgwp_widgets.views.dispatch import put
+from xgwp_widgets.views.dispatch import catch_up, put
 e = xw.Explorer(); e.model.show_exact = False
 marks = [m for panel in e._views["Motion"][0].panels for m in panel.figures[0].marks]
 recorded = {}
 for D in *(10 + k / 2 for k in range(21)), 10.0:
     e.model.potential.D = D
+    catch_up(e.model)
     recorded[D] = [(m.x, m.y) for m in marks]
 slider = e._sidebar._box.children[0]._made["potential.D"]._slider
 slider.unobserve_all("value")

@@ -3,6 +3,7 @@
 import asyncio
 import contextvars
 import gc
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ from ipywidgets.widgets.widget import _instances
 import xgwp_widgets as xw
 from xgwp_widgets.results.result import observables_of
 from xgwp_widgets.views.closing import _held
-from xgwp_widgets.views.dispatch import follow
+from xgwp_widgets.views.dispatch import follow, unfollow
 from xgwp_widgets.views.explorer import _TABS
 from xgwp_widgets.views.page import page
 from xgwp_widgets.views.panels.panel import Panel
@@ -212,6 +213,23 @@ def test_a_panel_drawn_in_the_background_is_sent_at_once(model):
         panel.close()
 
     asyncio.run(change())
+
+
+def test_a_loop_skips_redraws_however_long_each_takes(model, monkeypatch):
+    drawn = []
+    clock = SimpleNamespace(monotonic=lambda: 0.1 * len(drawn))
+    monkeypatch.setattr("xgwp_widgets.views.dispatch.time", clock)
+
+    async def loop():
+        follow(model, draw := lambda: drawn.append(model.time))
+        for step in range(201):
+            model.time = step / 4
+        await asyncio.sleep(0.1)
+        unfollow(model, draw)
+
+    asyncio.run(loop())
+    assert len(drawn) < 20
+    assert drawn[-1] == 50
 
 
 def test_users_text_stays_text(explorer):

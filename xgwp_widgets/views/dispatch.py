@@ -47,6 +47,7 @@ class _Audience:
         if self._credit >= 1 or self._loop is None or not self._loop.running:
             self._credit = max(0.0, self._credit - 1)
             self.redraw()
+            self._counted = time.monotonic()  # or on a slow machine each redraw would earn the next
         elif not self.behind:
             self.behind = True
             self._loop.call(partial(catch_up, change.owner), 1 / _REDRAWS_PER_SECOND)
