@@ -15,6 +15,7 @@ import xgwp_widgets as xw
 from xgwp_widgets.presets.plane import PLANE
 
 from ..browser.lab import ROOT, chromium, jupyterlab
+from .peak import READ_PEAK
 from .peers import timed
 from .solvers import yardstick
 
@@ -207,11 +208,11 @@ def browser():
             print(f"From running the import to the first picture: {time.perf_counter() - start:.1f} s")
 
 
-LESSON = """
-import asyncio, json, os, re, sys, tempfile
-os.sched_setaffinity(0, {0})
+LESSON = f"""
+import asyncio, json, os, sys, tempfile
+os.sched_setaffinity(0, [0])
 os.chdir((folder := tempfile.TemporaryDirectory()).name)
-names = {}
+names = dict()
 for cell in json.load(open(sys.argv[1]))["cells"]:
     exec("".join(cell["source"]) * (cell["cell_type"] == "code"), names)
 for name, model in names["lesson"].models.items():
@@ -221,10 +222,11 @@ for name, model in names["lesson"].models.items():
             model.settle()
             await asyncio.sleep(0.4)  # the kernel is idle between two moves, and lets go of cancelled work
     player = names["lesson"]._views[name].children[0].children[1].children[-1]
-    player._hear({"event": "ready"})
+    player._hear(dict(event="ready"))
     model.settle()
 names["lesson"]._report()
-print(int(re.search("VmHWM:(.*)kB", open("/proc/self/status").read())[1]) // 1024)
+{READ_PEAK}
+print(peak)
 """
 
 

@@ -15,6 +15,7 @@ from xgwp_widgets.presets.plane import PLANE
 
 from .. import plane_reference, plane_values
 from .fields import NO_LIMITS
+from .peak import READ_PEAK
 from .peers import Entry, in_turns, timed
 from .solvers import cost, yardstick
 
@@ -212,14 +213,14 @@ def growth():
         print(f"| `{key}` | {' | '.join(costs)} |", flush=True)
 
 
-_PEAK = """
-import re, sys, xgwp_widgets as xw
+_PEAK = f"""
+import sys, xgwp_widgets as xw
 explorer = xw.Explorer(sys.argv[1])
 time = next(view for view in explorer.children[0].children[-1].children[2].children if isinstance(view, xw.TimeControl))
-time._hear({"event": "ready"})
+time._hear(dict(event="ready"))
 explorer.model.settle()
-peak = re.search("VmHWM:(.*)kB", open("/proc/self/status").read())[1]  # ru_maxrss would inherit the parent's
-print(int(peak) // 1024, "MB, with a film of", round(len(time._film.numbers) / 1e6, 1), "MB")
+{READ_PEAK}
+print(peak, "MB, with a film of", round(len(time._film.numbers) / 1e6, 1), "MB")
 """
 
 

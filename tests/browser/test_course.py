@@ -7,7 +7,7 @@ import time
 
 import pytest
 
-from .lab import FIGURES, PATIENCE, ROOT, Screen, server
+from .lab import FIGURES, ROOT, Screen, server
 from .test_explorer import download, upload
 
 
@@ -75,7 +75,7 @@ def test_a_launch_command_needs_its_token_and_shows_the_explorer(command, browse
             page.goto(address[0] + "&preset=morse&basis_size=24")
             screen.sees("with 24 states")
             page.wait_for_selector("[data-film=ready]")
-        page.wait_for_selector(FIGURES, timeout=1000 * PATIENCE)
+        page.wait_for_selector(FIGURES)
         screen.type_in("x₀", 45)
         screen.sees("holds only until")
         assert page.get_by_text("xgwp_widgets").count() == (command == "lab")
@@ -91,6 +91,6 @@ def test_serve_opens_the_explorer_itself_at_the_address_asked_for(browser, tmp_p
         screen.until(lambda: (tmp_path / "opened").exists() and (tmp_path / "opened").read_text())
         assert page.request.get(f"http://127.0.0.2:{port}/", max_redirects=0).status in (302, 403)
         page.goto((tmp_path / "opened").read_text().strip())
-        page.wait_for_selector(FIGURES, timeout=1000 * PATIENCE)
+        page.wait_for_selector(FIGURES)
         assert page.url.startswith(f"http://127.0.0.2:{port}/")
         page.close()
