@@ -25,6 +25,16 @@ RIGHT_HAND_HEIGHT = """figure => {
     return Math.max(...heights) - Math.min(...heights);
 }"""
 
+# Collects the names that leave the page while something still points to them.
+WATCH_NAMES = """root => {
+    const lost = [], named = label => root.querySelector(`[aria-labelledby="${label.id}"]`);
+    new MutationObserver(changes => {
+        for (const node of changes.flatMap(change => [...change.removedNodes]))
+            lost.push(...[...node.querySelectorAll?.("[id]") ?? []].filter(named).map(label => label.textContent));
+    }).observe(root, { childList: true, subtree: true });
+    return lost;
+}"""
+
 
 def serious(screen, within=".xw-explorer"):
     found = Axe().run(screen.page, context=within).response
@@ -125,6 +135,18 @@ def test_a_screen_reader_hears_the_controls_the_plots_and_the_time(screen):
     page.locator('[aria-valuetext="time 25.0 fs of 100 fs"]').wait_for()
     page.get_by_role("button", name="Phase", pressed=False).click()
     page.get_by_role("button", name="Phase", pressed=True).wait_for()
+
+
+def test_a_plot_keeps_its_name_while_it_gains_curves(lab, browser):
+    with lab.open(browser, "import xgwp_widgets as xw\ne = xw.Explorer(); e") as screen:
+        screen.page.get_by_role("img", name="The packet on its potential at t = 70").first.wait_for()
+        lost = screen.page.locator(".xw-explorer").evaluate_handle(WATCH_NAMES)
+        lines = screen.figure("Potential").locator("path.line")
+        before = lines.count()
+        screen.type_in("x₀", 45)
+        screen.sees("■ true packet")
+        screen.until(lambda: lines.count() > before)
+        assert lost.json_value() == []
 
 
 def test_the_keyboard_alone_works_the_screen(screen):

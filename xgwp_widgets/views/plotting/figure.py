@@ -175,7 +175,7 @@ class Figure:
 
     def _make_marks(self, plot: Plot) -> None:
         """Each when it is first needed, since even an empty mark slows every change of the axes."""
-        others = [mark for mark in self.widget.marks if mark not in self._marks.values()]
+        others = [mark for mark in self.widget.marks[1:] if mark not in self._marks.values()]
         for name, mark in plot.marks.items():
             if name not in self._marks:
                 y = self._right if self._right and plot.axis_of(mark) is plot.right else self._y
@@ -184,6 +184,7 @@ class Figure:
                 if name in self._wiring:
                     self._wiring[name](self._marks[name])
         self.widget.marks = [
+            self._description,  # first, or bqplot would make it anew, and the figure would briefly have no name
             *(self._marks[name] for name in sorted(self._marks, key=self._layers.__getitem__)),
             *others,
         ]
