@@ -42,7 +42,7 @@ def test_a_typed_number_is_taken_exactly_or_refused_with_the_reason(screen):
         screen.until(lambda e=expression, v=value: read(screen, e) == v)
         readout = screen.slider(label).locator(".widget-readout")
         screen.page.wait_for_timeout(300)
-        assert float(readout.inner_text()) == value
+        screen.until(lambda box=readout, v=value: float(box.inner_text()) == v)
     assert float(screen.slider("D").locator(".noUi-handle").get_attribute("aria-valuemax")) == 50
     screen.slider("x₀").locator(".noUi-handle").press("ArrowRight")
     screen.until(lambda: 20.123 < read(screen, "e.model['x0']") < 21)

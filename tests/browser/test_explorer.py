@@ -103,7 +103,7 @@ def test_ticks_and_menus_keep_up_with_the_example(screen):
     ticks = screen.figure("Squeezing").locator(".tick text")
     screen.until(lambda: "0.3" in ticks.all_text_contents())
     screen.page.wait_for_timeout(800)
-    assert {"0.1", "0.2", "0.3", "0.4"} <= set(ticks.all_text_contents())
+    screen.until(lambda: {"0.1", "0.2", "0.3", "0.4"} <= set(ticks.all_text_contents()))
     assert screen.page.locator(".xw select:visible").evaluate_all(
         "all => all.every(menu => menu.selectedIndex >= 0)"
     )

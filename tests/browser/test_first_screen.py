@@ -72,7 +72,7 @@ def test_what_tunnels_is_tall_enough_to_see(screen):
     screen.python("e.model.load('barrier')")
     screen.sees("right 21%")
     screen.page.wait_for_timeout(500)
-    assert screen.figure("Potential").evaluate(RIGHT_HAND_HEIGHT) >= 20
+    screen.until(lambda: screen.figure("Potential").evaluate(RIGHT_HAND_HEIGHT) >= 20)
     styles = screen.page.locator(".xw-tabs .lm-TabBar-tabLabel")
     dim = "all => all.filter(tab => getComputedStyle(tab).fontStyle === 'italic').map(tab => tab.textContent)"
     screen.until(lambda: styles.evaluate_all(dim) == ["Levels", "Convergence"])

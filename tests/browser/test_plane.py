@@ -2,18 +2,7 @@
 
 import pytest
 
-from .test_playing import film_is_ready, go_to, link_held
-
-
-def drag(screen, handle, across, up):
-    box = handle.bounding_box()
-    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
-    screen.page.mouse.move(x, y)
-    screen.page.mouse.down()
-    screen.page.mouse.move(x + across, y - up, steps=4)
-    screen.page.mouse.up()
-    screen.page.wait_for_timeout(1500)
-    screen.python("e.model.settle()")
+from .test_playing import drag, film_is_ready, go_to, link_held
 
 
 def numbers(screen):

@@ -85,14 +85,18 @@ def test_a_slider_changes_the_motion_without_stopping_it(screen):
     assert 0.5 < max(places) < 1  # the old film would run off the new axis
 
 
-def drag(screen, handle, pixels):
-    box = handle.bounding_box()
+def drag(screen, handle, across, up=0):
+    """Returns once the kernel has taken the new start."""
+    start = "print(e.model.scenario.packet)"
+    before, box = screen.python(start), handle.bounding_box()
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
     screen.page.mouse.move(x, y)
     screen.page.mouse.down()
-    screen.page.mouse.move(x + pixels, y, steps=5)
+    screen.page.mouse.move(x + across, y - up, steps=5)
     screen.page.mouse.up()
+    screen.until(lambda: screen.python(start) != before)
     screen.page.wait_for_timeout(1000)
+    screen.python("e.model.settle()")
 
 
 def test_the_packet_is_placed_and_thrown_with_the_mouse(screen):
