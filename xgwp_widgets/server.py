@@ -69,6 +69,9 @@ class Kernels(AsyncMappingKernelManager):
         super().__init__(**traits)
         self._claimed: set[str] = set()
         self._seconds_alone: Counter[str] = Counter()
+        # A page that has waited 4 s for its widgets asks for them one by one. ZeroMQ would drop the answers that
+        # overflow its queue while the server is busy, and the page would stay blank.
+        self.context.rcvhwm = 0  # no limit
 
     @default("kernel_manager_class")
     def _default_kernel_manager_class(self) -> str:

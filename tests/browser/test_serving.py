@@ -1,10 +1,12 @@
 """A class on ``xgwp-widgets serve``: nothing is shared, lost, left running or left dead."""
 
+import asyncio
 import json
 import re
 import sys
 import time
 import urllib.request
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from urllib.error import HTTPError
 
@@ -133,3 +135,29 @@ def test_a_page_that_is_left_before_it_connects_loses_its_kernel_too(tmp_path):
         if server_module._UNIX_SOCKETS:
             assert list(Path(re.search(r"connection files in (\S+)\.", log.read_text())[1]).glob("*-ipc-*"))
         assert soon(lambda: not runs(kernel)), log.read_text()
+
+
+def test_a_busy_server_loses_none_of_a_kernels_messages(tmp_path):
+    """A lesson's widgets, asked for one by one, answer with about this many. None is read until all are sent."""
+    count = 3000
+
+    async def received():
+        kernels = server_module.Kernels(connection_dir=str(tmp_path), root_dir=str(tmp_path))
+        kernel = kernels.get_kernel(await kernels.start_kernel())
+        client = kernel.client(context=kernel.context)
+        client.start_channels()
+        try:
+            await client.wait_for_ready(PATIENCE)
+            await client.execute(f"for k in range({count}): display('x' * 5000)", reply=True)
+            kinds = []
+            while "error" not in kinds:  # which marks the end, and is asked for until one gets through
+                await client.execute("1 / 0", stop_on_error=False, reply=True)
+                while await client.iopub_channel.msg_ready():
+                    kinds.append((await client.get_iopub_msg())["msg_type"])
+            return kinds
+        finally:
+            client.stop_channels()
+            await kernels.shutdown_all(now=True)
+
+    with ThreadPoolExecutor() as thread:  # Playwright runs a loop in this one
+        assert thread.submit(asyncio.run, received()).result().count("display_data") == count
