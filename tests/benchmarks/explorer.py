@@ -14,7 +14,7 @@ from ipywidgets.widgets.widget import _instances
 import xgwp_widgets as xw
 from xgwp_widgets.presets.plane import PLANE
 
-from ..browser.lab import ROOT, chromium, jupyterlab
+from ..browser.lab import EXPLORER, ROOT, chromium, jupyterlab
 from .peak import READ_PEAK
 from .peers import timed
 from .solvers import yardstick
@@ -196,7 +196,7 @@ def browser():
         ):
             latency(real, idle)
 
-        with lab.open(running, "import xgwp_widgets as xw\ne = xw.Explorer(); e", round_trip=150) as screen:
+        with lab.open(running, EXPLORER, round_trip=150) as screen:
             play(screen)
 
         with lab.open(running, "import ipywidgets; ipywidgets.HTML('ready')") as screen:

@@ -24,7 +24,7 @@ def lab(browser, tmp_path_factory):
 
 @pytest.fixture(scope="package")
 def notebook(lab, browser):
-    with lab.open(browser, "import xgwp_widgets as xw\ne = xw.Explorer(); e") as opened:
+    with lab.open(browser, tools.EXPLORER) as opened:
         yield opened
 
 

@@ -14,6 +14,7 @@ from pathlib import Path
 import nbformat
 
 ROOT = Path(__file__).parents[2]
+EXPLORER = "import xgwp_widgets as xw\ne = xw.Explorer(); e"
 FIGURES = ".bqplot svg.svg-figure"
 KERNEL = "jupyterapp.shell.currentWidget.sessionContext.session.kernel"
 #: Seconds after which a wait counts as a hang. It is no measure of speed, so it suits the slowest machine.

@@ -6,7 +6,7 @@ from axe_playwright_python.sync_playwright import Axe
 import xgwp_widgets as xw
 from xgwp_widgets.views.explorer import _TABS
 
-from .lab import ROOT, Screen, served
+from .lab import EXPLORER, ROOT, Screen, served
 
 # What reaches past the box that shows it.
 CUT_OFF = """root => {
@@ -109,7 +109,7 @@ def test_one_button_fills_the_screen_with_larger_text_and_the_mouse_still_hits(s
 
 @pytest.mark.parametrize("dark", [False, True])
 def test_axe_finds_nothing_serious(lab, browser, dark):
-    with lab.open(browser, "import xgwp_widgets as xw\ne = xw.Explorer(); e", dark=dark) as screen:
+    with lab.open(browser, EXPLORER, dark=dark) as screen:
         screen.until(lambda: any(screen.curves("Squeezing")))
         assert serious(screen) == []
         screen.type_in("x₀", 45)
@@ -138,7 +138,7 @@ def test_a_screen_reader_hears_the_controls_the_plots_and_the_time(screen):
 
 
 def test_a_plot_keeps_its_name_while_it_gains_curves(lab, browser):
-    with lab.open(browser, "import xgwp_widgets as xw\ne = xw.Explorer(); e") as screen:
+    with lab.open(browser, EXPLORER) as screen:
         screen.page.get_by_role("img", name="The packet on its potential at t = 70").first.wait_for()
         lost = screen.page.locator(".xw-explorer").evaluate_handle(WATCH_NAMES)
         lines = screen.figure("Potential").locator("path.line")

@@ -6,9 +6,8 @@ import io
 import pytest
 from PIL import Image
 
+from .lab import EXPLORER
 from .test_explorer import download
-
-EXPLORER = "import xgwp_widgets as xw\ne = xw.Explorer(); e"
 
 
 def film_is_ready(screen):

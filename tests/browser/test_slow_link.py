@@ -6,7 +6,7 @@ import pytest
 import xgwp_widgets as xw
 from xgwp_widgets.scenarios.scenario import scenario_bytes
 
-from .lab import KERNEL
+from .lab import EXPLORER, KERNEL
 from .test_explorer import upload
 
 X = np.arange(1.8, 6, 0.05)
@@ -16,7 +16,7 @@ BUSY = "() => { " + KERNEL + ".requestExecute({code: 'import time; time.sleep(2)
 
 @pytest.fixture
 def distant(lab, browser):
-    with lab.open(browser, "import xgwp_widgets as xw\ne = xw.Explorer(); e", round_trip=400) as opened:
+    with lab.open(browser, EXPLORER, round_trip=400) as opened:
         opened.sees("Converged")
         yield opened
         assert opened.errors == []
