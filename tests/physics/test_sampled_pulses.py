@@ -1,10 +1,13 @@
 """Fields from samples, and products of potentials."""
 
+import itertools
+
 import numpy as np
 import pytest
 from scipy import integrate, interpolate
 
 import xgwp_widgets as xw
+from xgwp_widgets.base import limits
 from xgwp_widgets.results.result import run_of
 
 from .. import reference
@@ -62,7 +65,8 @@ def test_sixty_thousand_samples_take_no_more_steps_than_their_formula_however_th
     assert sampled.mean_x == pytest.approx(typed.mean_x, abs=1e-5)
 
 
-def test_a_refusal_for_noise_names_the_smoothing_which_keeps_its_effect():
+def test_a_refusal_for_noise_names_the_smoothing_which_keeps_its_effect(monkeypatch):
+    monkeypatch.setattr(limits, "_clock", itertools.count(step=3e-3).__next__)  # alike on every machine
     noisy = FIELD + 0.003 * np.random.default_rng(0).normal(size=len(T))
     pulse, quick = xw.SampledPulse(T, noisy), {"method": "xgwp", "limits": xw.Limits(seconds=10)}
     assert pulse(T[::999]) == pytest.approx(noisy[::999])
