@@ -260,10 +260,10 @@ class Screen:
             .evaluate_all("paths => paths.map(p => p.getAttribute('d'))")
         )
 
-    def until(self, condition):
+    def until(self, condition, complaint=lambda: "the page never got there"):
         deadline = time.monotonic() + PATIENCE
         while not condition():
-            assert time.monotonic() < deadline, "the page never got there"
+            assert time.monotonic() < deadline, complaint()
             self.page.wait_for_timeout(50)
 
     def sees(self, words):

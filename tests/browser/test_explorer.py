@@ -110,8 +110,9 @@ def test_ticks_and_menus_keep_up_with_the_example(screen):
 
 
 def test_play_runs_through_time(screen):
+    screen.python("times = []; e.model.observe(lambda change: times.append(change.new), 'time')")
     screen.page.locator(".widget-play button").first.click()
-    screen.until(lambda: 0 < float(screen.python("print(e.model.time)")) < 60)
+    screen.until(lambda: screen.python("print(any(0 < t < 60 for t in times))") == "True")
     screen.until(lambda: screen.python("print(e.model.time)") == "70.0")
 
 

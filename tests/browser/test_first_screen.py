@@ -54,18 +54,18 @@ def test_every_preset_fits_a_small_window_with_nothing_cut_off(lab, browser):
             screen.page.locator(".xw-explorer"),
             screen.page.locator(".jp-NotebookPanel").bounding_box(),
         )
-        faults = {}
+
+        def faults():
+            box = explorer.bounding_box()
+            too_tall = box["y"] + box["height"] > window["y"] + window["height"]
+            return explorer.evaluate(CUT_OFF) + ["too tall"] * too_tall
+
         for name, preset in xw.PRESETS.items():
             screen.python(f"e.model.load({name!r})")
             screen.page.locator(".xw-title", has_text=preset.title).wait_for()
             screen.until(lambda: not screen.page.locator(".xw-blank:visible, .xw-stale:visible").count())
             screen.page.wait_for_timeout(300)
-            box = explorer.bounding_box()
-            if found := explorer.evaluate(CUT_OFF) + ["too tall"] * (
-                box["y"] + box["height"] > window["y"] + window["height"]
-            ):
-                faults[name] = found
-        assert faults == {}
+            screen.until(lambda: not faults(), lambda name=name: f"{name}: {faults()}")
 
 
 def test_what_tunnels_is_tall_enough_to_see(screen):

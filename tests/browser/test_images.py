@@ -49,8 +49,8 @@ def test_images_play_without_the_kernel_and_leave_the_true_picture(screen):
     screen.until(lambda: screen.python("print(e.model.time)") == "70.0")
     screen.until(lambda: image.get_attribute("href").startswith("blob:"))
     go_to(screen, 35)
-    assert image.evaluate(PICTURE) == before
-    assert screen.page.evaluate("[...urls]") == [image.get_attribute("href")]
+    screen.until(lambda: image.evaluate(PICTURE) == before)
+    screen.until(lambda: screen.page.evaluate("[...urls]") == [image.get_attribute("href")])
     assert screen.python(count) == widgets
 
 

@@ -63,7 +63,7 @@ def test_the_film_plays_without_the_kernel_and_leaves_the_true_picture(screen):
         screen.page.wait_for_function("new Set(places).size >= 8")
     screen.until(lambda: screen.python("print(e.model.time)") == "70.0")
     go_to(screen, 35)
-    assert [screen.curves(title) for title in panels] == before
+    screen.until(lambda: [screen.curves(title) for title in panels] == before)
     assert screen.errors == []
 
 

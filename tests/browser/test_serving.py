@@ -48,6 +48,18 @@ def new_tab(browser):
         page.close()
 
 
+@pytest.fixture
+def patient_kernels(tmp_path, monkeypatch):
+    """They never give up waiting for the page's script, so a click counts only if that works."""
+    script, mark = tmp_path / "startup.py", tmp_path / "patient"
+    script.write_text(
+        f"import xgwp_widgets.views.page as page; page._PATIENCE *= {PATIENCE}; open({str(mark)!r}, 'w').close()"
+    )
+    monkeypatch.setenv("PYTHONSTARTUP", str(script))
+    yield
+    assert mark.exists()
+
+
 def soon(condition):
     """Whether it comes true in time."""
     return any(condition() or time.sleep(0.2) for _ in range(5 * PATIENCE))
@@ -72,6 +84,7 @@ def runs(kernel):
         return False
 
 
+@pytest.mark.usefixtures("patient_kernels")
 def test_a_lesson_works_after_a_pause_in_loading_and_a_page_that_is_left_ends_its_kernel(new_tab, tmp_path):
     with served(tmp_path) as address:
         screen = new_tab(address("index"), PAUSE)
@@ -82,7 +95,7 @@ def test_a_lesson_works_after_a_pause_in_loading_and_a_page_that_is_left_ends_it
         screen.type_over(page.get_by_label("Your name").first, "Student A")
         screen.type_over(exercise.get_by_role("textbox"), "1/5")
         exercise.get_by_text("Check").click()
-        exercise.get_by_text("Right").wait_for(timeout=4000)  # sooner than the kernel would give up waiting
+        exercise.get_by_text("Right").wait_for()
         page.wait_for_selector("[data-film=ready]")
 
         screen.type_over(page.locator(".xw-exercise", has_text="How many times").get_by_role("textbox"), "9")
