@@ -73,15 +73,19 @@ def test_a_slider_changes_the_motion_without_stopping_it(screen):
     screen.page.get_by_title("The speed of play").select_option("2")
     screen.page.get_by_title("Play or pause").click()
     screen.page.wait_for_timeout(600)
-    screen.type_in("D", 1)  # the packet now goes a third as far
-    screen.until(lambda: screen.python("print(e.model['D'])") == "1.0")
-    screen.page.wait_for_timeout(800)
+    screen.type_in("D", 7)  # slower, and still converged, so that both films move the same curve
+    screen.until(lambda: screen.python("print(e.model['D'])") == "7.0")
+    film_is_ready(screen)
     watch_packet(screen)
-    returns = "places.filter((x, k) => x < places[k - 1] - 0.3).length"  # to the start, as the film repeats
-    screen.page.wait_for_function(f"{returns} >= 2")
-    places = screen.page.evaluate("places")
-    assert len(set(places)) > 5
-    assert 0.5 < max(places) < 1  # the old film would run off the new axis
+    returns = "places.filter((x, k) => x < places[k - 1] - 0.2).length"  # to the start, as the film repeats
+    screen.page.wait_for_function(f"{returns} >= 2 && new Set(places).size > 5")
+    farthest = max(screen.page.evaluate("places"))
+    screen.page.get_by_title("Play or pause").click()
+    # A busy browser may skip the last frames. The old film would run past the still picture of the end.
+    go_to(screen, 50)
+    screen.until(lambda: screen.page.evaluate("places.at(-1)") < farthest)
+    go_to(screen, 70)
+    screen.until(lambda: screen.page.evaluate("places.at(-1)") > farthest - 0.01)
 
 
 def drag(screen, handle, across, up=0):
