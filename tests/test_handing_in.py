@@ -38,9 +38,9 @@ def test_a_script_writes_nothing(tmp_path, monkeypatch):
 def test_answers_name_and_settings_come_back_with_the_lesson(notebook):
     lesson, exercise = small_lesson()
     answer(exercise, "2,0")
-    lesson.models["v"].packet.width, lesson._desk.name.value = 2, "Student A"
+    lesson.models["v"].packet.width, lesson._toolbar.name.value = 2, "Student A"
     again, exercise = small_lesson()
-    assert (exercise._entry.value, exercise.correct, again._desk.name.value) == ("2,0", True, "Student A")
+    assert (exercise._entry.value, exercise.correct, again._toolbar.name.value) == ("2,0", True, "Student A")
     assert (again.models["v"].packet.width, again.models["v"].time) == (2, 0)
     again.models["v"].reset()
     assert json.loads(notebook.read_bytes())["settings"] == {}
@@ -72,7 +72,7 @@ def test_a_damaged_file_is_never_overwritten(notebook, content, meanwhile):
     lesson, exercise = early or small_lesson()
     answer(exercise, 2)
     assert notebook.read_bytes() == content
-    assert "left as it is" in lesson._desk.notice.value
+    assert "left as it is" in lesson._toolbar.notice.value
     assert small_lesson()[1].correct
 
 
@@ -83,7 +83,7 @@ def test_a_folder_that_cannot_be_written_gets_a_notice_and_run_all_still_loses_n
     monkeypatch.setattr(keeping, "write_bytes", refuse)
     lesson, exercise = small_lesson()
     answer(exercise, 2)
-    assert "cannot be saved in this folder (Permission denied)" in lesson._desk.notice.value
+    assert "cannot be saved in this folder (Permission denied)" in lesson._toolbar.notice.value
     assert small_lesson()[1].correct
     assert small_lesson()[1].correct
 
@@ -98,14 +98,17 @@ def unreadable(monkeypatch):
 @pytest.mark.parametrize("at_the_start", [False, True])
 def test_a_passing_read_error_loses_nothing_and_makes_no_second_file(notebook, monkeypatch, at_the_start):
     lesson, _ = small_lesson()
-    lesson._desk.name.value = "Student A"
+    lesson._toolbar.name.value = "Student A"
     with monkeypatch.context() as outage:
         unreadable(outage)
         lesson, exercise = small_lesson() if at_the_start else (lesson, _)
         answer(exercise, 2)
-        assert "cannot be saved in this folder (Input/output error)" in lesson._desk.notice.value
+        assert "cannot be saved in this folder (Input/output error)" in lesson._toolbar.notice.value
     lesson.predict("Guess")._entry.value = "Mine"
-    assert ("saved as you go" in lesson._desk.notice.value, lesson._desk.name.value) == (True, "Student A")
+    assert ("saved as you go" in lesson._toolbar.notice.value, lesson._toolbar.name.value) == (
+        True,
+        "Student A",
+    )
     saved = json.loads(notebook.read_bytes())
     assert [saved["student"], *(one["answer"] for one in saved["answers"].values())] == [
         "Student A",
@@ -127,7 +130,7 @@ def test_a_save_that_failed_is_tried_again_by_itself(notebook, monkeypatch):
         with monkeypatch.context() as outage:
             unreadable(outage)
             answer(exercise, 2)
-            await until(lambda: "cannot be saved" in lesson._desk.notice.value)
+            await until(lambda: "cannot be saved" in lesson._toolbar.notice.value)
         await until(notebook.exists)
 
     asyncio.run(asyncio.wait_for(story(), 30))
@@ -164,12 +167,12 @@ def test_what_is_typed_before_the_tab_has_spoken_joins_what_it_kept(notebook, mo
     earlier, exercise = small_lesson()
     answer(exercise, 2)
     lesson, exercise = small_lesson()
-    lesson._desk.name.value, channel = "Student A", lesson._keeper.widgets[0].channel
+    lesson._toolbar.name.value, channel = "Student A", lesson._keeper.widgets[0].channel
     monkeypatch.setattr(channel, "send", (sent := []).append)
     channel._handle_custom_msg({"kept": earlier.dump().decode()}, [])
     assert (exercise.correct, json.loads(sent[-1]["keep"])["student"]) == (True, "Student A")
     channel._handle_custom_msg({"refused": "QuotaExceededError"}, [])
-    assert "does not keep your answers" in lesson._desk.notice.value
+    assert "does not keep your answers" in lesson._toolbar.notice.value
 
 
 @pytest.mark.parametrize("sign", ["SERVER_SOFTWARE", "VOILA_BASE_URL", None])
@@ -186,7 +189,7 @@ def test_a_kernel_that_may_be_anyones_neither_reads_nor_writes_the_folder(notebo
 def test_the_report_has_the_figures_and_keeps_text_as_text():
     lesson, exercise = small_lesson()
     answer(exercise, 2)
-    lesson.predict("Guess")._entry.value = lesson._desk.name.value = "<script>alert(1)</script>"
+    lesson.predict("Guess")._entry.value = lesson._toolbar.name.value = "<script>alert(1)</script>"
     page = lesson._report().decode()
     assert "<script" not in page
     assert page.count("&lt;script&gt;") == 3
@@ -197,7 +200,7 @@ def test_a_folder_of_answers_becomes_one_table(tmp_path, capsys):
     for name, tries, guess in ("A", [2], "=1+1"), ("@B", [5, 6], "yes;=2"), ("C", [5, 2], ""):
         lesson, exercise = small_lesson()
         lesson.choice("Which?", "a", mistakes={"b": ""}, solution="")._entry.value = "a"
-        lesson.predict("Guess")._entry.value, lesson._desk.name.value = guess, name
+        lesson.predict("Guess")._entry.value, lesson._toolbar.name.value = guess, name
         for typed in tries:
             answer(exercise, typed)
         (tmp_path / f"{name[-1]}.json").write_bytes(lesson.dump())
@@ -223,7 +226,7 @@ def test_a_folder_of_answers_becomes_one_table(tmp_path, capsys):
 def test_one_students_two_files_are_flagged_and_count_once(tmp_path, capsys):
     for file, name, typed in ("a", "Student A", 5), ("a (1)", " a,  STUDENT", 2), ("b", "B\0", 5):
         lesson, exercise = small_lesson()
-        lesson._desk.name.value = name
+        lesson._toolbar.name.value = name
         answer(exercise, typed)
         (tmp_path / f"{file}.json").write_bytes(lesson.dump())
     launcher.main(["mark", str(tmp_path), "--output", str(tmp_path / "marks.csv")])

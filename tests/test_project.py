@@ -21,7 +21,8 @@ from .browser.lab import ROOT
 LAYERS = {
     "base": {"numpy", "scipy", "threadpoolctl"},
     "io": {"openpyxl"},
-    "system": {"sympy"},
+    "formula": {"sympy"},
+    "system": set(),
     "core": set(),
     "core_plane": set(),
     "solvers": {"matplotlib"},
@@ -53,8 +54,15 @@ def layer_of(name):
 
 
 def imported(path):
-    package = ".".join(path.relative_to(ROOT).parts[:-1])
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+    """All but what a ``plot`` or ``animate`` method takes from plots/ when it is called."""
+    package, tree = ".".join(path.relative_to(ROOT).parts[:-1]), ast.parse(path.read_text("utf-8"))
+    drawing = [f for f in ast.walk(tree) if isinstance(f, ast.FunctionDef) and f.name in ("plot", "animate")]
+    excused = [
+        line for f in drawing for line in f.body if re.match(r"from \.+plots import", ast.unparse(line))
+    ]
+    for node in ast.walk(tree):
+        if node in excused:
+            continue
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):

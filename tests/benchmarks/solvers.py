@@ -142,7 +142,7 @@ def growth():
         "Rabi oscillations": presets["rabi"],
         "Tully I": presets["tully_1"],
         "OH in a short pulse": oh.replace(t_final=200, duration=70, center=100),
-        "A gliding wall": xw.Scenario(
+        "A moving wall": xw.Scenario(
             xw.Formula("0 if 0 < x < 1 + t/5 else inf"), xw.Packet(0.5, 0, 0.08), 0.5
         ),
     }

@@ -43,7 +43,7 @@ def test_the_route_of_a_preset(name, taken):
     ("problem", "taken"),
     [
         (SLIDING, ["magnus"]),
-        ((xw.Formula("0 if x < 7 - 2 t else inf"), xw.Packet(p0=1), 5), ["gliding"]),
+        ((xw.Formula("0 if x < 7 - 2 t else inf"), xw.Packet(p0=1), 5), ["moving_walls"]),
         ((xw.Formula("0.01 sin(x/30)"), xw.Packet(0, 30, 1), 10), ["fourier"]),
         ((xw.Formula("0 if |x| < (6 if t < 1 else 8) else inf"), xw.Packet(), 2), ["diagonal"]),
     ],
@@ -137,7 +137,7 @@ def test_a_sliding_barrier_transmits_as_in_its_own_frame():
     assert run.probability(low=7.5) == pytest.approx(expected, abs=1e-3)
 
 
-def test_a_wall_may_glide_and_then_jump():
+def test_a_wall_may_move_and_then_jump():
     """The packet is far from the wall that jumps, and flies freely."""
     run = xw.propagate(
         xw.Formula("0 if x < 12 + t + 3 (t > 0.5) else inf"), xw.Packet(p0=1), 1.5, method="grid"

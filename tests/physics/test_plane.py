@@ -282,13 +282,13 @@ def test_a_well_that_stiffens_at_once_is_not_cut_off():
     assert (run.norm[-1], run.width_y[-1]) == pytest.approx((1, 0.5**0.5 / 20), rel=2e-3)
 
 
-def test_a_steep_gliding_wall_adds_twice_its_speed():
+def test_a_steep_moving_wall_adds_twice_its_speed():
     wall, start = xw.Formula("exp(-3 (x - t + 5)) + y^2/2"), xw.Packet2D(px=-3, width_x=1)
     run = xw.propagate(wall, start, 3.5, method="grid", tolerance=0.03, times=[3.25, 3.5])
     assert np.diff(run.mean_x) / 0.25 == pytest.approx(3 + 2 * 1, rel=0.01)
 
 
-def test_a_gliding_hard_wall_reflects_as_its_image_says():
+def test_a_moving_hard_wall_reflects_as_its_image_says():
     """Seen from the wall, ψ is a free packet less its mirror image."""
 
     def free(u, centre, p, width, t=1.5):

@@ -1,10 +1,8 @@
-"""Attributes that are worked out when they are first read, and a module that is loaded when first needed."""
+"""Attributes that are worked out when they are first read."""
 
-import importlib
-from types import ModuleType
 from typing import TYPE_CHECKING
 
-__all__ = ["figures", "lazy"]
+__all__ = ["lazy"]
 
 if TYPE_CHECKING:
     from functools import cached_property as lazy
@@ -25,8 +23,3 @@ else:
 
             super().__init__(get)
             self.__doc__ = function.__doc__
-
-
-def figures() -> ModuleType:
-    """``plots.figures``. The ``plot`` methods of results are the one way in which a layer calls a later one."""
-    return importlib.import_module("..plots.figures", __package__)

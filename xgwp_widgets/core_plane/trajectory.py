@@ -16,9 +16,9 @@ import scipy
 
 from ..base.checks import Array, Numbers
 from ..base.limits import Refusal
-from ..system.fences import crosses_jump
 from ..system.plane import PlaneProblem, Surface
 from ..system.sampling import STENCIL_SPACING
+from ..system.step_boundaries import crosses_jump
 from .frame import Frame
 
 
@@ -92,7 +92,7 @@ def follow(problem: PlaneProblem, tolerance: float, stepped: Callable[[float], N
     places, momenta = np.c_[problem.centre, np.diag(spread)], np.c_[problem.momentum, np.diag(1j / spread)]
     unknowns = np.r_[places.ravel(), momenta.ravel(), problem.momentum @ problem.centre, 0]
     rates, times, pieces = _rates(problem), [0.0], []
-    for begin, end in itertools.pairwise(problem.fences):
+    for begin, end in itertools.pairwise(problem.step_boundaries):
         if crosses_jump(begin, end, problem.duration):
             continue
         steps = scipy.integrate.DOP853(rates, begin, unknowns, end, rtol=tolerance, atol=tolerance)

@@ -16,11 +16,11 @@ from ..scenarios.loading import read_scenario
 from ..scenarios.scenario import Scenario, format_version, scenario_entries
 from ..views.parts import text
 from .answers import Answers, Record
-from .desk import Desk
 from .exercises import Choice, Exercise, Number, Prediction
 from .keeping import keeper_for
 from .report import report
 from .task import Hint, Task
+from .toolbar import Toolbar
 from .workbench import Workbench
 
 AnyExercise = TypeVar("AnyExercise", bound=Exercise)
@@ -47,7 +47,7 @@ class Lesson:
         # From an opened file, for questions and views that have not been made yet.
         self._records: dict[str, Record] = {}
         self._settings: dict[str, Scenario] = {}
-        self._desk, self._quiet = Desk(title), False
+        self._toolbar, self._quiet = Toolbar(title), False
         self._due: set[float] = set()  # the delays after which a save is on its way
         if earlier := _unsaved.get(title):
             earlier._save()
@@ -59,7 +59,7 @@ class Lesson:
         self._follow_keeper()
         if earlier:
             self._changed()
-        self._desk.name.observe(self._changed, "value")
+        self._toolbar.name.observe(self._changed, "value")
 
     def view(
         self,
@@ -136,7 +136,7 @@ class Lesson:
 
     def files(self) -> w.Widget:
         """A box for the student's name, and buttons to download the answers or a report, and to open answers."""
-        return self._desk.box(
+        return self._toolbar.box(
             self.dump, self._report, self.restore, self._point_out_unchecked, self._keeper.widgets
         )
 
@@ -170,11 +170,11 @@ class Lesson:
         return isinstance(before, Prediction) and before._record().blank
 
     def _report(self) -> bytes:
-        return report(self.title, self._desk.name.value.strip(), self._in_order.values())
+        return report(self.title, self._toolbar.name.value.strip(), self._in_order.values())
 
     def _answers(self) -> Answers:
         records = self._records | {question: one._record() for question, one in self.exercises.items()}
-        answers = Answers(self.title, self._desk.name.value.strip(), records)
+        answers = Answers(self.title, self._toolbar.name.value.strip(), records)
         for name in dict.fromkeys([*self._settings, *self.models]):
             try:
                 scenario = self.models[name].scenario if name in self.models else self._settings[name]
@@ -195,7 +195,7 @@ class Lesson:
     def _take(self, answers: Answers) -> None:
         self._settings = {name: read_scenario(entries) for name, entries in answers.settings.items()}
         self._records = dict(answers.records)
-        self._desk.name.value = answers.student or self._desk.name.value
+        self._toolbar.name.value = answers.student or self._toolbar.name.value
         for name in self._settings.keys() & self._views.keys():
             self._views[name]._take(self._settings.pop(name))
         for question in self._records.keys() & self.exercises.keys():
@@ -254,7 +254,9 @@ class Lesson:
             self._save_after(_RETRY_AFTER)
 
     def _tell(self) -> None:
-        self._desk.notice.value = text(self._keeper.notice, "xw-notice" if self._keeper.failed else "xw-text")
+        self._toolbar.notice.value = text(
+            self._keeper.notice, "xw-notice" if self._keeper.failed else "xw-text"
+        )
 
 
 @atexit.register

@@ -4,7 +4,6 @@ import base64
 import html
 from collections.abc import Iterable
 
-from ..base.lazy import figures
 from ..models.job import message
 from .answers import Record
 from .exercises import Exercise
@@ -51,8 +50,10 @@ def _figure(view: Workbench) -> str:
         if not (plots := view._plots()):
             return ""
         assert view.model.result
-        figure = figures().of_plots(view.model.result, plots, view.model.time)
-        image = figures().as_file(figure, "png", _DOTS_PER_INCH)
+        from ..plots import figures  # which loads matplotlib
+
+        figure = figures.of_plots(view.model.result, plots, view.model.time)
+        image = figures.as_file(figure, "png", _DOTS_PER_INCH)
     except Exception as error:  # matplotlib may be missing
         return f"<p><i>This view has no figure: {html.escape(message(error))}.</i></p>"
     titles = html.escape(", ".join(plot.title for plot in plots))

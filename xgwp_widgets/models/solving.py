@@ -66,7 +66,7 @@ def unhurried(work: Callable[[], None], limits: Limits) -> None:
 def _is_coarse(result: Result, tolerance: float | None) -> bool:
     """Whether more work might make it better. It does nothing for a basis that the user chose."""
     run = run_of(result)
-    could_mend = run.solver.exact or run.solution.hindrance
+    could_mend = run.solver.exact or run.solution.diagnostic
     return bool(could_mend) and accuracy_of(result).largest >= min(CONVERGED, tolerance or 1)
 
 

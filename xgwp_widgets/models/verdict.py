@@ -57,8 +57,8 @@ def verdict(model: Simulation, lacking: Collection[str] = ()) -> Verdict:
 
     cautions = [str(warning) for warning in accuracy.cautions]
     cautions += model_link.start_warnings
-    if error >= CONVERGED and run.solution.hindrance not in ("", *cautions):
-        cautions.append(run.solution.hindrance)
+    if error >= CONVERGED and run.solution.diagnostic not in ("", *cautions):
+        cautions.append(run.solution.diagnostic)
     time = accuracy.exit_time(high=model.boundary[0]) if model.boundary else None
     if model.boundary and time is not None:
         cautions.append(f"from t = {time:.3g}{unit} the packet is past {model.boundary[1]}")

@@ -18,7 +18,7 @@ from .picture import History
 from .plot import Curve, Fill, LegendEntry, Mark, Plot, Plots
 from .style import FIELDS
 
-_EVEN_TIMES, _PER_FENCE, _PER_CYCLE, _MOST_TIMES = 300, 12, 16, 4000
+_EVEN_TIMES, _PER_STRETCH, _PER_CYCLE, _MOST_TIMES = 300, 12, 16, 4000
 #: In the run. More would be drawn as a blur with false beats, so the envelope stands for them.
 _MOST_CYCLES = 60
 _POINTS, _FEW_TIMES = 201, 60  # in the search for the x at which U changes most
@@ -53,11 +53,14 @@ class FieldPicture(History):
 
     def _times(self) -> Array:
         problem = self._run.problem
-        fences = problem.fences * problem.time
-        places = np.linspace(0, len(fences) - 1, min(_PER_FENCE * (len(fences) - 1) + 1, _MOST_TIMES))
+        step_boundaries = problem.step_boundaries * problem.time
+        places = np.linspace(
+            0, len(step_boundaries) - 1, min(_PER_STRETCH * (len(step_boundaries) - 1) + 1, _MOST_TIMES)
+        )
         even = max(_EVEN_TIMES, int(_PER_CYCLE * self._cycles) if self._cycles < _MOST_CYCLES else 0)
         return np.union1d(
-            np.interp(places, np.arange(len(fences)), fences), np.linspace(0, problem.t_final, even)
+            np.interp(places, np.arange(len(step_boundaries)), step_boundaries),
+            np.linspace(0, problem.t_final, even),
         )
 
     def _pulses(self, fields: list[Field], t: Array, marks: dict[str, Mark]) -> str:

@@ -95,7 +95,7 @@ class Landscape:
     def extent(self) -> Extent:
         problem, under, grounds, energies = self.run.problem, [], [], []
         snapshots = windows.affordable(self.run, np.linspace(0, problem.duration, _SNAPSHOTS))
-        times = np.union1d(snapshots, problem.telling_times) * problem.time
+        times = np.union1d(snapshots, problem.sample_times) * problem.time
         for t, now in zip(times, instants(self.run, times), strict=True):
             if windows.is_empty(now):
                 continue

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from ..system.tokens import GREEK
+from ..formula.tokens import GREEK
 
 
 class Pen(NamedTuple):

@@ -152,7 +152,7 @@ class Accuracy:
         problem, words = self.run.problem, []
         if problem.period:
             words = ring_cautions(
-                problem.potential, problem.period * problem.length, problem.telling_times * problem.time
+                problem.potential, problem.period * problem.length, problem.sample_times * problem.time
             )
         elif problem.conditions.coordinate is None and is_radial(problem.potential):
             # XGWP's own error may lie beyond a wall.
@@ -197,7 +197,7 @@ class Accuracy:
         if run.problem.window is None or self._inaccuracy:
             return None
         within = np.array([weights.sum() for _, weights in run.quadratures])
-        words = run.solution.hindrance
+        words = run.solution.diagnostic
         if (back := (within - np.minimum.accumulate(within)).max()) > _NOTICEABLE_RETURN:
             words = f"a probability of {back:.2g} leaves the window and would come back. Widen the window"
         elif not words or self.largest < CONVERGED / 10:
@@ -210,8 +210,8 @@ class Accuracy:
         if run.solver.uncoupled or self.largest <= trusted:
             return None
         advice = run.solver.advice(run.settings)
-        if run.solution.hindrance:
-            advice = run.solution.hindrance
+        if run.solution.diagnostic:
+            advice = run.solution.diagnostic
         elif run.problem.initial_error > trusted / 2:
             advice = "The initial state itself is no more accurate than that: raise tolerance, or neglect less of it"
         return AccuracyWarning(

@@ -145,5 +145,5 @@ class PlaneAccuracy(Accuracy):
     def cautions(self) -> list[UserWarning]:
         words = cautions_for(self.run.problem.potential, self.run.problem.units)
         if self.run.problem.window and not self._inaccuracy and self.largest > CONVERGED:
-            words += filter(None, [self.run.solution.hindrance])
+            words += filter(None, [self.run.solution.diagnostic])
         return [*map(AccuracyWarning, words), *filter(None, [self.extrapolation])]

@@ -18,7 +18,7 @@ from ..system.plane import PlaneProblem, problem_for
 from .accuracy import SavedAccuracy
 from .plane_result import result_for
 from .result import Result, run_of
-from .saved import GRID_VERSION, WORDS
+from .saved import GRID_VERSION, MESSAGES
 
 
 def read_result(data: bytes) -> Result:
@@ -52,9 +52,8 @@ def read_result(data: bytes) -> Result:
             solution = grid_results.restore(solver, problem, settings, size, errors, file)
         else:
             solution = solver.restore(problem, settings, size, errors, file)
-        solution.hindrance, solution.stands_in = (
-            checks.instance(name, header.get(name, ""), str) for name in WORDS
-        )
+        for entry, name in MESSAGES.items():
+            setattr(solution, name, checks.instance(entry, header.get(entry, ""), str))
         t, until = file.take("times", -1), checks.real("trusted_until", header["trusted_until"])
         result = result_for(
             problem, settings, solution, Limits(), t, SavedAccuracy(file.take("error", len(t)), until)

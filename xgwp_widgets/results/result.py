@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..base import checks
 from ..base.checks import Array, Numbers
-from ..base.lazy import figures, lazy
+from ..base.lazy import lazy
 from ..base.threads import one_thread
 from ..base.units import Units, suffix
 from ..io.files import Target, write_bytes
@@ -284,7 +284,9 @@ class Result:
 
     def plot(self, *panels: str, t: float | None = None) -> "Figure":
         """A matplotlib figure of these panels, such as "potential" and "density". By default it is the Motion tab."""
-        return figures().plot(self, panels, t)
+        from ..plots import figures
+
+        return figures.plot(self, panels, t)
 
     def animate(
         self, path: Target, *panels: str, frames: int = 80, fps: float = 16, progress: bool = True
@@ -293,7 +295,9 @@ class Result:
 
         A GIF plays at most 50 frames a second. Above that it has fewer frames, and lasts as long.
         """
-        figures().animate(self, path, panels, frames, fps, progress)
+        from ..plots import figures
+
+        figures.animate(self, path, panels, frames, fps, progress)
 
     def save(self, path: Target) -> None:
         """Write the result to an .npz file, which ``load`` opens."""

@@ -11,7 +11,8 @@ from .accuracy import Accuracy
 
 #: The format from which a result on the grid holds states, and from which there are results in the plane.
 GRID_VERSION = 3
-WORDS = "hindrance", "stands_in"
+#: The entries that hold a solution's messages, and the attribute that each one saves.
+MESSAGES = {"hindrance": "diagnostic", "stands_in": "stands_in"}
 
 
 def result_bytes(accuracy: Accuracy) -> bytes:
@@ -30,7 +31,7 @@ def result_bytes(accuracy: Accuracy) -> bytes:
         "method": run.solver.method,
         "basis_size": solution.basis_size,
         "trusted_until": accuracy.trusted_until,
-        **{name: words for name in WORDS if (words := getattr(solution, name))},
+        **{entry: text for entry, name in MESSAGES.items() if (text := getattr(solution, name))},
     }
     arrays = {
         "times": accuracy.outputs.t,

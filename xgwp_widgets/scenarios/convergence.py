@@ -9,7 +9,6 @@ import numpy as np
 from ..base import checks
 from ..base.checks import Array
 from ..base.hermite import MAX_BASIS
-from ..base.lazy import figures
 from ..base.limits import Budget, Limits, Unaffordable
 from ..results.propagate import solve
 from ..results.result import Result, accuracy_of, run_of
@@ -36,7 +35,9 @@ class Convergence:
 
     def plot(self) -> "Figure":
         """A matplotlib figure of the error against the basis size and time, and of some final densities."""
-        return figures().plot_convergence(self)
+        from ..plots import figures
+
+        return figures.plot_convergence(self)
 
     def __repr__(self) -> str:
         rows = (

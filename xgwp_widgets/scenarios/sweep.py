@@ -13,7 +13,6 @@ from numpy.typing import ArrayLike
 
 from ..base import checks
 from ..base.checks import Array
-from ..base.lazy import figures
 from ..base.limits import Limits
 from ..base.warnings import CONVERGED, WRONG, AccuracyWarning
 from ..results.result import Result, accuracy_of
@@ -56,7 +55,9 @@ class Sweep:
 
     def plot(self) -> "Figure":
         """A matplotlib figure of what it measured, or else of its errors."""
-        return figures().plot_sweep(self)
+        from ..plots import figures
+
+        return figures.plot_sweep(self)
 
     def __repr__(self) -> str:
         axes = " × ".join(

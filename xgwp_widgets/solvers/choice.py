@@ -43,7 +43,7 @@ def solve(problem: Problem, settings: Settings, budget: Budget, previous: Soluti
         solution = way(problem, settings, budget, previous)
     except LimitError as refusal:
         raise (type(refusal)(f"{refusal}. {noise}") if noise else refusal) from None
-    solution.hindrance = solution.hindrance or noise * solution.solver.exact
+    solution.diagnostic = solution.diagnostic or noise * solution.solver.exact
     return solution
 
 
@@ -117,7 +117,7 @@ def _in_basis_if_it_holds(
     if found.is_within(settings.trusted_error, budget := budget.anew()):
         return found
     if isinstance(exact := outgrown(), Refusal):
-        found.hindrance = f"The grid cannot take over: {exact}"
+        found.diagnostic = f"The grid cannot take over: {exact}"
         return found
     return found if found.is_within(exact.largest_error(budget), budget) else exact
 
@@ -194,9 +194,11 @@ def _whichever_meets(
             failures[name] = str(failure)
             continue
         error = found.largest_error(budget)
-        if error <= acceptable or (found.hindrance and settings.tolerance is None):  # no method can do better
+        if error <= acceptable or (
+            found.diagnostic and settings.tolerance is None
+        ):  # no method can do better
             return found
-        failures[name] = ". ".join(filter(None, [f"it reaches an error of {error:.2g}", found.hindrance]))
+        failures[name] = ". ".join(filter(None, [f"it reaches an error of {error:.2g}", found.diagnostic]))
         short[error] = found
     best = min(short, default=_LOOSEST_OFFER)
     if budget.settles and best < _LOOSEST_OFFER:

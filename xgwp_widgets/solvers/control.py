@@ -45,7 +45,7 @@ class Comparison(NamedTuple):
     errors: Array
     own: float
     returned: float
-    hindrance: str
+    diagnostic: str
 
 
 Run = TypeVar("Run")
@@ -61,7 +61,7 @@ class Engine(Protocol[Run]):
     def goal_for(self, error: float) -> float:
         """What is left of this error for the run's own."""
 
-    def foreseen(self, precision: Precision) -> float:
+    def with_extrapolated_size(self, precision: Precision) -> float:
         """The work of a run, roughly."""
 
     def run(self, precision: Precision, budget: Budget, coarser: Run | None) -> Run:
@@ -126,7 +126,7 @@ def _patience_for(engine: Engine[Run], error: float, budget: Budget) -> float:
 
 
 def _foreseen(engine: Engine[Run], error: float) -> float:
-    return (1 + _CHECK_WORK) * engine.foreseen(Precision(_FIRST_AIM * engine.goal_for(error)))
+    return (1 + _CHECK_WORK) * engine.with_extrapolated_size(Precision(_FIRST_AIM * engine.goal_for(error)))
 
 
 def _tried(

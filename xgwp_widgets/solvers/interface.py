@@ -64,7 +64,7 @@ class Solution(ABC):
         Its state at t = 0, if that is not the problem's own amplitudes.
     levels
         The energies of the levels that it is a sum of, and their populations, if it knows them.
-    hindrance
+    diagnostic
         A sentence on what holds its accuracy back, if anything does.
     stands_in
         Why XGWP could not take the problem, if it was solved in XGWP's place.
@@ -73,7 +73,7 @@ class Solution(ABC):
     trajectory: Trajectory | None = None
     start: State | None = None
     levels: Quadrature | None = None
-    hindrance = stands_in = ""
+    diagnostic = stands_in = ""
 
     def __init__(
         self, solver: "Solver", times: Array, basis_size: int, estimate: ErrorEstimate | None

@@ -12,10 +12,10 @@ from functools import lru_cache
 import numpy as np
 
 from ..base.checks import Array
+from ..formula.operations import COMPARISONS, CONDITIONS, Node, nodes
 from .coupled import Coupled
 from .drive import nudged
 from .formula import ANGLES, Formula
-from .operations import COMPARISONS, CONDITIONS, Node, nodes
 from .potential import Potential, Sum
 
 #: The powers of energy, length and time.

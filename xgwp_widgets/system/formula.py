@@ -12,12 +12,12 @@ import numpy as np
 
 from ..base import checks
 from ..base.checks import Array, Numbers
+from ..formula.jets import Jet, polynomial_jet
+from ..formula.operations import BRANCHES, CONDITIONS, Node, evaluate, nodes
+from ..formula.syntax import parse
+from ..formula.tokens import spelled
 from ..io.numbers import typed_number
-from .jets import Jet, polynomial_jet
-from .operations import BRANCHES, CONDITIONS, Node, evaluate, nodes
 from .potential import Expansion, Function, Potential, Sampled, leaves
-from .syntax import parse
-from .tokens import spelled
 
 #: Either is the coordinate of a formula that has no other.
 ANGLES = "theta", "phi"
@@ -180,7 +180,7 @@ class Formula(Sampled):
 
     def _derivative(self, x: Array, order: int) -> Array:
         if order and not (self._timed or self._in_plane):
-            from . import symbolic
+            from ..formula import symbolic
 
             if exact := symbolic.derivative(self._tree, (self._coordinate, *self._parameters), order):
                 values = exact(x, *map(np.float64, self._parameters.values())) + np.zeros_like(x)
@@ -189,7 +189,7 @@ class Formula(Sampled):
         return super()._derivative(x, order)
 
     def _repr_latex_(self) -> str | None:
-        from . import symbolic
+        from ..formula import symbolic
 
         body = symbolic.latex(self._tree)
         return (

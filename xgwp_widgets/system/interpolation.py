@@ -77,8 +77,8 @@ def _miss(x: Array, u: Array, kind: str) -> float:
     s = _coordinate(x, x, logarithmic)
     for k in 1 + np.argsort(u[1:-1])[:_JUDGES]:
         others = np.r_[max(k - _WINDOW, 0) : k, k + 1 : min(k + 1 + _WINDOW, len(x))]
-        foreseen = make_interp_spline(s[others], u[others], min(degree, len(others) - 1))(s[k])
-        errors.append(abs(foreseen - u[k]) / (u[max(k - 2, 0) : k + 3].max() or u.max()))
+        with_extrapolated_size = make_interp_spline(s[others], u[others], min(degree, len(others) - 1))(s[k])
+        errors.append(abs(with_extrapolated_size - u[k]) / (u[max(k - 2, 0) : k + 3].max() or u.max()))
     return float(np.mean(errors))
 
 

@@ -18,10 +18,10 @@ from ..base.lazy import lazy
 from ..base.units import Units, suffix
 from .conditions import NO_CONDITIONS, Conditions
 from .coupled import couplings_of, curve_index
-from .fences import find_fences
 from .packet import AnyStart, Packet2D
 from .potential import PlainFunction, Potential, in_units, is_plain
 from .problem import Problem
+from .step_boundaries import find_step_boundaries
 
 #: A mass, or in the plane one for x and one for y.
 Mass = float | tuple[float, float]
@@ -132,12 +132,12 @@ class PlaneProblem(Problem):
         return (np.arange(self.curves) == self.curve)[:, None, None] * np.outer(*factors)
 
     @lazy
-    def fences(self) -> Array:
+    def step_boundaries(self) -> Array:
         if not self.driven:
             return np.array([0, self.duration])
         probes = (self.centre[0] + _WATCHED_X) * self.lengths[0]
         lines = (self.given._along((self.centre[1] + y) * self.lengths[1]) for y in _WATCHED_Y)
-        found = [find_fences(line, self.t_final, probes, self.conditions.breaks) for line in lines]
+        found = [find_step_boundaries(line, self.t_final, probes, self.conditions.breaks) for line in lines]
         return np.unique(np.concatenate(found) / self.time)
 
     def spot(self, x: float, y: float) -> str:

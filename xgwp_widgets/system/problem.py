@@ -18,7 +18,6 @@ from .conditions import NO_CONDITIONS, Conditions
 from .coordinates import Centrifugal, Radial, effective, period_of, wrapped
 from .coupled import adiabatic_curves, curve_index, curve_names, matrices_on
 from .drive import changing_terms
-from .fences import find_fences
 from .formula import Formula, is_piecewise_polynomial, is_polynomial, is_sum_of_powers
 from .packet import Mixture, Packet, Start, as_start, first_packet, shape_of
 from .potential import (
@@ -32,6 +31,7 @@ from .potential import (
     is_plain,
     leaves,
 )
+from .step_boundaries import find_step_boundaries
 
 #: A basis may cut off the tail of a projected start, but must keep this much of its norm.
 _LEAST_NORM_KEPT = 0.5
@@ -181,7 +181,7 @@ class Problem:
         if potential is self.potential and self.steady:
             return self
         other = copy.copy(self)
-        for name in "fences", "at_start":
+        for name in "step_boundaries", "at_start":
             vars(other).pop(name, None)
         other.conditions = Conditions(coordinate=self.conditions.coordinate if self.period else None)
         other.given, other.window, other.curve = potential, None, 0
@@ -212,35 +212,37 @@ class Problem:
         return self.held(0.0)
 
     @lazy
-    def fences(self) -> Array:
+    def step_boundaries(self) -> Array:
         """The scaled times that no step may cross, from 0 to the duration."""
         if not self.driven:
             return np.array([0, self.duration])
         if self.period:
-            return self.fences_for(self.period * np.linspace(-0.47, 0.46, len(_WATCHED)))
+            return self.step_boundaries_for(self.period * np.linspace(-0.47, 0.46, len(_WATCHED)))
         way = min(4 + (1 + abs(self.p0)) * self.duration, 200)
-        return self.fences_for(self.x0 + way * _WATCHED)
+        return self.step_boundaries_for(self.x0 + way * _WATCHED)
 
-    def fences_for(self, probes: Array) -> Array:
+    def step_boundaries_for(self, probes: Array) -> Array:
         """Those that follow if U is watched at these places."""
-        found = find_fences(self.potential, self.t_final, probes * self.length, self.conditions.breaks)
+        found = find_step_boundaries(
+            self.potential, self.t_final, probes * self.length, self.conditions.breaks
+        )
         return np.unique(found / self.time)
 
     def progress(self, time: float) -> float:
-        """Roughly the share of the work that is done by this scaled time. Most of it lies where the fences are."""
-        if len(fences := self.fences) == 2:
+        """Roughly the share of the work that is done by this scaled time. Most of it lies where the step boundaries are."""
+        if len(step_boundaries := self.step_boundaries) == 2:
             return time / self.duration
         return 0.2 * time / self.duration + 0.8 * float(
-            np.interp(time, fences, np.linspace(0, 1, len(fences)))
+            np.interp(time, step_boundaries, np.linspace(0, 1, len(step_boundaries)))
         )
 
     @property
-    def telling_times(self) -> Array:
+    def sample_times(self) -> Array:
         """A few scaled times that show what shapes U takes, with more of them where it changes fast."""
         if not self.driven:
             return np.zeros(1)
-        places = np.linspace(0.41, len(self.fences) - 1.37, _MOST_SNAPSHOTS)
-        return np.interp(places, np.arange(len(self.fences)), self.fences)
+        places = np.linspace(0.41, len(self.step_boundaries) - 1.37, _MOST_SNAPSHOTS)
+        return np.interp(places, np.arange(len(self.step_boundaries)), self.step_boundaries)
 
     def values(self, x: Array, t: Numbers = 0.0, curve: int | None = None) -> Array:
         """U at scaled positions. It is not finite where U is singular or undefined."""

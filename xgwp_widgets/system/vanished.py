@@ -12,8 +12,8 @@ from typing import Any, Literal
 
 import numpy as np
 
+from ..formula.operations import Node
 from .formula import Formula
-from .operations import Node
 from .potential import Function, PlainFunction, Potential, Sum, terms, weighted_terms
 
 _PROBES = 0.37, -0.73, 7.3  # a coefficient is zero at each of these x

@@ -11,9 +11,9 @@ from numpy.polynomial import chebyshev
 from ...base.checks import Array
 from ...base.limits import Budget
 from ...system.breaks import Break
-from ...system.fences import crosses_jump
 from ...system.potential import is_plain
 from ...system.problem import Problem, hides_no_detail
+from ...system.step_boundaries import crosses_jump
 from ..survey.survey import Moment, Survey
 
 #: What a boundary does. An open one refracts or reflects, by the jump of U. Beyond the horizon U was not searched.
@@ -81,9 +81,14 @@ def boundaries_of(survey: Survey, reach: float, budget: Budget) -> list[Boundari
         return _table(problem, reach, [b for b in breaks if b.kind != "kink" or not survey.restless])
 
     if not survey.restless:
-        return [_joined(0, problem.duration, found_at(problem.telling_times[0])[None])]
-    fences = problem.fences if is_plain(problem.potential) else problem.fences_for(np.zeros(0))
-    cuts = np.append(fences[:-1][~crosses_jump(fences[:-1], fences[1:], problem.duration)], fences[-1])
+        return [_joined(0, problem.duration, found_at(problem.sample_times[0])[None])]
+    step_boundaries = (
+        problem.step_boundaries if is_plain(problem.potential) else problem.step_boundaries_for(np.zeros(0))
+    )
+    cuts = np.append(
+        step_boundaries[:-1][~crosses_jump(step_boundaries[:-1], step_boundaries[1:], problem.duration)],
+        step_boundaries[-1],
+    )
     cuts[0], briefest = 0, _BRIEFEST * problem.duration
     return [one for span in itertools.pairwise(cuts) for one in _followed(found_at, span, briefest)]
 

@@ -30,7 +30,7 @@ class Features(NamedTuple):
             return None
         x = scan_points(problem, reach)
         cells, widths = np.gradient(x)[2:-2], np.full(len(x) - 4, np.inf)
-        for t in problem.telling_times if problem.detail_moves else [0.0]:
+        for t in problem.sample_times if problem.detail_moves else [0.0]:
             u = np.array([problem.values(x, now) for now in (t, t + _MOMENT * problem.duration)])
             curvature = np.diff(np.diff(u) / np.diff(x)) / np.gradient(x)[1:-1]
             before, own, after = (curvature[:, k : len(x) - 4 + k] * cells**2 for k in range(3))

@@ -44,7 +44,7 @@ class GridEngine:
         goal = max(_ENOUGH * error - start.error - start.beyond_walls, _LEAST_SHARE * error)
         return min(max(goal, RIPPLES * start.beyond_walls, start.error / 10), 1.0)
 
-    def foreseen(self, precision: Precision) -> float:
+    def with_extrapolated_size(self, precision: Precision) -> float:
         """As if each section began with the start. The longest of each kind stands for the others."""
         work, sections = 0.0, sections_for(self.survey, precision)
         for still in {one.still for one in sections}:
@@ -81,7 +81,7 @@ class GridEngine:
             steps = np.interp(np.arange(places[-1] + 1), places, knots) if problem.driven else knots
             back, words = returns(problem, particles, steps, knots, max(seen.max(), run.precision.aim))
         if check.cut[-1] > seen.max() / 10:
-            words = f"A probability of {check.cut[-1] ** 2:.2g} is cut off by a hard wall that jumps. Let it glide instead"
+            words = f"A probability of {check.cut[-1] ** 2:.2g} is cut off by a hard wall that jumps. Let it move smoothly instead"
         phases = max(map(abs, start.energies.band(run.precision.aim))) * knots
         first = check.legs[0]  # neither run has what of the start lies beyond this one's box
         left_out = norm_outside(
@@ -95,7 +95,7 @@ class GridEngine:
             unseen += STEP_SHARE * run.precision.aim * np.diff(knots).max() / problem.duration
         errors = np.minimum(seen + back + unseen, LARGEST_ERROR)
         own = max(0.0, float((seen + back).max() - RIPPLES * check.cut[-1]))
-        return Comparison(errors, own, float(back[-1]), words or start.hindrance)
+        return Comparison(errors, own, float(back[-1]), words or start.diagnostic)
 
 
 def _missed_of(start: Start, held: Piecewise) -> float:

@@ -18,8 +18,8 @@ from ..spaces.mesh import Mesh
 from ..states.state import Psi
 from ..stepping.diagonal import Diagonal
 from ..stepping.fourier import Fourier
-from ..stepping.gliding import Gliding
 from ..stepping.magnus import Magnus
+from ..stepping.moving_walls import MovingWalls
 from ..stepping.rational import Rational
 from ..stepping.splitting import Splitting
 from ..stepping.stepper import Stepper
@@ -262,8 +262,8 @@ def _stepper(
         return Fourier(
             problem, mesh, absorber, outlook.moment.time if outlook.section.still else None, tolerance
         )
-    if tracks and route == "gliding":
-        return Gliding(problem, mesh, tracks, absorber)
+    if tracks and route == "moving_walls":
+        return MovingWalls(problem, mesh, tracks, absorber)
     hamiltonian = hamiltonian_on(mesh, scan)
     if route == "diagonal":
         return Diagonal(hamiltonian, outlook.band, values, EMPTY_LEVELS * outlook.precision.aim)

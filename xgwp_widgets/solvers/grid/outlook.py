@@ -33,7 +33,7 @@ _CLEARANCE = 0.12  # of the occupied range
 _FOR_EVER = 1e100
 _DEPTH = 0.8  # the e-folds that the box reaches into a wall, for each e-fold of accuracy
 
-Route = Literal["diagonal", "rational", "fourier", "splitting", "magnus", "gliding"]
+Route = Literal["diagonal", "rational", "fourier", "splitting", "magnus", "moving_walls"]
 
 
 class Needs(NamedTuple):

@@ -11,8 +11,8 @@ from ...base.checks import Array
 from ...system.breaks import Break
 from ..stepping.diagonal import Diagonal
 from ..stepping.fourier import Fourier
-from ..stepping.gliding import Gliding
 from ..stepping.magnus import Magnus
+from ..stepping.moving_walls import MovingWalls
 from ..stepping.rational import Rational
 from ..stepping.splitting import Splitting
 from ..stepping.stepper import Size, Stepper
@@ -25,10 +25,10 @@ STEPPERS: dict[Route, type[Stepper]] = {
     "splitting": Splitting,
     "magnus": Magnus,
     "fourier": Fourier,
-    "gliding": Gliding,
+    "moving_walls": MovingWalls,
 }
 #: Those that work on even points, where every wave moves exactly.
-EVEN = "fourier", "gliding"
+EVEN = "fourier", "moving_walls"
 
 # Tuned on the sweep: what one step may hold.
 _BESIDE_BREAK = 3  # radians across the band. More would pump the higher energies in resonance
@@ -102,7 +102,7 @@ def _table(outlook: Outlook, ground: Ground) -> Iterator[tuple[Route, Size, Arra
         if not (breaks or restless or survey.has_seam):
             yield "fourier", outlook.size(even), steps
         elif restless and in_line and survey.only_walls and all(b.kind == "wall" for b in breaks):
-            yield "gliding", outlook.size(even), steps
+            yield "moving_walls", outlook.size(even), steps
 
 
 def cheapest(outlook: Outlook, ground: Ground) -> Way:

@@ -81,10 +81,10 @@ def exactly(
             not (problem.window or engine.survey.confines())
         )
         raise type(refusal)(
-            ". ".join(filter(None, [str(refusal), way, engine.survey.start.hindrance]))
+            ". ".join(filter(None, [str(refusal), way, engine.survey.start.diagnostic]))
         ) from None
     solution = GridSolution(problem, basis_size, found.run, found.comparison.errors)
-    solution.hindrance, stepper = found.comparison.hindrance, found.run.legs[0].stepper
+    solution.diagnostic, stepper = found.comparison.diagnostic, found.run.legs[0].stepper
     if problem.steady and isinstance(stepper, Diagonal) and engine.survey.confines():
         solution.levels = Quadrature(stepper.energies, stepper.populations)
     return solution

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...base import checks
 from ...base.checks import Array
-from ...base.lazy import figures, lazy
+from ...base.lazy import lazy
 from ...base.piecewise import Piecewise
 from ...base.units import SCALED, Units, suffix
 from ...base.warnings import AccuracyWarning
@@ -46,7 +46,9 @@ class Eigenstates:
 
     def plot(self) -> "Figure":
         """A matplotlib figure of the ladder on the potential, with the wave functions."""
-        return figures().plot_levels(self.energies, self._shapes, self._well, self._units)
+        from ...plots import figures
+
+        return figures.plot_levels(self.energies, self._shapes, self._well, self._units)
 
     @lazy
     def packets(self) -> tuple[Packet, ...]:

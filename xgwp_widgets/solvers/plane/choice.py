@@ -47,7 +47,7 @@ def solve(problem: PlaneProblem, settings: Settings, budget: Budget) -> Solution
             if not tried:
                 raise refusal from None
         for one in tried:
-            one.hindrance = "" if one.is_within(enough, budget) else f"The grid cannot take over: {refusal}"
+            one.diagnostic = "" if one.is_within(enough, budget) else f"The grid cannot take over: {refusal}"
     best = min(tried, key=lambda one: one.largest_error(budget))
     if settings.method == "auto" and not budget.settles and (error := best.largest_error(budget)) > enough:
         raise Unaffordable(

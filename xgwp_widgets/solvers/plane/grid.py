@@ -61,7 +61,7 @@ class PlaneEngine:
         lost = self._in_walls()
         return min(max(_ENOUGH * error - lost, _LEAST_SHARE * error, 3 * lost), 1.0)
 
-    def foreseen(self, precision: Precision) -> float:
+    def with_extrapolated_size(self, precision: Precision) -> float:
         """From the start's own grid, or from what the last run came to expect, even if it was given up."""
         if (known := self._latest) is None:
             return _GROWN * March(self._problem, precision, None).work
@@ -202,7 +202,7 @@ class PlaneGrid(Grid):
         solution = GridSolution(
             problem, found.run.legs, StepErrors(knots_of(problem), found.comparison.errors)
         )
-        solution.hindrance = found.comparison.hindrance
+        solution.diagnostic = found.comparison.diagnostic
         return solution
 
     def restore(

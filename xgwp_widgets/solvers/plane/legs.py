@@ -9,8 +9,8 @@ from scipy import fft
 
 from ...base.checks import Array
 from ...base.limits import Refusal
-from ...system.fences import crosses_jump
 from ...system.plane import PlaneProblem
+from ...system.step_boundaries import crosses_jump
 from ..spaces.edges import at_time, on_points
 from ..spaces.lattice import Lattice
 from ..stepping.plane import Recipe, Splitting
@@ -35,14 +35,21 @@ class Leg(NamedTuple):
         return Splitting(problem, self.lattice, self.recipe, times, self.psi.dtype.type)
 
     def steps(self, problem: PlaneProblem) -> list[tuple[float, float]]:
-        """No step crosses a fence, and between two the drive gets as many as a period of it would."""
-        fences, found = problem.fences, list[tuple[float, float]]()
+        """No step crosses a step boundary, and between two the drive gets as many as a period of it would."""
+        step_boundaries, found = problem.step_boundaries, list[tuple[float, float]]()
         share = math.exp(-self.recipe.absorption / 4) / 2 if problem.driven else math.inf
-        stops = np.r_[self.begin, fences[(self.begin < fences) & (fences < self.end)], self.end]
+        stops = np.r_[
+            self.begin,
+            step_boundaries[(self.begin < step_boundaries) & (step_boundaries < self.end)],
+            self.end,
+        ]
         for begin, end in itertools.pairwise(stops):
             if not crosses_jump(begin, end, problem.duration):
-                k = fences.searchsorted((begin + end) / 2)
-                count = math.ceil((end - begin) / min(self.longest_step, share * (fences[k] - fences[k - 1])))
+                k = step_boundaries.searchsorted((begin + end) / 2)
+                count = math.ceil(
+                    (end - begin)
+                    / min(self.longest_step, share * (step_boundaries[k] - step_boundaries[k - 1]))
+                )
                 found += itertools.pairwise(np.linspace(begin, end, count + 1).tolist())
         return found
 

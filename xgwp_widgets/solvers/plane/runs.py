@@ -8,7 +8,7 @@ from ...base.checks import Array
 from ...base.limits import Budget
 from ...core_plane.amplitudes import Shape, steps_between, take_step
 from ...core_plane.trajectory import Trajectory
-from ...system.fences import crosses_jump
+from ...system.step_boundaries import crosses_jump
 
 # Tuned on the sweep.
 # In a first step: radians, widths, ln L, steps of the path.
@@ -35,16 +35,16 @@ class Runs:
     def __init__(self, path: Trajectory, budget: Budget) -> None:
         self._path, self._budget, self._known = path, budget, dict[tuple[Shape, int], Array]()
         self._t, self._effort = _effort(path)
-        at_fences = np.interp(path.problem.fences, self._t, self._effort)
-        counts = np.ceil(np.diff(at_fences)).clip(1).astype(int)
-        self._at_fences = np.append(0, counts.cumsum()), at_fences
+        at_boundaries = np.interp(path.problem.step_boundaries, self._t, self._effort)
+        counts = np.ceil(np.diff(at_boundaries)).clip(1).astype(int)
+        self._at_boundaries = np.append(0, counts.cumsum()), at_boundaries
 
     def times(self, halvings: int) -> Array:
-        counts, efforts = self._at_fences
+        counts, efforts = self._at_boundaries
         self._budget.memory(1e3 * counts[-1] * 2.0**halvings, "the steps of the moving basis")
         places = np.arange(counts[-1] * 2**halvings + 1) / 2**halvings
         times = np.interp(np.interp(places, counts, efforts), self._effort, self._t)
-        times[counts * 2**halvings] = self._path.problem.fences
+        times[counts * 2**halvings] = self._path.problem.step_boundaries
         return np.maximum.accumulate(times)
 
     def amplitudes(self, shape: Shape, halvings: int) -> Array:

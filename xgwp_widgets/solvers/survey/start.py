@@ -64,7 +64,7 @@ class Start:
         return on_own_curve(self.state.psi(x), self.problem) / math.sqrt(max(1 - self.beyond_walls**2, 1e-6))
 
     @lazy
-    def hindrance(self) -> str:
+    def diagnostic(self) -> str:
         """What about it costs accuracy, and the cure."""
         problem, cure = self.problem, "Start clear of it, by x0 or a smaller width"
         if (crossing := self._crossing()) is not None:

@@ -10,9 +10,9 @@ from ...base.limits import Refusal
 from ...system.breaks import Break
 from ...system.coupled import couplings_of, curves_of, matrices_on
 from ...system.drive import changing_terms, without_fields
-from ...system.fences import crosses_jump
 from ...system.potential import field_free, is_driven, is_plain, leaves
 from ...system.problem import Problem
+from ...system.step_boundaries import crosses_jump
 from ..states.elements import ElementState
 from .energies import TAIL_MOMENTUM, Energies, energies_of
 from .ring import is_periodic, scan_of
@@ -47,11 +47,13 @@ class Survey:
 
     @lazy
     def timeline(self) -> Timeline:
-        # A formula's fences also mark when a moving break passes the places that are watched, which is of no account.
+        # A formula's step boundaries also mark when a moving break passes the places that are watched, which is of no account.
         problem = self.problem
         unwatched = self.restless and not is_plain(problem.potential)
         return Timeline.of(
-            problem, problem.fences_for(np.zeros(0)) if unwatched else problem.fences, self.only_pulses
+            problem,
+            problem.step_boundaries_for(np.zeros(0)) if unwatched else problem.step_boundaries,
+            self.only_pulses,
         )
 
     @lazy
@@ -145,14 +147,16 @@ class Survey:
         problem = self.problem
         if not (period := problem.period):
             return False
-        landscapes = (self.landscape(Moment(t, True)) for t in problem.telling_times)
+        landscapes = (self.landscape(Moment(t, True)) for t in problem.sample_times)
         return not all(is_periodic(landscape, period) for landscape in landscapes)
 
     @lazy
     def _jumps(self) -> Array:
         """Their times."""
-        fences = self.problem.fences
-        return fences[1:][crosses_jump(fences[:-1], fences[1:], self.problem.duration)]
+        step_boundaries = self.problem.step_boundaries
+        return step_boundaries[1:][
+            crosses_jump(step_boundaries[:-1], step_boundaries[1:], self.problem.duration)
+        ]
 
     @lazy
     def _sightings(self) -> list[list[Break]]:
@@ -168,7 +172,7 @@ class Survey:
         ):
             return found
         epochs = np.append(self._jumps, problem.duration)  # a break may last for one of these alone
-        for t in *problem.telling_times, 0, *(epochs[:-1] + 0.4 * np.diff(epochs))[:_MOST_EPOCHS]:
+        for t in *problem.sample_times, 0, *(epochs[:-1] + 0.4 * np.diff(epochs))[:_MOST_EPOCHS]:
             held = self.landscape(Moment(t, True))
             entries = *curves_of(held.potential), *couplings_of(held.potential)
             found.append([b for entry in entries for b in held.breaks(entry, x) if b.sharp])

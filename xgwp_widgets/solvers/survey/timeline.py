@@ -8,9 +8,9 @@ import numpy as np
 from ...base.checks import Array
 from ...base.piecewise import gauss_points
 from ...system.drive import fastest_carrier
-from ...system.fences import changing_signals, crosses_jump
 from ...system.potential import is_plain
 from ...system.problem import Problem
+from ...system.step_boundaries import changing_signals, crosses_jump
 
 _INTERVALS, _FEW_INTERVALS, _LARGE_MIXTURE, _USUAL_AIM = 50, 25, 10, 1e-3
 _SAME_TIME = 1e-9  # of the run
@@ -18,7 +18,7 @@ _SAMPLES = 7  # times in each interval
 _PROBES = np.array([-1.0, 1.3])  # places beside the start, at which the drive's strength is read
 # Places at which any change beyond that is seen.
 _WATCHED, _ROUNDING = 0.5 * np.sinh(np.linspace(-6.1, 6, 48)), 1e-12
-_FENCE_RADIANS = 4  # tuned on the sweep: what a formula's drive turns through between two fences
+_STRETCH_RADIANS = 4  # tuned on the sweep: what a formula's drive turns through between two step boundaries
 # Tuned on the benchmark: the phase of the drive in one step, for an action and an error of 1, for a weak drive, and ever.
 _RADIANS_PER_STEP, _MOST_RADIANS, _NO_RESONANCE = 75, 25, 5
 _SHORTEST_REST = 0.08  # of the run. Tuned on the benchmark: a shorter one is not worth a mesh of its own
@@ -45,34 +45,36 @@ class Timeline:
     """
 
     @classmethod
-    def of(cls, problem: Problem, fences: Array, only_pulses: bool) -> "Timeline":
+    def of(cls, problem: Problem, step_boundaries: Array, only_pulses: bool) -> "Timeline":
         """Each interval costs a state, and under a drive a step. So there are few for a large mixture or a slow drive."""
         if len(problem.initial) <= _LARGE_MIXTURE:
-            usual = cls(problem, fences, only_pulses, _INTERVALS)
+            usual = cls(problem, step_boundaries, only_pulses, _INTERVALS)
             if not problem.driven or usual.steps(_USUAL_AIM).max() > 1:
                 return usual
-        return cls(problem, fences, only_pulses, _FEW_INTERVALS)
+        return cls(problem, step_boundaries, only_pulses, _FEW_INTERVALS)
 
-    def __init__(self, problem: Problem, fences: Array, only_pulses: bool, count: int) -> None:
+    def __init__(self, problem: Problem, step_boundaries: Array, only_pulses: bool, count: int) -> None:
         self._problem, duration = problem, problem.duration
-        even, lengths = np.linspace(0, duration, count + 1), np.diff(fences)
+        even, lengths = np.linspace(0, duration, count + 1), np.diff(step_boundaries)
         short = lengths < duration / count
-        fixed = fences[np.append(short, True) | np.append(True, short)]
+        fixed = step_boundaries[np.append(short, True) | np.append(True, short)]
         nearest = abs(even - fixed[np.rint(np.interp(even, fixed, np.arange(len(fixed)))).astype(int)])
         self.knots = np.union1d(fixed, even[nearest > _SAME_TIME * duration])
         self.jumps = crosses_jump(self.knots[:-1], self.knots[1:], duration)
         self.rates = self.strengths = self._unrest = np.zeros(len(self.jumps))
         self.quantum, self.peaks = 0.0, self.knots[:-1]
         if problem.driven:
-            self._watch_drive(fences, only_pulses)
+            self._watch_drive(step_boundaries, only_pulses)
 
-    def _watch_drive(self, fences: Array, only_pulses: bool) -> None:
+    def _watch_drive(self, step_boundaries: Array, only_pulses: bool) -> None:
         problem, lengths = self._problem, np.diff(self.knots)
         carrier = fastest_carrier(problem.potential) * problem.time
-        stretches = np.count_nonzero(~crosses_jump(fences[:-1], fences[1:], problem.duration)) - 1
-        self.quantum = max(carrier, _FENCE_RADIANS * float(stretches) / problem.duration)
-        within = np.diff(fences)[fences[1:-1].searchsorted(self.knots[:-1] + lengths / 2)]
-        self.rates = np.maximum(carrier, _FENCE_RADIANS / np.maximum(within, lengths))
+        stretches = (
+            np.count_nonzero(~crosses_jump(step_boundaries[:-1], step_boundaries[1:], problem.duration)) - 1
+        )
+        self.quantum = max(carrier, _STRETCH_RADIANS * float(stretches) / problem.duration)
+        within = np.diff(step_boundaries)[step_boundaries[1:-1].searchsorted(self.knots[:-1] + lengths / 2)]
+        self.rates = np.maximum(carrier, _STRETCH_RADIANS / np.maximum(within, lengths))
         t = gauss_points(self.knots, _SAMPLES)[0].reshape(-1, 1)
         u = np.nan_to_num(problem.matrices_on(problem.x0 + _PROBES)(t), posinf=0, neginf=0)
         u = np.broadcast_to(u, (len(t), *u.shape[-3:]))

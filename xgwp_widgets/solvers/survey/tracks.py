@@ -18,7 +18,7 @@ _SIGHTING_ZOOMS = 4  # these show whether it is a break
 _BESIDE = np.array([-100, -1, 1, 100])  # in gaps
 _FIRST_SIGHTINGS = 8.0 ** np.arange(-4, 0)  # as shares of the first gap between times, to pick up the speed
 _THIN = 16  # the side of a barrier is looked for within this many times its width
-_DEGREE = 15  # derived: between two fences, a polynomial of this degree holds any change
+_DEGREE = 15  # derived: between two step boundaries, a polynomial of this degree holds any change
 _MOST_STRETCH = 1.5  # tuned on the benchmark: of an element, either way, before the mesh is laid anew
 
 

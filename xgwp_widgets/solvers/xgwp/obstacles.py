@@ -72,7 +72,7 @@ def worst_obstacle(problem: Problem, trajectory: Trajectory) -> Obstacle | None:
     spread = abs(frames.epsilon)
     reach = (lobes + _WIDTHS) * spread
     breaks = _breaks(
-        problem, (frames.x0 - reach).min(), (frames.x0 + reach).max(), _SCAN_POINTS, problem.telling_times
+        problem, (frames.x0 - reach).min(), (frames.x0 + reach).max(), _SCAN_POINTS, problem.sample_times
     )
     if not (breaks := [b for b in breaks if b.kind != "undefined"]):
         return None

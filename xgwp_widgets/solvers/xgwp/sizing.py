@@ -14,7 +14,7 @@ from ...system.problem import Problem
 from ..settings import Settings
 from .error import checking_size
 from .evolution import FockEvolution, distance, step_through
-from .foresight import foreseen
+from .extrapolation import with_extrapolated_size
 from .residuals import residual_for
 from .step_control import DEFAULT_STEP_TOLERANCE, evolve
 from .trajectory_steps import CheckedTrajectory
@@ -64,7 +64,7 @@ def in_basis(
     too_small, size = smallest - 1, min(max(_FIRST_SIZE, smallest), MAX_BASIS)
     most = min(most, _MOST_WITH_EXACT_ELEMENTS) if settings.elements == "exact" else most
     if settings.elements == "collocation" and settings.taylor_order is None:
-        found = foreseen(
+        found = with_extrapolated_size(
             lambda size, trial: solve(size, step_tolerance, strict and not trial),
             (_STRICT_SHARE if strict else _TRUNCATION_SHARE) * wanted,
             smallest,

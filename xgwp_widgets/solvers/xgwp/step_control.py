@@ -38,18 +38,18 @@ def halved(times: Array) -> Array:
     return np.interp(np.arange(2 * len(times) - 1) / 2, np.arange(len(times)), times)
 
 
-def _spaced(times: Array, shares: Array, least: int, fences: Array) -> Array:
-    """Times that put ``shares[k]`` pairs of steps, a fraction perhaps, into each interval. No pair crosses a fence."""
+def _spaced(times: Array, shares: Array, least: int, step_boundaries: Array) -> Array:
+    """Times that put ``shares[k]`` pairs of steps, a fraction perhaps, into each interval. No pair crosses a step boundary."""
     total = np.concatenate([[0.0], np.cumsum(shares)])
-    if len(fences) == 2:
+    if len(step_boundaries) == 2:
         return halved(
             np.interp(np.linspace(0, total[-1], max(least, int(np.ceil(total[-1]))) + 1), total, times)
         )
-    at_fences = np.interp(fences, times, total)
-    counts = np.maximum(np.ceil(np.diff(at_fences) * max(1, least / total[-1])), 1).astype(int)
+    at_boundaries = np.interp(step_boundaries, times, total)
+    counts = np.maximum(np.ceil(np.diff(at_boundaries) * max(1, least / total[-1])), 1).astype(int)
     places = np.append(0, np.cumsum(counts))
-    ends = np.interp(np.interp(np.arange(places[-1] + 1), places, at_fences), total, times)
-    ends[places] = fences
+    ends = np.interp(np.interp(np.arange(places[-1] + 1), places, at_boundaries), total, times)
+    ends[places] = step_boundaries
     return halved(np.unique(ends))
 
 
@@ -64,11 +64,11 @@ def _first_steps(trajectory: CheckedTrajectory, tolerance: float, strict: bool) 
         shares *= min(max(density, _LEAST_DENSITY), _MOST_DENSITY)
     if not trajectory.problem.smooth:
         shares += _PAIRS_PER_WIDTH * abs(np.diff(frames.x0)) / np.minimum(spread[1:], spread[:-1])
-    return _spaced(trajectory.times, shares, _LEAST_PAIRS, trajectory.problem.fences)
+    return _spaced(trajectory.times, shares, _LEAST_PAIRS, trajectory.problem.step_boundaries)
 
 
 def _redistributed(
-    times: Array, errors: Array, tolerance: float, checked: int, most_steps: float, fences: Array
+    times: Array, errors: Array, tolerance: float, checked: int, most_steps: float, step_boundaries: Array
 ) -> Array:
     """New pairs that share out the error evenly, given each old pair's."""
     roots = errors ** (1 / (_ORDER + 1))  # a pair's error goes as its length to the fifth power
@@ -77,7 +77,7 @@ def _redistributed(
         shares, _LEAST_SPLIT if checked == len(errors) else 1.0, _MOST_SPLIT
     )  # unchecked ones stay
     shares *= min(1.0, most_steps / (2 * shares.sum()))
-    return _spaced(times[::2], shares, len(errors) + checked // _LEAST_GROWTH + 1, fences)
+    return _spaced(times[::2], shares, len(errors) + checked // _LEAST_GROWTH + 1, step_boundaries)
 
 
 def evolve(
@@ -129,4 +129,4 @@ def evolve(
         stalled = len(history) > 3 and history[-1] > _STALLED * history[-3]
         if history[-1] <= enough or stalled or len(times) >= cap:
             return evolution
-        times = _redistributed(times, errors, enough, checked, cap, trajectory.problem.fences)
+        times = _redistributed(times, errors, enough, checked, cap, trajectory.problem.step_boundaries)

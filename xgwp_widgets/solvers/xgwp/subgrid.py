@@ -38,7 +38,7 @@ def error_bound(problem: Problem, times: Array, quadratures: Quadrature) -> Arra
     """
     if problem.driven:
         return np.max(
-            [error_bound(problem.held(t), times, quadratures) for t in problem.telling_times], axis=0
+            [error_bound(problem.held(t), times, quadratures) for t in problem.sample_times], axis=0
         )
     x, weights = quadratures
     middle, h = x.shape[1] // 2, np.diff(times, prepend=times[0], append=times[-1])

@@ -10,8 +10,8 @@ from ...base.checks import Array, Numbers
 from ...base.limits import Budget, LimitError, Refusal
 from ...core.frame import Frame
 from ...core.trajectory import FrameParameters, Trajectory, advance, at_start, frames_of
-from ...system.fences import BESIDE_JUMP
 from ...system.problem import Problem
+from ...system.step_boundaries import BESIDE_JUMP
 from ..interface import Unsupported
 from ..settings import Settings
 from .obstacles import FELT, require_clear
@@ -35,7 +35,7 @@ _STRETCH = 1.01  # a step may grow this much to reach the end
 _WORK_TO_COME = 3  # the amplitudes and their check, in units of this work
 _STEP_WORK = 1e-4, 1e-3  # counted for a step, where U has a closed form and where it is sampled
 # After this much, or this share of the allowance, the rest is foreseen.
-_TELLING_WORK, _TELLING_SHARE = 0.25, 0.05
+_TRIAL_WORK, _TRIAL_SHARE = 0.25, 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,19 +78,19 @@ def _integrate(
     problem: Problem, tolerance: float, budget: Budget
 ) -> tuple[list[float], list[FrameParameters], list[float]]:
     duration, now = problem.duration, at_start(problem)
-    times, steps, errors, fences = [0.0], [now], [0.0], iter(problem.fences.tolist())
+    times, steps, errors, step_boundaries = [0.0], [now], [0.0], iter(problem.step_boundaries.tolist())
     task = f"following the classical path to t_final = {problem.t_final:g}"
     report, work = budget.pace(task, _WORK_TO_COME), _STEP_WORK[not problem.smooth]
     t, h = 0.0, min(duration / 4, 1.0)
     longest, cleared = h, math.inf  # the last x0 at which a crawl was found to have no break behind it
-    fence = next(fences)
+    boundary = next(step_boundaries)
     while t < duration:
-        fence = fence if t < fence else next(fences)
+        boundary = boundary if t < boundary else next(step_boundaries)
         if not problem.smooth:  # never stride over a barrier
             h = min(h, _LONGEST_STRIDE * abs(now.epsilon) / (abs(now.p0) + 1e-300))
-        end = fence if t + _STRETCH * h >= fence else t + h
+        end = boundary if t + _STRETCH * h >= boundary else t + h
         planned, h = h, end - t
-        if end == fence and h < 4 * BESIDE_JUMP * max(end, 1e-6 * duration):  # across a jump in time
+        if end == boundary and h < 4 * BESIDE_JUMP * max(end, 1e-6 * duration):  # across a jump in time
             times.append(t := end)
             steps.append(now)
             errors.append(0.0)
@@ -110,7 +110,7 @@ def _integrate(
             t, now = end, fine
         factor = _SAFETY * (excess + 1e-9) ** (-1 / _ORDER) if excess < math.inf else 0.0
         h *= min(_MOST_FACTOR, max(_LEAST_FACTOR, factor))
-        h = max(h, planned) if t == fence and factor > 1 else h
+        h = max(h, planned) if t == boundary and factor > 1 else h
         if t < duration and (h < _STUCK * t or h < 1 / _OVERFLOW or abs(now.epsilon) > _OVERFLOW):
             require_clear(problem, now.x0, now.p0, t, stuck=True)
             raise Refusal(_runaway(problem, t, now))
@@ -120,7 +120,7 @@ def _integrate(
         try:
             report(done := problem.progress(t))
             budget.spend(work, task)
-            if budget.spent > min(_TELLING_WORK, _TELLING_SHARE * budget.allowance):
+            if budget.spent > min(_TRIAL_WORK, _TRIAL_SHARE * budget.allowance):
                 budget.require(_WORK_TO_COME * budget.spent * (1 - done) / max(done, 1e-12), task)
         except LimitError:  # even a slight jump can trap the steps
             require_clear(problem, now.x0, now.p0, t, stuck=True)

@@ -6,7 +6,6 @@ from functools import partial
 
 import ipywidgets as w
 
-from ...base.lazy import figures
 from ...io.csv_file import csv_bytes
 from ...models.advice import for_screen
 from ...models.job import message
@@ -81,7 +80,9 @@ class ExportControls(View):
         if not pictures:
             raise ValueError("nothing in view moves, or it does not show the present settings yet")
         pictures = [picture.without_handles() for picture in pictures]
-        make = partial(figures().movie, pictures[0].result, pictures, f".{kind}", _FRAMES, _PER_SECOND)
+        from ...plots import figures  # which loads matplotlib
+
+        make = partial(figures.movie, pictures[0].result, pictures, f".{kind}", _FRAMES, _PER_SECOND)
 
         def progress(done: int) -> None:
             self.report.value = text(f"Making the movie: frame {done} of {_FRAMES}")

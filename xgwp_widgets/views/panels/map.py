@@ -9,7 +9,6 @@ import numpy as np
 
 from ...base import checks
 from ...base.checks import Array
-from ...base.lazy import figures
 from ...base.limits import Limits
 from ...base.units import labelled
 from ...models.event_loop import EventLoop
@@ -269,7 +268,10 @@ class MapPanel(Panel):
         self._follow()
 
     def _on_paper(self, plot: Plot, kind: str) -> bytes:
-        return figures().as_file(figures().of_sweep(self.sweep, plot), kind)
+        from ...plots import figures  # which loads matplotlib
+
+        assert self.sweep
+        return figures.as_file(figures.of_sweep(self.sweep, plot), kind)
 
     @by_hand()
     def _load(self, across: int, up: int) -> None:

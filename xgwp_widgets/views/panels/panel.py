@@ -10,7 +10,6 @@ import ipywidgets as w
 import traitlets
 
 from ...base.checks import Array
-from ...base.lazy import figures
 from ...models.job import message
 from ...models.simulation import Simulation
 from ...models.solving import SOLVING, unhurried
@@ -228,7 +227,10 @@ class Panel(View):
 
     def _on_paper(self, plot: Plot, kind: str) -> bytes:
         """One of those as a file, under the time, the parameters and the error."""
-        return figures().as_file(figures().of_plots(self.model.result, [plot], self.model.time), kind)
+        from ...plots import figures  # which loads matplotlib
+
+        assert self.model.result
+        return figures.as_file(figures.of_plots(self.model.result, [plot], self.model.time), kind)
 
 
 def plots_of(panel: Panel) -> Plots:

@@ -12,7 +12,7 @@ from ..views.parts import attempt, row, text, text_box
 from .answers import file_name
 
 
-class Desk:
+class Toolbar:
     """Every box that it makes shows the same name and the same notice."""
 
     def __init__(self, title: str) -> None:

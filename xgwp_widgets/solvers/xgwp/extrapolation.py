@@ -42,12 +42,12 @@ def _size_with_tail(tails: Array, wanted: float) -> float:
     return (math.sqrt(high) + math.log(tails[high] / wanted) / max(slope, 1e-9)) ** 2
 
 
-def foreseen(
+def with_extrapolated_size(
     solve: Callable[[int, bool], FockEvolution], tolerance: float, smallest: int, most: int, budget: Budget
 ) -> FockEvolution | None:
     """A run within the tolerance, with its ``check``, or None. ``solve`` takes a size, and whether it is a trial."""
     small = solve(size := max(_SMALL_RUN, 2 * smallest), True) if 2 * smallest <= most else None
-    if small is None or (foretold := _size_with_tail(_tails(small), tolerance / _ERROR_PER_TAIL)) > min(
+    if small is None or (extrapolated := _size_with_tail(_tails(small), tolerance / _ERROR_PER_TAIL)) > min(
         most, _FARTHEST * size
     ):
         return None
@@ -56,7 +56,7 @@ def foreseen(
     def on_steps(times: Array, size: int) -> FockEvolution:
         return step_through(trajectory, Residual(problem, size), problem.amplitudes(size), times, budget)
 
-    run = solve(size := max(smallest, math.ceil(foretold)), False)
+    run = solve(size := max(smallest, math.ceil(extrapolated)), False)
     lean = problem.smooth and size > _SMALL_RUN
     check = on_steps(halved(run.times), math.ceil(_LEAN_CHECK * size) if lean else checking_size(size))
     tails, best = _tails(check), None

@@ -19,7 +19,7 @@ from .formula import Formula, changing_parts, is_polynomial, landmarks_in_time
 from .potential import Function, Potential, corners, leaves
 from .pulses import fields_in, jump_times, landmarks
 
-#: Derived: a jump gets a fence this share of its time to each side, so that rounding puts no kick on the wrong one.
+#: Derived: a jump gets a step boundary this share of its time to each side, so that rounding puts no kick on the wrong one.
 BESIDE_JUMP = 2e-14
 # Tuned on the sweep, and on kicks as short as 1e-8 of the run.
 _POINTS, _HALVINGS = 16, 11  # the scan has 2¹¹ panels of these points
@@ -31,7 +31,9 @@ _JUMP_SCAN, _MOST_ANCHORS = 2**12, 16
 _Signals = Callable[[Array], Array]
 
 
-def find_fences(potential: Potential, t_final: float, probes: Array, breaks: Sequence[float]) -> Array:
+def find_step_boundaries(
+    potential: Potential, t_final: float, probes: Array, breaks: Sequence[float]
+) -> Array:
     """From 0 to ``t_final``. ``probes`` are the positions at which to watch what is not a function of t alone."""
     marks = [time for field in fields_in(potential) for time in landmarks(field)]
     jumps, anchors, rows = list(breaks), list[float](), list[_Signals]()
@@ -54,7 +56,7 @@ def find_fences(potential: Potential, t_final: float, probes: Array, breaks: Seq
         beside = [time + side * BESIDE_JUMP * max(time, 1e-6 * t_final) for time in jumps for side in (-1, 1)]
         fixed = np.unique(np.clip([0, t_final, *beside], 0, t_final))
         cuts = list(_cuts_between(fixed, lambda t: _stacked(rows, t), np.array(anchors))) if rows else []
-    # A mark that all but meets another fence would add a useless step, or land on a jump.
+    # A mark that all but meets another step boundary would add a useless step, or land on a jump.
     loose = np.unique(np.concatenate([marks, *cuts]))
     loose = loose[(loose > 0) & (loose < t_final) & (np.diff(loose, prepend=-np.inf) > 1e-13 * t_final)]
     after = fixed.searchsorted(loose)

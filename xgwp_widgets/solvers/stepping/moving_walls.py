@@ -1,4 +1,4 @@
-"""For one smooth curve between hard walls that may glide, as in a piston: kicks by U, between exact flights.
+"""For one smooth curve between hard walls that may move, as in a piston: kicks by U, between exact flights.
 
 Between walls at a and a + L that move uniformly, with y = (x − a)/L, free motion is
 
@@ -26,7 +26,7 @@ _SHARE = 1 / (4 - 4 ** (1 / 3))
 _STAGES = np.cumsum([0, _SHARE, _SHARE, 1 - 4 * _SHARE, _SHARE, _SHARE])
 
 
-class Gliding(Stepper):
+class MovingWalls(Stepper):
     """On an even mesh, whose two ends ride on the ``tracks``."""
 
     def __init__(self, problem: Problem, mesh: Mesh, tracks: Tracks, absorber: Absorber | None) -> None:
