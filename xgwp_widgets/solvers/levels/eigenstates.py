@@ -36,7 +36,15 @@ _NEARBY = 10  # in the well's own length. Further out, a curve is more often und
 
 @dataclass(frozen=True, eq=False)
 class Eigenstates:
-    """``energies``, lowest first, and the matching ``packets``, which share one oscillator."""
+    """The levels of a well, as ``eigenstates`` returns them.
+
+    Attributes
+    ----------
+    energies
+        Eᵥ for v = 0, 1, ..., in the unit of energy, and counted from the potential's own zero.
+    packets
+        Each level as a start for ``propagate``.
+    """
 
     energies: Array
     _shapes: Piecewise = field(repr=False)
@@ -52,6 +60,7 @@ class Eigenstates:
 
     @lazy
     def packets(self) -> tuple[Packet, ...]:
+        """Each level as a start for ``propagate``, lowest first. All are expanded in the states of one oscillator."""
         if len(fitted := _packets(self._shapes, slice(None), self._well)) < len(self.energies):
             raise ValueError(
                 f"count must be at most {len(fitted)} for packets, because higher levels are too wide "
@@ -60,9 +69,23 @@ class Eigenstates:
         return tuple(fitted)
 
     def superposition(self, amplitudes: Sequence[complex]) -> Packet:
-        """The start Σ cᵥ φᵥ, with an amplitude for each level from the lowest on. They are normalised for you.
+        """The state Σ cᵥ φᵥ, as a start for ``propagate``.
 
         Each φᵥ is real, and positive in its last lobe on the right, or on a ring in its first from x = 0 on.
+
+        Parameters
+        ----------
+        amplitudes
+            c₀, c₁, ...: pure numbers, real or complex, and at most one for each level. They are normalised for you.
+
+        Examples
+        --------
+        Two levels of an oscillator beat, so that ⟨x⟩ = cos(t)/√2:
+
+        >>> from xgwp_widgets import Harmonic, propagate
+        >>> start = eigenstates(Harmonic(k=1), 2).superposition([1, 1])
+        >>> propagate(Harmonic(k=1), start, math.pi, times=2).mean_x.round(3)
+        array([ 0.707, -0.707])
         """
         sizes = np.array(level_amplitudes("amplitudes", amplitudes))
         if len(sizes) > len(self.energies):
@@ -173,11 +196,33 @@ def eigenstates(
     units: Units = SCALED,
     coordinate: Coordinate | None = None,
 ) -> Eigenstates:
-    """The lowest ``count`` levels of the well downhill from ``near``, or of the deepest well.
+    """The lowest levels of a well: the solutions of [p²/2m + U(x)] φᵥ = Eᵥ φᵥ.
 
-    Wells are solved together, so a double well has its tunnelling pairs. A pole is a wall, even if its coefficient
-    is zero. There is a warning for levels that leak, and for those of one well of an endless lattice.
+    Neighbouring wells are solved together, so a double well has its tunnelling pairs. A pole is a wall, even if its
+    coefficient is zero. There is a warning for levels that leak, and for those of one well of an endless lattice.
     On a ring they are the levels of all of it, and two of one energy come as standing waves.
+
+    Parameters
+    ----------
+    potential
+        One curve that does not change in time: a potential, or a plain function of x.
+    count
+        How many levels, from 1 to 300. The well must hold that many.
+    near
+        A position, from which the well is downhill. By default it is the deepest well.
+    mass, units
+        The particle's (reduced) mass, and the units of every input and output.
+    coordinate
+        ``Ring(period)`` or ``Radial(l)``. By default x runs along an endless line.
+
+    Returns
+    -------
+    Eigenstates
+        It has the ``energies``, the levels as ``packets``, their ``superposition``, and a ``plot``.
+
+    Examples
+    --------
+    An oscillator with ω = 2 has Eᵥ = ħω (v + ½):
 
     >>> from xgwp_widgets import Harmonic
     >>> eigenstates(Harmonic(k=4), 3).energies.round(9)
@@ -204,9 +249,31 @@ def thermal(
     neglect: float = 1e-5,
     coordinate: Coordinate | None = None,
 ) -> Mixture:
-    """The levels of a well with Boltzmann weights exp(−E/kT), where kT is an energy: ``units.boltzmann * T``.
+    """A thermal mixture: the levels of a well, with Boltzmann weights exp(−Eᵥ/kT).
 
-    The highest levels are left out while their weight stays below ``neglect``.
+    Parameters
+    ----------
+    potential
+        One curve that does not change in time: a potential, or a plain function of x.
+    kT
+        The temperature as an energy: ``units.boltzmann * T`` for T in kelvin. 0 gives the ground state.
+    near
+        A position, from which the well is downhill. By default it is the deepest well.
+    mass, units
+        The particle's (reduced) mass, and the units of every input and output.
+    neglect
+        The highest levels are left out while their total probability stays below this.
+    coordinate
+        ``Ring(period)`` or ``Radial(l)``. By default x runs along an endless line.
+
+    Returns
+    -------
+    Mixture
+        A start for ``propagate``. It has the levels as ``packets``, and their ``weights``.
+
+    Examples
+    --------
+    At kT = ħω/ln 10, each level of an oscillator has a tenth of the population of the one below:
 
     >>> from xgwp_widgets import Harmonic
     >>> [round(weight, 4) for weight in thermal(Harmonic(k=1), kT=1 / math.log(10)).weights[:3]]
