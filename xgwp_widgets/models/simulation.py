@@ -77,19 +77,44 @@ def _scenario(
 
 
 class Simulation(Model):
-    """A scenario that solves itself again whenever one of its traits changes.
+    """A scenario that solves itself again whenever one of its settings changes. Controls and panels share it.
 
-    It takes the arguments of ``Scenario``, or a scenario, a result, a preset's name or a saved file's path in place of the
-    first three.
-    With no arguments it is the paper's Morse example, and with a potential alone it proposes the rest.
+    Each field of a ``Scenario`` is a trait: an attribute that widgets can watch. A value that is wrong in itself
+    raises. A combination that cannot be solved sets ``problem`` to a message and leaves the last good ``result``.
 
-    ``result`` is current when an assignment returns. A value that is wrong in itself raises. A combination
-    that cannot be solved sets ``problem`` to a message and leaves the last good ``result``.
+    Parameters
+    ----------
+    potential
+        A potential, or else a scenario, a result, a preset's name or a saved file's path, which bring all their
+        settings. By default it is the paper's Morse example.
+    packet, t_final
+        The start, and the duration in the unit of time. For a potential alone, they are proposed.
+    **keywords
+        Those of ``Scenario``, and ``limits``, ``time``, ``marker``, ``show_exact`` and ``show_classical``.
 
-    >>> model = Simulation()
-    >>> model.packet.x0 = 45
-    >>> bool(model.result.error[-1] > 0.05)
-    True
+    Attributes
+    ----------
+    result, problem
+        The last good result, which is current when an assignment returns, and why the present settings have none.
+    time
+        The moment on show, in the unit of time. It stays at the end when t_final changes, if it was there.
+    marker
+        The x on each side of which the probability is read out. With None it follows the barrier.
+    show_exact, exact
+        Whether to solve on the grid too once the settings stop changing, and that result or None.
+    show_classical
+        Whether the panels draw a swarm of classical particles.
+    limits
+        Tight, so that no setting freezes the page. The exact answer may take five times as long, and a run
+        that is driven, coupled, in the plane or has a window 15 times, since views solve those in the background.
+
+    Examples
+    --------
+    >>> import xgwp_widgets as xw
+    >>> model = xw.Simulation(xw.Harmonic(k=1), xw.Packet(x0=2), t_final=1)
+    >>> model.potential.k = 4
+    >>> print(model.result.mean_x[-1].round(3))  # x₀ cos 2t
+    -0.832
     """
 
     potential = Checked(
@@ -121,22 +146,15 @@ class Simulation(Model):
     adiabatic: Checked[int | None] = _field("adiabatic")
     superposition: Checked[tuple[complex, ...]] = _field("superposition")
     magnetic_field: Checked[float] = _field("magnetic_field")
-    #: Tight, so that no setting freezes the page. The exact answer may take five times as long, and a
-    #: driven, coupled or windowed run 15 times, since views solve those in the background.
     limits = Checked(
         lambda name, value: checks.instance(name, value, Limits), Limits(seconds=4, megabytes=150)
     )
-    #: The moment on show. It stays at the end when t_final changes, if it was there.
     time = Checked(checks.real, 0.0)
-    #: The x on each side of which the probability is read out. With None it follows the barrier.
     marker = Checked(lambda name, value: value if value is None else checks.real(name, value), None)
-    #: Whether to find ``exact`` once the settings rest.
     show_exact = traitlets.Bool(True)
-    #: The same for a classical swarm, which the stage and the phase space then draw.
     show_classical = traitlets.Bool(False)
 
     result = traitlets.Instance(Result, allow_none=True, read_only=True)
-    #: The grid's answer for the present settings, or None while there is none.
     exact = traitlets.Instance(Result, allow_none=True, read_only=True)
     problem = traitlets.Unicode(read_only=True)
     #: Goes up once after each change has run its course. Views observe this alone.
@@ -178,7 +196,13 @@ class Simulation(Model):
         return self._with(self.packet._value)
 
     def load(self, scenario: Scenario | str) -> None:
-        """Take over a scenario, or the preset of this name, with one solve. ``reset`` comes back to it."""
+        """Take over all settings at once, with one solve. ``reset`` comes back to them.
+
+        Parameters
+        ----------
+        scenario
+            A ``Scenario``, or a preset's name.
+        """
         if isinstance(scenario, str):
             scenario = PRESETS[checks.choice("the preset", scenario, PRESETS)]
         self._loaded = checks.instance("scenario", scenario, Scenario)
@@ -193,6 +217,7 @@ class Simulation(Model):
             self.time = self._end = scenario.t_final
 
     def reset(self) -> None:
+        """Go back to the settings that were last loaded, or that the model was made with."""
         self.load(self._loaded)
 
     def __getitem__(self, name: str) -> Any:

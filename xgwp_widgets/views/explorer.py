@@ -74,10 +74,23 @@ def _linked(link: str) -> tuple[Scenario | None, str]:
 
 
 class Explorer(View):
-    """Sliders, a status line and tabs of panels for a model, which it keeps as ``model``.
+    """Sliders, a status line and tabs of panels for a model. End a cell with it to show it.
 
-    In place of a ``Simulation`` it takes the arguments for one: nothing for the paper's Morse example,
-    a preset's name, a scenario or its file, a potential, or a plain function whose keywords become sliders.
+    Parameters
+    ----------
+    model
+        A ``Simulation``, which it keeps as ``model``. Or else the first argument for one: nothing for the paper's
+        Morse example, a preset's name, a scenario or its file, a potential, or a plain function whose keywords
+        become sliders.
+    *arguments, **keywords
+        The other arguments of ``Simulation``.
+
+    Examples
+    --------
+    >>> import xgwp_widgets as xw
+    >>> explorer = xw.Explorer(xw.Harmonic(k=1), xw.Packet(x0=2), t_final=3.1416)
+    >>> print(explorer.model.result.mean_x[-1].round(3))  # x₀ cos t
+    -2.0
     """
 
     def __init__(self, model: Subject | Target | None = None, *arguments: Any, **keywords: Any) -> None:

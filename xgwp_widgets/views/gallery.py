@@ -8,6 +8,12 @@ def gallery() -> object:
     """The examples as cards, to end a cell with. A click on one opens it in an Explorer below them.
 
     On a served page, each card is a link to ``explorer.ipynb`` beside that page.
+
+    Examples
+    --------
+    >>> import xgwp_widgets as xw
+    >>> xw.gallery()
+    The examples, by topic and picture. Run this cell to see them.
     """
     if served():  # no widgets, which would cost each visitor's kernel their libraries
         return _Links()

@@ -16,7 +16,20 @@ from .slider import InnerSlider
 
 
 class PacketControls(View):
-    """The start: a packet with its amplitudes, one level or several, or a temperature."""
+    """Controls for the start: a packet with its amplitudes, one level or several, or a temperature.
+
+    Parameters
+    ----------
+    model
+        The model to change.
+
+    Examples
+    --------
+    >>> import xgwp_widgets as xw
+    >>> controls = xw.PacketControls(xw.Simulation(xw.Harmonic(k=1), xw.Packet(x0=2), t_final=1))
+    >>> print(controls.model.result.energy[0].round(3))  # k x₀²/2 + ½
+    2.5
+    """
 
     def __init__(self, model: Simulation) -> None:
         super().__init__(model)

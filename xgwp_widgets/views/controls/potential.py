@@ -24,7 +24,22 @@ Row = Words | str
 
 
 class PotentialControls(View):
-    """The formula of each curve and coupling, with a slider for each of its parameters, for l on a radius and for B in the plane."""
+    """The formula of each curve and coupling, with a slider for each of its parameters.
+
+    A radius has one for l too, and the plane one for the magnetic field.
+
+    Parameters
+    ----------
+    model
+        The model to change.
+
+    Examples
+    --------
+    >>> import xgwp_widgets as xw
+    >>> controls = xw.PotentialControls(xw.Simulation(xw.Morse(D=30, beta=0.08, x_m=0)))
+    >>> controls.model["D"]
+    30.0
+    """
 
     def __init__(self, model: Simulation) -> None:
         super().__init__(model)

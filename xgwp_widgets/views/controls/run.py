@@ -55,7 +55,20 @@ class AutomaticSize(View):
 
 
 class RunControls(View):
-    """The method and the final time, and the basis size unless the run is on the grid."""
+    """Controls for the method and the final time, and for the basis size unless the run is on the grid.
+
+    Parameters
+    ----------
+    model
+        The model to change.
+
+    Examples
+    --------
+    >>> import xgwp_widgets as xw
+    >>> controls = xw.RunControls(xw.Simulation(basis_size=12))
+    >>> controls.model.result.basis_size
+    12
+    """
 
     def __init__(self, model: Simulation) -> None:
         super().__init__(model)

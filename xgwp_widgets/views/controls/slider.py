@@ -17,9 +17,24 @@ _LETTERS = 15  # that fit in a label of the usual width
 
 
 class Slider(View):
-    """A slider for "D", "x0", "t_final", "basis_size" or any other number of the model.
+    """A slider for one number of a model.
 
-    ``span`` is its (low, high), by default the model's range. A value beyond that, typed or from code, widens it.
+    Parameters
+    ----------
+    model
+        The model to change.
+    name
+        That of a parameter of the potential, such as "D", or "x0", "t_final", "basis_size" or any other number.
+    span
+        Its (low, high) in the model's units, by default from the model's ``ranges``. A value beyond that,
+        typed or from code, widens it.
+
+    Examples
+    --------
+    >>> import xgwp_widgets as xw
+    >>> slider = xw.Slider(xw.Simulation(xw.Harmonic(k=2)), "k", span=(0.5, 4))
+    >>> slider.model["k"]
+    2.0
     """
 
     def __init__(self, model: Simulation, name: str, span: tuple[float, float] | None = None) -> None:

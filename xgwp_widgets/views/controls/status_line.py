@@ -26,7 +26,19 @@ _LOOKS = {
 
 
 class StatusLine(View):
-    """Converged (error under 0.01), rough, or wrong (over 0.05), or the reason why there is no result."""
+    """Whether the run is converged (error under 0.01), rough or wrong (over 0.05), or why there is no result.
+
+    Parameters
+    ----------
+    model
+        The model to judge. If its run is not converged, buttons offer a larger basis or the grid.
+
+    Examples
+    --------
+    >>> import xgwp_widgets as xw
+    >>> print(xw.StatusLine(xw.Simulation(xw.Harmonic(k=1))))  # doctest: +ELLIPSIS
+    StatusLine: U = k (x − center)²/2. Converged: error about ...
+    """
 
     _lacking: Collection[str] = ()  # the settings that have no control beside it, and so make no advice
 

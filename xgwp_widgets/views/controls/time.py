@@ -32,7 +32,20 @@ class _Clock(w.Widget):
 
 
 class TimeControl(View):
-    """Moves the model's ``time``, which solves nothing again."""
+    """A slider for the time on show, with a button that plays the run in every panel of the model.
+
+    Parameters
+    ----------
+    model
+        The model whose ``time`` it moves, which needs no new run.
+
+    Examples
+    --------
+    >>> import xgwp_widgets as xw
+    >>> control = xw.TimeControl(xw.Simulation(t_final=2))
+    >>> control.model.time  # it opens at the end of the run
+    2.0
+    """
 
     def __init__(self, model: Simulation) -> None:
         super().__init__(model)

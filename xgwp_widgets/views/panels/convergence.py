@@ -24,7 +24,22 @@ _HELP = (
 
 
 class ConvergencePanel(Panel):
-    """The error against the basis size and against time, and the density for several basis sizes."""
+    """The error against the basis size and against time, and the density for several basis sizes.
+
+    Parameters
+    ----------
+    model
+        The model to show. A click on a point sets its ``basis_size``.
+
+    Examples
+    --------
+    >>> import xgwp_widgets as xw
+    >>> model = xw.Simulation(xw.Harmonic(k=1), xw.Packet(x0=2), t_final=3.1416)
+    >>> panel = xw.ConvergencePanel(model)
+    >>> model.settle()
+    >>> print(panel.columns()["XGWP: largest error"].max() < 1e-5)  # one state is enough in a parabola
+    True
+    """
 
     def _make(self) -> list[w.Widget]:
         self._study: Convergence | None = None

@@ -18,6 +18,19 @@ class DensityPanel(Panel):
     """|ψ|² by the model's method, against Heller's approximation and the exact answer. Or Re ψ and Im ψ.
 
     In the plane it is the density of x, whatever y is.
+
+    Parameters
+    ----------
+    model
+        The model to show.
+
+    Examples
+    --------
+    >>> import xgwp_widgets as xw
+    >>> model = xw.Simulation(xw.Harmonic(k=1), xw.Packet(x0=2), t_final=3.1416)
+    >>> panel = xw.DensityPanel(model)
+    >>> print(panel.columns()["XGWP: |ψ|²"].max().round(2))  # 1/√π
+    0.56
     """
 
     def __init__(self, model: Simulation) -> None:

@@ -27,7 +27,22 @@ _HELP = (
 
 
 class LevelsPanel(Panel):
-    """The ladder of levels on the potential, one level's wave function, and the packet's population of each."""
+    """The ladder of levels on the potential, one level's wave function, and the packet's population of each.
+
+    Parameters
+    ----------
+    model
+        A model whose potential has a well. A click on a level makes that its start.
+
+    Examples
+    --------
+    >>> import xgwp_widgets as xw
+    >>> model = xw.Simulation(xw.Harmonic(k=1), xw.Packet(x0=2), t_final=3.1416)
+    >>> panel = xw.LevelsPanel(model)
+    >>> model.settle()
+    >>> print(panel.columns()["E"][:3].round(3))  # v + ½
+    [0.5 1.5 2.5]
+    """
 
     def _make(self) -> list[w.Widget]:
         ladder = self._add_figure("Energy levels", 2 * HEIGHT)

@@ -81,9 +81,23 @@ def _usual_measure(result: Result) -> str:
 
 
 class MapPanel(Panel):
-    """The error or another quantity, over one or two parameters. Clicking a cell loads it.
+    """The error or another quantity, over one or two parameters.
 
-    It sweeps across the sliders' ranges when it is first shown and when asked to, or shows a ``sweep`` that is passed in.
+    Parameters
+    ----------
+    model
+        The model to sweep. A click on a cell loads that cell's settings into it.
+    sweep
+        What ``xw.sweep`` returned. By default it sweeps across the sliders' ranges, when first shown and
+        on request. Either way, the sweep on show is kept as ``sweep``.
+
+    Examples
+    --------
+    >>> import xgwp_widgets as xw
+    >>> model = xw.Simulation(xw.Harmonic(k=1), xw.Packet(x0=2), t_final=3.1416)
+    >>> found = xw.sweep(model, over={"x0": [1, 2]}, measure=lambda run: run.mean_x[-1], progress=False)
+    >>> print(xw.MapPanel(model, found).columns()["Measured"].round(3))  # x₀ cos t
+    [-1. -2.]
     """
 
     def __init__(self, model: Simulation, sweep: Sweep | None = None) -> None:

@@ -75,12 +75,12 @@ class Panel(View):
 
     @property
     def figures(self) -> list[bq.Figure]:
-        """The bqplot figures."""
+        """The bqplot figures, one for each plot."""
         catch_up(self.model)
         return [figure.widget for figure in self._figures]
 
     def columns(self) -> dict[str, Array]:
-        """The curves on show, by headings that carry their units."""
+        """The numbers of the curves on show, as a dict of arrays whose headings carry their units."""
         catch_up(self.model)
         return {name: values for plot in self._shown for name, values in plot.columns().items()}
 

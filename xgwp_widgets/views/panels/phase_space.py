@@ -12,9 +12,22 @@ from .with_swarm import SwarmPanel
 
 
 class PhaseSpacePanel(SwarmPanel):
-    """W(x, p) with the classical orbit and the frame's uncertainty ellipse, or as the moving frame sees it.
+    """The Wigner function W(x, p), with the classical orbit and Heller's uncertainty ellipse.
 
-    Dragging the start point sets x₀ and p₀.
+    It can also be seen from the moving frame.
+
+    Parameters
+    ----------
+    model
+        The model to show. Dragging the start point sets its x₀ and p₀.
+
+    Examples
+    --------
+    >>> import xgwp_widgets as xw
+    >>> model = xw.Simulation(xw.Harmonic(k=1), xw.Packet(x0=2), t_final=3.1416)
+    >>> panel = xw.PhaseSpacePanel(model)
+    >>> print(panel.columns()["classical orbit: p"].min().round(2))  # −x₀ sin t
+    -2.0
     """
 
     def _make(self) -> list[w.Widget]:

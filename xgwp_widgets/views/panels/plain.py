@@ -31,7 +31,21 @@ from .panel import Panel
 
 
 class EnergiesPanel(Panel):
-    """The packet's spread of energies, against the top of the barrier that lies ahead of it."""
+    """The packet's spread of energies, against the top of the barrier that lies ahead of it.
+
+    Parameters
+    ----------
+    model
+        The model to show.
+
+    Examples
+    --------
+    >>> import xgwp_widgets as xw
+    >>> model = xw.Simulation(xw.Formula("0 x"), xw.Packet(p0=10, width=5), t_final=1)
+    >>> panel = xw.EnergiesPanel(model)
+    >>> print(panel.columns()["packet: density"].max().round(1))  # 1/(√(2π) ΔE), with ΔE = p₀ Δp = 1
+    0.4
+    """
 
     def _make(self) -> list[w.Widget]:
         return [self._add_figure("Energies").widget]
@@ -41,7 +55,22 @@ class EnergiesPanel(Panel):
 
 
 class SidesPanel(Panel):
-    """The probability on each side of the model's marker, against time."""
+    """The probability on each side of the model's marker, against time.
+
+    Parameters
+    ----------
+    model
+        The model to show. Its ``marker`` is the x that divides the sides.
+
+    Examples
+    --------
+    >>> import xgwp_widgets as xw
+    >>> model = xw.Simulation(xw.Harmonic(k=1), xw.Packet(x0=2), t_final=3.1416)
+    >>> panel = xw.SidesPanel(model)
+    >>> model.settle()
+    >>> print(panel.columns()["right: probability"][[0, -1]].round(2))  # it swings across in half a period
+    [1. 0.]
+    """
 
     def _make(self) -> list[w.Widget]:
         return [self._add_figure("Each side").widget]
@@ -51,7 +80,21 @@ class SidesPanel(Panel):
 
 
 class FieldPanel(Panel):
-    """The pulses against time, or whatever else drives the packet."""
+    """The pulses against time, or whatever else drives the packet.
+
+    Parameters
+    ----------
+    model
+        A model whose potential changes with time.
+
+    Examples
+    --------
+    >>> import xgwp_widgets as xw
+    >>> model = xw.Simulation(xw.Formula("x^2/2 - 3 x sin(t)"), xw.Packet(), t_final=2)
+    >>> panel = xw.FieldPanel(model)
+    >>> print(panel.columns()["force at x = 0: force"].max().round(2))  # −∂U/∂x = 3 sin t
+    3.0
+    """
 
     def _make(self) -> list[w.Widget]:
         return [self._add_figure("Field").widget]
@@ -61,7 +104,22 @@ class FieldPanel(Panel):
 
 
 class LevelsInTimePanel(Panel):
-    """The populations of the energy levels against time."""
+    """The populations of the energy levels against time.
+
+    Parameters
+    ----------
+    model
+        A model whose potential has a well.
+
+    Examples
+    --------
+    >>> import xgwp_widgets as xw
+    >>> model = xw.Simulation(xw.Harmonic(k=1), xw.Packet(x0=2), t_final=3.1416)
+    >>> panel = xw.LevelsInTimePanel(model)
+    >>> model.settle()
+    >>> print(panel.columns()["population of v = 0"][-1].round(3))  # exp(−x₀²/2)
+    0.135
+    """
 
     def _make(self) -> list[w.Widget]:
         return [self._add_figure("Levels in time").widget]
@@ -71,7 +129,25 @@ class LevelsInTimePanel(Panel):
 
 
 class CurvesPanel(Panel):
-    """The probability on each diabatic curve against time, or on each ``adiabatic`` one."""
+    """The probability on each of the coupled curves, against time.
+
+    Parameters
+    ----------
+    model
+        A model of coupled curves.
+    adiabatic
+        Whether to show the adiabatic curves' populations, in place of the diabatic ones.
+
+    Examples
+    --------
+    >>> import xgwp_widgets as xw
+    >>> curves = xw.Coupled({"a": xw.Harmonic(1), "b": xw.Harmonic(1)}, {("a", "b"): 0.5})
+    >>> model = xw.Simulation(curves, xw.Packet(), t_final=1)
+    >>> panel = xw.CurvesPanel(model)
+    >>> model.settle()
+    >>> print(panel.columns()["b: population"][-1].round(2))  # Rabi's sin²(0.5 t)
+    0.23
+    """
 
     def __init__(self, model: Simulation, adiabatic: bool = False) -> None:
         self._adiabatic = bool(adiabatic)
@@ -111,7 +187,23 @@ class DensityInYPanel(Panel):
 
 
 class PopulationPanel(Panel):
-    """|aₙ|² on a log scale. For the grid, these are the exact state's projection on the basis."""
+    """The populations |aₙ|² of the moving oscillator states, on a log scale.
+
+    For a run on the grid, they are the exact state's projection on those states.
+
+    Parameters
+    ----------
+    model
+        The model to show.
+
+    Examples
+    --------
+    >>> import xgwp_widgets as xw
+    >>> model = xw.Simulation(xw.Harmonic(k=1), xw.Packet(x0=2), t_final=3.1416)
+    >>> panel = xw.PopulationPanel(model)
+    >>> print(panel.columns()["population"][:3].round(3))  # a Gaussian stays one in a parabola
+    [1. 0. 0.]
+    """
 
     def _make(self) -> list[w.Widget]:
         return [self._add_figure("Populations").widget]
@@ -124,7 +216,23 @@ class PopulationPanel(Panel):
 
 
 class SqueezingPanel(Panel):
-    """r on the left axis, and the angles φ and θ on the right. φ is followed continuously while r > 0."""
+    """The squeezing r of the moving basis against time, with the angles φ and θ, in radians, on the right axis.
+
+    φ is followed continuously while r > 0. In the plane it shows the r of each mode.
+
+    Parameters
+    ----------
+    model
+        The model to show.
+
+    Examples
+    --------
+    >>> import xgwp_widgets as xw
+    >>> model = xw.Simulation(xw.Harmonic(k=4), xw.Packet(), t_final=0.7854)
+    >>> panel = xw.SqueezingPanel(model)
+    >>> print(panel.columns()["r: r"].max().round(3))  # the width falls to a half, so r = ln 2
+    0.693
+    """
 
     def _make(self) -> list[w.Widget]:
         return [self._add_figure("Squeezing", right_axis=True).widget]
@@ -137,7 +245,21 @@ class SqueezingPanel(Panel):
 
 
 class MomentumPanel(Panel):
-    """The density in momentum, against Heller's approximation, in a window that follows the packet."""
+    """The density in momentum, against Heller's approximation, in a window that follows the packet.
+
+    Parameters
+    ----------
+    model
+        The model to show.
+
+    Examples
+    --------
+    >>> import xgwp_widgets as xw
+    >>> model = xw.Simulation(xw.Harmonic(k=1), xw.Packet(x0=2), t_final=3.1416)
+    >>> panel = xw.MomentumPanel(model)
+    >>> print(panel.columns()["XGWP: density"].max().round(2))  # 1/√π
+    0.56
+    """
 
     def _make(self) -> list[w.Widget]:
         return [self._add_figure("Momentum density").widget]
@@ -147,7 +269,24 @@ class MomentumPanel(Panel):
 
 
 class AveragesPanel(Panel):
-    """⟨x⟩ and Δx, ⟨p⟩ and Δp, or the energy and the norm, as ``show`` is "position", "momentum" or "energy"."""
+    """An average against time, beside its value for a classical particle.
+
+    Parameters
+    ----------
+    model
+        The model to show.
+    show
+        "position" for ⟨x⟩ and Δx, "momentum" for ⟨p⟩ and Δp, or "energy" for ⟨E⟩ and the norm.
+
+    Examples
+    --------
+    >>> import xgwp_widgets as xw
+    >>> model = xw.Simulation(xw.Harmonic(k=1), xw.Packet(x0=2), t_final=3.1416)
+    >>> panel = xw.AveragesPanel(model)
+    >>> model.settle()
+    >>> print(panel.columns()["⟨x⟩: ⟨x⟩"][-1].round(3))  # x₀ cos t
+    -2.0
+    """
 
     def __init__(self, model: Simulation, show: str = "position") -> None:
         self._show = choice("show", show, AVERAGES)
@@ -164,7 +303,22 @@ class AveragesPanel(Panel):
 
 
 class SpectrumPanel(Panel):
-    """|⟨ψ(0)|ψ(t)⟩| against time, and the intensity against absolute energy."""
+    """The autocorrelation |⟨ψ(0)|ψ(t)⟩| against time, and the spectrum against absolute energy.
+
+    Parameters
+    ----------
+    model
+        A model whose potential does not change with time.
+
+    Examples
+    --------
+    >>> import xgwp_widgets as xw
+    >>> model = xw.Simulation(xw.Harmonic(k=1), xw.Packet(x0=2), t_final=3.1416)
+    >>> panel = xw.SpectrumPanel(model)
+    >>> model.settle()
+    >>> print(panel.columns()["autocorrelation: |⟨ψ(0)|ψ(t)⟩|"][-1].round(3))  # exp(−x₀²)
+    0.018
+    """
 
     def _make(self) -> list[w.Widget]:
         self._longer, self._needed = self._button("", "Run for longer, on the grid", self._run_longer), 0.0

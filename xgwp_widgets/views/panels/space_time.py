@@ -13,7 +13,22 @@ _CLICKABLE_TIMES = (np.arange(100) + 0.5) / 100  # as shares of the run
 
 
 class SpaceTimePanel(Panel):
-    """The density against t and x, each moment scaled to its own peak. Clicking sets the time."""
+    """The density against t and x, each moment scaled to its own peak.
+
+    Parameters
+    ----------
+    model
+        The model to show. A click sets its ``time``.
+
+    Examples
+    --------
+    >>> import xgwp_widgets as xw
+    >>> model = xw.Simulation(xw.Harmonic(k=1), xw.Packet(x0=2), t_final=3.1416)
+    >>> panel = xw.SpaceTimePanel(model)
+    >>> model.settle()
+    >>> print(panel.columns()["classical path: x"][-1].round(3))  # x₀ cos t
+    -2.0
+    """
 
     def _make(self) -> list[w.Widget]:
         figure = self._add_figure("Space and time", 2 * HEIGHT)

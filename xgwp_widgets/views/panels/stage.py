@@ -24,9 +24,21 @@ _PLANE_HEIGHT = 320  # on equal axes its height sets its width too
 class PotentialPanel(SwarmPanel):
     """U(x), with |ψ| drawn on one scale for the whole run, at the height of the packet's energy.
 
+    Faint copies mark the packet's way, and the true packet stands beside one that is wrong.
     In the plane it is the density over the potential's contours.
-    On a line, faint copies mark its way, and the true packet stands beside one that is wrong.
-    Dragging the dot places the packet, and dragging the arrow's head throws it.
+
+    Parameters
+    ----------
+    model
+        The model to show. Dragging the dot places its packet, and dragging the arrow's head throws it.
+
+    Examples
+    --------
+    >>> import xgwp_widgets as xw
+    >>> model = xw.Simulation(xw.Harmonic(k=1), xw.Packet(x0=2), t_final=3.1416)
+    >>> panel = xw.PotentialPanel(model)
+    >>> print(panel.columns()["potential: U"].min().round(2))  # the bottom of the well
+    0.0
     """
 
     _with_marker, _loads, _range, _example = False, -1, 1.0, ""
