@@ -10,11 +10,13 @@ from functools import partial, reduce
 import numpy as np
 
 from ..base.checks import Numbers
-from .operations import ALLOWED, Node, evaluate, nodes
+from .operations import ALLOWED, Node, evaluate, nodes, uses
 
+#: A value, with its first and second derivatives.
 Jet = tuple[Numbers, Numbers, Numbers]
 #: From x and the values of the parts that depend on t alone.
 _Rule = Callable[[Numbers, Sequence[Numbers]], Jet]
+_InTime = Callable[[Numbers], Numbers]
 _CHAINED = {"sum": operator.add, "product": operator.mul}
 
 
@@ -24,7 +26,6 @@ def polynomial_jet(
     """As a function of x and t, on floats or on arrays."""
     signals: list[Node] = []
     rule = _rule(_folded(tree, parameters), coordinate, signals)
-
     in_time = [_function_of_time(signal) for signal in signals]
 
     def jet(x: Numbers, t: Numbers) -> Jet:
@@ -43,7 +44,7 @@ def _folded(node: Node, parameters: Mapping[str, float]) -> Node:
     return node._replace(parts=tuple(_folded(part, parameters) for part in node.parts))
 
 
-def _function_of_time(node: Node) -> Callable[[Numbers], Numbers]:
+def _function_of_time(node: Node) -> _InTime:
     """As ``evaluate`` would give it, without walking the tree each time."""
     if (number := node.value) is not None:
         return lambda t: number
@@ -54,23 +55,19 @@ def _function_of_time(node: Node) -> Callable[[Numbers], Numbers]:
         return reduce(partial(_joined, _CHAINED[node.kind]), parts)
     if len(parts) == 1:
         return lambda t: operation(parts[0](t))
-    return (
-        _joined(operation, *parts) if len(parts) == 2 else lambda t: operation(*[part(t) for part in parts])
-    )
+    if len(parts) == 2:
+        return _joined(operation, *parts)
+    return lambda t: operation(*[part(t) for part in parts])
 
 
-def _joined(
-    operation: Callable[..., Numbers],
-    first: Callable[[Numbers], Numbers],
-    second: Callable[[Numbers], Numbers],
-) -> Callable[[Numbers], Numbers]:
+def _joined(operation: Callable[..., Numbers], first: _InTime, second: _InTime) -> _InTime:
     return lambda t: operation(first(t), second(t))
 
 
 def _rule(node: Node, coordinate: str, signals: list[Node]) -> _Rule:
     if (number := node.value) is not None:
         return lambda x, known: (number, 0.0, 0.0)
-    if not any(part.kind == "name" and part.text == coordinate for part in nodes(node)):
+    if not uses(node, coordinate):
         signals += [node] * (node not in signals)
         index = signals.index(node)
         return lambda x, known: (known[index], 0.0, 0.0)

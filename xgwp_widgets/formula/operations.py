@@ -85,3 +85,7 @@ def nodes(tree: Node) -> Iterator[Node]:
     for part in tree.parts:
         yield from nodes(part)
     yield tree
+
+
+def uses(tree: Node, name: str) -> bool:
+    return any(node.kind == "name" and node.text == name for node in nodes(tree))

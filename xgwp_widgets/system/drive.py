@@ -7,9 +7,9 @@ import numpy as np
 
 from ..base.units import DEBYE, Units, size_of
 from .coupled import couplings_of, curves_of
-from .formula import Formula, changing_parts, landmarks_in_time
-from .potential import Potential, corners, leaves, terms
-from .pulses import Field, Pulsed, end_of, fields_in, in_laboratory_terms, members
+from .formula import parts_in_time, roots_in_time
+from .potential import Potential, leaves, terms
+from .pulses import Field, Pulsed, end_of, fields_in, in_laboratory_terms, members, waveforms_in
 
 _JUMPS_FORESEEN = 2  # of a train that may go on for ever
 
@@ -27,8 +27,7 @@ def changing_terms(potential: Potential) -> list[Potential]:
 
 def fastest_carrier(potential: Potential) -> float:
     """The highest frequency of any of its pulses, in radians per unit of time."""
-    pulses = (pulse for field in fields_in(potential) for pulse in field._pulses())
-    return max((pulse._highest_frequency for pulse in pulses), default=0.0)
+    return max((pulse._highest_frequency for pulse in waveforms_in(potential)), default=0.0)
 
 
 def megavolts_per_centimetre(field: Field, units: Units) -> float | None:
@@ -42,12 +41,9 @@ def last_event(potential: Potential, horizon: float) -> float:
     """When its last pulse is over, or its first jumps. 0 if it tells of none."""
     times = [end_of(field) for field in fields_in(potential)]
     with np.errstate(all="ignore"):
-        for part in leaves(potential):
-            if isinstance(part, Formula) and part._driven:
-                times += landmarks_in_time(part)
-                for signal in changing_parts(part):
-                    jumps = np.asarray(corners(signal, np.linspace(0, horizon, 4001)))
-                    times += np.sort(jumps)[:_JUMPS_FORESEEN].tolist()
+        times += roots_in_time(potential)
+        for part in parts_in_time(potential):
+            times += np.sort(part._corners(np.linspace(0, horizon, 4001)))[:_JUMPS_FORESEEN].tolist()
     return max((time for time in times if math.isfinite(time)), default=0.0)
 
 

@@ -272,13 +272,19 @@ class Polynomial(Potential):
 
 
 class Sampled(Potential):
-    """A potential that is known by its values alone."""
+    """A potential that is known by its values alone. To hold t or y fixed is to make a parameter of it."""
 
     @abstractmethod
     def _values(self, x: Array) -> Array: ...
 
     def _in_time(self, x: Array, t: Numbers) -> Array:
         return self._values(x)
+
+    def _at(self, t: float) -> Potential:
+        return self._replace({"t": t}) if self._driven else self
+
+    def _along(self, y: float) -> Potential:
+        return self._replace({"y": y}) if self._planar else self
 
     def _on(self, x: Array) -> InTime:
         return partial(self._in_time, x) if self._driven and not self._planar else super()._on(x)
@@ -328,12 +334,6 @@ class Function(Sampled):
             return super()._over(x, y, t)
         return sampling.call_in_plane(self.function, x, y, t if self._driven else None, dict(self.keywords))
 
-    def _along(self, y: float) -> Potential:
-        return Function(self.function, (*self.keywords, ("y", y))) if self._planar else self
-
-    def _at(self, t: float) -> Potential:
-        return Function(self.function, (*self.keywords, ("t", t))) if self._driven else self
-
     def _in_time(self, x: Array, t: Numbers) -> Array:
         return sampling.call_in_time(self.function, x, t, dict(self.keywords))
 
@@ -349,7 +349,7 @@ class Function(Sampled):
         return defaults | dict(self.keywords)
 
     def _replace(self, parameters: dict[str, float]) -> Potential:
-        changed = {k: checks.real(k, v) for k, v in parameters.items() if v != self.parameters[k]}
+        changed = {k: checks.real(k, v) for k, v in parameters.items() if v != self.parameters.get(k)}
         return Function(self.function, tuple((dict(self.keywords) | changed).items()))
 
     def _values(self, x: Array) -> Array:

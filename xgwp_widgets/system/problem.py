@@ -18,7 +18,7 @@ from .conditions import NO_CONDITIONS, Conditions
 from .coordinates import Centrifugal, Radial, effective, period_of, wrapped
 from .coupled import adiabatic_curves, curve_index, curve_names, matrices_on
 from .drive import changing_terms
-from .formula import Formula, is_piecewise_polynomial, is_polynomial, is_sum_of_powers
+from .formula import Formula, has_plain_form, is_polynomial
 from .packet import Mixture, Packet, Start, as_start, first_packet, shape_of
 from .potential import (
     Expansion,
@@ -363,7 +363,7 @@ def _is_smooth(part: Potential) -> bool:
 def hides_no_detail(potential: Potential) -> bool:
     """Whether a search for its breaks is sure to find all that is narrow in it."""
     return all(
-        is_piecewise_polynomial(part) or is_sum_of_powers(part)
+        has_plain_form(part)
         if isinstance(part, Formula)
         else isinstance(part, Centrifugal) or _is_smooth(part)
         for part in leaves(potential)

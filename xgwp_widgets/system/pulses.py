@@ -362,13 +362,9 @@ def pulses_in(potential: Potential) -> list[Field]:
     return [one for field in fields_in(potential) for one in members(field)]
 
 
-def landmarks(field: Field) -> list[float]:
-    """Times such that steps which end on each cannot miss a pulse."""
-    return [time for pulse in field._pulses() for time in pulse._landmarks()]
-
-
-def jump_times(field: Field) -> list[float]:
-    return [time for pulse in field._pulses() for time in pulse._jumps()]
+def waveforms_in(potential: Potential) -> list[Waveform]:
+    """The same in the run's units."""
+    return [pulse for field in fields_in(potential) for pulse in field._pulses()]
 
 
 def end_of(field: Field) -> float:

@@ -15,9 +15,9 @@ import numpy as np
 from ..base.checks import Array, Numbers, frozen
 from ..base.piecewise import at_gauss_points, gauss, polynomials
 from .breaks import find_breaks
-from .formula import Formula, changing_parts, is_polynomial, landmarks_in_time
-from .potential import Function, Potential, corners, leaves
-from .pulses import fields_in, jump_times, landmarks
+from .formula import driven_formulas, is_polynomial, parts_in_time, roots_in_time
+from .potential import Function, Potential, leaves
+from .pulses import fields_in, waveforms_in
 
 #: Derived: a jump gets a step boundary this share of its time to each side, so that rounding puts no kick on the wrong one.
 BESIDE_JUMP = 2e-14
@@ -35,20 +35,17 @@ def find_step_boundaries(
     potential: Potential, t_final: float, probes: Array, breaks: Sequence[float]
 ) -> Array:
     """From 0 to ``t_final``. ``probes`` are the positions at which to watch what is not a function of t alone."""
-    marks = [time for field in fields_in(potential) for time in landmarks(field)]
-    jumps, anchors, rows = list(breaks), list[float](), list[_Signals]()
-    jumps += [time for field in fields_in(potential) for time in jump_times(field)]
-    scan = np.linspace(0, t_final, _JUMP_SCAN)
+    pulses, scan = waveforms_in(potential), np.linspace(0, t_final, _JUMP_SCAN)
+    marks = [time for pulse in pulses for time in pulse._landmarks()]
+    jumps = [*breaks, *(time for pulse in pulses for time in pulse._jumps())]
     with np.errstate(all="ignore"):
+        anchors = roots_in_time(potential)
+        rows = [one._on(probes[:, None]) for one in driven_formulas(potential) if not is_polynomial(one)]
+        for signal in parts_in_time(potential):
+            rows.append(signal._values)
+            jumps += signal._corners(scan).tolist()
         for part in leaves(potential):
-            if isinstance(part, Formula) and part._driven:
-                anchors += landmarks_in_time(part)
-                for signal in changing_parts(part):
-                    rows.append(signal._values)
-                    jumps += np.asarray(corners(signal, scan)).tolist()
-                if not is_polynomial(part):
-                    rows.append(part._on(probes[:, None]))
-            elif isinstance(part, Function) and part._driven:
+            if isinstance(part, Function) and part._driven:
                 rows.append(watched := part._on(probes[:, None]))
                 jumps += _jumps(watched, scan)
                 anchors += [time for time in _numbers_in(part) if 0 < time < t_final][:_MOST_ANCHORS]
@@ -67,10 +64,9 @@ def find_step_boundaries(
 
 def changing_signals(potential: Potential, t: Array) -> tuple[Array, Array]:
     """Rows of its fields, and of the parts of its formulas that depend on t alone. While they rest, so does it."""
-    formulas = (part for part in leaves(potential) if isinstance(part, Formula) and part._driven)
     with np.errstate(all="ignore"):
         fields = [field._at(t) for field in fields_in(potential)]
-        parts = [one._values(t) for formula in formulas for one in changing_parts(formula)]
+        parts = [part._values(t) for part in parts_in_time(potential)]
     return np.vstack([0 * t, *fields]), np.nan_to_num(np.vstack([0 * t, *parts]), posinf=0, neginf=0)
 
 
