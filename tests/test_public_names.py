@@ -91,6 +91,20 @@ def test_the_public_names_and_their_arguments_are_those_on_the_list(public):
     assert lines == Path(__file__).with_name("public_names.txt").read_text("utf-8").splitlines()
 
 
+def test_a_result_in_the_plane_is_a_result_and_says_what_to_use_for_each_name_that_it_lacks():
+    line, plane = xw.PRESETS["free"].propagate(), xw.PRESETS["magnetic"].propagate()
+    assert isinstance(plane, xw.Result)
+    lacking = {name for name in set(dir(line)) - set(dir(plane)) if not name.startswith("_")}
+    assert "wigner" in lacking
+    for name in lacking:
+        with pytest.raises(AttributeError, match=rf"in the plane has no {name}: .+\. .+"):
+            getattr(plane, name)
+    with pytest.raises(AttributeError, match="has no attribute 'widht'"):
+        _ = plane.widht
+    with pytest.raises(AttributeError, match="cannot assign"):
+        plane.width = 1
+
+
 def code_in_the_manual():
     manual = "".join((ROOT / "docs" / page).read_text("utf-8") for page in ("api.md", "teaching.md"))
     return re.findall(r"`([^`\n]+)`", manual)

@@ -1,7 +1,7 @@
 """How far a run can be trusted, and what its caller should be warned of."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -19,7 +19,8 @@ from ..system.cautions import BELOW_ZERO, IS_IT_RADIAL, cautions_for, ring_cauti
 from ..system.formula import is_radial
 from ..system.potential import domain, is_plain
 from ..system.tabulated import doubt
-from .observables import Observables, start_energy
+from .instant import start_energy
+from .observables import Observables
 from .run import Run
 
 #: The probability beyond a table's ends at which its extrapolation starts to matter.
@@ -27,9 +28,10 @@ BEYOND_TABLE = 1e-4
 # Tuned on the accuracy sweep.
 _PEAK_BETWEEN_STEPS = 2  # the error between two steps stays below this many times that at them
 _ROUGHNESS = 3  # a solution's rough quadrature may understate a probability this many times
-_DOUBT_IN_RUNS = 4  # derived: a level's kinetic energy is a quarter of the gap
+_GAP_PER_KINETIC = 4  # derived: a level's kinetic energy is a quarter of the gap
 _NOTICEABLE_RETURN = 0.02  # into a window. The rough quadratures cannot tell less
-_UNCUT, _TAIL_ENERGY = 1e-7, 0.01  # the norm beyond a wall that is nothing, and a share of the kinetic energy
+_UNCUT = 1e-7  # the norm of the start that a wall may cut off unremarked
+_TAIL_ENERGY = 0.01  # the share of the kinetic energy that such a cut may add unremarked
 _DISTORTED = 0.01  # the norm by which a ring's levels may change to fit a run, unremarked
 _SUBSTEPS, _CAUTION = 16, 0.9  # a crossing is looked for within a step, and placed a little early
 
@@ -137,35 +139,32 @@ class Accuracy:
     @property
     def cautions(self) -> list[UserWarning]:
         """What the error does not show."""
-        found = (
-            self.extrapolation,
-            self.sparse_table,
-            self._narrow_window,
-            self._wrong_coordinate,
-            self._misfit,
-        )
         of_files = map(AccuracyWarning, cautions_for(self.run.problem.potential, self.run.problem.units))
-        return [*of_files, *filter(None, found)]
+        return [*of_files, *filter(None, self._cautions_of_run())]
+
+    def _cautions_of_run(self) -> Iterable[UserWarning | None]:
+        yield from (self.extrapolation, self.sparse_table)
+        yield from (self._narrow_window, self._wrong_coordinate, self._distorted_start)
 
     @lazy
     def _wrong_coordinate(self) -> AccuracyWarning | None:
-        problem, words = self.run.problem, []
+        problem = self.run.problem
         if problem.period:
-            words = ring_cautions(
-                problem.potential, problem.period * problem.length, problem.sample_times * problem.time
-            )
-        elif problem.conditions.coordinate is None and is_radial(problem.potential):
-            # XGWP's own error may lie beyond a wall.
-            time = self.exit_time(low=0.0, limit=max(BELOW_ZERO, 4 * min(self.largest, WRONG) ** 2))
-            if time is not None:
-                words = [
-                    f"from t = {time:.3g}{suffix('time', problem.units)} the packet reaches r < 0. {IS_IT_RADIAL}"
-                ]
-        return AccuracyWarning(words[0]) if words else None
+            period, t = problem.period * problem.length, problem.sample_times * problem.time
+            return next(map(AccuracyWarning, ring_cautions(problem.potential, period, t)), None)
+        if problem.conditions.coordinate is not None or not is_radial(problem.potential):
+            return None
+        # XGWP's own error may lie beyond a wall.
+        if (
+            time := self.exit_time(low=0.0, limit=max(BELOW_ZERO, 4 * min(self.largest, WRONG) ** 2))
+        ) is None:
+            return None
+        unit = suffix("time", problem.units)
+        return AccuracyWarning(f"from t = {time:.3g}{unit} the packet reaches r < 0. {IS_IT_RADIAL}")
 
     @lazy
     def energy_of_tail(self) -> AccuracyWarning | None:
-        """The ripples from a cut at a wall are too faint to show in ψ, but the finer they are resolved the more energy they have."""
+        """A start that a wall cuts has a high-momentum tail. It is too faint to show in ψ, but adds to ⟨H⟩."""
         run, problem = self.run, self.run.problem
         if not run.solver.exact or problem.driven or (start := Start.of(problem)).beyond_walls < _UNCUT:
             return None
@@ -181,7 +180,7 @@ class Accuracy:
         )
 
     @lazy
-    def _misfit(self) -> AccuracyWarning | None:
+    def _distorted_start(self) -> AccuracyWarning | None:
         if (changed := distortion(self.run.problem)) < _DISTORTED:
             return None
         return AccuracyWarning(
@@ -192,7 +191,7 @@ class Accuracy:
 
     @lazy
     def _narrow_window(self) -> AccuracyWarning | None:
-        """What comes back before the absorber has it is still right, but was missing from every result meanwhile."""
+        """A wave that leaves the window and returns unabsorbed is right, but was missing from the results meanwhile."""
         run = self.run
         if run.problem.window is None or self._inaccuracy:
             return None
@@ -246,7 +245,7 @@ class Accuracy:
         spread = math.sqrt(np.average((change - np.average(change, weights=weights)) ** 2, weights=weights))
         kinetic = start_energy(run) - np.average(curve(x), weights=weights)
         if (
-            spread < _DOUBT_IN_RUNS * SPLINES_DIFFER * kinetic
+            spread < _GAP_PER_KINETIC * SPLINES_DIFFER * kinetic
             or spread * problem.t_final < WRONG * problem.units.hbar
         ):
             return None

@@ -3,12 +3,12 @@
 import warnings
 from collections.abc import Callable
 from functools import wraps
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ..base import checks
-from ..base.checks import Array
+from ..base.checks import Array, frozen
 from ..base.piecewise import cuts_resolving
 from ..base.warnings import AccuracyWarning
 from ..solvers.states.measures import density, points_between
@@ -17,44 +17,43 @@ from ..system.cautions import shape_left_out
 from ..system.coupled import curve_names
 from ..system.potential import Function, PlainFunction, Potential, in_units, is_driven
 from ..system.sampling import NotReal
-from .observables import Instant, measured
+from .instant import Instant, measured
 from .run import Run
 
 _SCAN_POINTS = 4001
 _EMPTY = 1e-16  # of the probability
-_UNDEFINED = 1e-8  # the probability that may lie where f has no value, as an error of 1e-4 in ψ does
-# It is doubted if that much probability gives this share of it, unless f there is of no more than the ordinary size.
+UNDEFINED = 1e-8  # the probability that may lie where f has no value, as an error of 1e-4 in ψ does
+# A mean is doubted if so small a probability gives this share of it, unless |f| there is below this bound.
 _RESTS_ON, _BOUNDED = 0.01, 1e3
 _MOST_SPIKES = 30
 
+AnyRun = TypeVar("AnyRun", bound=Run)
 
-def expectation(
-    run: Run, t: Array, f: object, of_real: Callable[[Run, Array, Potential], Array] | None = None
-) -> Array:
-    """``of_real`` averages a real function, by default on a line."""
-    of_real = of_real or _of_real
+
+def expectation(run: AnyRun, t: Array, f: object, mean: Callable[[AnyRun, Array, Potential], Array]) -> Array:
+    """``mean`` averages a real function. A complex one is taken in its two parts."""
     if not callable(f) or isinstance(f, type):
         raise TypeError(f"f must be a function of x or a Formula, got {checks.shown(f)}")
     if curve_names(function := in_units(f, run.problem.units)):
-        raise TypeError("f must be one function of x, got coupled curves")
+        raise TypeError("f must be one function of x, got coupled curves: pick one from their curves")
     try:
-        return of_real(run, t, function)
+        return frozen(mean(run, t, function))
     except NotReal:
         if not isinstance(function, Function):
             raise
         real, imaginary = (
-            of_real(run, t, Function(_through(part, function.function), function.keywords))
+            mean(run, t, Function(_part_of(part, function.function), function.keywords))
             for part in (np.real, np.imag)
         )
-        return real + 1j * imaginary
+        return frozen(real + 1j * imaginary)
 
 
-def _through(part: Callable[[Any], Any], function: PlainFunction) -> PlainFunction:
+def _part_of(part: Callable[[Any], Any], function: PlainFunction) -> PlainFunction:
     """It keeps the function's signature, which tells whether that takes the time."""
     return wraps(function)(lambda *arguments, **keywords: part(function(*arguments, **keywords)))
 
 
-def _of_real(run: Run, t: Array, function: Potential) -> Array:
+def mean_on_line(run: Run, t: Array, function: Potential) -> Array:
     length, (low, high) = run.problem.length, run.visited
     scan = np.linspace(1.5 * low - 0.5 * high, 1.51 * high - 0.51 * low, _SCAN_POINTS)
 
@@ -64,7 +63,10 @@ def _of_real(run: Run, t: Array, function: Potential) -> Array:
 
     if (period := run.problem.period) and shape_left_out(function, period * length, t[[0, -1]]):
         words = f"on this ring f is taken from x = {-period * length / 2:.4g} to {period * length / 2:.4g}"
-        warnings.warn(AccuracyWarning(f"{words}, so its shape beyond is left out"), stacklevel=4)
+        warnings.warn(
+            AccuracyWarning(f"{words}, so its shape beyond is left out. Write it for that range"),
+            stacklevel=4,
+        )
     lasting = None if is_driven(function) else breaks_of(function)
 
     def mean(now: Instant) -> tuple[float, float, float, float]:
@@ -80,20 +82,20 @@ def _of_real(run: Run, t: Array, function: Potential) -> Array:
         cuts = cuts_resolving(lambda x: finite(x)[:, None] / typical, pieces)
         x, weights = points_between(state, first, last, np.append(pieces, cuts))
         weights, values = weights * density(state, x), np.asarray(held(x * length))
-        if weights[undefined := ~np.isfinite(values)].sum() > _UNDEFINED:
+        if weights[undefined := ~np.isfinite(values)].sum() > UNDEFINED:
             place = run.problem.place(x[undefined][weights[undefined].argmax()])
             raise ValueError(f"f must be finite wherever the packet is, but is not at {place}")
         x, values, shares = x[~undefined], values[~undefined], weights[~undefined] / weights.sum()
         order = np.argsort(-abs(values))
         terms = (shares * abs(values))[order]
-        faint = terms[np.cumsum(shares[order]) < _UNDEFINED].sum()
+        faint = terms[np.cumsum(shares[order]) < UNDEFINED].sum()
         return shares @ values, terms.sum(), faint, x[order[0]]
 
     means, sizes, faint, places = measured(run, t, mean).T
-    if faint.max() > max(_RESTS_ON * sizes.max(), _BOUNDED * _UNDEFINED):
+    if faint.max() > max(_RESTS_ON * sizes.max(), _BOUNDED * UNDEFINED):
         words = (
-            f"⟨f⟩ rests on a probability below {_UNDEFINED:g} near {run.problem.place(places[faint.argmax()])}, where "
-            "f is largest. It may be infinite, and is not accurate"
+            f"⟨f⟩ rests on a probability below {UNDEFINED:g} near {run.problem.place(places[faint.argmax()])}, where "
+            "f is largest. It may be infinite, and is not accurate. Cut f off there"
         )
         warnings.warn(AccuracyWarning(words), stacklevel=4)
     return means

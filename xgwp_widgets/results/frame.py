@@ -15,8 +15,14 @@ from .run import Run
 class Frame(frame.Frame):
     """The frame at one time or at an array of times.
 
-    ``x0`` and ``p0`` are in the run's units and ``epsilon_dot`` is per scaled time. ``action`` is S/ħ,
-    and ``angle`` is arg ε, followed continuously.
+    Attributes
+    ----------
+    x0, p0
+        The classical path: a length, and a momentum in ħ per length.
+    epsilon, epsilon_dot
+        The complex ε, whose modulus is the width relative to the start's, and its rate per scaled time.
+    action, angle
+        The classical action S/ħ, and arg ε followed continuously. Both are in radians.
     """
 
     _length: float = field(repr=False)

@@ -12,16 +12,19 @@ from ..solvers.levels.eigenstates import well_of
 from ..solvers.levels.ladder import Ladder, ladder
 from ..solvers.levels.minimum import NoWell
 from ..solvers.levels.well import Well
-from ..solvers.states.state import State
 from ..solvers.survey.start import Start
 from ..system.coupled import curve_names, curves_of
 from ..system.drive import without_fields
 from ..system.potential import Potential, is_driven
-from .observables import Instant, instants
+from .instant import Instant, instants
 from .run import Run
 
 _FEWEST, _MOST = 8, 120
-_FEW_TIMES, _FEW_POINTS, _NEARLY_OVER = 17, 9, 0.9871  # the last is a share of the run
+_FEW_TIMES, _FEW_POINTS, _NEARLY_OVER = (
+    17,
+    9,
+    0.9871,
+)  # a trap that is the same at this share of the run has come to rest
 _UNPOPULATED = 1e-3  # the probability that may lie above the last level
 
 
@@ -47,7 +50,7 @@ class Populated(NamedTuple):
         return self.populations if now.run.problem.steady else now.populations_in(self.shapes, self.curve)
 
 
-class Home(NamedTuple):
+class FollowedWell(NamedTuple):
     """The well whose levels are followed, and its curve as it was ``given``, with nothing added for the coordinate."""
 
     well: Well
@@ -56,7 +59,7 @@ class Home(NamedTuple):
     words: str
 
 
-def home_of(run: Run, near: float) -> Home:
+def home_of(run: Run, near: float) -> FollowedWell:
     """On the start's curve, or else on the first that has a well. Pulses are left out.
 
     A trap that has moved or changed and then come to rest is taken as it ends, and any other as it begins.
@@ -70,24 +73,17 @@ def home_of(run: Run, near: float) -> Home:
         if not is_driven(curve):
             words += ["without the field"] * is_driven(whole)
         elif np.array_equal(curve(x, problem.t_final), curve(x, _NEARLY_OVER * problem.t_final)):
-            curve, place = (
-                curve.at(problem.t_final),
-                Instant(run, problem.duration, _last(run)).moments().mean_x,
-            )
+            curve, place = curve.at(problem.t_final), next(instants(run, problem.t_final)).moments().mean_x
             words.append("of the final well")
         else:
             curve = curve.at(0)
             words.append("of the starting well")
         try:
             well = well_of(curve, place, problem.mass, problem.units, problem.conditions.coordinate)
-            return Home(well, curve, index, " ".join(words))
+            return FollowedWell(well, curve, index, " ".join(words))
         except NoWell as refusal:
             refusals.append(refusal)
     raise refusals[0]
-
-
-def _last(run: Run) -> State:
-    return next(run.states(np.array([run.problem.duration])))
 
 
 def populated(run: Run, near: float, fewest: int) -> Populated:
@@ -115,7 +111,9 @@ def populated(run: Run, near: float, fewest: int) -> Populated:
 
 def _ladder(well: Well, count: int) -> Ladder:
     if not len((found := ladder(well, count)).energies):
-        raise ValueError(f"the well at x = {well.place} is too shallow to hold a level")
+        raise ValueError(
+            f"the well at x = {well.place} is too shallow to hold a level: make it deeper or wider"
+        )
     return found
 
 

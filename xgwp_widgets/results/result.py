@@ -1,9 +1,8 @@
-"""The result of a run, in the caller's units, whichever method solved it."""
+"""The result of a run on a line, in the caller's units, whichever method solved it."""
 
 import math
 import warnings
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,89 +11,59 @@ from ..base import checks
 from ..base.checks import Array, Numbers
 from ..base.lazy import lazy
 from ..base.threads import one_thread
-from ..base.units import Units, suffix
-from ..io.files import Target, write_bytes
 from ..solvers.levels.eigenstates import Eigenstates, shapes_of
-from ..system.coupled import curve_index, curve_names
-from ..system.packet import Mixture, Start
+from ..system.coupled import curve_index
+from ..system.packet import Mixture
 from ..system.potential import PlainFunction, Potential
 from .accuracy import Accuracy
-from .expectation import expectation
+from .base_result import BaseResult
+from .expectation import expectation, mean_on_line
 from .frame import Frame, frame_at
-from .observables import Instant, Observables, Part, measured, on_points
+from .instant import Instant, Part, measured, on_points
+from .observables import Observables
 from .outflow import SIDES
 from .run import Run
-from .saved import result_bytes
 from .spectrum import LINE_WIDTH, Spectrum, require_static
 from .swarm import Swarm, swarm_of
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
+class Result(BaseResult):
     """What ``propagate`` returns. It is immutable, and works out each array when it is first asked for.
 
-    Methods take any time t in the run, or an array of times, which adds a first axis. Their default is
-    the final time. Arrays run over ``times``. A mixture has everything but ``psi`` and ``amplitudes``.
+    Every number is in the run's ``units``, and a momentum is in ħ per length. Arrays run over ``times``.
+    Methods take any time t in the run, or an array of times, which adds a first axis.
+    A mixture has everything but ``psi`` and ``amplitudes``. A result in the plane has methods of x and y instead.
+
+    Examples
+    --------
+    After half a period in a harmonic well, the packet is on the other side, with the energy x0²/2 + 1/2.
+
+    >>> from xgwp_widgets import Harmonic, Packet, propagate
+    >>> run = propagate(Harmonic(k=1), Packet(x0=2), t_final=math.pi)
+    >>> print(f"{run.mean_x[-1]:.3f} {run.energy[-1]:.3f} {run.probability(high=-2):.3f}")
+    -2.000 2.500 0.500
     """
-
-    _run: Run
-    _accuracy: Accuracy
-    _observables: Observables
-
-    # What was solved.
-
-    @property
-    def potential(self) -> Potential:
-        return self._run.problem.given
-
-    @property
-    def packet(self) -> Start:
-        return self._run.problem.packet
-
-    @property
-    def t_final(self) -> float:
-        return self._run.problem.t_final
-
-    @property
-    def mass(self) -> float:
-        return self._run.problem.mass
-
-    @property
-    def units(self) -> Units:
-        return self._run.problem.units
-
-    @property
-    def method(self) -> str:
-        """The method that ran: "xgwp", "gwp" or "grid"."""
-        return self._run.solver.method
 
     @property
     def basis_size(self) -> int:
+        """N, the number of moving oscillator states. A run on the grid is projected on that many."""
         return self._run.solution.basis_size
-
-    @property
-    def times(self) -> Array:
-        return self._observables.t
-
-    # How well.
-
-    @property
-    def error(self) -> Array:
-        """The estimated L2 distance from the true ψ, from truncation and time steps together."""
-        return self._accuracy.error
-
-    @property
-    def trusted_until(self) -> float:
-        """The time up to which the error stays within the tolerance, or within 0.05 if none was given."""
-        return self._accuracy.trusted_until
 
     # At any time.
 
     def psi(self, x: ArrayLike, t: ArrayLike | None = None, *, curve: str | None = None) -> Array:
-        """The wave function, global phase included. On coupled curves it is that on one diabatic ``curve``."""
+        """The wave function, per √length, global phase included.
+
+        Parameters
+        ----------
+        x
+            Positions, in an array of any shape.
+        t
+            A time or an array of times. By default it is the final time.
+        curve
+            On coupled curves: the name of the diabatic curve, which must be given.
+        """
         self._require_pure("psi")
         index = self._curve_for("psi", curve)
         return on_points(self._run, checks.array("x", x), t, lambda now, points: now.psi(points)[0, index])
@@ -107,12 +76,31 @@ class Result:
         curve: str | None = None,
         adiabatic: int | None = None,
     ) -> Array:
-        """The probability per unit length: in all, on a diabatic ``curve``, or on an ``adiabatic`` one, counted from the lowest."""
+        """|ψ|², the probability per unit length.
+
+        Parameters
+        ----------
+        x
+            Positions, in an array of any shape.
+        t
+            A time or an array of times. By default it is the final time.
+        curve, adiabatic
+            On coupled curves: the name of a diabatic curve, or the number of an adiabatic one, from 0 for the
+            lowest. With neither, it is the sum over all.
+        """
         part = Part.of(self._run, curve, adiabatic)
         return on_points(self._run, checks.array("x", x), t, lambda now, points: now.density(points, part))
 
     def momentum_density(self, p: ArrayLike, t: ArrayLike | None = None) -> Array:
-        """The probability per unit momentum, with p in ħ per length. On a ring it is a bar on each allowed p."""
+        """The probability per unit momentum. On a ring it is a bar on each allowed p.
+
+        Parameters
+        ----------
+        p
+            Momenta in ħ per length, in an array of any shape.
+        t
+            A time or an array of times. By default it is the final time.
+        """
         return on_points(self._run, checks.array("p", p), t, Instant.momentum_density)
 
     def probability(
@@ -124,7 +112,18 @@ class Result:
         curve: str | None = None,
         adiabatic: int | None = None,
     ) -> Numbers:
-        """The probability of low < x < high, in all or on one curve as for ``density``. On a ring it may span the seam."""
+        """The probability of low < x < high.
+
+        Parameters
+        ----------
+        low, high
+            Positions. Either may be infinite, and on a ring the range may run past ±period/2.
+        t
+            A time or an array of times. By default it is the final time.
+        curve, adiabatic
+            On coupled curves: the name of a diabatic curve, or the number of an adiabatic one, from 0 for the
+            lowest. With neither, it is the sum over all.
+        """
         part = Part.of(self._run, curve, adiabatic)
         checks.interval(low, high)
         return measured(self._run, t, lambda now: now.probability(low, high, part))
@@ -134,8 +133,15 @@ class Result:
     ) -> Array:
         """The Wigner function, of shape (len(p), len(x)), with ∬ W dx dp = 1.
 
-        With ``moving``, x and p are the frame's own coordinates, in which Heller's Gaussian is a fixed disc:
-        (x − x0)/(L|ε|), and L|ε| times the momentum less the frame's own momentum at that x.
+        Parameters
+        ----------
+        x, p
+            Flat arrays of positions, and of momenta in ħ per length.
+        t
+            A time or an array of times. By default it is the final time.
+        moving
+            Whether x and p are the frame's own dimensionless coordinates, in which Heller's Gaussian is a fixed
+            disc: (x − x0)/(L|ε|), and L|ε| times the momentum less the frame's own momentum at that x.
         """
         points = checks.vector("x", x), checks.vector("p", p)
         return measured(
@@ -143,20 +149,40 @@ class Result:
         )
 
     def frame_at(self, t: ArrayLike | None = None) -> Frame:
-        """The frame at any times."""
+        """The classical path and the squeezing parameters, as in ``frame``, at any times.
+
+        Parameters
+        ----------
+        t
+            A time or an array of times. By default it is the final time.
+        """
         return frame_at(self._run, t)
 
     def populations_at(self, t: ArrayLike | None = None) -> Array:
-        """|aₙ|² at any times."""
+        """|aₙ|² of the moving oscillator states at any times, with n on the last axis.
+
+        Parameters
+        ----------
+        t
+            A time or an array of times. By default it is the final time.
+        """
         return measured(self._run, t, Instant.populations)
 
     def populations_in(
         self, levels: Eigenstates, t: ArrayLike | None = None, *, curve: str | None = None
     ) -> Array:
-        """|⟨level|ψ⟩|² for each of the energy ``levels`` that ``eigenstates`` found, on any potential.
+        """|⟨level|ψ⟩|² for each energy level, on the last axis.
 
-        These are not ``populations``, whose oscillator states move with the packet. On coupled curves they are
-        those on one diabatic ``curve``.
+        These are not ``populations``, whose oscillator states move with the packet.
+
+        Parameters
+        ----------
+        levels
+            What ``eigenstates`` found, on any potential.
+        t
+            A time or an array of times. By default it is the final time.
+        curve
+            On coupled curves: the name of the diabatic curve, which must be given.
         """
         shapes = shapes_of(levels, self.units, self._run.problem.conditions.coordinate)
         index = self._curve_for("populations_in", curve)
@@ -169,6 +195,11 @@ class Result:
         From XGWP it is unitary, and built from this run's steps. The run's error speaks for its own start alone,
         and columns near N are never converged. Where the grid has stood in for XGWP, each column is solved anew,
         and lacks what has left the basis.
+
+        Parameters
+        ----------
+        t
+            One time. By default it is the final time.
         """
         return self._run.evolution_matrix(float(self._run.scaled(t if t is None else checks.real("t", t))))
 
@@ -196,49 +227,13 @@ class Result:
         return self.amplitudes * np.exp(-1j * np.outer(self.frame.angle, np.arange(self.basis_size) + 0.5))
 
     @property
-    def norm(self) -> Array:
-        """⟨ψ|ψ⟩. Without a window every method keeps it at 1, right or wrong, so it is no test."""
-        return self._observables.moments["norm"]
-
-    @property
-    def escaped(self) -> Array:
-        """The probability that has left the window. ψ is zero there, and averages are over what is still within."""
-        return self._observables.escaped
-
-    def escaped_by(self, side: str | None = None, *, curve: str | None = None) -> Array:
-        """The part of ``escaped`` that left on the "left" or the "right", and on one diabatic ``curve``. None takes all."""
-        sides = slice(None) if side is None else [SIDES.index(checks.choice("side", side, SIDES))]
-        curves = slice(None) if curve is None else [curve_index(self.potential, curve)]
-        if side is None and curve is None:
-            return self.escaped
-        return checks.frozen(self._observables.outflow[:, sides][..., curves].sum(axis=(1, 2)))
-
-    def expectation(self, f: Potential | PlainFunction) -> Array:
-        """⟨f(x)⟩ at each of ``times``, for a formula, a table or a plain function, which may be complex or take t too."""
-        return checks.frozen(expectation(self._run, self.times, f))
-
-    @property
-    def curve_populations(self) -> Array:
-        """The probability on each diabatic curve, of shape (times, curves). With ``escaped``, they add up to 1."""
-        return self._observables.populations_on(adiabatic=False)
-
-    @property
-    def adiabatic_populations(self) -> Array:
-        """The same on the adiabatic curves, lowest first. Those are of the potential at each moment, without its pulses."""
-        return self._observables.populations_on(adiabatic=True)
-
-    @property
-    def mean_x(self) -> Array:
-        """⟨x⟩. On a ring it is the direction of the centre of mass, from −period/2 to period/2."""
-        return self._observables.moments["mean_x"]
-
-    @property
     def mean_p(self) -> Array:
+        """⟨p⟩, in ħ per length."""
         return self._observables.moments["mean_p"]
 
     @property
     def width(self) -> Array:
-        """Δx, the standard deviation of the density. On a ring, distances are by the shorter way round."""
+        """Δx, a length: the standard deviation of the density. On a ring, distances are by the shorter way round."""
         return self._observables.moments["width"]
 
     @property
@@ -246,79 +241,67 @@ class Result:
         """Δp, in ħ per length."""
         return self._observables.moments["momentum_width"]
 
-    @property
-    def energy(self) -> Array:
-        """⟨H⟩, with the whole potential as it is at each moment."""
-        if warning := self._accuracy.energy_of_tail:
-            warnings.warn(warning, stacklevel=2)
-        return self._observables.energy
+    def escaped_by(self, side: str | None = None, *, curve: str | None = None) -> Array:
+        """The part of ``escaped`` that has left on one side or on one curve, at each of ``times``.
 
-    @property
-    def autocorrelation(self) -> Array:
-        """⟨ψ(0)|ψ(t)⟩, averaged over a mixture."""
-        return self._observables.autocorrelation
+        Parameters
+        ----------
+        side
+            "left" or "right". By default it is both.
+        curve
+            The name of a diabatic curve. By default it is all of them.
+        """
+        if side is None and curve is None:
+            return self.escaped
+        sides = slice(None) if side is None else [SIDES.index(checks.choice("side", side, SIDES))]
+        curves = slice(None) if curve is None else [curve_index(self.potential, curve)]
+        return checks.frozen(self._observables.outflow[:, sides][..., curves].sum(axis=(1, 2)))
+
+    def expectation(self, f: Potential | PlainFunction) -> Array:
+        """⟨f(x)⟩ at each of ``times``, in the unit of f.
+
+        Parameters
+        ----------
+        f
+            A formula, a table or a plain function of x. It may be complex, or take t too.
+        """
+        return expectation(self._run, self.times, f, mean_on_line)
 
     # The whole run.
 
     @property
     def resolution(self) -> float:
-        """The full width at half height of a sharp line in ``spectrum()``: 9.42 ħ/t_final."""
+        """The full width at half height of a sharp line in ``spectrum()``: the energy 9.42 ħ/t_final."""
         require_static(self._run)
         return LINE_WIDTH * self.units.hbar / self.t_final
 
     def spectrum(self) -> Spectrum:
         """The energies in the packet and their intensities, with unit area, whatever ``times`` holds.
 
-        It is the Fourier transform of the autocorrelation under the window exp(−8 t²/t_final²).
+        It is the Fourier transform of the autocorrelation, tapered by exp(−8 t²/t_final²).
         """
         for warning in self._accuracy.warnings:
             warnings.warn(warning, stacklevel=2)
         return self._observables.spectrum
 
     def classical(self, count: int = 2000, seed: int = 0) -> Swarm:
-        """A swarm of ``count`` classical particles from the same start, on the same curve.
+        """A swarm of classical particles from the same start, on the same curve.
 
         They sample the start's Wigner function, with negative weights where that is negative.
+
+        Parameters
+        ----------
+        count
+            The number of particles.
+        seed
+            The seed of the sample. The same seed gives the same swarm.
+
+        Returns
+        -------
+        Swarm
+            It has ``times``, ``mean_x``, ``width``, ``escaped``, ``density`` and ``probability``, as the run has.
         """
         return swarm_of(self._run, self.times, count, seed)
-
-    def plot(self, *panels: str, t: float | None = None) -> "Figure":
-        """A matplotlib figure of these panels, such as "potential" and "density". By default it is the Motion tab."""
-        from ..plots import figures
-
-        return figures.plot(self, panels, t)
-
-    def animate(
-        self, path: Target, *panels: str, frames: int = 80, fps: float = 16, progress: bool = True
-    ) -> None:
-        """Write a movie of the same, as .gif or .html, or as .mp4 where ffmpeg is installed.
-
-        A GIF plays at most 50 frames a second. Above that it has fewer frames, and lasts as long.
-        """
-        from ..plots import figures
-
-        figures.animate(self, path, panels, frames, fps, progress)
-
-    def save(self, path: Target) -> None:
-        """Write the result to an .npz file, which ``load`` opens."""
-        write_bytes(path, result_bytes(self._accuracy))
-
-    def __repr__(self) -> str:
-        what, unit = "mixture" if isinstance(self.packet, Mixture) else "packet", suffix("time", self.units)
-        along = f" with {coordinate}" if (coordinate := self._run.problem.conditions.coordinate) else ""
-        mass = checks.in_figures(self.mass, 6) + suffix("mass", self.units)
-        text = f"Result: a {what} of mass {mass} in {checks.clipped(repr(self.potential))}{along},\n"
-        text += f"  solved {self._run.description}, to t = {self.t_final:g}{unit} ({len(self.times)} output times)"
-        if not self._accuracy.known:
-            return text + ",\n  error not estimated yet: read .error"
-        until = self.trusted_until
-        trust = "throughout" if until == self.t_final else f"only until t = {until:.3g}{unit}"
-        return text + f",\n  error up to {self._accuracy.largest:.1e}, trusted {trust}"
-
-    def _curve_for(self, name: str, curve: str | None) -> int:
-        if curve is None and (names := curve_names(self.potential)):
-            raise ValueError(f"{name} needs a curve, one of {', '.join(map(repr, names))}: each has its own")
-        return curve_index(self.potential, curve)
 
     def _require_pure(self, name: str) -> None:
         if isinstance(self.packet, Mixture):

@@ -70,6 +70,16 @@ class Run:
             raise ValueError(f"t must be between 0 and t_final = {t_final:g}, got {times[outside][0]:g}")
         return np.minimum(times, t_final) / self.problem.time
 
+    @property
+    def step_times(self) -> Array:
+        """The ends of the solver's steps, in the caller's units."""
+        return np.minimum(self.solution.times * self.problem.time, self.problem.t_final)
+
+    def require_room_at(self, t: ArrayLike | None, points: int, bytes_each: float = 16.0) -> None:
+        """For a value on each point at each of these times."""
+        size = bytes_each * points * np.size(0 if t is None else t)
+        self.budget().memory(size, f"{points} points at each time")
+
     def states(self, times: Array) -> Iterator[State]:
         if len(times) != 1:
             self._require_known(times)

@@ -14,6 +14,7 @@ from ..base.units import suffix
 from ..solvers.classical.flight import Flight, bytes_for
 from ..solvers.classical.sampling import sampled
 from ..system.coordinates import arcs, circular_mean, period_of, wrapped
+from .instant import stacked
 from .run import Run
 
 
@@ -22,8 +23,7 @@ class Swarm:
     """What ``Result.classical`` returns: particles that start as the Wigner function and obey Newton's equation.
 
     Where that function is negative, so are their weights, and a density or a probability may then be negative too.
-    Methods take any time t in the run, or an array of times, which adds a first axis. Their default is the final
-    time. Arrays run over ``times``.
+    Arrays run over ``times``. Methods take any time t in the run, or an array of times, which adds a first axis.
     """
 
     _run: Run
@@ -35,16 +35,17 @@ class Swarm:
 
     @property
     def times(self) -> Array:
+        """The run's output times."""
         return self._times
 
     @property
     def mean_x(self) -> Array:
-        """⟨x⟩ of the particles that have not escaped. It is NaN once all have."""
+        """⟨x⟩, a length, of the particles that have not escaped. It is NaN once all have."""
         return self._moments[0]
 
     @property
     def width(self) -> Array:
-        """Δx, the standard deviation of their positions."""
+        """Δx, a length: the standard deviation of their positions."""
         return self._moments[1]
 
     @property
@@ -53,20 +54,37 @@ class Swarm:
         return self._moments[2]
 
     def density(self, x: ArrayLike, t: ArrayLike | None = None) -> Array:
-        """The probability per unit length, as a histogram whose bins are narrow where the particles crowd."""
+        """The probability per unit length, as a histogram whose bins are narrow where the particles crowd.
+
+        Parameters
+        ----------
+        x
+            Positions, in an array of any shape.
+        t
+            A time or an array of times. By default it is the final time.
+        """
         points, period = checks.array("x", x), self._period
-        size = 16.0 * points.size * np.size(0 if t is None else t)
-        self._run.budget().memory(size, f"{points.size} points at each time")
+        self._run.require_room_at(t, points.size)
         points = wrapped(points, period)
         return self._measured(t, lambda x, _, weights: _histogram(x, weights, points, period))
 
     def probability(
         self, low: float = -math.inf, high: float = math.inf, t: ArrayLike | None = None
     ) -> Numbers:
-        """The share of the particles with low < x < high."""
+        """The share of the particles with low < x < high.
+
+        Parameters
+        ----------
+        low, high
+            Positions. Either may be infinite.
+        t
+            A time or an array of times. By default it is the final time.
+        """
         checks.interval(low, high)
         ranges = arcs(low, high, self._period)
-        return self._measured(t, lambda x, _, weights: sum(weights @ ((a <= x) & (x < b)) for a, b in ranges))
+        return self._measured(
+            t, lambda x, _, weights: sum((weights @ ((a <= x) & (x < b)) for a, b in ranges), 0.0)
+        )
 
     def __repr__(self) -> str:
         problem, negative = self._run.problem, int((self._weights < 0).sum())
@@ -91,7 +109,7 @@ class Swarm:
             x, p = self._flight.at(time, budget)
             x = wrapped(x[present := np.isfinite(x)] * length, self._period)
             values.append(measure(x, p[present] / length, self._weights[present]))
-        return np.array(values, float).reshape(times.shape + np.shape(values[0] if values else 0))[()]
+        return stacked(values, t)
 
     def _moments_of(self, x: Array, p: Array, weights: Array) -> tuple[float, float, float]:
         if (total := weights.sum()) <= 0:
