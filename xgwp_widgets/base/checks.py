@@ -26,11 +26,9 @@ def shown(value: object) -> str:
 
 def in_figures(value: float | tuple[float, float], figures: int) -> str:
     """A number, or one for x and one for y."""
-    return (
-        "({:.{n}g}, {:.{n}g})".format(*value, n=figures)
-        if isinstance(value, tuple)
-        else f"{value:.{figures}g}"
-    )
+    if isinstance(value, tuple):
+        return f"({value[0]:.{figures}g}, {value[1]:.{figures}g})"
+    return f"{value:.{figures}g}"
 
 
 def clipped(text: str, length: int = 90) -> str:
@@ -67,6 +65,12 @@ def one_or_two(name: str, value: object, check: Callable[[str, object], Kind]) -
     if not isinstance(value, tuple | list) or len(value) != 2:
         return check(name, value)
     return check(name, value[0]), check(name, value[1])
+
+
+def attributes(owner: object, check: Callable[[str, object], object], *names: str) -> None:
+    """Check these attributes of a frozen dataclass, and keep what the check makes of them."""
+    for name in names:
+        object.__setattr__(owner, name, check(name, getattr(owner, name)))
 
 
 def for_x_and_y(value: Kind | tuple[Kind, Kind]) -> tuple[Kind, Kind]:

@@ -1,4 +1,4 @@
-"""U, U′ and U″ of a formula that is a polynomial in x, by the product rule on its tree.
+"""U, U′ and U″ of a polynomial in x: from its coefficients, or by the product rule on a formula's tree.
 
 A trajectory asks for them thousands of times, at single numbers, where a stencil of values takes four times as long.
 """
@@ -18,6 +18,15 @@ Jet = tuple[Numbers, Numbers, Numbers]
 _Rule = Callable[[Numbers, Sequence[Numbers]], Jet]
 _InTime = Callable[[Numbers], Numbers]
 _CHAINED = {"sum": operator.add, "product": operator.mul}
+
+
+def horner(highest_first: Sequence[float], x: Numbers) -> Jet:
+    value = slope = half_curvature = 0 * x
+    for coefficient in highest_first:
+        half_curvature = half_curvature * x + slope
+        slope = slope * x + value
+        value = value * x + coefficient
+    return value, slope, 2 * half_curvature
 
 
 def polynomial_jet(

@@ -1,4 +1,4 @@
-"""Where a potential is not smooth: its kinks, jumps, hard walls and poles, and where it stops being defined."""
+"""Breaks in x, where a potential is not smooth: kinks, jumps, hard walls, poles and the ends of its range."""
 
 import math
 from functools import lru_cache
@@ -8,7 +8,7 @@ import numpy as np
 
 from ..base.checks import Array
 from .formula import Formula, is_polynomial
-from .potential import Potential, corners
+from .potential import Potential
 from .rounding import BLURRED, are_stairs, blurs
 from .vanished import restored
 
@@ -50,7 +50,7 @@ class Break(NamedTuple):
 
     @property
     def sharp(self) -> bool:
-        """Whether it is a place that the elements take, and no other solver."""
+        """Whether finite elements can take it, with an edge there, and no other solver can."""
         return self.kind in ("jump", "singularity", "wall", "pole")
 
     @property
@@ -77,9 +77,9 @@ def find_breaks(potential: Potential, x: Array, u: Array, energy: float | None =
     if isinstance(potential, Formula) and is_polynomial(potential):
         return []
     with np.errstate(all="ignore"):
-        if (known := corners(potential, x)) is None:
+        if (known := potential._corners(x)) is None:
             return []
-        found = _seen(potential, x, u, known, energy)
+        found = _seen_in_values(potential, x, u, known, energy)
         for pole in _vanished_poles(potential, x):
             there = [one for one in found if abs(one.x - pole.x) <= pole.gap + one.gap]
             walled = math.inf in (pole.left, pole.right)  # and not just where a divisor rounds to 0
@@ -88,7 +88,9 @@ def find_breaks(potential: Potential, x: Array, u: Array, energy: float | None =
     return sorted(found)
 
 
-def _seen(potential: Potential, x: Array, u: Array, known: Array, energy: float | None) -> list[Break]:
+def _seen_in_values(
+    potential: Potential, x: Array, u: Array, known: Array, energy: float | None
+) -> list[Break]:
     """Those that the values of U show."""
     noise = _ROUNDING * (energy or min(1.0, np.max(abs(u[np.isfinite(u)]), initial=0)))
     suspects = np.setdiff1d(_rough_cells(u, noise), cells := x.searchsorted(known) - 1)
@@ -113,16 +115,14 @@ def _seen(potential: Potential, x: Array, u: Array, known: Array, energy: float 
         spurious = {"jump": stairs[k], "kink": zoomed[k], "wall": False, "undefined": False}
         if kind and not repeated and not spurious.get(kind, level[k]):
             found.append(Break(float(places[k]), kind, around[k, 1], around[k, 2], gaps[k]))
-    doubtful = _doubtful(
-        around, u[np.clip(cells[:, None] + np.array([-1, 2]), 0, len(x) - 1)], steps * zoomed
-    )
+    scanned = u[np.clip(cells[:, None] + np.array([-1, 2]), 0, len(x) - 1)]
+    doubtful = _doubtful(around, scanned, steps * zoomed)
     powers = np.log2(around[:, 1:3] / readings[:, 4:]) / np.log2(around[:, 1:3] / around[:, [0, 3]])
     clean = (abs(powers * math.log2(_FAR / _NEAR) - 1) < _LEVEL).any(axis=1)  # U is one power of x
     doubtful = doubtful[~clean[doubtful]]
     if len(own := doubtful[np.argsort(abs(cells[doubtful] - len(x) / 2))[:_MOST_BLURRED]]):
-        own = own[
-            np.argsort(-np.fmin(abs(around[own]), np.inf).max(axis=1))
-        ]  # the tallest is nearest to a pole
+        heights = np.fmin(abs(around[own]), np.inf).max(axis=1)
+        own = own[np.argsort(-heights)]  # the tallest is nearest to a pole
         wider = blurs(potential, places[own], gaps[own], widths[own], x[-1] - x[0])
         found = _read_again(potential, found, places[own], wider)
     taken = x.searchsorted([one.x for one in found])
@@ -151,10 +151,9 @@ def _read_again(potential: Potential, found: list[Break], places: Array, gaps: A
         around, between = np.split(potential(place + gap * np.append(_SIDES, [-10, 10])), [4])
         one = Break(place, _kind(*around.tolist()) or "kink", around[1], around[2], gap)
         is_power = np.isclose(between**2, around[1:3] * around[[0, 3]], 0.5, 0).any()
-        is_smooth = one.kind == "kink" or (
-            one.kind == "jump" and math.isclose(one.left, one.right, rel_tol=BLURRED)
-        )
-        if is_smooth or (one.unbounded and is_power):  # anything else is true, though U is noisy beside it
+        is_slight = one.kind == "jump" and math.isclose(one.left, one.right, rel_tol=BLURRED)
+        # Anything else is a true break, though U is noisy beside it.
+        if one.kind == "kink" or is_slight or (one.unbounded and is_power):
             done.append((place, gap))
             found = [other for other in found if not _is_stair(other, place, gap)] + [one] * one.unbounded
     return found
@@ -172,7 +171,7 @@ def _vanished_poles(potential: Potential, x: Array) -> list[Break]:
         return []
     x = np.append(x[: -1 : len(x) // _POLE_POINTS + 1], x[-1])
     poles = []
-    for one in _seen(first, x, first(x), np.zeros(0), None):
+    for one in _seen_in_values(first, x, first(x), np.zeros(0), None):
         near = one.x + one.gap * _SIDES
         if one.unbounded and _kind(*second(near).tolist()) in ("pole", "collapse"):
             left, right = np.fmin(potential(near[1:3]), np.inf)

@@ -10,7 +10,7 @@ from .coupled import couplings_of, curves_of, matrices_on
 from .potential import Potential, Product, is_driven, leaves
 from .pulses import Field, Pulsed, fields_in, in_laboratory_terms, pulses_in
 from .sampled_pulse import SampledPulse
-from .tabulated import flip_warning, holds_energies, is_dipole, tables_in
+from .tabulated import flip_warning, is_dipole, tables_in
 
 #: The probability at r < 0 from which a formula in r is asked about, and the question.
 BELOW_ZERO, IS_IT_RADIAL = 1e-4, "If r is a radius, say coordinate=Radial(l)"
@@ -34,7 +34,8 @@ def cautions_for(potential: Potential, units: Units) -> list[str]:
     found, signed = [], list(couplings_of(potential))
     for profile, fields in _profiles(potential):
         signed.append(profile)
-        if any(map(in_laboratory_terms, fields)) and any(map(holds_energies, tables_in(profile))):
+        of_energies = any(table.units and not table.dipole for table in tables_in(profile))
+        if of_energies and any(map(in_laboratory_terms, fields)):
             found.append(
                 "a table that was read as energies serves as a laser's dipole, so its numbers in "
                 f"{units.symbol('energy')} are taken as debye. Read it with dipole='debye' or dipole='au'"
@@ -59,10 +60,8 @@ def _two_turns(potential: Potential, period: float, times: Array) -> tuple[Array
     with np.errstate(all="ignore"):
         u = matrices_on(potential, period * np.append(shares, 1 + shares))(times[:, None])
     own, beyond = np.split(np.moveaxis(np.clip(np.nan_to_num(u), -_HIGHEST, _HIGHEST), -3, 0), 2)
-    small = _SEAM * np.ptp(
-        np.where(abs(own) < _HIGHEST, own, np.median(own, axis=0)), axis=0
-    ).max() + 1e-12 * abs(own[0])
-    return own, beyond, small
+    ranges = np.ptp(np.where(abs(own) < _HIGHEST, own, np.median(own, axis=0)), axis=0)
+    return own, beyond, _SEAM * ranges.max() + 1e-12 * abs(own[0])
 
 
 def shape_left_out(potential: Potential, period: float, times: Array) -> bool:

@@ -9,12 +9,16 @@ import numpy as np
 
 from ..base import checks
 from ..base.checks import Array, Numbers
+from . import interpolation
 from .coupled import with_curves
 from .potential import Potential, substituted
-from .tabulated import repeated
+from .tabulated import Tabulated
 
 #: Derived: a mean of exp(iφ) below this is rounding, and points nowhere.
 _NO_DIRECTION = 1e-10
+# A table goes round a ring if its ends are within this many spacings, and a repeated point within this share of its values.
+_WIDEST_GAP, _MEETS = 2, 0.02
+_ON_RING = "quintic", interpolation.PLAIN  # its spline there, and the rival
 
 
 @dataclass(frozen=True)
@@ -27,7 +31,7 @@ class Ring:
     period: float = 2 * math.pi
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "period", checks.positive("period", self.period))
+        checks.attributes(self, checks.positive, "period")
 
 
 @dataclass(frozen=True)
@@ -76,8 +80,23 @@ def effective(potential: Potential, coordinate: Coordinate | None, kinetic: floa
         term = Centrifugal(kinetic * coordinate.l * (coordinate.l + 1) / 2)
         return with_curves(potential, lambda curve: curve + term)
     if isinstance(coordinate, Ring):
-        return substituted(potential, partial(repeated, period=coordinate.period))
+        return substituted(potential, partial(_repeated, period=coordinate.period))
     return potential
+
+
+def _repeated(part: Potential, period: float) -> Potential:
+    """A table that goes once round a ring, from any x on, with its points a turn earlier and later too."""
+    if not isinstance(part, Tabulated):
+        return part
+    x, u, spacing = part.x, part.values, np.diff(part.x).max()
+    gap = x[0] + period - x[-1]
+    twice = gap < np.diff(x).min() / 4  # its last point is its first again
+    if not -spacing / 4 < gap < _WIDEST_GAP * spacing or (twice and abs(u[-1] - u[0]) > _MEETS * np.ptp(u)):
+        return part
+    x, u = x[: len(x) - int(twice)], u[: len(x) - int(twice)]
+    turns = np.arange(-2, 2) - math.floor(x[0] / period - 0.5) - 1
+    x, u = (x + period * turns[:, None]).ravel(), np.tile(u, len(turns))
+    return part._refitted(x, u, interpolation.Choice(*_ON_RING))
 
 
 def wrapped(x: Numbers, period: float | None) -> Array:

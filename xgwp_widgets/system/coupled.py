@@ -1,6 +1,8 @@
 """Several curves, and the couplings between them."""
 
 import copy
+import itertools
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
@@ -22,7 +24,7 @@ _WALL = 1e300
 def _entry(name: str, value: object) -> Potential:
     entry = as_potential(value) if callable(value) else Constant(checks.real(name, value))
     if isinstance(entry, Coupled):
-        raise TypeError(f"{name} must be one curve, got a Coupled")
+        raise TypeError(f"{name} must be one curve, got a Coupled: list all the curves in a single Coupled")
     return entry
 
 
@@ -42,9 +44,8 @@ class Coupled(Potential):
     def __init__(
         self, curves: Mapping[str, object], couplings: Mapping[tuple[str, str], object] | None = None
     ) -> None:
-        self._names = tuple(
-            checks.instance("a curve's name", name, str) for name in checks.mapping("curves", curves)
-        )
+        curves = checks.mapping("curves", curves)
+        self._names = tuple(checks.instance("a curve's name", name, str) for name in curves)
         checks.integer("the number of curves", len(self._names), 2, MAX_CURVES)
         entries = {(k, k): _entry(f"the curve {name!r}", curves[name]) for k, name in enumerate(self._names)}
         for pair, coupling in checks.mapping("couplings", {} if couplings is None else couplings).items():
@@ -52,20 +53,16 @@ class Coupled(Potential):
                 raise ValueError(
                     f"a coupling must be between two different curves, as in ('a', 'b'), got {checks.shown(pair)}"
                 )
-            first, second = (
-                self._names.index(checks.choice("a coupled curve", name, self._names)) for name in pair
-            )
+            ends = [checks.choice("a coupled curve", name, self._names) for name in pair]
+            first, second = map(self._names.index, ends)
             if (first, second) in entries or (second, first) in entries:
                 raise ValueError(f"the coupling {pair} is given twice: it works both ways, so give it once")
             entries[first, second] = _entry(f"the coupling {pair}", coupling)
         self._places, self._entries = tuple(entries), tuple(entries.values())
         formulas = [entry.parameters for entry in self._entries if isinstance(entry, Formula)]
-        self._shared = frozenset(
-            name
-            for own in formulas
-            for name in own
-            if all(other.get(name, own[name]) == own[name] for other in formulas)
-        )
+        values = {pair for own in formulas for pair in own.items()}
+        counts = Counter(name for name, _ in values)
+        self._shared = frozenset(name for name, count in counts.items() if count == 1)
 
     @property
     def curves(self) -> Mapping[str, Potential]:
@@ -73,10 +70,8 @@ class Coupled(Potential):
 
     @property
     def couplings(self) -> Mapping[tuple[str, str], Potential]:
-        pairs = zip(self._places, self._entries, strict=True)
-        return MappingProxyType(
-            {(self._names[i], self._names[j]): entry for (i, j), entry in pairs if i != j}
-        )
+        pairs, names = zip(self._places, self._entries, strict=True), self._names
+        return MappingProxyType({(names[i], names[j]): entry for (i, j), entry in pairs if i != j})
 
     @property
     def _curves(self) -> tuple[Potential, ...]:
@@ -84,12 +79,8 @@ class Coupled(Potential):
 
     @property
     def _sharing(self) -> set[tuple[int, str]]:
-        return {
-            (k, name)
-            for k, entry in enumerate(self._entries)
-            if isinstance(entry, Formula)
-            for name in self._shared
-        }
+        formulas = [k for k, entry in enumerate(self._entries) if isinstance(entry, Formula)]
+        return set(itertools.product(formulas, self._shared))
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -170,17 +161,6 @@ def with_curves(potential: Potential, change: Callable[[Potential], Potential]) 
     if not isinstance(potential, Coupled):
         return change(potential)
     return potential._with([*map(change, curves_of(potential)), *couplings_of(potential)])
-
-
-def shared_names(system: Coupled) -> list[str]:
-    return sorted(system._shared)
-
-
-def sharing(system: Coupled, names: list[str]) -> Coupled:
-    """With only these shared, as it was saved: others may have come to be equal by chance."""
-    changed = copy.copy(system)
-    changed._shared = system._shared & frozenset(names)
-    return changed
 
 
 def matrices_on(potential: Potential, x: Array) -> InTime:

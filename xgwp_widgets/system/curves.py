@@ -7,6 +7,7 @@ import numpy as np
 
 from ..base import checks
 from ..base.checks import Array, Numbers
+from ..formula.jets import Jet
 from .potential import ClosedForm, Expansion, Potential
 
 
@@ -15,8 +16,7 @@ class Curve(Potential):
     """A potential whose fields are all real numbers."""
 
     def __post_init__(self) -> None:
-        for field in fields(self):
-            object.__setattr__(self, field.name, checks.real(field.name, getattr(self, field.name)))
+        checks.attributes(self, checks.real, *self.parameters)
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -49,7 +49,7 @@ class Morse(Curve):
     def _expansion(self, length: float, energy: float) -> Expansion:
         depth, beta, x_m = self.D / energy, self.beta * length, self.x_m / length
 
-        def expand(x: Numbers, t: Numbers) -> tuple[Numbers, Numbers, Numbers]:
+        def expand(x: Numbers, t: Numbers) -> Jet:
             e = _exp(beta * (x_m - x))
             rise, force = 1 - e, 2 * depth * beta * e
             return depth * rise * rise, force * rise, beta * force * (e - rise)
@@ -57,9 +57,8 @@ class Morse(Curve):
         return expand
 
     def _closed_form(self) -> ClosedForm:
-        return ClosedForm(
-            exponentials=((self.D, 2 * self.beta, self.x_m), (-2 * self.D, self.beta, self.x_m))
-        )
+        repulsion, attraction = (self.D, 2 * self.beta, self.x_m), (-2 * self.D, self.beta, self.x_m)
+        return ClosedForm(exponentials=(repulsion, attraction))
 
 
 @dataclass(frozen=True)
@@ -76,7 +75,7 @@ class Exponential(Curve):
     def _expansion(self, length: float, energy: float) -> Expansion:
         height, beta, x_ref = self.A / energy, self.beta * length, self.x_ref / length
 
-        def expand(x: Numbers, t: Numbers) -> tuple[Numbers, Numbers, Numbers]:
+        def expand(x: Numbers, t: Numbers) -> Jet:
             value = height * _exp(beta * (x_ref - x))
             return value, -beta * value, beta * beta * value
 
@@ -99,7 +98,7 @@ class Harmonic(Curve):
     def _expansion(self, length: float, energy: float) -> Expansion:
         k, center = self.k * length * length / energy, self.center / length
 
-        def expand(x: Numbers, t: Numbers) -> tuple[Numbers, Numbers, Numbers]:
+        def expand(x: Numbers, t: Numbers) -> Jet:
             offset = x - center
             return 0.5 * k * offset * offset, k * offset, k + 0 * offset
 
@@ -109,7 +108,7 @@ class Harmonic(Curve):
         return ClosedForm(degree=2)
 
 
-class _Level(Curve):
+class _Flat(Curve):
     """The same at every x."""
 
     def _derivative(self, x: Array, order: int) -> Array:
@@ -120,14 +119,14 @@ class _Level(Curve):
 
 
 @dataclass(frozen=True)
-class Constant(_Level):
+class Constant(_Flat):
     """A number that stands for a curve or a coupling."""
 
     V: float
 
 
 @dataclass(frozen=True)
-class Dipole(_Level):
+class Dipole(_Flat):
     """A number that multiplies a pulse."""
 
     dipole: float
@@ -149,7 +148,7 @@ class LennardJones(Curve):
     def _expansion(self, length: float, energy: float) -> Expansion:
         c1, c2 = self.C1 / energy, self.C2 / energy
 
-        def expand(x: Numbers, t: Numbers) -> tuple[Numbers, Numbers, Numbers]:
+        def expand(x: Numbers, t: Numbers) -> Jet:
             sixth = (x * length) ** -6
             repulsion, attraction = c1 * sixth * sixth, c2 * sixth
             slope = (6 * attraction - 12 * repulsion) / x

@@ -13,7 +13,7 @@ from ..base import checks
 from ..base.checks import Array, Numbers
 from ..formula import form
 from ..formula.jets import Jet, polynomial_jet
-from ..formula.operations import CONDITIONS, Node, evaluate, nodes, uses
+from ..formula.operations import Node, evaluate, uses
 from ..formula.syntax import parse
 from ..formula.tokens import spelled
 from ..io.numbers import typed_number
@@ -168,10 +168,6 @@ def is_polynomial(formula: Formula) -> bool:
     return form.degree(formula._tree, formula._coordinate) < math.inf
 
 
-def is_angular(formula: Formula) -> bool:
-    return formula._coordinate in ANGLES
-
-
 def is_radial(potential: Potential) -> bool:
     """Whether a formula or a plain function in it calls its coordinate r or R."""
     names = [term._coordinate for term in leaves(potential) if isinstance(term, Formula)]
@@ -205,16 +201,6 @@ def roots_in_time(potential: Potential) -> list[float]:
     """When a part of its formulas such as t − t0 is zero. A pulse, however short, is likely to be there."""
     formulas = driven_formulas(potential)
     return [t for one in formulas for t in form.roots_in_time(one._tree, one._coordinate, one._parameters)]
-
-
-def has_cases(formula: Formula) -> bool:
-    """Whether it needs what format 1 does not know: the time, conditions, inf, mod, floor, ceil or a step's value at 0."""
-    return formula._driven or any(
-        node.kind in (*CONDITIONS, "where", "mod", "floor", "ceil")
-        or node.value == math.inf
-        or (node.kind == "step" and len(node.parts) > 1)
-        for node in nodes(formula._tree)
-    )
 
 
 def worked_out(name: str, text: str) -> float:

@@ -1,4 +1,4 @@
-"""The spline through a table's points: the kind that best foresees points that are left out, and a rival to it.
+"""The spline through a table's points: its kind, chosen by leave-one-out cross-validation, and the runner-up.
 
 A cubic in x sags across a wide gap at the bottom of a well, which every table of turning points has. A quintic
 does not, but it magnifies the rounding of points that lie close together. A bond's wall is gentler in log x.
@@ -18,19 +18,19 @@ PLAIN = "cubic"
 KINDS = {PLAIN: (3, False), "quintic": (5, False), "cubic in log x": (3, True), "quintic in log x": (5, True)}
 
 # Tuned on tables made from Morse curves, and on published curves of H₂, OH and BeH.
-# The points that are left out in turn, and the neighbours on each side that foresee each.
-_JUDGES, _WINDOW = 16, 10
+# The points that are left out in turn, and the neighbours on each side from which each is predicted.
+_LEFT_OUT, _WINDOW = 16, 10
 # How many times better than the cubic a kind must be, and how much worse its rival may be.
 _CLEARLY_BETTER, _SOUND = 1.5, 30
 _CLOSE_ENOUGH = 1e-5  # a cubic that misses by less than this share is kept
 _WILD = 0.5  # a kind that strays this far from the cubic, as a share of the rise nearby, is ringing
 _PIECES = 4  # of each interval, when a spline in log x is turned into one in x
-# Times smoother with the other sign, and the share of the largest value that counts.
-_CLEAR_FLIP, _LEAST_FLIP = 3, 0.01
 _MOST_POINTS = 5000  # a longer table is dense enough for the cubic
 
 
 class Choice(NamedTuple):
+    """The ``rival`` is the next best kind. How far the two differ shows how uncertain the curve is."""
+
     kind: str
     rival: str | None = None
 
@@ -75,10 +75,10 @@ def _miss(x: Array, u: Array, kind: str) -> float:
 
     (degree, logarithmic), errors = KINDS[kind], []
     s = _coordinate(x, x, logarithmic)
-    for k in 1 + np.argsort(u[1:-1])[:_JUDGES]:
+    for k in 1 + np.argsort(u[1:-1])[:_LEFT_OUT]:
         others = np.r_[max(k - _WINDOW, 0) : k, k + 1 : min(k + 1 + _WINDOW, len(x))]
-        with_extrapolated_size = make_interp_spline(s[others], u[others], min(degree, len(others) - 1))(s[k])
-        errors.append(abs(with_extrapolated_size - u[k]) / (u[max(k - 2, 0) : k + 3].max() or u.max()))
+        predicted = make_interp_spline(s[others], u[others], min(degree, len(others) - 1))(s[k])
+        errors.append(abs(predicted - u[k]) / (u[max(k - 2, 0) : k + 3].max() or u.max()))
     return float(np.mean(errors))
 
 
@@ -86,18 +86,3 @@ def _rings(x: Array, u: Array, kind: str) -> bool:
     middles, rises = (x[1:] + x[:-1]) / 2, np.pad(abs(np.diff(u)), 1, "edge")
     nearby = np.maximum.reduce([rises[:-2], rises[1:-1], rises[2:]]) + _CLOSE_ENOUGH * np.median(u)
     return bool((abs(spline(x, u, kind)(middles) - spline(x, u, PLAIN)(middles)) > _WILD * nearby).any())
-
-
-def sign_flips(x: Array, u: Array) -> Array:
-    """For each interval: whether the sign changes in it, and the curve would be far smoother if it did not."""
-    changes, lengths = u[1:] * u[:-1] < 0, np.diff(x)
-    # The slopes as they stand, and with the sign changed from the interval's end on. A neighbour may flip too.
-    kept, flipped = np.diff(u) / lengths, np.where(changes, -(u[1:] + u[:-1]) / lengths, np.inf)
-    before, after = np.array([kept, -flipped])[:, :-1], np.array([kept, flipped])[:, 1:]
-
-    def bends(slopes: Array, sign: int) -> Array:
-        left, right = abs(slopes[1:] - before).min(axis=0), abs(slopes[:-1] - sign * after).min(axis=0)
-        return np.append(0, left) + np.append(right, 0)
-
-    large = np.minimum(abs(u[1:]), abs(u[:-1])) > _LEAST_FLIP * abs(u).max()
-    return changes & large & (_CLEAR_FLIP * bends(np.where(changes, flipped, 0), -1) < bends(kept, 1))

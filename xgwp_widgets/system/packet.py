@@ -4,7 +4,7 @@ import dataclasses
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -73,8 +73,8 @@ class Packet:
             a = (a.view(float) / abs(a.view(float)).max()).view(complex)
             a /= np.linalg.norm(a)
         object.__setattr__(self, "amplitudes", tuple(a.tolist()))
-        for name, check in ("x0", checks.real), ("p0", checks.real), ("width", checks.positive):
-            object.__setattr__(self, name, check(name, getattr(self, name)))
+        checks.attributes(self, checks.real, "x0", "p0")
+        checks.attributes(self, checks.positive, "width")
         if self.remainder is not None and not 0 <= checks.real("remainder", self.remainder) < 1:
             raise ValueError(f"remainder must be between 0 and 1, got {self.remainder}")
 
@@ -159,9 +159,8 @@ class Packet2D:
     width_y: float = 2**-0.5
 
     def __post_init__(self) -> None:
-        for name, value in vars(self).items():
-            check = checks.positive if name.startswith("width") else checks.real
-            object.__setattr__(self, name, check(name, value))
+        checks.attributes(self, checks.real, "x0", "y0", "px", "py")
+        checks.attributes(self, checks.positive, "width_x", "width_y")
 
     def psi(self, x: ArrayLike, y: ArrayLike) -> Array:
         """The wave function. x and y broadcast."""
@@ -206,17 +205,14 @@ def standing_for(shape: Shape | None, packet: Packet) -> Packet:
     return packet
 
 
-def moved(state: Moved, **changes: float) -> Moved:
+def moved(state: Moved, **changes: Any) -> Moved:
     """With another centre, momentum or width."""
-    if isinstance(state, Packet):
-        return cast(Moved, _changed(state, changes))
     if isinstance(state, Mixture):
-        return dataclasses.replace(state, packets=[_changed(packet, changes) for packet in state.packets])
-    return dataclasses.replace(state, **changes)  # type: ignore[arg-type]
-
-
-def _changed(packet: Packet, changes: dict[str, float]) -> Packet:
-    return standing_for(shape_of(packet), dataclasses.replace(packet, **changes))  # type: ignore[arg-type]
+        return dataclasses.replace(state, packets=[moved(packet, **changes) for packet in state.packets])
+    changed = dataclasses.replace(state, **changes)
+    if isinstance(state, Packet) and isinstance(changed, Packet):
+        standing_for(shape_of(state), changed)
+    return changed
 
 
 def first_packet(state: AnyStart) -> Packet:

@@ -82,13 +82,9 @@ class PlaneProblem(Problem):
         _require_plane(conditions, self.curves)
 
         kinetic = np.array([units.kinetic(own) for own in checks.for_x_and_y(self.mass)])
-        self.energy = math.sqrt(kinetic[0]) * math.sqrt(kinetic[1]) / 2 / packet.width_x / packet.width_y
-        if not 1e-100 < self.energy < 1e100:
-            raise ValueError(
-                f"the widths and the mass must give a usable energy scale, got {packet} and {mass}"
-            )
-        self.time, self.lengths = units.hbar / self.energy, np.sqrt(kinetic / self.energy)
-        self.duration = self.t_final / self.time
+        energy = math.sqrt(kinetic[0]) * math.sqrt(kinetic[1]) / 2 / packet.width_x / packet.width_y
+        self._take_scales(energy, f"widths ({packet.width_x:g}, {packet.width_y:g})")
+        self.lengths = np.sqrt(kinetic / energy)
         self.centre = np.array([packet.x0, packet.y0]) / self.lengths
         self.momentum = np.array([packet.px, packet.py]) * self.lengths
         self.widths = np.array([packet.width_x, packet.width_y]) / self.lengths
@@ -98,18 +94,14 @@ class PlaneProblem(Problem):
         self.bounds = np.broadcast_to(self.window or (-math.inf, math.inf), (2, 2)) / self.lengths[:, None]
         if not ((self.bounds[:, 0] < self.centre) & (self.centre < self.bounds[:, 1])).all():
             raise ValueError(f"window must hold the start, at {self.spot(*self.centre)}, got {self.window}")
-        if not math.isfinite(
-            height := self.surfaces[self.curve](self.centre[:1], self.centre[1:], 0.0).item()
-        ):
+        height = self.surfaces[self.curve](self.centre[:1], self.centre[1:], 0.0).item()
+        if not math.isfinite(height):
             raise ValueError(
                 f"the potential must be finite at the start, {self.spot(*self.centre)}, got {height:g}. "
                 "The packet is in a wall, on a pole or where the potential is not defined: move it"
             )
         self._fingerprint = self._probe()
-        self.motion_key = self.potential, self._fingerprint, packet, self.mass, self.t_final, conditions  # type: ignore[assignment]
-
-    def __getstate__(self) -> dict[str, object]:
-        return {name: value for name, value in vars(self).items() if name != "surfaces"}  # they are closures
+        self.motion_key = self.potential, self._fingerprint, packet, self.mass, self.t_final, conditions
 
     def surface_of(self, function: Potential, unit: float) -> Surface:
         """A function of the caller's x, y and t, as one of the scaled ones, in this unit."""

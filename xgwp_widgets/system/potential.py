@@ -3,12 +3,11 @@
 A potential's public names are the user's. Other layers reach the rest through the functions at the end.
 """
 
-import dataclasses
 import inspect
 import math
 import numbers
 import operator
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -22,12 +21,13 @@ from ..base import checks
 from ..base.checks import Array, Numbers
 from ..base.lazy import lazy
 from ..base.units import Units
+from ..formula.jets import Jet, horner
 from . import naming, sampling
 
 MAX_ORDER = 40
 
 #: U, U′ and U″ at (x, t), on floats or on arrays. All but t is in scaled units.
-Expansion = Callable[[Numbers, Numbers], tuple[Numbers, Numbers, Numbers]]
+Expansion = Callable[[Numbers, Numbers], Jet]
 #: U at some fixed points, as a function of t. The two broadcast together.
 InTime = Callable[[Numbers], Array]
 #: A user's own U(x) or U(x, t). It may take keywords, and may work on arrays or on one number at a time.
@@ -42,17 +42,15 @@ class ClosedForm(NamedTuple):
     exponentials: tuple[tuple[float, float, float], ...] = ()
 
 
-class Signal(ABC):
+class Signal(naming.HasParameters):
     """A function of time alone, such as a pulse."""
 
     @abstractmethod
     def _as_potential(self) -> "Potential": ...
 
 
-class Potential(ABC):
+class Potential(naming.HasParameters):
     """A potential energy curve U(x) or U(x, t): callable on arrays, and open to addition and multiplication."""
-
-    __array_ufunc__ = None  # so that a numpy number times a potential reaches __rmul__
 
     def __call__(self, x: ArrayLike, t: ArrayLike | None = None, *, y: ArrayLike | None = None) -> Numbers:
         if y is not None:
@@ -80,25 +78,19 @@ class Potential(ABC):
     @property
     def parameters(self) -> dict[str, float]:
         """The numbers that a slider can change, by name."""
-        return {}
-
-    def replace(self, /, **parameters: float) -> "Potential":
-        """The same kind of potential with some of its ``parameters`` changed."""
-        known = self.parameters
-        for name in parameters:
-            checks.choice("the parameter", name, known)
-        return self._replace(parameters) if parameters else self
+        return naming.parameters_of(self._parts())
 
     @abstractmethod
     def _derivative(self, x: Array, order: int) -> Array: ...
 
     def _replace(self, parameters: dict[str, float]) -> "Potential":
-        return dataclasses.replace(self, **parameters)  # type: ignore[type-var]
+        parts = self._parts()
+        return self._with(naming.replaced(parts, parameters)) if parts else super()._replace(parameters)
 
     def _expansion(self, length: float, energy: float) -> Expansion:
         """In these scales. The trajectory calls it on floats, thousands of times, so a quicker one pays."""
 
-        def expand(x: Numbers, t: Numbers) -> tuple[Numbers, Numbers, Numbers]:
+        def expand(x: Numbers, t: Numbers) -> Jet:
             value, slope, curvature = (self._derivative(np.asarray(x * length), k) for k in range(3))
             return value / energy, slope * (length / energy), curvature * (length * length / energy)
 
@@ -256,14 +248,9 @@ class Polynomial(Potential):
     def _expansion(self, length: float, energy: float) -> Expansion:
         highest_first = [coefficient / energy for coefficient in reversed(self.coefficients)]
 
-        def expand(x: Numbers, t: Numbers) -> tuple[Numbers, Numbers, Numbers]:
-            x = x * length
-            value = slope = half_curvature = 0 * x
-            for coefficient in highest_first:
-                half_curvature = half_curvature * x + slope
-                slope = slope * x + value
-                value = value * x + coefficient
-            return value, slope * length, half_curvature * (2 * length * length)
+        def expand(x: Numbers, t: Numbers) -> Jet:
+            value, slope, curvature = horner(highest_first, x * length)
+            return value, slope * length, curvature * (length * length)
 
         return expand
 
@@ -391,9 +378,8 @@ class Sum(Potential):
         return Sum(tuple((a * b, part) for (a, _), new in pairs for b, part in weighted_terms(new)))
 
     def _on(self, x: Array) -> InTime:
-        still = _added(
-            [0.0, *(weight * term._derivative(x, 0) for weight, term in self.terms if not term._driven)]
-        )
+        fixed = [weight * term._derivative(x, 0) for weight, term in self.terms if not term._driven]
+        still = _added([0.0, *fixed])
         moving = [(weight, term._on(x)) for weight, term in self.terms if term._driven]
         return lambda t: _added([still, *(weight * term(t) for weight, term in moving)])
 
@@ -403,7 +389,7 @@ class Sum(Potential):
     def _expansion(self, length: float, energy: float) -> Expansion:
         parts = [(weight, term._expansion(length, energy)) for weight, term in self.terms]
 
-        def expand(x: Numbers, t: Numbers) -> tuple[Numbers, Numbers, Numbers]:
+        def expand(x: Numbers, t: Numbers) -> Jet:
             value = slope = curvature = 0.0
             for weight, part in parts:
                 a, b, c = part(x, t)
@@ -411,13 +397,6 @@ class Sum(Potential):
             return value, slope, curvature
 
         return expand
-
-    @property
-    def parameters(self) -> dict[str, float]:
-        return naming.parameters_of(terms(self))
-
-    def _replace(self, parameters: dict[str, float]) -> Potential:
-        return self._with(naming.replaced(terms(self), parameters))
 
     def _closed_form(self) -> ClosedForm | None:
         total = ClosedForm()
@@ -474,13 +453,6 @@ class Product(Potential):
     def _with(self, changed: Iterable[Potential]) -> Potential:
         return Product(*changed)
 
-    @property
-    def parameters(self) -> dict[str, float]:
-        return naming.parameters_of(self._parts())
-
-    def _replace(self, parameters: dict[str, float]) -> Potential:
-        return self._with(naming.replaced(self._parts(), parameters))
-
     def _derivative(self, x: Array, order: int) -> Array:
         leibniz = (
             math.comb(order, k) * _times(self.first._derivative(x, k), self.second._derivative(x, order - k))
@@ -501,7 +473,7 @@ class Product(Potential):
     def _expansion(self, length: float, energy: float) -> Expansion:
         first, second = self.first._expansion(length, energy), self.second._expansion(length, 1.0)
 
-        def expand(x: Numbers, t: Numbers) -> tuple[Numbers, Numbers, Numbers]:
+        def expand(x: Numbers, t: Numbers) -> Jet:
             (u, du, ddu), (v, dv, ddv) = first(x, t), second(x, t)
             times = operator.mul if type(u) is float and math.isfinite(u * v) else _times
             return times(u, v), times(du, v) + times(u, dv), times(ddu, v) + 2 * times(du, dv) + times(u, ddv)
@@ -551,14 +523,6 @@ def terms(potential: Potential) -> tuple[Potential, ...]:
 def domain(potential: Potential) -> tuple[float, float]:
     """The range of x in which the curve is known, and not extrapolated."""
     return potential._domain()
-
-
-def corners(potential: Potential, x: Array) -> Array | None:
-    return potential._corners(x)
-
-
-def closed_form(potential: Potential) -> ClosedForm | None:
-    return potential._closed_form()
 
 
 def leaves(potential: Potential) -> Iterator[Potential]:

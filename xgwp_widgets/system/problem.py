@@ -1,4 +1,4 @@
-"""The door between the caller's units and the paper's scaled ones, in which every solver works.
+"""A problem on a line, converted from the caller's units to the paper's scaled ones, in which every solver works.
 
 With L = √2 × width and ω₀ = ħ/(m L²), lengths are in L, times in 1/ω₀ and energies in ħω₀.
 The Hamiltonian is then p²/2 + U(x, t), and the packet's oscillator states are hₙ(x − x0).
@@ -98,19 +98,13 @@ class Problem:
         first = mixture.packets[0]
 
         self.length = math.sqrt(2) * first.width
-        self.energy = units.kinetic(self.mass) / self.length / self.length
-        if not 1e-100 < self.energy < 1e100:
-            raise ValueError(
-                f"width and mass must give a usable energy scale, got {first.width:g} and {mass:g}"
-            )
-        self.time = units.hbar / self.energy
+        self._take_scales(units.kinetic(self.mass) / self.length / self.length, f"width {first.width:g}")
         self.x0, self.period = first.x0 / self.length, period_of(conditions.coordinate)
         if self.period:
             self.period /= self.length
             self.x0 = float(wrapped(self.x0, self.period))
-        _require_room(first, conditions)
+        _require_fitting_coordinate(first, conditions)
         self.p0 = first.p0 * self.length
-        self.duration = self.t_final / self.time
 
         rows = np.zeros((len(mixture.packets), max(len(p.amplitudes) for p in mixture.packets)), complex)
         for row, member, weight in zip(rows, mixture.packets, mixture.weights, strict=True):
@@ -122,40 +116,31 @@ class Problem:
         self._projected = all(member.remainder is not None for member in mixture.packets)
 
         self.potential = effective(self.given, conditions.coordinate, units.kinetic(self.mass))
-        self.conditions, self.curve = (
-            conditions,
-            _starting_curve(self.given, conditions, self.x0 * self.length),
-        )
-        self.window = conditions.window and (
-            conditions.window[0] / self.length,
-            conditions.window[1] / self.length,
-        )
+        self.conditions, window = conditions, conditions.window
+        self.curve = _starting_curve(self.given, conditions, self.x0 * self.length)
+        self.window = window and (window[0] / self.length, window[1] / self.length)
         if self.window and not self.window[0] < self.x0 < self.window[1]:
-            raise ValueError(f"window must hold the start, x0 = {first.x0:g}, got {conditions.window}")
+            raise ValueError(f"window must hold the start, x0 = {first.x0:g}, got {window}")
         self._take(self.potential)
         if not math.isfinite(height := float(self.values(np.array([self.x0]))[0])):
-            where = (
-                "on or in a wall"
-                if height > 0
-                else "on a pole"
-                if height < 0
-                else "where it is not defined (in NumPy, inf × 0 is nan: use np.where)"
-            )
+            places = {math.inf: "on or in a wall", -math.inf: "on a pole"}
+            where = places.get(height, "where it is not defined (in NumPy, inf × 0 is nan: use np.where)")
             raise ValueError(
                 f"the potential must be finite at the start, x0 = {first.x0:g}, and real, got {height:g}. "
                 f"The packet is {where}: move x0"
             )
         self._fingerprint = self._probe()
-        scales = self.length, self.energy
-        self.motion_key = (
-            self.potential,
-            self._fingerprint,
-            scales,
-            self.x0,
-            self.p0,
-            self.duration,
-            conditions,
-        )
+        motion = self.length, self.energy, self.x0, self.p0, self.duration, conditions
+        self.motion_key: tuple[object, ...] = self.potential, self._fingerprint, *motion
+
+    def _take_scales(self, energy: float, widths: str) -> None:
+        if not 1e-100 < energy < 1e100:
+            raise ValueError(
+                f"the {widths} and the mass {checks.in_figures(self.mass, 6)} give an energy scale of {energy:.3g}, "
+                "which is beyond the range from 1e-100 to 1e100. Choose units in which they are nearer to 1"
+            )
+        self.energy, self.time = energy, self.units.hbar / energy
+        self.duration = self.t_final / self.time
 
     def _take(self, potential: Potential) -> None:
         self.potential, self.curves, self.driven = potential, len(potential._curves), potential._driven
@@ -170,7 +155,8 @@ class Problem:
         return not all(_is_smooth(leaf) for part in changing_terms(self.potential) for leaf in leaves(part))
 
     def __getstate__(self) -> dict[str, object]:
-        return {name: value for name, value in vars(self).items() if name != "expansion"}  # it is a closure
+        """Without the closures, which cannot be pickled."""
+        return {name: value for name, value in vars(self).items() if name not in ("expansion", "surfaces")}
 
     def held(self, time: float, curve: int | None = None) -> "Problem":
         """The steady problem of the same start on one curve, as that is at this scaled time."""
@@ -223,18 +209,15 @@ class Problem:
 
     def step_boundaries_for(self, probes: Array) -> Array:
         """Those that follow if U is watched at these places."""
-        found = find_step_boundaries(
-            self.potential, self.t_final, probes * self.length, self.conditions.breaks
-        )
-        return np.unique(found / self.time)
+        x, given_jumps = probes * self.length, self.conditions.breaks
+        return np.unique(find_step_boundaries(self.potential, self.t_final, x, given_jumps) / self.time)
 
     def progress(self, time: float) -> float:
         """Roughly the share of the work that is done by this scaled time. Most of it lies where the step boundaries are."""
-        if len(step_boundaries := self.step_boundaries) == 2:
+        if len(boundaries := self.step_boundaries) == 2:
             return time / self.duration
-        return 0.2 * time / self.duration + 0.8 * float(
-            np.interp(time, step_boundaries, np.linspace(0, 1, len(step_boundaries)))
-        )
+        passed = float(np.interp(time, boundaries, np.linspace(0, 1, len(boundaries))))
+        return 0.2 * time / self.duration + 0.8 * passed
 
     @property
     def sample_times(self) -> Array:
@@ -271,9 +254,8 @@ class Problem:
         """A higher derivative of U, or of one of its terms, scaled."""
         if part._driven:
             pairs = zip(x.ravel() * self.length, t.ravel() * self.time, strict=True)
-            unscaled = np.reshape(
-                [part._at(now)._derivative(np.asarray(at), order) for at, now in pairs], x.shape
-            )
+            each = [part._at(now)._derivative(np.asarray(at), order) for at, now in pairs]
+            unscaled = np.reshape(each, x.shape)
         else:
             unscaled = part._derivative(x * self.length, order)
         return unscaled * (np.float64(self.length) ** order / self.energy)
@@ -325,7 +307,7 @@ def _require_line(potential: Potential, conditions: Conditions) -> None:
         raise ValueError("a magnetic field, or a window for each of x and y, needs a Packet2D as the start")
 
 
-def _require_room(start: Packet, conditions: Conditions) -> None:
+def _require_fitting_coordinate(start: Packet, conditions: Conditions) -> None:
     period = period_of(conditions.coordinate)
     if isinstance(conditions.coordinate, Radial) and start.x0 <= 0:
         raise ValueError(f"x0 must be above 0 on a radius, which has no r below that, got {start.x0:g}")

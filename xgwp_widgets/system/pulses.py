@@ -14,6 +14,7 @@ from ..base import checks
 from ..base.checks import Array, Numbers
 from ..base.lazy import lazy
 from ..base.units import DEBYE, MOLECULAR, SCALED, Units, size_of
+from ..formula.jets import Jet
 from . import naming
 from .curves import Dipole
 from .potential import (
@@ -35,13 +36,10 @@ _HALF_LENGTHS = {"gaussian": 5.0, "sin2": math.pi / (4 * math.acos(2**-0.25))}
 #: Where steps end, in units of the fwhm from the centre. Between two, the envelope has no surprise.
 _LANDMARKS = {"gaussian": (0, 0.6, 1.3, 2, 3), "sin2": (0, 0.7)}
 _PULSE_END = 1.5  # in units of the fwhm, after the centre
-_FEMTOSECOND = 1e-15
 
 
 class Field(Signal):
     """A pulse or several, as a function of time. Times a potential, a function of x or a number, it is a potential."""
-
-    __array_ufunc__ = None
 
     def __call__(self, t: ArrayLike) -> Numbers:
         return np.asarray(self._at(checks.array("t", t)))[()]
@@ -50,15 +48,6 @@ class Field(Signal):
     def parameters(self) -> dict[str, float]:
         """The numbers that a slider can change, by name."""
         return {name: value for name, value in vars(self).items() if isinstance(value, float)}
-
-    def replace(self, /, **parameters: float) -> "Field":
-        """The same with some of its ``parameters`` changed."""
-        for name in parameters:
-            checks.choice("the parameter", name, self.parameters)
-        return self._replace(parameters) if parameters else self
-
-    def _replace(self, parameters: dict[str, float]) -> "Field":
-        return dataclasses.replace(self, **parameters)  # type: ignore[type-var]
 
     @abstractmethod
     def _pulses(self) -> tuple["Waveform", ...]:
@@ -133,12 +122,6 @@ class Waveform(Field):
         """When it is all but over."""
 
 
-def _store(pulse: Field, positive: tuple[str, ...], real: tuple[str, ...]) -> None:
-    for names, check in (positive, checks.positive), (real, checks.real):
-        for name in names:
-            object.__setattr__(pulse, name, check(name, getattr(pulse, name)))
-
-
 @dataclass(frozen=True)
 class Pulse(Waveform):
     """peak × envelope(s) × cos(frequency s + chirp s²/2 + phase), with s = t − center.
@@ -159,7 +142,8 @@ class Pulse(Waveform):
     shape: str = "gaussian"
 
     def __post_init__(self) -> None:
-        _store(self, ("fwhm",), ("peak", "center", "frequency", "phase", "chirp"))
+        checks.attributes(self, checks.positive, "fwhm")
+        checks.attributes(self, checks.real, "peak", "center", "frequency", "phase", "chirp")
         checks.choice("shape", self.shape, SHAPES)
 
     def _landmarks(self) -> list[float]:
@@ -177,12 +161,9 @@ class Pulse(Waveform):
     def _envelope(self, t: Numbers) -> Numbers:
         half = _HALF_LENGTHS[self.shape]
         s = np.minimum(abs(t - self.center) / self.fwhm, half)
-        bell = (
-            np.exp(-2 * math.log(2) * s * s)
-            if self.shape == "gaussian"
-            else np.cos(np.pi / 2 * s / half) ** 2
-        )
-        return self.peak * bell * (s < half)
+        if self.shape == "gaussian":
+            return self.peak * np.exp(-2 * math.log(2) * s * s) * (s < half)
+        return self.peak * np.cos(np.pi / 2 * s / half) ** 2 * (s < half)
 
     def _at(self, t: Numbers) -> Numbers:
         s = t - self.center
@@ -208,7 +189,8 @@ class Laser(Field):
     units: Units = MOLECULAR
 
     def __post_init__(self) -> None:
-        _store(self, ("wavelength", "duration"), ("intensity", "center", "phase", "chirp"))
+        checks.attributes(self, checks.positive, "wavelength", "duration")
+        checks.attributes(self, checks.real, "intensity", "center", "phase", "chirp")
         checks.choice("shape", self.shape, SHAPES)
         if self.intensity < 0:
             raise ValueError(f"intensity must not be negative, got {self.intensity:g}")
@@ -220,7 +202,7 @@ class Laser(Field):
     @lazy
     def _converted(self) -> Pulse:
         volts_per_metre = math.sqrt(2e4 * self.intensity / (constants.c * constants.epsilon_0))
-        fs = _FEMTOSECOND / size_of("time", self.units)
+        fs = constants.femto / size_of("time", self.units)
         return Pulse(
             volts_per_metre * DEBYE / size_of("energy", self.units),
             self.center * fs,
@@ -321,7 +303,7 @@ class Pulsed(Potential):
     def _expansion(self, length: float, energy: float) -> Expansion:
         profile = self._shape._expansion(length, energy)
 
-        def expand(x: Numbers, t: Numbers) -> tuple[Numbers, Numbers, Numbers]:
+        def expand(x: Numbers, t: Numbers) -> Jet:
             strength, (value, slope, curvature) = self.field._at(t), profile(x, t)
             return strength * value, strength * slope, strength * curvature
 

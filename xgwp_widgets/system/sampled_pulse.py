@@ -14,7 +14,7 @@ from ..io.tables import Points, read_points
 from .potential import Potential
 from .pulses import Field, Waveform, pulses_in
 from .samples import Samples
-from .tabulated import ordered
+from .table_points import file_points, given_points
 
 _OVER = 1e-3  # of its peak, from which a field counts as over
 
@@ -52,14 +52,11 @@ class SampledPulse(Waveform):
         field: str | None = None,
         units: Units = MOLECULAR,
     ) -> None:
-        t, e = checks.vector("times", times), checks.vector("values", values)
-        if len(t) != len(e):
-            raise ValueError(f"times and values must have the same length, got {len(t)} and {len(e)}")
+        self._samples = Samples(*given_points("times", times, values, "field"))
         if (time is None) != (field is None):
             raise ValueError(
                 "time and field must both be given, to name the samples' units, or both be left out"
             )
-        self._samples = Samples(*ordered(t, e, range(len(t)), "entries", "field"))
         self._scale, self._delay = checks.real("scale", scale), checks.real("delay", delay)
         self._time, self._field = (
             None if name is None else checks.choice(quantity, name, TABLE_UNITS[quantity])
@@ -152,9 +149,7 @@ class SampledPulse(Waveform):
 
     def _replace(self, parameters: dict[str, float]) -> Field:
         changed = copy.copy(self)
-        changed._scale, changed._delay = (
-            checks.real(*pair) for pair in (self.parameters | parameters).items()
-        )
+        changed._scale, changed._delay = (checks.real(*one) for one in (self.parameters | parameters).items())
         return changed
 
     @property
@@ -211,21 +206,18 @@ class SampledPulse(Waveform):
 
 def noise_advice(potential: Potential) -> str:
     """Nothing unless a noisy pulse drives it."""
-    noisy = any(isinstance(one, SampledPulse) and one._samples.noisy for one in pulses_in(potential))
-    return (
-        "The steps must follow the noise in the field's samples. To leave that out, use pulse.smoothed()"
-        * noisy
-    )
+    if any(isinstance(one, SampledPulse) and one._samples.noisy for one in pulses_in(potential)):
+        return (
+            "The steps must follow the noise in the field's samples. To leave that out, use pulse.smoothed()"
+        )
+    return ""
 
 
 def pulse_from(points: Points, time: str | None, field: str | None, units: Units) -> tuple[SampledPulse, str]:
     """The pulse, and words on how it was read. One whose numbers stand as they are has ``SCALED`` as its units."""
-    samples = ordered(points.x, points.values, points.line_numbers, "lines", "field")
-    if units == SCALED and (time or field):
-        raise ValueError("time and field must be left out with scaled units, which convert nothing")
+    samples = file_points(points, units == SCALED, bool(time or field))
     if units == SCALED or not (time or field or any(points.states_unit)):
         return SampledPulse(*samples, units=SCALED), points.describe(None)
     stated = points.units(time, field)
-    return SampledPulse(*samples, time=stated[0].unit, field=stated[1].unit, units=units), points.describe(
-        stated
-    )
+    pulse = SampledPulse(*samples, time=stated[0].unit, field=stated[1].unit, units=units)
+    return pulse, points.describe(stated)

@@ -12,14 +12,14 @@ from numpy.polynomial import chebyshev
 
 from ..base import checks
 from ..base.checks import Array, Numbers
+from ..formula.jets import Jet
 
 #: The stencil's spacing, in scaled lengths. The method is exact for any U′ and U″, so a stencil this wide
 #: costs nothing, and it keeps rounding noise and kinks out of the trajectory.
 STENCIL_SPACING = 0.05
 _ROUNDING = 1e-13  # an imaginary part this small beside the real one is that of exp(ix) + exp(−ix)
-_DOMAIN_ERROR = re.compile(
-    "math domain error|expected a"
-)  # the math module's words, before Python 3.14 and since
+# The math module's words, before Python 3.14 and since.
+_DOMAIN_ERROR = re.compile("math domain error|expected a")
 _STENCIL = STENCIL_SPACING * np.arange(-2.0, 3.0)
 
 
@@ -97,9 +97,7 @@ def _was_raised_by_hand(error: Exception) -> bool:
     return trace is not None and dis.opname[trace.tb_frame.f_code.co_code[trace.tb_lasti]] == "RAISE_VARARGS"
 
 
-def expansion(
-    values: Callable[[Array], Array], x: Numbers, length: float, energy: float
-) -> tuple[Numbers, Numbers, Numbers]:
+def expansion(values: Callable[[Array], Array], x: Numbers, length: float, energy: float) -> Jet:
     """U, U′ and U″ in these scales, from a five-point stencil."""
     u = values(np.add.outer(_STENCIL * length, x * length))
     a, b, value, c, d = u.tolist() if u.ndim == 1 else u

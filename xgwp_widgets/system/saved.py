@@ -1,19 +1,22 @@
 """Potentials, starts and units as the entries of a saved file."""
 
 import dataclasses
-from collections.abc import Callable, Iterable, Sequence
+import math
+from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import partial
 
 import numpy as np
 
 from ..base import checks
 from ..base.piecewise import checked_piecewise
-from ..base.units import SCALED, Units
+from ..base.units import SCALED, UNITS, Units
+from ..formula.operations import CONDITIONS, nodes
 from ..io.document import Entries
 from .conditions import NO_CONDITIONS, Conditions
 from .coordinates import Coordinate, Radial, Ring
-from .coupled import Coupled, shared_names, sharing
+from .coupled import Coupled
 from .curves import Constant, Dipole, Exponential, Harmonic, LennardJones, Morse
-from .formula import Formula, has_cases, is_angular
+from .formula import ANGLES, Formula
 from .packet import AnyStart, Mixture, Packet, Packet2D, Shape, first_packet, shape_of, standing_for
 from .potential import Polynomial, Potential, Product, Sum, leaves
 from .pulses import Field, Laser, Pulse, Pulsed, Train, members, pulses_in
@@ -32,6 +35,7 @@ _WELL_FITTED = 1e-6  # the norm that a level's amplitudes may miss, and still st
 def potential_entries(potential: Potential, with_splines: bool = False) -> Entries:
     """A result must say which splines it was solved with. A scenario takes the best that its reader knows."""
     kind: Entries = {"type": type(potential).__name__}
+    part = partial(potential_entries, with_splines=with_splines)
     if type(potential) in _CURVES.values():
         return kind | vars(potential)
     if type(potential) is Formula:
@@ -42,33 +46,16 @@ def potential_entries(potential: Potential, with_splines: bool = False) -> Entri
         kind |= {"dipole": potential.dipole} if potential.dipole else {}
         return kind | {"units": units, "x": potential.x.tolist(), "values": potential.values.tolist()}
     if type(potential) is Sum:
-        return kind | {
-            "terms": [
-                {"weight": weight, **potential_entries(term, with_splines)}
-                for weight, term in potential.terms
-            ]
-        }
+        return kind | {"terms": [{"weight": weight, **part(term)} for weight, term in potential.terms]}
     if type(potential) is Product:
-        return kind | {
-            "factors": [potential_entries(one, with_splines) for one in (potential.first, potential.second)]
-        }
+        return kind | {"factors": [part(potential.first), part(potential.second)]}
     if type(potential) is Pulsed:
-        profile = potential.profile and potential_entries(potential.profile, with_splines)
-        return kind | {
-            "profile": profile,
-            "pulses": [_pulse_entries(one) for one in members(potential.field)],
-        }
+        pulses = [_pulse_entries(pulse) for pulse in members(potential.field)]
+        return kind | {"profile": potential.profile and part(potential.profile), "pulses": pulses}
     if type(potential) is Coupled:
-        return kind | {
-            "curves": {
-                name: potential_entries(curve, with_splines) for name, curve in potential.curves.items()
-            },
-            "couplings": [
-                {"between": pair, **potential_entries(coupling, with_splines)}
-                for pair, coupling in potential.couplings.items()
-            ],
-            "shared": shared_names(potential),
-        }
+        curves = {name: part(curve) for name, curve in potential.curves.items()}
+        couplings = [{"between": pair, **part(coupling)} for pair, coupling in potential.couplings.items()]
+        return kind | {"curves": curves, "couplings": couplings, "shared": sorted(potential._shared)}
     raise ValueError(
         "a potential written in Python cannot be saved, because opening the file would have to run its code. "
         "Write it as Formula(text), or sample it with Tabulated(x, function(x))"
@@ -86,39 +73,46 @@ def _pulse_entries(pulse: Field) -> Entries:
     return entries if isinstance(pulse, Pulse) else entries | {"units": units_entries(pulse.units)}
 
 
+def _typed(what: str, data: object, kinds: Collection[str]) -> tuple[str, Entries]:
+    """An object's type, which must be one of these, and its other entries."""
+    fields = dict(checks.instance(what, data, dict))
+    return checks.choice(f"{what}'s type", fields.pop("type", None), kinds), fields
+
+
 def _read_pulse(data: object) -> Field:
-    fields = dict(checks.instance("a pulse", data, dict))
-    kind = _PULSES[checks.choice("a pulse's type", fields.pop("type", None), _PULSES)]
-    return kind(**fields | ({"units": read_units(fields["units"])} if "units" in fields else {}))
+    kind, fields = _typed("a pulse", data, _PULSES)
+    return _PULSES[kind](**fields | ({"units": read_units(fields["units"])} if "units" in fields else {}))
 
 
 def version_for(potential: Potential) -> int:
     """The earliest format that can hold it."""
-    parts = list(leaves(potential))
-    pulses = pulses_in(potential)
-    if any(map(is_dipole, parts)) or any(
-        isinstance(one, Product | SampledPulse) for one in (*parts, *pulses)
-    ):
+    return max(map(_version_of_part, (*leaves(potential), *pulses_in(potential))))
+
+
+def _version_of_part(part: object) -> int:
+    if isinstance(part, Potential) and part._planar:
         return 3
-    if potential._planar or any(isinstance(part, Formula) and is_angular(part) for part in parts):
+    if isinstance(part, Formula):
+        return 3 if part._coordinate in ANGLES else 2 if _has_cases(part) else 1
+    if isinstance(part, Product | SampledPulse) or is_dipole(part):
         return 3
-    new = any(
-        isinstance(part, Pulsed | Coupled | Constant | Dipole)
-        or (isinstance(part, Formula) and has_cases(part))
-        for part in parts
+    return 2 if isinstance(part, Pulsed | Coupled | Constant | Dipole) else 1
+
+
+def _has_cases(formula: Formula) -> bool:
+    """Whether it needs what format 1 does not know: the time, conditions, inf, mod, floor, ceil or a step's value at 0."""
+    return formula._driven or any(
+        node.kind in (*CONDITIONS, "where", "mod", "floor", "ceil")
+        or node.value == math.inf
+        or (node.kind == "step" and len(node.parts) > 1)
+        for node in nodes(formula._tree)
     )
-    return 2 if new else 1
 
 
 def read_potential(data: object, spline: str | None = None, within: tuple[str, ...] = ()) -> Potential:
     """``spline`` is the kind for a table that names none."""
-    fields = dict(checks.instance("a potential", data, dict))
-    kind = checks.choice(
-        "a potential's type",
-        fields.pop("type", None),
-        [*_CURVES, "Formula", "Tabulated", "Product"]
-        + [kind for kind in ("Sum", "Pulsed", "Coupled") if within[-1:] != (kind,)],
-    )
+    composite = [kind for kind in ("Sum", "Pulsed", "Coupled") if within[-1:] != (kind,)]
+    kind, fields = _typed("a potential", data, [*_CURVES, "Formula", "Tabulated", "Product", *composite])
     checks.integer("the depth to which potentials are nested", len(within), 0, _MOST_NESTED)
 
     def part(entries: object) -> Potential:
@@ -128,15 +122,16 @@ def read_potential(data: object, spline: str | None = None, within: tuple[str, .
         return Product(*map(part, checks.instance("factors", fields["factors"], list)))
     if kind == "Pulsed":
         pulses = tuple(map(_read_pulse, checks.instance("pulses", fields["pulses"], list)))
-        field = (
-            pulses[0] if checks.integer("the number of pulses", len(pulses), 1, 1000) == 1 else Train(pulses)
-        )
+        checks.integer("the number of pulses", len(pulses), 1, 1000)
+        field = pulses[0] if len(pulses) == 1 else Train(pulses)
         return field * part(fields["profile"]) if fields.get("profile") else Pulsed(None, field)
     if kind == "Coupled":
         curves = {name: part(curve) for name, curve in checks.mapping("curves", fields["curves"]).items()}
         couplings = [dict(checks.instance("a coupling", one, dict)) for one in fields.get("couplings", [])]
         system = Coupled(curves, {tuple(one.pop("between")): part(one) for one in couplings})
-        return sharing(system, fields["shared"]) if "shared" in fields else system
+        if "shared" in fields:  # others may have come to be equal by chance
+            system._shared &= frozenset(fields["shared"])
+        return system
     if kind == "Formula":
         return Formula(fields["text"], **fields.get("parameters", {}))
     if kind == "Tabulated":
@@ -153,10 +148,8 @@ def read_potential(data: object, spline: str | None = None, within: tuple[str, .
 def conditions_entries(conditions: Conditions) -> Entries:
     """Only those that are set, so that a file without them stays in format 1. JSON has no inf, so an open end is null."""
     window = conditions.window and np.where(np.isfinite(conditions.window), conditions.window, None).tolist()  # type: ignore[call-overload]
-    coordinate = conditions.coordinate and {
-        "type": type(conditions.coordinate).__name__,
-        **vars(conditions.coordinate),
-    }
+    own = conditions.coordinate
+    coordinate = own and {"type": type(own).__name__, **vars(own)}
     entries = conditions._asdict() | {"window": window, "coordinate": coordinate}
     return {name: value for name, value in entries.items() if value != getattr(NO_CONDITIONS, name)}
 
@@ -164,10 +157,8 @@ def conditions_entries(conditions: Conditions) -> Entries:
 def read_coordinate(data: object) -> Coordinate | None:
     if data is None:
         return None
-    fields = dict(checks.instance("the coordinate", data, dict))
-    return _COORDINATES[checks.choice("the coordinate's type", fields.pop("type", None), _COORDINATES)](
-        **fields
-    )
+    kind, fields = _typed("the coordinate", data, _COORDINATES)
+    return _COORDINATES[kind](**fields)
 
 
 def conditions_version(conditions: Conditions) -> int:
@@ -184,9 +175,7 @@ def units_entries(units: Units) -> Entries | str:
 def read_units(data: object) -> Units:
     if data == "scaled":
         return SCALED
-    return Units(
-        *(checks.instance("units", data, dict)[quantity] for quantity in ("length", "energy", "time", "mass"))
-    )
+    return Units(*(checks.instance("units", data, dict)[quantity] for quantity in UNITS))
 
 
 def complex_entries(values: Sequence[complex]) -> list[list[float]]:
@@ -209,17 +198,10 @@ def start_entries(packet: AnyStart, with_shapes: bool) -> Entries:
     if isinstance(packet, Packet2D):
         return dataclasses.asdict(packet)
     if isinstance(packet, Mixture):
-        return {
-            "packets": [start_entries(p, with_shapes) for p in packet.packets],
-            "weights": packet.weights,
-            "neglected": packet.neglected,
-        }
-    data: Entries = {
-        "x0": packet.x0,
-        "p0": packet.p0,
-        "width": packet.width,
-        "amplitudes": complex_entries(packet.amplitudes),
-    }
+        packets = [start_entries(member, with_shapes) for member in packet.packets]
+        return {"packets": packets, "weights": packet.weights, "neglected": packet.neglected}
+    amplitudes = complex_entries(packet.amplitudes)
+    data: Entries = {"x0": packet.x0, "p0": packet.p0, "width": packet.width, "amplitudes": amplitudes}
     if with_shapes and (shape := shape_of(packet)):
         edges, rows = shape.function.edges, shape.function.coefficients
         data["shape"] = {"period": shape.period, "edges": edges.tolist(), "real": rows.real.tolist()}
@@ -234,10 +216,8 @@ def _read_shape(entries: object) -> Shape:
         rows = rows + 1j * checks.array("a shape", fields["imaginary"]).reshape(rows.shape)
     if rows.shape[:-1] != (len(edges) - 1,) or abs(np.linalg.norm(rows) - 1) > _WELL_FITTED:
         raise ValueError("a shape must have a row for each of its elements, and a norm of 1")
-    period = fields.get("period")
-    return Shape(
-        checked_piecewise(edges, rows), None if period is None else checks.positive("period", period)
-    )
+    period = None if fields.get("period") is None else checks.positive("period", fields["period"])
+    return Shape(checked_piecewise(edges, rows), period)
 
 
 def read_start(entries: object) -> AnyStart:

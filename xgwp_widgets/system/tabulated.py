@@ -4,7 +4,8 @@ import bisect
 import copy
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,17 +15,25 @@ from ..base.checks import Array, Numbers
 from ..base.lazy import lazy
 from ..base.units import ATOMIC, MOLECULAR, SCALED, TABLE_UNITS, Units, size_of, suffix
 from ..base.warnings import AccuracyWarning
+from ..formula.jets import Jet, horner
 from ..io.files import Source
 from ..io.table_columns import Columns
-from ..io.table_text import LEAST_POINTS
 from ..io.table_units import Kind
 from ..io.tables import Points, read_points
 from . import interpolation
 from .potential import Expansion, Potential, leaves, weighted_terms
+from .table_points import file_points, given_points, sign_flips
 
-# A table goes round a ring if its ends are within this many spacings, and a repeated point within this share of its values.
-_WIDEST_GAP, _MEETS = 2, 0.02
-_ON_RING = "quintic", interpolation.PLAIN  # its spline there, and the rival
+#: The rise beyond an end of a table, or its derivative of some order, at the distance s from that end.
+_Continuation = Callable[[Array, int], Numbers]
+
+
+def _wall(slope: float, curvature: float, s: Array, order: int) -> Numbers:
+    return (s * (slope + 0.5 * curvature * s), slope + curvature * s, curvature, 0.0)[min(order, 3)]
+
+
+def _levelling(slope: float, decay: float, s: Array, order: int) -> Numbers:
+    return -slope * decay * (np.expm1(-s / decay) if order == 0 else np.exp(-s / decay) / (-decay) ** order)
 
 
 class Tabulated(Potential):
@@ -44,10 +53,7 @@ class Tabulated(Potential):
     def __init__(
         self, x: ArrayLike, values: ArrayLike, *, units: Units | None = None, dipole: str | None = None
     ) -> None:
-        xs, us = checks.vector("x", x), checks.vector("values", values)
-        if len(xs) != len(us):
-            raise ValueError(f"x and values must have the same length, got {len(xs)} and {len(us)}")
-        self._fit(*ordered(xs, us, range(len(xs)), "entries", "dipole" if dipole else "energy"), None)
+        self._fit(*given_points("x", x, values, "dipole" if dipole else "energy"), None)
         self._units = None if units is None else checks.instance("units", units, Units)
         self._dipole = None if dipole is None else checks.choice("dipole", dipole, TABLE_UNITS["dipole"])
 
@@ -136,7 +142,7 @@ class Tabulated(Potential):
 
     @lazy
     def _flips(self) -> Array:
-        return interpolation.sign_flips(self._x, self._u)
+        return sign_flips(self._x, self._u)
 
     def _in_units(self, units: Units, lit: bool = False) -> "Tabulated":
         own = self._units
@@ -175,10 +181,9 @@ class Tabulated(Potential):
                 f"units must be convertible from the table's own ({own.length}, {own.energy}), got "
                 f"({units.length}, {units.energy}): pass units=curve.units, and a mass in them"
             )
-        length, size = (
-            size_of(quantity, own) / size_of(quantity, units) for quantity in ("length", "energy")
-        )
-        converted = self._refitted(self._x * length, self._u * (1 if self._dipole else size), self._choice)
+        length = size_of("length", own) / size_of("length", units)
+        size = 1 if self._dipole else size_of("energy", own) / size_of("energy", units)
+        converted = self._refitted(self._x * length, self._u * size, self._choice)
         converted._units = units
         return converted
 
@@ -188,59 +193,35 @@ class Tabulated(Potential):
     def _corners(self, x: Array) -> None:
         return None
 
-    def _end(self, index: int, outward: int) -> tuple[float, float, float]:
-        """Slope and curvature going outward, and the length over which to level off, or 0 for a wall."""
+    def _end(self, index: int, outward: int) -> _Continuation:
         x, span = self._x[index], float(self._x[-1] - self._x[0])
         slope, curvature = outward * float(self._spline(x, 1)), float(self._spline(x, 2))
-        if (
-            slope > 0
-            and curvature > -0.5 * slope / span
-            and slope * span > 0.5 * (self._u[index] - self._offset)
-        ):
-            return slope, max(curvature, 0.0), 0.0
+        is_steep = slope > 0 and slope * span > 0.5 * (self._u[index] - self._offset)
+        if is_steep and curvature > -0.5 * slope / span:
+            return partial(_wall, slope, max(curvature, 0.0))
         decay = -slope / curvature if curvature else math.inf
-        return slope, curvature, decay if 0 < decay < span else span / 10
+        return partial(_levelling, slope, decay if 0 < decay < span else span / 10)
 
     def _derivative(self, x: Array, order: int) -> Array:
         low, high = self._domain()
         result = self._spline(np.clip(x, low, high), order)
-        for s, outward, (slope, curvature, decay) in zip(
-            (low - x, x - high), (-1, 1), self._ends, strict=True
-        ):
+        for s, outward, continuation in zip((low - x, x - high), (-1, 1), self._ends, strict=True):
             if (beyond := s > 0).any():
-                s = np.maximum(s, 0)
-                if decay:
-                    tail: Numbers = (
-                        -slope
-                        * decay
-                        * (np.expm1(-s / decay) if order == 0 else np.exp(-s / decay) / (-decay) ** order)
-                    )
-                else:
-                    tail = (s * (slope + 0.5 * curvature * s), slope + curvature * s, curvature, 0.0)[
-                        min(order, 3)
-                    ]
-                result = np.where(beyond, tail * outward**order + (result if order == 0 else 0), result)
+                tail = continuation(np.maximum(s, 0), order) * outward**order
+                result = np.where(beyond, tail + (result if order == 0 else 0), result)
         return result + self._offset if order == 0 else result
 
     def _expansion(self, length: float, energy: float) -> Expansion:
         on_arrays, knots, coefficients = super()._expansion(length, energy), self._spline.x, self._spline.c
 
-        def expand(x: Numbers, t: Numbers) -> tuple[Numbers, Numbers, Numbers]:
+        def expand(x: Numbers, t: Numbers) -> Jet:
             if type(x) is not float or not self._x[0] <= x * length < self._x[-1]:
                 return on_arrays(x, t)
             piece = bisect.bisect_right(knots, x * length) - 1
-            s, value, slope, half_curvature = x * length - float(knots[piece]), 0.0, 0.0, 0.0
-            for coefficient in coefficients[:, piece].tolist():
-                half_curvature, slope, value = (
-                    half_curvature * s + slope,
-                    slope * s + value,
-                    value * s + coefficient,
-                )
-            return (
-                (value + self._offset) / energy,
-                slope * length / energy,
-                2 * half_curvature * length**2 / energy,
+            value, slope, curvature = horner(
+                coefficients[:, piece].tolist(), x * length - float(knots[piece])
             )
+            return (value + self._offset) / energy, slope * length / energy, curvature * length**2 / energy
 
         return expand
 
@@ -264,20 +245,14 @@ class Tabulated(Potential):
 
 def from_points(points: Points, length: str | None, unit: str | None, units: Units) -> tuple[Tabulated, str]:
     """The curve in these units, and words on how it was read. ``unit`` is that of its energies or dipoles."""
-    x, u = ordered(points.x, points.values, points.line_numbers, "lines", points.kind)
+    x, u = file_points(points, units == SCALED, bool(length or unit))
     if units == SCALED:
-        if length or unit:
-            raise ValueError(
-                f"length and {points.kind} must be left out with scaled units, which convert nothing"
-            )
         curve, stated = Tabulated(x, u, units=units), None
     else:
         stated = points.units(length, unit)
-        length, unit, of_dipoles = stated[0].unit, stated[1].unit, points.kind == "dipole"
-        own = Units(length) if of_dipoles else Units(length, unit)
-        curve = (
-            Tabulated(x, u, units=own, dipole=unit if of_dipoles else None)._converted(units)._in_units(units)
-        )
+        length, unit = stated[0].unit, stated[1].unit
+        own, dipole = (Units(length), unit) if points.kind == "dipole" else (Units(length, unit), None)
+        curve = Tabulated(x, u, units=own, dipole=dipole)._converted(units)._in_units(units)
     return curve, f"{points.describe(stated)} The spline is {curve._choice.kind}."
 
 
@@ -285,33 +260,13 @@ def tables_in(potential: Potential) -> list[Tabulated]:
     return [part for part in leaves(potential) if isinstance(part, Tabulated)]
 
 
-def repeated(part: Potential, period: float) -> Potential:
-    """A table that goes once round a ring, from any x on, with its points a turn earlier and later too."""
-    if not isinstance(part, Tabulated):
-        return part
-    x, u, spacing = part.x, part.values, np.diff(part.x).max()
-    gap = x[0] + period - x[-1]
-    twice = gap < np.diff(x).min() / 4  # its last point is its first again
-    if not -spacing / 4 < gap < _WIDEST_GAP * spacing or (twice and abs(u[-1] - u[0]) > _MEETS * np.ptp(u)):
-        return part
-    x, u = x[: len(x) - int(twice)], u[: len(x) - int(twice)]
-    turns = np.arange(-2, 2) - math.floor(x[0] / period - 0.5) - 1
-    x, u = (x + period * turns[:, None]).ravel(), np.tile(u, len(turns))
-    return part._refitted(x, u, interpolation.Choice(*_ON_RING))
-
-
-def is_dipole(part: Potential) -> bool:
+def is_dipole(part: object) -> bool:
     return isinstance(part, Tabulated) and part.dipole is not None
 
 
 def in_debye(part: Potential) -> Potential:
     """A table of dipoles in that unit. Anything else stays as it is."""
     return part._with_dipole("debye") if isinstance(part, Tabulated) else part
-
-
-def holds_energies(table: Tabulated) -> bool:
-    """Whether it is known to. One without units may hold anything."""
-    return table.units is not None and table.dipole is None
 
 
 def flip_warning(table: Tabulated) -> str:
@@ -346,22 +301,3 @@ def doubt(potential: Potential, x: Array) -> Array:
             inside = np.clip(x, table.x[0], table.x[-1])
             total += weight * (rival(inside) - table._spline(inside))
     return total
-
-
-def ordered(x: Array, u: Array, places: Sequence[int], what: str, kind: Kind) -> tuple[Array, Array]:
-    """The points by rising x, with exact repeats dropped."""
-    order, name = np.argsort(x, kind="stable"), "t" if kind == "field" else "x"
-    x, u = x[order], u[order]
-    repeated = x[1:] == x[:-1]
-    if (conflicts := np.flatnonzero(repeated & (u[1:] != u[:-1]))).size:
-        k = conflicts[0]
-        raise ValueError(
-            f"{what} {places[order[k]]} and {places[order[k + 1]]} give different {kind.replace('y', 'ie')}s "
-            f"at {name} = {x[k]:g}, "
-            f"{u[k]} and {u[k + 1]}: remove one"
-            + (", or choose one table with lines=(first, last)" if what == "lines" else "")
-        )
-    keep = np.append(True, ~repeated)
-    if keep.sum() < LEAST_POINTS:
-        raise ValueError(f"a table must have at least {LEAST_POINTS} different {name}, got {keep.sum()}")
-    return checks.frozen(x[keep]), checks.frozen(u[keep])
