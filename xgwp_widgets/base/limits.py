@@ -21,15 +21,23 @@ listener: ContextVar[Callable[[str, float], None] | None] = ContextVar("listener
 
 
 class Refusal(ValueError):
-    """A solver cannot do this, on any machine. It is the only error after which another way may be tried."""
+    """A solver cannot take this problem, on any machine. Only after this error may another method be tried."""
 
 
 class LimitError(ValueError):
-    """The request would take more time or memory than its ``Limits`` allow."""
+    """The request would take more time or memory than its ``Limits`` allow.
+
+    Examples
+    --------
+    >>> import xgwp_widgets as xw
+    >>> xw.propagate(xw.Harmonic(1), xw.Packet(), 1, basis_size=100, limits=Limits(megabytes=0.001))  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    xgwp_widgets.base.limits.Unaffordable: ... and the limit is 0.001 MB. Ask for less, or raise it with ...
+    """
 
 
 class Unaffordable(LimitError, Refusal):
-    """The count of the work or of the memory says so, and not the clock."""
+    """A limit that is foreseen from the count of the work or of the memory, and not from the clock."""
 
 
 class Cancelled(BaseException):
@@ -38,7 +46,20 @@ class Cancelled(BaseException):
 
 @dataclass(frozen=True)
 class Limits:
-    """The processor time and the memory that one run may take."""
+    """The processor time and the memory that one run may take.
+
+    Parameters
+    ----------
+    seconds
+        The processor time, in s.
+    megabytes
+        The memory for its arrays, in MB.
+
+    Examples
+    --------
+    >>> Limits(seconds=600)
+    Limits(seconds=600, megabytes=400.0)
+    """
 
     seconds: float = 60.0
     megabytes: float = 400.0
@@ -56,8 +77,8 @@ class Budget:
     """Refuses work that cannot end within the limits.
 
     Solvers count their work, in the seconds that it takes on the benchmark's machine, and choose by that count.
-    The clock only ever refuses. ``patience`` is the work worth spending on more accuracy than a picture needs.
-    A budget that ``settles`` prefers a rough answer to a refusal, even where a tolerance was given.
+    The clock can stop a run, but never changes its result. ``patience`` is the work worth spending on more accuracy
+    than a plot can show. With ``settles``, a rough answer is preferred to a refusal, even where a tolerance was given.
     """
 
     def __init__(self, limits: Limits, patience: float | None = None, settles: bool = False) -> None:

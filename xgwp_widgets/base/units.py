@@ -56,9 +56,22 @@ TABLE_UNITS = UNITS | {
 
 @dataclass(frozen=True)
 class Units:
-    """The units of every input and output of a run.
+    """The units of every input and output of a run. Momentum is in ħ per length.
 
-    >>> round(Units(length="angstrom", energy="cm-1", time="ps", mass="amu").hbar, 4)
+    Parameters
+    ----------
+    length
+        "angstrom", "bohr", "pm", "nm" or "um".
+    energy
+        "eV", "meV", "neV", "hartree", "rydberg", "cm-1", "kJ/mol", "kcal/mol" or "K".
+    time
+        "fs", "ps", "ns", "us", "ms" or "au".
+    mass
+        "amu", or "me" for the electron's mass.
+
+    Examples
+    --------
+    >>> round(Units(energy="cm-1", time="ps").hbar, 4)
     5.3088
     """
 
@@ -83,13 +96,25 @@ class Units:
         return 1.0 if self == SCALED else constants.k / self._si("energy")
 
     def kinetic(self, mass: float) -> float:
-        """ħ²/m in energy × length², so that the kinetic energy is ``kinetic(mass) * p**2 / 2``."""
+        """ħ²/m in energy × length², so that the kinetic energy is ``kinetic(mass) * p**2 / 2``.
+
+        Parameters
+        ----------
+        mass
+            In the unit of mass.
+        """
         if self == SCALED:
             return 1 / mass
         return constants.hbar**2 / (self._si("mass") * self._si("energy") * self._si("length") ** 2) / mass
 
     def symbol(self, quantity: str) -> str:
-        """The unit of a length, energy, time, mass, momentum, density or temperature, as axes show it."""
+        """A unit as axes show it, such as "Å". In scaled units it is empty.
+
+        Parameters
+        ----------
+        quantity
+            "length", "energy", "time", "mass", "momentum", "density" or "temperature".
+        """
         if self == SCALED:
             return ""
         length = UNITS["length"][self.length][1]

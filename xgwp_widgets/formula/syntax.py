@@ -20,6 +20,7 @@ _CONSTANTS = {"pi": math.pi, "e": math.e}
 # Names that mean something else to a physicist, unless they are given a value.
 _IMAGINARY, _STEPS = ("i", "j", "I"), ("theta", "Theta", "H", "u")
 _SPECIAL = "Ai", "Bi", "Si", "Ci", "Ei", "J0", "J1", "J_0", "J_1", "Y0", "sh", "ch", "th", "tg", "lg", "Pi"
+_OPENING, _CLOSING = ("(", "[", "{"), (")", "]", "}")
 _BRACKETS = {"(": ")", "[": "]", "{": "}", "|": "|"}
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _FRACTIONS = {"½": 0.5, "¼": 0.25, "¾": 0.75}
@@ -65,7 +66,7 @@ class _Parser:
             value = float(ALLOWED[kind](*(part.value for part in parts)))
         typed_inf = any(part.value in (math.inf, -math.inf) for part in parts)
         if math.isnan(value) or (math.isinf(value) and not typed_inf):
-            self.fail(token, "this is too large, or is complex or undefined")
+            self.fail(token, "this is too large, or is complex or undefined: check its numbers")
         return Node(kind, parts, value=value)
 
     def at(self, mark: str) -> bool:
@@ -121,7 +122,7 @@ class _Parser:
         token = self.next
         return (
             token.kind in ("name", "number")
-            or token.text in ("(", "[", "{", "√")
+            or token.text in (*_OPENING, "√")
             or (token.text == "|" and not self.in_bars)
         )
 
@@ -162,9 +163,8 @@ class _Parser:
             condition = self.node(token, "and", *conditions) if len(conditions) > 1 else conditions[0]
             return self.node(token, "where", condition, rest, _ZERO)
         if _INFINITY in factors:
-            return self.node(
-                token, "times inf", self.multiplied(token, [f for f in factors if f != _INFINITY])
-            )
+            rest = self.multiplied(token, [factor for factor in factors if factor != _INFINITY])
+            return self.node(token, "times inf", rest)
         return self.node(token, "product", *factors)
 
     def signed(self) -> Node:
@@ -185,19 +185,16 @@ class _Parser:
             return base
         self.take()
         exponent = self.signed()
-        bracketed = self.tokens[self.index - 1].text in (")", "]", "}")
-        if (
-            base.value is not None
-            and not bracketed
-            and (self.touching() or (base.text == "e" and self.juxtaposed()))
-        ):
+        bracketed = self.tokens[self.index - 1].text in _CLOSING
+        runs_on = self.touching() or (base.text == "e" and self.juxtaposed())
+        if base.value is not None and not bracketed and runs_on:
             self.fail(self.next, "is this part of the exponent? Add brackets, or a *")
         return self.node(token, "power", base, exponent)
 
     def number(self, token: Token) -> Node:
         text = str(_FRACTIONS.get(token.text, token.text.translate(_RAISED)))
         if not math.isfinite(float(text)):
-            self.fail(token, "this number is too large")
+            self.fail(token, "this number is too large: keep it below 1e308")
         return Node("number", text=text, value=float(text))
 
     def atom(self) -> Node:
@@ -207,9 +204,8 @@ class _Parser:
         if token.kind == "name":
             return self.named(token)
         if token.text == "√":
-            root = self.node(
-                token, "sqrt", self.bracketed(self.take())[0] if self.next.text == "(" else self.signed()
-            )
+            radicand = self.bracketed(self.take())[0] if self.next.text == "(" else self.signed()
+            root = self.node(token, "sqrt", radicand)
             if self.touching() and self.tokens[self.index - 1].text != ")":
                 self.fail(self.next, "is this under the root? Add brackets, or a *")
             return root
@@ -242,46 +238,39 @@ class _Parser:
                 return _INFINITY
             if name in _CONSTANTS:
                 return Node("number", text=name, value=_CONSTANTS[name])
-            if name[-1] in "xyt" and (len(name) == 2 or name[:-1] in GREEK or name[:-1] in self.given):
-                self.fail(
-                    token, f"write {name[:-1]}*{name[-1]} for a product, or give this parameter another name"
-                )
-            if self.next.text == "(" and len(name) > 2 and name.isalpha() and name not in GREEK:
-                close = difflib.get_close_matches(name.lower(), FUNCTIONS, 1)
-                hint = f"Did you mean {close[0]}?" if close else f"Known are {', '.join(FUNCTIONS)}."
-                self.fail(token, f"{name} is not a function. {hint} For a product, write {name}*(...)")
-            if name in ("for", "when", "otherwise"):
-                self.fail(token, "write cases as in: V if x > 0 else 0")
-            if name in _IMAGINARY or (name == "J" and self.follows_number(token)):
-                self.fail(
-                    token,
-                    f"{name} reads as the imaginary unit, and a complex potential cannot be solved. "
-                    "Absorb what flies away with window=(low, high). "
-                    f"If it is a parameter, give it a value: {name} = ...",
-                )
-            if (
-                name in ("d", "D")
-                and self.follows_number(token)
-                and re.match(r"[-+][0-9]", self.text[token.end :])
-            ):
-                self.fail(
-                    token, f"is this Fortran's exponent? For that, write e. For a product, write *{name}"
-                )
-            if self.next.text in ("(", "[", "{") and (call := self.unknown_call(token, name)):
+            self.refuse_misreading(token, name)
+            if self.next.text in _OPENING and (call := self.unknown_call(token, name)):
                 return call
         self.names[name] = None
         return Node("name", text=name)
 
-    def follows_number(self, token: Token) -> bool:
-        """Of the token that was just taken."""
-        before = self.tokens[self.index - 2]
-        return self.index > 1 and before.kind == "number" and before.end == token.start
+    def refuse_misreading(self, token: Token, name: str) -> None:
+        """For the name that was just taken, which has no value: refuse it if it may mean more than a parameter."""
+        before, stem = self.tokens[self.index - 2], name[:-1]
+        follows_number = self.index > 1 and before.kind == "number" and before.end == token.start
+        if name[-1] in "xyt" and (len(name) == 2 or stem in GREEK or stem in self.given):
+            self.fail(token, f"write {stem}*{name[-1]} for a product, or give this parameter another name")
+        if self.next.text == "(" and len(name) > 2 and name.isalpha() and name not in GREEK:
+            close = difflib.get_close_matches(name.lower(), FUNCTIONS, 1)
+            hint = f"Did you mean {close[0]}?" if close else f"Known are {', '.join(FUNCTIONS)}."
+            self.fail(token, f"{name} is not a function. {hint} For a product, write {name}*(...)")
+        if name in ("for", "when", "otherwise"):
+            self.fail(token, "write cases as in: V if x > 0 else 0")
+        if name in _IMAGINARY or (name == "J" and follows_number):
+            self.fail(
+                token,
+                f"{name} reads as the imaginary unit, and a complex potential cannot be solved. "
+                "Absorb what flies away with window=(low, high). "
+                f"If it is a parameter, give it a value: {name} = ...",
+            )
+        if name in ("d", "D") and follows_number and re.match(r"[-+][0-9]", self.text[token.end :]):
+            self.fail(token, f"is this Fortran's exponent? For that, write e. For a product, write *{name}")
 
     def unknown_call(self, token: Token, name: str) -> Node | None:
         """For a name with no value that a bracket follows: the step that it means, or None if it is a factor."""
         opening, depth, end = self.index, 0, self.index
         for end in range(opening, len(self.tokens) - 1):
-            depth += (self.tokens[end].text in ("(", "[", "{")) - (self.tokens[end].text in (")", "]", "}"))
+            depth += (self.tokens[end].text in _OPENING) - (self.tokens[end].text in _CLOSING)
             if not depth:
                 break
         inside, after = [t.text for t in self.tokens[opening + 1 : end]], self.tokens[end + 1]
@@ -314,7 +303,7 @@ class _Parser:
             self.fail(
                 token, "is this an inverse function or a reciprocal? Write one such as atan(x) or 1/tan(x)"
             )
-        if self.next.text not in ("(", "[", "{"):
+        if self.next.text not in _OPENING:
             self.fail(self.next, f"{token.text} needs brackets, as in {token.text}(x)")
         result = self.node(token, function, *self.bracketed(self.take(), *ARGUMENTS.get(function, (1, 1))))
         return result if exponent is None else self.node(token, "power", result, exponent)

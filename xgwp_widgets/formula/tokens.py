@@ -64,7 +64,11 @@ def tokens_of(text: str, given: Collection[str]) -> list[Token]:
             tokens.append(Token(kind, _SYNONYMS.get(word, word), at, match.end()))
             at = match.end()
         else:
-            fail(text, at, f"{text[at]!r} has no meaning in a formula")
+            fail(
+                text,
+                at,
+                f"{text[at]!r} has no meaning in a formula: use numbers, names, brackets and + - * / ^",
+            )
     tokens.append(Token("end", "", at, at))
     return [token._replace(text="or") if _is_or(tokens, k) else token for k, token in enumerate(tokens)]
 

@@ -62,19 +62,22 @@ def unpack(data: bytes, kind: str) -> Iterator[Archive]:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             _require_small(kind, sum(entry.file_size for entry in archive.infolist()))
             if "header.npy" not in archive.namelist():
-                raise ValueError(f"the file is an archive, but not a saved {kind}")
+                raise ValueError(
+                    f"the file is an archive, but not a saved {kind}: choose one that this package saved"
+                )
         with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
             header = document.parse(arrays["header"].tobytes(), kind)
             try:
                 yield Archive(header, arrays)
             except ValueError as error:
-                raise ValueError(f"the saved {kind} is damaged: {error}") from None
+                raise ValueError(f"the saved {kind} is damaged: {error}. {document.CURE}") from None
     except _DAMAGE as error:
-        raise ValueError(f"the saved {kind} is damaged: {error}") from None
+        raise ValueError(f"the saved {kind} is damaged: {error}. {document.CURE}") from None
 
 
 def _require_small(kind: str, size: int) -> None:
     if size > MAX_UNPACKED:
         raise ValueError(
-            f"a saved {kind} must unpack to at most {MAX_UNPACKED / 1e6:g} MB, got {size / 1e6:.0f} MB"
+            f"a saved {kind} must unpack to at most {MAX_UNPACKED / 1e6:g} MB, got {size / 1e6:.0f} MB. "
+            "Save its scenario instead, or a shorter run"
         )

@@ -21,7 +21,7 @@ def decode(data: bytes) -> str:
     except UnicodeDecodeError:
         if encoding:
             raise ValueError(
-                f"the file starts as {encoding.upper()} text, but is damaged or cut short"
+                f"the file starts as {encoding.upper()} text, but is damaged or cut short: save it again"
             ) from None
         text = data.decode("cp1252", errors="replace")
     if "\0" in text.rstrip("\0"):

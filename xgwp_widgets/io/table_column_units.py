@@ -70,9 +70,8 @@ def _stated(table: Table, quantity: str, own: tuple[int, ...], columns: Chosen) 
     which = f" for the column {checks.shown(name)}" if re.search(r"\w", name) else ""
     # A factor, or a unit that is not known here, must not give way to a unit from a comment.
     around = (table.above | table.below).values() if quantity == table.kind else ()
-    factors = [header[k] for k in own if re.search(_FACTOR, header[k])] + [
-        line for line in around if re.search(_SCALED, line)
-    ]
+    factors = [header[k] for k in own if re.search(_FACTOR, header[k])]
+    factors += [line for line in around if re.search(_SCALED, line)]
     if factors:
         cure = "give the unit without it, and multiply the curve by it afterwards"
         return {}, f", for {checks.shown(factors[0].strip())} holds a factor or a sign: {cure}"
@@ -80,9 +79,8 @@ def _stated(table: Table, quantity: str, own: tuple[int, ...], columns: Chosen) 
         unit for k in own if not is_other(header[k], table) for unit in units_in_name(header[k], quantity)
     }
     # A name that is a unit and no more may be a person's, unless the other column's name fits too.
-    column, other = (
-        (columns[0][0], ACROSS[table.kind]) if quantity == table.kind else (columns[1], table.kind)
-    )
+    is_second = quantity == table.kind
+    column, other = (columns[0][0], ACROSS[table.kind]) if is_second else (columns[1], table.kind)
     if not stated and (unit := spelled_unit(name.strip("()[]"), quantity)) and len(name) > 1:
         stated = {unit} if is_named(header[column].strip("()[]"), other, table) else set()
     if stated or re.search(_UNIT_PLACE, name):

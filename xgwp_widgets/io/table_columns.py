@@ -6,7 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..base import checks
-from ..base.checks import Array
 from .table_text import DIPOLE, LEAST_POINTS, OTHER_QUANTITY, Table, require_stored
 from .table_units import ACROSS, CALLED, spelled_unit, units_in_name
 
@@ -16,18 +15,8 @@ Columns = int | str | Sequence[int | str] | None
 #: The indices of the positions, of which turning points have two, and that of the energy.
 Chosen = tuple[tuple[int, ...], int]
 
-
-_PROSE = {
-    "and",
-    "are",
-    "in",
-    "of",
-    "the",
-    "units",
-    "Units",
-    "units:",
-    "Units:",
-}  # in a sentence, not a header
+#: Words of a sentence, which no header has.
+_PROSE = {"and", "are", "in", "of", "the", "units", "Units", "units:", "Units:"}
 _ROW_NUMBER = re.compile(
     r"|[#inN]|no\.?|nr\.?|num(ber)?|id|idx|index|row|point|step|unnamed: 0", re.IGNORECASE
 )
@@ -72,13 +61,10 @@ def header_in(line: str, table: Table) -> list[str] | None:
     for text in bare, re.split(r"[#%!]", bare)[0], *[whole] * (table.width > 2):
         glued = re.sub(r"\s+(?=[(\[/]|in\s)|(?<=/)\s+|(?<=\sin)\s+", "\u2009", " ".join(text.split()))
         spaced = [word.replace("\u2009", " ") for word in glued.split(" ")]
-        own = (
-            table.dialect.split(text)
-            if table.dialect.separator != " "
-            else [word.strip('"') for word in spaced]
-        )
+        by_spaces = table.dialect.separator == " "
+        own = [word.strip('"') for word in spaced] if by_spaces else table.dialect.split(text)
         for words in own, table.dialect.split(text), re.split(r"\s{2,}|\t", text.strip()), spaced:
-            if words is own and table.dialect.separator != " " and len(words) > table.width:
+            if words is own and not by_spaces and len(words) > table.width:
                 words = words[: table.width]  # the last columns are empty
             if _is_remark(words, in_comment=bare != whole):
                 return None
@@ -95,20 +81,19 @@ def _is_remark(words: list[str], in_comment: bool) -> bool:
     )
 
 
-def choose(table: Table, columns: Columns, vouched_for: bool) -> Chosen:
+def choose(table: Table, columns: Columns, lines_given: bool) -> Chosen:
     """A table or a column that the file calls something else is refused, unless the user has pointed at it."""
     header, across, (called, first_called) = names(table), ACROSS[table.kind], WORDS[table.kind]
     pair, turns = f"columns=({first_called}, {table.kind})", table.kind == "energy"
     other = table.other_quantity if not header or table.width == 2 else None
     if header and table.width == 2 and is_other(header[1], table):
         other = list(table.above.items())[-1]
-    if other and columns is None and not vouched_for:
+    if other and columns is None and not lines_given:
         first, last = table.line_numbers[0], table.line_numbers[-1]
+        of_dipoles = turns and holds_dipoles(table, None)
         raise ValueError(
             f"the file's only table is not a {called}: line {other[0]} reads {checks.shown(other[1].strip())}. "
-            f"To take it as one all the same, say lines=({first}, {last})"
-            + AS_DIPOLE
-            * (turns and holds_dipoles(table, None))
+            f"To take it as one all the same, say lines=({first}, {last})" + AS_DIPOLE * of_dipoles
         )
     numeric = _numeric(table)
     listing = checks.clipped(", ".join(f"{k} ({header[k]!r})" if header else str(k) for k in numeric), 300)
@@ -144,26 +129,19 @@ def choose(table: Table, columns: Columns, vouched_for: bool) -> Chosen:
     positions = named or [k for k in numeric if header and is_named(header[k], across, table)]
     x = positions[0] if len(positions) == 1 else numeric[0]
     others = [
-        k for k in numeric if k != x and not (header and not vouched_for and is_other(header[k], table))
+        k for k in numeric if k != x and not (header and not lines_given and is_other(header[k], table))
     ]
     if columns is not None and len(positions) < 2:
-        return choose(table, (x, columns), vouched_for)
-    if (
-        len(others) != 1
-        or len(positions) > 1
-        or (header and not positions and is_named(header[x], table.kind, table))
-    ):
+        return choose(table, (x, columns), lines_given)
+    misnamed = header and not positions and is_named(header[x], table.kind, table)
+    if len(others) != 1 or len(positions) > 1 or misnamed:
         for number, text in zip(table.line_numbers, table.texts, strict=True):
             require_stored(number, text, ". To do without them, choose the others with columns=")
         raise ValueError(
             f"the table has numbers in columns {listing}. Say which to use with {pair}"
             + ", or columns=(inner, outer, energy) for turning points" * (turns and len(numeric) > 2)
         )
-    if (
-        not positions
-        and len(table.rows) > 4
-        and _monotonic(table.numbers(others[0])) > _monotonic(table.numbers(x))
-    ):
+    if not positions and len(table.rows) > 4 and table.is_monotonic(others[0]) and not table.is_monotonic(x):
         raise ValueError(
             f"column {x} is out of order and column {others[0]} is not. Say which is the {first_called} with {pair}"
         )
@@ -198,10 +176,6 @@ def curves(table: Table) -> list[int]:
 def _is_ground_state(name: str) -> bool:
     """Spectroscopists call it X."""
     return name.startswith("X") and not (units_in_name(name, "length") or spelled_unit(name, "length"))
-
-
-def _monotonic(values: Array) -> bool:
-    return bool((np.diff(values) > 0).all() or (np.diff(values) < 0).all())
 
 
 def is_other(name: str, table: Table) -> bool:
@@ -276,9 +250,8 @@ def _counts_rows(table: Table, numeric: list[int], header: list[str] | None) -> 
         return False
     if header and _ROW_NUMBER.fullmatch(header[numeric[0]]):
         return True
-    if (header and is_named(header[numeric[0]], ACROSS[table.kind], table)) or (
-        abs(np.diff([int(c) for c in cells])) != 1
-    ).any():
+    is_position = header and is_named(header[numeric[0]], ACROSS[table.kind], table)
+    if is_position or (abs(np.diff([int(cell) for cell in cells])) != 1).any():
         return False
     steps = np.diff(table.column(numeric[1]))  # a repulsive energy falls too, but not evenly
     return bool((steps > 0).all() or np.allclose(steps, steps[0], rtol=1e-2, atol=0))

@@ -83,12 +83,8 @@ def without_comment(line: str) -> tuple[str, str]:
     if not _COMMENT.search(line):
         return line, ""
     mark = _COMMENT.search(masked := re.sub(_FAILED, _blanked, line))
-    if (
-        mark
-        and '"' in (before := line[: mark.start()])
-        and before.strip(' \t"')
-        and len(line) < _LONGEST_LINE
-    ):
+    before = line[: mark.start()] if mark else ""
+    if '"' in before and before.strip(' \t"') and len(line) < _LONGEST_LINE:
         mark = _COMMENT.search(_QUOTED.sub(_blanked, masked))
     return (line[: mark.start()], line[mark.start() :]) if mark else (line, "")
 

@@ -1,4 +1,4 @@
-"""Finding the table of numbers in a text: its rows, and the lines round it that speak for it."""
+"""Finding the table of numbers in a text: its rows, and the lines round it that describe it."""
 
 import contextlib
 import itertools
@@ -28,7 +28,7 @@ OTHER_QUANTITY = {
     "field": r"envelopes?|intensit(?:y|ies)|phases?|powers?|spectr(?:um|a)",
 }
 #: And what shows that a table is of that kind, whatever else is said of it.
-_VOUCHES = {
+_CONFIRMS = {
     "energy": r"\b(?:poten|energ|pe[cs]\b)|\b[EUV]\s?[(\[/]",
     "dipole": rf"\b(?:{DIPOLE})(?![^\W_])",
     "field": r"field|\b[EF]\s?[(\[/]",
@@ -78,14 +78,17 @@ class Table:
     @property
     def other_quantity(self) -> tuple[int, str] | None:
         """The line that calls it something else, if one does and none calls it what is looked for."""
-        if any(re.search(_VOUCHES[self.kind], line, re.IGNORECASE) for line in self.above.values()):
+        if any(re.search(_CONFIRMS[self.kind], line, re.IGNORECASE) for line in self.above.values()):
             return None
         heading = (
             rf"[\W_]*(?:(?!no\b|without\b)[\w()+-]+\s+){{0,3}}?(?:{OTHER_QUANTITY[self.kind]})(?![^\W_])"
         )
-        return next(
-            ((n, line) for n, line in self.above.items() if re.match(heading, line, re.IGNORECASE)), None
-        )
+        found = ((n, line) for n, line in self.above.items() if re.match(heading, line, re.IGNORECASE))
+        return next(found, None)
+
+    def is_monotonic(self, index: int) -> bool:
+        steps = np.diff(self.numbers(index))
+        return bool((steps > 0).all() or (steps < 0).all())
 
     def uneven_rows(self) -> list[int]:
         """Between separators, an empty cell keeps its place. Between spaces, nothing says which one is missing."""
@@ -101,8 +104,7 @@ class Table:
         """Rows of other lengths will do if the user chose the columns, and nothing hints that those have slipped."""
         if not (uneven := self.uneven_rows()):
             return
-        steps = np.diff(self.numbers(columns[0]))
-        sound = chosen_by_user and ((steps > 0).all() or (steps < 0).all())
+        sound = chosen_by_user and self.is_monotonic(columns[0])
         full = next(
             text for text, row in zip(self.texts, self.rows, strict=True) if len(row) == self.usual_width
         )
@@ -164,22 +166,14 @@ class _Text:
 
     def table(self, whole: bool) -> Table:
         if not self.blocks:
-            middle = len(self.texts) // 2
-            hint = (
-                f" Line {self.numbers[middle]} reads {checks.shown(self.texts[middle])}."
-                if self.texts
-                else ""
-            )
+            k = len(self.texts) // 2
+            hint = f" Line {self.numbers[k]} reads {checks.shown(self.texts[k])}." if self.texts else ""
             raise ValueError(
                 f"the file must have rows of at least two numbers, with one kind of decimal mark, and has none.{hint}"
             )
         long = [block for block in self.blocks if len(block) >= LEAST_POINTS]
         others = [b for b in long[:100] if len(long) > 1 and self._table(b, whole).other_quantity]
-        blocks = (
-            [block for block in self.blocks if block not in others]
-            if len(others) < len(long)
-            else self.blocks
-        )
+        blocks = [b for b in self.blocks if b not in others or len(others) == len(long)]
         block = max(blocks, key=len)
         self._require_unbroken(block)
         width = len(self.fields[block[0]])
@@ -191,17 +185,15 @@ class _Text:
             or self.dialect.count(self.fields[b[0]]) == len(self.fields[b[0]]) == width
         ]
         table = self._table(block, whole)
-        steps = np.diff(table.numbers(0)) if table.uneven_rows() else np.ones(1)
-        jumbled = not (
-            (steps > 0).all() or (steps < 0).all()
-        )  # as where a program's settings run into the table
+        # As where a program's settings run into the table.
+        jumbled = table.uneven_rows() and not table.is_monotonic(0)
         if len(rivals) > 1 or (jumbled and whole):
             self._ask_which(rivals)
         self._require_no_count(table)
         return table
 
     def _table(self, block: list[int], whole: bool) -> Table:
-        """Another block's lines do not speak for this one."""
+        """The lines round it end where another block begins."""
         numbers = [self.numbers[k] for k in block]
 
         def nearby(lines: range) -> dict[int, str]:
@@ -213,15 +205,8 @@ class _Text:
         last = all(len(b) < LEAST_POINTS for b in self.blocks if b[0] > block[0])
         after = nearby(range(numbers[-1] + 1, len(self.raw) + 1)) if whole and last else {}
         rows, texts = [self.fields[k] for k in block], [self.texts[k] for k in block]
-        return Table(
-            rows,
-            numbers,
-            self.dialect,
-            nearby(range(numbers[0] - 1, 0, -1)),
-            comments | after,
-            texts,
-            self.kind,
-        )
+        before = nearby(range(numbers[0] - 1, 0, -1))
+        return Table(rows, numbers, self.dialect, before, comments | after, texts, self.kind)
 
     def _ends_scope(self, line: str) -> bool:
         fields = self.dialect.split(without_comment(line)[0])
@@ -259,7 +244,7 @@ class _Text:
         if len(blocks) > 1:
             raise ValueError(
                 f"the file has {len(blocks)} tables, the first from line {self.numbers[blocks[0][0]]}, "
-                f"and none with {LEAST_POINTS} sound rows together"
+                f"and none with {LEAST_POINTS} sound rows together. Keep one, with a number in every cell"
             )
 
     def _shape(self, k: int) -> int:

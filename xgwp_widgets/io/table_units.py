@@ -75,14 +75,8 @@ _FLAGS = re.IGNORECASE | re.MULTILINE
 
 def spelled_unit(word: str, quantity: str) -> str | None:
     """The unit that a word spells, as a whole."""
-    return next(
-        (
-            name
-            for name, pattern in _SPELLINGS[quantity].items()
-            if re.fullmatch(pattern, word.strip(), _FLAGS)
-        ),
-        None,
-    )
+    spellings = _SPELLINGS[quantity].items()
+    return next((name for name, pattern in spellings if re.fullmatch(pattern, word.strip(), _FLAGS)), None)
 
 
 def _spelled(words: list[str], quantity: str) -> set[str]:

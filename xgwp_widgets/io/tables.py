@@ -44,20 +44,12 @@ class Points(NamedTuple):
         """How it was read, in a user's words."""
         header, (positions, energy) = table_columns.names(self.table), self.columns
         parts, across = [], table_columns.WORDS[self.kind][1]
-        for k, (quantity, columns) in enumerate(
-            ((across.title(), positions), (self.kind.title(), (energy,)))
-        ):
-            named = " and ".join(
-                f"{c} “{checks.clipped(header[c], 30)}”" if header else str(c) for c in columns
-            )
+        for k, (quantity, own) in enumerate(((across, positions), (self.kind, (energy,)))):
+            named = " and ".join(f"{c} “{checks.clipped(header[c], 30)}”" if header else str(c) for c in own)
             unit = f"in {units[k].symbol}, {units[k].source}" if units else "as it stands"
-            parts.append(f"{quantity}: column{'s' * (len(columns) > 1)} {named}, {unit}.")
-        first, last = self.table.line_numbers[0], self.table.line_numbers[-1]
-        place = (
-            f"rows {first} to {last} of the sheet “{self.sheet}”"
-            if self.sheet
-            else f"lines {first} to {last}"
-        )
+            parts.append(f"{quantity.title()}: column{'s' * (len(own) > 1)} {named}, {unit}.")
+        span = f"{self.table.line_numbers[0]} to {self.table.line_numbers[-1]}"
+        place = f"rows {span} of the sheet “{self.sheet}”" if self.sheet else f"lines {span}"
         return " ".join([f"{len(self.x)} points from {place}.", *parts])
 
 
@@ -65,15 +57,15 @@ def read_points(
     path: Source, columns: Columns, lines: tuple[int, int] | None, sheet: str | None, kind: Kind | None
 ) -> Points:
     """With no ``kind``, they are energies unless the file calls them dipoles."""
-    (table, sheet), vouched_for = _table(path, lines, sheet, kind or "energy"), lines is not None
+    (table, sheet), lines_given = _table(path, lines, sheet, kind or "energy"), lines is not None
     if kind is None and table_columns.holds_dipoles(table, columns):
-        dipoles = _points(replace(table, kind="dipole"), sheet, columns, vouched_for)
+        dipoles = _points(replace(table, kind="dipole"), sheet, columns, lines_given)
         # One that the user has pointed at, in a file with a unit of energy alone, can only be taken in that.
-        if dipoles.states_unit[1] or not (
-            (vouched_for or columns is not None) and table_column_units.states_unit(table, dipoles.columns)[1]
-        ):
+        pointed_at = lines_given or columns is not None
+        in_energy = pointed_at and table_column_units.states_unit(table, dipoles.columns)[1]
+        if dipoles.states_unit[1] or not in_energy:
             return dipoles
-    return _points(table, sheet, columns, vouched_for)
+    return _points(table, sheet, columns, lines_given)
 
 
 def read_columns(
@@ -106,8 +98,8 @@ def _table(
     return table_text.find_table(text, lines, kind), sheet
 
 
-def _points(table: Table, sheet: str | None, columns: Columns, vouched_for: bool) -> Points:
-    positions, energy = chosen = table_columns.choose(table, columns, vouched_for)
+def _points(table: Table, sheet: str | None, columns: Columns, lines_given: bool) -> Points:
+    positions, energy = chosen = table_columns.choose(table, columns, lines_given)
     table.require_complete(*positions, energy, chosen_by_user=columns is not None)
     x = np.concatenate([table.column(position) for position in positions])
     count = len(positions)

@@ -29,7 +29,9 @@ def sheets(data: bytes, limit: int) -> dict[str, str]:
     """By name, with tabs between the cells. ``limit`` is on the unpacked size, and on that of the text."""
     import openpyxl
 
-    too_large = ValueError(f"a workbook must unpack to at most {limit / 1e6:g} MB, and this one is larger")
+    too_large = ValueError(
+        f"a workbook must unpack to at most {limit / 1e6:g} MB, and this one is larger. Save the sheet as CSV"
+    )
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(entry.file_size for entry in archive.infolist()) > limit:
@@ -40,9 +42,8 @@ def sheets(data: bytes, limit: int) -> dict[str, str]:
             for sign in (rb"[<:]f[ >/]", rb'fullCalcOnLoad="(1|true)"')
         )
         with warnings.catch_warnings():
-            warnings.filterwarnings(
-                "ignore", module="openpyxl"
-            )  # on styles and extensions, which are not read
+            # Its warnings are on styles and extensions, which are not read.
+            warnings.filterwarnings("ignore", module="openpyxl")
             stored, written = (
                 openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only, keep_links=False)
                 for only in (True, False)

@@ -16,7 +16,7 @@ Window = tuple[Numbers, Numbers]
 
 
 class Conditions(NamedTuple):
-    """``of`` checks them."""
+    """``of`` checks them. These ``breaks`` are times, at which the user says that U jumps."""
 
     breaks: tuple[float, ...] = ()
     window: Window | None = None

@@ -26,6 +26,18 @@ class Ring:
     """x and x + ``period`` are one place, as for a rotor, a torsion or a pendulum.
 
     U is taken from −period/2 to period/2. For an angle, the mass is the moment of inertia.
+
+    Parameters
+    ----------
+    period
+        The circumference, a length. For an angle in radians it is 2π.
+
+    Examples
+    --------
+    >>> import xgwp_widgets as xw
+    >>> rotor = xw.eigenstates(xw.Polynomial([0]), 5, coordinate=Ring())
+    >>> abs(rotor.energies).round(6).tolist()  # m²/2, for m = 0, ±1, ±2
+    [0.0, 0.5, 0.5, 2.0, 2.0]
     """
 
     period: float = 2 * math.pi
@@ -36,7 +48,19 @@ class Ring:
 
 @dataclass(frozen=True)
 class Radial:
-    """A distance r > 0, with the angular momentum ``l``. ψ is r R(r), and U gains ħ² l(l + 1)/(2 m r²)."""
+    """A distance r > 0. ψ is r R(r), and U gains the centrifugal term ħ² l(l + 1)/(2 m r²).
+
+    Parameters
+    ----------
+    l
+        The angular momentum quantum number: 0, 1, 2, …
+
+    Examples
+    --------
+    >>> import xgwp_widgets as xw
+    >>> xw.eigenstates(xw.Harmonic(1), 2, coordinate=Radial(l=1)).energies.round(6).tolist()  # 2n + l + 3/2
+    [2.5, 4.5]
+    """
 
     l: int = 0  # noqa: E741 - the physicist's name
 
@@ -75,7 +99,7 @@ class Centrifugal(Potential):
 
 
 def effective(potential: Potential, coordinate: Coordinate | None, kinetic: float) -> Potential:
-    """What the motion along this coordinate feels. ``kinetic`` is ħ²/m."""
+    """The effective potential: with the centrifugal term on a radius, and periodic tables on a ring. ``kinetic`` is ħ²/m."""
     if isinstance(coordinate, Radial):
         term = Centrifugal(kinetic * coordinate.l * (coordinate.l + 1) / 2)
         return with_curves(potential, lambda curve: curve + term)

@@ -29,12 +29,20 @@ def _entry(name: str, value: object) -> Potential:
 
 
 class Coupled(Potential):
-    """Two to four diabatic ``curves`` by name, and ``couplings`` by pairs of names.
+    """Diabatic curves and the couplings between them. Called at x, it gives their matrix.
 
-    Each is a potential, a plain function or a number, and may depend on time. Couplings are real and work both
-    ways. A name that has the same value in every formula that uses it is one parameter. Any other name that an
+    A name that has the same value in every formula that uses it is one parameter. Any other name that an
     earlier curve has taken gets a suffix, as in a sum.
 
+    Parameters
+    ----------
+    curves
+        Two to four, by name. Each is an energy: a potential, a plain function or a number. It may depend on time.
+    couplings
+        Energies of the same kinds, by pairs of names. They are real and work both ways. Those left out are 0.
+
+    Examples
+    --------
     >>> from xgwp_widgets import Harmonic
     >>> system = Coupled({"ground": Harmonic(1), "excited": Harmonic(1, 2)}, {("ground", "excited"): 0.5})
     >>> system(0).tolist()
@@ -66,10 +74,12 @@ class Coupled(Potential):
 
     @property
     def curves(self) -> Mapping[str, Potential]:
+        """The diabatic curves, by name."""
         return MappingProxyType(dict(zip(self._names, self._curves, strict=True)))
 
     @property
     def couplings(self) -> Mapping[tuple[str, str], Potential]:
+        """The off-diagonal elements of the matrix, by pairs of names."""
         pairs, names = zip(self._places, self._entries, strict=True), self._names
         return MappingProxyType({(names[i], names[j]): entry for (i, j), entry in pairs if i != j})
 
@@ -84,6 +94,7 @@ class Coupled(Potential):
 
     @property
     def parameters(self) -> dict[str, float]:
+        """The numbers that a slider can change, in all curves and couplings, by name."""
         return naming.parameters_of(self._entries, self._sharing)
 
     def _with(self, changed: Iterable[Potential]) -> "Coupled":
@@ -133,7 +144,7 @@ def parameters_by_entry(system: Coupled) -> list[list[str]]:
 
 
 def curve_names(potential: Potential) -> tuple[str, ...]:
-    """None for a potential that is one curve."""
+    """It is empty for a potential that is one curve."""
     return potential._names if isinstance(potential, Coupled) else ()
 
 
@@ -181,7 +192,7 @@ def adiabatic_curves(matrices: Array) -> tuple[Array, Array]:
 
 @dataclass(frozen=True)
 class AdiabaticCurve(Sampled):
-    """One eigenvalue of coupled curves that stand still."""
+    """One eigenvalue of coupled curves that do not change with time."""
 
     system: Potential
     index: int

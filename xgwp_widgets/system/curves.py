@@ -32,7 +32,18 @@ def _exp(x: Numbers) -> Numbers:
 class Morse(Curve):
     """U = D [1 − exp(−β (x − x_m))]².
 
-    >>> float(Morse(D=10, beta=0.02, x_m=60).derivative(60, 2))
+    Parameters
+    ----------
+    D
+        The depth of the well, an energy.
+    beta
+        β, in 1/length.
+    x_m
+        The position of the minimum, a length.
+
+    Examples
+    --------
+    >>> float(Morse(D=10, beta=0.02, x_m=60).derivative(60, 2))  # the force constant, 2 D β²
     0.008
     """
 
@@ -63,7 +74,22 @@ class Morse(Curve):
 
 @dataclass(frozen=True)
 class Exponential(Curve):
-    """U = A exp(−β (x − x_ref))."""
+    """U = A exp(−β (x − x_ref)).
+
+    Parameters
+    ----------
+    A
+        The energy at ``x_ref``.
+    beta
+        β, in 1/length. With A and β positive, the force is towards larger x.
+    x_ref
+        A position.
+
+    Examples
+    --------
+    >>> float(Exponential(A=3, beta=2).derivative(0))  # −β A
+    -6.0
+    """
 
     A: float
     beta: float
@@ -87,7 +113,20 @@ class Exponential(Curve):
 
 @dataclass(frozen=True)
 class Harmonic(Curve):
-    """U = k (x − center)² / 2. A negative k gives the inverted oscillator."""
+    """U = k (x − center)² / 2.
+
+    Parameters
+    ----------
+    k
+        The force constant m ω², in energy/length². A negative one gives the inverted oscillator.
+    center
+        The position of the minimum, a length.
+
+    Examples
+    --------
+    >>> float(Harmonic(k=4, center=1)(3))
+    8.0
+    """
 
     k: float
     center: float = 0.0
@@ -134,7 +173,20 @@ class Dipole(_Flat):
 
 @dataclass(frozen=True)
 class LennardJones(Curve):
-    """U = C1 / x¹² − C2 / x⁶."""
+    """U = C1 / x¹² − C2 / x⁶.
+
+    Parameters
+    ----------
+    C1
+        The repulsion 4 ε σ¹², in energy × length¹², for a well of depth ε that crosses 0 at x = σ.
+    C2
+        The attraction 4 ε σ⁶, in energy × length⁶.
+
+    Examples
+    --------
+    >>> round(float(LennardJones(C1=4, C2=4)(2 ** (1 / 6))), 9)  # the minimum, −ε
+    -1.0
+    """
 
     C1: float
     C2: float

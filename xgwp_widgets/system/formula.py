@@ -46,11 +46,20 @@ def _read(text: str, given: Mapping[str, float], may_be_constant: bool) -> tuple
 
 
 class Formula(Sampled):
-    """A potential from its formula in x (or r, R, theta or phi), with a value for every other name in it.
+    """A potential from its formula.
 
-    ``t`` is the time and ``y`` a second coordinate, unless they are given values.
     The text is read by a parser that knows only arithmetic and a list of functions. It is never run.
 
+    Parameters
+    ----------
+    text
+        U as an energy, in x (or r, R, theta or phi). ``t`` is the time and ``y`` a second coordinate, unless they are
+        given values. Cases are written as in "V if x > 0 else 0", and ``inf`` is a hard wall.
+    **parameters
+        A value for every other name in it, in the run's units.
+
+    Examples
+    --------
     >>> well = Formula("D(1 − e^(−β(r − 2)))²", D=5, beta=1)
     >>> float(well(2)), float(well.derivative(2, order=2))
     (0.0, 10.0)
@@ -81,10 +90,12 @@ class Formula(Sampled):
 
     @property
     def text(self) -> str:
+        """The formula as it was typed."""
         return self._text
 
     @property
     def parameters(self) -> dict[str, float]:
+        """The value of each name that is neither a coordinate nor the time."""
         return dict(self._parameters)
 
     def _replace(self, parameters: dict[str, float]) -> Potential:

@@ -44,9 +44,9 @@ class Packet:
     Parameters
     ----------
     x0, p0
-        The centre, and the momentum in ħ per length.
+        The centre, a length, and the momentum, in ħ per length.
     width
-        The standard deviation of the density of the n = 0 state, a Gaussian.
+        The standard deviation of the density of the n = 0 state, a Gaussian. It is a length.
     amplitudes
         The aₙ, complex if need be. They are normalised for you.
     remainder
@@ -54,6 +54,10 @@ class Packet:
         it is the norm of what they leave out. A smaller basis may then cut off their tail, and the
         run counts both in its error.
 
+    Examples
+    --------
+    >>> round(float(abs(Packet(x0=1, width=1).psi(1)) ** 2), 4)  # 1/√(2π)
+    0.3989
     >>> Packet(x0=1, amplitudes=[3, 4j]).amplitudes[1]
     0.8j
     """
@@ -79,7 +83,13 @@ class Packet:
             raise ValueError(f"remainder must be between 0 and 1, got {self.remainder}")
 
     def psi(self, x: ArrayLike) -> Array:
-        """The wave function at x. For levels it is the true one, and not that of the amplitudes."""
+        """The wave function, in 1/√length. For a well's level it is the level itself, and not the sum of the amplitudes.
+
+        Parameters
+        ----------
+        x
+            Positions: a number or an array.
+        """
         points, length = checks.array("x", x), math.sqrt(2) * self.width
         if (shape := shape_of(self)) is None:
             return projection.psi_of(points, self.x0, self.p0, self.width, np.array(self.amplitudes))
@@ -98,9 +108,22 @@ class Packet:
     ) -> "Packet":
         """Project any wave function, normalised or not, on oscillator states.
 
-        The centre, momentum and width of the states are fitted to ``psi`` unless they are given.
-        ``interval`` says where ``psi`` lives; without it, that is searched for around ``x0`` or 0.
+        Parameters
+        ----------
+        psi
+            A function of x, real or complex.
+        x0, p0, width
+            Those of the oscillator, as for ``Packet``. Each that is left out is fitted to ``psi``.
+        interval
+            (low, high), the range of x beyond which ``psi`` is negligible. By default it is searched for.
 
+        Returns
+        -------
+        Packet
+            Its ``remainder`` is the norm of what its amplitudes miss.
+
+        Examples
+        --------
         >>> packet = Packet.from_function(lambda x: np.exp(-((x - 3) ** 2) + 2j * x))
         >>> round(packet.x0, 6), round(packet.p0, 6), round(packet.width, 6)
         (3.0, 2.0, 0.5)
@@ -110,9 +133,21 @@ class Packet:
 
 @dataclass(frozen=True)
 class Mixture:
-    """Packets on one oscillator whose densities add with these weights, which are normalised for you.
+    """A mixed state, such as ``thermal`` gives: packets whose densities add.
 
-    ``neglected`` is the weight of the states that were left out. A run counts it in its error.
+    Parameters
+    ----------
+    packets
+        They must share ``x0``, ``p0`` and ``width``.
+    weights
+        The probability of each. They are normalised for you.
+    neglected
+        The probability of the states that were left out. A run counts it in its error.
+
+    Examples
+    --------
+    >>> Mixture([Packet(), Packet(amplitudes=[0, 1])], weights=[3, 1]).weights
+    (0.75, 0.25)
     """
 
     packets: Sequence[Packet]
@@ -141,13 +176,15 @@ class Packet2D:
     Parameters
     ----------
     x0, y0
-        The centre.
+        The centre, as two lengths.
     px, py
         The momentum, in ħ per length. In a magnetic field it is the canonical one.
     width_x, width_y
-        The standard deviations of the density.
+        The standard deviations of the density, as two lengths.
 
-    >>> round(float(abs(Packet2D(x0=2, width_x=0.5, width_y=0.5).psi(2, 0)) ** 2), 4)
+    Examples
+    --------
+    >>> round(float(abs(Packet2D(x0=2, width_x=0.5, width_y=0.5).psi(2, 0)) ** 2), 4)  # 2/π
     0.6366
     """
 
@@ -163,7 +200,13 @@ class Packet2D:
         checks.attributes(self, checks.positive, "width_x", "width_y")
 
     def psi(self, x: ArrayLike, y: ArrayLike) -> Array:
-        """The wave function. x and y broadcast."""
+        """The wave function, in 1/length.
+
+        Parameters
+        ----------
+        x, y
+            Positions: numbers, or arrays that broadcast.
+        """
         along_y = Packet(self.y0, self.py, self.width_y).psi(checks.array("y", y))
         return first_packet(self).psi(x) * along_y
 
@@ -199,7 +242,7 @@ def shape_of(packet: Packet) -> Shape | None:
 
 
 def standing_for(shape: Shape | None, packet: Packet) -> Packet:
-    """It is no field, so that a copy with other amplitudes does not inherit it."""
+    """Attach the shape. It is not a dataclass field, so a copy with other amplitudes does not inherit it."""
     if shape is not None:
         object.__setattr__(packet, "_shape", shape)
     return packet

@@ -50,9 +50,30 @@ class Signal(naming.HasParameters):
 
 
 class Potential(naming.HasParameters):
-    """A potential energy curve U(x) or U(x, t): callable on arrays, and open to addition and multiplication."""
+    """A potential energy U of x, and perhaps of y and t. Call it on arrays, add to it or multiply it.
+
+    Its numbers are in the units of the run that it is given to. Do not subclass it: a plain function will do.
+
+    Examples
+    --------
+    >>> from xgwp_widgets import Harmonic
+    >>> well = 2 * Harmonic(k=1) + 3
+    >>> well([0, 1, 2]).tolist()
+    [3.0, 4.0, 7.0]
+    """
 
     def __call__(self, x: ArrayLike, t: ArrayLike | None = None, *, y: ArrayLike | None = None) -> Numbers:
+        """U, an energy. The arguments broadcast.
+
+        Parameters
+        ----------
+        x
+            Positions.
+        t
+            Times, which are needed if U changes with time.
+        y
+            The second coordinate, which is needed if U depends on it.
+        """
         if y is not None:
             if t is None and self._driven:
                 raise self._needs_time()
@@ -66,11 +87,25 @@ class Potential(naming.HasParameters):
             return np.asarray(self._on(points)(times))[()]
 
     def at(self, t: float) -> "Potential":
-        """The curve as it is at this time, held still."""
+        """The potential frozen at one time.
+
+        Parameters
+        ----------
+        t
+            The time, in the run's unit.
+        """
         return self._at(checks.real("t", t))
 
     def derivative(self, x: ArrayLike, order: int = 1) -> Numbers:
-        """The derivative of this order at x; order 0 is U itself."""
+        """dⁿU/dxⁿ, in energy/lengthⁿ.
+
+        Parameters
+        ----------
+        x
+            Positions: a number or an array.
+        order
+            n, from 0 for U itself up to 40.
+        """
         checks.integer("order", order, 0, MAX_ORDER)
         with np.errstate(all="ignore"):
             return np.asarray(self._derivative(checks.array("x", x), order))[()]
@@ -137,7 +172,7 @@ class Potential(naming.HasParameters):
         return self._on(x)(t)
 
     def _along(self, y: float) -> "Potential":
-        """The curve on this line of the plane."""
+        """The cut through the plane at this y."""
         return self._with(part._along(y) for part in self._parts()) if self._planar else self
 
     def _needs_y(self) -> ValueError:
@@ -227,7 +262,18 @@ class Potential(naming.HasParameters):
 
 @dataclass(frozen=True)
 class Polynomial(Potential):
-    """U = c0 + c1 x + c2 x² + …, lowest power first."""
+    """U = c0 + c1 x + c2 x² + …
+
+    Parameters
+    ----------
+    coefficients
+        c0, c1, …, lowest power first. cₙ is in energy/lengthⁿ.
+
+    Examples
+    --------
+    >>> Polynomial([0, 0, -2, 0, 1])([-1, 0, 1]).tolist()  # a double well
+    [-1.0, 0.0, -1.0]
+    """
 
     coefficients: Sequence[float]
 
@@ -362,7 +408,9 @@ class Sum(Potential):
             raise TypeError("coupled curves cannot be added to or scaled as a whole: change each curve")
         known = {(u.length, u.energy) for u in self._units() if u}
         if len(known) > 1:
-            raise ValueError(f"curves in a sum must have the same units, got {sorted(known)}")
+            raise ValueError(
+                f"curves in a sum must have the same units, got {sorted(known)}: read them into the same"
+            )
 
     def _units(self) -> list[Units | None]:
         return [getattr(term, "units", None) for term in terms(self)]
@@ -526,7 +574,7 @@ def domain(potential: Potential) -> tuple[float, float]:
 
 
 def leaves(potential: Potential) -> Iterator[Potential]:
-    """Itself, and all that it is made of."""
+    """Itself, its parts, their parts, and so on."""
     yield potential
     for part in potential._parts():
         yield from leaves(part)

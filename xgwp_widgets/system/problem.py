@@ -54,7 +54,7 @@ class Problem:
     Attributes
     ----------
     given, potential
-        The caller's potential, and what the motion along its coordinate feels.
+        The caller's potential, and the effective one along its coordinate.
     length, energy, time
         The scales L, ħω₀ and 1/ω₀, in the caller's units.
     x0, p0, duration

@@ -121,7 +121,7 @@ def from_samples(
     if missed[0] > most_missed:
         raise ValueError(
             f"psi must fit in {size} oscillator states of width {width:.3g} at x0 = {x0:.4g}, "
-            f"but they miss a part of norm {missed[0]:.2g}"
+            f"but they miss a part of norm {missed[0]:.2g}. Smooth its edges, or try another centre or width"
         )
     fits = []
     for row, remainder in zip(a, missed, strict=True):

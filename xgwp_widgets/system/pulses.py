@@ -42,6 +42,13 @@ class Field(Signal):
     """A pulse or several, as a function of time. Times a potential, a function of x or a number, it is a potential."""
 
     def __call__(self, t: ArrayLike) -> Numbers:
+        """The field, as the energy that it gives to a dipole of 1.
+
+        Parameters
+        ----------
+        t
+            Times, in the run's unit: a number or an array.
+        """
         return np.asarray(self._at(checks.array("t", t)))[()]
 
     @property
@@ -106,7 +113,7 @@ class Waveform(Field):
 
     @abstractmethod
     def _landmarks(self) -> list[float]:
-        """Times such that steps which end on each cannot miss any of it."""
+        """Step boundaries: time steps that end on each of these cannot miss any of it."""
 
     def _jumps(self) -> list[float]:
         return []
@@ -126,11 +133,29 @@ class Waveform(Field):
 class Pulse(Waveform):
     """peak × envelope(s) × cos(frequency s + chirp s²/2 + phase), with s = t − center.
 
-    ``fwhm`` is that of the intensity, so the "gaussian" envelope is exp(−2 ln 2 s²/fwhm²). A "sin2" pulse lasts
-    for 2.747 fwhm. ``frequency`` is in radians per unit of time.
+    Multiply it by a dipole, which is a potential, a function of x or a number, and you get a potential.
 
-    >>> float(Pulse(peak=2, center=5, fwhm=1)(5.5) ** 2)
-    2.0000000000000004
+    Parameters
+    ----------
+    peak
+        The envelope's height. Times the dipole, it is an energy.
+    center
+        The time of the peak.
+    fwhm
+        The full width at half maximum of the intensity, a time.
+    frequency
+        The carrier's angular frequency, in radians per unit of time.
+    phase
+        The carrier–envelope phase, in radians.
+    chirp
+        The rate at which the frequency rises, in radians per time².
+    shape
+        "gaussian" for exp(−2 ln 2 s²/fwhm²), or "sin2", which lasts for 2.747 fwhm.
+
+    Examples
+    --------
+    >>> (Pulse(peak=2, center=5, fwhm=1)([5, 5.5]) ** 2).round(9).tolist()  # the intensity halves
+    [4.0, 2.0]
     """
 
     peak: float
@@ -172,10 +197,32 @@ class Pulse(Waveform):
 
 @dataclass(frozen=True)
 class Laser(Field):
-    """A ``Pulse`` in the laboratory's terms. Times a dipole in debye, it is an energy in the run's units.
+    """A ``Pulse`` in laboratory units. Times a dipole in debye, it is an energy in the run's units.
 
-    ``wavelength`` is in nm, the peak ``intensity`` in W/cm², and ``chirp`` in rad/fs². ``center`` and
-    ``duration``, the fwhm of the intensity, are in fs. ``units`` matter only outside a run, which brings its own.
+    Parameters
+    ----------
+    wavelength
+        In nm.
+    intensity
+        At the peak, in W/cm².
+    duration
+        The full width at half maximum of the intensity, in fs.
+    center
+        The time of the peak, in fs.
+    phase
+        The carrier–envelope phase, in radians.
+    chirp
+        In rad/fs².
+    shape
+        "gaussian" or "sin2", as for ``Pulse``.
+    units
+        Those of t and of the energy when it is called. A run converts it to its own.
+
+    Examples
+    --------
+    >>> laser = Laser(wavelength=800, intensity=1e12, duration=10, center=30)
+    >>> round(float(laser(30)), 4)  # 27.4 MV/cm times 1 debye, in eV
+    0.0571
     """
 
     wavelength: float

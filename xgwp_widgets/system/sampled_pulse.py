@@ -27,12 +27,12 @@ class SampledPulse(Waveform):
     times, values
         The samples, in any order and spacing. Give ten or more in each cycle.
     scale, delay
-        It is ``scale`` × E(t − ``delay``). These are its sliders.
+        It is ``scale`` × E(t − ``delay``), with the delay in the unit of ``times``. These are its sliders.
     time, field
         The samples' units, such as "fs" and "MV/cm". With them it acts as a ``Laser`` does: times a dipole in debye,
         it is an energy in the run's units. Without, its numbers are in the run's own units, as a ``Pulse``'s are.
     units
-        They matter only outside a run, which brings its own.
+        Those of t and of the energy when it is called. A run converts it to its own.
 
     Examples
     --------
@@ -100,24 +100,34 @@ class SampledPulse(Waveform):
             the numbers are taken as they stand, and a run in real units warns of that.
         units
             With ``SCALED``, the numbers are taken as they stand, whatever the file says.
+
+        Examples
+        --------
+        >>> pulse = SampledPulse.read(b"t (fs), E (MV/cm)\\n0, 0\\n1, 5\\n2, -5\\n3, 0")
+        >>> pulse.time, pulse.field, round(float(pulse(1)), 4)  # times 1 debye, in eV
+        ('fs', 'MV/cm', 0.0104)
         """
         checks.instance("units", units, Units)
         return pulse_from(read_points(path, columns, lines, sheet, "field"), time, field, units)[0]
 
     @property
     def times(self) -> Array:
+        """The samples' times, rising, in the unit ``time``."""
         return self._samples.times
 
     @property
     def values(self) -> Array:
+        """The field at each of ``times``, in the unit ``field``."""
         return self._samples.values
 
     @property
     def scale(self) -> float:
+        """The pure number that multiplies the samples."""
         return self._scale
 
     @property
     def delay(self) -> float:
+        """By how much it comes later than its samples, in the unit ``time``."""
         return self._delay
 
     @property
@@ -132,6 +142,7 @@ class SampledPulse(Waveform):
 
     @property
     def units(self) -> Units:
+        """Those of t and of the energy when it is called."""
         return self._units
 
     def smoothed(self) -> "SampledPulse":
@@ -145,6 +156,7 @@ class SampledPulse(Waveform):
 
     @property
     def parameters(self) -> dict[str, float]:
+        """``scale`` and ``delay``, by name."""
         return {"scale": self._scale, "delay": self._delay}
 
     def _replace(self, parameters: dict[str, float]) -> Field:

@@ -39,15 +39,24 @@ def _levelling(slope: float, decay: float, s: Array, order: int) -> Numbers:
 class Tabulated(Potential):
     """A spline through the points, which may come in any order.
 
-    It is cubic, unless a quintic or a spline in log x is clearly better at foreseeing points that are left out.
+    It is cubic, unless a quintic or a spline in log x is clearly better at predicting points that are left out.
     Beyond an end that is a wall, the curve goes on as a parabola. Beyond any other end, it levels off
     exponentially. A run or a level warns with ``ExtrapolationWarning`` when it gets there.
 
-    With ``units``, the curve remembers them and is converted for a run in others. Without, its numbers
-    are taken in the units of the run.
+    Parameters
+    ----------
+    x, values
+        At least four positions, and the energy or the dipole moment at each.
+    units
+        Theirs. The curve is then converted for a run in others. Without, its numbers are in the units of the run.
+    dipole
+        "debye" or "au", if the values are dipole moments. They are converted to debye, which is what a ``Laser``
+        multiplies. With any other field in a run in bohr and hartree, they are in atomic units.
 
-    With ``dipole``, which is "debye" or "au", the values are dipole moments. They are converted to debye, which is
-    what a ``Laser`` multiplies. With any other field in a run in bohr and hartree, they are in atomic units.
+    Examples
+    --------
+    >>> round(float(Tabulated([-2, -1, 0, 1, 2], [4, 1, 0, 1, 4])(1.5)), 9)  # x²
+    2.25
     """
 
     def __init__(
@@ -104,6 +113,12 @@ class Tabulated(Potential):
             The first and last line of the table, counted from 1, where the file holds more than one.
         sheet
             The name of a workbook's sheet, where several hold numbers.
+
+        Examples
+        --------
+        >>> curve = Tabulated.read(b"R (bohr), E (hartree)\\n1, 1\\n2, 0\\n3, 0.5\\n4, 0.7")
+        >>> round(float(curve.x[0]), 4), round(float(curve.values[0]), 2)  # in Å and eV
+        (0.5292, 27.21)
         """
         checks.instance("units", units, Units)
         if energy is not None and dipole is not None:
@@ -117,14 +132,17 @@ class Tabulated(Potential):
 
     @property
     def x(self) -> Array:
+        """The positions of the points, rising, in the length of ``units``."""
         return self._x
 
     @property
     def values(self) -> Array:
+        """The energy at each of ``x``, in that of ``units``, or the dipole moment in the unit ``dipole``."""
         return self._u
 
     @property
     def units(self) -> Units | None:
+        """Those of its points, or None if they are taken in the units of the run."""
         return self._units
 
     @property
@@ -133,8 +151,10 @@ class Tabulated(Potential):
         return self._dipole
 
     def without_flips(self) -> "Tabulated":
-        """With one sign across each pair of rows where the sign flips. Where the curve passes through 0, it still does.
+        """A copy without the sudden flips of sign that computed dipoles and couplings have. A true zero crossing stays.
 
+        Examples
+        --------
         >>> Tabulated([1, 2, 3, 4, 5], [6, 5, -4, -3, 2]).without_flips().values.tolist()
         [6.0, 5.0, 4.0, 3.0, 2.0]
         """

@@ -1,6 +1,6 @@
 """Terms whose coefficient is zero, such as l(l+1)/r² with l = 0. No value of U shows them, but their poles are walls.
 
-They are found by handing a formula or a plain function an x that watches what is done with it.
+They are found by handing a formula or a plain function an array for x that records what multiplies and divides it.
 """
 
 import contextlib
