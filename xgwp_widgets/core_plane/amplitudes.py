@@ -19,6 +19,7 @@ import numpy as np
 
 from ..base import hermite
 from ..base.checks import Array
+from ..base.piecewise import times_real
 from ..base.splitting import KICK_TIMES, KICKS, phases
 from ..core.residual import finite
 from .frame import Frame
@@ -56,9 +57,8 @@ def residual(trajectory: Trajectory, frame: Frame, t: Array, shape: Shape) -> Ar
     across, up = frame.offsets(*(hermite.collocation(size)[0] for size in shape))
     whole = surface(x[..., None] + across, y[..., None] + up, t[..., None, None])
     with np.errstate(all="ignore"):
-        return finite(
-            whole - (U + across * (Ux + Uxx / 2 * across)) - up * (Uy + Uxy * across + Uyy / 2 * up)
-        )
+        parabola_in_x = U + across * (Ux + Uxx / 2 * across)
+        return finite(whole - parabola_in_x - up * (Uy + Uxy * across + Uyy / 2 * up))
 
 
 class Step(NamedTuple):
@@ -89,20 +89,16 @@ def steps_between(trajectory: Trajectory, shape: Shape, starts: Array, ends: Arr
         )
 
 
-def _times(matrix: Array, c: Array) -> Array:
-    """A real matrix on complex columns, at half the cost of a complex product."""
-    return (matrix @ np.ascontiguousarray(c).view(float)).view(complex)
-
-
 def take_step(c: Array, step: Step) -> Array:
     (_, V1), (_, V2) = map(hermite.collocation, c.shape)
     order, back, _, vectors = _exchange(c.shape)
 
     def kicked(c: Array, kick: Array) -> Array:
-        on_points = _times(V2.T, _times(V1.T, c).T) * kick.T
-        return _times(V1, _times(V2, on_points).T)
+        on_points = times_real(V2.T, times_real(V1.T, c).T) * kick.T
+        return times_real(V1, times_real(V2, on_points).T)
 
     for kick, before, exchange, after in zip(*step, strict=False):
         blocks = (kicked(c, kick) * before).take(order)[..., None]
-        c = _times(vectors, _times(vectors.swapaxes(1, 2), blocks) * exchange[..., None]).take(back) * after
+        turned = times_real(vectors.swapaxes(1, 2), blocks) * exchange[..., None]
+        c = times_real(vectors, turned).take(back) * after
     return kicked(c, step.kicks[-1])

@@ -76,9 +76,8 @@ class Trajectory:
     unknowns: Callable[[Array], Array]
 
     def at(self, times: Array) -> Frame:
-        found = (
-            self.unknowns(np.append(times, 0.0)).T[:-1].reshape(*times.shape, _UNKNOWNS)
-        )  # it needs a time at least
+        padded = np.append(times, 0.0)  # SciPy needs a time at least
+        found = self.unknowns(padded).T[:-1].reshape(*times.shape, _UNKNOWNS)
         places, momenta = (found[..., k : k + 6].reshape(*times.shape, 2, 3) for k in (0, 6))
         action, angle = found[..., 12].real, found[..., 13].real
         return Frame(

@@ -27,6 +27,7 @@ _CHECK_WILL_DO, _MOST_MARGIN = 6, 4  # times the goal: beyond this the margin gr
 _HOPELESS = 0.3  # the norm from which a longer absorber is no cure for one that swallows what would return
 _CHECK_WORK = 2  # times that of the run
 _MOST_PASSES, _LEAST_AIM = 6, 1e-13
+_ENOUGH, _LEAST_SHARE = 0.9, 0.25  # the goal, as shares of the wanted error
 
 
 class Precision(NamedTuple):
@@ -73,6 +74,11 @@ class Engine(Protocol[Run]):
 class Checked(Generic[Run]):
     def __init__(self, run: Run, comparison: Comparison) -> None:
         self.run, self.comparison, self.error = run, comparison, comparison.own
+
+
+def goal_within(error: float, lacking: float, floor: float) -> float:
+    """The part of an error that a run may add to what its start is ``lacking``. None below the ``floor`` is worth having."""
+    return min(max(_ENOUGH * error - lacking, _LEAST_SHARE * error, floor), 1.0)
 
 
 def solved(engine: Engine[Run], error: float, strict: bool, budget: Budget) -> Checked[Run]:

@@ -82,13 +82,8 @@ def boundaries_of(survey: Survey, reach: float, budget: Budget) -> list[Boundari
 
     if not survey.restless:
         return [_joined(0, problem.duration, found_at(problem.sample_times[0])[None])]
-    step_boundaries = (
-        problem.step_boundaries if is_plain(problem.potential) else problem.step_boundaries_for(np.zeros(0))
-    )
-    cuts = np.append(
-        step_boundaries[:-1][~crosses_jump(step_boundaries[:-1], step_boundaries[1:], problem.duration)],
-        step_boundaries[-1],
-    )
+    times = survey.step_boundaries
+    cuts = np.append(times[:-1][~crosses_jump(times[:-1], times[1:], problem.duration)], times[-1])
     cuts[0], briefest = 0, _BRIEFEST * problem.duration
     return [one for span in itertools.pairwise(cuts) for one in _followed(found_at, span, briefest)]
 

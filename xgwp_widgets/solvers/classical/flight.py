@@ -108,10 +108,8 @@ class Flight:
                 if shared:
                     active = active[now.t[active] <= now.t[active].min() + problem.duration / _SHARED_TIMES]
                 own = Particles(*rows[:, active])
-                stop = np.minimum(
-                    goal[active],
-                    problem.step_boundaries[problem.step_boundaries.searchsorted(own.t, "right")],
-                )
+                boundary = problem.step_boundaries[problem.step_boundaries.searchsorted(own.t, "right")]
+                stop = np.minimum(goal[active], boundary)
                 if shared:
                     tick = problem.duration * 2 ** np.floor(np.log2(own.step / problem.duration))
                     stop = np.minimum(stop, tick * (np.floor(own.t / tick + 0.01) + 1))

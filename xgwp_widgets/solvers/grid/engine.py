@@ -9,7 +9,7 @@ from ...base.checks import Array
 from ...base.limits import Budget
 from ...base.piecewise import TOGETHER, Piecewise
 from ...system.problem import Problem
-from ..control import Comparison, Precision
+from ..control import Comparison, Precision, goal_within
 from ..interface import LARGEST_ERROR
 from ..spaces.mesh import Mesh
 from ..states.measures import norm_outside, points_between
@@ -25,8 +25,7 @@ from .outlook import RIPPLES, STEP_SHARE, Outlook
 from .routes import EVEN, section_work
 
 _ROUNDING = 2e-15  # derived: of a phase, relative to its size
-# Tuned on the sweep: the goal, as shares of the wanted error.
-_ENOUGH, _LEAST_SHARE = 0.9, 0.25
+# Tuned on the sweep.
 # The share of an error that counts ever after. A fast tail that has passed the ends of both boxes can come back from both.
 _LASTING = 0.6
 _OUTFLOW_TIMES = 26  # at which what the absorber takes is looked at
@@ -41,8 +40,8 @@ class GridEngine:
     def goal_for(self, error: float) -> float:
         """It leaves room for what the start itself lacks. The ripples from a cut at a wall are not worth resolving."""
         start = self.survey.start
-        goal = max(_ENOUGH * error - start.error - start.beyond_walls, _LEAST_SHARE * error)
-        return min(max(goal, RIPPLES * start.beyond_walls, start.error / 10), 1.0)
+        floor = max(RIPPLES * start.beyond_walls, start.error / 10)
+        return goal_within(error, start.error + start.beyond_walls, floor)
 
     def with_extrapolated_size(self, precision: Precision) -> float:
         """As if each section began with the start. The longest of each kind stands for the others."""
@@ -50,11 +49,8 @@ class GridEngine:
         for still in {one.still for one in sections}:
             lengths = {one: one.last - one.first for one in sections if one.still == still}
             longest = max(lengths, key=lengths.__getitem__)
-            work += (
-                min(section_work(self._at_start(precision, longest)).values())
-                * sum(lengths.values())
-                / lengths[longest]
-            )
+            least = min(section_work(self._at_start(precision, longest)).values())
+            work += least * sum(lengths.values()) / lengths[longest]
         return work
 
     def _at_start(self, precision: Precision, section: Section) -> Outlook:
@@ -77,16 +73,14 @@ class GridEngine:
         if problem.window:
             watched = knots[np.unique(np.linspace(0, len(knots) - 1, _OUTFLOW_TIMES).astype(int))]
             particles = absorbed(problem.window, watched, check.state_at, check.precision.aim**2)
-            places = np.append(0, np.cumsum(np.maximum(run.counts, 1)))
-            steps = np.interp(np.arange(places[-1] + 1), places, knots) if problem.driven else knots
+            steps = self.survey.timeline.step_ends(np.maximum(run.counts, 1)) if problem.driven else knots
             back, words = returns(problem, particles, steps, knots, max(seen.max(), run.precision.aim))
         if check.cut[-1] > seen.max() / 10:
             words = f"A probability of {check.cut[-1] ** 2:.2g} is cut off by a hard wall that jumps. Let it move smoothly instead"
         phases = max(map(abs, start.energies.band(run.precision.aim))) * knots
         first = check.legs[0]  # neither run has what of the start lies beyond this one's box
-        left_out = norm_outside(
-            start.state, *np.where(first.open_ends, first.mesh.edges[[0, -1]], [-math.inf, math.inf])
-        )
+        low, high = np.where(first.open_ends, first.mesh.edges[[0, -1]], [-math.inf, math.inf])
+        left_out = norm_outside(start.state, low, high)
         unseen = start.error + start.beyond_walls + left_out + check.cut + _ROUNDING * (100 + phases)
         if any(leg.route == "diagonal" for leg in check.legs):  # both may have dropped the same levels
             unseen += EMPTY_LEVELS * check.precision.aim * (knots > 0)
@@ -110,9 +104,8 @@ def _missed_of(start: Start, held: Piecewise) -> float:
 def _distances(run: Evolution, check: Evolution, within: tuple[float, float]) -> Array:
     """At each knot, on the check's nodes. What the run holds beyond those counts in full."""
     squares = np.zeros(len(run.knots))
-    for first, stop in itertools.pairwise(
-        sorted({*run.sharing_meshes(), *check.sharing_meshes(), len(squares)})
-    ):
+    changes = sorted({*run.sharing_meshes(), *check.sharing_meshes(), len(squares)})
+    for first, stop in itertools.pairwise(changes):
         own, finer = run.mesh(first), check.mesh(first)
         counted, inside = ((within[0] <= x) & (x <= within[1]) for x in (finer.x, own.x))
         beyond = inside & ((own.x < finer.edges[0]) | (own.x > finer.edges[-1])) & (not own.closed)

@@ -69,10 +69,10 @@ def leg_for(outlook: Outlook, psi: Psi, coarser: Leg | None, budget: Budget, tas
 
     A check has the ``coarser`` leg of its run, and looks more closely at U.
     """
-    survey, aim, first = outlook.survey, outlook.precision.aim, outlook.section.first
+    survey, aim, (first, final, still) = outlook.survey, outlook.precision.aim, outlook.section
     last, scan, box = _clear_leg(outlook, coarser)
     tracks, bending = None, np.zeros(len(survey.timeline.jumps))
-    if not outlook.section.still:
+    if not still:
         if isinstance(scan, RingScan) and (moving := _moving(outlook, scan.breaks, last)):
             # The mesh's ends ride on a break, which so never has to pass them.
             box = (scan := scan.cut_at(moving[0].x)).x[[0, -1]]
@@ -81,11 +81,8 @@ def leg_for(outlook: Outlook, psi: Psi, coarser: Leg | None, budget: Budget, tas
         bending[first:last] = tracks.bending(box)
     needs = outlook.needs(scan, box)
     budget.memory(_BYTES_PER_ELEMENT * needs.within(box), task)
-    marks = [
-        *box,
-        *(x for x in (*(survey.problem.window or ()), *_lasting(outlook, scan)) if box[0] < x < box[1]),
-    ]
-    laid = mesh_for(scan, needs.x, needs.elements, marks, aim, outlook.degree)
+    marks = [x for x in (*(survey.problem.window or ()), *_lasting(outlook, scan)) if box[0] < x < box[1]]
+    laid = mesh_for(scan, needs.x, needs.elements, [*box, *marks], aim, outlook.degree)
     mesh = resolving(
         scan, laid, aim, 3 * laid.elements + 100, FINER if coarser else 1, _shapes(outlook, last)
     )
@@ -95,36 +92,21 @@ def leg_for(outlook: Outlook, psi: Psi, coarser: Leg | None, budget: Budget, tas
     )
     size = outlook.size(way.elements)
     # Where U stands still a packet only spreads, so the legs that follow will cost no less.
-    budget.require(
-        way.work * ((outlook.section.last - first) / (last - first) if outlook.section.still else 1), task
-    )
-    budget.memory(
-        Rational.memory(size) * (way.route not in EVEN) + 32 * size.rows * size.members * (last - first),
-        task,
-    )
+    budget.require(way.work * ((final - first) / (last - first) if still else 1), task)
+    stored = 32 * size.rows * size.members * (last - first)
+    budget.memory(Rational.memory(size) * (way.route not in EVEN) + stored, task)
     if way.route in EVEN:
         begin = survey.timeline.knots[first]
         before = coarser.stepper.mesh_at(begin) if coarser and coarser.route in EVEN else None
         mesh = even_mesh(mesh, way.elements, before)
     values = mesh.sampled(psi) * free_nodes(mesh, scan).reshape(-1, 1)
     low, high = outlook.absorber.ends if outlook.absorber else (-math.inf, math.inf)
-    open_ends = (
-        (low < box) & (box < high) & ~np.isin(box, [end.x for end in scan.ends if end]) & (not scan.closed)
-    )
+    on_walls = np.isin(box, [end.x for end in scan.ends if end])
+    open_ends = (low < box) & (box < high) & ~on_walls & (not scan.closed)
     forbidden = np.interp(box, scan.x, scan.floor) > outlook.band[1]
     stepper = _stepper(way.route, outlook, scan, mesh, values, tracks)
-    return Leg(
-        first,
-        last,
-        outlook.section.still,
-        bool(tracks and tracks.move),
-        way,
-        stepper,
-        mesh,
-        open_ends,
-        forbidden,
-        _walled_off(survey.problem, scan, box, open_ends),
-    ), values
+    moves, walled_off = bool(tracks and tracks.move), _walled_off(survey.problem, scan, box, open_ends)
+    return Leg(first, last, still, moves, way, stepper, mesh, open_ends, forbidden, walled_off), values
 
 
 def _walled_off(problem: Problem, scan: Scan, box: Array, open_ends: Array) -> list[tuple[float, float]]:
@@ -180,10 +162,8 @@ def _fatal(outlook: Outlook, breaks: list[Break]) -> str:
 
 
 def _times_within(outlook: Outlook, last: int, shares: Array) -> Array:
-    knots = outlook.survey.timeline.knots
-    return np.interp(
-        outlook.section.first + shares * (last - outlook.section.first), np.arange(len(knots)), knots
-    )
+    knots, first = outlook.survey.timeline.knots, outlook.section.first
+    return np.interp(first + shares * (last - first), np.arange(len(knots)), knots)
 
 
 def _shapes(outlook: Outlook, last: int) -> list[Landscape]:
@@ -220,21 +200,16 @@ def tracked(outlook: Outlook, scan: Scan, box: Array, last: int) -> tuple[Tracks
     Jumps that cannot be followed, as when two cross, slide through the mesh for one interval.
     """
     problem, timeline, first = outlook.survey.problem, outlook.survey.timeline, outlook.section.first
-    room, knots = _BESIDE_TRACK * float(np.ptp(box)), timeline.knots[first : last + 1]
-    room = (
-        float(np.ptp(box)) if all(end and end.x in box for end in scan.ends) else room
-    )  # walled in, it needs no spare ground
+    walled_in = all(end and end.x in box for end in scan.ends)
+    room, knots = (1 if walled_in else _BESIDE_TRACK) * float(np.ptp(box)), timeline.knots[first : last + 1]
     near = [b for b in scan.breaks if box[0] - room < b.x < box[1] + room and outlook.survey.restless]
     moving = _moving(outlook, near, last)
     fixed = [b.x for b in near if b not in moving] + _lasting(outlook, scan) * (not moving)
-    places = np.append(
-        0, np.cumsum(np.ceil(_SIGHTINGS * timeline.steps(_SIGHTING_AIM)[first:last] + 1e-3).astype(int))
-    )
-    times = np.interp(np.arange(places[-1] + 1), places, knots)
-    for followed, end in (moving, len(times)), ([b for b in moving if b.closed], places[1] + 1):
-        still = (
-            [*fixed, *box] if scan.closed else fixed or [box[0]] * (not followed)
-        )  # unless they are followed
+    counts = np.ceil(_SIGHTINGS * timeline.steps(_SIGHTING_AIM)[first:last] + 1e-3).astype(int)
+    times = timeline.step_ends(counts, first)
+    for followed, end in (moving, len(times)), ([b for b in moving if b.closed], counts[0] + 1):
+        # Tracks need one anchor at least.
+        still = [*fixed, *box] if scan.closed else fixed or [box[0]] * (not followed)
         if tracks := Tracks.following(problem, followed, still, times[:end], knots, room):
             if scan.closed:
                 return tracks, box
@@ -248,20 +223,15 @@ def tracked(outlook: Outlook, scan: Scan, box: Array, last: int) -> tuple[Tracks
 def _stepper(
     route: Route, outlook: Outlook, scan: Scan, mesh: Mesh, values: Array, tracks: Tracks | None
 ) -> Stepper:
-    (low, top), absorber, problem, tolerance = (
-        outlook.band,
-        outlook.absorber,
-        outlook.survey.problem,
-        outlook.step_tolerance,
-    )
+    (low, top), absorber = outlook.band, outlook.absorber
+    problem, tolerance = outlook.survey.problem, outlook.step_tolerance
     floor = np.interp(mesh.edges, scan.x, scan.floor)
     if absorber:
         beyond = floor[absorber(mesh.edges) > 0]
         absorber = absorber.for_speed(math.sqrt(2 * max(top - beyond.min(), 0.5))) if len(beyond) else None
     if route == "fourier":
-        return Fourier(
-            problem, mesh, absorber, outlook.moment.time if outlook.section.still else None, tolerance
-        )
+        held = outlook.moment.time if outlook.section.still else None
+        return Fourier(problem, mesh, absorber, held, tolerance)
     if tracks and route == "moving_walls":
         return MovingWalls(problem, mesh, tracks, absorber)
     hamiltonian = hamiltonian_on(mesh, scan)
@@ -269,8 +239,8 @@ def _stepper(
         return Diagonal(hamiltonian, outlook.band, values, EMPTY_LEVELS * outlook.precision.aim)
     if not outlook.section.still:
         # A driven state may hold any energy at which the mesh does not yet show strain.
-        held = (floor[1:] + floor[:-1] + (_STRAINED * mesh.degree / mesh.halves[:, 0]) ** 2) / 2
-        most = held[np.minimum(floor[1:], floor[:-1]) < top].min(initial=top + _MOST_BEYOND * (top - low))
+        resolved = (floor[1:] + floor[:-1] + (_STRAINED * mesh.degree / mesh.halves[:, 0]) ** 2) / 2
+        most = resolved[np.minimum(floor[1:], floor[:-1]) < top].min(initial=top + _MOST_BEYOND * (top - low))
         low, top = min(low, max(low - outlook.gain, floor.min())), max(top, most)
     if tracks and route == "magnus":
         return Magnus(problem, hamiltonian, tracks, absorber, (low, top), tolerance)

@@ -117,9 +117,8 @@ class March:
             room, outgrown = 0.0, False
             while section.first < section.last:
                 outlook = self._outlook(section)
-                outlook = (
-                    _with_room(outlook, room, outgrown) if room and self._survey.problem.driven else outlook
-                )
+                if room and self._survey.problem.driven:
+                    outlook = _with_room(outlook, room, outgrown)
                 reached, outgrown = self._leg(outlook)
                 section, room = section._replace(first=reached), _room(outlook)
         self._store(len(run.knots) - 1, run.legs[-1], run.values[-1])  # it may end on a jump in time

@@ -37,9 +37,8 @@ _STRAY_RADIANS = 3  # of a splitting's kicks, for an error of 1, where they are 
 # Tuned on the benchmark. On even points: the steps in a unit of time for a stiffness and an error of 1, and this share
 # of those that the drive would need on elements.
 _EVEN_STEPS, _EVEN_DRIVE = 0.06, 1 / 3
-_WORTH_ENDING = (
-    1.3  # times cheaper, for a leg to end before its section, since each new mesh costs a little accuracy
-)
+# Times cheaper, for a leg to end before its section, since each new mesh costs a little accuracy.
+_WORTH_ENDING = 1.3
 _ALL_PLANNING = 3  # times the work of planning: no shorter leg is considered than one that costs this
 # Counted: the work of planning a leg, of finding the energies on one row, and of storing and comparing one value.
 _LEG_WORK, _ENERGIES_WORK, _VALUE_WORK = 6e-3, 5e-6, 5e-8
@@ -86,9 +85,8 @@ def _table(outlook: Outlook, ground: Ground) -> Iterator[tuple[Route, Size, Arra
         if not outlook.absorber and Diagonal.memory(size) < outlook.memory:
             yield "diagonal", size, drive
     else:
-        steps = np.maximum(
-            drive, any(b.sharp for b in breaks) * lengths * np.ptp(outlook.band) / _BESIDE_BREAK
-        )
+        sharp = any(b.sharp for b in breaks)
+        steps = np.maximum(drive, sharp * lengths * np.ptp(outlook.band) / _BESIDE_BREAK)
         yield "magnus", size, np.maximum(steps, bending / (_BEND * aim))
         if not restless:
             strays = (outlook.moment != Moment()) * lengths * survey.timeline.strengths

@@ -38,17 +38,13 @@ class OnElements(Solution):
         """With the axes (member, curve, element, degree)."""
 
     def states(self, times: Array, budget: Budget) -> Iterator[ElementState]:
-        window = self.problem.window
-        return (
-            element_state(own.cut(*window) if window else own, self.problem)
-            for own in self.functions(times, budget)
-        )
+        window, found = self.problem.window, self.functions(times, budget)
+        return (element_state(own.cut(*window) if window else own, self.problem) for own in found)
 
     def quadratures(self, budget: Budget) -> list[Quadrature]:
         found: list[Quadrature] = []
-        for _, group in itertools.groupby(
-            (own.function for own in self.states(self.glances, budget)), _mesh_of
-        ):
+        functions = (own.function for own in self.states(self.glances, budget))
+        for _, group in itertools.groupby(functions, _mesh_of):
             states = list(group)
             together = 1 + TOGETHER // states[0].coefficients.size
             for first in range(0, len(states), together):
@@ -56,11 +52,8 @@ class OnElements(Solution):
         return found
 
     def arrays(self, outputs: Array) -> dict[str, Array]:
-        between = [
-            t
-            for t in np.union1d(outputs[:_MOST_OUTPUTS], self.glances)
-            if stored_index(self.times, t) is None
-        ]
+        wanted = np.union1d(outputs[:_MOST_OUTPUTS], self.glances)
+        between = [t for t in wanted if stored_index(self.times, t) is None]
         states = list(self.functions(times := np.union1d(self.times, between), Budget(Limits())))
         rows = [own.coefficients.reshape(*own.coefficients.shape[:2], -1) for own in states]
         return {
@@ -82,11 +75,8 @@ def stored_states(problem: Problem, archive: Archive) -> tuple[Array, list[Piece
     edges = archive.take("state_edges", (elements + 1).sum())
     shape = len(problem.initial), problem.curves
     rows = archive.take("state_coefficients", *shape, elements @ terms, dtype=complex)
-    pairs = zip(
-        np.split(edges, np.cumsum(elements + 1)[:-1]),
-        np.split(rows, np.cumsum(elements * terms)[:-1], -1),
-        strict=True,
-    )
+    each_edges = np.split(edges, np.cumsum(elements + 1)[:-1])
+    pairs = zip(each_edges, np.split(rows, np.cumsum(elements * terms)[:-1], -1), strict=True)
     return times, [checked_piecewise(x, own.reshape(*shape, len(x) - 1, -1)) for x, own in pairs]
 
 

@@ -19,6 +19,7 @@ from .engine import GridEngine
 from .evolution import Evolution
 from .saved import OnElements, Restored, stored_states
 
+USE_A_WINDOW = "Or absorb what flies away with window=(low, high)"
 # Every fifth knot, if they are this far apart.
 _UNEVEN, _LEAST_PERIOD, _GOLDEN = 5, 1.0, (math.sqrt(5) - 1) / 2
 
@@ -27,9 +28,7 @@ class GridSolution(OnElements):
     def __init__(self, problem: Problem, basis_size: int, evolution: Evolution, errors: Array) -> None:
         self.evolution = evolution
         super().__init__(GRID, problem, basis_size, StepErrors(evolution.knots, errors))
-        if (
-            not problem.window
-        ):  # where the knots could keep step with a period, some glances are a little early
+        if not problem.window:  # where the knots could keep step with a period, some glances are early
             knots, gaps = np.arange(len(self.times)), np.diff(self.times, prepend=0)
             strobing = (gaps > _LEAST_PERIOD) | [leg.route == "diagonal" for leg in evolution.legs]
             self.glances = self.times - (strobing & (knots % _UNEVEN == 1)) * gaps * (knots * _GOLDEN % 1)
@@ -77,12 +76,9 @@ def exactly(
     try:
         found = control.solved(engine, error, strict, budget)
     except LimitError as refusal:
-        way = "Or absorb what flies away with window=(low, high)" * (
-            not (problem.window or engine.survey.confines())
-        )
-        raise type(refusal)(
-            ". ".join(filter(None, [str(refusal), way, engine.survey.start.diagnostic]))
-        ) from None
+        unbounded = not (problem.window or engine.survey.confines())
+        sentences = str(refusal), USE_A_WINDOW * unbounded, engine.survey.start.diagnostic
+        raise type(refusal)(". ".join(filter(None, sentences))) from None
     solution = GridSolution(problem, basis_size, found.run, found.comparison.errors)
     solution.diagnostic, stepper = found.comparison.diagnostic, found.run.legs[0].stepper
     if problem.steady and isinstance(stepper, Diagonal) and engine.survey.confines():

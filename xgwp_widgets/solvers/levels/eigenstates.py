@@ -93,13 +93,11 @@ class Eigenstates:
                 f"amplitudes must be at most {len(self.energies)}, one for each level, got {len(sizes)}: "
                 "ask eigenstates for more levels"
             )
-        row = np.tensordot(
-            Packet(amplitudes=sizes.tolist()).amplitudes, self._shapes.coefficients[: len(sizes)], 1
-        )
+        normalised = Packet(amplitudes=sizes.tolist()).amplitudes
+        row = np.tensordot(normalised, self._shapes.coefficients[: len(sizes)], 1)
         row = row if row.imag.any() else row.real
-        return packets_of(
-            Piecewise(self._shapes.edges, row[None] / np.linalg.norm(row)), self._well, insist=True
-        )[0]
+        shape = Piecewise(self._shapes.edges, row[None] / np.linalg.norm(row))
+        return packets_of(shape, self._well, insist=True)[0]
 
 
 def level_amplitudes(name: str, value: object) -> tuple[complex, ...]:
@@ -140,12 +138,8 @@ def _packets(shapes: Piecewise, chosen: slice | list[int], well: Well) -> list[P
 def _cut_short(well: Well) -> str:
     """Words on an end of the well that is no wall, though it may have been meant as one."""
     for wall, height in zip(well.walls, well.u[[0, -1]], strict=True):
-        if (
-            wall
-            and wall.kind == "undefined"
-            and height <= well.rim
-            and abs(wall.x - well.centre) < _NEARBY * well.length
-        ):
+        nearby = wall and abs(wall.x - well.centre) < _NEARBY * well.length
+        if wall and nearby and wall.kind == "undefined" and height <= well.rim:
             return (
                 f". The potential is not defined beyond x = {well.shown(wall.x)}: "
                 "for a wall there, make it inf, as in: U if x > 0 else inf"
@@ -176,15 +170,11 @@ def well_of(
             "levels need a potential that stands still: leave out the field, or take potential.at(t)"
         )
     kinetic = units.kinetic(checks.positive("mass", mass))
-    curve, near = (
-        effective(curve, as_coordinate(coordinate), kinetic),
-        None if near is None else checks.real("near", near),
-    )
-    return (
-        RingWell(curve, kinetic, coordinate.period)
-        if isinstance(coordinate, Ring)
-        else Well(curve, near, kinetic)
-    )
+    curve = effective(curve, as_coordinate(coordinate), kinetic)
+    near = None if near is None else checks.real("near", near)
+    if isinstance(coordinate, Ring):
+        return RingWell(curve, kinetic, coordinate.period)
+    return Well(curve, near, kinetic)
 
 
 def eigenstates(

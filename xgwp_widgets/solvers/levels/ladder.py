@@ -111,9 +111,8 @@ def _in_box(well: Well, top: float, ceiling: float, count: int) -> list[_Level]:
     bound_below = rim - _ROUNDING * (rim - bottom + abs(bottom) / 100)
 
     def solved(degree: int) -> tuple[Array, Piecewise]:
-        levels, vectors = _hamiltonian(mesh := Mesh(edges, degree, scan.closed), scan, slopes).levels(
-            bottom, gap, count
-        )
+        mesh = Mesh(edges, degree, scan.closed)
+        levels, vectors = _hamiltonian(mesh, scan, slopes).levels(bottom, gap, count)
         shapes = mesh.function(vectors).coefficients[:, 0]
         return levels, Piecewise(edges, shapes / np.linalg.norm(shapes, axis=(1, 2), keepdims=True))
 
@@ -121,9 +120,8 @@ def _in_box(well: Well, top: float, ceiling: float, count: int) -> list[_Level]:
         levels, shapes = solved(_DEGREE)
         bound = levels < bound_below
         # The first level above the rim counts too, since finer elements may yet bring it down.
-        tails = np.linalg.norm(shapes.coefficients[: bound.sum() + 1, :, _LOWER_DEGREE + 1 :], axis=2).max(
-            axis=0
-        )
+        highest = shapes.coefficients[: bound.sum() + 1, :, _LOWER_DEGREE + 1 :]
+        tails = np.linalg.norm(highest, axis=2).max(axis=0)
         enough = _TAIL if len(tails) < _SLOW_ELEMENTS else _TAIL_IF_SLOW
         if tails.max() < enough or len(tails) >= _MOST_ELEMENTS:
             break

@@ -9,7 +9,7 @@ from ...base.checks import Array
 from ...system.breaks import Break, find_breaks
 from ...system.formula import is_radial
 from ...system.potential import Potential, domain
-from ..survey.scan import Ends
+from ..survey.scan import Ends, limits
 from .poles import Funnel
 
 WALL = 1e200
@@ -57,10 +57,6 @@ def lids(u: Array) -> Array:
 def walls_round(x: float, breaks: list[Break]) -> Ends:
     left, right = ([b for b in breaks if b.closed and (b.x > x) == side] for side in (False, True))
     return max(left, default=None), min(right, default=None)
-
-
-def limits(walls: Ends) -> tuple[float, float]:
-    return walls[0].x if walls[0] else -math.inf, walls[1].x if walls[1] else math.inf
 
 
 def minimum(potential: Potential, near: float | None, kinetic: float, reach: float = _WIDE) -> Minimum:

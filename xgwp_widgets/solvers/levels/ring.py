@@ -66,9 +66,6 @@ def unrolled(shapes: Piecewise, centre: float) -> Piecewise:
     edges = subdivided(edges[first - 1 : last + 1], 2 * side)
     x = gauss_points(edges, (degree := shapes.degree + _MORE_DEGREES) + 1)[0]
     window = special.erf((x - centre + period / 2) / side) - special.erf((x - centre - period / 2) / side)
-    found = Piecewise.through(
-        edges, shapes(wrapped(x.ravel(), period)).reshape(-1, *x.shape) * window, degree
-    )
-    return Piecewise(
-        edges, found.coefficients / np.linalg.norm(found.coefficients, axis=(1, 2), keepdims=True)
-    )
+    values = shapes(wrapped(x.ravel(), period)).reshape(-1, *x.shape) * window
+    rows = Piecewise.through(edges, values, degree).coefficients
+    return Piecewise(edges, rows / np.linalg.norm(rows, axis=(1, 2), keepdims=True))

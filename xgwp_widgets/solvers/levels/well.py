@@ -9,8 +9,8 @@ import numpy as np
 from ...base.checks import Array
 from ...system.breaks import Break
 from ...system.potential import Potential
-from ..survey.scan import Ends
-from .minimum import MOST_WELLS, WALL, lids, limits, minimum, profile, walls_round
+from ..survey.scan import Ends, limits
+from .minimum import MOST_WELLS, WALL, lids, minimum, profile, walls_round
 from .poles import Funnel
 
 _FAR_POINTS = 100

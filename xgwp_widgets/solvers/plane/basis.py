@@ -95,9 +95,8 @@ class PlaneXgwp(Solver):
         runs = Runs(path, budget)
         first = runs.times(0)
         unseen = StepErrors(first, sharp_features_error(path, first) + path_error(path, tolerance))
-        wanted = max(
-            settings.wanted_error - unseen.errors[-1], settings.wanted_error / 4, unseen.errors[-1] / 4
-        )
+        goal, lacking = settings.wanted_error, unseen.errors[-1]
+        wanted = max(goal - lacking, goal / 4, lacking / 4)
         shape, halvings, errors = self._search(runs, fixed, wanted, settings.tolerance is not None, budget)
         times = runs.times(halvings)
         errors = np.minimum(errors + unseen.at_next_step(times), LARGEST_ERROR)

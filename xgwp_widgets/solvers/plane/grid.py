@@ -13,11 +13,11 @@ from ...system.plane import PlaneProblem
 from ...system.problem import Problem
 from .. import control
 from ..control import Comparison, Precision
-from ..grid.solver import Grid
+from ..grid.solver import USE_A_WINDOW, Grid
 from ..interface import LARGEST_ERROR, Solution, StepErrors
 from ..settings import Settings
-from ..spaces.edges import at_time, on_points
-from ..spaces.lattice import Lattice, Line
+from ..spaces.edges import at_time, on_points, surfaces_at
+from ..spaces.lattice import Lattice, Line, inside
 from ..states.plane import OnGrid
 from ..stepping.plane import Recipe
 from .interface import PlaneSolution
@@ -25,7 +25,6 @@ from .legs import Leg
 from .march import March, knots_of
 
 # Tuned on the sweep.
-_ENOUGH, _LEAST_SHARE = 0.9, 0.25  # the goal, as shares of the wanted error
 #: A check is not exact, least of all at a sharp edge. The run's error is this many times its distance from the check.
 _SMOOTH_FACTOR, _SHARP_FACTOR = 1.15, 1.6
 _LASTING = 0.7  # the share of an error that counts ever after
@@ -45,13 +44,10 @@ class PlaneEngine:
     def __init__(self, problem: PlaneProblem) -> None:
         self._problem, self.task = problem, f"the grid up to t_final = {problem.t_final:g}"
         self._latest: March | None = None
-        lattice = Lattice.rough(
-            problem.centre[:, None] + np.outer(problem.widths, [-_START_REACH, _START_REACH]), _START_POINTS
-        )
+        box = problem.centre[:, None] + np.outer(problem.widths, [-_START_REACH, _START_REACH])
+        lattice = Lattice.rough(box, _START_POINTS)
         self._beneath = on_points(at_time(problem.surfaces[problem.curve], 0.0), *lattice.points)
-        self._start = problem.start_on(lattice.x.points, lattice.y.points)[problem.curve] * math.sqrt(
-            lattice.cell
-        )
+        self._start = problem.start_on(*lattice.axes)[problem.curve] * math.sqrt(lattice.cell)
 
     def _in_walls(self, height: float = math.inf) -> float:
         """The norm of the start where U is this high."""
@@ -59,7 +55,7 @@ class PlaneEngine:
 
     def goal_for(self, error: float) -> float:
         lost = self._in_walls()
-        return min(max(_ENOUGH * error - lost, _LEAST_SHARE * error, 3 * lost), 1.0)
+        return control.goal_within(error, lost, 3 * lost)
 
     def with_extrapolated_size(self, precision: Precision) -> float:
         """From the start's own grid, or from what the last run came to expect, even if it was given up."""
@@ -79,12 +75,7 @@ class PlaneEngine:
         )
         seen = np.array(list(map(_distance, own, better))) * (_SHARP_FACTOR if run.sharp else _SMOOTH_FACTOR)
         seen = np.maximum(seen, _LASTING * np.maximum.accumulate(seen))
-        back, words = (
-            _returning(problem, knots, better, _FAINT * run.precision.aim**2)
-            if problem.window
-            else 0 * knots,
-            "",
-        )
+        back, words = _returning(problem, knots, better, _FAINT * run.precision.aim**2), ""
         lost = self._in_walls(check.legs[0].recipe.cutoff(problem, 0.0).wall if check.walled else math.inf)
         if back[-1] ** 0.5 > seen.max() / 2:
             words = f"a probability of {back[-1]:.2g} leaves the window and would come back. Widen the window"
@@ -100,15 +91,10 @@ def _state(problem: PlaneProblem, leg: Leg) -> OnGrid:
 
 def _distance(run: OnGrid, check: OnGrid) -> float:
     """Within the window, on the check's points. What the run holds beyond those counts in full."""
-
-    def between(lattice: Lattice, ends: Array) -> Array:
-        (x, y), ((left, right), (bottom, top)) = lattice.points, ends
-        return ((left <= x) & (x <= right)) & ((bottom <= y) & (y <= top))
-
-    gap = run.lattice.resampled(run.values, check.lattice.x.points, check.lattice.y.points) - check.values
-    beyond = between(run.lattice, run.bounds) & ~between(run.lattice, check.lattice.box)
+    gap = run.lattice.resampled(run.values, *check.lattice.axes) - check.values
+    beyond = inside(run.bounds, *run.lattice.points) & ~inside(check.lattice.box, *run.lattice.points)
     return math.hypot(
-        np.linalg.norm(gap * between(check.lattice, run.bounds)) * math.sqrt(check.lattice.cell),
+        np.linalg.norm(gap * inside(run.bounds, *check.lattice.points)) * math.sqrt(check.lattice.cell),
         np.linalg.norm(run.values[:, beyond]) * math.sqrt(run.lattice.cell),
     )
 
@@ -119,11 +105,8 @@ def _returning(problem: PlaneProblem, knots: Array, states: list[OnGrid], faint:
     What crosses a side goes straight on, and comes back if it meets more than its energy. A magnetic field turns all of it.
     """
     found, half_turn = np.zeros(len(knots)), math.pi / 2 / abs(problem.twist) if problem.twist else math.inf
-    sides = [
-        own
-        for own in np.argwhere(np.isfinite(problem.bounds)).tolist()
-        if _may_turn(problem, states[-1], *own)
-    ]
+    sides = np.argwhere(np.isfinite(problem.bounds)).tolist()
+    sides = [own for own in sides if _may_turn(problem, states[-1], *own)]
     for t, state in zip(knots[:-1], states, strict=False):
         left = problem.duration - t
         for axis, side in sides:
@@ -132,9 +115,8 @@ def _returning(problem: PlaneProblem, knots: Array, states: list[OnGrid], faint:
                 if (felt := leaving > faint).any():
                     across = problem.bounds[axis, side] + (2 * side - 1) * speed[felt] * _AHEAD * left / 2
                     heights = on_points(at_time(surface, t), *(across, along[None, felt])[:: 1 - 2 * axis])
-                    away = np.where(
-                        heights > heights[0] + speed[felt] ** 2 / 2, _AHEAD * left, half_turn
-                    ).min(axis=0)
+                    turned = heights > heights[0] + speed[felt] ** 2 / 2
+                    away = np.where(turned, _AHEAD * left, half_turn).min(axis=0)
                     found += (knots[:, None] >= t + away) @ leaving[felt]
     return found.clip(0, 1)
 
@@ -145,7 +127,7 @@ def _may_turn(problem: PlaneProblem, state: OnGrid, axis: int, side: int) -> boo
         return True
     across = problem.bounds[axis, side] + (2 * side - 1) * state.band[axis] * problem.duration * _BEYOND
     places = (across, state.lattice[1 - axis].points[None])[:: 1 - 2 * axis]
-    heights = np.array([on_points(at_time(surface, 0.0), *places) for surface in problem.surfaces])
+    heights = surfaces_at(problem, 0.0, *places)
     return bool((heights > heights[:, :1] + _LEVEL).any())
 
 
@@ -192,16 +174,13 @@ class PlaneGrid(Grid):
         self, problem: Problem, settings: Settings, budget: Budget, previous: Solution | None = None
     ) -> GridSolution:
         assert isinstance(problem, PlaneProblem)
+        strict = settings.tolerance is not None
         try:
-            found = control.solved(
-                PlaneEngine(problem), settings.wanted_error, settings.tolerance is not None, budget
-            )
+            found = control.solved(PlaneEngine(problem), settings.wanted_error, strict, budget)
         except LimitError as refusal:
-            way = ". Or absorb what flies away with window=(low, high)" * (not problem.window)
-            raise type(refusal)(f"{refusal}{way}") from None
-        solution = GridSolution(
-            problem, found.run.legs, StepErrors(knots_of(problem), found.comparison.errors)
-        )
+            raise (refusal if problem.window else type(refusal)(f"{refusal}. {USE_A_WINDOW}")) from None
+        errors = StepErrors(knots_of(problem), found.comparison.errors)
+        solution = GridSolution(problem, found.run.legs, errors)
         solution.diagnostic = found.comparison.diagnostic
         return solution
 

@@ -7,7 +7,7 @@ from scipy import fft
 
 from ...base.checks import Array
 from ...system.plane import PlaneProblem
-from ..spaces.edges import at_time, on_points
+from ..spaces.edges import surfaces_at
 from ..spaces.lattice import Lattice
 from ..states.state import Quadrature
 from ..stepping.plane import BAND_GUARD, GUARD
@@ -45,7 +45,7 @@ def grown_box(problem: PlaneProblem, leg: Leg, rim: float) -> Array:
 def _trimmed(problem: PlaneProblem, leg: Leg, box: Array) -> Array:
     """Without what it would gain beyond a wall, but for a guard. It grows a little in any case."""
     lattice = Lattice.rough(box)
-    heights = [on_points(at_time(surface, leg.begin), *lattice.points) for surface in problem.surfaces]
+    heights = surfaces_at(problem, leg.begin, *lattice.points)
     free = np.fmin.reduce(heights) < leg.recipe.cutoff(problem, leg.begin).top
     for axis, (line, old) in enumerate(zip(lattice, leg.lattice, strict=True)):
         if len(places := line.points[free.any(axis=1 - axis)]):

@@ -36,24 +36,17 @@ class Leg(NamedTuple):
 
     def steps(self, problem: PlaneProblem) -> list[tuple[float, float]]:
         """No step crosses a step boundary, and between two the drive gets as many as a period of it would."""
-        step_boundaries, found = problem.step_boundaries, list[tuple[float, float]]()
+        times, found = problem.step_boundaries, list[tuple[float, float]]()
         share = math.exp(-self.recipe.absorption / 4) / 2 if problem.driven else math.inf
-        stops = np.r_[
-            self.begin,
-            step_boundaries[(self.begin < step_boundaries) & (step_boundaries < self.end)],
-            self.end,
-        ]
+        stops = np.r_[self.begin, times[(self.begin < times) & (times < self.end)], self.end]
         for begin, end in itertools.pairwise(stops):
             if not crosses_jump(begin, end, problem.duration):
-                k = step_boundaries.searchsorted((begin + end) / 2)
-                count = math.ceil(
-                    (end - begin)
-                    / min(self.longest_step, share * (step_boundaries[k] - step_boundaries[k - 1]))
-                )
+                k = times.searchsorted((begin + end) / 2)
+                count = math.ceil((end - begin) / min(self.longest_step, share * (times[k] - times[k - 1])))
                 found += itertools.pairwise(np.linspace(begin, end, count + 1).tolist())
         return found
 
-    def require_defined(self, problem: PlaneProblem, undefined: list[Array], most: float) -> None:
+    def require_defined(self, problem: PlaneProblem, undefined: Array, most: float) -> None:
         """Refuses if over this probability lies where a surface is not a number."""
         for mask, psi in zip(undefined, self.psi, strict=True):
             if mask.any() and (weights := abs(psi) ** 2 * mask).sum() * self.lattice.cell > most:
@@ -74,7 +67,7 @@ class Leg(NamedTuple):
 
 def first_recipe(problem: PlaneProblem, box: Array, neglect: float, absorption: float) -> Recipe:
     lattice, (x, y) = Lattice.rough(box), problem.centre.tolist()
-    density = (abs(problem.start_on(lattice.x.points, lattice.y.points)) ** 2).sum(axis=0)
+    density = (abs(problem.start_on(*lattice.axes)) ** 2).sum(axis=0)
     velocity = problem.momentum + problem.twist * np.array([y, -x])
     kinetic = (velocity @ velocity + (problem.widths**-2).sum() / 4) / 2
     return Recipe(x, y, kinetic, _span(problem, lattice, density, (x, y), 0.0, neglect), absorption)

@@ -141,36 +141,23 @@ class March:
         return leg._replace(begin=leg.end, psi=psi), None
 
     def _step(self, energy: float) -> float:
-        problem, aim = self.problem, self.precision.aim
-        rate = (
-            energy
-            + _PER_CARRIER * fastest_carrier(problem.potential) * problem.time
-            + _PER_TWIST * abs(problem.twist)
-        )
-        phase = (
-            _SHARP_PHASE
-            if self.sharp
-            else _PHASE * (1 if self._check else min(aim / _STEP_AIM, 1) ** (1 / 4))
-        )
-        return min(phase / rate / self.precision.margin, self._longest_step)
+        problem, (aim, margin) = self.problem, self.precision
+        carrier = _PER_CARRIER * fastest_carrier(problem.potential) * problem.time
+        rate = energy + carrier + _PER_TWIST * abs(problem.twist)
+        finer = 1 if self._check else min(aim / _STEP_AIM, 1) ** (1 / 4)
+        phase = _SHARP_PHASE if self.sharp else _PHASE * finer
+        return min(phase / rate / margin, self._longest_step)
 
     def _step_work(self, lattice: Lattice, sharp: bool = False) -> float:
-        problem = self.problem
-        each = (
-            _POINT_WORK
-            * (1 if self._dtype is np.complex64 else 1.6)
-            * problem.curves
-            * (1.5 if problem.twist else 1)
-        )
+        problem, digits = self.problem, 1 if self._dtype is np.complex64 else 1.6
+        each = _POINT_WORK * digits * problem.curves * (1.5 if problem.twist else 1)
         each += problem.driven * problem.curves * (3 * _FITTING_WORK if sharp else 3 * _POINT_WORK)
         return _STEP_WORK * (1 + 2 * problem.driven) + each * math.prod(lattice.shape)
 
     def _refitted(self, leg: Leg, splitting: Splitting, end: float, crowded: bool) -> tuple[Leg, Splitting]:
         """What has passed the cutoff is dropped, since a higher one would give it an energy that it never had."""
-        box, recipe = (
-            leg.lattice.box,
-            leg.next_recipe(self.problem, self._rim) if self.problem.driven else leg.recipe,
-        )
+        box = leg.lattice.box
+        recipe = leg.next_recipe(self.problem, self._rim) if self.problem.driven else leg.recipe
         if splitting.beyond_cutoff(leg.psi) > self._rim / 2:
             self._least_span = _SPAN_GROWTH * leg.recipe.span
         if crowded:
@@ -188,11 +175,9 @@ class March:
             own = recipe._replace(span=max(recipe.span, self._least_span, SPAN * _energy_of(lattice)))
             made = Leg(begin, end, 0.0, lattice, own, np.zeros(0, self._dtype))
             splitting = made.splitting(problem)
-            band = (
-                self._band
-                if self._check
-                else np.where(splitting.hides_detail(), 2 * lattice.bands, self._band)
-            )
+            band = self._band
+            if not self._check:
+                band = np.where(splitting.hides_detail(), 2 * lattice.bands, band)
             if splitting.sharp and band.min() < _ALIKE * band.max():  # an edge can scatter in any direction
                 band = np.full(2, band.max())
             elif splitting.sharp:
@@ -202,7 +187,7 @@ class March:
             if (band <= lattice.bands * (1 + 1e-9)).all():
                 break
         self.sharp, self.walled = splitting.sharp, bool(splitting.impact) or self.walled
-        x, y, cutoff = lattice.x.points, lattice.y.points, own.cutoff(problem, begin)
+        (x, y), cutoff = lattice.axes, own.cutoff(problem, begin)
         psi = leg.lattice.resampled(leg.psi, x, y) if leg else problem.start_on(x, y).astype(self._dtype)
         energy = max(own.span / SPAN + cutoff.high - cutoff.low, _PER_JUMP * splitting.jump)
         return made._replace(longest_step=self._step(energy), psi=psi), splitting
@@ -210,12 +195,8 @@ class March:
     def _afford(self, lattice: Lattice, begin: float) -> None:
         """The states of a run and of its check are both kept."""
         points, problem = float(math.prod(lattice.shape)), self.problem
-        ahead = (
-            (KNOTS * (1 - begin / problem.duration) + 1)
-            * points
-            * problem.curves
-            * np.dtype(self._dtype).itemsize
-        )
+        states = KNOTS * (1 - begin / problem.duration) + 1
+        ahead = states * points * problem.curves * np.dtype(self._dtype).itemsize
         kept = 2 * (sum(leg.psi.nbytes for leg in self.legs) + ahead) + 100 * max(lattice.shape) ** 2
         self._budget.memory(
             kept + _BYTES_PER_POINT * points, "a grid of {} × {} points".format(*lattice.shape)

@@ -43,15 +43,9 @@ def solve_path(problem: PlaneProblem, settings: Settings, budget: Budget) -> tup
 def path_error(path: Trajectory, tolerance: float) -> float:
     """Each step may err by its tolerance times the largest phase in ψ, and the motion only carries such errors along."""
     frames = path.at(path.times)
-    sizes = [
-        np.linalg.norm(own.reshape(len(own), -1), axis=1)
-        for own in (frames.centre, frames.momentum, frames.Q, frames.P)
-    ]
-    return (
-        _PATH_ERROR
-        * tolerance
-        * float((1 + abs(frames.action) + sizes[0] * sizes[1] + sizes[2] * sizes[3]).sum())
-    )
+    parts = frames.centre, frames.momentum, frames.Q, frames.P
+    r, p, Q, P = (np.linalg.norm(own.reshape(len(own), -1), axis=1) for own in parts)
+    return _PATH_ERROR * tolerance * float((1 + abs(frames.action) + r * p + Q * P).sum())
 
 
 def _jumps(heights: Heights, x: Array, y: Array) -> Array:
@@ -81,11 +75,8 @@ def sharp_features_error(path: Trajectory, times: Array) -> Array:
     frames, size = path.at(times[looks]), np.exp(-(_WATCHED[:, None] ** 2 + _WATCHED**2) / 2)
     for k, (look, lasting) in enumerate(zip(looks, np.gradient(times[looks]), strict=True)):
         across, up = frames[k].offsets(_WATCHED, _WATCHED)
-        heights, x, y = (
-            at_time(problem.surfaces[0], times[look]),
-            frames.centre[k, 0] + across,
-            frames.centre[k, 1] + up,
-        )
+        heights = at_time(problem.surfaces[0], times[look])
+        x, y = frames.centre[k, 0] + across, frames.centre[k, 1] + up
         scattered = size * np.minimum(lasting * _jumps(heights, x, y), 1)
         i, j = np.unravel_index(scattered.argmax(), size.shape)
         found[look], cell = scattered[i, j], np.linalg.norm(frames[k].spread) * (_WATCHED[1] - _WATCHED[0])

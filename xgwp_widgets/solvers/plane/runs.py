@@ -49,26 +49,18 @@ class Runs:
 
     def amplitudes(self, shape: Shape, halvings: int) -> Array:
         if (shape, halvings) not in self._known:
-            times, states, task = (
-                self.times(halvings),
-                math.prod(shape),
-                "XGWP with {} × {} states".format(*shape),
-            )
+            times, states = self.times(halvings), math.prod(shape)
+            task = "XGWP with {} × {} states".format(*shape)
             self._budget.memory(48.0 * len(times) * states, task)
             found = np.zeros((len(times), *shape), complex)
             found[:, 0, 0] = 1
             if states > 1:  # or else the one point is the centre, where there is no residual
-                self._budget.spend(
-                    len(times) * (_STEP_WORK + states * (_STATE_WORK + sum(shape) * _PRODUCT_WORK)), task
-                )
-                report, duration = self._budget.pace(task), times[-1]
+                each = _STEP_WORK + states * (_STATE_WORK + sum(shape) * _PRODUCT_WORK)
+                self._budget.spend(len(times) * each, task)
+                report, jumps = self._budget.pace(task), crosses_jump(times[:-1], times[1:], times[-1])
                 for k, step in enumerate(steps_between(self._path, shape, times[:-1], times[1:])):
                     report(k / len(times))
-                    found[k + 1] = (
-                        found[k]
-                        if crosses_jump(times[k], times[k + 1], duration)
-                        else take_step(found[k], step)
-                    )
+                    found[k + 1] = found[k] if jumps[k] else take_step(found[k], step)
             self._known[shape, halvings] = found
         return self._known[shape, halvings]
 

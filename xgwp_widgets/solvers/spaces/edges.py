@@ -13,7 +13,7 @@ import numpy as np
 import scipy
 
 from ...base.checks import Array
-from ...system.plane import Surface
+from ...system.plane import PlaneProblem, Surface
 from .lattice import Lattice, Line
 
 #: Values at x and y, in a shape that broadcasts to theirs.
@@ -37,6 +37,11 @@ def at_time(surface: Surface, t: float) -> Heights:
 
 def on_points(heights: Heights, x: Array, y: Array) -> Array:
     return np.broadcast_to(heights(x, y), np.broadcast_shapes(x.shape, y.shape))
+
+
+def surfaces_at(problem: PlaneProblem, t: float, x: Array, y: Array) -> Array:
+    """U at these points, with a first axis for the surface."""
+    return np.array([on_points(at_time(surface, t), x, y) for surface in problem.surfaces])
 
 
 def abrupt(values: Array, least: float) -> Array:
@@ -217,9 +222,8 @@ def hides_detail(heights: Heights, lattice: Lattice, cutoff: Cutoff) -> list[boo
         values = cutoff.cut(on_points(heights, *(along, across)[:: 1 - 2 * k]))
         blocks = np.ascontiguousarray(values.reshape(_PROBE_LINES, -1, _PROBE_POINTS).transpose(2, 0, 1))
         seen, lowest = np.diff(blocks[0]), blocks.min(axis=0)[:, :-1]
-        spread = np.maximum(blocks.max(axis=0)[:, :-1], blocks[0, :, 1:]) - np.minimum(
-            lowest, blocks[0, :, 1:]
-        )
+        ends = blocks[0, :, 1:]
+        spread = np.maximum(blocks.max(axis=0)[:, :-1], ends) - np.minimum(lowest, ends)
         hidden = spread > _widened(abs(seen), (0, 1)) * _ABRUPT + 100 * _UNFELT * cutoff.span
         hidden &= ~_widened(lowest == cutoff.bottom, (0, FINER))  # no packet is down there
         found.append(bool(hidden.any(axis=1).sum() > 1))  # a single line may only graze a corner

@@ -64,6 +64,10 @@ class Lattice(NamedTuple):
         return cls(*map(Line.holding, *box.T.tolist(), bands.tolist()))
 
     @classmethod
+    def around(cls, centre: Array, reach: Array, bands: Array) -> "Lattice":
+        return cls(*map(Line.holding, centre - reach, centre + reach, bands))
+
+    @classmethod
     def rough(cls, box: Array, size: int = _ROUGH) -> "Lattice":
         """For a look at U or at the start."""
         return cls(*(Line(low, high, size) for low, high in box.tolist()))
@@ -91,6 +95,11 @@ class Lattice(NamedTuple):
         return np.diag([self.x.spacing, self.y.spacing])
 
     @property
+    def axes(self) -> tuple[Array, Array]:
+        """The points of x and those of y, both flat."""
+        return self.x.points, self.y.points
+
+    @property
     def points(self) -> tuple[Array, Array]:
         """A column of x and a row of y."""
         return self.x.points[:, None], self.y.points[None]
@@ -106,6 +115,12 @@ class Lattice(NamedTuple):
             psi = matrix(line, points.tobytes(), real.char) @ np.ascontiguousarray(psi).view(real)
             psi = psi.view(kind).swapaxes(1, 2)
         return np.ascontiguousarray(psi)
+
+
+def inside(box: Array, x: Array, y: Array) -> Array:
+    """Which of these points lie in a box, which has a row for each axis."""
+    (left, right), (bottom, top) = box
+    return ((left <= x) & (x <= right)) & ((bottom <= y) & (y <= top))
 
 
 @lru_cache(maxsize=8)

@@ -78,17 +78,15 @@ class ElementState:
     def on_even_grid(self) -> GridState:
         """Beside a wall the momenta have no end, so this misses a trace of them."""
         low, high = self.quadrature().support(_NEGLECTED)
-        x, spacing = np.linspace(
-            1.05 * low - 0.05 * high, 1.05 * high - 0.05 * low, self._even_count(high - low), retstep=True
-        )
+        count = self._even_count(high - low)
+        x, spacing = np.linspace(1.05 * low - 0.05 * high, 1.05 * high - 0.05 * low, count, retstep=True)
         return GridState(float(x[0]), float(spacing), self.psi(x))
 
     def _even_count(self, length: float) -> int:
         moments = ElementState.moments(self)
         fastest = abs(moments.mean_p) + _DEVIATIONS * moments.momentum_width
-        return int(
-            fft.next_fast_len(int(np.clip(2 * length * fastest / math.pi, _FEWEST_POINTS, _MOST_POINTS)))
-        )
+        count = np.clip(2 * length * fastest / math.pi, _FEWEST_POINTS, _MOST_POINTS)
+        return int(fft.next_fast_len(int(count)))
 
     def momentum_quadrature(self) -> Quadrature:
         return self.on_even_grid.momentum_quadrature()

@@ -41,10 +41,8 @@ class FockState(WaveFunction):
     def momenta(self, low: float, high: float) -> tuple[float, float]:
         """Few, for a long needle in phase space that is seen through a slit."""
         frame, (slow, fast) = self.frame, self.momentum_extent()
-        ends, reach = (
-            frame.p0 + chirp(frame) * (np.array([low, high]) - frame.x0),
-            self._reach / abs(frame.epsilon),
-        )
+        ends = frame.p0 + chirp(frame) * (np.array([low, high]) - frame.x0)
+        reach = self._reach / abs(frame.epsilon)
         return max(slow, ends.min() - reach), min(fast, ends.max() + reach)
 
     def pieces(self) -> Array:

@@ -79,9 +79,7 @@ def overlap(first: State, second: State) -> complex:
     """⟨first|second⟩, summed over the members."""
     if isinstance(first, ElementState) and isinstance(second, ElementState):
         one, other = first.function, second.function
-        if one.edges is other.edges or (
-            one.degree == other.degree and np.array_equal(one.edges, other.edges)
-        ):
+        if one.degree == other.degree and np.array_equal(one.edges, other.edges):
             return complex(np.vdot(one.coefficients, other.coefficients))
     x, weights = _common_points(first, second)
     return complex(np.vdot(first.psi(x), second.psi(x) * weights)) if len(x) else 0j

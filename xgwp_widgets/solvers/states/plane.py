@@ -12,7 +12,7 @@ from ...base.lazy import lazy
 from ...core_plane.wave_function import WaveFunction
 from ...system.plane import PlaneProblem
 from ..spaces.edges import Heights, abrupt, at_time, averaged, on_points
-from ..spaces.lattice import Lattice, Line
+from ..spaces.lattice import Lattice, Line, inside
 from .state import Quadrature
 
 FINE = 360  # cells along each axis, at least, for a function that may jump
@@ -98,7 +98,7 @@ class InBasis(PlaneState):
 
     def cells(self, least: int = 0) -> Cells:
         bands = np.maximum(self._reaches, least * math.pi / 2 / self._reaches)
-        return self._cells_on(Lattice(*map(Line.holding, -self._reaches, self._reaches, bands)))
+        return self._cells_on(Lattice.around(np.zeros(2), self._reaches, bands))
 
     @lazy
     def glance(self) -> Cells:
@@ -109,7 +109,7 @@ class InBasis(PlaneState):
         """Those are of the frame's own coordinates."""
         frame, c = self.wave.frame, self.wave.amplitudes
         h1, h2 = (hermite.functions(size, line.points) for size, line in zip(c.shape, lines, strict=True))
-        across, up = frame.offsets(*(line.points for line in lines))
+        across, up = frame.offsets(*lines.axes)
         psi = self.wave.carrier(across, up) * (h1.T @ c @ h2)
         sides = frame.spread @ lines.sides
         return Cells(frame.centre[0] + across, frame.centre[1] + up, psi[None], sides)
@@ -117,14 +117,13 @@ class InBasis(PlaneState):
     def _spans(self) -> tuple[Array, Array]:
         """How far ψ reaches from the centre, and the wave numbers of its sum of states."""
         L = self.wave.frame.spread
-        return np.linalg.norm(L * self._reaches, axis=1), np.linalg.norm(
-            np.linalg.inv(L).T * self._reaches, axis=1
-        )
+        lengths, bands = (np.linalg.norm(own * self._reaches, axis=1) for own in (L, np.linalg.inv(L).T))
+        return lengths, bands
 
     def lines(self) -> Lattice:
         (lengths, bands), frame = self._spans(), self.wave.frame
         bands = bands + abs(frame.chirp[0, 1]) * lengths[::-1]
-        return Lattice(*map(Line.holding, frame.centre - lengths, frame.centre + lengths, bands))
+        return Lattice.around(frame.centre, lengths, bands)
 
     @property
     def band(self) -> Array:
@@ -145,8 +144,7 @@ class OnGrid(PlaneState):
         return self.values.astype(complex, copy=False)
 
     def psi(self, x: Array, y: Array) -> Array:
-        (left, right), (bottom, top) = self.bounds
-        within = ((left <= x) & (x <= right))[:, None] & (bottom <= y) & (y <= top)
+        within = inside(self.bounds, x[:, None], y)
         if len(y) == 1:
             return self.lattice.resampled(self._precise, x, y[0]) * within
         rows = self.lattice.x.onto(x) @ self._precise
@@ -164,12 +162,8 @@ class OnGrid(PlaneState):
     def cells(self, least: int = 0) -> Cells:
         lines = self.lines()
         if least:
-            lines = Lattice(
-                *(
-                    line._replace(size=max(least, 2 * own.size))
-                    for line, own in zip(lines, self.lattice, strict=True)
-                )
-            )
+            pairs = zip(lines, self.lattice, strict=True)
+            lines = Lattice(*(line._replace(size=max(least, 2 * own.size)) for line, own in pairs))
         x, y = lines.points
         own = lines == self.lattice and not np.isfinite(self.bounds).any()
         return Cells(x, y, self.values if own else self.psi(x[:, 0], y), lines.sides)
@@ -192,12 +186,10 @@ def moments(state: PlaneState) -> list[float]:
     cells = state.cells()
     weights = cells.weights
     shares = weights / max(weights.sum(), 1e-300)
-    means = [(shares * own).sum() for own in (cells.x, cells.y)]
-    widths = [
-        math.sqrt((shares * (own - mean) ** 2).sum())
-        for own, mean in zip((cells.x, cells.y), means, strict=True)
-    ]
-    return [weights.sum(), *means, *widths, *(np.linalg.norm(own) ** 2 * cells.area for own in cells.psi)]
+    mean_x, mean_y = (shares * cells.x).sum(), (shares * cells.y).sum()
+    widths = [math.sqrt((shares * offsets**2).sum()) for offsets in (cells.x - mean_x, cells.y - mean_y)]
+    populations = [np.linalg.norm(own) ** 2 * cells.area for own in cells.psi]
+    return [weights.sum(), mean_x, mean_y, *widths, *populations]
 
 
 def purity(state: PlaneState) -> float:
@@ -210,11 +202,9 @@ def purity(state: PlaneState) -> float:
 
 def overlap_with_start(state: PlaneState, problem: PlaneProblem) -> complex:
     reach, band = _START_REACH * problem.widths, abs(problem.momentum) + _START_REACH / 2 / problem.widths
-    lines = Lattice(
-        *map(Line.holding, problem.centre - reach, problem.centre + reach, (band + state.band) / 2)
-    )
-    x, y = lines.points
-    return complex(np.vdot(problem.start_on(x[:, 0], y[0]), state.psi(x[:, 0], y)) * lines.cell)
+    lines = Lattice.around(problem.centre, reach, (band + state.band) / 2)
+    x, y = lines.axes
+    return complex(np.vdot(problem.start_on(x, y), state.psi(x, y[None])) * lines.cell)
 
 
 def mean_energy(state: PlaneState, problem: PlaneProblem, time: float) -> float:

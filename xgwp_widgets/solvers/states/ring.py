@@ -30,10 +30,8 @@ def _about_zero(function: Piecewise, period: float) -> Piecewise:
     if function.edges[0] + _SAME_EDGE * period < seam < function.edges[-1] - _SAME_EDGE * period:
         parts = [function.cut(seam, math.inf), function.cut(-math.inf, seam)]
     ends = np.cumsum(np.concatenate([np.diff(part.edges) for part in parts]))[:-1] - period / 2
-    edges, coefficients = (
-        np.r_[-period / 2, ends, period / 2],
-        np.concatenate([p.coefficients for p in parts], axis=-2),
-    )
+    edges = np.r_[-period / 2, ends, period / 2]
+    coefficients = np.concatenate([p.coefficients for p in parts], axis=-2)
     kept = np.diff(edges) > _SAME_EDGE * period
     return Piecewise(np.r_[-period / 2, edges[1:][kept][:-1], period / 2], coefficients[..., kept, :])
 

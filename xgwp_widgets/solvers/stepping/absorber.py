@@ -105,12 +105,8 @@ class _Sighting(NamedTuple):
         psi, slope = (own.at_gauss_points(_POINTS) for own in (state, state.slope()))
         density, current = (abs(psi) ** 2).sum(axis=0), (psi.conj() * slope).imag.sum(axis=0)
         sums = np.einsum("kcex,sex->ksc", [density, density * x, current], weights * Absorber(window, 1.0)(x))
-        return cls(
-            t,
-            float(np.linalg.norm(state.coefficients)) ** 2,
-            float(np.vdot(weights.sum(axis=0), density.sum(axis=0))),
-            sums,
-        )
+        outside = float(np.vdot(weights.sum(axis=0), density.sum(axis=0)))
+        return cls(t, float(np.linalg.norm(state.coefficients)) ** 2, outside, sums)
 
 
 def returns(
@@ -123,9 +119,8 @@ def returns(
         for edge, side in zip(problem.window, (-1, 1), strict=True):
             chosen = (particles.curve == curve) & (side * (particles.x - edge) > 0)
             if (probability := particles.probability[chosen]).sum() > (_WORTH_SAYING * other_error) ** 2:
-                when = _followed(
-                    problem, Particles(*(values[chosen] for values in particles)), curve, steps, edge
-                )
+                leaving = Particles(*(values[chosen] for values in particles))
+                when = _followed(problem, leaving, curve, steps, edge)
                 back += (own := (when <= times[:, None]) @ probability)
                 if own[-1] > worst:
                     worst, first = own[-1], f"{when.min() * problem.time:.3g}{suffix('time', problem.units)}"
@@ -144,12 +139,8 @@ def _followed(problem: Problem, particles: Particles, curve: int, steps: Array, 
     away = np.sinh(np.linspace(-1, np.arcsinh(x.max() + 3 * (abs(p).max() + 1) * problem.duration), _TABLE))
     ahead, summits = _summits(problem, curve, edge, side * away[-1])
     for times in np.array_split(np.column_stack([steps[:-1], np.diff(steps)]), 1 + len(steps) // _TABLE):
-        u = np.clip(
-            np.nan_to_num(problem.values(edge + side * away, times @ [[1], [0.5]], curve), nan=HIGHEST),
-            -HIGHEST,
-            HIGHEST,
-        )
-        u = np.broadcast_to(u, (len(times), len(away)))
+        u = problem.values(edge + side * away, times @ [[1], [0.5]], curve)
+        u = np.broadcast_to(np.maximum(np.fmin(u, HIGHEST), -HIGHEST), (len(times), len(away)))
         for (now, h), heights, forces in zip(times, u, -np.gradient(u, away, axis=1), strict=True):
             dt = np.minimum(np.maximum(now + h - start, 0), h)
             push = dt * np.interp(x + dt / 2 * p, away, forces)
@@ -170,8 +161,7 @@ def _summits(problem: Problem, curve: int, edge: float, way: float) -> tuple[Arr
     """Rising distances along this way from the edge, and the highest that U has been by each, at t = 0."""
     held, side = curves_of(field_free(problem.potential, 0.0))[curve], 1 if way > 0 else -1
     landscape = Landscape(held, problem.length, problem.energy)
-    scan = Scan.around(
-        edge, landscape, even_points(min(edge, edge + way), max(edge, edge + way), _SCAN_POINTS)
-    )
+    low, high = sorted([edge, edge + way])
+    scan = Scan.around(edge, landscape, even_points(low, high, _SCAN_POINTS))
     heights, distances = scan.floor[::side], side * (scan.x[::side] - edge)
     return distances, np.maximum.accumulate(np.where(distances < 0, -HIGHEST, heights))

@@ -8,7 +8,6 @@ from ...base.checks import Array
 from ...base.piecewise import times_real
 from ...base.splitting import phases
 from ..spaces.hamiltonian import Hamiltonian
-from ..spaces.mesh import Mesh
 from .stepper import Size, Stepper
 
 
@@ -22,7 +21,7 @@ class Diagonal(Stepper):
         populations = (abs(times_real(vectors.T.copy(), values)) ** 2).sum(axis=1)
         order = np.argsort(populations)
         kept = np.sort(order[min(np.cumsum(populations[order]).searchsorted(neglect**2), len(order) - 1) :])
-        self._mesh, self._vectors = hamiltonian.mesh, vectors[:, kept]
+        self.mesh, self._vectors = hamiltonian.mesh, vectors[:, kept]
         self.energies, self.populations = energies[kept], populations[kept]
 
     @staticmethod
@@ -36,9 +35,6 @@ class Diagonal(Stepper):
     @staticmethod
     def memory(size: Size) -> float:
         return 40 * size.rows**2
-
-    def mesh_at(self, t: float) -> Mesh:
-        return self._mesh
 
     def through(self, values: Array, times: Array, counts: Iterable[int]) -> Iterator[Array]:
         turns = phases(np.outer(self.energies, times[1:] - times[0]))

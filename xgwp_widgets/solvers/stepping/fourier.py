@@ -24,7 +24,7 @@ class Fourier(Stepper):
     def __init__(
         self, problem: Problem, mesh: Mesh, absorber: Absorber | None, held: float | None, tolerance: float
     ) -> None:
-        self._problem, self._mesh, self._held, self._tolerance = problem, mesh, held, tolerance
+        self._problem, self.mesh, self._held, self._tolerance = problem, mesh, held, tolerance
         self._points = EvenPoints(mesh)
         x = self._points.x
         self._kinetic = (2 * np.pi * fft.fftfreq(len(x), np.ptp(mesh.edges) / len(x)))[:, None] ** 2 / 2
@@ -32,15 +32,8 @@ class Fourier(Stepper):
 
     @staticmethod
     def work(size: Size, radians: float, tolerance: float) -> float:
-        return (
-            len(FLOWS)
-            * (2e-5 + size.rows * (size.members + size.curves - 1) * 2.5e-8)
-            * (1 + size.curves)
-            / 2
-        )
-
-    def mesh_at(self, t: float) -> Mesh:
-        return self._mesh
+        stage = 2e-5 + size.rows * (size.members + size.curves - 1) * 2.5e-8
+        return len(FLOWS) * stage * (1 + size.curves) / 2
 
     def through(self, values: Array, times: Array, counts: Iterable[int]) -> Iterator[Array]:
         points, potential = self._points, self._problem.matrices_on(self._points.x)
@@ -50,11 +43,9 @@ class Fourier(Stepper):
             return list(self._kicks(potential(self._held or 0.0), 1, h))
 
         def kicks(t: Array, h: float) -> Iterator[Move]:
-            return (
-                self._kicks(potential(t[..., None]), len(t), h)
-                if self._held is None
-                else iter(still_kicks(h) * len(t))
-            )
+            if self._held is None:
+                return self._kicks(potential(t[..., None]), len(t), h)
+            return iter(still_kicks(h) * len(t))
 
         first = points.sampled(values).reshape(-1, values.shape[1])
         for psi in _SCHEME.through(first, times, counts, self._flight, kicks):

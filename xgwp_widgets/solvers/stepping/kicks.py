@@ -103,6 +103,5 @@ def _exponentials(angles: Array, kept: Array, tolerance: float) -> Array:
 
 
 def _turned(matrices: Array, values: Array) -> Array:
-    return np.einsum("ijx,xjm->xim", matrices, values.reshape(-1, len(matrices), values.shape[1])).reshape(
-        values.shape
-    )
+    psi = values.reshape(-1, len(matrices), values.shape[1])
+    return np.einsum("ijx,xjm->xim", matrices, psi).reshape(values.shape)

@@ -65,9 +65,8 @@ class Magnus(Stepper):
     def _blocks(self, t: float, edges: Array, velocities: Array) -> Array:
         mesh, free = self.first.mesh.with_edges(edges), self.first.free
         points = mesh.points.copy()
-        points[:, [0, -1]] += np.minimum(self.tracks.doubt, points[:, 1:2] - points[:, :1]) * np.array(
-            [1, -1]
-        )
+        inset = np.minimum(self.tracks.doubt, points[:, 1:2] - points[:, :1])
+        points[:, [0, -1]] += inset * np.array([1, -1])
         u = self.problem.matrices_on(points)(t)
         if not (np.isfinite(np.einsum("...cc->...c", u)) | ~free[mesh.index]).all():
             raise NotFinite

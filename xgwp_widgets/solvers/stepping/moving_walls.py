@@ -30,12 +30,8 @@ class MovingWalls(Stepper):
     """On an even mesh, whose two ends ride on the ``tracks``."""
 
     def __init__(self, problem: Problem, mesh: Mesh, tracks: Tracks, absorber: Absorber | None) -> None:
-        self._problem, self._ends, self._tracks, self._absorber = (
-            problem,
-            mesh.edges[[0, -1]],
-            tracks,
-            absorber,
-        )
+        self._problem, self._tracks, self._absorber = problem, tracks, absorber
+        self._ends = mesh.edges[[0, -1]]
         self._unit = Mesh(np.linspace(0, 1, len(mesh.edges)), mesh.degree)
         self._points = EvenPoints(self._unit, mirrored=True)
 
@@ -58,17 +54,13 @@ class MovingWalls(Stepper):
                 speed, growth = np.diff(low, axis=0) / dt, np.diff(length, axis=0) / dt
                 if not np.isfinite(u := self._problem.values(x := low + length * y, t)).all():
                     raise NotFinite
-                flow, kept = (
-                    (speed + growth * y / 2) * y,
-                    np.exp(-self._absorber(x[1:]) * abs(dt)) if self._absorber else 1,
-                )
+                flow = (speed + growth * y / 2) * y
+                kept = np.exp(-self._absorber(x[1:]) * abs(dt)) if self._absorber else 1
                 into = phases(u[:-1] * dt / 2 + length[:-1] * flow)
                 out = phases(u[1:] * dt / 2 - length[1:] * flow) * kept
                 turns = phases(dt * (energies / (length[:-1] * length[1:]) - speed**2 / 2))
-                for before, turn, after in zip(
-                    into[..., None], turns[..., None], out[..., None], strict=True
-                ):
-                    psi = _sines(_sines(psi * before) * turn) * after
+                for before, turn, after in zip(into, turns, out, strict=True):
+                    psi = _sines(_sines(psi * before[:, None]) * turn[:, None]) * after[:, None]
             if count:  # without the walls' flow, ψ is smooth and odd about both
                 still, zero = psi * phases(length[-1] * flow[-1])[:, None], 0 * psi[:1]
                 values = self._points.values(np.vstack([zero, still, zero, -still[::-1]]))

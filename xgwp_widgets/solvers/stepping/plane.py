@@ -17,7 +17,7 @@ from ...base.checks import Array
 from ...base.lazy import lazy
 from ...base.splitting import phases
 from ...system.plane import PlaneProblem
-from ..spaces.edges import Cutoff, Fitted, Heights, at_time, fitted, hides_detail, on_points
+from ..spaces.edges import Cutoff, Fitted, Heights, at_time, fitted, hides_detail, on_points, surfaces_at
 from ..spaces.lattice import Lattice
 
 #: The outer shares of the box, on each side, and of the wave numbers, which ψ must leave empty. Tuned on the benchmark.
@@ -51,11 +51,9 @@ class Recipe(NamedTuple):
     def absorbers(self, problem: PlaneProblem, t: float) -> tuple[Array, Array]:
         """For each axis and side: the wave number with which the packet leaves, and where its absorber ends."""
         places = np.tile([self.x, self.y], (2, 2, 1))
-        for axis in 0, 1:
-            places[axis, :, axis] = np.where(
-                np.isfinite(problem.bounds[axis]), problem.bounds[axis], places[axis, :, axis]
-            )
-        heights = [on_points(at_time(surface, t), *places.transpose(2, 0, 1)) for surface in problem.surfaces]
+        for axis, ends in enumerate(problem.bounds):
+            places[axis, np.isfinite(ends), axis] = ends[np.isfinite(ends)]
+        heights = surfaces_at(problem, t, *places.transpose(2, 0, 1))
         gained = np.nan_to_num(self.cutoff(problem, t).energy - np.fmin.reduce(heights), posinf=0, neginf=0)
         k = np.sqrt(2 * np.maximum(gained, self.kinetic))
         return k, problem.bounds + [-1, 1] * (_ONE_PASS * _ABSORBER_LENGTH * self.absorption / k)
@@ -82,10 +80,8 @@ class Splitting:
         self.problem, self.lattice, self.recipe, self.dtype = problem, lattice, recipe, dtype
         self._times = times if problem.driven else times[:1]
         looks = [self._fitted(t) for t in self._times]
-
-        self.impact, self.jump = (
-            max(getattr(one, name) for look in looks for one in look) for name in ("impact", "jump")
-        )
+        self.impact = max(one.impact for look in looks for one in look)
+        self.jump = max(one.jump for look in looks for one in look)
         self.sharp, self.spilled = bool(self.impact or self.jump), np.zeros(2)
         self._still, self._damping = looks[0], self._absorber(times[0])
         self.closed = np.all([[one.closed for one in look[: problem.curves]] for look in looks], axis=0)
@@ -94,12 +90,9 @@ class Splitting:
         self._length, self._factors = 0.0, dict[object, Array]()
 
     @lazy
-    def undefined(self) -> list[Array]:
+    def undefined(self) -> Array:
         """Where each surface is not a number."""
-        return [
-            np.isnan(on_points(at_time(one, self._times[-1]), *self.lattice.points))
-            for one in self.problem.surfaces
-        ]
+        return np.isnan(surfaces_at(self.problem, self._times[-1], *self.lattice.points))
 
     def copy(self) -> "Splitting":
         """For steps of other lengths, which would put this one's factors out of date."""
@@ -129,10 +122,8 @@ class Splitting:
             return self._still
         if self.sharp:
             return self._fitted(t)
-        return [
-            Fitted(cutoff.cut(on_points(heights, *self.lattice.points)))
-            for heights, cutoff in self._entries(t)
-        ]
+        points = self.lattice.points
+        return [Fitted(cutoff.cut(on_points(heights, *points))) for heights, cutoff in self._entries(t)]
 
     def _absorber(self, t: float) -> list[Array]:
         """W along each axis."""
@@ -153,18 +144,14 @@ class Splitting:
         if middle:
             if self.problem.driven or not len(self._steepness):
                 self._steepness = self._squared_slope(entries)
-            entries = [
-                own - h * h / 48 * square for own, square in zip(entries, self._steepness, strict=True)
-            ]
+            entries = [own - h * h / 48 * self._steepness[k] for k, own in enumerate(entries)]
         factor = self._phases(tau * entries[0])
         if self.problem.window:
             factor *= np.outer(*(np.exp(-tau * own).astype(factor.real.dtype) for own in self._damping))
         if len(entries) > 1:
             angle = tau * np.hypot(*entries[1:])
-            cosine, (gap, coupling) = (
-                np.cos(angle),
-                (-1j * tau * np.sinc(angle / math.pi) * own for own in entries[1:]),
-            )
+            cosine = np.cos(angle)
+            gap, coupling = (-1j * tau * np.sinc(angle / math.pi) * own for own in entries[1:])
             factor = factor * np.array([[cosine + gap, coupling], [coupling, cosine - gap]])
         for surface, one in zip(factor if factor.ndim > 2 else [factor], found, strict=False):
             if one.impact:  # or ripples would roam within the wall, and make the box grow
@@ -199,9 +186,8 @@ class Splitting:
             self._factors[key] = self._kick(t, h, middle)
         factor = self._factors[key]
         if self.impact and self.problem.driven and t and factor.ndim == 2:
-            self.cut_off = max(
-                self.cut_off, float(np.linalg.norm(psi[:, factor == 0])) ** 2 * self.lattice.cell
-            )
+            covered = float(np.linalg.norm(psi[:, factor == 0])) ** 2 * self.lattice.cell
+            self.cut_off = max(self.cut_off, covered)
         return psi * factor if factor.ndim == 2 else factor[:, 0] * psi[0] + factor[:, 1] * psi[1]
 
     def _flow(self, h: float) -> Array:
@@ -211,9 +197,8 @@ class Splitting:
         if not g:
             return self._phases(h / 2 * kx**2) * self._phases(h / 2 * ky**2)
         outer, inner = math.tan(g * h) / (2 * g), math.sin(2 * g * h) / (2 * g)
-        return phases(np.array([outer / 2 * (kx + g * y) ** 2, inner / 2 * (ky - g * x) ** 2])).astype(
-            self.dtype
-        )
+        shears = np.array([outer / 2 * (kx + g * y) ** 2, inner / 2 * (ky - g * x) ** 2])
+        return phases(shears).astype(self.dtype)
 
     def _flowed(self, psi: Array) -> Array:
         factor = self._factors["flow"]
@@ -241,12 +226,8 @@ class Splitting:
     def at_edges(self, psi: Array) -> Array:
         """The probability in the guard of each axis and side."""
         guards = [max(_FEWEST_GUARDS, round(GUARD * line.size)) for line in self.lattice]
-        return np.array(
-            [
-                [self._held(psi, k + 1, side) for side in (slice(n), slice(-n, None))]
-                for k, n in enumerate(guards)
-            ]
-        )
+        sides = [(slice(n), slice(-n, None)) for n in guards]
+        return np.array([[self._held(psi, axis, side) for side in sides[axis - 1]] for axis in (1, 2)])
 
     def step(self, psi: Array, begin: float, end: float) -> Array:
         if not math.isclose(h := end - begin, self._length, rel_tol=1e-10):

@@ -13,7 +13,6 @@ from ...base.checks import Array
 from ...base.piecewise import TOGETHER, times_real
 from ..spaces.bands import Bands
 from ..spaces.hamiltonian import Hamiltonian
-from ..spaces.mesh import Mesh
 from .approximant import Approximant, effort
 from .stepper import Size, Stepper, rounded
 
@@ -27,12 +26,8 @@ class Rational(Stepper):
     def __init__(
         self, hamiltonian: Hamiltonian, damping: Array | None, band: tuple[float, float], tolerance: float
     ) -> None:
-        self.mesh, self.curves, self.band, self.tolerance = (
-            hamiltonian.mesh,
-            hamiltonian.curves,
-            band,
-            tolerance,
-        )
+        self.mesh, self.curves = hamiltonian.mesh, hamiltonian.curves
+        self.band, self.tolerance = band, tolerance
         edges = np.append(np.arange(self.mesh.elements), self.mesh.index[-1, -1] // self.mesh.degree)
         self.bands = Bands(np.column_stack([edges[:-1], edges[1:]]), self.curves)
         self._kept: tuple[float, Flow] | None = None
@@ -61,9 +56,6 @@ class Rational(Stepper):
     @staticmethod
     def memory(size: Size) -> float:
         return size.rows * size.curves * (30 * size.degree + 200) + 600 * size.rows
-
-    def mesh_at(self, t: float) -> Mesh:
-        return self.mesh
 
     def flow(self, duration: float) -> "Flow":
         return Flow(self, Approximant.of(self.band, duration, self.tolerance * duration))
@@ -135,10 +127,7 @@ class Flow:
 
     def __call__(self, parted: Parted) -> Parted:
         (inner, edges), (elements, count, modes) = parted, self._inverses.shape
-        inner, curves = (
-            inner.swapaxes(1, 2),
-            edges.shape[1],
-        )  # with the longest axis last, which is far quicker
+        inner, curves = inner.swapaxes(1, 2), edges.shape[1]  # the longest axis last is far quicker
         for _ in range(self._repeats):
             tied = (self._outward * inner[:, None]).reshape(elements, -1, modes)
             pulls = (self._inverses @ tied.swapaxes(1, 2)).reshape(elements, count, 2, -1)

@@ -12,7 +12,6 @@ import numpy as np
 from ...base.checks import Array
 from ...system.problem import Problem
 from ..spaces.hamiltonian import Hamiltonian
-from ..spaces.mesh import Mesh
 from ..survey.scan import Landscape
 from .kicks import Move, Scheme
 from .rational import Rational
@@ -43,9 +42,8 @@ class _Flow:
         return self._matrix.dot(values)
 
     def _stepped(self, values: Array) -> Array:
-        values = self._still.joined(
-            self._flow(self._still.parted(values.conj() if self._backward else values))
-        )
+        parted = self._still.parted(values.conj() if self._backward else values)
+        values = self._still.joined(self._flow(parted))
         return values.conj() if self._backward else values
 
 
@@ -55,9 +53,9 @@ class Splitting(Stepper):
     def __init__(
         self, problem: Problem, landscape: Landscape, hamiltonian: Hamiltonian, still: Rational
     ) -> None:
-        self._problem, self._still, self._x = problem, still, hamiltonian.mesh.x
+        self._problem, self._still, self.mesh = problem, still, still.mesh
         self._coupled = hamiltonian.free[..., None] & hamiltonian.free[:, None]
-        self._held = np.where(self._coupled, landscape(self._x), 0.0)
+        self._held = np.where(self._coupled, landscape(self.mesh.x), 0.0)
 
     setting_up = staticmethod(Rational.setting_up)
 
@@ -72,19 +70,12 @@ class Splitting(Stepper):
     @staticmethod
     def few_lengths(size: Size, steps: Array, lengths: Array) -> Array:
         """If each new length of step costs a table, all steps take one of two. ``lengths`` are those of the intervals."""
-        most = (
-            steps[lengths > 0.99 * lengths.max()].max()
-            * (size.rows < _MOST_TABULATED)
-            * lengths
-            / lengths.max()
-        )
+        longest = lengths.max()
+        most = steps[lengths > 0.99 * longest].max() * (size.rows < _MOST_TABULATED) * lengths / longest
         return np.where(steps > most / 3, np.maximum(steps, most), most / 3)
 
-    def mesh_at(self, t: float) -> Mesh:
-        return self._still.mesh
-
     def through(self, values: Array, times: Array, counts: Iterable[int]) -> Iterator[Array]:
-        potential = self._problem.matrices_on(self._x)
+        potential = self._problem.matrices_on(self.mesh.x)
 
         def kicks(t: Array, h: float) -> Iterator[Move]:
             changes = np.where(self._coupled, potential(t[..., None]), 0.0) - self._held

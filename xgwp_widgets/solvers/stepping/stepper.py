@@ -33,6 +33,10 @@ class Size(NamedTuple):
 
 
 class Stepper(ABC):
+    """It moves ψ on one ``mesh``, unless it has a ``mesh_at`` of its own, which follows jumps and walls."""
+
+    mesh: Mesh
+
     @staticmethod
     def setting_up(size: Size) -> float:
         """The work that is counted before the first step."""
@@ -43,8 +47,8 @@ class Stepper(ABC):
     def work(size: Size, radians: float, tolerance: float) -> float:
         """Counted for a step of this error, over which the ends of the band turn by this much against its centre."""
 
-    @abstractmethod
-    def mesh_at(self, t: float) -> Mesh: ...
+    def mesh_at(self, t: float) -> Mesh:
+        return self.mesh
 
     @abstractmethod
     def through(self, values: Array, times: Array, counts: Iterable[int]) -> Iterator[Array]:

@@ -32,11 +32,9 @@ class RingScan(Scan):
 
     @classmethod
     def of(cls, landscape: Landscape, period: float, count: int) -> "RingScan":
-        x, half, curves = (
-            even_points(-period / 2, period / 2, count),
-            period / 2,
-            curves_of(landscape.potential),
-        )
+        x = even_points(-period / 2, period / 2, count)
+        half = period / 2
+        curves = curves_of(landscape.potential)
 
         def on_ring(breaks: list[Break]) -> list[Break]:
             inner = [b for b in breaks if abs(b.x) < half - SAME_PLACE * period]

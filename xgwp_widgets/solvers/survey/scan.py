@@ -83,17 +83,17 @@ class Scan:
             if not np.isfinite(curve(centre * landscape.length)):  # an empty curve may lie to one side
                 own = x[np.nan_to_num(curve(x * landscape.length), nan=np.inf).argmin()]
             walls.append(_walls_round(own, breaks))
-            first, last = _limits(walls[-1])
+            first, last = limits(walls[-1])
             joins += [b for b in breaks if first <= b.x <= last]
         joins += [b for entry in couplings_of(landscape.potential) for b in landscape.breaks(entry, x)]
-        limits = np.array([_limits(own) for own in walls])
-        low, high = max(x[0], limits.min()), min(x[-1], limits.max())
+        ends = np.array([limits(own) for own in walls])
+        low, high = max(x[0], ends.min()), min(x[-1], ends.max())
         joins = distinct([b for b in joins if low < b.x < high], SAME_PLACE * (high - low))
         points = np.union1d(kept_points(x, joins, low, high), np.append(outward_points(centre)[::2], centre))
         gap = max((b.gap for own in walls for b in own if b), default=0.0)
         points = points[(points > low + gap) & (points < high - gap)]
         held = np.concatenate([points[:1], points, points[-1:]])  # each end has the floor beside it
-        floors = np.where((limits[:, :1] < held) & (held < limits[:, 1:]), landscape.floors(held), np.inf)
+        floors = np.where((ends[:, :1] < held) & (held < ends[:, 1:]), landscape.floors(held), np.inf)
         return cls(landscape, np.concatenate([[low], points, [high]]), floors, walls, joins)
 
     @property
@@ -127,21 +127,20 @@ class Scan:
         slopes = []
         for order in 1, 2, 3:
             differences = order * np.diff(differences) / (self.x[order:] - self.x[:-order])
-            slopes.append(
-                abs(differences)[:, np.clip(np.arange(len(self.x)) - order // 2, 0, len(self.x) - order - 1)]
-            )
+            nearest = np.clip(np.arange(len(self.x)) - order // 2, 0, len(self.x) - order - 1)
+            slopes.append(abs(differences)[:, nearest])
         (first, second, third), squared = slopes, 2 * np.maximum(energy - floors, 0)
         terms = squared**1.5 * third + duration * second * (squared * second + first**2)
         return (terms * (squared > 0)).max(axis=0)
 
     def within_walls(self, x: Array) -> Array:
         """With the axes (x, curve). A point on a wall is not."""
-        low, high = np.array([_limits(own, 1) for own in self.walls]).T
+        low, high = np.array([limits(own, 1) for own in self.walls]).T
         return (low < x[:, None]) & (x[:, None] < high)
 
     def beyond_walls(self, curve: int) -> list[tuple[float, float]]:
         """The stretches that no wave on this curve gets into."""
-        low, high = _limits(self.walls[curve])
+        low, high = limits(self.walls[curve])
         return [(-math.inf, low), (high, math.inf)]
 
     def samples_within(self, edges: Array) -> Array:
@@ -186,7 +185,8 @@ def _walls_round(centre: float, breaks: list[Break]) -> Ends:
     return closed[before - 1] if before else None, closed[before] if before < len(closed) else None
 
 
-def _limits(walls: Ends, gaps: float = 0) -> tuple[float, float]:
+def limits(walls: Ends, gaps: float = 0) -> tuple[float, float]:
+    """The range of x between them, less so many ``gaps`` on each side."""
     left, right = walls
     return left.x + gaps * left.gap if left else -math.inf, right.x - gaps * right.gap if right else math.inf
 

@@ -106,20 +106,14 @@ class Start:
         return self.energies_on(self.scan.landscape)
 
     def energies_on(self, landscape: Landscape) -> Energies:
-        problem, scan = (
-            self.problem,
-            self.scan if landscape is self.scan.landscape else self._scanned(landscape),
-        )
+        problem = self.problem
+        scan = self.scan if landscape is self.scan.landscape else self._scanned(landscape)
         low, high = self.quadrature.support(_NOTICEABLE**4) + np.array([-0.1, 0.1])
-        fastest = (
-            abs(problem.p0)
-            + math.sqrt(2 * problem.initial.shape[1])
-            + (TAIL_MOMENTUM if any(low <= b.x <= high for b in scan.breaks) else _SMOOTH_TAIL)
-        )
+        tail = TAIL_MOMENTUM if any(low <= b.x <= high for b in scan.breaks) else _SMOOTH_TAIL
+        fastest = abs(problem.p0) + math.sqrt(2 * problem.initial.shape[1]) + tail
         momenta = np.asarray(fastest)
-        if len(
-            edges := self.state.joins()
-        ):  # its amplitudes may say little of it, but its elements were made for it
+        # A level's amplitudes may say little of it, but its elements were made for it.
+        if len(edges := self.state.joins()):
             counts = np.interp(scan.x, edges, np.arange(len(edges)))
             momenta = np.maximum(fastest, _RADIANS * np.diff(counts) / np.diff(scan.x))
         return energies_of(self.psi, scan, problem.x0, (self.low, self.high), momenta)
@@ -127,6 +121,5 @@ class Start:
     def _scanned(self, landscape: Landscape) -> Scan:
         """That of a ring is of all of it, and serves the whole run."""
         count = scan_points(self.problem.potential) if self.problem.period else _SCAN_POINTS
-        return scan_of(
-            self.problem.x0, landscape, even_points(self.low, self.high, count), self.problem.period
-        )
+        x = even_points(self.low, self.high, count)
+        return scan_of(self.problem.x0, landscape, x, self.problem.period)

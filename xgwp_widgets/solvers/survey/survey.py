@@ -46,15 +46,15 @@ class Survey:
         self._outward: dict[tuple[Moment, float], Scan] = {}
 
     @lazy
+    def step_boundaries(self) -> Array:
+        """The problem's, without a formula's marks of when a moving break passes the places that are probed."""
+        if self.restless and not is_plain(self.problem.potential):
+            return self.problem.step_boundaries_for(np.zeros(0))
+        return self.problem.step_boundaries
+
+    @lazy
     def timeline(self) -> Timeline:
-        # A formula's step boundaries also mark when a moving break passes the places that are watched, which is of no account.
-        problem = self.problem
-        unwatched = self.restless and not is_plain(problem.potential)
-        return Timeline.of(
-            problem,
-            problem.step_boundaries_for(np.zeros(0)) if unwatched else problem.step_boundaries,
-            self.only_pulses,
-        )
+        return Timeline.of(self.problem, self.step_boundaries, self.only_pulses)
 
     @lazy
     def only_pulses(self) -> bool:
@@ -79,28 +79,24 @@ class Survey:
         first, last, scan = self._scans.get(moment, (0, 0, None))
         if scan is None or low < first or last < high or last - first > _MOST_SPARE * (high - low):
             first, last = low - _SPARE * (high - low), high + _SPARE * (high - low)
-            count = scan_points(self.problem.potential)
-            scan = scan_of(
-                centre, self.landscape(moment), even_points(first, last, count), self.problem.period
-            )
+            x = even_points(first, last, scan_points(self.problem.potential))
+            scan = scan_of(centre, self.landscape(moment), x, self.problem.period)
             self._scans[moment] = first, last, scan
         return scan
 
     def start_energies(self, moment: Moment) -> Energies:
+        if moment == Moment():
+            return self.start.energies
         if moment not in self._start_energies:
-            own = (
-                self.start.energies if moment == Moment() else self.start.energies_on(self.landscape(moment))
-            )
-            self._start_energies[moment] = own
+            self._start_energies[moment] = self.start.energies_on(self.landscape(moment))
         return self._start_energies[moment]
 
     def energies(self, state: ElementState, moment: Moment, centre: float, abrupt: bool) -> Energies:
         """Those of a later state. After an ``abrupt`` change of U, they may be far beyond its own mesh."""
         edges, (low, high) = state.function.edges, state.extent()
         x = even_points(low - _PAD * (high - low), high + _PAD * (high - low), _STATE_POINTS)
-        scan = scan_of(
-            centre if self.restless else self.problem.x0, self.landscape(moment), x, self.problem.period
-        )
+        inside = centre if self.restless else self.problem.x0
+        scan = scan_of(inside, self.landscape(moment), x, self.problem.period)
         counts = np.interp(scan.x, [x[0], *edges, x[-1]], np.arange(len(edges) + 2))
         momenta = _RADIANS_PER_DEGREE * state.function.degree * np.diff(counts) / np.diff(scan.x)
         return energies_of(state.psi, scan, centre, (x[0], x[-1]), momenta + abrupt * TAIL_MOMENTUM)
@@ -124,22 +120,16 @@ class Survey:
         ends = np.minimum(begin + np.array([_CALM_WITHIN, 1]) * problem.duration, problem.duration)
         times = np.linspace(begin, ends, _CALM_TIMES).T.ravel()
         with np.errstate(all="ignore"):
-            u = np.nan_to_num(
-                matrices_on(without_fields(problem.potential), x * problem.length)(
-                    times[:, None] * problem.time
-                ),
-                posinf=0,
-                neginf=0,
-            )
+            potential = matrices_on(without_fields(problem.potential), x * problem.length)
+            u = np.nan_to_num(potential(times[:, None] * problem.time), posinf=0, neginf=0)
         unusual = abs(u - np.median(u[:_CALM_TIMES], axis=0)).mean(axis=1)
         return Moment(float(times[(np.ptp(u, axis=1) + unusual).sum(axis=(1, 2)).argmin()]))
 
     @lazy
     def _everywhere(self) -> Array:
-        period = self.problem.period
-        return (
-            even_points(-period / 2, period / 2, _STATE_POINTS) if period else outward_points(self.problem.x0)
-        )
+        if period := self.problem.period:
+            return even_points(-period / 2, period / 2, _STATE_POINTS)
+        return outward_points(self.problem.x0)
 
     @lazy
     def has_seam(self) -> bool:
@@ -153,10 +143,8 @@ class Survey:
     @lazy
     def _jumps(self) -> Array:
         """Their times."""
-        step_boundaries = self.problem.step_boundaries
-        return step_boundaries[1:][
-            crosses_jump(step_boundaries[:-1], step_boundaries[1:], self.problem.duration)
-        ]
+        times = self.problem.step_boundaries
+        return times[1:][crosses_jump(times[:-1], times[1:], self.problem.duration)]
 
     @lazy
     def _sightings(self) -> list[list[Break]]:

@@ -69,9 +69,8 @@ class Timeline:
     def _watch_drive(self, step_boundaries: Array, only_pulses: bool) -> None:
         problem, lengths = self._problem, np.diff(self.knots)
         carrier = fastest_carrier(problem.potential) * problem.time
-        stretches = (
-            np.count_nonzero(~crosses_jump(step_boundaries[:-1], step_boundaries[1:], problem.duration)) - 1
-        )
+        jumps = crosses_jump(step_boundaries[:-1], step_boundaries[1:], problem.duration)
+        stretches = np.count_nonzero(~jumps) - 1
         self.quantum = max(carrier, _STRETCH_RADIANS * float(stretches) / problem.duration)
         within = np.diff(step_boundaries)[step_boundaries[1:-1].searchsorted(self.knots[:-1] + lengths / 2)]
         self.rates = np.maximum(carrier, _STRETCH_RADIANS / np.maximum(within, lengths))
@@ -105,6 +104,11 @@ class Timeline:
     @property
     def action(self) -> float:
         return float(self.strengths @ np.diff(self.knots))
+
+    def step_ends(self, counts: Array, first: int = 0) -> Array:
+        """The times of so many equal steps in each interval, from this knot on."""
+        places = np.append(0, np.cumsum(counts))
+        return np.interp(np.arange(places[-1] + 1), places, self.knots[first : first + len(places)])
 
     def sections(self, tolerance: float, at_jumps: bool) -> list[Section]:
         """U counts as still where its changes cannot alter ψ by this much. They may also end ``at_jumps`` in time."""

@@ -48,11 +48,10 @@ class Tracks:
         """
         rising = dict.fromkeys(fixed, 0.0) | {b.x: _rise(problem, b, times[0]) for b in moving}
         anchors, rises = np.array(sorted(rising.items())).T
-        times, places = (
-            _sightings(problem, anchors, rises, times, knots[1], room)
-            if moving
-            else (times[[0, -1]], np.array([anchors] * 2))
-        )
+        if moving:
+            times, places = _sightings(problem, anchors, rises, times, knots[1], room)
+        else:
+            times, places = times[[0, -1]], np.array([anchors] * 2)
         if len(knots := knots[knots <= times[-1]]) < 2:
             return None
         t = gauss_points(knots, _DEGREE + 1)[0]
@@ -133,9 +132,8 @@ def _located(
     places = guesses.copy()
     places[:, moving] = (low + length / 2)[..., 0]
     # A slope shrinks with the cell, and a jump does not.
-    return places, bool(
-        (heights[_SIGHTING_ZOOMS - 1] > np.maximum(heights[_SIGHTING_ZOOMS - 2] / 2, 0)).all()
-    )
+    before, last = heights[_SIGHTING_ZOOMS - 2 : _SIGHTING_ZOOMS]
+    return places, bool((last > np.maximum(before / 2, 0)).all())
 
 
 def is_moving(problem: Problem, found: Break, times: Array) -> bool:
