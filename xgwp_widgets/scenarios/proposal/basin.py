@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.checks import Array
-from ..solvers.levels.minimum import lids
-from ..system.outline import Outline
+from ...base.checks import Array
+from ...solvers.levels.minimum import lids
+from ...system.outline import Outline
 
 HUGE = 1e100  # U is cut off here, so that sums and differences of it stay finite
 _ROUNDING = 1e-9  # of U: a shallower dip may be noise

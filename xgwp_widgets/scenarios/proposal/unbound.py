@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.checks import Array
-from ..system.breaks import Break
-from ..system.outline import Outline
-from ..system.packet import Packet
-from ..system.potential import Potential, domain
+from ...base.checks import Array
+from ...system.breaks import Break
+from ...system.outline import Outline
+from ...system.packet import Packet
+from ...system.potential import Potential, domain
 from .basin import HUGE, nearest_dip, travel_time
-from .idea import CLEARANCE, NODES, WIDTHS, Idea, clearance, open_ended, way_out, zero_point
+from .plan import CLEARANCE, NODES, WIDTHS, Plan, clearance, open_ended, way_out, zero_point
 
 # All tuned by eye, on the potentials of a first course.
 _SLIDE = 4 * math.pi  # the phase that is shown of a wave that runs downhill
@@ -49,7 +49,7 @@ def _approach(outline: Outline) -> _Approach | None:
     return sides[min(sides)] if sides else None
 
 
-def running_at(outline: Outline, kinetic: float) -> Idea | None:
+def running_at(outline: Outline, kinetic: float) -> Plan | None:
     if (approach := _approach(outline)) is None:
         return None
     ahead, x, u, breaks = approach
@@ -74,26 +74,26 @@ def running_at(outline: Outline, kinetic: float) -> Idea | None:
     width = _RADIANS_PER_WIDTH / p0
     x0 = foot - ahead * width * (CLEARANCE if breaks else _RADIANS_PER_WIDTH)
     duration = (1.3 if endless and not walled else 2) * abs(target - x0) / (kinetic * p0)
-    idea = Idea(Packet(x0, ahead * p0, width), duration, f"The packet runs at the {name}.")
+    plan = Plan(Packet(x0, ahead * p0, width), duration, f"The packet runs at the {name}.")
     if endless and not walled:
         edge = way_out(outline, target, ahead, outline.u[::ahead][0] + kinetic * p0**2 / 2, kinetic, _SLIDE)
-        return idea._replace(window=(-math.inf, edge) if ahead > 0 else (edge, math.inf))
-    return idea
+        return plan._replace(window=(-math.inf, edge) if ahead > 0 else (edge, math.inf))
+    return plan
 
 
-def _roomy_width(outline: Outline) -> float:
+def _travelling_width(outline: Outline) -> float:
     """The width of a packet that has room to travel."""
     return float(np.ptp(outline.x)) / 60
 
 
-def leaving(outline: Outline, end: Break, kinetic: float) -> Idea:
+def leaving(outline: Outline, end: Break, kinetic: float) -> Plan:
     """Away from a place that no run may touch: where U stops being defined, or a pole swallows the packet."""
-    ahead, width = 1 if end.x <= outline.x[0] else -1, min(_PLAIN_WIDTH, _roomy_width(outline))
+    ahead, width = 1 if end.x <= outline.x[0] else -1, min(_PLAIN_WIDTH, _travelling_width(outline))
     x0 = end.x + ahead * 2 * CLEARANCE * width
     packet = Packet(x0, ahead * 3 / width, width)
     why = "where it would collapse" if end.unbounded else "beyond which the potential is not defined"
     note = f"The packet flies away from x = {round(end.x, 6) + 0.0:g}, {why}."
-    return Idea(packet, 8 * width**2 / kinetic, note, (1, 0.5, 0.2))
+    return Plan(packet, 8 * width**2 / kinetic, note, (1, 0.5, 0.2))
 
 
 def _flattest(outline: Outline, kinetic: float) -> float:
@@ -110,13 +110,15 @@ def _flattest(outline: Outline, kinetic: float) -> float:
     return float(places[np.argmin(abs(places - (0.0 if shoulder is None else x[shoulder])))])
 
 
-def sliding(curve: Potential, outline: Outline, kinetic: float) -> Idea:
+def sliding(curve: Potential, outline: Outline, kinetic: float) -> Plan:
     """From rest, with the width across which U changes by a few times the packet's own energy."""
     x, u, _ = outline
     x0 = float(x[0] + np.ptp(x) / 6) if math.isfinite(domain(curve)[0]) else _flattest(outline, kinetic)
     felt = np.ptp(np.interp(x0 + np.outer(WIDTHS, NODES), x, u), axis=1) > 4 * kinetic / WIDTHS**2
     room = float(clearance(outline, x0)) / CLEARANCE
-    width = min(float(WIDTHS[np.argmax(felt)]) if felt.any() else _PLAIN_WIDTH, _roomy_width(outline), room)
+    width = min(
+        float(WIDTHS[np.argmax(felt)]) if felt.any() else _PLAIN_WIDTH, _travelling_width(outline), room
+    )
     left, here, right = np.interp(x0 + CLEARANCE * width * np.array([-1, 0, 1]), x, u)
     ahead = 1 if right <= left else -1
     if max(left, right) > here + kinetic / width**2 and not outline.breaks:  # a run-up
@@ -126,8 +128,8 @@ def sliding(curve: Potential, outline: Outline, kinetic: float) -> Idea:
     end = way_out(outline, x0, ahead, energy, kinetic, 2 * _SLIDE)
     if math.isinf(end) or u[ahead * (x - end) >= 0].max() > start - own:  # too flat to get it moving
         packet = Packet(x0, ahead * 1.5 / width, width)
-        return Idea(packet, 16 * width**2 / kinetic, "The packet spreads as it flies.", (1, 0.5))
+        return Plan(packet, 16 * width**2 / kinetic, "The packet spreads as it flies.", (1, 0.5))
     way = (x - x0) * (x - end) <= 0
     duration = travel_time(x[way], energy - u[way], kinetic)
-    idea = Idea(Packet(x0, 0, width), duration, "The packet starts at rest, and spreads as it slides.", (1,))
-    return idea if _levels_off(u[::-ahead]) else open_ended(idea, outline, energy, kinetic, _SLIDE)
+    plan = Plan(Packet(x0, 0, width), duration, "The packet starts at rest, and spreads as it slides.", (1,))
+    return plan if _levels_off(u[::-ahead]) else open_ended(plan, outline, energy, kinetic, _SLIDE)

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from ..solvers.levels.ring import RingWell
-from ..system.coordinates import wrapped
-from ..system.outline import Outline
-from ..system.packet import Packet
-from ..system.potential import Potential
+from ...solvers.levels.ring import RingWell
+from ...system.coordinates import wrapped
+from ...system.outline import Outline
+from ...system.packet import Packet
+from ...system.potential import Potential
 from .basin import HUGE, Basin, phases
-from .idea import CLEARANCE, NODES, PERIODS, WIDTHS, Idea, clearance, open_ended, zero_point
+from .plan import CLEARANCE, NODES, PERIODS, WIDTHS, Plan, clearance, open_ended, zero_point
 
 # All tuned by eye, on the potentials of a first course.
 _SWING_HEIGHT = 0.3  # of a well's depth, at most
@@ -21,7 +21,7 @@ _RING_POINTS, _ALIKE = 2001, 1e-3  # and the share of U's range within which min
 _WIDTHS_ROUND, _WAVES_ROUND = 20, 4  # that fit in a ring, for a packet that goes round it
 
 
-def swinging(curve: Potential, outline: Outline, basin: Basin, kinetic: float) -> Idea | None:
+def swinging(curve: Potential, outline: Outline, basin: Basin, kinetic: float) -> Plan | None:
     """None unless the ground state is clear of walls and jumps."""
     low, high = basin.turning_points(basin.rim)
     room = float(clearance(outline, basin.centre)) / CLEARANCE
@@ -29,7 +29,7 @@ def swinging(curve: Potential, outline: Outline, basin: Basin, kinetic: float) -
     if width == room:
         return None
     if time := _tunnelling_time(outline, basin, ground, kinetic):
-        return Idea(Packet(basin.centre, 0, width), time, "The packet tunnels out of its well into the next.")
+        return Plan(Packet(basin.centre, 0, width), time, "The packet tunnels out of its well into the next.")
     height = basin.bottom + min(kinetic / (2 * width**2), _SWING_HEIGHT * (basin.rim - basin.bottom))
     # On the softer side, so that the Gaussian's tail does not start far up a wall.
     x0 = max(basin.turning_points(height)[::-1], key=lambda x: round(abs(x - basin.centre) / width, 1))
@@ -37,8 +37,8 @@ def swinging(curve: Potential, outline: Outline, basin: Basin, kinetic: float) -
         return None
     packet = Packet(x0, 0, _resting(curve, x0, width, kinetic)[0])
     period = basin.period(height, kinetic)
-    idea = Idea(packet, period, "The packet swings in the well.", (1, 0.5), periodic=True)
-    return open_ended(idea, outline, height, kinetic)
+    plan = Plan(packet, period, "The packet swings in the well.", (1, 0.5), periodic=True)
+    return open_ended(plan, outline, height, kinetic)
 
 
 def _resting(curve: Potential, x0: float, widest: float, kinetic: float) -> tuple[float, float]:
@@ -66,7 +66,7 @@ def _tunnelling_time(outline: Outline, basin: Basin, ground: float, kinetic: flo
     return None
 
 
-def dropped(outline: Outline, basin: Basin, kinetic: float) -> Idea | None:
+def dropped(outline: Outline, basin: Basin, kinetic: float) -> Plan | None:
     """At rest, from the lowest place at which a packet that is clear of the wall is bound, and has a way to fall.
 
     In a deep well it starts higher, where it bounces like a ball.
@@ -85,8 +85,8 @@ def dropped(outline: Outline, basin: Basin, kinetic: float) -> Idea | None:
             k = np.flatnonzero(fits)[np.argmin(u[fits])]
             duration = bounces * basin.period(u[k], kinetic)
             note = "The packet falls into the well, and bounces back."
-            idea = Idea(Packet(x[k], 0, widths[k]), duration, note, periodic=True)
-            return open_ended(idea, outline, u[k], kinetic)
+            plan = Plan(Packet(x[k], 0, widths[k]), duration, note, periodic=True)
+            return open_ended(plan, outline, u[k], kinetic)
     return None
 
 
@@ -98,7 +98,7 @@ def _smooth_stretch(outline: Outline, basin: Basin) -> tuple[float, float]:
     return low, min([high, *(x for x in places if x > basin.centre)])
 
 
-def thrown(outline: Outline, basin: Basin, kinetic: float) -> Idea:
+def thrown(outline: Outline, basin: Basin, kinetic: float) -> Plan:
     """Across a well with steep sides. Where a barrier stands above the ground outside, fast enough to tunnel."""
     low, high = _smooth_stretch(outline, basin)
     x0, width = (low + high) / 2, (high - low) / (2 * CLEARANCE)
@@ -111,11 +111,11 @@ def thrown(outline: Outline, basin: Basin, kinetic: float) -> Idea:
         energy = floor + min(_SWING_HEIGHT * depth, kinetic / width**2)
     p0 = math.sqrt(2 * (energy - floor) / kinetic)
     period = 2 * (high - low) / (kinetic * math.hypot(p0, 0.5 / width))
-    idea = Idea(Packet(x0, p0, width), period, "The packet sets off across the well.", periodic=True)
-    return open_ended(idea, outline, energy, kinetic)
+    plan = Plan(Packet(x0, p0, width), period, "The packet sets off across the well.", periodic=True)
+    return open_ended(plan, outline, energy, kinetic)
 
 
-def circling(ring: RingWell) -> Idea:
+def circling(ring: RingWell) -> Plan:
     """From beside the lowest minimum if U is smooth and holds a few levels, and else round the ring, clear of any break."""
     period, kinetic, width = ring.period, ring.kinetic, ring.length / math.sqrt(2)
     outline = Outline.of(ring.potential, period * np.linspace(-0.5, 0.5, _RING_POINTS))
@@ -124,10 +124,10 @@ def circling(ring: RingWell) -> Idea:
     if not outline.breaks and np.ptp(u) > 2 * kinetic / ring.length**2:
         swings = PERIODS * 2 * math.pi * ring.length**2 / kinetic
         packet = Packet(float(wrapped(x0 + 2 * width, period)), 0, width)
-        return Idea(packet, swings, "The packet swings in its well.")
+        return Plan(packet, swings, "The packet swings in its well.")
     width = period / _WIDTHS_ROUND
     if outline.breaks:
         room = abs(wrapped(x[:, None] - [b.x for b in outline.breaks], period)).min(axis=1)
         x0, width = x[room.argmax()], min(width, room.max() / CLEARANCE)
     packet = Packet(x0, 2 * math.pi * _WAVES_ROUND / period, width)
-    return Idea(packet, period**2 / (2 * math.pi * kinetic), "The packet sets off round the ring.")
+    return Plan(packet, period**2 / (2 * math.pi * kinetic), "The packet sets off round the ring.")

@@ -1,24 +1,16 @@
-"""A first scenario for a potential in the plane, from a look along rays out of its middle.
-
-As in the ideas for a line, ``kinetic`` is ħ²/m, momenta are in units of ħ, and times are in ħ per unit of energy.
-"""
+"""First runs in the plane, from a look along rays out of the potential's middle."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 import scipy
 
-from ..base import checks
-from ..base.checks import Array
-from ..base.units import Units
-from ..system.conditions import Window
-from ..system.coupled import curve_names, curves_of
-from ..system.packet import Packet2D
-from ..system.plane import Mass
-from ..system.potential import Potential, field_free
-from .ranges import rounded
-from .scenario import Scenario
+from ...base.checks import Array
+from ...system.packet import Packet2D
+from ...system.potential import Potential
+from ..ranges import rounded
+from .basin import HUGE
+from .plan import NOWHERE_FINITE, Plan
 
 # All tuned by eye, on the potentials of a first course.
 _RADII = np.geomspace(1e-3, 1e3, 400)
@@ -32,57 +24,33 @@ _AHEAD, _ABREAST = np.linspace(-16, 16, 401), np.linspace(-4, 4, 101)  # where a
 # The wave numbers of a packet that is thrown at one, and its distance in widths.
 _SLOWEST, _FASTEST, _RUN_UP = 2, 3, 6
 _ORBIT = 28  # an angular momentum that keeps a packet off a pole
-_HUGE = 1e100
 
 
-class _Idea(NamedTuple):
-    packet: Packet2D
-    duration: float
-    note: str
-    window: Window | None = None
+def in_plane(surface: Potential, kinetic: float) -> Plan:
+    """The first kind of run that suits this surface."""
+    scan = _Scan(surface, kinetic)
+    return scan.in_box() or scan.round_pole() or scan.in_well() or scan.at_obstacle() or scan.on_slope()
 
 
-def propose_in_plane(potential: Potential, mass: Mass, units: Units) -> Scenario:
-    masses = checks.for_x_and_y(checks.one_or_two("mass", mass, checks.positive))
-    land = _Land(field_free(curves_of(potential)[0], 0.0), units.kinetic(math.sqrt(masses[0] * masses[1])))
-    idea = land.in_box() or land.round_pole() or land.in_well() or land.at_obstacle() or land.on_slope()
-    width = min(idea.packet.width_x, idea.packet.width_y)
-    numbers = {
-        name: rounded(value, width if name.endswith("0") else None)
-        for name, value in vars(idea.packet).items()
-    }
-    return Scenario(
-        potential,
-        Packet2D(**numbers),
-        rounded(idea.duration * units.hbar),
-        basis_size="auto",
-        mass=mass,
-        units=units,
-        window=idea.window,
-        note=idea.note + " What escapes is absorbed." * bool(idea.window),
-        **{"method": "grid"} if curve_names(potential) else {},  # type: ignore[arg-type]
-    )
-
-
-class _Land:
+class _Scan:
     """Places are complex numbers, x + iy."""
 
     def __init__(self, surface: Potential, kinetic: float) -> None:
         self._surface, self._kinetic = surface, kinetic
         self._squares = [size * (_SQUARE[:, None] + 1j * _SQUARE).ravel() for size in _SIZES]
-        if not (free := np.concatenate([own[self._at(own) < _HUGE] for own in self._squares])).size:
-            raise ValueError("potential must be finite somewhere for a start to be proposed")
+        if not (free := np.concatenate([own[self._at(own) < HUGE] for own in self._squares])).size:
+            raise ValueError(NOWHERE_FINITE)
         self._nearest = complex(free[abs(free).argmin()])
 
     def _at(self, places: Array | complex) -> Array:
         """Where it is undefined it counts as a wall."""
         values = np.asarray(self._surface(places.real, y=places.imag))
-        return np.nan_to_num(values, nan=_HUGE).clip(-_HUGE, _HUGE)
+        return np.nan_to_num(values, nan=HUGE).clip(-HUGE, HUGE)
 
     def _along_rays(self, middle: complex) -> Array:
         return self._at(middle + np.outer(_RAYS, _RADII)) - self._at(middle)
 
-    def in_box(self) -> _Idea | None:
+    def in_box(self) -> Plan | None:
         """A level floor with a step up or a wall on every side."""
         middle = self._nearest
         for _ in range(8):  # towards its middle
@@ -95,11 +63,11 @@ class _Land:
         if not edges.min() or rises[np.arange(len(_RAYS)), edges].min() < self._kinetic * p**2 / 2:
             return None
         packet = Packet2D(middle.real, middle.imag, p, p / 2, width, width)
-        return _Idea(
+        return Plan(
             packet, 2.5 * _RADII[edges].min() / (self._kinetic * p), "The packet bounces off the walls."
         )
 
-    def round_pole(self) -> _Idea | None:
+    def round_pole(self) -> Plan | None:
         """A circular orbit, if U falls without end towards the origin."""
         heights = self._at(np.outer(_RAYS, _RADII))
         inner, outer = np.diff(heights[:, [0, 50, 100]]).T
@@ -109,9 +77,9 @@ class _Land:
         radius = _RADII[(momenta >= _ORBIT).argmax()]
         packet = Packet2D(radius, 0, 0, _ORBIT / radius, radius / 8, radius / 8)
         quarter_turn = math.pi / 2 * radius**2 / (_ORBIT * self._kinetic)
-        return _Idea(packet, quarter_turn, "The packet orbits, and spreads along its way.")
+        return Plan(packet, quarter_turn, "The packet orbits, and spreads along its way.")
 
-    def in_well(self) -> _Idea | None:
+    def in_well(self) -> Plan | None:
         """Displaced along x and thrown along y, with the widths of the lowest level."""
         for square in self._squares:
             heights = self._at(square)
@@ -132,15 +100,15 @@ class _Land:
                 packet = Packet2D(
                     bottom.real + across, bottom.imag, 0, math.sqrt(room / self._kinetic), width_x, width_y
                 )
-                return _Idea(packet, 1.5 * math.pi / energy, "The packet swings round the well.")
+                return Plan(packet, 1.5 * math.pi / energy, "The packet swings round the well.")
         return None
 
-    def at_obstacle(self) -> _Idea | None:
+    def at_obstacle(self) -> Plan | None:
         """Thrown along x from level ground, at whatever lies about the middle."""
         relief = abs(self._at(_AHEAD[:, None] + 1j * _ABREAST) - self._at(_AHEAD[0] + 0j))
         height = min(relief.max(), self._kinetic * _FASTEST**2)
         front = _AHEAD[(relief > height / 20).any(axis=1).argmax()]
-        if front < 0.75 * _AHEAD[0] or self._at(_AHEAD[0] + 0j) >= _HUGE:
+        if front < 0.75 * _AHEAD[0] or self._at(_AHEAD[0] + 0j) >= HUGE:
             return None
         p = max(math.sqrt(height / self._kinetic), _SLOWEST)
         width = _FASTEST / p
@@ -148,21 +116,19 @@ class _Land:
         edge = rounded(max(-start, 0) + 4 * width)
         packet = Packet2D(start, 0, p, 0, width, 1.5 * width)
         duration = (edge / 2 - start) / (self._kinetic * p)
-        return _Idea(packet, duration, "The packet is thrown at the obstacle.", (-edge, edge))
+        return Plan(packet, duration, "The packet is thrown at the obstacle.", window=(-edge, edge))
 
-    def on_slope(self) -> _Idea:
+    def on_slope(self) -> Plan:
         """As far from any wall as it needs, with the width of a level in a well as steep."""
         square, rises = self._squares[2], abs(self._along_rays(self._nearest))
-        steepest = np.where(rises < _HUGE / 2, rises, 0).max(axis=0)
-        width = float(
-            _RADII[steepest < self._kinetic / (2 * _RADII**2)].max(initial=_RADII[0]).clip(max=2)
-        ) / math.sqrt(2)
+        steepest = np.where(rises < HUGE / 2, rises, 0).max(axis=0)
+        radius = _RADII[steepest < self._kinetic / (2 * _RADII**2)].max(initial=_RADII[0])
+        width = min(float(radius), 2) / math.sqrt(2)
         start = complex(-2 * width)
-        if (walls := square[self._at(square) >= _HUGE]).size:
+        if (walls := square[self._at(square) >= HUGE]).size:
             places = square[::7][np.argsort(abs(square[::7]))]
-            clear = scipy.spatial.KDTree(np.c_[walls.real, walls.imag]).query(
-                np.c_[places.real, places.imag]
-            )[0]
+            tree = scipy.spatial.KDTree(np.c_[walls.real, walls.imag])
+            clear, _ = tree.query(np.c_[places.real, places.imag])
             start = complex(places[(clear >= min(_RUN_UP * width, clear.max())).argmax()])
         packet = Packet2D(start.real, start.imag, 1 / width, 0, width, width)
-        return _Idea(packet, 8 * width**2 / self._kinetic, "The packet moves over the surface.")
+        return Plan(packet, 8 * width**2 / self._kinetic, "The packet moves over the surface.")
