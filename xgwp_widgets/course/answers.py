@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ..base import checks
+from ..formats.first_format import upgraded_answer
 from ..io import document
 from ..io.document import Entries
 
@@ -17,14 +18,15 @@ class Record(NamedTuple):
     answer: str | None = None
     correct: bool | None = None
     misses: int = 0  # wrong answers that were checked before the first right one
-    marked: bool | None = None  # False for a prediction. The first release did not say
+    marked: bool | None = None  # False for a prediction, and None if the file does not say
     settings: Entries | None = None
 
     @classmethod
     def read(cls, entries: object) -> "Record":
         kinds = str | None, bool | None, int, bool | None, dict | None
         if isinstance(entries, dict) and {"answer", "correct"} <= entries.keys():
-            record = cls(**{name: entries[name] for name in cls._fields if name in entries})
+            given = upgraded_answer(entries)
+            record = cls(**{name: given[name] for name in cls._fields if name in given})
             if all(map(isinstance, record, kinds)) and 0 <= record.misses < 10**9:
                 return record
         raise ValueError("the answers file is damaged: an answer does not have the saved form")
@@ -55,15 +57,14 @@ class Answers:
         content = document.parse(data, "answers")
         title, student = content.get("lesson"), content.get("student", "")
         if lesson is not None and title != lesson:
-            raise ValueError(f"these answers belong to the lesson {checks.shown(title)}, not to {lesson!r}")
+            raise ValueError(
+                f"these answers belong to the lesson {checks.shown(title)}, not to {lesson!r}: open them there"
+            )
         answers, settings, unsaved = parts = [
             content.get(part, {}) for part in ("answers", "settings", "unsaved")
         ]
-        if not (
-            isinstance(title, str)
-            and isinstance(student, str)
-            and all(isinstance(part, dict) for part in parts)
-        ):
+        sound = isinstance(student, str) and all(isinstance(part, dict) for part in parts)
+        if not (isinstance(title, str) and sound):
             raise ValueError("the answers file is damaged: its parts do not have the saved form")
         records = {question: Record.read(entries) for question, entries in answers.items()}
         return cls(title, student, records, settings, unsaved, content["version"])

@@ -73,13 +73,12 @@ class Marks:
         for file in sorted(self.files, key=lambda file: -_right(file.answers) if file.answers else 0):
             if file.answers:
                 self._by_author.setdefault(_author(file), []).append(file)
-        #: Whether each is marked. In the first release's files, that shows only once someone has checked it.
+        #: Whether any file says that it is marked.
         self._questions: dict[Question, bool] = {}
         for answers in self._read:
             for text, record in answers.records.items():
                 question = Question(answers.lesson, text)
-                marked = bool(record.marked) or record.correct is not None
-                self._questions[question] = self._questions.get(question, False) or marked
+                self._questions[question] = self._questions.get(question, False) or bool(record.marked)
 
     def table(self) -> bytes:
         """CSV. A question's cell has 1 or 0, or else the student's words."""

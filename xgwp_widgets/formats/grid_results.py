@@ -17,12 +17,22 @@ from ..solvers.settings import Settings
 from ..solvers.states.initial import boosted
 from ..solvers.states.state import Quadrature
 from ..solvers.survey.survey import Survey
+from ..system.plane import PlaneProblem
 from ..system.problem import Problem
+
+#: The first format in which a result on the grid holds states.
+STATES_VERSION = 3
 
 _LEAST_POINTS, _MOST_MARGIN = 16, 100
 _SPACINGS, _POINTS = 4, 28  # derived: an element of this many spacings holds any wave of a grid, to rounding
 _GUARD_BAND = math.pi * (1 - 1 / 1.6)  # for each sample of the margin
 _WALL_SCAN, _HALVINGS = 4096, 52
+
+
+def is_old(solver: Solver, problem: Problem, archive: Archive) -> bool:
+    return (
+        solver.exact and archive.header["version"] < STATES_VERSION and not isinstance(problem, PlaneProblem)
+    )
 
 
 def restore(
@@ -33,9 +43,8 @@ def restore(
     if name == "elements":
         return _InClosedForm(grid, problem, basis_size, errors, archive)
     stored = list(readers[name](problem, errors.times, archive))
-    if (
-        name != "fft" and problem.initial_error > errors.errors[0]
-    ):  # it began with a level, and not with its amplitudes
+    # Such a run began with a level, and not with its amplitudes.
+    if name != "fft" and problem.initial_error > errors.errors[0]:
         first = Piecewise(stored[0].edges, stored[0].coefficients[:, problem.curve])
         problem = problem.from_levels(boosted(first, -problem.p0))
     return Restored(grid, problem, settings, basis_size, errors, errors.times, stored)
@@ -55,10 +64,8 @@ def _on_even_grids(problem: Problem, times: Array, archive: Archive) -> Iterator
 def _band_limited(left: float, spacing: float, values: Array) -> Piecewise:
     """The periodic function through these values."""
     count = values.shape[-1]
-    edges, k = (
-        left + spacing * np.arange(0, count + _SPACINGS - 1, _SPACINGS),
-        2 * np.pi * fft.fftfreq(count, spacing),
-    )
+    edges = left + spacing * np.arange(0, count + _SPACINGS - 1, _SPACINGS)
+    k = 2 * np.pi * fft.fftfreq(count, spacing)
     shifts = np.exp(1j * np.outer(gauss_points(edges[:2] - left, _POINTS)[0], k))
     samples = fft.ifft(fft.fft(values)[..., None, :] * shifts)[..., ::_SPACINGS][..., : len(edges) - 1]
     return Piecewise.through(edges, samples.swapaxes(-1, -2), _POINTS - 1).cut(
@@ -113,19 +120,15 @@ class _InClosedForm(OnElements):
         if "stepping" in archive:
             edges = archive.take("element_edges", -1)
             shapes = archive.take("step_shapes", -1, members, len(edges) - 1, -1, dtype=complex)
-            self._samples, (self._energy, self._step, _, margin) = (
-                checked_piecewise(edges, shapes),
-                archive.take("stepping", 4),
-            )
+            self._samples = checked_piecewise(edges, shapes)
+            self._energy, self._step, _, margin = archive.take("stepping", 4)
             steps = problem.duration / checks.positive("the step", self._step) + 2 * margin + 0.5
             if not 1 <= margin <= _MOST_MARGIN or abs(steps - len(shapes)) > 1:
                 raise ValueError("the steps must cover the run")
             self._margin = int(margin)
         if "mode_edges" in archive or not self._samples:
-            edges, self._energies = (
-                archive.take("mode_edges" if self._samples else "element_edges", -1),
-                archive.take("mode_energies", -1),
-            )
+            edges = archive.take("mode_edges" if self._samples else "element_edges", -1)
+            self._energies = archive.take("mode_energies", -1)
             self._modes = checked_piecewise(
                 edges, archive.take("mode_shapes", len(self._energies), len(edges) - 1, -1)
             )

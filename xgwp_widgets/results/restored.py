@@ -5,7 +5,7 @@ import dataclasses
 from ..base import checks
 from ..base.hermite import MAX_BASIS
 from ..base.limits import Limits
-from ..formats import grid_results
+from ..formats import first_format, grid_results
 from ..io import archive
 from ..solvers.choice import SOLVERS
 from ..solvers.interface import StepErrors
@@ -13,42 +13,32 @@ from ..solvers.plane.choice import PLANE_SOLVERS
 from ..solvers.settings import SETTINGS, UNNAMED, Settings
 from ..system import saved
 from ..system.conditions import Conditions
-from ..system.interpolation import PLAIN
 from ..system.plane import PlaneProblem, problem_for
 from .accuracy import SavedAccuracy
 from .plane_result import result_for
 from .result import Result, run_of
-from .saved import GRID_VERSION, MESSAGES
+from .saved import MESSAGES
 
 
 def read_result(data: bytes) -> Result:
     with archive.unpack(data, "result") as file:
         header, scenario = file.header, file.header["scenario"]
-        potential, start = (
-            saved.read_potential(scenario["potential"], PLAIN),
-            saved.read_start(scenario["packet"]),
-        )
+        potential = saved.read_potential(scenario["potential"], first_format.SPLINE)
+        start, units = saved.read_start(scenario["packet"]), saved.read_units(scenario["units"])
         scenario["coordinate"] = saved.read_coordinate(scenario.get("coordinate"))
         conditions = Conditions.of(
             **{name: scenario[name] for name in Conditions._fields if name in scenario}
         )
-        problem = problem_for(
-            potential,
-            start,
-            scenario["t_final"],
-            scenario["mass"],
-            saved.read_units(scenario["units"]),
-            conditions,
-        )
+        problem = problem_for(potential, start, scenario["t_final"], scenario["mass"], units, conditions)
         settings = Settings(**{name: scenario[name] for name in SETTINGS})
-        planar = isinstance(problem, PlaneProblem)
-        solver = (PLANE_SOLVERS if planar else SOLVERS)[checks.choice("method", header["method"], SOLVERS)]
+        solvers = PLANE_SOLVERS if isinstance(problem, PlaneProblem) else SOLVERS
+        solver = solvers[checks.choice("method", header["method"], SOLVERS)]
         if settings.method == UNNAMED and solver.exact:  # the grid stood in
             settings = dataclasses.replace(settings, method=UNNAMED)
         size = checks.integer("basis_size", header["basis_size"], 1, MAX_BASIS)
         steps = file.times("step_times", problem.duration)
         errors = StepErrors(steps, file.take("step_errors", len(steps)))
-        if solver.exact and header["version"] < GRID_VERSION and not planar:
+        if grid_results.is_old(solver, problem, file):
             solution = grid_results.restore(solver, problem, settings, size, errors, file)
         else:
             solution = solver.restore(problem, settings, size, errors, file)

@@ -2,15 +2,14 @@
 
 import dataclasses
 
+from ..formats import first_format, grid_results
 from ..io import archive
 from ..system import saved
-from ..system.interpolation import PLAIN
 from ..system.plane import PlaneProblem
 from ..system.tabulated import spline_kind, tables_in
 from .accuracy import Accuracy
+from .run import Run
 
-#: The format from which a result on the grid holds states, and from which there are results in the plane.
-GRID_VERSION = 3
 #: The entries that hold a solution's messages, and the attribute that each one saves.
 MESSAGES = {"hindrance": "diagnostic", "stands_in": "stands_in"}
 
@@ -39,8 +38,14 @@ def result_bytes(accuracy: Accuracy) -> bytes:
         "step_times": solution.times,
         "step_errors": accuracy.step_errors,
     }
-    splines = {spline_kind(term) for term in tables_in(problem.given)}
-    versions = saved.version_for(problem.given), saved.conditions_version(problem.conditions)
-    new = run.solver.exact or isinstance(problem, PlaneProblem)
-    version = GRID_VERSION if new else max(*versions, 1 if splines <= {PLAIN} else 2)
-    return archive.pack("result", header, arrays | solution.arrays(run.scaled(accuracy.outputs.t)), version)
+    arrays |= solution.arrays(run.scaled(accuracy.outputs.t))
+    return archive.pack("result", header, arrays, _format_version(run))
+
+
+def _format_version(run: Run) -> int:
+    """The earliest format that can hold it."""
+    problem = run.problem
+    if run.solver.exact or isinstance(problem, PlaneProblem):
+        return grid_results.STATES_VERSION
+    least = 1 if all(spline_kind(table) == first_format.SPLINE for table in tables_in(problem.given)) else 2
+    return max(least, saved.version_for(problem.given), saved.conditions_version(problem.conditions))
