@@ -134,20 +134,18 @@ class Number(Exercise):
             tooltip="Your answer, such as 0.5, 1e-3, 50% or sqrt(3). Enter checks it",
             continuous_update=True,
         )
-        self._entry.on_msg(
-            lambda _, content, __: (
-                page().when_current(self.check) if content.get("event") == "submit" else None
-            )
-        )
+        self._entry.on_msg(self._on_message)
         self._entry.observe(self._withdraw_verdict, "value")
         super().__init__(question, solution.replace("{answer}", f"{self._answer:.3g}"), self._entry)
 
+    def _on_message(self, _: object, content: Mapping[str, object], __: object) -> None:
+        if content.get("event") == "submit":
+            page().when_current(self.check)
+
     def _judge(self) -> Judgement:
-        typed = (
-            re.sub(r"°\s*$", " degrees", self._entry.value)
-            if "degrees" in self.question
-            else self._entry.value
-        )
+        typed = self._entry.value
+        if "degrees" in self.question:
+            typed = re.sub(r"°\s*$", " degrees", typed)
         value = typed_quantity("Your answer", typed, _unit_asked(self.question, typed))
         if abs(value - self._answer) <= self._within:
             return Judgement(True, f"The answer is {self._answer:.4g}.")

@@ -63,14 +63,14 @@ class FileKeeper(Keeper):
         for path in self._names():
             try:
                 answers = Answers.read(read_bytes(path, document.MAX_BYTES, "the file"), self._lesson)
-                _check_settings(answers)
+                for entries in answers.settings.values():
+                    read_scenario(entries)  # which refuses damaged ones
                 sound.append((path, answers))
             except FileNotFoundError:
                 break
             except ValueError as error:
-                self._passed_over += (
-                    "" if sound else f" {path.name} could not be opened, and is left as it is ({error})."
-                )
+                if not sound:
+                    self._passed_over += f" {path.name} could not be opened, and is left as it is ({error})."
         (self._path, found), *others = sound or [(path, Answers(self._lesson))]
         for path, answers in others:
             if path.stat().st_mtime_ns > self._path.stat().st_mtime_ns:
@@ -103,11 +103,6 @@ class FileKeeper(Keeper):
         ) + self._passed_over
 
 
-def _check_settings(answers: Answers) -> None:
-    for entries in answers.settings.values():
-        read_scenario(entries)
-
-
 class _TabStore(Script, Shared):
     _esm = source("tab_store.js")
 
@@ -130,10 +125,8 @@ class TabKeeper(Keeper):
 
     def _hear(self, message: Message) -> None:
         if "refused" in message:
-            self.failed, self.notice = (
-                True,
-                "This browser does not keep your answers. Download them before you leave.",
-            )
+            self.failed = True
+            self.notice = "This browser does not keep your answers. Download them before you leave."
             self._tell()
         elif not self._heard:
             self._heard, blank = True, Answers(self._lesson)

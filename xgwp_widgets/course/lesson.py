@@ -13,7 +13,8 @@ from ..models.link import Link
 from ..models.simulation import Simulation
 from ..results.result import Result
 from ..scenarios.loading import read_scenario
-from ..scenarios.scenario import Scenario, format_version, scenario_entries
+from ..scenarios.saved import format_version, scenario_entries
+from ..scenarios.scenario import Scenario
 from ..views.parts import text
 from .answers import Answers, Record
 from .exercises import Choice, Exercise, Number, Prediction
@@ -32,10 +33,26 @@ _unsaved: dict[str, "Lesson"] = {}
 
 
 class Lesson:
-    """Each method returns a widget for the end of a cell.
+    """Views and exercises for a notebook. Each method that makes one returns a widget for the end of a cell.
 
     Answers are filed by the text of their question and settings by the name of their view. In a notebook
     they are saved beside it as they change, and come back when the lesson is made again.
+
+    Parameters
+    ----------
+    title
+        The lesson's name, after which its files of answers are named.
+
+    Attributes
+    ----------
+    exercises, models
+        The exercises by their questions, and the views' simulations by their names.
+
+    Examples
+    --------
+    >>> lesson = Lesson("Oscillators")
+    >>> lesson.number("What is the ground state's energy?", 0.5, hint="It is not 0.", solution="ħω/2 = {answer}")
+    Exercise: What is the ground state's energy?
     """
 
     def __init__(self, title: str) -> None:
@@ -69,10 +86,23 @@ class Lesson:
         panels: Sequence[str],
         readouts: Sequence[str] = (),
     ) -> w.Widget:
-        """Sliders (names, or names with ranges), panels and live numbers, with a status line and a time slider.
+        """Sliders, panels and live numbers, with a status line and a time slider.
 
         It opens at t = 0, unless the model has been given another time before its end. After a prediction, the
         panels that show the whole run stay covered until the student asks for them, plays, or moves a slider.
+
+        Parameters
+        ----------
+        name
+            The name under which its settings are filed.
+        model
+            The ``Simulation`` that it shows and changes.
+        sliders
+            Names of numbers, such as "x0", or a mapping of them to (low, high) in the model's units.
+        panels
+            Names such as "potential", "density" and "phase space".
+        readouts
+            Names of live numbers, such as "mean_x", "width" and "energy".
         """
         view = Workbench(model, sliders, panels, readouts)
         if name in self._views:
@@ -92,7 +122,13 @@ class Lesson:
         return view
 
     def predict(self, question: str) -> w.Widget:
-        """A box for a prediction, which is saved and not marked."""
+        """A box for a prediction, which is saved and not marked.
+
+        Parameters
+        ----------
+        question
+            Its text, under which the answer is filed.
+        """
         return self._add(Prediction(question))
 
     def number(
@@ -105,14 +141,39 @@ class Lesson:
         within: float | None = None,
         mistakes: Mapping[float, str] | None = None,
     ) -> w.Widget:
-        """A number, right if ``within`` this much of ``answer``, or 5% by default.
+        """A question whose answer is a number.
 
-        ``mistakes`` gives likely wrong values their own hints. "{answer}" in ``solution`` is filled in.
+        Parameters
+        ----------
+        question
+            Its text, under which the answer is filed.
+        answer
+            The right value, in the unit that the question asks for.
+        hint
+            What a wrong answer is told.
+        solution
+            The worked solution, in which "{answer}" is filled in.
+        within
+            How far from ``answer`` a right value may be, in the same unit. By default it is 5%.
+        mistakes
+            Likely wrong values, each with a hint of its own.
         """
         return self._add(Number(question, answer, hint, solution, within, mistakes or {}))
 
     def choice(self, question: str, answer: str, *, mistakes: Mapping[str, str], solution: str) -> w.Widget:
-        """A choice between ``answer`` and ``mistakes``, which maps each wrong option to its hint."""
+        """A multiple-choice question. The options are shown in alphabetical order.
+
+        Parameters
+        ----------
+        question
+            Its text, under which the answer is filed.
+        answer
+            The right option.
+        mistakes
+            The wrong options, each with its hint.
+        solution
+            The worked solution.
+        """
         return self._add(Choice(question, answer, mistakes, solution))
 
     def task(
@@ -126,11 +187,24 @@ class Lesson:
         answer: Mapping[str, object] | None = None,
         trusted: bool = True,
     ) -> w.Widget:
-        """ "Set the sliders so that …": right if ``goal(model.result)`` is true.
+        """An exercise of the kind "Set the sliders so that …".
 
-        A run that is wrong never counts, unless ``trusted`` is False. ``answer`` records settings that
-        meet the goal, as for ``Scenario.replace``, so that a test can try them. ``hint`` may be a function
-        that chooses its words for the present result.
+        Parameters
+        ----------
+        question
+            Its text, under which the answer is filed.
+        model
+            The ``Simulation`` whose sliders the student moves.
+        goal
+            A function of ``model.result``, which is true if the task is done.
+        hint
+            What a failed try is told, or a function of the result that chooses those words.
+        solution
+            The worked solution.
+        answer
+            Settings that meet the goal, as for ``Scenario.replace``, so that a test can try them.
+        trusted
+            Whether a run must be accurate to count.
         """
         return self._add(Task(question, model, goal, answer or {}, hint, solution, trusted))
 
@@ -145,7 +219,13 @@ class Lesson:
         return self._answers().dump()
 
     def restore(self, data: bytes) -> str:
-        """Take answers and settings from ``dump``, all or none, and say what was found."""
+        """Take answers and settings from ``dump``, all or none, and say what was found.
+
+        Parameters
+        ----------
+        data
+            The bytes of a file of answers.
+        """
         with self._quietly():
             self._take(answers := Answers.read(data, self.title))
         self._changed()

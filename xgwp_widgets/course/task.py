@@ -13,7 +13,8 @@ from ..models.solving import SOLVING
 from ..models.verdict import advised
 from ..results.result import Result, accuracy_of
 from ..scenarios.names import MAGNETIC_FIELD, RUN_NUMBERS, packet_numbers
-from ..scenarios.scenario import Scenario, scenario_entries
+from ..scenarios.saved import scenario_entries
+from ..scenarios.scenario import Scenario
 from ..system.packet import first_packet
 from .answers import Record
 from .exercises import Exercise, Judgement

@@ -42,12 +42,8 @@ def start_numbers(start: str | None, packet: AnyStart) -> tuple[str, ...]:
 
 def full_names(parameters: Collection[str], coordinate: Coordinate | None, packet: AnyStart) -> list[str]:
     owned = *(f"potential.{p}" for p in parameters), *(f"packet.{p}" for p in packet_numbers(packet))
-    return [
-        *owned,
-        *coordinate_numbers(coordinate),
-        *RUN_NUMBERS,
-        *[MAGNETIC_FIELD] * isinstance(packet, Packet2D),
-    ]
+    field = [MAGNETIC_FIELD] if isinstance(packet, Packet2D) else []
+    return [*owned, *coordinate_numbers(coordinate), *RUN_NUMBERS, *field]
 
 
 def full_name(name: str, parameters: Collection[str], coordinate: Coordinate | None, packet: AnyStart) -> str:

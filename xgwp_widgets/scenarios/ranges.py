@@ -46,9 +46,8 @@ def _of_pulse(scenario: Scenario, name: str) -> tuple[float, float] | None:
 
 def quantum_of(scenario: Scenario) -> float:
     """ħω of the packet's own oscillator, along x."""
-    return scenario.units.kinetic(for_x_and_y(scenario.mass)[0]) / (
-        2 * first_packet(scenario.packet).width ** 2
-    )
+    kinetic = scenario.units.kinetic(for_x_and_y(scenario.mass)[0])
+    return kinetic / (2 * first_packet(scenario.packet).width ** 2)
 
 
 def _along_line(scenario: Scenario, packet: Packet2D, name: str) -> tuple[Scenario, str]:
@@ -57,9 +56,8 @@ def _along_line(scenario: Scenario, packet: Packet2D, name: str) -> tuple[Scenar
     factor = Packet2D(packet.y0, px=packet.py, width_x=packet.width_y) if along_y else packet
     window = scenario.window and np.broadcast_to(scenario.window, (2, 2))[int(along_y)].tolist()
     own = "width" if "width" in name else "x0" if name.endswith("0") else "p0"
-    return Scenario(
-        scenario.potential, first_packet(factor), scenario.t_final, window=window
-    ), f"packet.{own}"
+    on_line = Scenario(scenario.potential, first_packet(factor), scenario.t_final, window=window)
+    return on_line, f"packet.{own}"
 
 
 def default_range(scenario: Scenario, name: str) -> tuple[float, float]:

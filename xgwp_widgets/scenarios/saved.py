@@ -1,19 +1,49 @@
-"""A scenario's fields as the entries of a readable JSON file."""
+"""A scenario as a readable JSON file, which ``loading`` reads back.
 
-from collections.abc import Mapping
+``Scenario.save`` imports this file, so here a scenario is known only by its fields.
+"""
 
-from ..base import checks
+from typing import Any
+
 from ..base.units import Units
+from ..io import document
 from ..io.document import Entries
+from ..solvers.settings import Settings
 from ..system import saved
-from ..system.packet import AnyStart
+from ..system.conditions import Conditions
+from ..system.packet import AnyStart, Packet2D
 from ..system.potential import Potential
 
 _FIRST = "title", "note", "potential", "packet"
 
 
-def to_entries(fields: Mapping[str, object]) -> Entries:
-    return {name: _entry(fields[name]) for name in (*_FIRST, *fields)}
+def scenario_bytes(scenario: object) -> bytes:
+    return document.dump("scenario", scenario_entries(scenario), format_version(scenario))
+
+
+def scenario_entries(scenario: object) -> Entries:
+    fields, conditions = _fields_of(scenario)
+    if not Settings.of(scenario).method_named:
+        del fields["method"]
+    if not fields["superposition"]:  # an older release would not know it
+        del fields["superposition"]
+    return {name: _entry(fields[name]) for name in (*_FIRST, *fields)} | saved.conditions_entries(conditions)
+
+
+def format_version(scenario: object) -> int:
+    """The earliest format that can hold it."""
+    fields, conditions = _fields_of(scenario)
+    packet, of_levels = fields["packet"], fields["superposition"] or fields["start"] == "superposition"
+    if of_levels or isinstance(packet, Packet2D) or saved.needs_shapes(packet):
+        return 3
+    curves = filter(None, (fields["potential"], fields["well"]))
+    return max(saved.conditions_version(conditions), *map(saved.version_for, curves))
+
+
+def _fields_of(scenario: object) -> tuple[dict[str, Any], Conditions]:
+    """The conditions are taken out of the rest."""
+    fields = {name: value for name, value in vars(scenario).items() if not name.startswith("_")}
+    return fields, Conditions(*(fields.pop(name) for name in Conditions._fields))
 
 
 def _entry(value: object) -> object:
@@ -24,22 +54,3 @@ def _entry(value: object) -> object:
     if isinstance(value, AnyStart):
         return saved.start_entries(value, saved.needs_shapes(value))
     return saved.units_entries(value) if isinstance(value, Units) else value
-
-
-def from_entries(entries: object, known: tuple[str, ...]) -> Entries:
-    """The arguments for a scenario. Raises KeyError for one that it cannot do without."""
-    given = checks.instance("a scenario", entries, dict)
-    fields = {
-        checks.choice("each entry", name, known): given[name]
-        for name in given
-        if name not in ("format", "version")
-    }
-    return fields | {
-        "potential": saved.read_potential(fields["potential"]),
-        "packet": saved.read_start(fields["packet"]),
-        "t_final": fields["t_final"],
-        "units": saved.read_units(fields.get("units", "scaled")),
-        "coordinate": saved.read_coordinate(fields.get("coordinate")),
-        "superposition": saved.read_complex(fields.get("superposition", [])),
-        "well": fields.get("well") and saved.read_potential(fields["well"]),
-    }

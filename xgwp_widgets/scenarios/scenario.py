@@ -7,7 +7,6 @@ from typing import Any
 
 from ..base import checks
 from ..base.units import SCALED, Units
-from ..io import document
 from ..io.files import Target, write_bytes
 from ..results.propagate import propagate
 from ..results.result import Result
@@ -20,13 +19,15 @@ from ..system.packet import AnyStart, Packet2D, Start, as_any_start, first_packe
 from ..system.plane import Mass, problem_for
 from ..system.potential import Potential, as_potential, field_free
 from ..system.problem import Problem
-from ..system.saved import conditions_entries, conditions_version, needs_shapes, version_for
-from . import saved
 from .names import full_name, full_names
+from .saved import scenario_bytes
+from .saved import scenario_entries as scenario_entries
 from .starts import WellStart
 
 CONDITIONS = Conditions._fields
-STARTS = ("packet", "level", "superposition", "thermal")
+#: The start that each of these fields asks for.
+_ASKING = {"packet": "packet", "level": "level", "superposition": "superposition", "temperature": "thermal"}
+STARTS = tuple(_ASKING.values())
 
 
 class Finding(str):
@@ -40,14 +41,20 @@ class Scenario:
     Parameters
     ----------
     potential, packet, t_final, basis_size, method, elements, taylor_order, tolerance, mass, units
-        As for ``propagate``.
+        As for ``propagate``, except that the basis has 20 states by default.
     breaks, window, curve, coordinate, adiabatic, magnetic_field
         As for ``propagate``.
     start
-        "packet" starts from ``packet``. "level" starts from vibrational ``level`` of a well, "superposition"
-        from its levels with the amplitudes in ``superposition``, and "thermal" from its levels at ``temperature``
-        (in kelvin, or kT in scaled units). Those three are moved by ``shift``, and take only their momentum
-        from ``packet``. Left out, it is the start that one of those fields asks for, or else "packet".
+        What to start from: the "packet", an energy "level" of a well, a "superposition" of its levels, or a "thermal"
+        mixture of them. Left out, it is the start that one of the next three fields asks for, or else "packet".
+    level
+        The number of the level, from 0 for the lowest.
+    superposition
+        The amplitudes of the levels, from the lowest. They are normalised for you.
+    temperature
+        In kelvin, or kT in scaled units.
+    shift
+        The length by which a start from levels is moved. It takes its momentum from ``packet``.
     well, near
         The curve that holds those levels, if it is not ``potential``, and where to look for its well.
         By default it is the curve that the run starts on, as that is at t = 0 without any pulse.
@@ -57,6 +64,15 @@ class Scenario:
         A name, and a sentence on what to look for.
     boundary
         (x, text): the model fails to the right of x, for this reason.
+
+    Examples
+    --------
+    The level v = 2 of an oscillator with ω = 2 has the energy (v + 1/2) ω.
+
+    >>> from xgwp_widgets import Harmonic, Packet
+    >>> scenario = Scenario(Harmonic(k=1), Packet(), t_final=1, level=2)
+    >>> print(f"{scenario.replace(k=4).propagate().energy[0]:.3f}")
+    5.000
     """
 
     potential: Potential
@@ -93,11 +109,8 @@ class Scenario:
     def __post_init__(self) -> None:
         as_any_start(self.packet)
         if self.start is None:
-            given = [
-                name
-                for name in ("level", "superposition", "temperature", "shift")
-                if check_field(name, getattr(self, name))
-            ]
+            names = "level", "superposition", "temperature", "shift"
+            given = [name for name in names if check_field(name, getattr(self, name))]
             object.__setattr__(self, "start", start_for(given, "packet"))
         potential = as_potential(self.potential)
         checked = {name: check_field(name, getattr(self, name)) for name in FIELDS if name != "ranges"}
@@ -118,17 +131,19 @@ class Scenario:
         return getattr({"packet": packet, "coordinate": self.coordinate, "": self}[owner], own)
 
     def replace(self, /, **changes: Any) -> "Scenario":
-        """A copy with other fields, parameters of the potential, or numbers of the packet, such as x0 and amplitudes.
+        """A copy with some settings changed.
 
-        Unless ``start`` is given too, a ``packet``, a ``level``, a ``superposition`` or a ``temperature`` becomes the
-        start. Each of ``curve`` and ``adiabatic`` takes the place of the other.
+        Parameters
+        ----------
+        **changes
+            Fields, parameters of the potential, or numbers of the packet, such as x0 and amplitudes.
+            Unless ``start`` is given too, a ``packet``, a ``level``, a ``superposition`` or a ``temperature``
+            becomes the start. Each of ``curve`` and ``adiabatic`` takes the place of the other.
         """
-        fields = [
-            name
-            for name in FIELDS
-            if name not in (*CONDITIONS, "superposition") or name not in self.potential.parameters
-        ]
-        own = {name: changes.pop(name) for name in ("potential", "packet", *fields) if name in changes}
+        # These fields give way to a parameter of the same name, such as a formula's "window".
+        hidden = self.potential.parameters.keys() & {*CONDITIONS, "superposition"}
+        fields = (name for name in ("potential", "packet", *FIELDS) if name not in hidden)
+        own = {name: changes.pop(name) for name in fields if name in changes}
         potential, packet = as_potential(own.get("potential", self.potential)), own.get("packet", self.packet)
         coordinate = own.get("coordinate", self.coordinate)
         for name, other in ("curve", "adiabatic"), ("adiabatic", "curve"):
@@ -167,14 +182,26 @@ class Scenario:
         return initial_state(self)
 
     def propagate(self, **keywords: Any) -> Result:
-        """Solve it. Keywords of ``propagate`` or of ``replace`` override the scenario's own."""
+        """Solve it.
+
+        Parameters
+        ----------
+        **keywords
+            Those of ``propagate`` or of ``replace``, which override the scenario's own.
+        """
         asked = {name: keywords.pop(name) for name in ("check", "times", "limits") if name in keywords}
         new = self.replace(**keywords) if keywords else self
         own = {name: getattr(new, name) for name in (*SETTINGS, *CONDITIONS, "mass", "units")}
         return propagate(new.potential, new.initial_state(), new.t_final, **own | asked)
 
     def save(self, path: Target) -> None:
-        """Write the scenario to a JSON file, which ``load`` opens."""
+        """Write the scenario to a JSON file, which ``load`` opens.
+
+        Parameters
+        ----------
+        path
+            The file's name, which usually ends in .json.
+        """
         write_bytes(path, scenario_bytes(self))
 
 
@@ -189,12 +216,8 @@ def name_in(scenario: Scenario, name: str) -> str:
 
 def physics_of(scenario: Scenario) -> tuple[object, ...]:
     """All that the true motion depends on."""
-    start = (
-        scenario.start,
-        scenario.packet,
-        well_start(scenario),
-        scenario.start != "packet" and scenario.shift,
-    )
+    levels = well_start(scenario)
+    start = scenario.start, scenario.packet, levels, levels and scenario.shift
     return scenario.potential, start, scenario.t_final, scenario.mass, scenario.units, conditions_of(scenario)
 
 
@@ -204,17 +227,13 @@ def conditions_of(scenario: Scenario) -> Conditions:
 
 def start_for(names: Collection[str], start: str) -> str:
     """The start after a change of these fields and numbers. A change that it would ignore is refused."""
-    asking = {
-        "packet": "packet",
-        "level": "level",
-        "superposition": "superposition",
-        "temperature": "thermal",
-    }
-    if len(asked := [name for name in asking if name in names]) > 1:
+    if len(asked := [name for name in _ASKING if name in names]) > 1:
         raise ValueError(f"start must be given, to choose between {' and '.join(asked)}")
-    start = asking[asked[0]] if asked else start
+    start = _ASKING[asked[0]] if asked else start
     if start == "packet" and "shift" in names:
-        raise ValueError("shift needs start='level' or 'thermal', got 'packet': a packet is moved by its x0")
+        raise ValueError(
+            "shift needs start='level', 'superposition' or 'thermal', got 'packet': a packet is moved by its x0"
+        )
     for name in "packet.x0", "packet.width", "amplitudes":
         if start != "packet" and name in names:
             raise ValueError(f"{name} needs start='packet', got {start!r}: levels are moved by shift")
@@ -276,20 +295,16 @@ def well_start(scenario: Scenario) -> WellStart | None:
         return None
     if isinstance(scenario.packet, Packet2D):
         raise ValueError(
-            "energy levels are found on a line only, so a run in the plane starts from its packet"
+            "energy levels are found on a line only, so a run in the plane must start from its packet"
         )
     system, index = field_free(scenario.potential, 0.0), scenario.adiabatic
     if index is not None and index < len(curve_names(system)):
         own: Potential = AdiabaticCurve(system, index)
     else:
         own = curves_of(system)[curve_index(system, scenario.curve)]
-    chosen = {
-        "level": scenario.level,
-        "superposition": scenario.superposition,
-        "thermal": scenario.temperature,
-    }
+    (chosen,) = (getattr(scenario, name) for name, start in _ASKING.items() if start == scenario.start)
     place = scenario.near, checks.positive("mass", scenario.mass), scenario.units, scenario.coordinate
-    return WellStart(scenario.well or own, *place, str(scenario.start), chosen[str(scenario.start)])
+    return WellStart(scenario.well or own, *place, str(scenario.start), chosen)
 
 
 def initial_state(scenario: Scenario, solve: Callable[[WellStart], Start] = WellStart.solve) -> AnyStart:
@@ -301,35 +316,5 @@ def initial_state(scenario: Scenario, solve: Callable[[WellStart], Start] = Well
 
 def problem_of(scenario: Scenario, solve: Callable[[WellStart], Start] = WellStart.solve) -> Problem:
     """``solve`` finds a start from levels, and may remember the last."""
-    return problem_for(
-        scenario.potential,
-        initial_state(scenario, solve),
-        scenario.t_final,
-        scenario.mass,
-        scenario.units,
-        conditions_of(scenario),
-    )
-
-
-def scenario_entries(scenario: Scenario) -> document.Entries:
-    names = [name for name in FIELDS if name != "method" or Settings.of(scenario).method_named]
-    if not scenario.superposition:  # an older release would not know it
-        names.remove("superposition")
-    fields = {
-        name: getattr(scenario, name) for name in ("potential", "packet", *names) if name not in CONDITIONS
-    }
-    return saved.to_entries(fields) | conditions_entries(conditions_of(scenario))
-
-
-def format_version(scenario: Scenario) -> int:
-    new_start = scenario.superposition or scenario.start == "superposition" or needs_shapes(scenario.packet)
-    least = (
-        3
-        if new_start or isinstance(scenario.packet, Packet2D)
-        else conditions_version(conditions_of(scenario))
-    )
-    return max(least, *(version_for(curve) for curve in (scenario.potential, scenario.well) if curve))
-
-
-def scenario_bytes(scenario: Scenario) -> bytes:
-    return document.dump("scenario", scenario_entries(scenario), format_version(scenario))
+    start, conditions = initial_state(scenario, solve), conditions_of(scenario)
+    return problem_for(scenario.potential, start, scenario.t_final, scenario.mass, scenario.units, conditions)

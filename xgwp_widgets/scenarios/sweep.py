@@ -50,7 +50,15 @@ class Sweep:
     _durations: Array | None = field(default=None, repr=False)
 
     def at(self, *index: int) -> Scenario:
-        """The scenario of one cell."""
+        """The scenario of one cell.
+
+        Parameters
+        ----------
+        *index
+            The cell's place along each of ``names``, counted from 0.
+        """
+        if len(index) != len(self.names):
+            raise ValueError(f"index must have one number for each of {list(self.names)}, got {index}")
         return self.scenario.replace(**_cell(self.names, self.values, self._durations, index))
 
     def plot(self) -> "Figure":
@@ -160,13 +168,12 @@ def sweep(
 ) -> Sweep:
     """Solve for every value of one parameter, or every pair of values of two.
 
-    Takes the arguments of ``propagate`` (with 20 states by default), or a ``Scenario`` or ``Simulation``
-    in place of the first three.
-
     Parameters
     ----------
+    potential, packet, t_final
+        As for ``propagate``. A ``Scenario``, a ``Result`` or a ``Simulation`` may stand for all three.
     over
-        Names and values, as in ``{"D": [5, 10], "x0": np.linspace(10, 50, 9)}``.
+        Names, and values in the run's units, as in ``{"D": [5, 10], "x0": np.linspace(10, 50, 9)}``.
     measure
         A function of a run, such as ``lambda run: run.probability(low=0)``. Its values become ``measured``,
         and ``AccuracyWarning`` comes if any is from a run that is not trusted, or is missing.
@@ -174,6 +181,24 @@ def sweep(
         Any ``concurrent.futures`` executor, such as Dask's ``client.get_executor()``.
     progress
         Whether to show a progress bar, or a function to call with (done, total).
+    limits
+        The time and memory for each run.
+    **keywords
+        The other fields of a ``Scenario``, such as ``mass``, ``units`` and ``basis_size``, which is 20 by default.
+
+    Returns
+    -------
+    Sweep
+        It has ``error``, ``trusted_until`` and ``measured``, with an axis for each parameter, and ``plot()``.
+
+    Examples
+    --------
+    A free packet with m = 1 travels p0 t.
+
+    >>> from xgwp_widgets import Packet, Polynomial
+    >>> free = Scenario(Polynomial([0]), Packet(), t_final=10)
+    >>> sweep(free, over={"p0": [1, 2]}, measure=lambda run: run.mean_x[-1], progress=False).measured.round(3)
+    array([10., 20.])
     """
     if measure is not None and not callable(measure):
         raise TypeError(f"measure must be a function of a run, got {checks.shown(measure)}")

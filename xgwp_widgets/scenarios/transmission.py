@@ -44,7 +44,7 @@ def transmission(
     run, packet = run_of(result), first_packet(result.packet)
     barrier = barrier_ahead(run)
     if run.problem.period:
-        raise ValueError("transmission needs two open sides, and a ring has none")
+        raise ValueError("transmission needs two open sides, and a ring has none: put the barrier on a line")
     if scenario.start != "packet" or not packet.p0:
         raise ValueError(
             "transmission needs a packet that runs at a barrier or a step: give it a momentum p₀"
