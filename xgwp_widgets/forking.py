@@ -63,8 +63,7 @@ class ForkServer:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             cwd=folder,
-            env=os.environ
-            | {"PYDEVD_DISABLE_FILE_VALIDATION": "1"},  # or the debugger's import warns in the log
+            env=os.environ | {"PYDEVD_DISABLE_FILE_VALIDATION": "1"},  # or the debugger warns in the log
             start_new_session=True,  # Ctrl+C is for the web server, which ends the kernels in order
         )
 

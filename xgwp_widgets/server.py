@@ -86,9 +86,8 @@ class Kernels(AsyncMappingKernelManager):
         kernel, claimed = self.kernel_model(kernel_id), kernel_id in self._claimed
         if kernel["connections"] or kernel["execution_state"] != "idle":
             self._seconds_alone[kernel_id] = 0
-            await super().cull_kernel_if_idle(
-                kernel_id
-            )  # which ends it only if an option such as cull_connected asks
+            # This ends it only if an option such as cull_connected asks.
+            await super().cull_kernel_if_idle(kernel_id)
         elif self._seconds_alone[kernel_id] < (self.cull_idle_timeout if claimed else _LONGEST_LOAD):
             self._seconds_alone[kernel_id] += self.cull_interval
         else:  # if it was never claimed, its page was left while it loaded

@@ -1,6 +1,7 @@
 """Examples on coupled curves."""
 
 import math
+from typing import Any
 
 from ..base.units import ATOMIC
 from ..scenarios.scenario import Scenario
@@ -36,7 +37,7 @@ _NAI_CROSSING = Scenario(
 
 
 def _tully(
-    curves: tuple[object, object], coupling: Formula, packet: Packet, t_final: float, **words: str
+    curves: tuple[object, object], coupling: Formula, packet: Packet, t_final: float, **fields: Any
 ) -> Scenario:
     """J. C. Tully, J. Chem. Phys. 93, 1061 (1990)."""
     return Scenario(
@@ -47,9 +48,7 @@ def _tully(
         mass=2000,
         units=ATOMIC,
         ranges={"x0": (-20, -5), "p0": (5, 40), "width": (0.5, 2), "t_final": (200, 8000)},
-        title=words["title"],
-        note=words["note"],
-        curve=words.get("curve"),
+        **fields,
     )
 
 

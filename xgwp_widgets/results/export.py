@@ -1,4 +1,4 @@
-"""A result's curves as columns for a spreadsheet."""
+"""A result's arrays as columns for a spreadsheet."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,12 +11,34 @@ from ..system.coupled import curve_names, curves_of
 from .plane_result import is_in_plane
 from .result import Result, run_of
 
-#: Those that are no lengths.
+#: The quantity of each column that is not a length.
 _QUANTITIES = {"mean_p": "momentum", "momentum_width": "momentum", "energy": "energy", "purity": ""}
 
 
 def export_csv(run: Result, path: Target, x: ArrayLike | None = None) -> None:
-    """Write a result's curves against time, or with ``x`` its final density, with units in the header."""
+    """Write a result as a table for a spreadsheet, with the units in its header.
+
+    Parameters
+    ----------
+    run
+        The result.
+    path
+        The file's name, which usually ends in .csv.
+    x
+        Positions on a line, at which to write the final potential and density. Without them, it writes
+        ⟨x⟩, the energy and the like at each output time.
+
+    Examples
+    --------
+    The ground state of an oscillator has the density 1/√π in the middle.
+
+    >>> from tempfile import TemporaryDirectory
+    >>> from xgwp_widgets import Harmonic, Packet, propagate
+    >>> with TemporaryDirectory() as folder:
+    ...     export_csv(propagate(Harmonic(k=1), Packet(), t_final=1), f"{folder}/run.csv", x=[0])
+    ...     print(np.loadtxt(f"{folder}/run.csv", delimiter=",", skiprows=1, encoding="utf-8").round(3))
+    [0.    0.    0.564]
+    """
     checks.instance("run", run, Result)
     if x is not None and is_in_plane(run):
         raise ValueError(

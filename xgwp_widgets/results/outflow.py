@@ -17,9 +17,8 @@ from .run import Run
 SIDES = "left", "right"
 # Tuned on barriers and crossings.
 _MOST_HALVINGS, _LEAST_ERROR = 5, 1e-5
-_SPREAD = (
-    0.01  # the share of the run's error that any one interval may be off by, beyond its own part of that
-)
+# The share of the run's error that any one interval may be off by, beyond its own part of that.
+_SPREAD = 0.01
 _SEEN = 0.5  # of a loss: if this much of it shows in one channel and none in another, all of it went there
 
 
@@ -30,26 +29,26 @@ def outflow(run: Run, times: Array) -> Array:
     error = max(run.solution.largest_error(run.budget()), _LEAST_ERROR)
     known = np.union1d(run.solution.times, times)
     known = known[np.diff(known, prepend=-np.inf) > 1e-9 * known[-1]]
-    sightings = _sighted(run, known)
+    samples = _currents(run, known)
     for halvings_left in reversed(range(_MOST_HALVINGS + 1)):
-        lost = -np.diff(sightings[:, 0])
-        passed = np.diff(CubicSpline(known, sightings[:, 1:]).antiderivative()(known), axis=0)
+        lost = -np.diff(samples[:, 0])
+        passed = np.diff(CubicSpline(known, samples[:, 1:]).antiderivative()(known), axis=0)
         unseen, sizes = lost - passed.sum(axis=1), abs(passed).sum(axis=1)
         allowed = error * (_SPREAD + abs(lost))
         shared = (sizes - abs(passed).max(axis=1) > allowed) | (sizes < _SEEN * abs(lost))
         if not (halvings_left and (rough := shared & (abs(unseen) > allowed)).any()):
             break
         middles = (known[:-1] + known[1:])[rough] / 2
-        sightings = np.insert(sightings, places := np.flatnonzero(rough) + 1, _sighted(run, middles), axis=0)
+        samples = np.insert(samples, places := np.flatnonzero(rough) + 1, _currents(run, middles), axis=0)
         known = np.insert(known, places, middles)
     # A loss that no current shows is not through an edge: a wall that jumped has cut it off.
     passed += abs(passed) * np.clip(unseen / (sizes + 1e-300), -1, 1 / _SEEN)[:, None]
-    totals = np.cumsum(np.vstack([_outside_at_first(run, 1 - sightings[0, 0]), passed]), axis=0)
+    totals = np.cumsum(np.vstack([_outside_at_first(run, 1 - samples[0, 0]), passed]), axis=0)
     found = np.array([np.interp(times, known, channel) for channel in totals.T]).T
     return found.clip(0).reshape(len(times), len(SIDES), -1)
 
 
-def _sighted(run: Run, times: Array) -> Array:
+def _currents(run: Run, times: Array) -> Array:
     """For each time: the norm, and then the outward current on each side and curve."""
     rows, report = list[Array](), run.budget().pace("following what leaves the window")
     for state in run.states(times):

@@ -1,4 +1,4 @@
-"""The one way in: check the arguments, solve, and say if the answer cannot be trusted."""
+"""``propagate``: check the arguments, solve, and say if the answer cannot be trusted."""
 
 import numbers
 import warnings
@@ -60,6 +60,8 @@ def propagate(
         A potential, a plain function of x and perhaps of y and t, or ``Coupled`` curves.
     packet
         A ``Packet``, a mixture from ``thermal``, or a ``Packet2D`` for a run in the plane.
+    t_final
+        The time at which the run ends.
     basis_size
         The number of oscillator states, from 1 to 1024. "auto" finds nearly the smallest that will do.
         In the plane it is a number up to 128 for both modes, or a pair.
@@ -69,7 +71,7 @@ def propagate(
         With none named, XGWP gives way to the grid at a jump, a hard wall or a pole, with a window, on a
         ring and on coupled curves. With no ``basis_size`` or ``taylor_order`` either, it does so wherever it would be wrong.
     elements
-        "collocation" samples the residual on N Gauss–Hermite points. "exact" uses its true matrix elements.
+        "collocation" samples the residual potential on N Gauss–Hermite points. "exact" uses its true matrix elements.
     taylor_order
         Keep the residual's Taylor series only to this order.
     tolerance
@@ -98,6 +100,11 @@ def propagate(
     magnetic_field
         In the plane: qB, in ħ per length². The kinetic energy is (px + qB y/2)²/2m + (py − qB x/2)²/2m.
 
+    Returns
+    -------
+    Result
+        It gives ψ at any time, and arrays such as ``mean_x``, ``energy`` and ``error`` at the output times.
+
     Examples
     --------
     >>> from xgwp_widgets import Morse, Packet
@@ -107,19 +114,8 @@ def propagate(
     """
     settings = Settings(basis_size, method, elements, taylor_order, tolerance)
     budget = Budget(Limits() if limits is None else checks.instance("limits", limits, Limits))
-    result = solve(
-        problem_for(
-            potential,
-            packet,
-            t_final,
-            mass,
-            units,
-            Conditions.of(breaks, window, curve, coordinate, adiabatic, magnetic_field),
-        ),
-        settings,
-        times,
-        budget,
-    )
+    conditions = Conditions.of(breaks, window, curve, coordinate, adiabatic, magnetic_field)
+    result = solve(problem_for(potential, packet, t_final, mass, units, conditions), settings, times, budget)
     if check:
         if is_plain(result.potential):
             result.error  # noqa: B018 - worked out now, while the function still is what it was

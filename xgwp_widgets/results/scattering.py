@@ -26,9 +26,8 @@ class Barrier(NamedTuple):
     digits: int
 
 
-_found: "WeakKeyDictionary[Run, Barrier | None]" = (
-    WeakKeyDictionary()
-)  # since several panels ask at every frame
+# Several panels ask at every frame.
+_found: "WeakKeyDictionary[Run, Barrier | None]" = WeakKeyDictionary()
 
 
 def barrier_ahead(run: Run) -> Barrier | None:
@@ -75,7 +74,9 @@ class EnergySpread(NamedTuple):
 def energy_spread(run: Run) -> EnergySpread:
     """Where the start lies on flat ground its momenta give this exactly. Elsewhere single levels are blurred."""
     if run.problem.driven or run.problem.curves > 1:
-        raise ValueError("the spread of energies is drawn for one curve that is constant in time")
+        raise ValueError(
+            "the spread of energies is drawn only for one curve that is constant in time: see the mean energy instead"
+        )
     problem, start = run.problem, run.start
     (x, weights), moments = start.quadrature(), start.moments()
     low, high = start.quadrature().support(_UNSEEN)
@@ -87,21 +88,13 @@ def energy_spread(run: Run) -> EnergySpread:
         slow, fast = start.momentum_quadrature().support(_UNSEEN / 10)
         p, step = np.linspace(max(slow, -fast, 0), max(-slow, fast), _ENERGY_POINTS, retstep=True)
         p += step / 2
-        in_p = (
-            np.interp(np.append(p, -p), *_momentum_table(run, slow, fast), left=0, right=0)
-            .reshape(2, -1)
-            .sum(axis=0)
-        )
+        known = np.linspace(slow, fast, _ENERGY_POINTS)
+        in_p = np.interp([p, -p], known, initial_state(problem).momentum_density(known), 0, 0).sum(axis=0)
         energies, density, below = np.median(u) + p * p / 2, in_p / p, (np.cumsum(in_p) - in_p / 2) * step
     else:
         energies, density = _smoothed(run)
         below = np.cumsum(density) * (energies[1] - energies[0])
     return EnergySpread(energies * problem.energy, density / problem.energy, below, exact)
-
-
-def _momentum_table(run: Run, slow: float, fast: float) -> tuple[Array, Array]:
-    p = np.linspace(slow, fast, _ENERGY_POINTS)
-    return p, initial_state(run.problem).momentum_density(p)
 
 
 def _smoothed(run: Run) -> tuple[Array, Array]:

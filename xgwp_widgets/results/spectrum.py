@@ -11,7 +11,7 @@ from ..solvers.survey.start import Start
 from ..system.coupled import adiabatic_curves
 from .run import Run
 
-#: The window is w = exp(−8 t²/t_final²), so a line is a Gaussian whose full width is this many ħ/t_final.
+#: The taper is w = exp(−8 t²/t_final²), so a line is a Gaussian whose full width is this many ħ/t_final.
 LINE_WIDTH = 4 * math.sqrt(8 * math.log(2))
 
 
@@ -51,7 +51,9 @@ def _band(run: Run) -> tuple[float, float]:
     low, high = u[order][np.searchsorted(cumulative, [1e-9, cumulative[-1] - 1e-8])]
     slow, fast = start.momentum_quadrature().support(1e-8)
     if not np.isfinite(high - low):
-        raise ValueError("the spectrum needs a potential that is finite wherever the initial packet is")
+        raise ValueError(
+            "the spectrum needs a potential that is finite wherever the initial packet is: move the start"
+        )
     return low + 0.5 * max(slow, -fast, 0.0) ** 2 - margin, high + 0.5 * max(-slow, fast) ** 2 + margin
 
 
