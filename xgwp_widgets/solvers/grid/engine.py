@@ -14,14 +14,14 @@ from ..interface import LARGEST_ERROR
 from ..spaces.mesh import Mesh
 from ..states.measures import norm_outside, points_between
 from ..states.ring import element_state
-from ..stepping.absorber import absorbed, returns
 from ..survey.start import Start
 from ..survey.survey import Survey
 from ..survey.timeline import Section
 from .evolution import Evolution
 from .legs import EMPTY_LEVELS
-from .march import March, outlook_for, sections_for
-from .outlook import RIPPLES, STEP_SHARE, Outlook
+from .march import March
+from .outlook import RIPPLES, STEP_SHARE, Outlook, outlook_for, sections_for
+from .returning import absorbed, returns
 from .routes import EVEN, section_work
 
 _ROUNDING = 2e-15  # derived: of a phase, relative to its size

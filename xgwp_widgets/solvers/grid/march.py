@@ -5,7 +5,6 @@ when it outgrows the last.
 import itertools
 import math
 from collections import Counter
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
@@ -13,89 +12,22 @@ import numpy as np
 
 from ...base.checks import Array
 from ...base.limits import Budget, Refusal
-from ..control import Precision
 from ..states.elements import ElementState
 from ..states.measures import probability_between
 from ..states.ring import element_state
 from ..stepping.stepper import NotFinite
-from ..survey.survey import Moment, Survey
 from ..survey.timeline import Section
 from .evolution import Evolution
 from .legs import Leg, leg_for
-from .outlook import RIPPLES, TAIL_SHARE, Outlook, Route
+from .outlook import Outlook, headroom, outlook_for, sections_for, with_headroom
 from .pace import Pace
 from .watch import Watch
 
-# Tuned on the sweep. The shares are of the aim.
-_STILL_SHARE = 0.1  # what the changes that are neglected may do
-# A drive is first allowed so many quanta for each e-fold, and this share of the band.
-_QUANTA, _FIRST_GAIN = 1 / 6, 0.5
-_MORE_ROOM = 1.8  # of the energies above a state's middle one, when it has outgrown them
-_BULK = 0.03  # the norm beyond the energies that any mesh must hold
-_DRIVEN_TAIL = 0.6  # the norm beyond the band of a state that was driven, which holds that much strain
+# Tuned on the sweep.
 # Beside a break that changes, the steps send out a faint fast tail, and a finer mesh only shows more of it. So each time
 # that such a leg is outgrown, this many times more strain is allowed, up to the second.
 _LENIENCY, _MOST_LENIENCY = 2, 8
 _MOST_LOOKS = 3  # at one knot
-
-
-def sections_for(survey: Survey, precision: Precision) -> list[Section]:
-    if not survey.problem.driven:
-        return [Section(0, len(survey.timeline.jumps), still=True)]
-    sections = survey.timeline.sections(_STILL_SHARE * precision.aim, survey.restless)
-    return [one for one in sections if not survey.timeline.jumps[one.first : one.last].all()]
-
-
-def outlook_for(
-    survey: Survey,
-    precision: Precision,
-    section: Section,
-    state: ElementState | None,
-    boosts: Mapping[Route, float],
-    memory: float,
-) -> Outlook:
-    """With no ``state`` it is for the start, even in a later section, where U is then taken as it is at t = 0."""
-    problem, knots = survey.problem, survey.timeline.knots
-    # A start that a wall cuts has ripples of every energy. What is cut off counts in the error, and covers them.
-    resolved = max(precision.aim, RIPPLES * survey.start.beyond_walls)
-    tail = TAIL_SHARE * resolved
-    x, weights = quadrature = state.quadrature() if state else survey.start.quadrature
-    occupied = quadrature.support(tail**2 / 2)
-    centre = float(x[np.cumsum(weights).searchsorted(weights.sum() / 2)]) if state else problem.x0
-    if not problem.driven or (not state and not survey.timeline.jumps[: section.first].all()):
-        moment = Moment()
-    elif section.still:
-        moment = Moment((knots[section.first] + knots[section.last]) / 2, True)
-    elif survey.restless:
-        moment = Moment(knots[section.first], True)
-    else:
-        moment = survey.calm(knots[section.first], np.array([*occupied, centre]))
-    if state and problem.driven:
-        abrupt = survey.restless and survey.timeline.jumps[section.first - 1]
-        energies, tail = survey.energies(state, moment, centre, abrupt), _DRIVEN_TAIL * resolved
-    else:
-        energies = survey.start_energies(moment)
-    quanta = max(1.1, -_QUANTA * math.log(precision.aim)) * survey.timeline.quantum
-    gain = 0.0 if section.still else quanta + _FIRST_GAIN * np.ptp(energies.band(tail)) + 1
-    return Outlook(
-        survey, precision, section, moment, energies, tail, gain, math.inf, occupied, centre, boosts, memory
-    )
-
-
-def _room(outlook: Outlook) -> float:
-    return outlook.band[1] - outlook.energies.top(0.7)
-
-
-def _with_room(outlook: Outlook, room: float, outgrown: bool) -> Outlook:
-    """With no more energies than the last leg had, unless it was outgrown.
-
-    Beside a break that moves, ψ seems to hold high energies that it never shows, so its own tail is no guide.
-    """
-    energies = outlook.energies
-    ceiling = max(energies.top(0.7) + room * (_MORE_ROOM if outgrown else 1), energies.top(_BULK))
-    gain = min(outlook.gain, room / 2)
-    gain = max(gain, ceiling - energies.top(outlook.tail)) if outgrown else gain
-    return replace(outlook, gain=gain, ceiling=ceiling)
 
 
 class March:
@@ -118,9 +50,9 @@ class March:
             while section.first < section.last:
                 outlook = self._outlook(section)
                 if room and self._survey.problem.driven:
-                    outlook = _with_room(outlook, room, outgrown)
+                    outlook = with_headroom(outlook, room, outgrown)
                 reached, outgrown = self._leg(outlook)
-                section, room = section._replace(first=reached), _room(outlook)
+                section, room = section._replace(first=reached), headroom(outlook)
         self._store(len(run.knots) - 1, run.legs[-1], run.values[-1])  # it may end on a jump in time
         return run
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from ...base.checks import Array
 from ...base.lazy import lazy
 from ..control import Precision
 from ..spaces.layout import Wave, elements_needed, radians_for
+from ..states.elements import ElementState
 from ..stepping.absorber import Absorber
 from ..stepping.stepper import Size
 from ..survey.energies import Energies
@@ -19,7 +20,7 @@ from ..survey.survey import Moment, Survey
 from ..survey.timeline import Section
 
 # Tuned on the sweep. The shares are of the aim.
-TAIL_SHARE = 0.3  # the norm that may lie beyond the band of energies, and beyond the box
+_TAIL_SHARE = 0.3  # the norm that may lie beyond the band of energies, and beyond the box
 _SHAPE_SHARE, _PHASE_SHARE = 0.3, 0.1  # the error from the polynomials: in a wave's shape, and in its phase
 _FINE_SHAPE_SHARE = 0.03  # under a drive, so that a mesh has room before it shows strain, and on even points
 STEP_SHARE = 0.3  # that from the rational steps
@@ -32,6 +33,12 @@ SPARE_ELEMENTS = 1.5
 _CLEARANCE = 0.12  # of the occupied range
 _FOR_EVER = 1e100
 _DEPTH = 0.8  # the e-folds that the box reaches into a wall, for each e-fold of accuracy
+_STILL_SHARE = 0.1  # what the changes that are neglected may do
+# A drive is first allowed so many quanta for each e-fold, and this share of the band.
+_QUANTA, _FIRST_GAIN = 1 / 6, 0.5
+_MORE_ROOM = 1.8  # of the energies above a state's middle one, when it has outgrown them
+_BULK = 0.03  # the norm beyond the energies that any mesh must hold
+_DRIVEN_TAIL = 0.6  # the norm beyond the band of a state that was driven, which holds that much strain
 
 Route = Literal["diagonal", "rational", "fourier", "splitting", "magnus", "moving_walls"]
 
@@ -158,3 +165,63 @@ class Outlook:
             return False
         x, floor = self.rough.x[[0, -1]], self.rough.floor[[0, -1]]
         return bool(((box == x) & (floor < -((x / self.survey.problem.duration) ** 2))).any())
+
+
+def sections_for(survey: Survey, precision: Precision) -> list[Section]:
+    if not survey.problem.driven:
+        return [Section(0, len(survey.timeline.jumps), still=True)]
+    sections = survey.timeline.sections(_STILL_SHARE * precision.aim, survey.restless)
+    return [one for one in sections if not survey.timeline.jumps[one.first : one.last].all()]
+
+
+def outlook_for(
+    survey: Survey,
+    precision: Precision,
+    section: Section,
+    state: ElementState | None,
+    boosts: Mapping[Route, float],
+    memory: float,
+) -> Outlook:
+    """With no ``state`` it is for the start, even in a later section, where U is then taken as it is at t = 0."""
+    problem, knots = survey.problem, survey.timeline.knots
+    # A start that a wall cuts has ripples of every energy. What is cut off counts in the error, and covers them.
+    resolved = max(precision.aim, RIPPLES * survey.start.beyond_walls)
+    tail = _TAIL_SHARE * resolved
+    x, weights = quadrature = state.quadrature() if state else survey.start.quadrature
+    occupied = quadrature.support(tail**2 / 2)
+    centre = float(x[np.cumsum(weights).searchsorted(weights.sum() / 2)]) if state else problem.x0
+    if not problem.driven or (not state and not survey.timeline.jumps[: section.first].all()):
+        moment = Moment()
+    elif section.still:
+        moment = Moment((knots[section.first] + knots[section.last]) / 2, True)
+    elif survey.restless:
+        moment = Moment(knots[section.first], True)
+    else:
+        moment = survey.calm(knots[section.first], np.array([*occupied, centre]))
+    if state and problem.driven:
+        abrupt = survey.restless and survey.timeline.jumps[section.first - 1]
+        energies, tail = survey.energies(state, moment, centre, abrupt), _DRIVEN_TAIL * resolved
+    else:
+        energies = survey.start_energies(moment)
+    quanta = max(1.1, -_QUANTA * math.log(precision.aim)) * survey.timeline.quantum
+    gain = 0.0 if section.still else quanta + _FIRST_GAIN * np.ptp(energies.band(tail)) + 1
+    return Outlook(
+        survey, precision, section, moment, energies, tail, gain, math.inf, occupied, centre, boosts, memory
+    )
+
+
+def headroom(outlook: Outlook) -> float:
+    """How far its band reaches above the state's median energy."""
+    return outlook.band[1] - outlook.energies.top(0.7)
+
+
+def with_headroom(outlook: Outlook, room: float, outgrown: bool) -> Outlook:
+    """With no more energies than the last leg had, unless it was outgrown.
+
+    Beside a break that moves, ψ seems to hold high energies that it never shows, so its own tail is no guide.
+    """
+    energies = outlook.energies
+    ceiling = max(energies.top(0.7) + room * (_MORE_ROOM if outgrown else 1), energies.top(_BULK))
+    gain = min(outlook.gain, room / 2)
+    gain = max(gain, ceiling - energies.top(outlook.tail)) if outgrown else gain
+    return replace(outlook, gain=gain, ceiling=ceiling)
