@@ -9,7 +9,7 @@ import xgwp_widgets as xw
 from xgwp_widgets.plots import sweep_map
 from xgwp_widgets.plots.axis import Axis
 from xgwp_widgets.plots.description import describe
-from xgwp_widgets.plots.figures import PANELS
+from xgwp_widgets.plots.named import PANELS
 from xgwp_widgets.plots.plot import Curve, Plot
 from xgwp_widgets.plots.style import GREY, RED, RUN
 from xgwp_widgets.plots.table import table_plot

@@ -12,7 +12,7 @@ from PIL import Image
 
 import xgwp_widgets as xw
 from xgwp_widgets.plots.axis import Axis
-from xgwp_widgets.plots.figures import PANELS
+from xgwp_widgets.plots.named import PANELS
 from xgwp_widgets.plots.plot import Curve, Plot
 from xgwp_widgets.plots.style import RUN
 from xgwp_widgets.plots.thinning import thinned

@@ -10,7 +10,7 @@ from PIL import Image
 import xgwp_widgets as xw
 from xgwp_widgets.models import solving
 from xgwp_widgets.models.verdict import verdict
-from xgwp_widgets.plots.figures import PLANE_PANELS
+from xgwp_widgets.plots.named import PLANE_PANELS
 from xgwp_widgets.plots.plane_stage import PlanePicture, dragged
 from xgwp_widgets.scenarios.link import from_query
 from xgwp_widgets.scenarios.proposal import propose

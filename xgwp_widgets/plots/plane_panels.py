@@ -124,12 +124,8 @@ class PlaneAveragesPicture(_InPlane, History):
             right = {f"Δ{name}": outputs.moments[f"width_{name}"] for name in "xy"}
             least, quantities = min(own.min() for own in right.values()), ("length", "length")
         elif self.show == "energy":
-            left, right, quantities = (
-                {"energy": outputs.energy},
-                {"norm": outputs.moments["norm"]},
-                ("energy", ""),
-            )
-            scale = abs(outputs.energy).max() + self._run.problem.energy
+            left, right = {"energy": outputs.energy}, {"norm": outputs.moments["norm"]}
+            scale, quantities = abs(outputs.energy).max() + self._run.problem.energy, ("energy", "")
             least = max(NOISE_MARGIN * accuracy_of(self.result).largest, 0.1) * scale
         else:
             raise ValueError(

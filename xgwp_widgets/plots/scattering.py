@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..results.observables import Instant, measured
-from ..results.scattering import barrier_ahead, energy_spread
+from ..results.scattering import barrier_ahead, energy_spread, marker_for
 from ..solvers.states.state import Quadrature
 from .axis import Axis, steady
 from .description import amount
@@ -87,13 +87,15 @@ def sides(now: Instant, marker: float) -> tuple[float, float]:
 
 @dataclass(frozen=True)
 class SidesPicture(History):
-    marker: float
+    """With no ``marker``, the sides are those of the barrier ahead."""
+
+    marker: float | None = None
 
     slow = True
 
     def _draw(self) -> Plots:
-        t = np.linspace(0, self.result.t_final, _TIMES)
-        left, right = measured(self._run, t, lambda now: sides(now, self.marker)).T
+        t, marker = np.linspace(0, self.result.t_final, _TIMES), marker_for(self._run, self.marker)
+        left, right = measured(self._run, t, lambda now: sides(now, marker)).T
         marks: dict[str, Mark] = {
             "left": Curve(LEFT, t, left, "left"),
             "right": Curve(RIGHT, t, right, "right"),
@@ -103,5 +105,5 @@ class SidesPicture(History):
             marks["escaped"] = Curve(ESCAPED, t, np.maximum(1 - left - right, 0), "escaped")
             legend.append(("escaped", ESCAPED))
         # A third entry of the legend needs the room of the marker's place.
-        title = "Sides" if self._run.problem.window else f"Sides of {self._x} = {self.marker:.3g}"
+        title = "Sides" if self._run.problem.window else f"Sides of {self._x} = {marker:.3g}"
         return (self._against_time(title, Axis(0, 1.03, "probability"), marks, *legend),)

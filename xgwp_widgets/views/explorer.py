@@ -33,11 +33,7 @@ from .panels.levels import LevelsPanel
 from .panels.map import MapPanel
 from .panels.panel import Panel
 from .panels.phase_space import PhaseSpacePanel
-from .panels.plain import (
-    AveragesPanel,
-    MomentumPanel,
-    SpectrumPanel,
-)
+from .panels.plain import AveragesPanel, MomentumPanel, SpectrumPanel
 from .panels.space_time import SpaceTimePanel
 from .parts import beside, grid, row, text
 from .plotting.figure import FULL_HEIGHT
@@ -67,10 +63,8 @@ def _linked(link: str) -> tuple[Scenario | None, str]:
     except (ValueError, TypeError) as error:
         return None, f"The link was not followed: {for_screen(str(error))}"
     names = checks.clipped(", ".join(unused))
-    return (
-        scenario,
-        names and f"This example has no number called {names}, so that part of the link was left out.",
-    )
+    words = f"This example has no number called {names}, so that part of the link was left out."
+    return scenario, words if names else ""
 
 
 class Explorer(View):
@@ -160,19 +154,15 @@ class Explorer(View):
 
     def _panels_in_view(self) -> list[Panel]:
         views = self._views[self.tab]
-        return (
-            views[0].panels
-            if isinstance(views[0], MotionPage)
-            else [v for v in views if isinstance(v, Panel)]
-        )
+        if isinstance(views[0], MotionPage):
+            return views[0].panels
+        return [view for view in views if isinstance(view, Panel)]
 
     def _open_tab(self, _: object = None) -> None:
         for title, views in self._views.items():
             for view in views:
-                if isinstance(view, Panel):
+                if isinstance(view, Panel | MotionPage):
                     view.active = title == self.tab
-                elif isinstance(view, MotionPage):
-                    view.activate(title == self.tab)
         if self.tab not in self._views:
             views = self._views[self.tab] = _TABS[self.tab](self.model)
             self._tabs.children[self._tabs.selected_index or 0].children = (

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import ipywidgets as w
+import traitlets
 
 from ..models.simulation import Simulation
 from ..plots.choices import choices_for
@@ -23,33 +24,27 @@ _COLUMNS = {
 }
 
 
-def _small(panel: Panel) -> Panel:
-    panel._figures[0].resize(_SMALL_HEIGHT, narrow=True)
-    return panel
-
-
 class MotionPage(View):
     """Below the stage stand three or four panels that suit the run. A button switches to another set."""
 
+    active = traitlets.Bool(True)
+
     def __init__(self, model: Simulation) -> None:
         super().__init__(model)
-        self._active, self._chosen = True, 0
+        self._chosen = 0
         self._choices: dict[str, tuple[str, ...]] = {"": ("density", "populations", "squeezing")}
         self._kind: object = None
-        self._lent: dict[str, int] = {}
         self._switch = self._button("Other plots", "", self._take_next)
         self._switch.add_class("xw-corner").add_class("xw-left")
-        self._stage, self._grid = (
-            w.VBox().add_class("xw"),
-            w.GridBox(layout={"grid_template_columns": _COLUMNS[3], "overflow": "visible"}),
-        )
+        self._stage = w.VBox().add_class("xw")
+        self._grid = w.GridBox(layout={"grid_template_columns": _COLUMNS[3], "overflow": "visible"})
         self._panels: dict[str, Panel] = {}
         # It follows the model before its panels do, so that a panel which is about to go does no work.
         self._build(self._stage, self._grid)
         self._potential, self._density = PotentialPanel(model), DensityPanel(model)
-        self._panels = {"potential": self._potential, "density": _small(self._density)}
+        self._panels = {"potential": self._potential, "density": self._density}
         self._stage.children = [self._potential, self._switch]
-        self._potential._figures[0].resize(_STAGE_HEIGHT, narrow=False)
+        self.observe(self._follow, "active")
         self._switched()
 
     @property
@@ -59,10 +54,6 @@ class MotionPage(View):
 
     def on_switch(self, act: Callable[[], None]) -> None:
         self._grid.observe(lambda _: act(), "children")
-
-    def activate(self, active: bool) -> None:
-        self._active = active
-        self._follow()
 
     def _take_next(self) -> None:
         self._chosen = (self._chosen + 1) % len(self._choices)
@@ -92,24 +83,20 @@ class MotionPage(View):
         show(self._switch, len(words) > 1)
         for name in names:
             if name not in self._panels:
-                self._panels[name] = _small(PANELS[name](model))
-        self._share_height(is_in_plane(model.result))
+                self._panels[name] = PANELS[name](model)
+        lent = _LENT * is_in_plane(
+            model.result
+        )  # on equal axes the stage needs all the height that it can get
         marked = "sides" in names
         self._potential._with_marker, self._density._heller = marked, "populations" in names or not exact
         for name, panel in self._panels.items():
-            panel.active = self._active and name in ("potential", *names)
+            stage = name == "potential"
+            panel._figures[0].resize(
+                _STAGE_HEIGHT + lent if stage else _SMALL_HEIGHT - lent, narrow=not stage
+            )
+            panel.active = self.active and name in ("potential", *names)
         put(self._grid.layout, grid_template_columns=_COLUMNS[len(names)])
         put(self._grid, children=tuple(self._panels[name] for name in names))
-
-    def _share_height(self, in_plane: bool) -> None:
-        """On equal axes the stage needs all the height that it can get."""
-        lent = _LENT * in_plane
-        for name, panel in self._panels.items():
-            if self._lent.get(name, 0) != lent:
-                self._lent[name], stage = lent, name == "potential"
-                panel._figures[0].resize(
-                    _STAGE_HEIGHT + lent if stage else _SMALL_HEIGHT - lent, narrow=not stage
-                )
 
     def _let_go(self) -> None:
         for panel in set(self._panels.values()) - set(self.panels):  # out of view, so no child of this one

@@ -86,9 +86,7 @@ class ConvergencePanel(Panel):
 
     def _picture(self, result: Result) -> Picture:
         assert self._study is not None
-        return ConvergencePicture(result, self._study, self.model.exact if self.model.show_exact else None)
-
-    _plane_picture = _picture
+        return ConvergencePicture(result, self._study, self._exact)
 
     def _forget(self) -> None:
         super()._forget()

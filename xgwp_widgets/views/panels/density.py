@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import ipywidgets as w
 
-from ...models.simulation import Simulation
 from ...plots.density import DensityPicture
 from ...plots.picture import Picture
 from ...plots.plane_panels import MarginalPicture
+from ...results.plane_result import is_in_plane
 from ...results.result import Result, has_one_psi
 from ..dispatch import put
 from ..parts import corner_switch, show
@@ -33,9 +33,7 @@ class DensityPanel(Panel):
     0.56
     """
 
-    def __init__(self, model: Simulation) -> None:
-        self._heller = True
-        super().__init__(model)
+    _heller = True  # whether Heller's approximation is drawn too
 
     def _make(self) -> list[w.Widget]:
         self._time_drawn = self.model.time
@@ -48,19 +46,17 @@ class DensityPanel(Panel):
     def _for_film(self, picture: Picture) -> Picture:
         return replace(picture, held=False) if isinstance(picture, DensityPicture) else picture
 
-    def _plane_picture(self, result: Result) -> Picture:
-        show(self._show_parts, False)
-        return MarginalPicture(result, 0, self.model.exact if self.model.show_exact else None)
-
     def _picture(self, result: Result) -> Picture:
+        show(self._show_parts, not is_in_plane(result))
+        if is_in_plane(result):
+            return MarginalPicture(result, 0, self._exact)
         model, pure = self.model, has_one_psi(result)
         held, self._time_drawn = model.time == self._time_drawn, model.time
         put(self._show_parts, disabled=not pure)
-        show(self._show_parts, True)
         self._current = None  # its axes go on from those of the last moment, so an older one will not do
         return DensityPicture(
             result,
-            exact=model.exact if model.show_exact else None,
+            exact=self._exact,
             wanted=model.show_exact,
             out_of_reach=self._link.exact_out_of_reach,
             parts=self._show_parts.value and pure,

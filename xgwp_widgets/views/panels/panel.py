@@ -16,9 +16,8 @@ from ...models.solving import SOLVING, unhurried
 from ...models.verdict import advised
 from ...plots.captions import formula_of
 from ...plots.description import describe
-from ...plots.picture import ON_A_LINE, Picture
+from ...plots.picture import Picture
 from ...plots.plot import Plot, Plots
-from ...results.plane_result import is_in_plane
 from ...results.result import Result
 from ..dispatch import catch_up, post
 from ..parts import text
@@ -92,10 +91,6 @@ class Panel(View):
         """What to show. It is asked for at every change, and the last one is kept if it is equal."""
         raise NotImplementedError
 
-    def _plane_picture(self, result: Result) -> Picture:
-        """The same for a run in the plane."""
-        raise ValueError(ON_A_LINE)
-
     def _add_figure(self, name: str, height: int = HEIGHT, right_axis: bool = False) -> Figure:
         self._figures.append(figure := Figure(name, height, right_axis))
         return figure
@@ -103,6 +98,11 @@ class Panel(View):
     @property
     def _shown(self) -> Plots:
         return tuple(figure.shown for figure in self._figures if figure.shown)
+
+    @property
+    def _exact(self) -> Result | None:
+        """The exact answer to draw beside the result, if it is wanted and has been found."""
+        return self.model.exact if self.model.show_exact else None
 
     @property
     def _subject(self) -> object:
@@ -136,7 +136,7 @@ class Panel(View):
             self._fail(error)
 
     def _update(self, result: Result) -> None:
-        picture = self._plane_picture(result) if is_in_plane(result) else self._picture(result)
+        picture = self._picture(result)
         if self._current is None or picture != self._current:
             self._current, self._prepared = picture, not picture.slow
             if picture.slow:

@@ -1,17 +1,15 @@
 """The Wigner function, with a choice of views and a start that can be dragged."""
 
-import bqplot as bq
 import ipywidgets as w
 
-from ...models.solving import by_hand
 from ...plots.phase_space import PhaseSpacePicture
 from ...plots.picture import Picture
-from ...results.result import Result, run_of
+from ...results.result import Result
 from .panel import HEIGHT
-from .with_swarm import SwarmPanel
+from .start_panel import StartPanel
 
 
-class PhaseSpacePanel(SwarmPanel):
+class PhaseSpacePanel(StartPanel):
     """The Wigner function W(x, p), with the classical orbit and Heller's uncertainty ellipse.
 
     It can also be seen from the moving frame.
@@ -32,7 +30,7 @@ class PhaseSpacePanel(SwarmPanel):
 
     def _make(self) -> list[w.Widget]:
         figure = self._add_figure("Phase space", 2 * HEIGHT - 32)
-        figure.wire("start", self._make_draggable)
+        self._add_handle("start", self._moved)
         self._view = w.ToggleButtons(
             options=[("Whole orbit", "orbit"), ("Close up", "close"), ("Moving frame", "moving")],
             tooltips=[
@@ -56,27 +54,7 @@ class PhaseSpacePanel(SwarmPanel):
             before=self._shown,
         )
 
-    def _make_draggable(self, handle: bq.Scatter) -> None:
-        handle.enable_move = handle.update_on_move = True
-        handle.on_drag_start(lambda *_: self._drag(True))
-        handle.on_drag_end(lambda *_: self._drag(False))
-        handle.observe(lambda _: self._moved(handle), ["x", "y"])
-
-    def _drag(self, dragging: bool) -> None:
-        self._in_hand = ["start"] if dragging else []
-        if not dragging:
-            self._current = None
-            self._follow()
-
-    @by_hand()
-    def _moved(self, handle: bq.Scatter) -> None:
-        model = self.model
-        if self._syncing or not len(handle.x) == len(handle.y) == 1 or model.result is None:
-            return
-        with model.hold_trait_notifications():
-            if model.start == "packet":
-                model.packet.x0 = float(handle.x[0])
-            else:
-                problem = run_of(model.result).problem
-                model.shift += float(handle.x[0]) - problem.x0 * problem.length
-            model.packet.p0 = float(handle.y[0])
+    def _moved(self, x: float, p: float) -> None:
+        with self.model.hold_trait_notifications():
+            self._place(x)
+            self.model.packet.p0 = p

@@ -6,31 +6,36 @@ from ...base.checks import choice
 from ...base.units import suffix
 from ...models.simulation import Simulation
 from ...plots.averages import AVERAGES, AveragesPicture
-from ...plots.curve_populations import CurvePopulationPicture
-from ...plots.field import FieldPicture
-from ...plots.ladder_in_time import ClimbPicture
-from ...plots.momentum import MomentumPicture
+from ...plots.named import PANELS, PLANE_PANELS
 from ...plots.picture import Picture
-from ...plots.plane_panels import (
-    MarginalPicture,
-    ModePopulationPicture,
-    ModeSqueezingPicture,
-    PlaneAveragesPicture,
-    PurityPicture,
-)
+from ...plots.plane_panels import MarginalPicture, PlaneAveragesPicture
 from ...plots.plot import Plots
-from ...plots.populations import PopulationPicture
-from ...plots.scattering import EnergyPicture, SidesPicture
+from ...plots.scattering import SidesPicture
 from ...plots.spectrum import SpectrumPicture
-from ...plots.squeezing import SqueezingPicture
-from ...results.result import Result, run_of
-from ...results.scattering import marker_for
+from ...results.plane_result import is_in_plane
+from ...results.result import Result
 from ..dispatch import put
 from ..parts import show
 from .panel import Panel
 
 
-class EnergiesPanel(Panel):
+class NamedPanel(Panel):
+    """One figure, which by default shows the picture that ``plots/named.py`` has under ``_picture_name``."""
+
+    _picture_name: str
+    _figure_name: str
+    _right_axis = False
+
+    def _make(self) -> list[w.Widget]:
+        return [self._add_figure(self._figure_name, right_axis=self._right_axis).widget]
+
+    def _picture(self, result: Result) -> Picture:
+        # Where there is only one for the other dimension, that one says why it cannot be drawn.
+        known = PANELS | PLANE_PANELS if is_in_plane(result) else PLANE_PANELS | PANELS
+        return known[self._picture_name](result, before=self._shown)
+
+
+class EnergiesPanel(NamedPanel):
     """The packet's spread of energies, against the top of the barrier that lies ahead of it.
 
     Parameters
@@ -47,14 +52,10 @@ class EnergiesPanel(Panel):
     0.4
     """
 
-    def _make(self) -> list[w.Widget]:
-        return [self._add_figure("Energies").widget]
-
-    def _picture(self, result: Result) -> Picture:
-        return EnergyPicture(result, before=self._shown)
+    _picture_name, _figure_name = "energies", "Energies"
 
 
-class SidesPanel(Panel):
+class SidesPanel(NamedPanel):
     """The probability on each side of the model's marker, against time.
 
     Parameters
@@ -72,14 +73,13 @@ class SidesPanel(Panel):
     [1. 0.]
     """
 
-    def _make(self) -> list[w.Widget]:
-        return [self._add_figure("Each side").widget]
+    _figure_name = "Each side"
 
     def _picture(self, result: Result) -> Picture:
-        return SidesPicture(result, marker_for(run_of(result), self.model.marker))
+        return SidesPicture(result, self.model.marker)
 
 
-class FieldPanel(Panel):
+class FieldPanel(NamedPanel):
     """The pulses against time, or whatever else drives the packet.
 
     Parameters
@@ -96,14 +96,10 @@ class FieldPanel(Panel):
     3.0
     """
 
-    def _make(self) -> list[w.Widget]:
-        return [self._add_figure("Field").widget]
-
-    def _picture(self, result: Result) -> Picture:
-        return FieldPicture(result, before=self._shown)
+    _picture_name, _figure_name = "field", "Field"
 
 
-class LevelsInTimePanel(Panel):
+class LevelsInTimePanel(NamedPanel):
     """The populations of the energy levels against time.
 
     Parameters
@@ -121,14 +117,10 @@ class LevelsInTimePanel(Panel):
     0.135
     """
 
-    def _make(self) -> list[w.Widget]:
-        return [self._add_figure("Levels in time").widget]
-
-    def _picture(self, result: Result) -> Picture:
-        return ClimbPicture(result)
+    _picture_name, _figure_name = "levels in time", "Levels in time"
 
 
-class CurvesPanel(Panel):
+class CurvesPanel(NamedPanel):
     """The probability on each of the coupled curves, against time.
 
     Parameters
@@ -150,43 +142,27 @@ class CurvesPanel(Panel):
     """
 
     def __init__(self, model: Simulation, adiabatic: bool = False) -> None:
-        self._adiabatic = bool(adiabatic)
+        self._picture_name = "adiabatic populations" if adiabatic else "curve populations"
+        self._figure_name = "Adiabatic populations" if adiabatic else "Diabatic populations"
         super().__init__(model)
 
-    def _make(self) -> list[w.Widget]:
-        return [self._add_figure(f"{'Adiabatic' if self._adiabatic else 'Diabatic'} populations").widget]
 
-    def _picture(self, result: Result) -> Picture:
-        return CurvePopulationPicture(result, self._adiabatic)
-
-    _plane_picture = _picture
-
-
-class PurityPanel(Panel):
+class PurityPanel(NamedPanel):
     """In the plane: how little x is entangled with y, against time."""
 
-    def _make(self) -> list[w.Widget]:
-        return [self._add_figure("Purity").widget]
-
-    def _picture(self, result: Result) -> Picture:
-        return PurityPicture(result)
-
-    _plane_picture = _picture
+    _picture_name, _figure_name = "purity", "Purity"
 
 
-class DensityInYPanel(Panel):
+class DensityInYPanel(NamedPanel):
     """In the plane: the density of y, whatever x is."""
 
-    def _make(self) -> list[w.Widget]:
-        return [self._add_figure("Density in y").widget]
+    _figure_name = "Density in y"
 
     def _picture(self, result: Result) -> Picture:
-        return MarginalPicture(result, 1, self.model.exact if self.model.show_exact else None)
-
-    _plane_picture = _picture
+        return MarginalPicture(result, 1, self._exact)
 
 
-class PopulationPanel(Panel):
+class PopulationPanel(NamedPanel):
     """The populations |aₙ|² of the moving oscillator states, on a log scale.
 
     For a run on the grid, they are the exact state's projection on those states.
@@ -205,17 +181,10 @@ class PopulationPanel(Panel):
     [1. 0. 0.]
     """
 
-    def _make(self) -> list[w.Widget]:
-        return [self._add_figure("Populations").widget]
-
-    def _picture(self, result: Result) -> Picture:
-        return PopulationPicture(result)
-
-    def _plane_picture(self, result: Result) -> Picture:
-        return ModePopulationPicture(result)
+    _picture_name, _figure_name = "populations", "Populations"
 
 
-class SqueezingPanel(Panel):
+class SqueezingPanel(NamedPanel):
     """The squeezing r of the moving basis against time, with the angles φ and θ, in radians, on the right axis.
 
     φ is followed continuously while r > 0. In the plane it shows the r of each mode.
@@ -234,17 +203,11 @@ class SqueezingPanel(Panel):
     0.693
     """
 
-    def _make(self) -> list[w.Widget]:
-        return [self._add_figure("Squeezing", right_axis=True).widget]
-
-    def _picture(self, result: Result) -> Picture:
-        return SqueezingPicture(result, before=self._shown)
-
-    def _plane_picture(self, result: Result) -> Picture:
-        return ModeSqueezingPicture(result, before=self._shown)
+    _picture_name, _figure_name = "squeezing", "Squeezing"
+    _right_axis = True
 
 
-class MomentumPanel(Panel):
+class MomentumPanel(NamedPanel):
     """The density in momentum, against Heller's approximation, in a window that follows the packet.
 
     Parameters
@@ -261,14 +224,10 @@ class MomentumPanel(Panel):
     0.56
     """
 
-    def _make(self) -> list[w.Widget]:
-        return [self._add_figure("Momentum density").widget]
-
-    def _picture(self, result: Result) -> Picture:
-        return MomentumPicture(result)
+    _picture_name, _figure_name = "momentum", "Momentum density"
 
 
-class AveragesPanel(Panel):
+class AveragesPanel(NamedPanel):
     """An average against time, beside its value for a classical particle.
 
     Parameters
@@ -288,18 +247,15 @@ class AveragesPanel(Panel):
     -2.0
     """
 
+    _right_axis = True
+
     def __init__(self, model: Simulation, show: str = "position") -> None:
         self._show = choice("show", show, AVERAGES)
+        self._figure_name = f"Average {show}"
         super().__init__(model)
 
-    def _make(self) -> list[w.Widget]:
-        return [self._add_figure(f"Average {self._show}", right_axis=True).widget]
-
     def _picture(self, result: Result) -> Picture:
-        return AveragesPicture(result, self._show)
-
-    def _plane_picture(self, result: Result) -> Picture:
-        return PlaneAveragesPicture(result, self._show)
+        return (PlaneAveragesPicture if is_in_plane(result) else AveragesPicture)(result, self._show)
 
 
 class SpectrumPanel(Panel):

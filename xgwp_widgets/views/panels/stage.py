@@ -2,26 +2,25 @@
 
 from functools import partial
 
-import bqplot as bq
 import ipywidgets as w
 
 from ...base.warnings import WRONG
-from ...models.solving import by_hand
 from ...plots.picture import Picture
 from ...plots.plane_stage import PlanePicture, dragged
 from ...plots.potential import PotentialPicture, momentum_at
+from ...results.plane_result import is_in_plane
 from ...results.result import Result, accuracy_of, has_one_psi, run_of
 from ...results.scattering import barrier_ahead, marker_for
 from ...system.packet import Packet2D
 from ..dispatch import put
 from ..parts import corner_switch, show
 from .panel import HEIGHT
-from .with_swarm import SwarmPanel
+from .start_panel import StartPanel
 
 _PLANE_HEIGHT = 320  # on equal axes its height sets its width too
 
 
-class PotentialPanel(SwarmPanel):
+class PotentialPanel(StartPanel):
     """U(x), with |ψ| drawn on one scale for the whole run, at the height of the packet's energy.
 
     Faint copies mark the packet's way, and the true packet stands beside one that is wrong.
@@ -45,10 +44,10 @@ class PotentialPanel(SwarmPanel):
 
     def _make(self) -> list[w.Widget]:
         figure = self._add_figure("Potential", _PLANE_HEIGHT if self._link.in_plane else HEIGHT)
-        for name in "grip", "throw":
-            figure.wire(name, partial(self._make_draggable, name))
+        self._add_handle("grip", lambda x, _: self._place(x), only_x=True)
+        self._add_handle("throw", self._throw, only_x=True)
         for name in "place", "aim":
-            figure.wire(name, partial(self._make_draggable, name, in_plane=True))
+            self._add_handle(name, partial(self._moved_in_plane, name))
         self._show_phase = corner_switch("Phase", "Colour the packet by the phase of its wave function")
         self._show_phase.observe(self._follow, "value")
         self._adiabatic = corner_switch(
@@ -59,6 +58,9 @@ class PotentialPanel(SwarmPanel):
         return [figure.widget, self._swarm_switch().add_class("xw-second"), self._show_phase, self._adiabatic]
 
     def _picture(self, result: Result) -> Picture:
+        return self._in_plane(result) if is_in_plane(result) else self._on_line(result)
+
+    def _on_line(self, result: Result) -> Picture:
         model, pure = self.model, has_one_psi(result)
         swarm, no_swarm = self._swarm()
         at_barrier = model.show_classical and run_of(result).problem.p0 and barrier_ahead(run_of(result))
@@ -86,7 +88,7 @@ class PotentialPanel(SwarmPanel):
             before=self._shown,
         )
 
-    def _plane_picture(self, result: Result) -> Picture:
+    def _in_plane(self, result: Result) -> Picture:
         single = run_of(result).problem.curves == 1
         put(self._show_phase, disabled=False)
         for switch, shown in (self._show_phase, single), (self._adiabatic, False), (self._classical, False):
@@ -108,13 +110,6 @@ class PotentialPanel(SwarmPanel):
             self._range = max(abs(end) for name in names for end in self._link.slider_range(name))
         return self._range
 
-    def _make_draggable(self, name: str, handle: bq.Scatter, in_plane: bool = False) -> None:
-        handle.enable_move, handle.update_on_move, handle.restrict_x = True, True, not in_plane
-        handle.on_drag_start(lambda *_: self._drag([name]))
-        handle.on_drag_end(lambda *_: self._drag([]))
-        moved = self._moved_in_plane if in_plane else self._moved
-        handle.observe(lambda _: moved(name, handle), ["x", "y"] if in_plane else "x")
-
     def _drag(self, marks: list[str]) -> None:
         """The start is what is being changed, so it comes into view."""
         self._in_hand, self._current = marks, None
@@ -122,28 +117,16 @@ class PotentialPanel(SwarmPanel):
             self.model.time = 0
         self._follow()
 
-    @by_hand()
-    def _moved(self, name: str, handle: bq.Scatter) -> None:
-        model = self.model
-        if self._syncing or len(handle.x) != 1 or model.result is None:
-            return
-        problem = run_of(model.result).problem
-        x, x0 = float(handle.x[0]), problem.x0 * problem.length
-        if name == "throw":
-            model.packet.p0 = momentum_at(x - x0, self._shown[0].x, self._range)
-        elif model.start == "packet":
-            model.packet.x0 = x
-        else:
-            model.shift += x - x0
+    def _throw(self, x: float, _: float) -> None:
+        self.model.packet.p0 = momentum_at(x - self._start_x, self._shown[0].x, self._range)
 
-    @by_hand()
-    def _moved_in_plane(self, name: str, handle: bq.Scatter) -> None:
+    def _moved_in_plane(self, name: str, x: float, y: float) -> None:
         model = self.model
-        if self._syncing or not (len(handle.x) == len(handle.y) == 1 and self._link.in_plane and self._shown):
+        if not (self._link.in_plane and self._shown):
             return
-        place, packet = complex(handle.x[0], handle.y[0]), model.scenario.packet
+        packet = model.scenario.packet
         assert isinstance(packet, Packet2D)
-        changed = dragged(packet, model.magnetic_field, name, place, self._shown[0].y, self._range)
+        changed = dragged(packet, model.magnetic_field, name, complex(x, y), self._shown[0].y, self._range)
         with model.hold_trait_notifications():
             for number, value in vars(changed).items():
                 setattr(model.packet, number, value)

@@ -63,6 +63,8 @@ class Figure:
 
     def resize(self, height: int, narrow: bool) -> None:
         """A ``narrow`` one has fewer ticks and a smaller legend."""
+        if (height, narrow) == (self._height, self._narrow):
+            return
         self._height, self._narrow, self._x.ticks = height, narrow, 5 if narrow else 8
         self._fit()
         self._x.forget()

@@ -1,4 +1,4 @@
-"""The populations of the energy levels against time: the ladder being climbed."""
+"""The populations of the energy levels against time."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -20,7 +20,7 @@ _TIMES, _PIXELS = 200, 240  # the second is up the plot, since a browser would b
 _CONTRAST = 0.6  # the power of the population that is drawn, which brings faint levels out
 
 
-class ClimbPicture(History):
+class LevelsInTimePicture(History):
     """A row for each level, as dark as it is full. The legend reads out the fullest."""
 
     slow = True
