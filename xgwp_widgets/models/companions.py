@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
-from ..base.limits import Budget, Limits, evaluation_limits
+from ..base.limits import Budget, Limits
 from ..base.warnings import CONVERGED
 from ..results.plane_result import is_in_plane
 from ..results.propagate import solve
@@ -11,6 +11,7 @@ from ..results.result import Result, accuracy_of, run_of
 from ..results.swarm import Swarm
 from ..solvers.settings import Settings
 from .job import Job, message
+from .solving import evaluated_within
 
 _EXACT_ENOUGH = 0.02  # a curve with a larger error could be told from the true one by eye
 
@@ -63,8 +64,4 @@ def exact_answer(result: Result, limits: Limits) -> Result:
 
 
 def classical_swarm(result: Result, limits: Limits) -> Swarm:
-    token = evaluation_limits.set(limits)
-    try:
-        return result.classical()
-    finally:
-        evaluation_limits.reset(token)
+    return evaluated_within(limits, result.classical)

@@ -7,14 +7,12 @@ from dataclasses import dataclass, replace
 from traitlets import Bunch
 
 from ..results.swarm import Swarm
-from ..scenarios.names import ANGULAR_MOMENTUM, start_numbers
-from ..scenarios.scenario import FIELDS, Scenario
-from ..solvers.settings import Unnamed
-from ..system.coordinates import Radial
+from ..scenarios.names import start_numbers
+from ..scenarios.scenario import Scenario
 from ..system.packet import Packet2D
 from ..system.potential import Potential
 from .job import Job
-from .simulation import WORDS_ONLY, Simulation
+from .simulation import Simulation
 
 
 @dataclass(frozen=True)
@@ -57,13 +55,8 @@ class Link:
     @property
     def anew(self) -> Scenario:
         """The same, with the present potential and coordinate, which code may have replaced since."""
-        model = self.model
-        return replace(
-            self.loaded,
-            potential=self.loaded_potential,
-            coordinate=model.coordinate,
-            ranges=model._live_ranges(),
-        )
+        potential, ranges = self.loaded_potential, self.model._live_ranges()
+        return replace(self.loaded, potential=potential, coordinate=self.model.coordinate, ranges=ranges)
 
     @property
     def loaded_potential(self) -> Potential:
@@ -106,14 +99,7 @@ class Link:
     @property
     def inputs(self) -> dict[str, object]:
         """All that a run depends on, with each number under its full name. It is far quicker than ``scenario``."""
-        model, potential = self.model, self.model.potential
-        found = {name: getattr(model, name) for name in (*FIELDS, "limits") if name not in WORDS_ONLY}
-        found |= {f"potential.{n}": getattr(potential, own) for n, own in potential._traits_by_name.items()}
-        found |= {f"packet.{name}": value for name, value in model.packet.trait_values().items()}
-        if isinstance(model.coordinate, Radial):
-            found |= {"coordinate": Radial, ANGULAR_MOMENTUM: model.coordinate.l}
-        unnamed = isinstance(model.method, Unnamed)
-        return found | {"potential": potential._base, "packet": model.packet._base, "unnamed": unnamed}
+        return self.model._inputs()
 
     def full_name(self, name: str) -> str:
         return self.model._full_name(name)

@@ -128,6 +128,5 @@ def packet_model(_: str, value: object) -> Any:
     """Its traits are those of the kind of start that it is given."""
     if isinstance(value, PacketModel | PlanePacketModel):
         return value
-    return (
-        PlanePacketModel(start) if isinstance(start := as_any_start(value), Packet2D) else PacketModel(start)
-    )
+    start = as_any_start(value)
+    return PlanePacketModel(start) if isinstance(start, Packet2D) else PacketModel(start)

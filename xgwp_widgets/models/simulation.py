@@ -20,16 +20,10 @@ from ..scenarios.loading import load
 from ..scenarios.names import ANGULAR_MOMENTUM, full_name
 from ..scenarios.proposal import propose
 from ..scenarios.ranges import default_range
-from ..scenarios.scenario import (
-    FIELDS,
-    Scenario,
-    check_field,
-    physics_of,
-    problem_of,
-)
+from ..scenarios.scenario import FIELDS, Scenario, check_field, physics_of, problem_of
 from ..scenarios.starts import WellStart
 from ..scenarios.subject import Subject, as_scenario, scenario_in
-from ..solvers.settings import BasisSize, Settings
+from ..solvers.settings import BasisSize, Settings, Unnamed
 from ..system.conditions import Window
 from ..system.coordinates import Coordinate, Radial
 from ..system.packet import AnyStart, Packet, Packet2D, Start
@@ -38,11 +32,11 @@ from ..system.potential import Potential
 from .companions import Search, classical_swarm, exact_answer, worth_comparing
 from .job import Job, attempt, message
 from .parts import BadValue, Checked, Model, PotentialModel, packet_model
-from .solving import SOLVING, Solving
+from .solving import SOLVING, Solving, longer
 
-_PATIENCE = 5  # times the model's limit, for what is found in the background
+_IN_BACKGROUND = 5  # times the model's limit, for what is found in the background
 _OWN = ("limits", "show_exact", "show_classical", "time", "marker")  # the traits that no scenario has
-WORDS_ONLY = ("ranges", "title", "note", "boundary")  # the fields that change no run
+_WORDS_ONLY = ("ranges", "title", "note", "boundary")  # the fields that change no run
 
 
 def _field(name: str) -> Checked[Any]:
@@ -309,10 +303,10 @@ class Simulation(Model):
                 self._end = self.t_final
                 self._keep_note_true()
                 # An observer of the result may itself change a setting.
-                while (key := self._inputs()) != self._key:
+                while (key := self._inputs() | {"potential": self.potential._value}) != self._key:
                     self._key = key
                     self._solve()
-                patient = Limits(_PATIENCE * self.limits.seconds, self.limits.megabytes)
+                patient = longer(self.limits, _IN_BACKGROUND)
                 exact = self.show_exact and worth_comparing(self.result)
                 for search, wanted in (self._search, exact), (self._swarming, self.show_classical):
                     if wanted and self.result and not self.problem:
@@ -325,16 +319,9 @@ class Simulation(Model):
                 raise
             finally:
                 self._held -= 1
-                words = [getattr(self, name) for name in WORDS_ONLY]
-                shown = (
-                    self._key,
-                    self._loads,
-                    self.time,
-                    self.marker,
-                    self.show_exact,
-                    self.show_classical,
-                    words,
-                )
+                words = [getattr(self, name) for name in _WORDS_ONLY]
+                looks = self.time, self.marker, self.show_exact, self.show_classical
+                shown = self._key, self._loads, looks, words
                 if shown != self._shown:
                     self._shown = shown
                     self._revise()
@@ -352,15 +339,15 @@ class Simulation(Model):
     def _revise(self) -> None:
         self.set_trait("_revision", self._revision + 1)
 
-    def _inputs(self) -> tuple[object, ...]:
-        parts = self.potential._value, self.packet._base, tuple(self.packet.trait_values().values())
-        named = Settings(method=self.method).method_named
-        return (
-            *parts,
-            self.limits,
-            named,
-            *(getattr(self, name) for name in FIELDS if name not in WORDS_ONLY),
-        )
+    def _inputs(self) -> dict[str, object]:
+        potential, packet = self.potential, self.packet
+        found = {name: getattr(self, name) for name in (*FIELDS, "limits") if name not in _WORDS_ONLY}
+        found |= {f"potential.{n}": getattr(potential, own) for n, own in potential._traits_by_name.items()}
+        found |= {f"packet.{name}": value for name, value in packet.trait_values().items()}
+        if isinstance(self.coordinate, Radial):
+            found |= {"coordinate": Radial, ANGULAR_MOMENTUM: self.coordinate.l}
+        unnamed = isinstance(self.method, Unnamed)
+        return found | {"potential": potential._base, "packet": packet._base, "unnamed": unnamed}
 
     def _stop(self) -> None:
         for work in self._search, self._swarming, self._solving:

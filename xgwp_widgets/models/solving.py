@@ -16,7 +16,7 @@ from ..solvers.settings import Settings
 from ..system.plane import PlaneProblem
 from ..system.problem import Problem
 from .event_loop import EventLoop
-from .job import Job, attempt
+from .job import Job, Outcome, attempt
 
 #: A model's ``problem`` while its result is on the way.
 SOLVING = "Still solving"
@@ -46,19 +46,19 @@ def is_by_hand() -> bool:
     return _by_hand.get()
 
 
-def _longer(limits: Limits) -> Limits:
-    return replace(limits, seconds=LONGER * limits.seconds)
+def longer(limits: Limits, factor: float = LONGER) -> Limits:
+    return replace(limits, seconds=factor * limits.seconds)
 
 
 def limits_for(problem: Problem, limits: Limits) -> Limits:
-    return limits if problem.steady else _longer(limits)
+    return limits if problem.steady else longer(limits)
 
 
-def unhurried(work: Callable[[], None], limits: Limits) -> None:
-    """Evaluate runs in the background, where a long time freezes nothing and the next change cancels it."""
-    token = evaluation_limits.set(_longer(limits))
+def evaluated_within(limits: Limits, work: Callable[[], Outcome]) -> Outcome:
+    """Do work that evaluates runs, with these limits in place of the runs' own."""
+    token = evaluation_limits.set(limits)
     try:
-        work()
+        return work()
     finally:
         evaluation_limits.reset(token)
 

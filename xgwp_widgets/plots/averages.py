@@ -9,7 +9,7 @@ from ..results.result import Result, accuracy_of, observables_of
 from . import windows
 from .axis import Axis, at_least, roomy
 from .picture import History
-from .plot import NOTHING, Curve, Mark, Plot, Plots, Points
+from .plot import NOTHING, Curve, Mark, Plot, Plots, Points, legend_of
 from .style import BLUE, HELLER, RUN, SERIES
 
 #: For each choice: the names of the curves on the left and right axes, and their quantities.
@@ -43,23 +43,20 @@ class AveragesPicture(History):
             observables = observables_of(self.result).closely
         t, (left, quantity, right, right_quantity) = observables.t, AVERAGES[self.show]
         left, right = (name.replace("x", self._x) for name in (left, right))
-        (mean, other), classical = (
-            self._quantum(observables),
-            self._classical(t) if self._run.trajectory else NOTHING,
-        )
+        mean, other = self._quantum(observables)
+        classical = self._classical(t) if self._run.trajectory else NOTHING
         if self.show == "position" and (ring := self._whole_ring):
             return (self._on_ring(ring, t, mean, other),)
         low, high = classical.min(initial=mean.min()), classical.max(initial=mean.max())
         least = self._least_energies(high - low, abs(high)) if self.show == "energy" else other.min()
-        marks: dict[str, Mark] = {
+        curves = {
             "mean": Curve(RUN, t, mean, left),
             "classical": Curve(HELLER, t[: len(classical)], classical, "classical", layer=-1),
             "other": Curve(SERIES[2], t, other, right, on_right_axis=True),
         }
         left_axis = roomy(*at_least(low, high, least), self._label(left, quantity))
         right_axis = roomy(0, other.max(), self._label(right, right_quantity))
-        legend = (left, RUN), ("classical", HELLER) if classical.size else None, (right, SERIES[2])
-        return (self._against_time("", left_axis, marks, *legend, right=right_axis),)
+        return (self._against_time("", left_axis, curves, *legend_of(curves), right=right_axis),)
 
     def _on_ring(self, ring: Axis, t: Array, mean: Array, width: Array) -> Plot:
         """As dots, since it leaps from end to end, and only while the packet leans to one side."""
@@ -70,9 +67,8 @@ class AveragesPicture(History):
             "other": Curve(SERIES[2], t, width, "Δx", on_right_axis=True),
         }
         legend = ("● ⟨x⟩, if it has a side", BLUE), ("Δx", SERIES[2])
-        plot = self._against_time(
-            "", ring._replace(label=left), marks, *legend, right=roomy(0, width.max(), right)
-        )
+        right_axis = roomy(0, width.max(), right)
+        plot = self._against_time("", ring._replace(label=left), marks, *legend, right=right_axis)
         return replace(plot, table={plot.x.label: t, left: mean, right: width})
 
     def _least_energies(self, spread: float, size: float) -> float:
@@ -87,12 +83,9 @@ class AveragesPicture(History):
         return observables.moments[mean], observables.moments[spread]
 
     def _classical(self, t: Array) -> Array:
-        result = self.result
+        result, problem = self.result, self._run.problem
         if self.show == "energy":
-            frame = result.frame_at(when := t * self._run.problem.driven)  # or else it is conserved
-            return (
-                self._run.problem.potential(frame.x0, when)
-                + 0.5 * result.units.kinetic(result.mass) * frame.p0**2
-            )
+            frame = result.frame_at(when := t * problem.driven)  # or else it is conserved
+            return problem.potential(frame.x0, when) + 0.5 * result.units.kinetic(result.mass) * frame.p0**2
         frame = result.frame_at(t)
         return frame.x0 if self.show == "position" else frame.p0

@@ -44,9 +44,8 @@ class Axis(NamedTuple):
         if self.ticks is not None:
             return np.array(list(self.ticks), float), self.ticks
         step = max(_step(self.high - self.low, count), 1.0 if self.log else 0.0)
-        values = (
-            np.arange(math.ceil(self.low / step - 1e-9), math.floor(self.high / step + 1e-9) + 1) * step + 0.0
-        )
+        first, last = math.ceil(self.low / step - 1e-9), math.floor(self.high / step + 1e-9)
+        values = np.arange(first, last + 1) * step + 0.0
         if not self.log:
             return values, None
         return values, {int(v): "10" + str(int(v)).translate(RAISED) if v else "1" for v in values}

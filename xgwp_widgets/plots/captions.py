@@ -78,13 +78,8 @@ def caption(name: str, units: Units, potential: Potential) -> str:
     if name in _KNOWN:
         label, quantity, _ = _KNOWN[name]
         return labelled(label, quantity, units)
-    unit = (
-        ""
-        if units == SCALED
-        else _parameter(name, potential)[0].format(
-            E=units.symbol("energy"), L=units.symbol("length"), T=units.symbol("time")
-        )
-    )
+    symbols = {"E": units.symbol("energy"), "L": units.symbol("length"), "T": units.symbol("time")}
+    unit = "" if units == SCALED else _parameter(name, potential)[0].format(**symbols)
     own = name.partition(".")[2]
     short = _SHORT.get(own) if unit in ("nm", "W/cm²") else None
     return (short or symbol(own)) + (f" ({unit})" if unit else "")
@@ -137,13 +132,13 @@ def formula_of(potential: Potential) -> str:
     """U in plain text."""
     if not isinstance(potential, Coupled):
         return "U = " + checks.clipped(_sum(potential), 120)
-    entries = {
-        **potential.curves,
-        **{"–".join(pair): coupling for pair, coupling in potential.couplings.items()},
-    }
-    return ";  ".join(
-        f"{checks.clipped(name, 24)}: {checks.clipped(_sum(entry), 30)}" for name, entry in entries.items()
-    )
+    entries = entries_of(potential).items()
+    return ";  ".join(f"{checks.clipped(name, 24)}: {checks.clipped(_sum(own), 30)}" for name, own in entries)
+
+
+def entries_of(system: Coupled) -> dict[str, Potential]:
+    """Its curves and couplings, by their names on the screen."""
+    return {**system.curves, **{"–".join(pair): coupling for pair, coupling in system.couplings.items()}}
 
 
 def position_name(coordinate: Coordinate | None) -> str:
@@ -174,9 +169,8 @@ def formulas_of(
     """The same in whole, as the words for each curve and coupling, and the names of its parameters."""
     setting = _setting(mass, units, coordinate)
     if not isinstance(potential, Coupled):
-        return [
-            (f"U = {checks.clipped(_sum(potential), _LONGEST_FORMULA)}{setting}", list(potential.parameters))
-        ]
+        formula = checks.clipped(_sum(potential), _LONGEST_FORMULA)
+        return [(f"U = {formula}{setting}", list(potential.parameters))]
     entries = {f"Curve {name}": curve for name, curve in potential.curves.items()} | {
         "Coupling" + " of {} and {}".format(*pair) * (len(potential.curves) > 2): coupling
         for pair, coupling in potential.couplings.items()

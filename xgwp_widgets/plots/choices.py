@@ -22,10 +22,8 @@ def choices_for(result: Result) -> _Choices:
         return {"the populations": populations, **(_MOTION if problem.period else others)}
     second = _MOTION if problem.window or problem.period else _IN_BASIS
     if problem.driven and _has_levels(result):
-        return {
-            "the drive and the levels": ("field", "levels in time", "density" if exact else "squeezing"),
-            **second,
-        }
+        third = "density" if exact else "squeezing"
+        return {"the drive and the levels": ("field", "levels in time", third), **second}
     if problem.driven:
         return {"the drive": ("density", "field", "sides" if exact else "squeezing"), **second}
     if problem.period:
@@ -50,12 +48,8 @@ def lacking_in(result: Result) -> set[str]:
     """Which of "levels", "convergence" and "spectrum" have nothing to show for this run, and "lines" in the plane."""
     run = run_of(result)
     if is_in_plane(result):
-        return {
-            "levels",
-            "spectrum",
-            "lines",
-            *["convergence"] * bool(run.problem.window or run.problem.curves > 1),
-        }
+        no_basis = run.problem.window or run.problem.curves > 1
+        return {"levels", "spectrum", "lines", *(["convergence"] if no_basis else [])}
     lacks = {
         "levels": not _has_levels(result),
         "convergence": run.trajectory is None,

@@ -15,7 +15,7 @@ from . import windows
 from .axis import Axis, roomy, tight
 from .picture import Picture, with_cursor
 from .plane_scene import scene_of
-from .plot import Curve, Mark, Plot, Plots, Points
+from .plot import Curve, Mark, Plot, Plots, Points, legend_of
 from .style import BLUE, EXACT, GUIDE, RED, RUN, SERIES
 
 _SMALLEST_ERROR = 1e-12
@@ -42,10 +42,8 @@ class ConvergencePicture(Picture):
         for now, *shown in zip(t, *(self._instants(result, t) for result in results), strict=True):
             covers = [windows.positions(one) for one in shown[-2:] if one]
             x = np.linspace(min(c[0] for c in covers), max(c[-1] for c in covers), max(map(len, covers)))
-            yield (
-                *with_cursor(self._errors, now),
-                self._densities(results, [one and (x, one.density(x)) for one in shown]),
-            )
+            lines = [one and (x, one.density(x)) for one in shown]
+            yield *with_cursor(self._errors, now), self._densities(results, lines)
 
     @lazy
     def _errors(self) -> Plots:
@@ -53,10 +51,8 @@ class ConvergencePicture(Picture):
         largest, goal = accuracy_of(result).largest, tolerance or CONVERGED
         floor = np.floor(np.log10(max(_SMALLEST_ERROR, min(study.error.min(), largest, goal / 10))))
         size = self._run.solution.basis_size
-        widest, goal_entry = (
-            1.04 * max(study.sizes[-1], size),
-            ("tolerance" if tolerance else "converged", GUIDE),
-        )
+        widest = 1.04 * max(study.sizes[-1], size)
+        goal_entry = "tolerance" if tolerance else "converged", GUIDE
 
         def goal_line(end: float) -> Curve:
             return Curve(GUIDE, np.array([0, end]), np.array([goal, goal]))
@@ -66,7 +62,7 @@ class ConvergencePicture(Picture):
             here = here._replace(x=np.array([size]), y=np.array([max(largest, _SMALLEST_ERROR)]))
         by_size: dict[str, Mark] = {
             "goal": goal_line(widest),
-            "ladder": Curve(RUN._replace(width=1.5), study.sizes, study.error, "XGWP"),
+            "errors": Curve(RUN._replace(width=1.5), study.sizes, study.error, "XGWP"),
             "here": here,
             "sizes": Points(BLUE, 60, study.sizes, np.maximum(study.error, _SMALLEST_ERROR)),
         }
@@ -75,16 +71,11 @@ class ConvergencePicture(Picture):
             "error": Curve(RUN, result.times, result.error, self._method_name),
         }
         size_axes = Axis(0, widest, "basis size N"), Axis(floor - 0.2, 0.5, "largest error", log=True)
+        legend = ("◆ now", RED) if here.x.size else None, goal_entry
+        error_axis = Axis(min(floor, -6) - 0.2, 0.5, "error", log=True)
         return (
-            Plot(
-                "Error by basis size",
-                *size_axes,
-                by_size,
-                (("◆ now", RED) if here.x.size else None, goal_entry),
-            ),
-            self._against_time(
-                "Error in time", Axis(min(floor, -6) - 0.2, 0.5, "error", log=True), in_time, goal_entry
-            ),
+            Plot("Error by basis size", *size_axes, by_size, legend),
+            self._against_time("Error in time", error_axis, in_time, goal_entry),
         )
 
     def _densities(self, results: list[Result | None], lines: Sequence[tuple[Array, Array] | None]) -> Plot:
@@ -98,5 +89,6 @@ class ConvergencePicture(Picture):
         curves.append(Curve(EXACT, *exact, "exact") if exact else Curve(EXACT))
         y_axis = roomy(0, max(curve.y.max(initial=0) for curve in curves), self._label("|ψ|²", "density"))
         marks = {f"density {k}": curve for k, curve in enumerate(curves)}
-        legend = [(curve.name, curve.pen) for curve in curves if curve.name]
-        return Plot("Density", tight(x[0], x[-1], self._label("x", "length")), y_axis, marks, legend)
+        return Plot(
+            "Density", tight(x[0], x[-1], self._label("x", "length")), y_axis, marks, legend_of(marks)
+        )

@@ -9,7 +9,7 @@ from ..results.result import Result, observables_of
 from ..system.coupled import curve_names
 from .axis import Axis
 from .picture import History
-from .plot import Curve, Mark, Plots
+from .plot import Curve, Plots, legend_of
 from .style import ADIABATIC, CURVES, ESCAPED
 
 _LONGEST_NAME = 12
@@ -35,16 +35,12 @@ class CurvePopulationPicture(History):
 
     def _draw(self) -> Plots:
         if not (names := names_of(self.result, self.adiabatic)):
-            raise ValueError("there is only one curve")
+            raise ValueError("there is only one curve: choose a problem with coupled curves")
         outputs = observables_of(self.result).closely
         kind, pens = ("Adiabatic", ADIABATIC) if self.adiabatic else ("Diabatic", CURVES)
         populations = outputs.populations_on(self.adiabatic)
-        marks: dict[str, Mark] = {
-            f"curve {k}": Curve(pens[k], outputs.t, populations[:, k], name) for k, name in enumerate(names)
-        }
+        t = outputs.t
+        curves = {f"curve {k}": Curve(pens[k], t, populations[:, k], name) for k, name in enumerate(names)}
         if self._run.problem.window:
-            marks["escaped"] = Curve(
-                ESCAPED, outputs.t, np.maximum(1 - populations.sum(axis=1), 0), "escaped"
-            )
-        legend = [(mark.name, mark.pen) for mark in marks.values() if isinstance(mark, Curve)]
-        return (self._against_time(kind, Axis(0, 1.03, "population"), marks, *legend),)
+            curves["escaped"] = Curve(ESCAPED, t, np.maximum(1 - populations.sum(axis=1), 0), "escaped")
+        return (self._against_time(kind, Axis(0, 1.03, "population"), curves, *legend_of(curves)),)

@@ -1,4 +1,4 @@
-"""The density or the wave function, in a window that follows the packet."""
+"""The density or the wave function, on axes that follow the packet."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -16,7 +16,7 @@ from .style import EXACT, GREY, HELLER, RUN, SERIES
 
 _FEWEST_POINTS, _MOST_POINTS, _MOST_POINTS_FOR_PSI = 200, 2000, 6000
 _RADIANS_PER_POINT = 0.5  # of the phase, at three standard deviations above the mean momentum
-_WINDOWS = 20  # in a film
+_MOST_RANGES = 20  # of x, in a film
 _CURVES = {
     "run": Curve(RUN),
     "heller": Curve(HELLER, layer=-1),
@@ -31,7 +31,7 @@ class DensityPicture(Picture):
     """|ψ|² against Heller's approximation and the ``exact`` answer, or with ``parts`` Re ψ and Im ψ.
 
     While the exact answer is ``wanted``, the legend names it, or says that it is ``out_of_reach``.
-    While time plays the window follows the packet, and if the time is ``held`` it stays as still as it can.
+    While time plays the axes follow the packet, and if the time is ``held`` they stay as still as they can.
     """
 
     exact: Result | None = None
@@ -46,9 +46,9 @@ class DensityPicture(Picture):
         exact = self._instants(None if self.exact is self.result else self.exact, t)
         hellers = self._hellers(t) if self.heller else [None] * len(t)
         shown = list(zip(instants(self._run, t), hellers, exact, strict=True))
-        label, bounds = self._label(self._x, "length"), np.array([_window(*each) for each in shown])
-        # Many frames share a window, since an axis that moves is slow to draw and hard to read.
-        for part in np.array_split(np.arange(len(t)), min(len(t), _WINDOWS)):
+        label, bounds = self._label(self._x, "length"), np.array([_x_range(*each) for each in shown])
+        # Many frames share a range, since an axis that moves is slow to draw and hard to read.
+        for part in np.array_split(np.arange(len(t)), min(len(t), _MOST_RANGES)):
             low, high, spacing = bounds[part, 0].min(), bounds[part, 1].max(), bounds[part, 2].min()
             x_axis = steady(x_axis, low, high, label) if self.held else tight(low, high, label)
             x_axis = self._whole_ring or x_axis
@@ -79,9 +79,8 @@ class DensityPicture(Picture):
         curves = {key: (name, instant.density(x)) for key, (name, instant) in shown.items() if instant}
         peaks = {key: y.max() for key, (_, y) in curves.items()}
         peak = max(peaks["run"], peaks.get("exact", 0))
-        y_axis = steady(
-            y_before, 0, max(peak, min(peaks.get("heller", 0), 2 * peak)), self._label("|ψ|²", "density")
-        )
+        peak = max(peak, min(peaks.get("heller", 0), 2 * peak))
+        y_axis = steady(y_before, 0, peak, self._label("|ψ|²", "density"))
         legend: list[LegendEntry] = [
             (self._method_name, RUN),
             (self._heller_name, HELLER) if heller else None,
@@ -98,16 +97,11 @@ class DensityPicture(Picture):
         top = roomy(0, abs(psi).max()).high
         curves = {"run": ("modulus", abs(psi)), "real": ("Re", psi.real), "imaginary": ("Im", psi.imag)}
         legend = ("|ψ|", RUN), ("Re", SERIES[0]), ("Im", SERIES[1])
-        return Plot(
-            "Wave function",
-            x_axis,
-            Axis(-top, top, f"ψ (1/√{unit})" if unit else "ψ"),
-            _marks(x, curves),
-            legend,
-        )
+        y_axis = Axis(-top, top, f"ψ (1/√{unit})" if unit else "ψ")
+        return Plot("Wave function", x_axis, y_axis, _marks(x, curves), legend)
 
 
-def _window(now: Instant, heller: Instant | None, exact: Instant | None) -> tuple[float, float, float]:
+def _x_range(now: Instant, heller: Instant | None, exact: Instant | None) -> tuple[float, float, float]:
     """The range of x to show, and a spacing that resolves it."""
     covers = [windows.positions(shown) for shown in (now, exact) if shown]
     low, high = min(x[0] for x in covers), max(x[-1] for x in covers)
@@ -122,7 +116,5 @@ def _points(axis: Axis, spacing: float, most: int) -> Array:
 
 
 def _marks(x: Array, curves: dict[str, tuple[str, Array]]) -> dict[str, Mark]:
-    return {
-        **_CURVES,
-        **{key: _CURVES[key]._replace(x=x, y=y, name=name) for key, (name, y) in curves.items()},
-    }
+    drawn = {key: _CURVES[key]._replace(x=x, y=y, name=name) for key, (name, y) in curves.items()}
+    return {**_CURVES, **drawn}

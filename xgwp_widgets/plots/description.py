@@ -106,9 +106,8 @@ def _shape(x: Array, y: Array, across: Axis, up: Axis, in_full: bool) -> str:
         peak = f"peaks at {place(x[highest], across)}"
         if in_full and up.low == 0 and y[highest] > 0:
             half = x[y >= y[highest] / 2]
-            return (
-                f"{peak} (at half height it spans {_number(half[0], across)} to {amount(half[-1], across)})"
-            )
+            span = f"{_number(half[0], across)} to {amount(half[-1], across)}"
+            return f"{peak} (at half height it spans {span})"
         if y[highest] > max(y[0], y[-1]) + step:
             return peak
         if y[lowest] < min(y[0], y[-1]) - step:

@@ -13,9 +13,10 @@ from ..system.formula import Formula, is_polynomial
 from ..system.potential import Potential, is_driven
 from ..system.pulses import Field, envelope, fields_in
 from .axis import steady
+from .captions import entries_of
 from .description import amount, place
 from .picture import History
-from .plot import Curve, Fill, LegendEntry, Mark, Plot, Plots
+from .plot import Curve, Fill, Plot, Plots, legend_of
 from .style import FIELDS
 
 _EVEN_TIMES, _PER_STRETCH, _PER_CYCLE, _MOST_TIMES = 300, 12, 16, 4000
@@ -31,20 +32,18 @@ class FieldPicture(History):
     def _draw(self) -> Plots:
         potential, t = self.result.potential, self._times()
         if not is_driven(potential):
-            raise ValueError("this potential does not change with time")
-        marks: dict[str, Mark] = {}
-        legend: list[LegendEntry] = []
+            raise ValueError("this potential does not change with time: add a pulse, or a term in t")
         if fields := fields_in(potential)[: len(FIELDS)]:
-            title, label = "Field", self._pulses(fields, t, marks)
+            title, (label, curves), legend = "Field", self._pulses(fields, t), []
         else:
             title, (label, signals) = "Drive", self._signals(potential, t)
-            for k, (pen, (name, values)) in enumerate(zip(FIELDS, signals.items(), strict=False)):
-                marks[f"field {k}"] = Curve(pen, t, values, name)
-                legend.append((name, pen))
-        shown = np.concatenate([mark.y for mark in marks.values() if isinstance(mark, Curve)])
+            drawn = enumerate(zip(FIELDS, signals.items(), strict=False))
+            curves = {f"field {k}": Curve(pen, t, values, name) for k, (pen, (name, values)) in drawn}
+            legend = legend_of(curves)
+        shown = np.concatenate([curve.y for curve in curves.values()])
         shown = np.append(shown[np.isfinite(shown)], 0)
         y_axis = steady(self._axes_before[1], shown.min(), shown.max(), label)
-        plot = self._against_time(title, y_axis, marks, *legend)
+        plot = self._against_time(title, y_axis, curves, *legend)
         return (replace(plot, words=_pulses_in_words(plot, len(fields))),)
 
     @property
@@ -53,38 +52,31 @@ class FieldPicture(History):
 
     def _times(self) -> Array:
         problem = self._run.problem
-        step_boundaries = problem.step_boundaries * problem.time
-        places = np.linspace(
-            0, len(step_boundaries) - 1, min(_PER_STRETCH * (len(step_boundaries) - 1) + 1, _MOST_TIMES)
-        )
+        edges = problem.step_boundaries * problem.time
+        places = np.linspace(0, len(edges) - 1, min(_PER_STRETCH * (len(edges) - 1) + 1, _MOST_TIMES))
+        crowded = np.interp(places, np.arange(len(edges)), edges)
         even = max(_EVEN_TIMES, int(_PER_CYCLE * self._cycles) if self._cycles < _MOST_CYCLES else 0)
-        return np.union1d(
-            np.interp(places, np.arange(len(step_boundaries)), step_boundaries),
-            np.linspace(0, problem.t_final, even),
-        )
+        return np.union1d(crowded, np.linspace(0, problem.t_final, even))
 
-    def _pulses(self, fields: list[Field], t: Array, marks: dict[str, Mark]) -> str:
-        """Adds their marks, and returns the label of the axis."""
+    def _pulses(self, fields: list[Field], t: Array) -> tuple[str, dict[str, Curve]]:
+        """The label of the axis, and their curves."""
+        curves = {}
         sizes = [megavolts_per_centimetre(field, self.result.units) for field in fields]
         for k, (field, size, pen) in enumerate(zip(fields, sizes, FIELDS, strict=False)):
             size = size if size and all(sizes) else 1.0
             height = size * envelope(field, t)
             outline = np.append(t, t[::-1]), np.append(height, -height[::-1])
             if self._cycles:
-                marks[f"envelope {k}"] = Curve(
-                    pen._replace(width=0.8), *outline, f"envelope {k}", Fill("inside", 0.2)
-                )
+                thin = pen._replace(width=0.8)
+                curves[f"envelope {k}"] = Curve(thin, *outline, f"envelope {k}", Fill("inside", 0.2))
             if self._cycles < _MOST_CYCLES:
-                marks[f"field {k}"] = Curve(pen, t, size * np.asarray(field(t)), f"field {k}")
-        return "field (MV/cm)" if all(sizes) else "field"
+                curves[f"field {k}"] = Curve(pen, t, size * np.asarray(field(t)), f"field {k}")
+        return "field (MV/cm)" if all(sizes) else "field", curves
 
     def _signals(self, potential: Potential, t: Array) -> tuple[str, dict[str, Array]]:
         if isinstance(potential, Coupled):
-            entries = {
-                **potential.curves,
-                **{"–".join(pair): own for pair, own in potential.couplings.items()},
-            }
-            signals = {name: self._where_most(own, t)[1] for name, own in entries.items() if is_driven(own)}
+            entries = entries_of(potential).items()
+            signals = {name: self._where_most(own, t)[1] for name, own in entries if is_driven(own)}
             return self._label("energy", "energy"), signals
         problem, units = self._run.problem, self.result.units
         where = f"at {problem.place(problem.x0)}"
@@ -97,9 +89,8 @@ class FieldPicture(History):
         if isinstance(potential, Formula) and is_polynomial(potential) and max(pushes, squeezes) > _FELT:
             if pushes > squeezes:
                 return "force" + per.format(""), {f"force {where}": -slope * problem.energy / problem.length}
-            return "U″" + per.format("²"), {
-                f"stiffness {where}": curvature * problem.energy / problem.length**2
-            }
+            stiffness = curvature * problem.energy / problem.length**2
+            return "U″" + per.format("²"), {f"stiffness {where}": stiffness}
         x, values = self._where_most(potential, t)
         return self._label("U", "energy"), {f"U at x = {x:.2g}{suffix('length', units)}": values}
 
@@ -119,9 +110,7 @@ def _pulses_in_words(plot: Plot, count: int) -> str:
         curve = plot.marks.get(f"envelope {k}") or plot.marks[f"field {k}"]
         assert isinstance(curve, Curve)
         size, when = abs(curve.y).max(), curve.x[abs(curve.y).argmax()]
-        peaks.append(
-            f"reaches a strength of {amount(size, plot.y)} at {place(when, plot.x)}" if size else "is off"
-        )
-    return (
-        f"Field against time: {'it' if count == 1 else 'one'} {', and another '.join(peaks)}" if count else ""
-    )
+        peak = f"reaches a strength of {amount(size, plot.y)} at {place(when, plot.x)}"
+        peaks.append(peak if size else "is off")
+    subject = "it" if count == 1 else "one"
+    return f"Field against time: {subject} {', and another '.join(peaks)}" if count else ""

@@ -64,9 +64,8 @@ class Landscape:
     def swing(self, x: Array, t: float) -> tuple[Array, Array]:
         """The lowest and the highest that one curve gets within a cycle of this time."""
         assert self._period
-        u = np.asarray(
-            self.run.problem.potential(x, t + self._period * np.linspace(-0.5, 0.5, _PHASES + 1)[:, None])
-        )
+        cycle = t + self._period * np.linspace(-0.5, 0.5, _PHASES + 1)
+        u = np.asarray(self.run.problem.potential(x, cycle[:, None]))
         return u.min(axis=0), u.max(axis=0)
 
     def energy(self, now: Instant) -> float:

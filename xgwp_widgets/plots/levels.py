@@ -48,10 +48,8 @@ class LadderPlot:
 
     def wave(self, level: int, many: bool = False) -> Curve:
         """Where there are ``many``, each stays clear of the next."""
-        x, depth = (
-            np.linspace(*self._range, _POINTS),
-            np.ptp(self.energies) or self.energies[0] - self.well.bottom,
-        )
+        x = np.linspace(*self._range, _POINTS)
+        depth = np.ptp(self.energies) or self.energies[0] - self.well.bottom
         psi, height = self._shape(level)(x), depth * (0.4 / max(len(self.energies) - 1, 1) if many else 0.1)
         return Curve(LEVEL, x, self.energies[level] + height * psi / max(abs(psi).max(), 1e-300))
 
@@ -73,12 +71,9 @@ class LadderPlot:
     def plot(self, populations: Array | None) -> Plot:
         (low, high), energies = self._range, self.energies
         span = high - low
-        # A pole has no bottom to show.
-        bottom = (
-            max(self.well.bottom, 1.5 * energies[0] - 0.5 * energies[-1])
-            if len(energies) > 3
-            else self.well.bottom
-        )
+        bottom = self.well.bottom
+        if len(energies) > 3:  # a pole has no bottom to show
+            bottom = max(bottom, 1.5 * energies[0] - 0.5 * energies[-1])
         depth = energies[-1] - bottom
         decimals = max(0, 3 - int(np.floor(np.log10(depth))))
         letters = max(len(f"{energy:.{decimals}f}") for energy in energies)
@@ -96,9 +91,10 @@ class LadderPlot:
         ends = np.array([x[within & (u <= max(e, np.nanmin(u[within])))][[0, -1]] for e in energies])
         apart = (y_axis.high - y_axis.low) / _MOST_LABELS
         named: list[int] = []
-        for level in (
+        order = (
             range(len(energies)) if populations is None else np.argsort(-populations.round(3), kind="stable")
-        ):
+        )
+        for level in order:
             if all(abs(energies[level] - energies[other]) > apart for other in named):
                 named.append(level)
         texts = [
@@ -147,11 +143,9 @@ class LevelsPicture(Picture):
         return [self.showing(self.foremost, now) for now in t]
 
     def populations(self, t: float) -> Array:
-        return (
-            self.levels.populations
-            if self._run.problem.steady
-            else self.levels.at(next(instants(self._run, t)))
-        )
+        if self._run.problem.steady:
+            return self.levels.populations
+        return self.levels.at(next(instants(self._run, t)))
 
     def showing(self, level: int, t: float) -> Plots:
         """With the wave function of this level."""

@@ -13,8 +13,8 @@ from ..system.packet import first_packet
 from .axis import counting
 from .description import fullest, place
 from .picture import History, with_cursor
-from .plot import Image, Mark, Plots
-from .style import BLUE, GREY, percent, rgb
+from .plot import Image, Plots
+from .style import BLUE, GREY, percent
 
 _TIMES, _PIXELS = 200, 240  # the second is up the plot, since a browser would blur one pixel a level
 _CONTRAST = 0.6  # the power of the population that is drawn, which brings faint levels out
@@ -38,12 +38,9 @@ class LevelsInTimePicture(History):
         t, populations = self._history
         count = populations.shape[1]
         zoom = max(2, _PIXELS // count)
-        strength = (populations / max(populations.max(), 0.01)).T.repeat(zoom, axis=0)[..., None] ** _CONTRAST
-        y = (np.arange(count * zoom) + 0.5) / zoom - 0.5
-        marks: dict[str, Mark] = {
-            "levels": Image(np.concatenate([rgb(BLUE) + 0 * strength, strength], axis=-1), t, y, layer=-3)
-        }
-        plot = self._against_time("Levels", counting(count, "energy level v"), marks)
+        strength = (populations / max(populations.max(), 0.01)).T.repeat(zoom, axis=0) ** _CONTRAST
+        image = Image.shaded(BLUE, strength, t, (np.arange(count * zoom) + 0.5) / zoom - 0.5)
+        plot = self._against_time("Levels", counting(count, "energy level v"), {"levels": image})
         table = {plot.x.label: t} | {f"population of v = {v}": own for v, own in enumerate(populations.T)}
         return (replace(plot, table=table),)
 

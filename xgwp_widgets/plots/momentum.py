@@ -11,7 +11,7 @@ from . import windows
 from .axis import roomy, tight
 from .description import place
 from .picture import Picture
-from .plot import NOTHING, Curve, Plot, Plots
+from .plot import NOTHING, Curve, Plot, Plots, legend_of
 from .populations import bars
 from .style import HELLER, RUN, percent
 
@@ -19,13 +19,11 @@ _GLANCES = 6  # times at which a ring's momenta are looked at, for an axis that 
 
 
 class MomentumPicture(Picture):
-    """Against Heller's approximation, in a window that follows the packet. On a ring it is a bar for each allowed p."""
+    """Against Heller's approximation, on axes that follow the packet. On a ring it is a bar for each allowed p."""
 
     def _frames(self, t: Array) -> Iterable[Plots]:
         if period := self._run.problem.period:
-            yield from (
-                (self._on_ring(now, period * self._run.problem.length),) for now in instants(self._run, t)
-            )
+            yield from ((self._on_ring(now, period),) for now in instants(self._run, t))
             return
         unit = self.result.units.symbol("length")
         for now, heller in zip(instants(self._run, t), self._hellers(t), strict=True):
@@ -38,8 +36,7 @@ class MomentumPicture(Picture):
             }
             x_axis = tight(p[0], p[-1], self._label("p", "momentum"))
             y_axis = roomy(0, top, f"density ({unit}/ħ)" if unit else "density")
-            legend = (self._method_name, RUN), (self._heller_name, HELLER) if heller else None
-            yield (Plot("Momentum", x_axis, y_axis, marks, legend),)
+            yield (Plot("Momentum", x_axis, y_axis, marks, legend_of(marks)),)
 
     @lazy
     def _reached(self) -> tuple[float, float]:
@@ -49,11 +46,10 @@ class MomentumPicture(Picture):
         return ends.min(), ends.max()
 
     def _on_ring(self, now: Instant, period: float) -> Plot:
-        (p, probabilities), spacing, own = now.momentum_quadrature(), 2 * np.pi / period, windows.momenta(now)
-        low, high = (
-            min(self._reached[0], own[0]) - 0.7 * spacing,
-            max(self._reached[1], own[-1]) + 0.7 * spacing,
-        )
+        (p, probabilities), own = now.momentum_quadrature(), windows.momenta(now)
+        spacing = 2 * np.pi / (period * self._run.problem.length)
+        low = min(self._reached[0], own[0]) - 0.7 * spacing
+        high = max(self._reached[1], own[-1]) + 0.7 * spacing
         p, probabilities = (values[(low < p) & (p < high)] for values in (p, probabilities))
         outline, label = bars(probabilities, RUN), self._label("p", "momentum")
         x_axis, likeliest = tight(low, high, label), probabilities.argmax()

@@ -18,9 +18,8 @@ from .plot import Curve, Image, Mark, Plot, Plots, Points
 from .style import BLUE, GUIDE, HELLER, PINK, RED, percent, rgb
 
 _PIXELS = 160, 220
-_CIRCLE = np.sqrt(2) * np.exp(
-    2j * np.pi * np.linspace(0, 1, 65)
-)  # two standard deviations of the n = 0 state
+#: Two standard deviations of the n = 0 state.
+_CIRCLE = np.sqrt(2) * np.exp(2j * np.pi * np.linspace(0, 1, 65))
 _ELLIPSE = Curve(HELLER._replace(width=1.6), layer=2)
 _DEVIATIONS = 3.5  # of the momentum, that the whole orbit leaves room for
 _CONTRAST, _FAINTEST_PEAK = 0.6, 1e-3  # the power of |W| that is drawn brings faint fringes out
@@ -60,9 +59,7 @@ class PhaseSpacePicture(Picture):
 
     def _in_frame(self, now: Instant) -> Plot:
         plot = self._backdrop
-        x, p = (
-            np.linspace(*axis.limits, count) for axis, count in zip((plot.x, plot.y), _PIXELS, strict=True)
-        )
+        x, p = np.linspace(*plot.x.limits, _PIXELS[0]), np.linspace(*plot.y.limits, _PIXELS[1])
         disc = _ELLIPSE._replace(x=_CIRCLE.real, y=_CIRCLE.imag)
         return _with_wigner(plot.with_marks(ellipse=disc), now.wigner_in_frame(x, p), x, p)
 
@@ -73,10 +70,8 @@ class PhaseSpacePicture(Picture):
         plot = self._backdrop
         if self._run.trajectory:
             frame, length = now.frame, self._run.problem.length
-            across, up = (
-                frame.x0 + (frame.epsilon * _CIRCLE).real,
-                frame.p0 + (frame.epsilon_dot * _CIRCLE).real,
-            )
+            across = frame.x0 + (frame.epsilon * _CIRCLE).real
+            up = frame.p0 + (frame.epsilon_dot * _CIRCLE).real
             plot = plot.with_marks(ellipse=_ELLIPSE._replace(x=across * length, y=up / length))
         if self.view == "close":
             plot = replace(plot, x=tight(x[0], x[-1], plot.x.label), y=tight(p[0], p[-1], plot.y.label))
@@ -120,13 +115,10 @@ class PhaseSpacePicture(Picture):
         if self.dragged and self.before:
             return self.before[0].x, self.before[0].y
         mean, spread = self.result.mean_p, _DEVIATIONS * self.result.momentum_width
-        x, p = (
-            np.append(orbit.x, self._run.visited),
-            np.concatenate([orbit.y, mean + spread, mean - spread]),
-        )
-        return self._whole_ring or roomy(x.min() - 0.03 * np.ptp(x), x.max(), x_label), roomy(
-            p.min(), p.max(), p_label
-        )
+        x = np.append(orbit.x, self._run.visited)
+        p = np.concatenate([orbit.y, mean + spread, mean - spread])
+        x_axis = self._whole_ring or roomy(x.min() - 0.03 * np.ptp(x), x.max(), x_label)
+        return x_axis, roomy(p.min(), p.max(), p_label)
 
 
 def _with_wigner(plot: Plot, wigner: Array, x: Array, p: Array) -> Plot:

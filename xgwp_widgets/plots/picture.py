@@ -1,7 +1,7 @@
 """What the data of every panel share: a backdrop for the whole run, and what moves on it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import ClassVar
 
@@ -91,9 +91,9 @@ class Picture(ABC):
 
     @property
     def _axes_before(self) -> tuple[Axis | None, Axis | None, Axis | None]:
-        return (
-            (self.before[0].x, self.before[0].y, self.before[0].right) if self.before else (None, None, None)
-        )
+        if not self.before:
+            return None, None, None
+        return self.before[0].x, self.before[0].y, self.before[0].right
 
     @property
     def _method_name(self) -> str:
@@ -105,13 +105,13 @@ class Picture(ABC):
         return "Gaussian" if self._run.problem.initial.shape == (1, 1) else "uncoupled"
 
     def _against_time(
-        self, title: str, y: Axis, marks: dict[str, Mark], *legend: LegendEntry, right: Axis | None = None
+        self, title: str, y: Axis, marks: Mapping[str, Mark], *legend: LegendEntry, right: Axis | None = None
     ) -> Plot:
         """With a place for the cursor, and shading where the run is not to be trusted."""
         until, end = self.result.trusted_until, self.result.t_final
-        behind: dict[str, Mark] = {"untrusted": Band(until, end, layer=-2), "cursor": _cursor(None)}
+        marks = {"untrusted": Band(until, end, layer=-2), "cursor": _cursor(None), **marks}
         entries = *legend, ("█ not trusted", GREY) if until < end else None
-        return Plot(title, tight(0, end, self._label("t", "time")), y, behind | marks, entries, right)
+        return Plot(title, tight(0, end, self._label("t", "time")), y, marks, entries, right)
 
 
 class History(Picture):

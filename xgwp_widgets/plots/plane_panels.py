@@ -14,12 +14,13 @@ from .averages import NOISE_MARGIN
 from .axis import Axis, at_least, counting, roomy, steady
 from .picture import History, Picture
 from .plane_scene import scene_of
-from .plot import Curve, Fill, Mark, Plot, Plots
+from .plot import Curve, Fill, Mark, Plot, Plots, legend_of
 from .populations import POPULATION_AXIS, bars
 from .squeezing import LEAST_R
 from .style import EXACT, GREY, RED, RUN, SERIES, Pen, percent
 
 _TIMES = 240  # for a curve that costs nothing
+_MARGINAL = RUN._replace(width=2)
 
 
 class _InPlane(Picture):
@@ -51,9 +52,7 @@ class MarginalPicture(_InPlane):
         true = scene_of(exact).marginals(t) if exact else [None] * len(t)
         for own, better in zip(scene.marginals(t), true, strict=True):
             curves = {
-                "marginal": Curve(
-                    RUN._replace(width=2), *own[self.axis], self._method_name, Fill("bottom", 0.2)
-                ),
+                "marginal": Curve(_MARGINAL, *own[self.axis], self._method_name, Fill("bottom", 0.2)),
                 "true marginal": Curve(EXACT, *better[self.axis], "exact") if better else Curve(EXACT),
             }
             peak = max(1e-9, *(curve.y.max(initial=0) for curve in curves.values()))
@@ -93,20 +92,15 @@ class ModeSqueezingPicture(_InPlane, History):
         r = self._result.frame_at(t := np.linspace(0, self.result.t_final, _TIMES)).r
         curves = {f"mode {k}": Curve(SERIES[k], t, r[:, k], name) for k, name in enumerate(("r₁", "r₂"))}
         left = steady(self._axes_before[1], 0, max(r.max(), LEAST_R), "r")
-        legend = ((curve.name, curve.pen) for curve in curves.values())
-        return (self._against_time("Squeezing", left, dict(curves), *legend),)
+        return (self._against_time("Squeezing", left, curves, *legend_of(curves)),)
 
 
 class PurityPicture(_InPlane, History):
     slow = True
 
     def _draw(self) -> Plots:
-        curve = Curve(RUN, self._closely.t, self._closely.purity, "purity")
-        return (
-            self._against_time(
-                "Purity", Axis(0, 1.03, "Tr ρ²"), {"purity": curve}, ("below 1: entangled", GREY)
-            ),
-        )
+        marks = {"purity": Curve(RUN, self._closely.t, self._closely.purity, "purity")}
+        return (self._against_time("Purity", Axis(0, 1.03, "Tr ρ²"), marks, ("below 1: entangled", GREY)),)
 
 
 @dataclass(frozen=True)
@@ -136,15 +130,7 @@ class PlaneAveragesPicture(_InPlane, History):
             name: Curve(next(pens), outputs.t, own, name, on_right_axis=name in right)
             for name, own in (left | right).items()
         }
-        labels = [
-            self._label(", ".join(side), quantity)
-            for side, quantity in zip((left, right), quantities, strict=True)
-        ]
-        means = np.concatenate(list(left.values()))
-        y_axis = roomy(*at_least(means.min(), means.max(), least), labels[0])
-        legend = ((name, curve.pen) for name, curve in curves.items())
-        return (
-            self._against_time(
-                "", y_axis, dict(curves), *legend, right=roomy(0, np.max(list(right.values())), labels[1])
-            ),
-        )
+        means, left_label = np.concatenate(list(left.values())), self._label(", ".join(left), quantities[0])
+        left_axis = roomy(*at_least(means.min(), means.max(), least), left_label)
+        right_axis = roomy(0, np.max(list(right.values())), self._label(", ".join(right), quantities[1]))
+        return (self._against_time("", left_axis, curves, *legend_of(curves), right=right_axis),)

@@ -43,13 +43,14 @@ class Snapshot(NamedTuple):
             (self.state.psi(x + dx, y[None]), dx, x[1] - x[0]),
             (self.state.psi(x, y[None] + dy), dy, y[1] - y[0]),
         ):
-            turns.append(
-                math.sqrt(np.average(np.angle(there * here.conj()) ** 2, weights=weights))
-                / step
-                * pixel
-                / _COARSER
-            )
+            turn = math.sqrt(np.average(np.angle(there * here.conj()) ** 2, weights=weights))
+            turns.append(turn / step * pixel / _COARSER)
         return max(turns)
+
+
+def _pixels(low: float, high: float, size: float) -> Array:
+    count = int(np.clip((high - low) / size, _FEWEST_PIXELS, _MOST_PIXELS))
+    return np.linspace(low, max(high, low + size), count)
 
 
 class Scene:
@@ -70,9 +71,8 @@ class Scene:
         self._marginals: dict[float, tuple[Marginal, Marginal]] = {}
         times = steps[np.unique(np.linspace(0, len(steps) - 1, _GLANCES).round().astype(int))]
         reaches, peaks, heights = list[Array](), [], []
-        for time, state in zip(
-            times, run.states_at(np.minimum(times * problem.time, problem.t_final)), strict=True
-        ):
+        states = run.states_at(np.minimum(times * problem.time, problem.t_final))
+        for time, state in zip(times, states, strict=True):
             cells = state.glance
             weights = cells.weights
             if weights.sum() > _PRESENT or not reaches:
@@ -81,26 +81,17 @@ class Scene:
                 under = np.nonzero(weights[::2, ::2] >= weights[::2, ::2].max() / 50)
                 x, y = (np.broadcast_to(own, weights.shape)[::2, ::2][under] for own in (cells.x, cells.y))
                 heights.append(np.fmin.reduce([surface(x, y, time) + 0 * x for surface in problem.surfaces]))
-        self.visited = (
-            np.c_[np.min(reaches, axis=0)[:, 0], np.max(reaches, axis=0)[:, 1]] * problem.lengths[:, None]
-        )
-        self.peaks, under = (min(peaks), max(peaks)), np.concatenate(heights) * problem.energy
-        self.ground = np.percentile(
-            np.append(under[np.isfinite(under)], heights[0].min() * problem.energy), [0, 99.5]
-        )
+        lowest, highest = np.min(reaches, axis=0)[:, 0], np.max(reaches, axis=0)[:, 1]
+        self.visited = np.c_[lowest, highest] * problem.lengths[:, None]
+        self.peaks, u = (min(peaks), max(peaks)), np.concatenate(heights) * problem.energy
+        u = np.append(u[np.isfinite(u)], heights[0].min() * problem.energy)
+        self.ground = np.percentile(u, [0, 99.5])
 
     def snapshots(self, t: Array) -> Iterator[Snapshot]:
         """Each covers the packet alone, so that a small one still has its pixels."""
         lengths, pixel = self._run.problem.lengths, np.diff(self.visited).min() / _PIXELS_UP
         for time, state in zip(t.tolist(), self._run.states_at(t), strict=True):
-            x, y = (
-                np.linspace(
-                    low,
-                    max(high, low + pixel),
-                    int(np.clip((high - low) / pixel, _FEWEST_PIXELS, _MOST_PIXELS)),
-                )
-                for low, high in state.reach(_UNDRAWN) * lengths[:, None]
-            )
+            x, y = (_pixels(low, high, pixel) for low, high in state.reach(_UNDRAWN) * lengths[:, None])
             psi = state.psi(x / lengths[0], y[None] / lengths[1]) / math.sqrt(lengths.prod())
             density = (psi.real**2 + psi.imag**2).sum(axis=0)
             if len(self._marginals) > _MOST_KEPT:
@@ -112,7 +103,7 @@ class Scene:
             yield Snapshot(x, y, psi, density, state, lengths)
 
     def marginals(self, t: Array) -> list[tuple[Marginal, Marginal]]:
-        """The stage has usually left them behind."""
+        """Most are already known, from the snapshots that the stage has drawn."""
         found = {time: self._marginals.get(time) for time in t.tolist()}
         missing = np.array([time for time, known in found.items() if known is None])
         for time, _ in zip(missing.tolist(), self.snapshots(missing), strict=True):

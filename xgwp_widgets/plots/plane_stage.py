@@ -27,6 +27,7 @@ _SHADES, _HEATS, _PHASE_SHADES, _HUES, _MIXED_SHADES, _MIXES = 96, 32, 10, 24, 4
 _FINEST_PHASE = 2.2  # radians a pixel. A quicker turn would show as false, slow stripes
 _AT_REST, _LONGEST = 0.07, 0.3  # the arrow's length, as shares of the stage's height
 _PATH_POINTS = 300
+_WINDOW = Pen(VIOLET, "dotted", 1.5)
 
 
 @dataclass(frozen=True)
@@ -47,23 +48,14 @@ class PlanePicture(Picture):
         result, plot = self.result, self._backdrop
         for time, now in zip(t, scene_of(result).snapshots(t), strict=True):
             image, key = self._packet(now)
-            marks = {
-                "ground": self._ground(time) if self._run.problem.driven else self._still_ground,
-                "packet": image,
-            }
-            doubt = (
-                ("coarse picture", RED)
-                if self.coarse
-                else ("⚠ not trusted", RED)
-                if time > result.trusted_until
-                else None
-            )
+            ground = self._ground(time) if self._run.problem.driven else self._still_ground
+            doubt = ("⚠ not trusted", RED) if time > result.trusted_until else None
             i, j = np.unravel_index(now.density.argmax(), now.density.shape)
             x, y = np.meshgrid(now.x, now.y, indexing="ij")
             yield (
                 replace(
-                    plot.with_marks(**marks),
-                    legend=(doubt, *key, *plot.legend),
+                    plot.with_marks(ground=ground, packet=image),
+                    legend=(("coarse picture", RED) if self.coarse else doubt, *key, *plot.legend),
                     table={plot.x.label: x.ravel(), plot.y.label: y.ravel(), "|ψ|²": now.density.ravel()},
                     words=f"The density in the plane peaks near {place(now.x[i], plot.x)} and {place(now.y[j], plot.y)}",
                 ),
@@ -85,15 +77,11 @@ class PlanePicture(Picture):
                 own.clip(2 * axis.low - axis.high, 2 * axis.high - axis.low)
                 for own, axis in zip(ends, (x, y), strict=True)
             )
-            marks["window"] = Curve(
-                pen := Pen(VIOLET, "dotted", 1.5), across[[0, 1, 1, 0, 0]], up[[0, 0, 1, 1, 0]]
-            )
-            legend.append(("window", pen))
+            marks["window"] = Curve(_WINDOW, across[[0, 1, 1, 0, 0]], up[[0, 0, 1, 1, 0]])
+            legend.append(("window", _WINDOW))
         if self.fastest:
-            start, velocity = (
-                complex(packet.x0, packet.y0),
-                _kinetic(packet, self._run.problem.conditions.magnetic_field),
-            )
+            start = complex(packet.x0, packet.y0)
+            velocity = _kinetic(packet, self._run.problem.conditions.magnetic_field)
             length = (y.high - y.low) * (_AT_REST + _LONGEST * min(abs(velocity) / self.fastest, 1.5))
             arrow = start + np.array([0, length]) * (velocity / abs(velocity) if velocity else 1)
             marks["arrow"] = Curve(Pen(PINK, width=1.5), arrow.real, arrow.imag, layer=2)
@@ -106,15 +94,12 @@ class PlanePicture(Picture):
     def _axes(self) -> tuple[Axis, Axis]:
         visited, labels = scene_of(self.result).visited, [self._label(name, "length") for name in "xy"]
         spans = np.diff(visited).ravel() * (1 + 2 * _MARGIN)
-        if (
-            self.before
-            and self.before[0].equal
-            and [axis.label for axis in (self.before[0].x, self.before[0].y)] == labels
-        ):
-            old = np.array([self.before[0].x.limits, self.before[0].y.limits])
+        old_x, old_y, _ = self._axes_before
+        if old_x and old_y and self.before[0].equal and [old_x.label, old_y.label] == labels:
+            old = np.array([old_x.limits, old_y.limits])
             holds = (old[:, 0] <= visited[:, 0]).all() and (visited[:, 1] <= old[:, 1]).all()
             if self.dragged or (holds and (spans / np.diff(old).ravel()).max() > _LEAST_FILLED):
-                return self.before[0].x, self.before[0].y
+                return old_x, old_y
         least, most = _ON_SCREEN if self.fastest else _ON_PAPER
         spans = np.maximum(spans, [least * spans[1], spans[0] / most])
         x, y = map(tight, visited.mean(axis=1) - spans / 2, visited.mean(axis=1) + spans / 2, labels)
@@ -137,10 +122,8 @@ class PlanePicture(Picture):
         rise = max(_ABOVE_PACKET * (high - low), 1e-3 * problem.energy, abs(low) * 1e-9)
         level = np.nan_to_num((u - low) / rise, nan=2).clip(-0.2, 1.1).astype(np.float32) * _CONTOURS
         up_slope, slope = np.gradient(level)
-        pixels = abs(level - np.floor(level) - 0.5) / np.sqrt(
-            slope**2 + up_slope**2 + 1e-12
-        )  # to the nearest contour
-        ink = 0.3 * level.clip(0) / _CONTOURS + 0.45 * (1 - pixels).clip(0)
+        to_contour = abs(level - np.floor(level) - 0.5) / np.sqrt(slope**2 + up_slope**2 + 1e-12)  # in pixels
+        ink = 0.3 * level.clip(0) / _CONTOURS + 0.45 * (1 - to_contour).clip(0)
         rgba = np.empty((*ink.shape, 4), np.float32)
         rgba[..., :3], rgba[..., 3] = rgb(GREY), np.round(ink.clip(0, 1) * 63) / 63
         return Image(rgba, x, y, layer=-5)
@@ -152,10 +135,7 @@ class PlanePicture(Picture):
         if len(now.psi) > 1:
             share = abs(now.psi[1]) ** 2 / np.maximum(now.density, 1e-300)
             colours, shades, index = _blends((BLUE, RED), _MIXES), _MIXED_SHADES, share * (_MIXES - 1)
-            key += [
-                (f"■ {name}", colour)
-                for name, colour in zip(names_of(self.result, False), (BLUE, RED), strict=True)
-            ]
+            key += zip((f"■ {name}" for name in names_of(self.result, False)), (BLUE, RED), strict=True)
         elif self.phase and now.turn_per_pixel() < _FINEST_PHASE:
             colours, shades = _blends((*HUES, HUES[0]), _HUES + 1), _PHASE_SHADES
             index = np.angle(now.psi[0]) / (2 * math.pi) % 1 * _HUES
@@ -167,10 +147,8 @@ class PlanePicture(Picture):
             key += [(f"■ |ψ|² = {faintest:.2g}", BLUE), (f"■ {faintest * math.exp(spread):.2g}", ORANGE)]
             key += [("phase: too fine to show", GREY)] * self.phase
         opacity = np.round(strength.T * shades) / shades
-        rgba = np.dstack(
-            [colours[np.where(opacity > 0, index.T.round(), 0).astype(int)], opacity.astype(np.float32)]
-        )
-        return Image(rgba, now.x, now.y, layer=-4), key
+        colours = colours[np.where(opacity > 0, index.T.round(), 0).astype(int)]
+        return Image(np.dstack([colours, opacity.astype(np.float32)]), now.x, now.y, layer=-4), key
 
 
 def _blends(colours: tuple[str, ...], count: int) -> Array:

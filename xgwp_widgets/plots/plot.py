@@ -8,7 +8,7 @@ import numpy as np
 
 from ..base.checks import Array, frozen
 from .axis import Axis
-from .style import Pen
+from .style import Pen, rgb
 
 NOTHING = frozen(np.zeros(0))
 
@@ -87,10 +87,20 @@ class Image(NamedTuple):
         x, y = (own[[0, -1]] + (own[1] - own[0]) * np.array([-0.5, 0.5]) for own in (self.x, self.y))
         return x, y
 
+    @classmethod
+    def shaded(cls, colour: str, opacity: Array, x: Array, y: Array) -> "Image":
+        """In one colour, behind all curves. ``opacity`` has a row for each y."""
+        return cls(np.stack(np.broadcast_arrays(*rgb(colour), opacity), axis=-1), x, y, layer=-3)
+
 
 Mark = Curve | Points | Signs | Upright | Band | Image
 #: A text with its pen, or with a colour alone. None stands for no entry.
 LegendEntry = tuple[str, Pen | str] | None
+
+
+def legend_of(curves: Mapping[str, Curve]) -> list[LegendEntry]:
+    """An entry for each curve that has a name and some points."""
+    return [(curve.name, curve.pen) for curve in curves.values() if curve.name and curve.x.size]
 
 
 @dataclass(frozen=True, eq=False)

@@ -42,14 +42,7 @@ class PopulationPicture(Picture):
                 f"Fock populations: of {size} oscillator states, n = {populations.argmax()} holds the most, "
                 f"{percent(populations.max())}, and the last {populations[-1]:.1g}"
             )
+            table = {"state n": n, "population": populations}
             yield (
-                Plot(
-                    "Fock populations",
-                    x_axis,
-                    POPULATION_AXIS,
-                    marks,
-                    legend,
-                    table={"state n": n, "population": populations},
-                    words=words,
-                ),
+                Plot("Fock populations", x_axis, POPULATION_AXIS, marks, legend, table=table, words=words),
             )

@@ -57,8 +57,14 @@ _TALLEST_SHOWN = 3  # the top of a step is in view if it needs no more than this
 _BESIDE_POLE = 0.03  # the share of the range visited within which a pole's depth is out of view
 _SWING = Curve(Pen(RED, width=0), fill=Fill("inside", 0.15), gaps=True, layer=-2)
 _LONGEST_ARROW, _ARROW_BELOW = 0.25, 0.09  # as shares of the axes
+_SHAFT = Curve(Pen(PINK, width=2), layer=-1)
+_GRIP, _THROW = Points(PINK, 130, layer=1), Points(PINK, 150, marker="diamond", layer=1)
 _PACKET = Curve(RUN, fill=Fill("inside", 0.5))
 _FAILED, _TRUE = Curve(RUN._replace(width=2), layer=1), Curve(Pen(EXACT.colour, width=1), fill=_PACKET.fill)
+
+
+def _potential_line(x: Array, u: Array) -> dict[str, Mark]:
+    return {"potential": Curve(POTENTIAL, x, u, "potential", gaps=True)}
 
 
 def _energy_line(x_axis: Axis, energy: float) -> dict[str, Mark]:
@@ -106,9 +112,8 @@ class PotentialPicture(Picture):
                 marks |= self._moving(plot, time, energy)
             if problem.curves > 1:
                 for (k, pen), part in zip(self._pens.items(), self._parts(now), strict=True):
-                    marks[f"part {k}"] = part.drawn_as(
-                        Curve(Pen(pen.colour, width=1), fill=_PACKET.fill, gaps=True)
-                    )
+                    filled = Curve(Pen(pen.colour, width=1), fill=_PACKET.fill, gaps=True)
+                    marks[f"part {k}"] = part.drawn_as(filled)
                 legend = self._shares(now) + legend
             elif true:
                 marks["true"] = scale.shape(true, energy).drawn_as(_TRUE)
@@ -122,9 +127,8 @@ class PotentialPicture(Picture):
             legend += self._counts(now, time)
             if self.fastest and not (self.swarm or self.phase or self.true):  # which need its room
                 legend.append(("drag ↔ ● place, ◆ speed", PINK))
-            yield (
-                replace(plot.with_marks(**marks), legend=tuple(legend), words=self._words(now, time, legend)),
-            )
+            words = self._words(now, time, legend)
+            yield (replace(plot.with_marks(**marks), legend=tuple(legend), words=words),)
 
     def _counts(self, now: Instant, t: float) -> list[LegendEntry]:
         entries: list[LegendEntry] = []
@@ -157,9 +161,8 @@ class PotentialPicture(Picture):
             if problem.curves > 1:
                 copies.append(Copy(t, self._parts(then)))
             else:
-                copies.append(
-                    Copy(t, [scale.shape(then, self._landscape.energy(then) if problem.driven else energy)])
-                )
+                height = self._landscape.energy(then) if problem.driven else energy
+                copies.append(Copy(t, [scale.shape(then, height)]))
         return Trail(copies, self._pens if problem.curves > 1 else {"0": RUN}, plot.y)
 
     @property
@@ -186,7 +189,7 @@ class PotentialPicture(Picture):
         x = np.linspace(*axis.limits, _POINTS if problem.smooth else 3 * _POINTS)
         heights = self._landscape.heights(x, t)
         if problem.curves == 1:
-            return {"potential": Curve(POTENTIAL, x, heights[0], "potential", gaps=True)}
+            return _potential_line(x, heights[0])
         curves = zip(self._pens.items(), heights, names_of(self.result, self.adiabatic), strict=True)
         return {f"curve {k}": Curve(pen, x, own, name, gaps=True) for (k, pen), own, name in curves}
 
@@ -197,33 +200,23 @@ class PotentialPicture(Picture):
         return [scale.part(x, *own) for own in zip(ground, now.densities(x, self.adiabatic), strict=True)]
 
     def _shares(self, now: Instant) -> list[LegendEntry]:
-        shares = zip(
-            names_of(self.result, self.adiabatic),
-            now.curve_populations(self.adiabatic),
-            self._pens.values(),
-            strict=True,
-        )
+        names, populations = names_of(self.result, self.adiabatic), now.curve_populations(self.adiabatic)
+        shares = zip(names, populations, self._pens.values(), strict=True)
         return [(f"{name} {percent(share)}", pen) for name, share, pen in shares]
 
     def _handles(self, x_axis: Axis, y_axis: Axis, energy: float) -> dict[str, Mark]:
-        grip, throw, shaft = Points(PINK, 130), Points(PINK, 150, marker="diamond"), Curve(Pen(PINK, width=2))
-        if self.fastest:
-            start, span = first_packet(self.result.packet), y_axis.high - y_axis.low
-            ends = self._run.problem.x0 * self._run.problem.length + np.array(
-                [0, start.p0 / momentum_at(1, x_axis, self.fastest)]
-            )
-            ends[1] = np.clip(ends[1], *x_axis.limits)
-            below = energy - _ARROW_BELOW * span
-            level = np.full(2, below if below > y_axis.low + 0.05 * span else energy + _ARROW_BELOW * span)
-            grip, throw = (
-                grip._replace(x=ends[:1], y=np.array([energy])),
-                throw._replace(x=ends[1:], y=level[1:]),
-            )
-            shaft = shaft._replace(x=ends, y=level)
+        if not self.fastest:
+            return {"shaft": _SHAFT, "grip": _GRIP, "throw": _THROW}
+        problem, span = self._run.problem, y_axis.high - y_axis.low
+        reach = first_packet(self.result.packet).p0 / momentum_at(1, x_axis, self.fastest)
+        ends = problem.x0 * problem.length + np.array([0, reach])
+        ends[1] = np.clip(ends[1], *x_axis.limits)
+        below = energy - _ARROW_BELOW * span
+        level = np.full(2, below if below > y_axis.low + 0.05 * span else energy + _ARROW_BELOW * span)
         return {
-            "shaft": shaft._replace(layer=-1),
-            "grip": grip._replace(layer=1),
-            "throw": throw._replace(layer=1),
+            "shaft": _SHAFT._replace(x=ends, y=level),
+            "grip": _GRIP._replace(x=ends[:1], y=np.array([energy])),
+            "throw": _THROW._replace(x=ends[1:], y=level[1:]),
         }
 
     def _steady_heights(self, outline: Outline, energy: float) -> tuple[float, float]:
@@ -236,9 +229,8 @@ class PotentialPicture(Picture):
         tops = [max(found.left, found.right) for found in breaks if found.kind == "jump"]
         if self.marker is not None and (barrier := barrier_ahead(self._run)):
             tops.append(barrier.top)
-        return bottom, max(
-            [top, *(1.1 * t - 0.1 * bottom for t in tops if t - bottom < _TALLEST_SHOWN * (top - bottom))]
-        )
+        in_view = [1.1 * t - 0.1 * bottom for t in tops if t - bottom < _TALLEST_SHOWN * (top - bottom)]
+        return bottom, max([top, *in_view])
 
     def _heights(self, outline: Outline, energy: float, well: Array) -> tuple[float, float, float]:
         """The range of energies to show, and the highest that the packet stands on."""
@@ -249,57 +241,49 @@ class PotentialPicture(Picture):
         bottom, top = self._steady_heights(outline, energy)
         if problem.driven:
             lowest, _, _, energy = self._landscape.extent
-            bottom = (
-                min(lowest, bottom) if np.isfinite(outline.u[[0, -1]]).all() and outline.breaks else lowest
-            )
+            has_step = np.isfinite(outline.u[[0, -1]]).all() and outline.breaks
+            bottom = min(lowest, bottom) if has_step else lowest
         bottom = np.min(well[np.isfinite(well)], initial=bottom)
         return bottom, max(top, energy + _HEADROOM * (energy - bottom)), energy
+
+    def _x_axis(self) -> Axis:
+        before, conditions = self._axes_before[0], self._run.problem.conditions
+        if self.dragged and before:
+            return before
+        low, high = self._landscape.reach
+        if self.true:
+            true_low, true_high = run_of(self.true).visited
+            low, high = min(low, true_low), max(high, true_high)
+        margin, label = _MARGIN * (high - low), self._label(self._x, "length")
+        axis = self._whole_ring or steady(before, low - margin, high + 0.5 * margin, label)
+        if window := conditions.window:
+            axis = axis._replace(low=max(axis.low, window[0]), high=min(axis.high, window[1]))
+        if isinstance(conditions.coordinate, Radial):
+            axis = axis._replace(low=max(axis.low, -_BEHIND_ORIGIN * axis.high))
+        return axis
 
     @lazy
     def _backdrop(self) -> tuple[Plot, Scale, float]:
         """With the packet's scale, and its energy at the start."""
-        run, (x_before, y_before, _), problem = self._run, self._axes_before, self._run.problem
-        (low, high), coupled, potential = (
-            self._landscape.reach,
-            problem.curves > 1,
-            problem.at_start.potential,
-        )
-        runs = [run, run_of(self.true)] if self.true else [run]
-        low, high = (
-            (min(low, runs[1].visited[0]), max(high, runs[1].visited[1])) if self.true else (low, high)
-        )
-        margin = _MARGIN * (high - low)
-        x_axis = self._whole_ring or steady(
-            x_before, low - margin, high + 0.5 * margin, self._label(self._x, "length")
-        )
-        if window := problem.conditions.window:
-            x_axis = x_axis._replace(low=max(x_axis.low, window[0]), high=min(x_axis.high, window[1]))
-        if isinstance(problem.conditions.coordinate, Radial):
-            x_axis = x_axis._replace(low=max(x_axis.low, -_BEHIND_ORIGIN * x_axis.high))
-        x_axis = x_before if self.dragged and x_before else x_axis
+        run, problem, x_axis, y_before = self._run, self._run.problem, self._x_axis(), self._axes_before[1]
+        coupled, potential = problem.curves > 1, problem.at_start.potential
         x, u, _ = outline = Outline.of(potential, np.linspace(*x_axis.limits, _POINTS))
         energy = self._landscape.energy(Instant(run, 0.0, run.start))
         units, well = self.result.units, NOTHING
         if self.well and not coupled:
-            well = np.asarray(
-                effective(
-                    in_units(self.well, units), problem.conditions.coordinate, units.kinetic(problem.mass)
-                )(x)
-            )
+            curve, kinetic = in_units(self.well, units), units.kinetic(problem.mass)
+            well = np.asarray(effective(curve, problem.conditions.coordinate, kinetic)(x))
         bottom, top, ground = self._heights(outline, energy, well)
         y_axis = steady(y_before, bottom - 0.02 * (top - bottom), top, self._label("U", "energy"))
         y_axis = y_before if self.dragged and y_before else y_axis
+        runs = [run, run_of(self.true)] if self.true else [run]
         scale = Scale.fitting(runs, min(ground, y_axis.high), y_axis.high)
 
         tables = [curve for curve in terms(potential) if isinstance(curve, Tabulated) and not coupled]
         known = tables[0].x[(tables[0].x > x[0]) & (tables[0].x < x[-1])] if tables else NOTHING
         known = known[:: 1 + len(known) // _POINTS]
         marks: dict[str, Mark] = {
-            **(
-                self._curves(x_axis, 0.0)
-                if coupled
-                else {"potential": Curve(POTENTIAL, x, u, "potential", gaps=True)}
-            ),
+            **(self._curves(x_axis, 0.0) if coupled else _potential_line(x, u)),
             "well": Curve(GUIDE, x[: len(well)], well, "first well", gaps=True, layer=-1),
             "table": Points(GREY, 14, known, potential(known) if tables else NOTHING),
             "boundary": Upright(_BOUNDARY, self.boundary),

@@ -132,38 +132,22 @@ def _mark(axes: Axes, mark: Mark, axis: Axis, order: float) -> None:
             y = axis.heights(mark.y)
             axes.plot(mark.x.T, y.T, zorder=order, label=mark.name, **_stroke(mark.pen))
             if mark.fill:
-                x, y = (
-                    (mark.x, y)
-                    if mark.fill.region == "inside"
-                    else (np.r_[mark.x[0], mark.x, mark.x[-1]], np.r_[axis.low, y, axis.low])
-                )
+                x = mark.x
+                if mark.fill.region == "bottom":
+                    x, y = np.r_[x[0], x, x[-1]], np.r_[axis.low, y, axis.low]
                 axes.fill(x, y, color=mark.pen.colour, alpha=mark.fill.opacity, linewidth=0, zorder=order)
         case Points() if mark.x.size:
-            size = mark.size * _POINTS_PER_PIXEL**2
-            axes.scatter(
-                mark.x, axis.heights(mark.y), size, mark.colour, marker=_MARKERS[mark.marker], zorder=order
-            )
+            size, marker = mark.size * _POINTS_PER_PIXEL**2, _MARKERS[mark.marker]
+            axes.scatter(mark.x, axis.heights(mark.y), size, mark.colour, marker=marker, zorder=order)
         case Signs():
+            align = "left" if mark.beside and not mark.centred else "center"
             for at, height, text in zip(mark.x, mark.y, mark.text, strict=True):
-                axes.text(
-                    at,
-                    height,
-                    text,
-                    ha="left" if mark.beside and not mark.centred else "center",
-                    va="center",
-                    fontsize=8,
-                    zorder=order,
-                )
+                axes.text(at, height, text, ha=align, va="center", fontsize=8, zorder=order)
         case Upright(x=x) if x is not None:
             axes.axvline(x, zorder=order, **_stroke(mark.pen))
         case Band(low=low, high=high) if low < high:
             axes.axvspan(low, high, color=GREY, alpha=0.25, linewidth=0, zorder=order)
         case Image() if mark.rgba.size:
             (left, right), (low, high) = mark.edges
-            axes.imshow(
-                mark.rgba.clip(0, 1),
-                extent=(left, right, low, high),
-                origin="lower",
-                aspect="auto",
-                zorder=order,
-            )
+            extent = left, right, low, high
+            axes.imshow(mark.rgba.clip(0, 1), extent=extent, origin="lower", aspect="auto", zorder=order)

@@ -13,7 +13,7 @@ from ..solvers.states.state import Quadrature
 from .axis import Axis, steady
 from .description import amount
 from .picture import History
-from .plot import Curve, Fill, LegendEntry, Mark, Plot, Plots, Upright
+from .plot import Curve, Fill, Mark, Plot, Plots, Upright, legend_of
 from .style import ESCAPED, GREY, GUIDE, LEFT, RIGHT, RUN, percent
 
 _TIMES = 400
@@ -50,9 +50,8 @@ class EnergyPicture(History):
         legend = (f"{percent(above(barrier.top))} over barrier", GUIDE) if barrier else None, (note, GREY)
         y_axis = steady(y_before, 0, y_axis.high, y_axis.label)
         peak = amount(curve.x[np.where(curve.y <= y_axis.high, curve.y, 0).argmax()], x_axis)
-        words = (
-            f"The packet's energies: {'the fullest level is' if levels else 'their density peaks'} at {peak}"
-        )
+        most = "the fullest level is" if levels else "their density peaks"
+        words = f"The packet's energies: {most} at {peak}"
         if barrier:
             words += f", and {percent(above(barrier.top))} is above the barrier's top of {amount(barrier.top, x_axis)}"
         return (Plot("Energies", x_axis, y_axis, marks, legend, words=words),)
@@ -96,14 +95,9 @@ class SidesPicture(History):
     def _draw(self) -> Plots:
         t, marker = np.linspace(0, self.result.t_final, _TIMES), marker_for(self._run, self.marker)
         left, right = measured(self._run, t, lambda now: sides(now, marker)).T
-        marks: dict[str, Mark] = {
-            "left": Curve(LEFT, t, left, "left"),
-            "right": Curve(RIGHT, t, right, "right"),
-        }
-        legend: list[LegendEntry] = [("left", LEFT), ("right", RIGHT)]
+        curves = {"left": Curve(LEFT, t, left, "left"), "right": Curve(RIGHT, t, right, "right")}
         if self._run.problem.window:
-            marks["escaped"] = Curve(ESCAPED, t, np.maximum(1 - left - right, 0), "escaped")
-            legend.append(("escaped", ESCAPED))
+            curves["escaped"] = Curve(ESCAPED, t, np.maximum(1 - left - right, 0), "escaped")
         # A third entry of the legend needs the room of the marker's place.
         title = "Sides" if self._run.problem.window else f"Sides of {self._x} = {marker:.3g}"
-        return (self._against_time(title, Axis(0, 1.03, "probability"), marks, *legend),)
+        return (self._against_time(title, Axis(0, 1.03, "probability"), curves, *legend_of(curves)),)

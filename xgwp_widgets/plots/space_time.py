@@ -10,7 +10,7 @@ from .axis import roomy
 from .description import amount, between, place
 from .picture import History
 from .plot import NOTHING, Curve, Image, Mark, Plots
-from .style import BLUE, HELLER, rgb
+from .style import BLUE, HELLER
 
 _ROWS = 260
 _CONTRAST = 0.8  # the power of the density that is drawn, which brings faint parts out
@@ -23,18 +23,14 @@ class SpaceTimePicture(History):
 
     def _draw(self) -> Plots:
         run = self._run
-        t, y_axis = (
-            windows.even_times(run),
-            self._whole_ring or roomy(*run.visited, self._label(self._x, "length")),
-        )
+        t = windows.even_times(run)
+        y_axis = self._whole_ring or roomy(*run.visited, self._label(self._x, "length"))
         x = np.linspace(*y_axis.limits, _ROWS)
         density = measured(run, t, lambda now: windows.binned(now, x))
-        strength = (density / np.maximum(density.max(axis=1, keepdims=True), 1e-300)).T[
-            ..., None
-        ] ** _CONTRAST
+        strength = (density / np.maximum(density.max(axis=1, keepdims=True), 1e-300)).T ** _CONTRAST
         path = self.result.frame_at(t).x0 if run.trajectory else NOTHING
         marks: dict[str, Mark] = {
-            "density": Image(np.concatenate([rgb(BLUE) + 0 * strength, strength], axis=-1), t, x, layer=-3),
+            "density": Image.shaded(BLUE, strength, t, x),
             "path": Curve(HELLER._replace(width=1.5), t[: len(path)], path, "classical path"),
         }
         legend = ("■ relative to each moment's peak", BLUE), ("classical path", HELLER) if path.size else None

@@ -31,10 +31,11 @@ _FINEST = 1e-3  # of what was measured: the least range that its figures in a se
 _PIXELS = 600  # across the map, since a browser would blur one pixel a cell
 _MOST_TICKS, _MOST_SIGNS, _MOST_FIGURES, _MOST_LETTERS = 13, 1600, 15, 8
 
+_TOP = Upright(GUIDE._replace(width=2))
 _UNUSED: dict[str, Mark] = {
     "cells": Image(np.zeros((2, 2, 4)), np.arange(2.0), np.arange(2.0)),
     "signs": Signs(),
-    "top": Upright(GUIDE._replace(width=2), None),
+    "top": _TOP,
     "curve": Curve(RUN),
     "points": Points(BLUE, 40),
     "wrong": Points(RED, 130, marker="cross"),
@@ -111,7 +112,7 @@ def curve_of(
     margin = np.ptp(x) / (2 * max(len(x) - 1, 1))
     marks: dict[str, Mark] = {
         **_UNUSED,
-        "top": Upright(GUIDE._replace(width=2), top),
+        "top": _TOP._replace(x=top),
         "curve": Curve(RUN, x[known], y[known]),
         "points": Points(BLUE, 40, x[known], y[known]),
         "wrong": Points(RED, 130, x[known & wrong], y[known & wrong], "cross"),
@@ -123,15 +124,12 @@ def curve_of(
     )
     shown = y[known] if known.any() else np.zeros(1)
     least = NOISE_MARGIN * _noise(found, scale)
-    if scale and abs(shown).min() > _FAR_FROM_ZERO * max(
-        np.ptp(shown), scale
-    ):  # as with a molecule's total energy
+    # As with a molecule's total energy.
+    if scale and abs(shown).min() > _FAR_FROM_ZERO * max(np.ptp(shown), scale):
         y_axis = roomy(*at_least(shown.min(), shown.max(), least), measure)
     else:
-        low = shown.min(initial=0)
-        y_axis = roomy(
-            low, max(shown.max(initial=0 if energies is None else 1), low + min(least, scale)), measure
-        )
+        low, high = shown.min(initial=0), shown.max(initial=0 if energies is None else 1)
+        y_axis = roomy(low, max(high, low + min(least, scale)), measure)
     table = ({} if energies is None else {label: x}) | _table(found, measure)
     x_axis = tight(x.min() - margin, x.max() + margin, label)
     words = _words(found, measure, None if energies is None else {label: x})
@@ -171,9 +169,9 @@ def _axis(label: str, values: Array) -> Axis:
 
 def _tick(value: float) -> str:
     """Short enough to clear the axis label."""
-    return (
-        f"{value:.0f}" if 1e3 <= abs(value) < 1e5 else f"{value:.3g}".replace("e+0", "e").replace("e-0", "e-")
-    )
+    if 1e3 <= abs(value) < 1e5:
+        return f"{value:.0f}"
+    return f"{value:.3g}".replace("e+0", "e").replace("e-0", "e-")
 
 
 def _cells(values: Array, scale: dict[float, tuple[int, int, int]]) -> Image:

@@ -16,23 +16,19 @@ _HEADROOM = 1.6  # a well's inner wall is cut off at this many times the height 
 
 
 def table_plot(table: Tabulated, units: Units) -> Plot:
-    x = np.union1d(
-        np.linspace(table.x[0], table.x[-1], _POINTS), known := table.x[:: 1 + len(table.x) // _POINTS]
-    )
+    known = table.x[:: 1 + len(table.x) // _POINTS]
+    x = np.union1d(np.linspace(table.x[0], table.x[-1], _POINTS), known)
     u, (first, last) = table(x), table.values[[0, -1]]
     top = u.min() + _HEADROOM * (min(first, last) - u.min()) if u.min() < min(first, last) else u.max()
     label = labelled("U", "energy", units)
     if table.dipole:
         top, label = u.max(), f"dipole ({TABLE_UNITS['dipole'][table.dipole][1]})"
     marks: dict[str, Mark] = {
-        "rival": Curve(GUIDE, x, u + doubt(table, x)),
+        "other spline": Curve(GUIDE, x, u + doubt(table, x)),
         "spline": Curve(POTENTIAL, x, u, "spline"),
         "points": Points(BLUE, 22, known, table(known)),
     }
-    axes = (
-        roomy(x[0], x[-1], labelled("x", "length", units)),
-        roomy(u.min(), min(top, u.max()), label),
-    )
+    axes = roomy(x[0], x[-1], labelled("x", "length", units)), roomy(u.min(), min(top, u.max()), label)
     legend = ("● its points", BLUE), ("spline", POTENTIAL), ("another spline", GUIDE)
     words = f"The table: {len(table.x)} points {_extremes(x, u, *axes)}"
     return Plot("The table", *axes, marks, legend, words=words)
@@ -42,14 +38,9 @@ def samples_plot(pulse: SampledPulse, units: Units) -> Plot:
     """Of many samples, it keeps the highest and the lowest of each short stretch."""
     t, e, (time, field) = pulse.times, pulse.values, ("t", "field")
     if pulse.time and pulse.field:
-        t, time = (
-            t * TABLE_UNITS["time"][pulse.time][0] / size_of("time", units),
-            labelled("t", "time", units),
-        )
-        e, field = (
-            e * TABLE_UNITS["field"][pulse.field][0] / TABLE_UNITS["field"]["MV/cm"][0],
-            "field (MV/cm)",
-        )
+        t = t * TABLE_UNITS["time"][pulse.time][0] / size_of("time", units)
+        e = e * TABLE_UNITS["field"][pulse.field][0] / TABLE_UNITS["field"]["MV/cm"][0]
+        time, field = labelled("t", "time", units), "field (MV/cm)"
     stretches = np.array_split(np.arange(len(t)), min(len(t), _POINTS))
     kept = np.unique([rows[[e[rows].argmin(), e[rows].argmax()]] for rows in stretches])
     axes = roomy(t[0], t[-1], time), roomy(e.min(), e.max(), field)

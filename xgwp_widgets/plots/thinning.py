@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..base.checks import Array
 from .axis import Axis
 from .plot import Curve, Plot
 
@@ -13,14 +14,18 @@ _PASSES, _FEWEST_POINTS = 5, 24
 
 def thinned(plot: Plot, before: Plot | None = None) -> Plot:
     """Marks that are those of the plot ``before`` are left out, since they need no drawing."""
-    return replace(
-        plot,
-        marks={
-            name: _thinned(mark, plot.x, plot.axis_of(mark)) if isinstance(mark, Curve) else mark
-            for name, mark in plot.marks.items()
-            if before is None or before.marks.get(name) is not mark
-        },
-    )
+    marks = {
+        name: _thinned(mark, plot.x, plot.axis_of(mark)) if isinstance(mark, Curve) else mark
+        for name, mark in plot.marks.items()
+        if before is None or before.marks.get(name) is not mark
+    }
+    return replace(plot, marks=marks)
+
+
+def off_chord(steps: Array, chord: Array) -> Array:
+    """The distance of each point from a chord. All are complex numbers, counted from the chord's start."""
+    along = np.clip((steps * chord.conj()).real / np.maximum(abs(chord) ** 2, 1e-30), 0, 1)
+    return abs(steps - along * chord)
 
 
 def _thinned(curve: Curve, x_axis: Axis, y_axis: Axis) -> Curve:
@@ -31,9 +36,7 @@ def _thinned(curve: Curve, x_axis: Axis, y_axis: Axis) -> Curve:
     kept = np.arange(len(places))
     for _ in range(_PASSES):
         own = places[kept]
-        chord, step = own[2::2] - own[:-2:2], own[1:-1:2] - own[:-2:2]
-        along = np.clip((step * chord.conj()).real / np.maximum(abs(chord) ** 2, 1e-30), 0, 1)
         needed = np.ones(len(kept), bool)
-        needed[1:-1:2] = abs(step - along * chord) > _UNSEEN
+        needed[1:-1:2] = off_chord(own[1:-1:2] - own[:-2:2], own[2::2] - own[:-2:2]) > _UNSEEN
         kept = kept[needed]
     return curve._replace(x=curve.x[kept], y=curve.y[kept])

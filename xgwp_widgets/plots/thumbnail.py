@@ -8,6 +8,7 @@ import numpy as np
 from ..base.checks import Array
 from .axis import Axis
 from .plot import Curve, Image, Plot
+from .thinning import off_chord
 
 _WIDTH, _HEIGHT = 640, 360  # so fine that whole numbers serve as coordinates
 _UNSEEN = 0.7  # how far a curve may move when points are left out
@@ -60,9 +61,7 @@ def _simplified(line: Array) -> Array:
     """By Douglas and Peucker's rule: keep the point furthest from the chord, and treat each half alike."""
     if len(line) < 3:
         return line
-    chord, steps = line[-1] - line[0], line - line[0]
-    along = np.clip((steps * chord.conjugate()).real / (abs(chord) ** 2 or 1), 0, 1)
-    away = abs(steps - along * chord)
+    away = off_chord(line - line[0], line[-1] - line[0])
     if away[furthest := int(away.argmax())] <= _UNSEEN:
         return line[[0, -1]]
     return np.append(_simplified(line[: furthest + 1])[:-1], _simplified(line[furthest:]))

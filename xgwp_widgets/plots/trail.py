@@ -71,12 +71,11 @@ def joined(shapes: Sequence[Shape]) -> Shape:
 
     It goes back to its first point after each, along the way that it came, and so encloses nothing more.
     """
-    return Shape(
-        *(
-            np.concatenate([np.append(one, (one[0], values[0][0])) for one in values])
-            for values in zip(*shapes, strict=True)
-        )
+    x, y = (
+        np.concatenate([np.append(one, (one[0], values[0][0])) for one in values])
+        for values in zip(*shapes, strict=True)
     )
+    return Shape(x, y)
 
 
 def way_of(run: Run, axis: Axis) -> list[Instant]:

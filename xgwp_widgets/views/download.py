@@ -63,7 +63,7 @@ class Upload(anywidget.AnyWidget):
                 f"{name} has {size / 1e6:.3g} MB, and a file here may have at most {self.limit / 1e6:g} MB"
             )
         if "error" in about:
-            raise ValueError(f"the browser could not read {name}: {about['error']}")
+            raise ValueError(f"the browser could not read {name}: {about['error']}. Choose it again")
         if about["offset"] == 0:
             self._received.clear()
         if about["offset"] != len(self._received):

@@ -61,9 +61,9 @@ class View(Owner):
         finally:
             self._syncing = before
 
-    def _on(self, widget: w.Widget, act: Callable[[Any], None], name: str = "value") -> None:
+    def _on(self, widget: w.Widget, act: Callable[[Any], None]) -> None:
         """Call ``act`` with each value that the user gives a control."""
-        widget.observe(by_hand()(lambda change: None if self._syncing else act(change.new)), name)
+        widget.observe(by_hand()(lambda change: None if self._syncing else act(change.new)), "value")
 
     def _on_typed(self, slider: w.Widget, act: Callable[[float], None]) -> None:
         """Call ``act`` with each number that is typed over a slider's own, whatever its range and step.

@@ -50,11 +50,8 @@ class AmplitudeControls(View):
 
     def _name_rows(self) -> None:
         letter, what = ("c", "level") if self._of_levels else ("a", "oscillator state")
-        put(
-            self.more,
-            description="More cᵥ" if self._of_levels else "More aₙ",
-            tooltip=f"Show sliders for two more {what}s",
-        )
+        label = "More cᵥ" if self._of_levels else "More aₙ"
+        put(self.more, description=label, tooltip=f"Show sliders for two more {what}s")
         for n, size in enumerate(self.sizes):
             put(size, description=symbol(f"{letter}{n}"), tooltip=f"How much of {what} {n} is in the start")
         for size, phase in zip(self.sizes, self.phases, strict=False):
@@ -65,10 +62,8 @@ class AmplitudeControls(View):
         self._follow()
 
     def _add_row(self, n: int) -> w.Widget:
-        size, phase = (
-            self._add_size(n),
-            self._track(min=-180, max=180, step=5, description="∠", readout_format=".0f"),
-        )
+        size = self._add_size(n)
+        phase = self._track(min=-180, max=180, step=5, description="∠", readout_format=".0f")
         phase.style.description_width = "14px"
         self.phases.append(phase)
         self._on(phase, lambda degrees: self._set(n, size.value, degrees))
@@ -107,11 +102,8 @@ class AmplitudeControls(View):
             self.model.packet.amplitudes = amplitudes
 
     def _refresh(self) -> None:
-        amplitudes, rows, setup = (
-            self._amplitudes,
-            list(self._rows.children),
-            (self._link.loads, self._of_levels),
-        )
+        amplitudes, rows = self._amplitudes, list(self._rows.children)
+        setup = self._link.loads, self._of_levels
         fresh, self._setup = self._setup != setup, setup
         unasked = min(len(amplitudes), _MOST_LEVELS_UNASKED if self._of_levels else _MOST_UNASKED)
         count = self._asked = max(_SHOWN if fresh else self._asked, unasked)

@@ -33,9 +33,7 @@ class ExportControls(View):
             "Download a figure in view as a picture, or its curves for a spreadsheet",
             width="96px",
         )
-        self._on(
-            self.menu, lambda choice: attempt(lambda: self._export(*choice), self.report) if choice else None
-        )
+        self._on(self.menu, self._choose)
         self._filming = self._job()
         self._build(self.menu)
 
@@ -53,6 +51,10 @@ class ExportControls(View):
             put(self.menu, options=(("Export…", ""), *options), index=0, disabled=not options)
         self.report.value = ""
 
+    def _choose(self, choice: tuple[int, str] | None) -> None:
+        if choice:
+            attempt(partial(self._export, *choice), self.report)
+
     def _export(self, index: int, kind: str) -> None:
         with self._quietly():
             self.menu.index = 0
@@ -62,7 +64,10 @@ class ExportControls(View):
             return
         panel, figure = self._figures()[index]
         if not (plots := plots_of(panel)):
-            raise ValueError("this figure does not show the present settings, so it is not exported")
+            raise ValueError(
+                "this figure does not show the present settings, so it is not exported: "
+                "wait until it is drawn, or mend the settings"
+            )
         name = f"{figure.name.lower().replace(' ', '_')}.{kind}"
         if kind == "csv":
             assert figure.shown
@@ -78,7 +83,9 @@ class ExportControls(View):
     def _film(self, kind: str) -> None:
         pictures = [picture for panel in self._panels() if (picture := panel._filmed)]
         if not pictures:
-            raise ValueError("nothing in view moves, or it does not show the present settings yet")
+            raise ValueError(
+                "nothing in view moves, or it does not show the present settings yet: wait, or open another tab"
+            )
         pictures = [picture.without_handles() for picture in pictures]
         from ...plots import figures  # which loads matplotlib
 

@@ -27,20 +27,8 @@ class FileControls(View):
         super().__init__(model)
         report = self.report = w.HTML()
         self._opened: object = None
-        self.title = w.Text(
-            description="Title",
-            tooltip="A name, saved with the scenario",
-            continuous_update=False,
-            layout={"width": "95%"},
-        )
-        self.note = w.Text(
-            description="Note",
-            tooltip="What to look for, saved with the scenario",
-            continuous_update=False,
-            layout={"width": "95%"},
-        )
-        self._on(self.title, lambda value: setattr(model, "title", value))
-        self._on(self.note, lambda value: setattr(model, "note", value))
+        self.title = self._box_for("title", "A name, saved with the scenario")
+        self.note = self._box_for("note", "What to look for, saved with the scenario")
         self.upload = Upload(
             "Open scenario",
             "Open a scenario that was saved here or handed out",
@@ -77,6 +65,13 @@ class FileControls(View):
             row(*results),
             report,
         )
+
+    def _box_for(self, name: str, tooltip: str) -> w.Text:
+        box = w.Text(
+            description=name.title(), tooltip=tooltip, continuous_update=False, layout={"width": "95%"}
+        )
+        self._on(box, lambda value: setattr(self.model, name, value))
+        return box
 
     def _download(self, label: str, name: str, tooltip: str, make: Callable[[], bytes]) -> w.Button:
         return self._button(label, tooltip, lambda: offer(self.report, name, make()), self.report)

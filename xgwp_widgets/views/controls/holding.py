@@ -79,9 +79,8 @@ class HoldingMarks(View):
             self._found = {name: found for name, found in self._found.items() if changed == {name}}
             self._ask(None)
         if model.result and not model.problem:
-            self._in_basis = (
-                -1 if run_of(model.result).solver.exact or self._link.in_plane else self._link.loads
-            )
+            on_grid = run_of(model.result).solver.exact
+            self._in_basis = -1 if on_grid or self._link.in_plane else self._link.loads
         self._heed_result()
         self._show(_DELAY)
 

@@ -1,5 +1,7 @@
 """The controls for the initial state."""
 
+from collections.abc import Collection
+
 import ipywidgets as w
 
 from ...models.simulation import Simulation
@@ -13,6 +15,16 @@ from ..parts import heading, menu, row, show
 from ..view import View
 from .amplitudes import AmplitudeControls
 from .slider import InnerSlider
+
+#: The starts that each slider is for, on a line.
+_STARTS_BY_SLIDER: dict[str, Collection[str]] = {
+    "packet.x0": ["packet"],
+    "level": ["level"],
+    "temperature": ["thermal"],
+    "shift": ["level", "superposition", "thermal"],
+    "packet.p0": STARTS,
+    "packet.width": ["packet"],
+}
 
 
 class PacketControls(View):
@@ -46,14 +58,7 @@ class PacketControls(View):
         self._on(self._start, self._take_start)
         self._curve = menu([], "The diabatic or adiabatic curve that the packet starts on", "on")
         self._on(self._curve, self._take_curve)
-        shown_for = {
-            "packet.x0": "packet",
-            "level": "level",
-            "temperature": "thermal",
-            "shift": "level superposition thermal",
-        }
-        shown_for |= {"packet.p0": "packet level superposition thermal", "packet.width": "packet"}
-        self._shown_for, self._parts = shown_for, dict[View, str]()
+        self._parts: dict[View, Collection[str]] = {}  # with the starts that each is shown for
         self._in_plane: bool | None = None
         self._box = w.VBox(layout={"overflow": "visible"})
         title = heading("Start from")
@@ -62,10 +67,10 @@ class PacketControls(View):
 
     def _make_parts(self, in_plane: bool) -> None:
         model, before = self.model, self._parts
-        shown_for = dict.fromkeys(self._link.start_numbers, " ".join(STARTS)) if in_plane else self._shown_for
+        shown_for = dict.fromkeys(self._link.start_numbers, STARTS) if in_plane else _STARTS_BY_SLIDER
         self._parts = {InnerSlider(model, name): starts for name, starts in shown_for.items()}
         if not in_plane:
-            self._parts[AmplitudeControls(model)] = "packet superposition"
+            self._parts[AmplitudeControls(model)] = "packet", "superposition"
         self._box.children = tuple(self._parts)
         for unused in before:
             free(unused)
@@ -86,12 +91,8 @@ class PacketControls(View):
         """Levels are lifted from the diabatic curve that they belong to, as by a flash of light."""
         model, system = self.model, self.model.scenario.potential
         with model.hold_trait_notifications():
-            if (
-                model.start != "packet"
-                and model.well is None
-                and model.adiabatic is None
-                and isinstance(chosen, str)
-            ):
+            own_levels = model.start != "packet" and model.well is None
+            if own_levels and model.adiabatic is None and isinstance(chosen, str):
                 model.well = field_free(curves_of(system)[curve_index(system, model.curve)], 0.0)
             model.curve, model.adiabatic = (chosen, None) if isinstance(chosen, str) else (None, chosen)
 
@@ -102,9 +103,8 @@ class PacketControls(View):
             self._make_parts(in_plane)
         put(self._start, disabled=in_plane and model.start == "packet")
         if names:
-            adiabatic = [(f"{name} adiabatic", k) for k, name in enumerate(adiabatic_names(len(names)))] * (
-                not in_plane
-            )
+            others = [] if in_plane else adiabatic_names(len(names))
+            adiabatic = [(f"{name} adiabatic", k) for k, name in enumerate(others)]
             put(self._curve, options=(*zip(names, names, strict=True), *adiabatic))
             own = model.curve if model.adiabatic is None else model.adiabatic
             put(self._curve, value=own if own in (*names, *range(len(adiabatic))) else names[0])

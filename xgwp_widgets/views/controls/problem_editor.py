@@ -70,7 +70,6 @@ class ProblemEditor(View):
         )
         self._on(self.formula, lambda _: attempt(self._preview, report))
         self._on(self.units, self._take_units)
-
         self._on(self.mass, lambda _: self._claim("mass"))
 
         self.upload = Upload(
@@ -128,28 +127,20 @@ class ProblemEditor(View):
         self._ask_mass(units)
 
     def _ask_mass(self, units: Units) -> None:
-        put(
-            self.mass,
-            value="1" if units == SCALED else "",
-            description=f"Mass ({units.symbol('mass')})".replace(" ()", ""),
-        )
+        label = f"Mass ({units.symbol('mass')})".replace(" ()", "")
+        put(self.mass, value="1" if units == SCALED else "", description=label)
 
     def _refresh(self) -> None:
         model = self.model
         if self._window != model.window:
-            self._window, self.window.value = (
-                model.window,
-                ", ".join(f"{end:.10g}" for end in np.ravel(model.window or ())),
-            )
+            self._window = model.window
+            self.window.value = ", ".join(f"{end:.10g}" for end in np.ravel(model.window or ()))
         self.coordinate.follow(model.coordinate, self._link.loads)
         if self._setup == (setup := (self._link.loads, model.units, model.mass)):
             return
         self._setup, self._own, self._used = setup, set(), set()
-        own = (
-            []
-            if model.units in dict(_SYSTEMS).values()
-            else [(", ".join(dataclasses.astuple(model.units)), model.units)]
-        )
+        usual = model.units in dict(_SYSTEMS).values()
+        own = [] if usual else [(", ".join(dataclasses.astuple(model.units)), model.units)]
         self.role.options = [("a new problem", None), *roles(self._link.loaded_potential).items()]
         self.role.index = 0
         self.units.options = _SYSTEMS + own
@@ -191,24 +182,19 @@ class ProblemEditor(View):
         """The start stays, if it has a place there."""
         scenario, coordinate = self.model.scenario, self.coordinate.chosen()
         if isinstance(coordinate, Radial) and scenario.start == "packet" and scenario["packet.x0"] <= 0:
-            scenario = propose(scenario.potential, scenario.mass, scenario.units, coordinate).replace(
-                title=scenario.title
-            )
+            proposed = propose(scenario.potential, scenario.mass, scenario.units, coordinate)
+            scenario = proposed.replace(title=scenario.title)
         window = None if isinstance(coordinate, Ring) else scenario.window
         self.model.load(dataclasses.replace(scenario.replace(coordinate=coordinate), window=window, note=""))
 
     def _use_window(self) -> None:
         typed = self.window.value.replace(";", ", ").strip("() ")
-        ends = [
-            part.strip()
-            for part in (typed.split(", ") if ", " in typed else typed.split(","))
-            if part.strip()
-        ]
+        parts = typed.split(", " if ", " in typed else ",")
+        ends = [part.strip() for part in parts if part.strip()]
         infinite = {"inf": math.inf, "-inf": -math.inf, "−inf": -math.inf}
         window = tuple(infinite.get(end) or typed_number("each end of the window", end) for end in ends)
-        self.model.window = (
-            (window[:2], window[2:]) if len(window) == 4 and self._link.in_plane else window or None
-        )
+        for_both = len(window) == 4 and self._link.in_plane
+        self.model.window = (window[:2], window[2:]) if for_both else window or None
 
     def _use_table(self, several: bool = False) -> None:
         """The last problem's units and mass must not pass for this one's."""

@@ -45,9 +45,7 @@ class Slider(View):
         self._setup: object = None
         self._placed: object = None
         kind = w.IntSlider if self._name in WHOLE_NUMBERS else Track
-        self._slider = kind(
-            layout={"width": "auto", "height": "24px", "margin": "1px 2px"},
-        )
+        self._slider = kind(layout={"width": "auto", "height": "24px", "margin": "1px 2px"})
         self._on(self._slider, self._set)
         self._on_typed(self._slider, self._take_typed)
         self._build(self._slider)
@@ -75,9 +73,8 @@ class Slider(View):
             return
         if value == "auto" and model.result:
             value = run_of(model.result).solution.basis_size
-        value = (
-            max(value) if isinstance(value, tuple) else value
-        )  # the slider sets both modes, or both masses
+        if isinstance(value, tuple):  # the slider sets both modes, or both masses
+            value = max(value)
         setup = self._link.loads, model.ranges, model.units
         if setup == self._setup and value == self._placed == slider.value:
             return

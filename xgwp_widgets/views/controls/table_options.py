@@ -28,9 +28,9 @@ _SMOOTHING = "Smooth", "Leave out the noise from one sample to the next, which m
 def _entries(typed: str) -> list[int | str]:
     """Of a list with commas, which may be in brackets, as a message offers it."""
     typed = typed.strip()
-    parts = map(
-        str.strip, (typed[1:-1] if typed.startswith("(") and typed.endswith(")") else typed).split(",")
-    )
+    if typed.startswith("(") and typed.endswith(")"):
+        typed = typed[1:-1]
+    parts = map(str.strip, typed.split(","))
     return [int(part) if part.isdigit() else part for part in parts if part]
 
 
@@ -91,13 +91,18 @@ class TableOptions(w.VBox):
         show(self._reading, False)
 
     def points(self) -> Points:
-        if self.file is None:
-            raise ValueError("choose a file first")
+        assert self.file is not None
         show(self._reading, False)
-        columns, lines = _entries(self.columns.value), _entries(self.lines.value)
-        span = cast("tuple[int, int] | None", tuple(lines) or None)  # the reader checks it
+        columns = _entries(self.columns.value)
         chosen = columns[0] if len(columns) == 1 else columns or None
-        return read_points(self.file[1], chosen, span, self.sheet.value.strip() or None, self._kind)
+        return read_points(self.file[1], chosen, *self._lines_and_sheet, self._kind)
+
+    @property
+    def _lines_and_sheet(self) -> tuple[tuple[int, int] | None, str | None]:
+        lines = cast(
+            "tuple[int, int] | None", tuple(_entries(self.lines.value)) or None
+        )  # the reader checks it
+        return lines, self.sheet.value.strip() or None
 
     def curve(self, points: Points, units: Units) -> tuple[Potential, str]:
         """With the words on how it was read, which it also shows beside a plot."""
@@ -118,10 +123,7 @@ class TableOptions(w.VBox):
     def curves(self, units: Units) -> tuple[Potential, str]:
         """One for each energy column, with couplings of 0 between neighbours."""
         assert self.file is not None
-        span = cast("tuple[int, int] | None", tuple(_entries(self.lines.value)) or None)
-        columns = read_columns(
-            self.file[1], _entries(self.columns.value), span, self.sheet.value.strip() or None
-        )
+        columns = read_columns(self.file[1], _entries(self.columns.value), *self._lines_and_sheet)
         read = {name: self.curve(points, units) for name, points in columns.items()}
         self._words.value = text(words := "\n".join(f"{name}: {words}" for name, (_, words) in read.items()))
         curves = {name: curve for name, (curve, _) in read.items()}

@@ -3,8 +3,8 @@
 import bqplot as bq
 import ipywidgets as w
 
-from ...base.limits import Limits
 from ...models.job import message
+from ...models.solving import longer
 from ...models.verdict import advised
 from ...plots.convergence import ConvergencePicture
 from ...plots.picture import Picture
@@ -14,7 +14,7 @@ from ...scenarios.scenario import Scenario
 from ..parts import grid, text
 from .panel import Panel
 
-_PATIENCE = 2  # times the model's limit, for the whole ladder of sizes
+_FOR_STUDY = 2  # times the model's limit, for all the basis sizes together
 _HELP = (
     "The error is the distance from the true wave function: 0 is perfect, and about 1.4 is unrelated. "
     "Below 0.01 no change can be seen, and above 0.05 the picture misleads.\n\n"
@@ -74,7 +74,7 @@ class ConvergencePanel(Panel):
     def _ask_for_study(self) -> None:
         """One study serves every method and basis size."""
         scenario = self.model.scenario.replace(basis_size=1, method="xgwp")
-        limits = Limits(_PATIENCE * self.model.limits.seconds, self.model.limits.megabytes)
+        limits = longer(self.model.limits, _FOR_STUDY)
 
         def take(study: Convergence) -> None:
             self._study, self._studied = study, scenario

@@ -73,21 +73,15 @@ class LevelsPanel(Panel):
         model = self.model
         if model.well is not None or model.start not in ("level", "superposition"):
             return {}
-        return (
-            {model.level: 1}
-            if model.start == "level"
-            else {v: c for v, c in enumerate(model.superposition) if c}
-        )
+        if model.start == "level":
+            return {model.level: 1}
+        return {v: c for v, c in enumerate(model.superposition) if c}
 
     def _picture(self, result: Result) -> Picture:
         model = self.model
         near = model.near if model.start != "packet" and model.well is None else None
-        return LevelsPicture(
-            result,
-            near,
-            max(self._chosen, default=None),
-            "choose" if model.start == "superposition" else "start",
-        )
+        click = "choose" if model.start == "superposition" else "start"
+        return LevelsPicture(result, near, max(self._chosen, default=None), click)
 
     @property
     def _filmable(self) -> bool:  # type: ignore[override]
@@ -111,11 +105,8 @@ class LevelsPanel(Panel):
         words = f"Level {level.value} has the energy {energy}, and holds {share} of the packet."
         words += " The packet has too much energy to be bound, so it is in no level." * found.unbound
         words += "".join(f"\n⚠ Caution: {advised(self.model, str(caution))}." for caution in found.cautions)
-        put(
-            self._add,
-            description="Remove it" if level.value in self._chosen else "Add it",
-            disabled=list(self._chosen) == [level.value],
-        )
+        action = "Remove it" if level.value in self._chosen else "Add it"
+        put(self._add, description=action, disabled=list(self._chosen) == [level.value])
         put(self._readout, value=text(words))
         x, y = plots[0].x, plots[0].y
         edges = np.concatenate([[y.low], (found.energies[1:] + found.energies[:-1]) / 2, [y.high]])

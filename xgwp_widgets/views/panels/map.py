@@ -15,69 +15,25 @@ from ...models.event_loop import EventLoop
 from ...models.simulation import Simulation
 from ...models.solving import by_hand, limits_for
 from ...models.verdict import advised
-from ...plots.averages import kinetic_scale
 from ...plots.captions import caption
+from ...plots.measures import ERROR, MEASURES, scale_of, usual_measure
 from ...plots.plot import Plot
 from ...plots.sweep_map import BLANK_MAP, curve_of, heat_map
-from ...results.plane_result import PlaneResult, is_in_plane
+from ...results.plane_result import is_in_plane
 from ...results.result import Result, run_of
 from ...scenarios.names import WHOLE_NUMBERS, coordinate_numbers
 from ...scenarios.scenario import Scenario
 from ...scenarios.sweep import Measure, Sweep, swept
-from ...scenarios.transmission import Transmission, beyond_marker, transmission
+from ...scenarios.transmission import Transmission, transmission
 from ..dispatch import put
 from ..parts import menu, row, show, text
 from .panel import HEIGHT, Panel
 
 _SHAPE, _ALONE = (11, 9), 25  # cells across and up, and points for one parameter
-#: What can be shown: its quantity, and how to measure it, given the marker.
-_MEASURES: dict[str, tuple[str, Callable[[float | None, Result], float]]] = {
-    "Right of the marker": ("", partial(beyond_marker, 1)),
-    "Left of the marker": ("", partial(beyond_marker, -1)),
-    "Final ⟨x⟩": ("length", lambda _, run: run.mean_x[-1]),
-    "Final Δx": ("length", lambda _, run: _widths(run)[-1]),
-    "Final ⟨E⟩": ("energy", lambda _, run: run.energy[-1]),
-    "Escaped": ("", lambda _, run: run.escaped[-1]),
-    "On the last diabatic curve": ("", lambda _, run: run.curve_populations[-1, -1]),
-    "On the top adiabatic curve": ("", lambda _, run: run.adiabatic_populations[-1, -1]),
-    "Final purity": ("", lambda _, run: _in_plane(run).purity[-1]),
-    "Survival": ("", lambda _, run: abs(run.autocorrelation[-1]) ** 2),
-}
-_ERROR, _DRAWING = "Error", "Drawing the map…"
+_DRAWING = "Drawing the map…"
 _UNASKED = 0.5  # seconds for one run, above which no map is drawn until it is asked for
 
 Progress = Callable[[int, int], None]
-
-
-def _in_plane(result: Result) -> PlaneResult:
-    if not isinstance(result, PlaneResult):
-        raise ValueError("the purity needs a packet in the plane")
-    return result
-
-
-def _widths(result: Result) -> Array:
-    return result.width_x if isinstance(result, PlaneResult) else result.width
-
-
-def _scale_of(quantity: str, result: Result) -> float:
-    """By about how much an error of 1 would change a length, an energy, or else a probability."""
-    if quantity == "energy":
-        return run_of(result).problem.energy if is_in_plane(result) else kinetic_scale(result)
-    return float(_widths(result).max()) if quantity == "length" else 1.0
-
-
-def _usual_measure(result: Result) -> str:
-    """The grid's errors make a dull map."""
-    problem = run_of(result).problem
-    if is_in_plane(result):
-        return "Final purity" if run_of(result).solver.exact else _ERROR
-    if problem.curves > 1:
-        return (
-            "On the last diabatic curve" if problem.driven or not problem.p0 else "On the top adiabatic curve"
-        )
-    if problem.driven and not problem.p0:
-        return "Final ⟨E⟩"
-    return "Right of the marker" if run_of(result).solver.exact else _ERROR
 
 
 class MapPanel(Panel):
@@ -118,7 +74,7 @@ class MapPanel(Panel):
         self._sweeping = self._job()
         self._offered_for: Result | None = None
         self._usual = ""
-        self._shows = menu([(name, name) for name in (_ERROR, *_MEASURES)], "The quantity to draw", "Show")
+        self._shows = menu([(name, name) for name in (ERROR, *MEASURES)], "The quantity to draw", "Show")
         self._axes = [
             menu([], f"The parameter that changes {way.lower()} the map", way, "170px")
             for way in ("Across", "Up")
@@ -158,31 +114,11 @@ class MapPanel(Panel):
     def _update(self, run: Result) -> None:
         if run is self._offered_for:
             return
-        model, self._offered_for = self.model, run
+        self._offered_for, problem = run, run_of(run).problem
         self._drop_other_problems()
-        curve = [f"potential.{name}" for name in run.potential.parameters] + coordinate_numbers(
-            model.coordinate
-        )
-        start = self._link.start_numbers
+        self._offer_parameters(run)
         show(self._passing, not is_in_plane(run))
-        options = tuple(
-            (caption(n, model.units, run.potential), n) for n in (*curve, *start, "t_final", "basis_size")
-        )
-        thrown = run_of(run).solver.exact and not is_in_plane(run) and model.packet.p0
-        firsts = start[1 if thrown else 0], [*curve, start[0 if thrown else 1]][0]
-        problem = run_of(run).problem
-        if not problem.steady:  # each run is slow, so one parameter will do
-            firsts = (
-                next(
-                    (name for name in self._link.ranged if name in curve),
-                    start[1] if thrown else [*curve, *start][0],
-                ),
-                "",
-            )
-        for axis, own, first in zip(self._axes, (options, (*options, ("nothing", ""))), firsts, strict=True):
-            if axis.options != own:
-                axis.options, axis.value = own, first
-        if self._usual != (usual := _usual_measure(run)):
+        if self._usual != (usual := usual_measure(run)):
             self._usual = self._shows.value = usual
         seconds = self._link.seconds_to_solve
         if self.sweep is None and (problem.steady or (seconds <= _UNASKED and not is_in_plane(run))):
@@ -198,19 +134,33 @@ class MapPanel(Panel):
                     "This map belongs to other settings. Click a cell to go back to them, or draw it again."
                 )
 
+    def _offer_parameters(self, run: Result) -> None:
+        """Fill the menus for the axes, and choose the likeliest in any menu whose entries are new."""
+        model, start = self.model, self._link.start_numbers
+        curve = [
+            *(f"potential.{name}" for name in run.potential.parameters),
+            *coordinate_numbers(model.coordinate),
+        ]
+        names = *curve, *start, "t_final", "basis_size"
+        options = tuple((caption(name, model.units, run.potential), name) for name in names)
+        thrown = run_of(run).solver.exact and not is_in_plane(run) and model.packet.p0
+        firsts = start[1 if thrown else 0], [*curve, start[0 if thrown else 1]][0]
+        if not run_of(run).problem.steady:  # each run is slow, so one parameter will do
+            ranged = (name for name in self._link.ranged if name in curve)
+            firsts = next(ranged, start[1] if thrown else [*curve, *start][0]), ""
+        for axis, own, first in zip(self._axes, (options, (*options, ("nothing", ""))), firsts, strict=True):
+            if axis.options != own:
+                axis.options, axis.value = own, first
+
     def _belongs(self, found: Sweep) -> bool:
         """Whether the model differs from it in nothing but what was swept."""
         with contextlib.suppress(ValueError):
-            names = (
-                *found.names,
-                *["t_final"] * (found.at(*[0] * len(found.names)).t_final != found.scenario.t_final),
+            stretched = found.at(*[0] * len(found.names)).t_final != found.scenario.t_final
+            names = (*found.names, "t_final") if stretched else found.names
+            own = self.model.scenario.replace(**{name: found.scenario[name] for name in names}).replace(
+                note=""
             )
-            own = self.model.scenario.replace(**{name: found.scenario[name] for name in names})
-            return any(
-                own.replace(note="") == made.replace(note="")
-                for made in (found.scenario, self._made_from)
-                if made
-            )
+            return any(own == made.replace(note="") for made in (found.scenario, self._made_from) if made)
         return False
 
     @property
@@ -225,17 +175,16 @@ class MapPanel(Panel):
         for name, count in zip(names, _SHAPE if len(names) > 1 else [_ALONE], strict=False):
             values = np.linspace(*self._link.slider_range(name), count)
             over[name] = np.unique(values.round()) if name in WHOLE_NUMBERS else values
-        measure: Measure | None = partial(_MEASURES[shows][1], model.marker) if shows in _MEASURES else None
-        title, limits = labelled(shows, _MEASURES[shows][0] if measure else "", model.units), self._limits
+        measure: Measure | None = partial(MEASURES[shows][1], model.marker) if shows in MEASURES else None
+        title, limits = labelled(shows, MEASURES[shows][0] if measure else "", model.units), self._limits
 
         def work(scenario: Scenario, progress: Progress) -> Sweep:
             if scenario.method == "grid" and scenario.tolerance is None:  # no more than the eye can see
                 scenario = scenario.replace(tolerance=3e-3)
             return swept(scenario, over, measure, None, progress, limits)
 
-        self._run(
-            title, work, _scale_of(_MEASURES[shows][0], model.result) if measure and model.result else 0.0
-        )
+        scale = scale_of(MEASURES[shows][0], model.result) if measure and model.result else 0.0
+        self._run(title, work, scale)
 
     def _start_transmission(self) -> None:
         result, marker, limits = self.model.result, self.model.marker, self._limits

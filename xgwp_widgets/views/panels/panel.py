@@ -12,7 +12,7 @@ import traitlets
 from ...base.checks import Array
 from ...models.job import message
 from ...models.simulation import Simulation
-from ...models.solving import SOLVING, unhurried
+from ...models.solving import SOLVING, evaluated_within, longer
 from ...models.verdict import advised
 from ...plots.captions import formula_of
 from ...plots.description import describe
@@ -107,13 +107,8 @@ class Panel(View):
     @property
     def _subject(self) -> object:
         """What tells one problem from another. No slider changes it."""
-        return (
-            self.model.title,
-            self.model.units,
-            type(self.model.coordinate),
-            self._link.in_plane,
-            formula_of(self._link.loaded_potential),
-        )
+        model, formula = self.model, formula_of(self._link.loaded_potential)
+        return model.title, model.units, type(model.coordinate), self._link.in_plane, formula
 
     def _refresh(self) -> None:
         model = self.model
@@ -140,7 +135,8 @@ class Panel(View):
         if self._current is None or picture != self._current:
             self._current, self._prepared = picture, not picture.slow
             if picture.slow:
-                self._later(partial(unhurried, picture.prepare, self.model.limits), self._draw_prepared)
+                limits = longer(self.model.limits)  # in the background, a long time freezes nothing
+                self._later(partial(evaluated_within, limits, picture.prepare), self._draw_prepared)
         self._announce(self._for_film(self._current) if self._prepared else None)
         if self._prepared and not self._projected:
             self._draw(self._current.at(self.model.time))

@@ -45,13 +45,9 @@ class PhaseSpacePanel(StartPanel):
 
     def _picture(self, result: Result) -> Picture:
         swarm, no_swarm = self._swarm()
+        view, dragged = self._view.value, bool(self._in_hand)
         return PhaseSpacePicture(
-            result,
-            self._view.value,
-            dragged=bool(self._in_hand),
-            swarm=swarm,
-            no_swarm=no_swarm,
-            before=self._shown,
+            result, view, dragged=dragged, swarm=swarm, no_swarm=no_swarm, before=self._shown
         )
 
     def _moved(self, x: float, p: float) -> None:

@@ -208,7 +208,7 @@ class SqueezingPanel(NamedPanel):
 
 
 class MomentumPanel(NamedPanel):
-    """The density in momentum, against Heller's approximation, in a window that follows the packet.
+    """The density in momentum, against Heller's approximation, on axes that follow the packet.
 
     Parameters
     ----------
@@ -290,10 +290,8 @@ class SpectrumPanel(Panel):
         super()._draw(plots)
         assert isinstance(self._current, SpectrumPicture)
         self._needed = self._current.time_to_resolve or 0.0
-        put(
-            self._longer,
-            description=f"Run to t = {self._needed:g}{suffix('time', self.model.units)} to resolve them",
-        )
+        end = f"{self._needed:g}{suffix('time', self.model.units)}"
+        put(self._longer, description=f"Run to t = {end} to resolve them")
         show(self._longer, self._needed)
 
     def _picture(self, result: Result) -> Picture:

@@ -38,11 +38,10 @@ class AxisWidgets:
 
     def states(self, axis: Axis) -> dict[w.Widget, dict[str, object]]:
         """The axis comes first: a change of scale starts a redraw that would bring the old names back."""
-        values, names = (
-            axis.tick_marks_along(self.ticks)
-            if self._side == "bottom"
-            else axis.tick_marks(6 if axis.log else 5)
-        )
+        if self._side == "bottom":
+            values, names = axis.tick_marks_along(self.ticks)
+        else:
+            values, names = axis.tick_marks(6 if axis.log else 5)
         return {
             self.widget: {
                 "tick_values": values,

@@ -27,10 +27,8 @@ _WIDEST = 100  # an aspect ratio that bqplot never has to enforce
 
 def _growing(height: int) -> str:
     """A height that grows with the room that the style sheet finds, as far as both its height and its width allow."""
-    tall, wide = (
-        f"{height / FULL_HEIGHT:.3f} * var(--xw-tall, 0px)",
-        f"{height / _FULL_WIDTH:.3f} * var(--xw-wide, 0px)",
-    )
+    tall = f"{height / FULL_HEIGHT:.3f} * var(--xw-tall, 0px)"
+    wide = f"{height / _FULL_WIDTH:.3f} * var(--xw-wide, 0px)"
     return f"clamp({height}px, min({tall}, {wide}), {_MOST_GROWTH * height:.0f}px)"
 
 
@@ -77,19 +75,19 @@ class Figure:
         frames: list[States] = []
         for before, plot in zip([None, *plots], plots, strict=False):
             frame = dict(frames[-1]) if frames else {}
-            same_axes = before is not None and (before.x, before.y, before.right) == (
-                plot.x,
-                plot.y,
-                plot.right,
-            )
-            for widgets, axis in (self._x, plot.x), (self._y, plot.y), (self._right, plot.right):
-                frame |= widgets.states(axis) if widgets and axis and not same_axes else {}
+            same_axes = before is not None and self._axes(before) == self._axes(plot)
+            for widgets, axis in [] if same_axes else self._axes(plot):
+                frame |= widgets.states(axis)
             for name, mark in thinned(plot, before if same_axes else None).marks.items():
                 frame[self._marks[name]] = self._state(name, mark, plot.axis_of(mark))
             if not before or (before.title, before.legend) != (plot.title, plot.legend):
                 frame |= self._legend_states(plot)
             frames.append(frame)
         return frames
+
+    def _axes(self, plot: Plot) -> list[tuple[AxisWidgets, Axis]]:
+        right = [(self._right, plot.right)] if self._right and plot.right else []
+        return [(self._x, plot.x), (self._y, plot.y), *right]
 
     def _state(self, name: str, mark: Mark, axis: Axis) -> dict[str, object]:
         """An image that does not move is encoded once, whatever the axes do and however a film is cut up."""
@@ -126,9 +124,8 @@ class Figure:
             self._make_marks(plot)
         for name in self._marks.keys() - plot.marks.keys():
             marks.clear(self._marks[name])
-        for widgets, axis in (self._x, plot.x), (self._y, plot.y), (self._right, plot.right):
-            if widgets and axis:
-                widgets.draw(axis)
+        for widgets, axis in self._axes(plot):
+            widgets.draw(axis)
         same_axes = before is not None and (before.y, before.right) == (plot.y, plot.right)
         if not same_axes:
             self._make_room(plot.y, right=plot.right is not None)

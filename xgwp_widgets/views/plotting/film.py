@@ -17,9 +17,8 @@ _MOST_FRAMES, _FEWEST_FRAMES, _PROBES = 360, 40, 5
 _FRAMES_AT_ONCE = 45  # since one is far larger before it is thinned
 _IMAGE_BYTES_AT_ONCE = 16_000_000  # before they are encoded
 _MOST_WITH_IMAGES = 288  # frames, which are then dear: 48 a second
-_camera = (
-    threading.Lock()
-)  # a lesson's views take turns, which spares memory and leaves the kernel free to answer
+# A lesson's views take turns, which spares memory and leaves the kernel free to answer.
+_one_at_a_time = threading.Lock()
 
 
 class Film(NamedTuple):
@@ -32,19 +31,16 @@ class Film(NamedTuple):
 
 def shoot(scenes: Sequence[tuple[Picture, Sequence[Figure]]], t_final: float) -> Film | None:
     """With as many frames as fit in ``MAX_BYTES``. None if too few would."""
-    with _camera:
-        return _shoot(scenes, t_final)
-
-
-def _shoot(scenes: Sequence[tuple[Picture, Sequence[Figure]]], t_final: float) -> Film | None:
-    probe = _packed(_frames(scenes, np.linspace(0, t_final, _PROBES)))
-    most = _MOST_WITH_IMAGES if any("image" in names for names in probe.moving.values()) else _MOST_FRAMES
-    count = int(min(most, 0.8 * MAX_BYTES * _PROBES / max(len(probe.numbers), 1)))
-    while count >= _FEWEST_FRAMES:
-        film = _packed(_frames(scenes, np.linspace(0, t_final, count)))
-        if len(film.numbers) <= MAX_BYTES:
-            return film
-        count //= 2
+    with _one_at_a_time:
+        probe = _packed(_frames(scenes, np.linspace(0, t_final, _PROBES)))
+        has_images = any("image" in names for names in probe.moving.values())
+        most = _MOST_WITH_IMAGES if has_images else _MOST_FRAMES
+        count = int(min(most, 0.8 * MAX_BYTES * _PROBES / max(len(probe.numbers), 1)))
+        while count >= _FEWEST_FRAMES:
+            film = _packed(_frames(scenes, np.linspace(0, t_final, count)))
+            if len(film.numbers) <= MAX_BYTES:
+                return film
+            count //= 2
     return None
 
 

@@ -85,7 +85,7 @@ def clear(widget: bq.Mark) -> None:
 def _heights(mark: Curve | Points, axis: Axis) -> Array:
     """A gap in a curve is drawn as a wall. Anywhere else, clamping would pass a failure off as a picture."""
     if not (isinstance(mark, Curve) and mark.gaps) and np.isnan(mark.y).any():
-        raise ValueError(f"{axis.label} is not a number at some of its points")
+        raise ValueError(f"{axis.label} is not a number at some of its points: try other settings")
     return axis.heights(mark.y)
 
 
