@@ -53,7 +53,7 @@ def patient_kernels(tmp_path, monkeypatch):
     """They never give up waiting for the page's script, so a click counts only if that works."""
     script, mark = tmp_path / "startup.py", tmp_path / "patient"
     script.write_text(
-        f"import xgwp_widgets.views.page as page; page._PATIENCE *= {PATIENCE}; open({str(mark)!r}, 'w').close()"
+        f"import xgwp_widgets.views.page as page; page._LONGEST_WAIT *= {PATIENCE}; open({str(mark)!r}, 'w').close()"
     )
     monkeypatch.setenv("PYTHONSTARTUP", str(script))
     yield

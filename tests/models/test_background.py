@@ -19,7 +19,7 @@ def test_with_no_threads_work_is_done_on_the_spot_and_nothing_is_waited_for(monk
         with monkeypatch.context() as patch:
             patch.setattr(threading.Thread, "start", refuse)
             patch.setattr(futures.Future, "result", lambda *_: pytest.fail("it waits for a thread"))
-            Job(threading.RLock()).hurry(lambda: "done", found.append, 30)
+            Job(threading.RLock()).start_now(lambda: "done", found.append, 30)
         return found
 
     assert asyncio.run(story()) == ["done"]
@@ -42,7 +42,7 @@ def test_a_result_arrives_though_the_subshell_that_asked_for_it_is_gone(delay):
 
 
 def test_a_click_counts_though_the_browser_never_answers(monkeypatch):
-    monkeypatch.setattr(page, "_PATIENCE", 0.01)
+    monkeypatch.setattr(page, "_LONGEST_WAIT", 0.01)
 
     async def story():
         silent, clicks = page.Page(), asyncio.Queue()

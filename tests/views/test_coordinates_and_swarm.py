@@ -157,7 +157,7 @@ def test_the_start_menu_offers_the_adiabatic_curves(explorer):
 def test_the_swarm_waits_for_the_sliders_and_is_never_that_of_other_settings(explorer, monkeypatch):
     model, made = explorer.model, []
     monkeypatch.setattr(
-        model._swarming, "_find", lambda *own: made.append(1) or companions.classical_swarm(*own)
+        model._swarm_search, "_find", lambda *own: made.append(1) or companions.classical_swarm(*own)
     )
     model.load("eckart")
     stage = explorer._panels_in_view()[0]

@@ -15,7 +15,7 @@ import pytest
 
 import xgwp_widgets as xw
 from xgwp_widgets.plots.axis import Axis
-from xgwp_widgets.plots.plot import Curve, Fill, Image, Plot, Signs
+from xgwp_widgets.plots.plot import Curve, Fill, Image, Plot, Texts
 from xgwp_widgets.plots.style import RUN
 from xgwp_widgets.plots.thumbnail import thumbnail
 from xgwp_widgets.presets.topics import TOPICS
@@ -81,7 +81,7 @@ def test_a_thumbnail_keeps_a_curves_corners_and_no_text():
     svg = of_marks(
         peak=Curve(RUN, x, 2 - abs(x - 2), fill=Fill("bottom", 0.5)),
         unused=Curve(RUN),
-        words=Signs(x[:1], x[:1], np.array(["E"])),
+        words=Texts(x[:1], x[:1], np.array(["E"])),
     )
     area, stroke = lines(svg)
     assert stroke.tolist() == [[0, 360], [320, 0], [640, 360]]

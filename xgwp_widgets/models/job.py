@@ -1,4 +1,4 @@
-"""Slow work that waits for the hand to rest, runs beside the kernel, and is dropped when it goes stale."""
+"""Slow work that waits until the settings stop changing, runs in a thread, and is dropped when they change again."""
 
 import contextlib
 import contextvars
@@ -49,10 +49,10 @@ class Job:
             loop.call(partial(self._launch, self._task, loop), delay)
 
     def later(self, act: Callable[[], None], delay: float = REST) -> None:
-        """A task with no slow part, which only waits for the hand to rest."""
+        """A task with no slow part, which only waits until the settings stop changing."""
         self.start(lambda: None, lambda _: act(), delay)
 
-    def hurry(
+    def start_now(
         self, work: Callable[[], Outcome], done: Callable[[Outcome | Exception], None], wait: float
     ) -> None:
         """Start at once, and if the work ends within ``wait`` seconds, deliver it before returning."""
@@ -79,7 +79,7 @@ class Job:
             return False
         task.cancelled.set()
         self._task = task = task._replace(cancelled=threading.Event())
-        self._deliver(task, attempt(task.work))
+        self._deliver(task, outcome_of(task.work))
         return True
 
     def _launch(self, task: _Task, loop: EventLoop) -> "futures.Future[object] | None":
@@ -89,7 +89,7 @@ class Job:
         def run() -> None:
             cancellation.set(task.cancelled)
             with contextlib.suppress(Cancelled):
-                outcome.set_result(attempt(task.work))
+                outcome.set_result(outcome_of(task.work))
                 if not page_ready.wait(_LONGEST_LOAD):
                     page_ready.set()
                 loop.call(partial(self._deliver, task, outcome.result()))
@@ -110,7 +110,8 @@ class Job:
                 task.done(outcome)
 
 
-def attempt(work: Callable[[], Outcome]) -> Outcome | Exception:
+def outcome_of(work: Callable[[], Outcome]) -> Outcome | Exception:
+    """What the work returns, or the exception that it raises."""
     try:
         return work()
     except Exception as error:  # a user's function may raise anything

@@ -53,8 +53,8 @@ class Link:
         return self.model._loaded
 
     @property
-    def anew(self) -> Scenario:
-        """The same, with the present potential and coordinate, which code may have replaced since."""
+    def baseline(self) -> Scenario:
+        """What was loaded, but with the present potential and coordinate, which code may have replaced since."""
         potential, ranges = self.loaded_potential, self.model._live_ranges()
         return replace(self.loaded, potential=potential, coordinate=self.model.coordinate, ranges=ranges)
 
@@ -78,12 +78,12 @@ class Link:
 
     @property
     def exact_out_of_reach(self) -> bool:
-        return bool(self.model._search.problem)
+        return bool(self.model._exact_search.problem)
 
     @property
     def swarm(self) -> tuple[Swarm | None, str]:
         """The classical one, once it has been found, or else the reason why there is none."""
-        return self.model._swarming.found, self.model._swarming.problem
+        return self.model._swarm_search.found, self.model._swarm_search.problem
 
     @property
     def start_warnings(self) -> list[str]:

@@ -30,7 +30,7 @@ from ..system.packet import AnyStart, Packet, Packet2D, Start
 from ..system.plane import Mass
 from ..system.potential import Potential
 from .companions import Search, classical_swarm, exact_answer, worth_comparing
-from .job import Job, attempt, message
+from .job import Job, message, outcome_of
 from .parts import BadValue, Checked, Model, PotentialModel, packet_model
 from .solving import SOLVING, Solving, longer
 
@@ -165,8 +165,8 @@ class Simulation(Model):
     ) -> None:
         self._lock, self._held, self._loads = threading.RLock(), 1, 0
         self._jobs: weakref.WeakSet[Job] = weakref.WeakSet()
-        self._search = Search(self._job(), exact_answer, self._found_exact)
-        self._swarming = Search(self._job(), classical_swarm, self._revise)
+        self._exact_search = Search(self._job(), exact_answer, self._found_exact)
+        self._swarm_search = Search(self._job(), classical_swarm, self._revise)
         self._solving = Solving(self._job(), lambda *progress: setattr(self, "_progress", progress))
         self._key: object = None
         self._shown: object = None
@@ -308,7 +308,7 @@ class Simulation(Model):
                     self._solve()
                 patient = longer(self.limits, _IN_BACKGROUND)
                 exact = self.show_exact and worth_comparing(self.result)
-                for search, wanted in (self._search, exact), (self._swarming, self.show_classical):
+                for search, wanted in (self._exact_search, exact), (self._swarm_search, self.show_classical):
                     if wanted and self.result and not self.problem:
                         search.start(self.result, patient)
                     else:
@@ -350,12 +350,14 @@ class Simulation(Model):
         return found | {"potential": potential._base, "packet": packet._base, "unnamed": unnamed}
 
     def _stop(self) -> None:
-        for work in self._search, self._swarming, self._solving:
+        for work in self._exact_search, self._swarm_search, self._solving:
             work.stop()
 
     def _solve(self) -> None:
         self._stop()
-        if isinstance(problem := attempt(lambda: problem_of(self.scenario, self._start_in_well)), Exception):
+        if isinstance(
+            problem := outcome_of(lambda: problem_of(self.scenario, self._start_in_well)), Exception
+        ):
             self._solved(problem)
             return
         self._solving.start(problem, Settings.of(self), self.limits, self.result, self._solved)
@@ -367,9 +369,9 @@ class Simulation(Model):
         if isinstance(outcome, Exception):
             self._publish(exact=None, problem=message(outcome))
         else:
-            self._search.follow(outcome, outcome if run_of(outcome).solver.exact else None)
-            self._swarming.follow(outcome)
-            self._publish(result=outcome, exact=self._search.found, problem="")
+            self._exact_search.follow(outcome, outcome if run_of(outcome).solver.exact else None)
+            self._swarm_search.follow(outcome)
+            self._publish(result=outcome, exact=self._exact_search.found, problem="")
         self._shown = None
         self._changed()
 
@@ -386,5 +388,5 @@ class Simulation(Model):
                 self.set_trait(name, value)
 
     def _found_exact(self) -> None:
-        self.set_trait("exact", self._search.found)
+        self.set_trait("exact", self._exact_search.found)
         self._revise()

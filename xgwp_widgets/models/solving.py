@@ -1,4 +1,4 @@
-"""A model's solves: at once for code, and beside the kernel where a hand on a control would have to wait."""
+"""A model's solves: at once for code, and in the background where a slow one would freeze a control."""
 
 import contextlib
 import math
@@ -16,14 +16,14 @@ from ..solvers.settings import Settings
 from ..system.plane import PlaneProblem
 from ..system.problem import Problem
 from .event_loop import EventLoop
-from .job import Job, Outcome, attempt
+from .job import Job, Outcome, outcome_of
 
 #: A model's ``problem`` while its result is on the way.
 SOLVING = "Still solving"
 #: Times the model's limit: for a problem that is driven, coupled or has a window, and for a slow panel.
 LONGER = 15
 TIMES = 101
-#: The work that a slider step may spend on accuracy that no one asked for, and no one could see.
+#: The counted work that a slider step may spend on an accuracy beyond what was asked for or can be seen.
 PATIENCE = 0.025
 # The work that is spent on a first picture in the plane, and the factor by which that grows until it buys one.
 _FIRST_WORK, _MORE_WORK = 0.15, 3
@@ -122,12 +122,12 @@ class Solving:
 
         wait = _WAIT * (self.seconds < 2 * _WAIT)
         if tell and isinstance(problem, PlaneProblem):
-            self._job.hurry(partial(work, _FIRST_WORK), partial(first_done, _FIRST_WORK), 2 * wait)
+            self._job.start_now(partial(work, _FIRST_WORK), partial(first_done, _FIRST_WORK), 2 * wait)
         elif tell:
-            self._job.hurry(work, done, wait)
+            self._job.start_now(work, done, wait)
         else:
             self.stop()
-            done(attempt(work))
+            done(outcome_of(work))
 
     def _teller(self) -> Callable[[str, float], None] | None:
         if (loop := EventLoop.current()) is None:

@@ -1,4 +1,4 @@
-"""How far the picture can be believed, in words, and the basis size that would cure it."""
+"""A run's accuracy in words, and a basis size with which it would converge."""
 
 from collections.abc import Collection
 from dataclasses import replace

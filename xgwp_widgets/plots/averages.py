@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from ..base.checks import Array
 from ..results.observables import Observables
 from ..results.result import Result, accuracy_of, observables_of
-from . import windows
+from . import sampling
 from .axis import Axis, at_least, roomy
 from .picture import History
 from .plot import NOTHING, Curve, Mark, Plot, Plots, Points, legend_of
@@ -20,7 +20,8 @@ AVERAGES = {
 }
 #: An axis spans at least this many times a run's error. On the presets, ⟨E⟩ drifts by up to 5 times that error.
 NOISE_MARGIN = 20
-_LEANING = 0.9  # of the width of a packet that is spread evenly round a ring. Tuned by eye
+# Of the width of a packet that is spread evenly round a ring. A wider one has no clear ⟨x⟩. Tuned by eye.
+_LEANING = 0.9
 _LEGIBLE = 2e-6  # the least span, as a share of the energy itself, that ticks of a few digits can tell apart
 
 
@@ -38,7 +39,7 @@ class AveragesPicture(History):
 
     def _draw(self) -> Plots:
         if self._run.problem.steady or self._run.solution.trajectory:
-            observables = Observables(self._run, windows.even_times(self._run))
+            observables = Observables(self._run, sampling.even_times(self._run))
         else:  # each time costs steps, so the panels share theirs
             observables = observables_of(self.result).closely
         t, (left, quantity, right, right_quantity) = observables.t, AVERAGES[self.show]
@@ -59,7 +60,7 @@ class AveragesPicture(History):
         return (self._against_time("", left_axis, curves, *legend_of(curves), right=right_axis),)
 
     def _on_ring(self, ring: Axis, t: Array, mean: Array, width: Array) -> Plot:
-        """As dots, since it leaps from end to end, and only while the packet leans to one side."""
+        """⟨x⟩ as dots, since it jumps from end to end, and only while the packet is mostly on one side."""
         leans = width < _LEANING * (ring.high - ring.low) / math.sqrt(12)
         left, right = self._label("⟨x⟩", "length"), self._label("Δx", "length")
         marks: dict[str, Mark] = {

@@ -1,4 +1,4 @@
-"""Which panels suit a run, to stand below its stage."""
+"""Which panels suit a run: those to stand below its stage, and the tabs that have nothing to show."""
 
 from ..results.levels import home_of
 from ..results.plane_result import is_in_plane
@@ -12,7 +12,7 @@ _SIDES: _Choices = {"the energies and the two sides": ("density", "energies", "s
 
 
 def choices_for(result: Result) -> _Choices:
-    """Sets of panels by the words for them, the most telling first."""
+    """Sets of panels by the words for them, the most useful first."""
     problem, exact = run_of(result).problem, run_of(result).solver.exact
     if is_in_plane(result):
         return _in_plane(problem.curves > 1, exact)
@@ -28,7 +28,7 @@ def choices_for(result: Result) -> _Choices:
         return {"the drive": ("density", "field", "sides" if exact else "squeezing"), **second}
     if problem.period:
         return _MOTION
-    if exact and not problem.window:  # levels and orbits run at no barrier
+    if exact and not problem.window:  # a start from levels, or on a radius, has no barrier ahead
         if problem.levels:
             return {"the energies and the mean": ("density", "energies", "mean position")} | _SIDES | second
         if problem.conditions.coordinate:
@@ -44,7 +44,7 @@ def _in_plane(coupled: bool, exact: bool) -> _Choices:
     return purity if exact else {"the moving basis": (*marginals, "populations", "squeezing")} | purity
 
 
-def lacking_in(result: Result) -> set[str]:
+def empty_tabs(result: Result) -> set[str]:
     """Which of "levels", "convergence" and "spectrum" have nothing to show for this run, and "lines" in the plane."""
     run = run_of(result)
     if is_in_plane(result):

@@ -1,4 +1,4 @@
-"""Convergence at a glance."""
+"""The error of XGWP against the basis size and against time."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from ..base.warnings import CONVERGED
 from ..results.plane_result import is_in_plane
 from ..results.result import Result, accuracy_of, run_of
 from ..scenarios.convergence import Convergence
-from . import windows
+from . import sampling
 from .axis import Axis, roomy, tight
 from .picture import Picture, with_cursor
 from .plane_scene import scene_of
@@ -40,7 +40,7 @@ class ConvergencePicture(Picture):
                 yield *with_cursor(self._errors, now), self._densities(results, lines)
             return
         for now, *shown in zip(t, *(self._instants(result, t) for result in results), strict=True):
-            covers = [windows.positions(one) for one in shown[-2:] if one]
+            covers = [sampling.positions(one) for one in shown[-2:] if one]
             x = np.linspace(min(c[0] for c in covers), max(c[-1] for c in covers), max(map(len, covers)))
             lines = [one and (x, one.density(x)) for one in shown]
             yield *with_cursor(self._errors, now), self._densities(results, lines)

@@ -8,7 +8,7 @@ import numpy as np
 from ..base.checks import Array
 from ..results.observables import Instant, instants
 from ..results.result import Result
-from . import windows
+from . import sampling
 from .axis import Axis, roomy, steady, tight
 from .picture import Picture
 from .plot import Curve, Fill, LegendEntry, Mark, Plot, Plots
@@ -103,10 +103,10 @@ class DensityPicture(Picture):
 
 def _x_range(now: Instant, heller: Instant | None, exact: Instant | None) -> tuple[float, float, float]:
     """The range of x to show, and a spacing that resolves it."""
-    covers = [windows.positions(shown) for shown in (now, exact) if shown]
+    covers = [sampling.positions(shown) for shown in (now, exact) if shown]
     low, high = min(x[0] for x in covers), max(x[-1] for x in covers)
     if heller:  # in a long bound run it grows far wider than the packet, and must not dwarf it
-        reach, own = 0.5 * (high - low), windows.positions(heller)
+        reach, own = 0.5 * (high - low), sampling.positions(heller)
         low, high = max(min(low, own[0]), low - reach), min(max(high, own[-1]), high + reach)
     return low, high, min(x[1] - x[0] for x in covers)
 

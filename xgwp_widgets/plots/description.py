@@ -7,7 +7,7 @@ import numpy as np
 
 from ..base.checks import Array
 from .axis import Axis
-from .plot import Band, Curve, Plot, Upright
+from .plot import Band, Curve, Plot, VerticalLine
 from .style import RED, percent
 
 _STEPS = 500  # along an axis, that a number tells apart. Finer differences cannot be seen, and may be noise
@@ -72,7 +72,7 @@ def _from_curves(plot: Plot) -> str:
     heading = f"{' and '.join(up)} against {across}" if across else "nothing is drawn yet"
     if plot.title and not heading.startswith(plot.title.lower()):
         heading = f"{plot.title}: {heading}"
-    now = cursor.x if isinstance(cursor := plot.marks.get("cursor"), Upright) else None
+    now = cursor.x if isinstance(cursor := plot.marks.get("cursor"), VerticalLine) else None
     curves = [mark for mark in plot.marks.values() if isinstance(mark, Curve) and mark.name and mark.x.size]
     parts: list[str] = []
     for curve in curves:

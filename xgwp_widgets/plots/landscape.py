@@ -13,7 +13,7 @@ from ..results.run import Run
 from ..system.coupled import adiabatic_curves, curves_of
 from ..system.drive import fastest_carrier, without_fields
 from ..system.potential import Potential
-from . import windows
+from . import sampling
 
 # All tuned by eye, on the presets.
 _SNAPSHOTS = 13
@@ -93,10 +93,10 @@ class Landscape:
     @lazy
     def extent(self) -> Extent:
         problem, under, grounds, energies = self.run.problem, [], [], []
-        snapshots = windows.affordable(self.run, np.linspace(0, problem.duration, _SNAPSHOTS))
+        snapshots = sampling.affordable(self.run, np.linspace(0, problem.duration, _SNAPSHOTS))
         times = np.union1d(snapshots, problem.sample_times) * problem.time
         for t, now in zip(times, instants(self.run, times), strict=True):
-            if windows.is_empty(now):
+            if sampling.is_empty(now):
                 continue
             x, weights = now.quadrature()
             parts = weights[None] if problem.curves == 1 else now.weights_by_curve(self.adiabatic)

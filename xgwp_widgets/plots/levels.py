@@ -21,7 +21,7 @@ from ..system.potential import terms
 from .axis import counting, roomy, tight
 from .description import amount, fullest
 from .picture import Picture
-from .plot import Curve, Mark, Plot, Plots, Signs
+from .plot import Curve, Mark, Plot, Plots, Texts
 from .populations import bars
 from .style import BLUE, GREY, LEVEL, PINK, POTENTIAL, RED, Pen, percent
 
@@ -105,7 +105,7 @@ class LadderPlot:
         marks: dict[str, Mark] = {
             "potential": Curve(POTENTIAL, x, u, gaps=True),
             "rungs": Curve(_RUNG, ends, energies[:, None].repeat(2, axis=1)),
-            "names": Signs(
+            "names": Texts(
                 np.full(len(named), high + 0.09 * span), energies[named], np.array(texts), beside=True
             ),
         }
@@ -131,7 +131,7 @@ class LevelsPicture(Picture):
         return populated(self._run, near, (self.own_level or 0) + 1)
 
     @property
-    def foremost(self) -> int:
+    def fullest_level(self) -> int:
         """The level to show first."""
         return int(self.levels.populations.round(3).argmax())
 
@@ -140,7 +140,7 @@ class LevelsPicture(Picture):
         _ = self._backdrop
 
     def _frames(self, t: Array) -> Iterable[Plots]:
-        return [self.showing(self.foremost, now) for now in t]
+        return [self.showing(self.fullest_level, now) for now in t]
 
     def populations(self, t: float) -> Array:
         if self._run.problem.steady:

@@ -7,7 +7,7 @@ import numpy as np
 from ..base.checks import Array
 from ..base.lazy import lazy
 from ..results.observables import Instant, instants
-from . import windows
+from . import sampling
 from .axis import roomy, tight
 from .description import place
 from .picture import Picture
@@ -15,7 +15,7 @@ from .plot import NOTHING, Curve, Plot, Plots, legend_of
 from .populations import bars
 from .style import HELLER, RUN, percent
 
-_GLANCES = 6  # times at which a ring's momenta are looked at, for an axis that holds still
+_SAMPLE_TIMES = 6  # times at which a ring's momenta are looked at, for an axis that holds still
 
 
 class MomentumPicture(Picture):
@@ -27,7 +27,7 @@ class MomentumPicture(Picture):
             return
         unit = self.result.units.symbol("length")
         for now, heller in zip(instants(self._run, t), self._hellers(t), strict=True):
-            p = windows.momenta(now)
+            p = sampling.momenta(now)
             density, rough = now.momentum_density(p), heller.momentum_density(p) if heller else NOTHING
             top = min(rough.max(initial=density.max()), 2 * density.max())
             marks = {
@@ -41,12 +41,12 @@ class MomentumPicture(Picture):
     @lazy
     def _reached(self) -> tuple[float, float]:
         """The momenta of the whole run."""
-        glances = instants(self._run, np.linspace(0, self.result.t_final, _GLANCES))
-        ends = np.array([windows.momenta(now)[[0, -1]] for now in glances])
+        samples = instants(self._run, np.linspace(0, self.result.t_final, _SAMPLE_TIMES))
+        ends = np.array([sampling.momenta(now)[[0, -1]] for now in samples])
         return ends.min(), ends.max()
 
     def _on_ring(self, now: Instant, period: float) -> Plot:
-        (p, probabilities), own = now.momentum_quadrature(), windows.momenta(now)
+        (p, probabilities), own = now.momentum_quadrature(), sampling.momenta(now)
         spacing = 2 * np.pi / (period * self._run.problem.length)
         low = min(self._reached[0], own[0]) - 0.7 * spacing
         high = max(self._reached[1], own[-1]) + 0.7 * spacing

@@ -9,8 +9,8 @@ from ..base.checks import Array
 from ..base.lazy import lazy
 from ..results.observables import Instant, instants
 from ..results.swarm import Swarm, particles
+from . import sampling
 from . import swarm as classical
-from . import windows
 from .axis import Axis, roomy, tight
 from .description import place
 from .picture import Picture
@@ -65,7 +65,7 @@ class PhaseSpacePicture(Picture):
 
     def _in_place(self, now: Instant) -> Plot:
         """The image covers the packet alone, so that a needle still has its pixels."""
-        covers = windows.positions(now), windows.momenta(now)
+        covers = sampling.positions(now), sampling.momenta(now)
         x, p = (np.linspace(cover[0], cover[-1], count) for cover, count in zip(covers, _PIXELS, strict=True))
         plot = self._backdrop
         if self._run.trajectory:
@@ -81,7 +81,7 @@ class PhaseSpacePicture(Picture):
     def _backdrop(self) -> Plot:
         orbit, start = Curve(GUIDE), Points(PINK, 200, marker="diamond")
         if self.view != "moving" and (trajectory := self._run.trajectory):
-            frame = self.result.frame_at(windows.trajectory_times(trajectory))
+            frame = self.result.frame_at(sampling.trajectory_times(trajectory))
             orbit = Curve(GUIDE, frame.x0, frame.p0, "classical orbit")
         if self.view == "orbit" and self.draggable:
             problem = self._run.problem

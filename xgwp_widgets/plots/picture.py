@@ -18,7 +18,7 @@ from ..results.result import Result, run_of
 from ..results.run import Run
 from .axis import Axis, tight
 from .captions import position_name
-from .plot import Band, LegendEntry, Mark, Plot, Plots, Upright
+from .plot import Band, LegendEntry, Mark, Plot, Plots, VerticalLine
 from .style import CURSOR, GREY
 
 ON_A_LINE = "it needs a packet on a line, and this one is in the plane"
@@ -136,5 +136,5 @@ def with_cursor(plots: Plots, t: float) -> Plots:
     return tuple(plot.with_marks(cursor=_cursor(t)) if "cursor" in plot.marks else plot for plot in plots)
 
 
-def _cursor(t: float | None) -> Upright:
-    return Upright(CURSOR, t, layer=-2)
+def _cursor(t: float | None) -> VerticalLine:
+    return VerticalLine(CURSOR, t, layer=-2)

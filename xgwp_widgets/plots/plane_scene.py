@@ -13,7 +13,7 @@ from ..results.plane_run import PlaneRun
 from ..results.result import Result
 from ..solvers.states.plane import PlaneState
 
-_GLANCES = 17  # the times at which a run is looked over
+_SAMPLE_TIMES = 17  # at which the packet's extent and peak are measured
 _UNVISITED, _UNDRAWN = 2e-3, 1e-5  # the probability that may lie off each side of the stage, and of the image
 _PRESENT = 0.05  # the probability that must be left for a moment to count
 _PIXELS_UP, _FEWEST_PIXELS, _MOST_PIXELS = 260, 64, 176  # for the whole run's height, and across one image
@@ -69,7 +69,7 @@ class Scene:
     def __init__(self, run: PlaneRun) -> None:
         self._run, problem, steps = run, run.problem, run.solution.times
         self._marginals: dict[float, tuple[Marginal, Marginal]] = {}
-        times = steps[np.unique(np.linspace(0, len(steps) - 1, _GLANCES).round().astype(int))]
+        times = steps[np.unique(np.linspace(0, len(steps) - 1, _SAMPLE_TIMES).round().astype(int))]
         reaches, peaks, heights = list[Array](), [], []
         states = run.states_at(np.minimum(times * problem.time, problem.t_final))
         for time, state in zip(times, states, strict=True):

@@ -43,7 +43,7 @@ class Points(NamedTuple):
     layer: int = 0
 
 
-class Signs(NamedTuple):
+class Texts(NamedTuple):
     """A short text at each point: in black on a coloured cell, or ``beside`` the point in the page's own ink.
 
     Those are on its right, unless they are ``centred``.
@@ -57,8 +57,8 @@ class Signs(NamedTuple):
     layer: int = 0
 
 
-class Upright(NamedTuple):
-    """A vertical line across the plot, or none."""
+class VerticalLine(NamedTuple):
+    """Across the whole plot. It is not drawn while x is None."""
 
     pen: Pen
     x: float | None = None
@@ -93,7 +93,7 @@ class Image(NamedTuple):
         return cls(np.stack(np.broadcast_arrays(*rgb(colour), opacity), axis=-1), x, y, layer=-3)
 
 
-Mark = Curve | Points | Signs | Upright | Band | Image
+Mark = Curve | Points | Texts | VerticalLine | Band | Image
 #: A text with its pen, or with a colour alone. None stands for no entry.
 LegendEntry = tuple[str, Pen | str] | None
 

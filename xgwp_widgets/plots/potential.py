@@ -1,4 +1,4 @@
-"""The potential, with the packet on it."""
+"""The stage, which is the main plot: the potential, with the packet on it."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -17,14 +17,14 @@ from ..system.outline import Outline
 from ..system.packet import first_packet
 from ..system.potential import Potential, in_units, terms
 from ..system.tabulated import Tabulated
+from . import sampling
 from . import swarm as classical
-from . import windows
 from .axis import Axis, steady
 from .curve_populations import names_of
 from .description import between
 from .landscape import Landscape
 from .picture import Picture
-from .plot import NOTHING, Curve, Fill, LegendEntry, Mark, Plot, Plots, Points, Upright
+from .plot import NOTHING, Curve, Fill, LegendEntry, Mark, Plot, Plots, Points, VerticalLine
 from .scattering import sides
 from .silhouette import NO_HUES, Scale, Shape, points
 from .style import (
@@ -43,7 +43,7 @@ from .style import (
     Pen,
     percent,
 )
-from .trail import Copy, Trail, way_of
+from .trail import Copy, Trail, distinct_moments
 
 _BOUNDARY, _ENERGY = Pen(RED, "dash_dotted", 1.5), GUIDE._replace(dashes="dotted")
 _POINTS = 300
@@ -108,7 +108,7 @@ class PotentialPicture(Picture):
         for time, now, true in zip(t, instants(self._run, t), self._instants(self.true, t), strict=True):
             marks, legend = dict(self._trail.until(time)), list(plot.legend)
             if problem.driven:
-                energy = energy if windows.is_empty(now) else self._landscape.energy(now)
+                energy = energy if sampling.is_empty(now) else self._landscape.energy(now)
                 marks |= self._moving(plot, time, energy)
             if problem.curves > 1:
                 for (k, pen), part in zip(self._pens.items(), self._parts(now), strict=True):
@@ -145,7 +145,7 @@ class PotentialPicture(Picture):
     def _words(self, now: Instant, t: float, legend: list[LegendEntry]) -> str:
         quadrature, axis = now.quadrature(), self._backdrop[0].x
         ends = quadrature.support(_OUTSKIRTS * quadrature.weights.sum())
-        where = "has escaped" if windows.is_empty(now) else f"lies mostly {between(*ends, axis)}"
+        where = "has escaped" if sampling.is_empty(now) else f"lies mostly {between(*ends, axis)}"
         shares = [text.strip("◀▶ ") for text, _ in filter(None, legend) if "%" in text]
         doubt = ["this is not to be trusted"] * bool(t > self.result.trusted_until)
         when = f"t = {t:.4g}{suffix('time', self.result.units)}"
@@ -155,7 +155,7 @@ class PotentialPicture(Picture):
     def _trail(self) -> Trail:
         """It has no copy from the times at which the run is wrong."""
         (plot, scale, energy), problem, copies = self._backdrop, self._run.problem, []
-        for then in way_of(self._run, plot.x):
+        for then in distinct_moments(self._run, plot.x):
             if (t := then.time * problem.time) > self.result.trusted_until:
                 break
             if problem.curves > 1:
@@ -286,8 +286,8 @@ class PotentialPicture(Picture):
             **(self._curves(x_axis, 0.0) if coupled else _potential_line(x, u)),
             "well": Curve(GUIDE, x[: len(well)], well, "first well", gaps=True, layer=-1),
             "table": Points(GREY, 14, known, potential(known) if tables else NOTHING),
-            "boundary": Upright(_BOUNDARY, self.boundary),
-            "marker": Upright(GUIDE, self.marker, layer=-1),
+            "boundary": VerticalLine(_BOUNDARY, self.boundary),
+            "marker": VerticalLine(GUIDE, self.marker, layer=-1),
             **_energy_line(x_axis, energy),
             **(NO_HUES if self.phase else {}),
             **self._handles(x_axis, y_axis, energy),

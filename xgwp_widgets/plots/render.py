@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .axis import Axis
-from .plot import Band, Curve, Image, Mark, Plot, Points, Signs, Upright
+from .plot import Band, Curve, Image, Mark, Plot, Points, Texts, VerticalLine
 from .style import GREY, Pen
 
 try:
@@ -139,11 +139,11 @@ def _mark(axes: Axes, mark: Mark, axis: Axis, order: float) -> None:
         case Points() if mark.x.size:
             size, marker = mark.size * _POINTS_PER_PIXEL**2, _MARKERS[mark.marker]
             axes.scatter(mark.x, axis.heights(mark.y), size, mark.colour, marker=marker, zorder=order)
-        case Signs():
+        case Texts():
             align = "left" if mark.beside and not mark.centred else "center"
             for at, height, text in zip(mark.x, mark.y, mark.text, strict=True):
                 axes.text(at, height, text, ha=align, va="center", fontsize=8, zorder=order)
-        case Upright(x=x) if x is not None:
+        case VerticalLine(x=x) if x is not None:
             axes.axvline(x, zorder=order, **_stroke(mark.pen))
         case Band(low=low, high=high) if low < high:
             axes.axvspan(low, high, color=GREY, alpha=0.25, linewidth=0, zorder=order)

@@ -13,7 +13,7 @@ from ..solvers.states.state import Quadrature
 from .axis import Axis, steady
 from .description import amount
 from .picture import History
-from .plot import Curve, Fill, Mark, Plot, Plots, Upright, legend_of
+from .plot import Curve, Fill, Mark, Plot, Plots, VerticalLine, legend_of
 from .style import ESCAPED, GREY, GUIDE, LEFT, RIGHT, RUN, percent
 
 _TIMES = 400
@@ -45,7 +45,7 @@ class EnergyPicture(History):
         x_axis = steady(x_before, min([low, *top]), max([high, *top]), self._label("energy", "energy"))
         marks: dict[str, Mark] = {
             "packet": curve,
-            "top": Upright(GUIDE._replace(width=2), top[0] if top else None),
+            "top": VerticalLine(GUIDE._replace(width=2), top[0] if top else None),
         }
         legend = (f"{percent(above(barrier.top))} over barrier", GUIDE) if barrier else None, (note, GREY)
         y_axis = steady(y_before, 0, y_axis.high, y_axis.label)

@@ -13,7 +13,7 @@ import numpy as np
 from ..base.checks import Array
 from ..results.observables import Instant
 from ..results.run import Run
-from . import windows
+from . import sampling
 from .plot import Curve, Fill, Mark
 from .style import Pen
 
@@ -66,7 +66,7 @@ class Scale(NamedTuple):
 
     def hues(self, now: Instant, ground: float) -> dict[str, Mark]:
         """A shape for each colour. Where the phase turns too fast for the points, there is none."""
-        cover, moments = windows.positions(now), now.moments()
+        cover, moments = sampling.positions(now), now.moments()
         turns = (cover[-1] - cover[0]) * (abs(moments.mean_p) + 2 * moments.momentum_width) / (2 * np.pi)
         count = int(np.clip(_POINTS_PER_HUE * len(HUES) * turns, len(cover), _MOST_PHASE_POINTS))
         if count < len(HUES) * turns / 2:
@@ -87,4 +87,4 @@ class Scale(NamedTuple):
 
 
 def points(now: Instant) -> Array:
-    return windows.positions(now, _UNSEEN)
+    return sampling.positions(now, _UNSEEN)

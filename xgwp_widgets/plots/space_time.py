@@ -1,11 +1,11 @@
-"""The whole run in one picture."""
+"""The density against space and time: a quantum carpet."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from ..results.observables import measured
-from . import windows
+from . import sampling
 from .axis import roomy
 from .description import amount, between, place
 from .picture import History
@@ -23,10 +23,10 @@ class SpaceTimePicture(History):
 
     def _draw(self) -> Plots:
         run = self._run
-        t = windows.even_times(run)
+        t = sampling.even_times(run)
         y_axis = self._whole_ring or roomy(*run.visited, self._label(self._x, "length"))
         x = np.linspace(*y_axis.limits, _ROWS)
-        density = measured(run, t, lambda now: windows.binned(now, x))
+        density = measured(run, t, lambda now: sampling.binned(now, x))
         strength = (density / np.maximum(density.max(axis=1, keepdims=True), 1e-300)).T ** _CONTRAST
         path = self.result.frame_at(t).x0 if run.trajectory else NOTHING
         marks: dict[str, Mark] = {

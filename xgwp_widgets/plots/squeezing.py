@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from . import windows
+from . import sampling
 from .axis import steady
 from .picture import History
 from .plot import Curve, Mark, Plots
@@ -16,7 +16,10 @@ class SqueezingPicture(History):
     """r on the left axis, and the angles φ and θ on the right. φ is followed continuously while r > 0."""
 
     def _draw(self) -> Plots:
-        t, (_, y_before, right_before) = windows.trajectory_times(self._run.moving_basis()), self._axes_before
+        t, (_, y_before, right_before) = (
+            sampling.trajectory_times(self._run.moving_basis()),
+            self._axes_before,
+        )
         frame = self.result.frame_at(t)
         r, theta = frame.r, frame.theta
         defined = r > _UNSQUEEZED

@@ -10,7 +10,7 @@ from .averages import NOISE_MARGIN
 from .axis import Axis, at_least, roomy, tight
 from .captions import caption
 from .description import amount, place
-from .plot import Curve, Image, Mark, Plot, Points, Signs, Upright
+from .plot import Curve, Image, Mark, Plot, Points, Texts, VerticalLine
 from .style import BLUE, GREY, GUIDE, RED, RUN
 
 # log₁₀ of the error, and its colour: blues are converged, yellow is rough, and oranges are wrong.
@@ -31,10 +31,10 @@ _FINEST = 1e-3  # of what was measured: the least range that its figures in a se
 _PIXELS = 600  # across the map, since a browser would blur one pixel a cell
 _MOST_TICKS, _MOST_SIGNS, _MOST_FIGURES, _MOST_LETTERS = 13, 1600, 15, 8
 
-_TOP = Upright(GUIDE._replace(width=2))
+_TOP = VerticalLine(GUIDE._replace(width=2))
 _UNUSED: dict[str, Mark] = {
     "cells": Image(np.zeros((2, 2, 4)), np.arange(2.0), np.arange(2.0)),
-    "signs": Signs(),
+    "signs": Texts(),
     "top": _TOP,
     "curve": Curve(RUN),
     "points": Points(BLUE, 40),
@@ -96,7 +96,7 @@ def heat_map(found: Sweep, measure: str, scale: float = 0.0) -> Plot:
             signs = np.char.add(signs, figures)
     marked = (signs != "") & (errors.size <= _MOST_SIGNS)
     x, y = np.indices(errors.shape, float)
-    marks: dict[str, Mark] = {**_UNUSED, "cells": cells, "signs": Signs(x[marked], y[marked], signs[marked])}
+    marks: dict[str, Mark] = {**_UNUSED, "cells": cells, "signs": Texts(x[marked], y[marked], signs[marked])}
     up = axes[1] if len(axes) > 1 else Axis(-0.5, 0.5, "", ticks={0: " "}, grid=False)
     return Plot(title, axes[0], up, marks, legend, table=_table(found, measure), words=_words(found, measure))
 

@@ -9,9 +9,9 @@ import numpy as np
 from ..base.checks import Array
 from ..results.observables import Instant, instants
 from ..results.run import Run
-from . import windows
+from . import sampling
 from .axis import Axis
-from .plot import Curve, Fill, Mark, Signs
+from .plot import Curve, Fill, Mark, Texts
 from .silhouette import Shape
 from .style import BLUE, Pen
 
@@ -63,7 +63,7 @@ class Trail:
         (x, y), (low, high) = np.array([copy.peak for copy in copies]).T, self._y_axis.limits
         y = np.minimum(y + _ABOVE * (high - low), high - _ABOVE * (high - low))
         times = np.array([f"t = {float(f'{copy.t:.3g}'):g}" if copy.t else "start" for copy in copies])
-        return marks | {"times": Signs(x, y, times, beside=True, centred=True, layer=1)}
+        return marks | {"times": Texts(x, y, times, beside=True, centred=True, layer=1)}
 
 
 def joined(shapes: Sequence[Shape]) -> Shape:
@@ -78,16 +78,16 @@ def joined(shapes: Sequence[Shape]) -> Shape:
     return Shape(x, y)
 
 
-def way_of(run: Run, axis: Axis) -> list[Instant]:
-    """The start, and the later moments at which the packet is somewhere new. Copies that overlap tell nothing."""
+def distinct_moments(run: Run, axis: Axis) -> list[Instant]:
+    """The start, and the later moments at which the packet is somewhere new. Copies would overlap otherwise."""
     times = np.linspace(0, run.problem.duration, _COPIES + 1)[1:-1]
-    later = instants(run, windows.affordable(run, times) * run.problem.time)
+    later = instants(run, sampling.affordable(run, times) * run.problem.time)
     start = Instant(run, 0.0, run.start)
     kept, places = [start], [_place(run.quadratures[0], run), _place(run.quadratures[-1], run)]
     for now in later:
         middle, width = _place(now.state.quadrature(), run)
         least = max(width, _APART * (axis.high - axis.low))
-        if not windows.is_empty(now) and all(abs(middle - other) > least for other, _ in places):
+        if not sampling.is_empty(now) and all(abs(middle - other) > least for other, _ in places):
             kept.append(now)
             places.append((middle, width))
     return kept

@@ -13,13 +13,13 @@ class Shared:
 class Owner(w.VBox):
     """A box that frees all that it holds when it is closed."""
 
-    def _let_go(self) -> None:
+    def _disconnect(self) -> None:
         """Stop whatever would still use the widgets."""
 
     def close(self) -> None:
         """Free every widget. A model that was passed in goes on working."""
         if getattr(self, "comm", None) is not None and not sys.is_finalizing():
-            self._let_go()
+            self._disconnect()
             _free_parts(self, super().close)
 
 

@@ -26,7 +26,7 @@ class _Burst:
         self.over = False
 
 
-class _Audience:
+class _Followers:
     """A model's views. A loop in a cell can change the model faster than a Jupyter server passes messages on.
 
     The server would then drop some, and leave a wrong picture. So after a few redraws in quick succession the
@@ -69,29 +69,29 @@ class _Audience:
             refresh()
 
 
-_audiences: dict[Simulation, _Audience] = {}
+_followers: dict[Simulation, _Followers] = {}
 _burst: ContextVar[_Burst | None] = ContextVar("burst", default=None)
 
 
 def follow(model: Simulation, refresh: Callable[[], None]) -> None:
     """Call ``refresh`` after each change of the model, or after the last of many quick ones."""
-    if model not in _audiences:
-        Link(model).watch(_audiences.setdefault(model, _Audience()).changed)
-    _audiences[model].refreshes.append(refresh)
+    if model not in _followers:
+        Link(model).watch(_followers.setdefault(model, _Followers()).changed)
+    _followers[model].refreshes.append(refresh)
 
 
 def unfollow(model: Simulation, refresh: Callable[[], None]) -> None:
-    if (audience := _audiences.get(model)) and refresh in audience.refreshes:
-        audience.refreshes.remove(refresh)
-        if not audience.refreshes:
-            Link(model).unwatch(_audiences.pop(model).changed)
+    if (followers := _followers.get(model)) and refresh in followers.refreshes:
+        followers.refreshes.remove(refresh)
+        if not followers.refreshes:
+            Link(model).unwatch(_followers.pop(model).changed)
 
 
 def catch_up(model: Simulation) -> None:
     """Redraw now, if a change was skipped."""
     with Link(model).lock:
-        if (audience := _audiences.get(model)) and audience.behind:
-            audience.redraw()
+        if (followers := _followers.get(model)) and followers.behind:
+            followers.redraw()
 
 
 def put(widget: w.Widget, **values: object) -> None:

@@ -9,7 +9,7 @@ from ..base import checks
 from ..io.files import Target
 from ..models.advice import for_screen
 from ..models.simulation import Simulation
-from ..plots.choices import lacking_in
+from ..plots.choices import empty_tabs
 from ..presets import PRESETS
 from ..results.result import Result
 from ..scenarios.link import from_query
@@ -179,7 +179,7 @@ class Explorer(View):
     def _refresh(self) -> None:
         if (result := self.model.result) and result is not self._dimmed_for:
             self._dimmed_for = result
-            self._dimming.start(lambda: lacking_in(result), self._dim)
+            self._dimming.start(lambda: empty_tabs(result), self._dim)
         # A new potential of one's own is there to be seen.
         if self._setup != self._link.loads and self.tab == "Your potential":
             self.tab = "Motion"
@@ -191,7 +191,7 @@ class Explorer(View):
         dim = (f"xw-no-{name}" for name in sorted(lacking if isinstance(lacking, set) else ()))
         put(self._tabs, _dom_classes=(*others, *dim))
 
-    def _let_go(self) -> None:
+    def _disconnect(self) -> None:
         if self._owns_model:
             self._link.stop_solving()
-        super()._let_go()
+        super()._disconnect()

@@ -98,7 +98,7 @@ class MotionPage(View):
         put(self._grid.layout, grid_template_columns=_COLUMNS[len(names)])
         put(self._grid, children=tuple(self._panels[name] for name in names))
 
-    def _let_go(self) -> None:
+    def _disconnect(self) -> None:
         for panel in set(self._panels.values()) - set(self.panels):  # out of view, so no child of this one
             panel.close()
-        super()._let_go()
+        super()._disconnect()

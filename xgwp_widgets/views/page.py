@@ -12,7 +12,7 @@ from .closing import Shared
 from .host import in_kernel, served
 from .script import Message, Script, asset, source
 
-_PATIENCE = 5.0  # seconds for the browser's answer, after which a click counts with what the kernel has
+_LONGEST_WAIT = 5.0  # seconds for the browser's answer, after which a click counts with what the kernel has
 
 
 class Page(Script, Shared):
@@ -52,7 +52,7 @@ class Page(Script, Shared):
             return
         self._waiting[ticket := next(self._tickets)] = act
         self.channel.send({"ticket": ticket})
-        loop.call(partial(self._give_up, ticket), _PATIENCE)
+        loop.call(partial(self._give_up, ticket), _LONGEST_WAIT)
 
     def _give_up(self, ticket: int) -> None:
         """Later clicks do not wait either, until the browser is heard again."""

@@ -3,7 +3,7 @@ const SPEEDS = [0.1, 0.25, 0.5, 1, 2, 4];
 const REPORT_EVERY = 250; // milliseconds between the times that the kernel is told while a film plays
 const REPAINT_EVERY = 80; // for the slider and the number, which would cost a third of the frames
 const PATIENCE = 3000; // for the kernel's answer, after which it is asked again
-const NO_REEL = -1;
+const NO_SERIAL = -1;
 
 // Stands in for the widget that holds an Image mark's pixels. A data URL needs no freeing, and no wait to load.
 function imageOf(png) {
@@ -27,7 +27,7 @@ class Player {
       if (!this.playing && !this.inHand) this.share = model.get("share");
       this.paint();
     });
-    model.on("change:reel", () => (this.film = null));
+    model.on("change:serial", () => (this.film = null));
     model.on("change:t_final change:unit", () => this.paint());
     model.on("msg:custom", (message, buffers) => this.hear(message, buffers));
     model.send({ event: "ready" });
@@ -60,7 +60,7 @@ class Player {
       for (const { widget, states } of tracks) {
         if (states[0].image) for (const view of Object.values(widget.views)) view.then(keepInStep);
       }
-      if (message.reel === this.model.get("reel")) this.film = { reel: message.reel, tracks, count: message.count };
+      if (message.serial === this.model.get("serial")) this.film = { serial: message.serial, tracks, count: message.count };
       this.paint();
     }
   }
@@ -71,7 +71,7 @@ class Player {
     this.untold = moving && ((this.asked && now - this.asked < PATIENCE) || (this.film && now - this.told < REPORT_EVERY));
     if (this.untold) return;
     this.asked = this.told = now;
-    this.model.send({ event: "time", share: this.share, reel: moving && this.film ? this.film.reel : NO_REEL });
+    this.model.send({ event: "time", share: this.share, serial: moving && this.film ? this.film.serial : NO_SERIAL });
     if (!moving) for (const track of this.film?.tracks ?? []) track.shown = null;
   }
 

@@ -111,7 +111,7 @@ class View(Owner):
         self._jobs.append(job := self._link.job())
         return job
 
-    def _let_go(self) -> None:
+    def _disconnect(self) -> None:
         unfollow(self.model, self._follow)
         for job in self._jobs:
             job.cancel()

@@ -159,6 +159,6 @@ class HoldingMarks(View):
                 track.observe(self._follow, ["min", "max"])
             self._watched = tracks
 
-    def _let_go(self) -> None:
+    def _disconnect(self) -> None:
         self._watch([])
-        super()._let_go()
+        super()._disconnect()

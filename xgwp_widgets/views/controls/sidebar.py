@@ -39,7 +39,7 @@ class LeadingControls(PotentialControls):
     def _rows(self) -> list[Row]:
         model = self.model
         if self._loads != self._link.loads:
-            self._loads, self._shown = self._link.loads, {*leading(self._link.anew), *_ALWAYS}
+            self._loads, self._shown = self._link.loads, {*leading(self._link.baseline), *_ALWAYS}
         rows = [
             *super()._rows(),
             *self._link.start_numbers,

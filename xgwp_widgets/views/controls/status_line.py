@@ -1,4 +1,4 @@
-"""Whether the picture can be believed, and the cure in one click if it cannot."""
+"""Whether the run is converged, with buttons that make it so."""
 
 from collections.abc import Collection
 
@@ -70,9 +70,9 @@ class StatusLine(View):
         if scenario := through_crossing(self.model.scenario):
             self.model.load(scenario)
 
-    def _let_go(self) -> None:
+    def _disconnect(self) -> None:
         self._link.watch_progress(self._advance, False)
-        super()._let_go()
+        super()._disconnect()
 
     def _take_size(self) -> None:
         with self.model.hold_trait_notifications():

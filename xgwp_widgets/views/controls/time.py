@@ -9,7 +9,7 @@ import traitlets
 
 from ...models.simulation import Simulation
 from ..dispatch import catch_up, put
-from ..panels.panel import cast_of
+from ..panels.panel import group_of
 from ..plotting.film import Film, shoot
 from ..script import Message, Script, source
 from ..view import View
@@ -22,12 +22,12 @@ class _Player(Script):
 
 
 class _Clock(w.Widget):
-    """``share`` is the model's time over its t_final. Only a film of the present ``reel`` may play."""
+    """``share`` is the model's time over its t_final. Only the film with the present ``serial`` number may play."""
 
     share = traitlets.Float().tag(sync=True)
     t_final = traitlets.Float(1.0).tag(sync=True)
     unit = traitlets.Unicode().tag(sync=True)
-    reel = traitlets.Int().tag(sync=True)
+    serial = traitlets.Int().tag(sync=True)
     milliseconds = traitlets.Int(_MILLISECONDS).tag(sync=True)
 
 
@@ -50,11 +50,11 @@ class TimeControl(View):
     def __init__(self, model: Simulation) -> None:
         super().__init__(model)
         self._clock = _Clock()
-        self._shooting, self._cast = self._job(), cast_of(model)
+        self._shooting, self._group = self._job(), group_of(model)
         self._film: Film | None = None
         self._in_browser = self._played = False
         self._told: tuple[float, float] | None = None  # the time and t_final, as the browser last had them
-        self._cast.watchers.append(self._recut)
+        self._group.watchers.append(self._renew_film)
         self._build(_Player(self._hear, self._clock, layout={"width": "auto"}))
 
     def _refresh(self) -> None:
@@ -71,13 +71,13 @@ class TimeControl(View):
         with self._link.lock:
             if content["event"] == "ready":  # a new page has no film
                 self._in_browser = True
-                self._recut()
+                self._renew_film()
                 return
-            filmed = self._film is not None and content["reel"] == self._clock.reel
+            filmed = self._film is not None and content["serial"] == self._clock.serial
             # Even a browser that has stopped may have shown a frame of the film.
             self._played = self._played or self._film is not None
-            for panel in self._cast.panels if filmed else ():
-                panel._project(True)
+            for panel in self._group.panels if filmed else ():
+                panel._leave_to_film(True)
             time = model.t_final * min(max(float(content["share"]), 0.0), 1.0)
             self._told, model.time = (time, model.t_final), time
             if not filmed:
@@ -87,17 +87,17 @@ class TimeControl(View):
 
     def _take_over(self) -> None:
         """The browser's marks are no longer what the kernel believes, so all that moved is drawn and sent afresh."""
-        for panel in self._cast.panels:
-            panel._project(False)
+        for panel in self._group.panels:
+            panel._leave_to_film(False)
         if self._played and self._film:
             self._played = False
             for widget, names in self._film.moving.items():
                 widget.send_state(names)
 
-    def _recut(self) -> None:
+    def _renew_film(self) -> None:
         """What a panel shows has changed. The old film stops before the new picture is sent."""
         if self._film:
-            self._clock.reel += 1
+            self._clock.serial += 1
             self._played = True  # its last report may still be on the way
             self._take_over()
             self._film = None
@@ -105,7 +105,7 @@ class TimeControl(View):
             self._shooting.start(self._shoot, self._hand_over)
 
     def _shoot(self) -> Film | None:
-        panels = [panel for panel in self._cast.panels if panel.active]
+        panels = [panel for panel in self._group.panels if panel.active]
         scenes = [(picture, panel._figures) for panel in panels if (picture := panel._filmed)]
         if not scenes or not all(panel._filmable for panel in panels):
             return None
@@ -116,9 +116,9 @@ class TimeControl(View):
         if isinstance(film, Film):
             self._film = film
             self._clock.send(
-                {"event": "film", "reel": self._clock.reel, **film.message}, [film.numbers + bytes(4)]
+                {"event": "film", "serial": self._clock.serial, **film.message}, [film.numbers + bytes(4)]
             )
 
-    def _let_go(self) -> None:
-        self._cast.watchers.remove(self._recut)
-        super()._let_go()
+    def _disconnect(self) -> None:
+        self._group.watchers.remove(self._renew_film)
+        super()._disconnect()

@@ -1,4 +1,4 @@
-"""Convergence at a glance."""
+"""The convergence with the basis size. A click takes one of the sizes."""
 
 import bqplot as bq
 import ipywidgets as w

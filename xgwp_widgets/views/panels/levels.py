@@ -98,7 +98,7 @@ class LevelsPanel(Panel):
         if picture is not self._drawn:
             self._drawn = picture
             put(level, max=len(found.energies) - 1)
-            put(level, value=picture.foremost)
+            put(level, value=picture.fullest_level)
         super()._draw(plots := picture.showing(level.value, self.model.time))
         energy = f"{found.energies[level.value]:.7g}{suffix('energy', self.model.units)}"
         share = percent(picture.populations(self.model.time)[level.value])

@@ -69,7 +69,7 @@ class MapPanel(Panel):
     def _make(self) -> list[w.Widget]:
         figure = self._add_figure("Map", 2 * HEIGHT - 90)
         figure.draw(BLANK_MAP)
-        self._caption, self._swept_subject = w.HTML(), self._subject
+        self._caption, self._swept_identity = w.HTML(), self._identity
         self._cover = figure.clickable_cells(self._load)
         self._sweeping = self._job()
         self._offered_for: Result | None = None
@@ -101,8 +101,8 @@ class MapPanel(Panel):
 
     def _drop_other_problems(self) -> None:
         """A map that was drawn here, or is on its way, goes with its problem. One that was passed in stays."""
-        if self._swept_subject != self._subject:
-            self._swept_subject = self._subject
+        if self._swept_identity != self._identity:
+            self._swept_identity = self._identity
             self._sweeping.cancel()
             show(self._progress, False)
             if self.sweep is not self._given:

@@ -31,19 +31,19 @@ WORKING = "Working…"
 Outcome = TypeVar("Outcome")
 
 
-class Cast:
-    """The panels of one model, and those who must know when one of them comes to show something else."""
+class PanelGroup:
+    """The panels of one model, and the functions to call when the picture of one of them changes."""
 
     def __init__(self) -> None:
         self.panels: list[Panel] = []
         self.watchers: list[Callable[[], None]] = []
 
 
-_casts: "WeakValueDictionary[Simulation, Cast]" = WeakValueDictionary()  # its members keep it alive
+_groups: "WeakValueDictionary[Simulation, PanelGroup]" = WeakValueDictionary()  # its members keep it alive
 
 
-def cast_of(model: Simulation) -> Cast:
-    return _casts.setdefault(model, Cast())
+def group_of(model: Simulation) -> PanelGroup:
+    return _groups.setdefault(model, PanelGroup())
 
 
 class Panel(View):
@@ -60,15 +60,15 @@ class Panel(View):
         self._slow_work, self._describing = self._job(), self._job()
         self._current: Picture | None = None
         self._prepared = False
-        self._in_hand: Collection[str] = ()  # the marks that the mouse is dragging
+        self._dragged: Collection[str] = ()  # the marks that the mouse is dragging
         self._message = w.HTML().add_class("xw-message")
         self._stale = False  # whether its plots are greyed or hidden
         self._last_result: Result | None = None  # that it was asked to show
-        self._drawn_subject: object = None
+        self._drawn_identity: object = None
         self._filmed: Picture | None = None
-        self._projected = False  # whether the browser plays its film, so that a new time needs no drawing
-        self._cast = cast_of(model)
-        self._cast.panels.append(self)
+        self._in_film = False  # whether the browser plays its film, so that a new time needs no drawing
+        self._group = group_of(model)
+        self._group.panels.append(self)
         self._build(*self._make(), self._message)
         self.observe(self._follow, "active")
 
@@ -105,7 +105,7 @@ class Panel(View):
         return self.model.exact if self.model.show_exact else None
 
     @property
-    def _subject(self) -> object:
+    def _identity(self) -> object:
         """What tells one problem from another. No slider changes it."""
         model, formula = self.model, formula_of(self._link.loaded_potential)
         return model.title, model.units, type(model.coordinate), self._link.in_plane, formula
@@ -138,7 +138,7 @@ class Panel(View):
                 limits = longer(self.model.limits)  # in the background, a long time freezes nothing
                 self._later(partial(evaluated_within, limits, picture.prepare), self._draw_prepared)
         self._announce(self._for_film(self._current) if self._prepared else None)
-        if self._prepared and not self._projected:
+        if self._prepared and not self._in_film:
             self._draw(self._current.at(self.model.time))
 
     def _for_film(self, picture: Picture) -> Picture | None:
@@ -147,21 +147,21 @@ class Panel(View):
 
     def _announce(self, picture: Picture | None) -> None:
         if picture != self._filmed:
-            self._filmed, self._projected = picture, False
-            for watcher in self._cast.watchers:
+            self._filmed, self._in_film = picture, False
+            for watcher in self._group.watchers:
                 watcher()
 
-    def _project(self, projected: bool) -> None:
-        """Leave the frames to the browser, or take them back."""
-        projected = projected and self._filmed is not None
-        resumed, self._projected = self._projected and not projected, projected
+    def _leave_to_film(self, playing: bool) -> None:
+        """Stop drawing frames while the browser plays the film, or start to draw them again."""
+        playing = playing and self._filmed is not None
+        resumed, self._in_film = self._in_film and not playing, playing
         if resumed:
             self._follow()
 
-    def _let_go(self) -> None:
+    def _disconnect(self) -> None:
         self._announce(None)
-        self._cast.panels.remove(self)
-        super()._let_go()
+        self._group.panels.remove(self)
+        super()._disconnect()
 
     def _draw_prepared(self, _: None) -> None:
         self._prepared = True
@@ -169,8 +169,8 @@ class Panel(View):
 
     def _draw(self, plots: Plots) -> None:
         for figure, plot in zip(self._figures, plots, strict=True):
-            figure.draw(plot, self._in_hand)
-        self._drawn_subject = self._subject
+            figure.draw(plot, self._dragged)
+        self._drawn_identity = self._identity
         self._mark("")
         self._describe(lambda figure: describe(figure.shown) if figure.shown else figure.name)
 
@@ -197,12 +197,12 @@ class Panel(View):
 
     def _withhold(self, words: str, blank: bool = False) -> None:
         """Say why it does not show the present settings. The last plots stay, in grey, only if they are of this problem."""
-        if blank or self._drawn_subject != self._subject:
-            self._drawn_subject = None
+        if blank or self._drawn_identity != self._identity:
+            self._drawn_identity = None
             for figure in self._figures:
                 figure.shown = None
         self._describe(lambda figure: f"{figure.name}: {words}")
-        self._mark(words, "xw-stale" if self._drawn_subject else "xw-blank")
+        self._mark(words, "xw-stale" if self._drawn_identity else "xw-blank")
 
     def _mark(self, words: str, *looks: str) -> None:
         self._stale = bool(looks)

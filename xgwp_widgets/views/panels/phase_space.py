@@ -45,7 +45,7 @@ class PhaseSpacePanel(StartPanel):
 
     def _picture(self, result: Result) -> Picture:
         swarm, no_swarm = self._swarm()
-        view, dragged = self._view.value, bool(self._in_hand)
+        view, dragged = self._view.value, bool(self._dragged)
         return PhaseSpacePicture(
             result, view, dragged=dragged, swarm=swarm, no_swarm=no_swarm, before=self._shown
         )

@@ -79,7 +79,7 @@ class PotentialPanel(StartPanel):
             marker_for(run_of(result), model.marker) if shown else None,
             phase=self._show_phase.value and pure,
             fastest=self._fastest(),
-            dragged=bool(self._in_hand),
+            dragged=bool(self._dragged),
             adiabatic=coupled and self._adiabatic.value,
             swarm=swarm,
             no_swarm=no_swarm,
@@ -97,14 +97,14 @@ class PotentialPanel(StartPanel):
             result,
             phase=self._show_phase.value and single,
             fastest=self._fastest(),
-            dragged=bool(self._in_hand),
+            dragged=bool(self._dragged),
             coarse=self._link.coarse,
-            before=self._shown if self._drawn_subject == self._subject else (),
+            before=self._shown if self._drawn_identity == self._identity else (),
         )
 
     def _fastest(self) -> float:
         """The momentum of the longest arrow. It holds still in a drag."""
-        if not self._in_hand and self._loads != self._link.loads:
+        if not self._dragged and self._loads != self._link.loads:
             names = ("packet.px", "packet.py") if self._link.in_plane else ("packet.p0",)
             self._loads = self._link.loads
             self._range = max(abs(end) for name in names for end in self._link.slider_range(name))
@@ -112,7 +112,7 @@ class PotentialPanel(StartPanel):
 
     def _drag(self, marks: list[str]) -> None:
         """The start is what is being changed, so it comes into view."""
-        self._in_hand, self._current = marks, None
+        self._dragged, self._current = marks, None
         if marks:
             self.model.time = 0
         self._follow()

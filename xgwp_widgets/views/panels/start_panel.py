@@ -33,7 +33,7 @@ class StartPanel(Panel):
 
     def _drag(self, marks: list[str]) -> None:
         """The mouse has taken these marks, or with none has let go."""
-        self._in_hand = marks
+        self._dragged = marks
         if not marks:
             self._current = None
             self._follow()

@@ -117,8 +117,8 @@ class Figure:
 
         return cover
 
-    def draw(self, plot: Plot, in_hand: Collection[str] = ()) -> None:
-        """Send what differs from the last plot. Marks ``in_hand`` stay where the mouse has them."""
+    def draw(self, plot: Plot, dragged: Collection[str] = ()) -> None:
+        """Send what differs from the last plot. Marks ``dragged`` stay where the mouse has them."""
         before, self.shown = self.shown, None
         if plot.marks.keys() - self._marks.keys():
             self._make_marks(plot)
@@ -133,7 +133,7 @@ class Figure:
             self._ratio = plot.ratio
             self._fit()
         for name, mark in plot.marks.items():
-            if name not in in_hand and not (before and same_axes and before.marks.get(name) is mark):
+            if name not in dragged and not (before and same_axes and before.marks.get(name) is mark):
                 marks.update(self._marks[name], mark, plot.axis_of(mark))
         if not before or (before.title, before.legend) != (plot.title, plot.legend):
             self._draw_legend(plot)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...base.checks import Array
 from ...plots.axis import Axis
-from ...plots.plot import NOTHING, Band, Curve, Image, Mark, Points, Signs, Upright
+from ...plots.plot import NOTHING, Band, Curve, Image, Mark, Points, Texts, VerticalLine
 from ...plots.style import GREY, Pen
 from ..closing import free
 from ..dispatch import post, put
@@ -17,13 +17,13 @@ _CLEAR = Image(np.zeros((2, 2, 4)), np.arange(2.0), np.arange(2.0))
 
 
 def make(mark: Mark, x: bq.Scale, y: bq.Scale, whole_height: bq.Scale) -> bq.Mark:
-    scales = {"x": x, "y": whole_height if isinstance(mark, Upright | Band) else y}
+    scales = {"x": x, "y": whole_height if isinstance(mark, VerticalLine | Band) else y}
     match mark:
         case Curve(fill=fill) if fill:
             return bq.Lines(
                 scales=scales, fill=fill.region, fill_opacities=[fill.opacity], **_stroke(mark.pen)
             )
-        case Curve() | Upright():
+        case Curve() | VerticalLine():
             return bq.Lines(scales=scales, **_stroke(mark.pen))
         case Band():
             return bq.Lines(
@@ -31,7 +31,7 @@ def make(mark: Mark, x: bq.Scale, y: bq.Scale, whole_height: bq.Scale) -> bq.Mar
             )
         case Points():
             return bq.Scatter(scales=scales, colors=[mark.colour], marker=mark.marker, default_size=mark.size)
-        case Signs():
+        case Texts():
             return bq.Label(
                 scales=scales,
                 text=[""],
@@ -53,7 +53,7 @@ def state(mark: Mark, axis: Axis) -> dict[str, object]:
     match mark:
         case Curve() | Points():
             return {"x": np.asarray(mark.x, float), "y": _heights(mark, axis)}
-        case Upright(x=x):
+        case VerticalLine(x=x):
             ends = [] if x is None else [0.0, 1.0]
             return {"x": np.array([x] * len(ends), float), "y": np.array(ends)}
         case Band(low=low, high=high):
@@ -62,7 +62,7 @@ def state(mark: Mark, axis: Axis) -> dict[str, object]:
                 "x": np.array([low, high, high, low][:corners], float),
                 "y": np.array([0.0, 0, 1, 1][:corners]),
             }
-        case Signs():
+        case Texts():
             return {"x": mark.x, "y": mark.y, "text": mark.text}
         case Image():
             return _image_state(mark)
@@ -71,7 +71,7 @@ def state(mark: Mark, axis: Axis) -> dict[str, object]:
 def update(widget: bq.Mark, mark: Mark, axis: Axis) -> None:
     if isinstance(mark, Image):
         _repaint(widget, mark)
-    elif isinstance(mark, Upright | Band) or mark.x.size or widget.x.size:
+    elif isinstance(mark, VerticalLine | Band) or mark.x.size or widget.x.size:
         post(widget, **state(mark, axis))
 
 

@@ -1,4 +1,4 @@
-"""Where to look at a run: points and times that cover it and resolve it."""
+"""The positions, momenta and times at which a run is drawn, so that they cover it and resolve it."""
 
 import numpy as np
 
