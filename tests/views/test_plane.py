@@ -49,13 +49,26 @@ def test_every_tab_draws_or_says_why_not_as_the_dimension_changes(explorer, fold
             said = " ".join(panel._message.value for panel in explorer._panels_in_view())
             assert "Error" not in said
             if scenario is small:
-                assert ("on a line" in said) == (
-                    tab in ("Levels", "Phase space", "Averages", "Spectrum", "Space–time")
-                )
+                assert ("on a line" in said) == (tab in ("Levels", "Phase space", "Spectrum", "Space–time"))
             labels = {
                 one._slider.description for one in widgets(explorer._sidebar) if isinstance(one, xw.Slider)
             }
             assert ("py" in labels, "p₀" in labels) == (scenario is small, scenario is not small)
+
+
+@pytest.mark.parametrize("meanwhile", ["Averages", "Motion"])
+def test_the_averages_are_those_that_the_dimension_has(explorer, meanwhile):
+    in_plane = ["Average position", "Average energy"]
+    on_line = ["Momentum density", "Average position", "Average momentum", "Average energy"]
+    explorer.tab = "Averages"
+    for preset, names in ("magnetic", in_plane), ("free", on_line):
+        before, explorer.tab = explorer._panels_in_view(), meanwhile
+        explorer.model.load(xw.PRESETS[preset].replace(t_final=1))
+        explorer.tab = "Averages"
+        assert len(titles(explorer)) == len(names)
+        assert [panel._figures[0].name for panel in explorer._panels_in_view()] == names
+        assert explorer._export.menu.options[1][0] == f"{names[0]} as PNG"
+        assert not any(panel.comm for panel in before)
 
 
 def test_the_stage_has_equal_axes_and_one_colour_scale_for_the_run():
@@ -66,6 +79,7 @@ def test_the_stage_has_equal_axes_and_one_colour_scale_for_the_run():
     assert (
         first.legend[1][0] == f"■ |ψ|² = {1 / (2 * math.pi * 5):.2g}"
     )  # the peak at the end, where the variance is 5
+    assert first.legend[2][0] == f"■ |ψ|² = {1 / math.pi:.2g}"  # and at the start
     image = last.marks["packet"]
     size = np.exp(-((image.x - 6) ** 2 + image.y[:, None] ** 2) / 20)
     assert image.rgba[..., 3] == pytest.approx(size, abs=0.03)

@@ -144,7 +144,7 @@ class PlanePicture(Picture):
             spread = math.log(max(densest / faintest, 4))
             colours, shades = _blends((BLUE, VIOLET, ORANGE), _HEATS), _SHADES
             index = (np.log(np.maximum(now.density / faintest, 1)) / spread).clip(0, 1) * (_HEATS - 1)
-            key += [(f"■ |ψ|² = {faintest:.2g}", BLUE), (f"■ {faintest * math.exp(spread):.2g}", ORANGE)]
+            key += (f"■ |ψ|² = {faintest:.2g}", BLUE), (f"■ |ψ|² = {faintest * math.exp(spread):.2g}", ORANGE)
             key += [("phase: too fine to show", GREY)] * self.phase
         opacity = np.round(strength.T * shades) / shades
         colours = colours[np.where(opacity > 0, index.T.round(), 0).astype(int)]

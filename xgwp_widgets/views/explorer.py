@@ -8,6 +8,7 @@ import ipywidgets as w
 from ..base import checks
 from ..io.files import Target
 from ..models.advice import for_screen
+from ..models.link import Link
 from ..models.simulation import Simulation
 from ..plots.choices import empty_tabs
 from ..presets import PRESETS
@@ -15,6 +16,7 @@ from ..results.result import Result
 from ..scenarios.link import from_query
 from ..scenarios.scenario import Scenario
 from ..scenarios.subject import Subject
+from .closing import free
 from .controls.examples import ExampleMenu
 from .controls.export import ExportControls
 from .controls.files import FileControls
@@ -39,16 +41,23 @@ from .parts import beside, grid, row, text
 from .plotting.figure import FULL_HEIGHT
 from .view import View
 
+
+def _averages(model: Simulation) -> list[View]:
+    if Link(model).in_plane:  # where the momentum has no panels
+        return [AveragesPanel(model, show) for show in ("position", "energy")]
+    return [
+        MomentumPanel(model),
+        *(AveragesPanel(model, show) for show in ("position", "momentum", "energy")),
+    ]
+
+
 _TABS: dict[str, Callable[[Simulation], list[View]]] = {
     "Motion": lambda m: [MotionPage(m)],
     "Levels": lambda m: [LevelsPanel(m)],
     "Convergence": lambda m: [ConvergencePanel(m)],
     "Map": lambda m: [MapPanel(m)],
     "Phase space": lambda m: [PhaseSpacePanel(m)],
-    "Averages": lambda m: [
-        MomentumPanel(m),
-        *(AveragesPanel(m, show) for show in ("position", "momentum", "energy")),
-    ],
+    "Averages": _averages,
     "Spectrum": lambda m: [SpectrumPanel(m)],
     "Space–time": lambda m: [SpaceTimePanel(m)],
     "Your potential": lambda m: [ProblemEditor(m)],
@@ -96,7 +105,7 @@ class Explorer(View):
             model, refusal = _linked(link)
         super().__init__(given or Simulation(model, *arguments, **keywords))
         model = self.model
-        self._setup = self._link.loads
+        self._setup, self._in_plane = self._link.loads, self._link.in_plane
         # The views of each tab that has been opened, by its title. A tab is built when it is first opened.
         self._views: dict[str, list[View]] = {}
         self._examples = ExampleMenu(model)
@@ -158,6 +167,17 @@ class Explorer(View):
             return views[0].panels
         return [view for view in views if isinstance(view, Panel)]
 
+    def _page(self, title: str) -> w.VBox:
+        return self._tabs.children[list(_TABS).index(title)]
+
+    def _renew_tab(self, title: str) -> None:
+        """Drop its views. They are built again when it is next in view."""
+        if self._views.pop(title, None):
+            before, self._page(title).children = self._page(title).children, ()
+            for unused in before:
+                free(unused)
+            self._open_tab()
+
     def _open_tab(self, _: object = None) -> None:
         for title, views in self._views.items():
             for view in views:
@@ -165,9 +185,7 @@ class Explorer(View):
                     view.active = title == self.tab
         if self.tab not in self._views:
             views = self._views[self.tab] = _TABS[self.tab](self.model)
-            self._tabs.children[self._tabs.selected_index or 0].children = (
-                [grid(*views)] if len(views) > 1 else views
-            )
+            self._page(self.tab).children = [grid(*views)] if len(views) > 2 else views
             if isinstance(views[0], MotionPage):
                 views[0].on_switch(self._list_figures)
         self._list_figures()
@@ -180,6 +198,9 @@ class Explorer(View):
         if (result := self.model.result) and result is not self._dimmed_for:
             self._dimmed_for = result
             self._dimming.start(lambda: empty_tabs(result), self._dim)
+        if self._in_plane != self._link.in_plane:
+            self._in_plane = self._link.in_plane
+            self._renew_tab("Averages")
         # A new potential of one's own is there to be seen.
         if self._setup != self._link.loads and self.tab == "Your potential":
             self.tab = "Motion"
