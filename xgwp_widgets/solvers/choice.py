@@ -24,7 +24,7 @@ SOLVERS: dict[str, Solver] = {solver.method: solver for solver in (Xgwp(), Helle
 #: Tuned on the benchmark: the share of the time limit for each try of the moving basis that may fail.
 _BASIS_SHARE = 0.2
 #: And for a first search for an automatic basis, and for the look ahead on the grid if that was not enough.
-_GLANCE_SHARE, _LOOK_AHEAD_SHARE = 1 / 200, 1 / 30
+_FIRST_SEARCH_SHARE, _LOOK_AHEAD_SHARE = 1 / 200, 1 / 30
 #: Derived: an obstacle that scatters less than this cannot make a picture wrong.
 _HARMLESS = CONVERGED / 10
 _LOOSEST_OFFER = 0.4
@@ -101,12 +101,12 @@ def _in_basis_if_it_holds(
         return exact
     try:
         try:
-            found = _in_basis_if_clear(problem, settings, budget.counted(_GLANCE_SHARE), previous)
+            found = _in_basis_if_clear(problem, settings, budget.counted(_FIRST_SEARCH_SHARE), previous)
         except Unaffordable:
             hopeless = outgrows(problem, settings, budget.counted(_LOOK_AHEAD_SHARE))
             if hopeless and isinstance(exact := outgrown(), Solution):
                 return exact
-            share = _BASIS_SHARE if budget.settles else 1  # a slider cannot wait
+            share = _BASIS_SHARE if budget.settles else 1  # on screen, a rough answer soon is better
             found = _in_basis_if_clear(problem, settings, budget.counted(share), previous)
     except Unsupported:
         raise
@@ -194,9 +194,8 @@ def _whichever_meets(
             failures[name] = str(failure)
             continue
         error = found.largest_error(budget)
-        if error <= acceptable or (
-            found.diagnostic and settings.tolerance is None
-        ):  # no method can do better
+        # A diagnostic names a cause in the problem itself, which any other method would meet too.
+        if error <= acceptable or (found.diagnostic and settings.tolerance is None):
             return found
         failures[name] = ". ".join(filter(None, [f"it reaches an error of {error:.2g}", found.diagnostic]))
         short[error] = found

@@ -48,6 +48,11 @@ class FockEvolution:
                 )
         return a
 
+    def on_same_steps(self, residual: Residual, budget: Budget) -> "FockEvolution":
+        """The run again in another basis. The frames at the kicks are not worked out twice."""
+        initial = residual.problem.amplitudes(residual.size)
+        return step_through(self.trajectory, residual, initial, self.times, budget, self.kicks)
+
     def states(self, times: Array, budget: Budget) -> Iterator[FockState]:
         frame = self.trajectory.at(times)
         return (FockState(frame[k], a) for k, a in enumerate(self.at(times, budget)))

@@ -1,6 +1,6 @@
 """Reading the basis size off a run's own amplitudes, where they fall off steadily.
 
-A small run foretells the size, and the one large run that checks it also shows whether a few states more or fewer
+A small run gives the size, and the one large run that checks it also shows whether a few states more or fewer
 would be better. That spares the search its many runs, and the error estimate its own.
 """
 
@@ -42,49 +42,51 @@ def _size_with_tail(tails: Array, wanted: float) -> float:
     return (math.sqrt(high) + math.log(tails[high] / wanted) / max(slope, 1e-9)) ** 2
 
 
+def _check(run: FockEvolution, size: int, budget: Budget) -> FockEvolution:
+    """The run again, with this many states and half the step."""
+    problem = run.trajectory.problem
+    residual, initial = Residual(problem, size), problem.amplitudes(size)
+    return step_through(run.trajectory, residual, initial, halved(run.times), budget)
+
+
+def _can_judge(check: FockEvolution, tails: Array, size: int) -> bool:
+    """Whether the check is so much better than a basis of this size that their distance is that basis's error."""
+    falls = tails[int(0.9 * check.size)] < _STEEP * tails[min(size, check.size - 1)]
+    lean = check.trajectory.problem.smooth and falls and _LEANEST_CHECK * size <= check.size
+    return lean or checking_size(size) <= check.size
+
+
 def with_extrapolated_size(
     solve: Callable[[int, bool], FockEvolution], tolerance: float, smallest: int, most: int, budget: Budget
 ) -> FockEvolution | None:
     """A run within the tolerance, with its ``check``, or None. ``solve`` takes a size, and whether it is a trial."""
-    small = solve(size := max(_SMALL_RUN, 2 * smallest), True) if 2 * smallest <= most else None
-    if small is None or (extrapolated := _size_with_tail(_tails(small), tolerance / _ERROR_PER_TAIL)) > min(
-        most, _FARTHEST * size
-    ):
+    if 2 * smallest > most:
         return None
-    trajectory, problem = small.trajectory, small.trajectory.problem
-
-    def on_steps(times: Array, size: int) -> FockEvolution:
-        return step_through(trajectory, Residual(problem, size), problem.amplitudes(size), times, budget)
-
-    run = solve(size := max(smallest, math.ceil(extrapolated)), False)
-    lean = problem.smooth and size > _SMALL_RUN
-    check = on_steps(halved(run.times), math.ceil(_LEAN_CHECK * size) if lean else checking_size(size))
+    run = solve(max(_SMALL_RUN, 2 * smallest), True)
+    extrapolated = _size_with_tail(_tails(run), tolerance / _ERROR_PER_TAIL)
+    if extrapolated > min(most, _FARTHEST * run.size):
+        return None
+    problem, size = run.trajectory.problem, max(smallest, math.ceil(extrapolated))
+    if size > run.size:
+        run = solve(size, False)
+    elif size < _NEARLY_SMALLEST * run.size:  # the steps of a larger basis are fine enough
+        run = run.on_same_steps(Residual(problem, size), budget)
+    lean = problem.smooth and run.size > _SMALL_RUN
+    check = _check(run, math.ceil(_LEAN_CHECK * run.size) if lean else checking_size(run.size), budget)
     tails, best = _tails(check), None
 
-    def is_checked(size: int) -> bool:
-        falls = tails[int(0.9 * check.size)] < _STEEP * tails[min(size, check.size - 1)]
-        return checking_size(size) <= check.size or (
-            problem.smooth and falls and _LEANEST_CHECK * size <= check.size
-        )
-
     for tries_left in reversed(range(_TRIES)):
+        if not _can_judge(check, tails, run.size):
+            tails = _tails(check := _check(run, checking_size(run.size), budget))
         error = distance(run.amplitudes, check.amplitudes[::2]).max()
-        if error <= tolerance and is_checked(run.size):
+        if error <= tolerance:
             best = replace(run, check=check)
         elif best:
             break
-        wanted = (
-            _MARGIN
-            * tolerance
-            * max(tails[run.size] / max(error, 1e-300), 1 / _ERROR_PER_TAIL * (error <= tolerance))
-        )
-        size = max(smallest, math.ceil(min(_size_with_tail(tails, wanted), 2 * most)))
-        if (
-            not tries_left
-            or size > most
-            or not is_checked(size)
-            or (best and size >= _NEARLY_SMALLEST * best.size)
-        ):
+        tail_per_error = max(tails[run.size] / max(error, 1e-300), (error <= tolerance) / _ERROR_PER_TAIL)
+        size = math.ceil(min(_size_with_tail(tails, _MARGIN * tolerance * tail_per_error), 2 * most))
+        size = max(smallest, size)
+        if not tries_left or size > most or (best and size >= _NEARLY_SMALLEST * best.size):
             break
-        run = on_steps(run.times, size)
+        run = run.on_same_steps(Residual(problem, size), budget)
     return best

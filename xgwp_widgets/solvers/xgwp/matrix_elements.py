@@ -14,10 +14,25 @@ from ...system.potential import MAX_ORDER
 
 
 def exponential_elements(beta: float, epsilon: complex, size: int) -> Array:
-    """⟨n|exp(−βX)|m⟩ for n, m < size.
+    """The matrix elements ⟨n|exp(−βX)|m⟩ in the squeezed basis, where X = (ε* a + ε a†)/√2.
 
-    For n ≥ m and η = βε/√2 it is √(m!/n!) exp(|η|²/2) (−η)ⁿ⁻ᵐ Lₘ⁽ⁿ⁻ᵐ⁾(−|η|²).
+    For n ≥ m and η = βε/√2 they are √(m!/n!) exp(|η|²/2) (−η)ⁿ⁻ᵐ Lₘ⁽ⁿ⁻ᵐ⁾(−|η|²).
 
+    Parameters
+    ----------
+    beta
+        β, per scaled length. That length is √2 times the starting width.
+    epsilon
+        The frame's complex width parameter ε, as in ``run.frame.epsilon``. It is 1 at the start.
+    size
+        The number of states, from 1 to 1024.
+
+    Returns
+    -------
+    A Hermitian matrix of shape (size, size).
+
+    Examples
+    --------
     >>> round(float(exponential_elements(2, 1, 3)[0, 0].real), 6)  # e, as exp(β²/4)
     2.718282
     """
@@ -32,9 +47,26 @@ def exponential_elements(beta: float, epsilon: complex, size: int) -> Array:
 
 
 def power_elements(power: int, epsilon: complex, size: int) -> Array:
-    """⟨n|X^power|m⟩ for n, m < size.
+    """The matrix elements ⟨n|X^power|m⟩ in the squeezed basis, where X = (ε* a + ε a†)/√2.
 
-    >>> power_elements(2, 1, 3).real.diagonal().round(12)
+    X is in scaled lengths, which are √2 times the starting width.
+
+    Parameters
+    ----------
+    power
+        A whole number, from 0.
+    epsilon
+        The frame's complex width parameter ε, as in ``run.frame.epsilon``. It is 1 at the start.
+    size
+        The number of states, from 1 to 1024.
+
+    Returns
+    -------
+    A Hermitian matrix of shape (size, size).
+
+    Examples
+    --------
+    >>> power_elements(2, 1, 3).real.diagonal().round(12)  # n + ½
     array([0.5, 1.5, 2.5])
     """
     modulus, phases = _split(epsilon, size)

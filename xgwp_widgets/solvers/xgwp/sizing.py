@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...base.checks import Array
 from ...base.hermite import MAX_BASIS
 from ...base.limits import Budget
 from ...base.warnings import CONVERGED
@@ -13,10 +14,10 @@ from ...core.residual import Residual
 from ...system.problem import Problem
 from ..settings import Settings
 from .error import checking_size
-from .evolution import FockEvolution, distance, step_through
+from .evolution import FockEvolution, distance
 from .extrapolation import with_extrapolated_size
 from .residuals import residual_for
-from .step_control import DEFAULT_STEP_TOLERANCE, evolve
+from .step_control import DEFAULT_STEP_TOLERANCE, evolve, first_steps
 from .trajectory_steps import CheckedTrajectory
 
 # The shares of the wanted error. Tuned on the sweep.
@@ -24,7 +25,7 @@ _TRUNCATION_SHARE, _STEP_SHARE, _START_SHARE = 0.7, 0.25, 0.5
 _LEAST_SHARE = 0.25  # that is left to the run, however much the start itself lacks
 _STRICT_SHARE = 0.45  # under a half, so that no output time needs a look for a peak above the tolerance
 # Tuned on the benchmark.
-_MOST_UNASKED = 128  # states that are foreseen for a run with no tolerance, which may settle for less
+_MOST_UNASKED = 128  # states that are extrapolated for a run with no tolerance, which may settle for less
 _FIRST_SIZE = 16
 _MOST_WITH_EXACT_ELEMENTS = 128  # each kick then diagonalises a matrix
 _SLOW_WORK = 2e6  # steps × N², past which a run with no tolerance settles for a true picture
@@ -44,12 +45,9 @@ def in_basis(
     """An automatic basis has at most ``most`` states, and is the last one tried if none will do."""
     strict = settings.tolerance is not None
 
-    def solve(size: int, step_tolerance: float, strict: bool) -> FockEvolution:
+    def solve(size: int, step_tolerance: float, strict: bool, times: Array | None = None) -> FockEvolution:
         residual = residual_for(problem, size, settings)
-        return evolve(trajectory, residual, problem.amplitudes(size), step_tolerance, strict, budget)
-
-    def on_steps_of(trial: FockEvolution, residual: Residual) -> FockEvolution:
-        return step_through(trajectory, residual, problem.amplitudes(residual.size), trial.times, budget)
+        return evolve(trajectory, residual, problem.amplitudes(size), step_tolerance, strict, budget, times)
 
     step_tolerance = settings.tolerance or DEFAULT_STEP_TOLERANCE
     if settings.fixed_size is not None:
@@ -64,8 +62,9 @@ def in_basis(
     too_small, size = smallest - 1, min(max(_FIRST_SIZE, smallest), MAX_BASIS)
     most = min(most, _MOST_WITH_EXACT_ELEMENTS) if settings.elements == "exact" else most
     if settings.elements == "collocation" and settings.taylor_order is None:
+        times = first_steps(trajectory, step_tolerance, strict)
         found = with_extrapolated_size(
-            lambda size, trial: solve(size, step_tolerance, strict and not trial),
+            lambda size, trial: solve(size, step_tolerance, strict and not trial, times),
             (_STRICT_SHARE if strict else _TRUNCATION_SHARE) * wanted,
             smallest,
             most if strict else min(most, _MOST_UNASKED),
@@ -78,7 +77,7 @@ def in_basis(
     # Double the basis until it agrees with a larger one.
     while True:
         trial = solve(size, step_tolerance, False)
-        check = on_steps_of(trial, Residual(problem, checking_size(size)))
+        check = trial.on_same_steps(Residual(problem, checking_size(size)), budget)
         errors = distance(trial.amplitudes, check.amplitudes)
         if errors.max() <= truncation_tolerance:
             break
@@ -94,7 +93,7 @@ def in_basis(
     # Then bisect, on the same steps.
     while size - too_small > max(1, size // _PRECISION):
         middle = (too_small + size) // 2
-        candidate = on_steps_of(trial, residual_for(problem, middle, settings))
+        candidate = trial.on_same_steps(residual_for(problem, middle, settings), budget)
         enough = distance(candidate.amplitudes, check.amplitudes).max() <= truncation_tolerance
         too_small, size = (too_small, middle) if enough else (middle, size)
     return solve(size, step_tolerance, strict)

@@ -53,7 +53,7 @@ def _spaced(times: Array, shares: Array, least: int, step_boundaries: Array) -> 
     return halved(np.unique(ends))
 
 
-def _first_steps(trajectory: CheckedTrajectory, tolerance: float, strict: bool) -> Array:
+def first_steps(trajectory: CheckedTrajectory, tolerance: float, strict: bool) -> Array:
     """Shortest where the frame turns, stretches or feels the potential most."""
     frames = trajectory.frames
     spread = abs(frames.epsilon)
@@ -87,15 +87,16 @@ def evolve(
     tolerance: float,
     strict: bool,
     budget: Budget,
+    times: Array | None = None,
 ) -> FockEvolution:
-    """Solve with steps refined until their error is below ``tolerance``.
+    """Solve with steps refined until their error is below ``tolerance``. ``times`` is a first guess at them.
 
     Unless ``strict``, the steps need only be well below the truncation error, and they are not refined once
     the packet has outgrown the basis. Even if ``strict``, such a run gets only a few thousand more.
     Steps that stop helping, as at a kink, are left as they are: the run's error estimate halves them
     once more, and so counts what remains.
     """
-    times = _first_steps(trajectory, tolerance, strict)
+    times = first_steps(trajectory, tolerance, strict) if times is None else times
     most_steps = (
         _SPARE_STEPS + len(times) + (_STRICT_STEPS if strict else min(_LAX_GROWTH * len(times), _LAX_STEPS))
     )

@@ -34,7 +34,7 @@ _CRAWL = 0.01  # steps that shrink to this share of the longest may have met a j
 _STRETCH = 1.01  # a step may grow this much to reach the end
 _WORK_TO_COME = 3  # the amplitudes and their check, in units of this work
 _STEP_WORK = 1e-4, 1e-3  # counted for a step, where U has a closed form and where it is sampled
-# After this much, or this share of the allowance, the rest is foreseen.
+# After this much, or this share of the allowance, the work for the rest of the run is extrapolated.
 _TRIAL_WORK, _TRIAL_SHARE = 0.25, 0.05
 
 
