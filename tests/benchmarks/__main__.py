@@ -3,7 +3,7 @@
 import sys
 
 from ..browser.lab import ROOT
-from . import classroom, explorer, fields, opening, plane, release, samples, solvers
+from . import classroom, explorer, opening, plane, release, samples, solvers
 
 PARTS = {
     "solvers": lambda: solvers.draw(
@@ -12,13 +12,9 @@ PARTS = {
     "growth": lambda: solvers.on_one_thread(solvers.growth),
     "release": release.compare,
     "threads": solvers.threads,
-    "fields": lambda: solvers.on_one_thread(lambda: fields.sliders(solvers.yardstick())),
-    "plane": lambda: solvers.on_one_thread(plane.peers),
-    "plane-sliders": plane.sliders,
-    "plane-growth": lambda: solvers.on_one_thread(plane.growth),
     "plane-memory": plane.memory,
     "samples": samples.compare,
-    "presets": explorer.presets,
+    "sliders": explorer.sliders,
     "kernel": explorer.kernel,
     "browser": explorer.browser,
     "lessons": explorer.lessons,

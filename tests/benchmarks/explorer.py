@@ -12,7 +12,7 @@ import psutil
 from ipywidgets.widgets.widget import _instances
 
 import xgwp_widgets as xw
-from xgwp_widgets.presets.plane import PLANE
+from xgwp_widgets.scenarios.names import WHOLE_NUMBERS, start_numbers
 
 from ..browser.lab import EXPLORER, ROOT, chromium, jupyterlab
 from .peak import READ_PEAK
@@ -20,32 +20,31 @@ from .peers import timed
 from .solvers import yardstick
 
 
-def presets():
-    """The median of small steps of every slider for the potential, the start and the final time.
-
-    A fitted-grid solve is timed after each slider, so that a slow spell of the machine falls on both alike.
-    """
-    explorer, solve = xw.Explorer(), yardstick()
+def sliders():
+    """The median of small steps of every slider for the potential, the start and the final time, with the redraw."""
+    explorer = xw.Explorer()
     model = explorer.model
-    print("| Preset | Step (ms) | In fitted-grid solves | Largest error |\n|---|---|---|---|")
+    print(f"One fitted-grid solve takes {1e3 * timed(yardstick()):.0f} ms\n")
+    print("| Preset | Step (ms) | Slowest slider (ms) | Largest error |\n|---|---|---|---|")
     for key, preset in xw.PRESETS.items():
-        if (
-            preset.window or isinstance(preset.potential, xw.Coupled) or key in PLANE
-        ):  # other parts have these
-            continue
-        steps, grids, errors = [], [], []
-        start = ["x0", "p0", "width"] if preset.start == "packet" else ["shift", "p0"]
-        for name in *preset.potential.parameters, *start, "t_final":
+        steps, errors = {}, []
+        names = (
+            *(f"potential.{p}" for p in preset.potential.parameters),
+            *start_numbers(preset.start, preset.packet),
+        )
+        for name in *names, "t_final":
+            if name in WHOLE_NUMBERS:
+                continue
             model.load(key)
             value, (low, high) = model[name], explorer._link.slider_range(name)
-            for k in range(1, 7):
-                steps.append(_seconds(model.__setitem__, name, value + k * (high - low) / 400))
-                errors.append(model.result.error.max())
-            grids += [_seconds(solve) for _ in range(3)]
-        step = np.median(steps)
-        print(
-            f"| `{key}` | {1e3 * step:.0f} | {step / np.median(grids):.1f} | {max(errors):.0e} |", flush=True
-        )
+            steps[name] = np.median(
+                [_seconds(model.__setitem__, name, value + k * (high - low) / 400) for k in (1, 2, 3)]
+            )
+            assert not model.problem, (key, name, model.problem)
+            errors.append(model.result.error.max())
+        slowest = max(steps, key=steps.get)
+        measured = f"{1e3 * np.median([*steps.values()]):.0f} | {1e3 * steps[slowest]:.0f}, {slowest}"
+        print(f"| `{key}` | {measured} | {max(errors):.0e} |", flush=True)
 
 
 def _seconds(work, *arguments):
@@ -55,8 +54,7 @@ def _seconds(work, *arguments):
 
 
 def kernel():
-    explorer, grid = xw.Explorer(), timed(yardstick())
-    print(f"One fitted-grid solve at 1e-6: {1e3 * grid:.1f} ms")
+    explorer = xw.Explorer()
     moves = {"D": np.linspace(10, 12, 100), "basis_size": [20, 21] * 50, "time": np.linspace(0, 70, 100)}
     for name, values in moves.items():
         times = []
@@ -64,7 +62,7 @@ def kernel():
             start = time.perf_counter()
             setattr(explorer.model.potential if name == "D" else explorer.model, name, value)
             times.append(time.perf_counter() - start)
-        print(f"One step of {name}: {1e3 * np.median(times):.1f} ms, {np.median(times) / grid:.2f} of that")
+        print(f"One step of {name}: {1e3 * np.median(times):.1f} ms")
 
     def state():
         gc.collect()

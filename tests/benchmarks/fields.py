@@ -1,12 +1,10 @@
-"""Driven and coupled problems beside `wavepacket` at equal, verified error, and the slider steps of their presets.
+"""Driven and coupled problems beside `wavepacket` at equal, verified error.
 
 To add an example, write its ``Model`` and give it the cheapest ``Tuning`` that meets each goal. Those here
 come from a search over the box, points, absorber, cuts, solver and tolerance, which is not timed.
 """
 
-import itertools
 import math
-import time
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
@@ -16,16 +14,11 @@ from scipy import constants, fft, linalg
 from scipy.integrate import solve_ivp
 
 import xgwp_widgets as xw
-from xgwp_widgets.models.link import Link
 
 from .. import reference
 from .peers import Entry
 
 NO_LIMITS = xw.Limits(seconds=600, megabytes=4000)
-PRESETS = [
-    *("forced", "paul_trap", "quench", "transport", "bloch", "oh_laser"),
-    *("nai_crossing", "nai_pump", "tully_1", "tully_2", "tully_3", "rabi", "pump_probe"),
-]
 
 
 class Grid(NamedTuple):
@@ -259,12 +252,6 @@ class Truth:
         return np.linalg.norm(reference.distance(psi, self.psi, self.x))
 
 
-def seconds(work):
-    start = time.process_time()
-    work()
-    return time.process_time() - start
-
-
 def comparisons():
     """Rows for the table of solvers."""
     for model in (make() for make in MODELS):
@@ -279,34 +266,3 @@ def comparisons():
                 "wavepacket": Entry(tuning, truth.error(tuning.grid.continued(theirs(), truth.x)), theirs),
             }
             yield model.name, goal, entries
-
-
-def sliders(fitted, keys=PRESETS, patience=3.0):
-    """The median of small steps of the sliders for the potential, the start and the final time, with no redraw.
-
-    Each slider is moved up to three times. A slow preset gets fewer steps, on sliders drawn at random: at least
-    three, and then until ``patience`` seconds are spent. A fitted-grid solve is timed after each step.
-    """
-    print(
-        "| Preset | Steps timed | Step (ms) | In fitted-grid solves | Largest error |\n|---|---|---|---|---|"
-    )
-    for key in keys:
-        preset, model = xw.PRESETS[key], xw.Simulation(key, limits=NO_LIMITS, show_exact=False)
-        start = ["x0", "p0", "width"] if preset.start == "packet" else ["shift", "p0"]
-        names = (
-            np.random.default_rng(0).permutation([*preset.potential.parameters, *start, "t_final"]).tolist()
-        )
-        strides = {name: np.ptp(Link(model).slider_range(name)) / 400 for name in names}
-        steps, grids, errors = [], [], []
-        for _, name in itertools.product(range(3), names):
-            if len(steps) >= 3 and sum(steps) > patience:
-                break
-            value = model[name]
-            steps.append(seconds(partial(model.__setitem__, name, value + strides[name])))
-            assert not model.problem, (key, name, model.problem)
-            errors.append(model.result.error.max())
-            grids.append(seconds(fitted))
-            strides[name] *= -1  # to and fro, so that the model stays near the preset
-        step = np.median(steps)
-        measured = f"{1e3 * step:.0f} | {step / np.median(grids):.1f} | {max(errors):.0e}"
-        print(f"| `{key}` | {len(steps)} | {measured} |", flush=True)

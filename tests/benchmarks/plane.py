@@ -1,35 +1,23 @@
-"""The plane beside its peers at equal, verified error, its slider steps, its growth and its memory."""
+"""The plane beside its peers at equal, verified error, and its memory."""
 
 import itertools
 import subprocess
 import sys
-import time
 from functools import partial
 
 import numpy as np
 from scipy import fft
 
 import xgwp_widgets as xw
-from xgwp_widgets.models.verdict import verdict
 from xgwp_widgets.presets.plane import PLANE
 
 from .. import plane_reference, plane_values
 from .fields import NO_LIMITS
 from .peak import READ_PEAK
-from .peers import Entry, in_turns, timed
-from .solvers import cost, yardstick
+from .peers import Entry
 
 FRAMES, _LOOKS = 100, 4
 _SLIT_START, _WINDOW, _END = (-6, 0, 5, 0, 1, 2), 12, 3
-
-
-def _table(entries):
-    seconds = in_turns(list(entries.values()))
-    for (name, entry), own in zip(entries.items(), seconds, strict=True):
-        print(
-            f"| {name} | {entry.settings} | {entry.error:.1e} | {own:.2f} | {own / seconds[0]:.1f} |",
-            flush=True,
-        )
 
 
 def _through(line, values, points):
@@ -106,18 +94,9 @@ def double_slit(tolerance=1e-2):
     )
     best, found = next((one, e) for one in settings if (e := peer_error(*one)) <= own)
     words = "{} × {} points".format(*best[1])
-    _table(
-        {
-            "Double slit, checked": Entry("by itself", own, ours),
-            "`wavepacket`": Entry(words, found, partial(_wavepacket, *best, 1)),
-        }
-    )
-    _table(
-        {
-            f"The same for {FRAMES} frames": Entry("by itself", own, partial(ours, FRAMES)),
-            "`wavepacket`": Entry(words, found, partial(_wavepacket, *best, FRAMES)),
-        }
-    )
+    for name, frames in ("Double slit", 0), (f"Double slit, {FRAMES} frames", FRAMES):
+        peer = Entry(words, found, partial(_wavepacket, *best, frames or 1))
+        yield name, tolerance, {"default call": Entry("grid", own, partial(ours, frames)), "wavepacket": peer}
 
 
 def _band(u, half):
@@ -161,56 +140,19 @@ def coupled_morse(goal=1e-2):
     ours = partial(plane_values.solved, "coupled_morse", tolerance=goal)
     x, y = (np.linspace(*ends, 300) for ends in _BOX)
     own = error(x, y, (run := ours()).psi(x[:, None], y))
-    _table(
-        {
-            "Coupled Morse, checked": Entry("{} × {} states".format(*run.basis_size), own, ours),
-            "A fitted grid": Entry(
-                "{} × {} points, {} steps".format(*best[0], best[1]), found, partial(_split, *best)
-            ),
-        }
-    )
+    entries = {
+        "default call": Entry("{} × {} states".format(*run.basis_size), own, ours),
+        "fitted grid": Entry(
+            "{} × {} points, {} steps".format(*best[0], best[1]), found, partial(_split, *best)
+        ),
+    }
+    return "Two Morse bonds", goal, entries
 
 
-def peers():
-    print("| Solver | Settings | Error | Seconds | Over ours |\n|---|---|---|---|---|")
-    double_slit()
-    coupled_morse()
-
-
-def sliders():
-    """The median of small steps of the leading sliders, each with its check and the redraw of the Motion tab."""
-    from xgwp_widgets.presets.leading import leading
-
-    explorer, grid = xw.Explorer(), timed(yardstick())
-    model = explorer.model
-    print(
-        f"One fitted-grid solve takes {1e3 * grid:.0f} ms\n\n| Preset | Step (ms) | In fitted-grid solves | Verdicts |"
-    )
-    for key, preset in PLANE.items():
-        steps, levels = [], set()
-        for name in leading(preset):
-            model.load(key)
-            value, (low, high) = model[name], explorer._link.slider_range(name)
-            for k in range(1, 4):
-                start = time.perf_counter()
-                model[name] = value + k * (high - low) / 400
-                steps.append(time.perf_counter() - start)
-                levels.add(verdict(model).level)
-        print(
-            f"| `{key}` | {1e3 * np.median(steps):.0f} | {np.median(steps) / grid:.1f} | {', '.join(levels)} |",
-            flush=True,
-        )
-
-
-def growth():
-    print("| Preset | Error | Time (ms) | Memory (MB) | Ten times as long: error | Time (ms) | Memory (MB) |")
-    for key in "double_slit", "billiard", "henon_heiles", "conical", "two_morse", "two_mode":
-        short = PLANE[key].replace(tolerance=1e-2)
-        costs = (
-            cost(partial(one.propagate, limits=NO_LIMITS))
-            for one in (short, short.replace(t_final=10 * short.t_final))
-        )
-        print(f"| `{key}` | {' | '.join(costs)} |", flush=True)
+def comparisons():
+    """Rows for the table of solvers."""
+    yield coupled_morse()
+    yield from double_slit()
 
 
 _PEAK = f"""

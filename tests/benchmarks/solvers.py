@@ -1,5 +1,6 @@
 """The solver beside its peers at equal, verified error, and how its cost grows."""
 
+import itertools
 import tracemalloc
 import warnings
 from functools import partial
@@ -12,7 +13,7 @@ from xgwp_widgets.base import threads as blas
 from xgwp_widgets.results.result import accuracy_of
 
 from .. import reference
-from . import fields
+from . import fields, plane
 from .peers import Example, best_split_operator, best_wavepacket, fit_grid, in_turns, ours, smallest, timed
 
 GOALS = 1e-3, 1e-6  # in the table
@@ -71,7 +72,7 @@ class Barrier(Example):
 
 
 def yardstick():
-    """The fitted-grid solve of Morse at 1e-6, which is the unit for slider steps."""
+    """The fitted-grid solve of Morse at 1e-6, whose time says how quick the machine is."""
     example = morse()
     return best_split_operator(example, 1e-6, *fit_grid(example, 1e-6), 4).solve
 
@@ -98,7 +99,7 @@ def compare():
     )
     print("|---|---|---|---|---|---|---|---|")
 
-    def show(name, goal, entries):
+    def show(name, goal, entries, in_table=True):
         seconds = dict(zip(entries, in_turns(entries.values()), strict=True))
         assert all(entry.error <= goal for entry in entries.values()), (name, goal, entries)
         points.extend((name, solver, entry.error, seconds[solver]) for solver, entry in entries.items())
@@ -108,15 +109,15 @@ def compare():
             for one in ("wavepacket", "fitted grid", "bare XGWP")
         )
         settings = "; ".join(str(entry.settings) for entry in entries.values())
-        if goal in GOALS:
-            measured = f"{entries['default call'].error:.0e} | {1e3 * own:.0f} | {' | '.join(others)}"
+        if in_table:
+            measured = f"{entries['default call'].error:.0e} | {1e3 * own:.3g} | {' | '.join(others)}"
             print(f"| {name} | {goal:.0e} | {measured} | {settings} |", flush=True)
 
     for make, goals in (morse, CURVE), (nai, CURVE), (revival, CURVE[:-1]), (Barrier, GOALS[:1]):
         example = make()
         for goal in goals:
-            show(example.name, goal, _entries(example, goal))
-    for row in fields.comparisons():
+            show(example.name, goal, _entries(example, goal), goal in GOALS)
+    for row in itertools.chain(fields.comparisons(), plane.comparisons()):
         show(*row)
     return points
 
@@ -146,6 +147,8 @@ def growth():
             xw.Formula("0 if 0 < x < 1 + t/5 else inf"), xw.Packet(0.5, 0, 0.08), 0.5
         ),
     }
+    for key in "double_slit", "billiard", "henon_heiles", "conical", "two_morse", "two_mode":
+        cases[f"`{key}`"] = presets[key].replace(tolerance=1e-2)
     print("| Case | Error | Time (ms) | Memory (MB) | Ten times as long: error | Time (ms) | Memory (MB) |")
     print("|---|---|---|---|---|---|---|")
     for name, short in cases.items():
