@@ -38,7 +38,7 @@ class StepErrors:
     errors: Array
 
     def at_next_step(self, times: Array) -> Array:
-        """The safe side, since the error may have arisen at any moment within a step."""
+        """An upper bound, since the error may have arisen at any moment within a step."""
         return self.errors[np.minimum(np.searchsorted(self.times, times), len(self.times) - 1)]
 
     def at(self, times: Array, budget: Budget, amplitudes: Array | None = None) -> Array:
@@ -59,13 +59,13 @@ class Solution(ABC):
     estimate
         Its error, or None until ``estimate_error`` has found it.
     trajectory
-        The one that its basis moves along, if it has a moving basis.
+        The classical trajectory of its moving basis, if it has one.
     start
         Its state at t = 0, if that is not the problem's own amplitudes.
     levels
         The energies of the levels that it is a sum of, and their populations, if it knows them.
     diagnostic
-        A sentence on what holds its accuracy back, if anything does.
+        A sentence on what limits its accuracy, if anything does.
     stands_in
         Why XGWP could not take the problem, if it was solved in XGWP's place.
     """

@@ -16,8 +16,8 @@ from ...system.problem import Problem, hides_no_detail
 from ...system.step_boundaries import crosses_jump
 from ..survey.survey import Moment, Survey
 
-#: What a boundary does. An open one refracts or reflects, by the jump of U. Beyond the horizon U was not searched.
-OPEN, WALL, EXIT, HORIZON = range(4)
+#: What a boundary does. An open one refracts or reflects, by the jump of U. Past the last kind, U was not searched.
+OPEN, WALL, EXIT, UNSEARCHED = range(4)
 #: Derived: U is read no nearer than this to a boundary, plus this share of x, so that rounding spares its slope.
 MARGIN, MARGIN_SHARE = 1e-5, 2e-7
 # Derived: straightening Coulomb's law within a margin changes a period by about its power 3/2. The second is tuned on
@@ -67,7 +67,7 @@ def breaks_within(survey: Survey, reach: float, t: float) -> list[Break]:
         return []
     # The landscape searches a plain function more finely by itself.
     coarse = hides_no_detail(problem.potential) or is_plain(problem.potential)
-    spacing = _SPACING * (_COARSER if coarse and survey.restless else 1)
+    spacing = _SPACING * (_COARSER if coarse and survey.breaks_change else 1)
     return landscape.breaks(landscape.potential, scan_points(problem, reach, spacing))
 
 
@@ -78,9 +78,9 @@ def boundaries_of(survey: Survey, reach: float, budget: Budget) -> list[Boundari
     def found_at(t: float) -> Array:
         report(t / problem.duration)
         breaks = breaks_within(survey, reach, t)
-        return _table(problem, reach, [b for b in breaks if b.kind != "kink" or not survey.restless])
+        return _table(problem, reach, [b for b in breaks if b.kind != "kink" or not survey.breaks_change])
 
-    if not survey.restless:
+    if not survey.breaks_change:
         return [_joined(0, problem.duration, found_at(problem.sample_times[0])[None])]
     times = survey.step_boundaries
     cuts = np.append(times[:-1][~crosses_jump(times[:-1], times[1:], problem.duration)], times[-1])
@@ -93,7 +93,7 @@ def _table(problem: Problem, reach: float, breaks: list[Break]) -> Array:
     if problem.period:
         ends = [(side * problem.period / 2, OPEN, 0.0) for side in (-1, 1)]
     else:
-        last = HORIZON if reach < _FARTHEST else EXIT
+        last = UNSEARCHED if reach < _FARTHEST else EXIT
         ends = [
             (edge, EXIT, 0.0) if abs(edge - problem.x0) < reach else (problem.x0 + side * reach, last, 0.0)
             for side, edge in zip((-1, 1), problem.window or (-math.inf, math.inf), strict=True)

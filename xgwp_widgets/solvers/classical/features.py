@@ -15,7 +15,7 @@ _BESIDE = 4  # derived: the cells to each side of a break that its differences s
 _WIDTHS = 3  # derived: in a step this many widths long, some stage still comes within a width of any place
 
 
-class Features(NamedTuple):
+class NarrowFeatures(NamedTuple):
     """How far a step from each ``x`` may go, and the greatest ``speed`` of any feature."""
 
     x: Array
@@ -23,7 +23,7 @@ class Features(NamedTuple):
     speed: float
 
     @classmethod
-    def of(cls, survey: Survey, reach: float) -> "Features | None":
+    def of(cls, survey: Survey, reach: float) -> "NarrowFeatures | None":
         """They are the peaks of |U″|, whose width is √|U″/U⁗|. One that moves may be anywhere."""
         problem, speed = survey.problem, 0.0
         if problem.smooth:

@@ -10,8 +10,8 @@ from ...system.potential import is_plain
 from ...system.problem import Problem
 from ..survey.survey import Survey
 from .boundaries import boundaries_of
-from .features import Features
-from .step import BeyondHorizon, Particles, Stepper, rounding_of
+from .features import NarrowFeatures
+from .step import BeyondSearch, Integrator, Particles, rounding_of
 
 # Tuned on the presets: how far U is searched, and the factor when that is too little.
 _FIRST_REACH, _FURTHER = 64, 16
@@ -45,12 +45,12 @@ class Flight:
         while True:
             try:
                 with np.errstate(all="ignore"):
-                    features, spans = Features.of(survey, reach), boundaries_of(survey, reach, budget)
+                    features, spans = NarrowFeatures.of(survey, reach), boundaries_of(survey, reach, budget)
                     rounding = rounding_of(problem, x)
-                    self._steppers = [Stepper(problem, span, features, rounding) for span in spans]
+                    self._integrators = [Integrator(problem, span, features, rounding) for span in spans]
                     self._record(x, p, budget)
                 return
-            except BeyondHorizon:
+            except BeyondSearch:
                 reach *= _FURTHER
 
     def at(self, time: float, budget: Budget) -> tuple[Array, Array]:
@@ -69,7 +69,7 @@ class Flight:
 
     def _record(self, x: Array, p: Array, budget: Budget) -> None:
         count, duration, depth = len(x), self.problem.duration, _depth(len(x))
-        x, cells = self._steppers[0].entered(x)
+        x, cells = self._integrators[0].entered(x)
         rows = np.array([0 * p, x, p, np.full(count, duration / _SHARED_TIMES), cells])
         kept = self._checkpoints = np.zeros((len(rows), depth, count))
         counts = self._counts = np.ones(count, int)
@@ -94,14 +94,14 @@ class Flight:
         self._advance(rows, np.full(count, duration), budget, observe)
 
     def _advance(self, rows: Array, until: Array, budget: Budget, observe: _Observer | None = None) -> None:
-        """In place."""
+        """Take each particle to its own time, in place."""
         problem, now = self.problem, Particles(*rows)
-        # Where particles may be done at any moment, their pace foretells nothing.
+        # Where particles may be done at any moment, the progress so far does not predict the time left.
         report = (budget if observe and problem.driven else budget.counted(1)).pace("the classical particles")
         # A plain function may take one time in each call, so particles then step between shared times.
         shared = problem.driven and is_plain(problem.potential)
-        for stepper, following in zip(self._steppers, [*self._steppers[1:], None], strict=True):
-            goal = np.minimum(until, end := stepper.boundaries.end)
+        for integrator, following in zip(self._integrators, [*self._integrators[1:], None], strict=True):
+            goal = np.minimum(until, end := integrator.boundaries.end)
             going = (now.t < goal) & np.isfinite(now.x)
             while len(active := np.flatnonzero(going)):
                 report(problem.progress(np.where(np.isfinite(now.x), now.t, until).mean()))
@@ -113,11 +113,11 @@ class Flight:
                 if shared:
                     tick = problem.duration * 2 ** np.floor(np.log2(own.step / problem.duration))
                     stop = np.minimum(stop, tick * (np.floor(own.t / tick + 0.01) + 1))
-                after, turned = stepper.step(own, stop)
+                after, turned = integrator.step(own, stop)
                 going[active] = (after[0] < goal[active]) & np.isfinite(after[1])
                 if following and (arrived := after[0] == end).any():
                     after[1, arrived], after[4, arrived] = following.entered(
-                        stepper.held(Particles(*after[:, arrived]))
+                        integrator.held(Particles(*after[:, arrived]))
                     )
                 rows[:, active] = after
                 if observe:

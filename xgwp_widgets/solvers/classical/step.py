@@ -6,8 +6,8 @@ import numpy as np
 
 from ...base.checks import Array
 from ...system.problem import Problem
-from .boundaries import EXIT, HORIZON, MARGIN, MARGIN_SHARE, OPEN, Boundaries
-from .features import Features
+from .boundaries import EXIT, MARGIN, MARGIN_SHARE, OPEN, UNSEARCHED, Boundaries
+from .features import NarrowFeatures
 
 # The Runge–Kutta–Nyström pair 6(4) of Dormand, El-Mikkawy and Prince. Its last stage is at the new x.
 _NODES = np.array([0, 1 / 10, 3 / 10, 7 / 10, 17 / 25, 1])
@@ -38,7 +38,7 @@ _SIDES = np.array([[0], [1]])
 _OUTWARD = 2.0 * _SIDES - 1
 
 
-class BeyondHorizon(Exception):
+class BeyondSearch(Exception):
     """A particle has gone further than U was searched."""
 
 
@@ -52,12 +52,12 @@ class Particles(NamedTuple):
     cell: Array
 
 
-class Stepper(NamedTuple):
-    """``rounding`` is as from ``rounding_of``."""
+class Integrator(NamedTuple):
+    """It steps particles while one set of ``boundaries`` holds. ``rounding`` is the noise in U, from ``rounding_of``."""
 
     problem: Problem
     boundaries: Boundaries
-    features: Features | None
+    features: NarrowFeatures | None
     rounding: float
 
     def entered(self, x: Array) -> tuple[Array, Array]:
@@ -75,13 +75,13 @@ class Stepper(NamedTuple):
 
     def step(self, now: Particles, until: Array) -> tuple[Array, Array]:
         """The particles after a try at one step each, and the times at which any turned round, or NaN."""
-        (t, x, p, wish, cell), own = now, self.boundaries
+        (t, x, p, next_step, cell), own = now, self.boundaries
         ends = cell.astype(int) + _SIDES
         margins, forces = own.margins[ends], np.zeros((len(_NODES), len(t)))
         limits = (places := own.at(ends, t)) - _OUTWARD * margins
         spacing = np.minimum(margins.min(axis=0), MARGIN + MARGIN_SHARE * abs(x)) / 2
         forces[0] = self._force(x, t, limits, spacing)
-        h = np.minimum(wish, self._time_to_hit(now, ends, places, forces[0]))
+        h = np.minimum(next_step, self._time_to_hit(now, ends, places, forces[0]))
         if self.features:
             h = np.minimum(h, self.features.longest_step(x, p, forces[0]))
         later = np.minimum(t + h, until)
@@ -96,16 +96,16 @@ class Stepper(NamedTuple):
         tolerance = _DRIVEN_TOLERANCE if self.problem.driven else _TOLERANCE
         error = np.fmin(error / (tolerance + _TOLERANCE_SHARE * p**2), np.inf)
         proposed = h * np.clip(0.85 * error**-0.2, 0.1, 5)
-        wish = np.where((error < 1) & (h < wish), np.maximum(wish, proposed), proposed)
+        next_step = np.where((error < 1) & (h < next_step), np.maximum(next_step, proposed), proposed)
 
         beyond, approach = _OUTWARD * (x_new - places), _OUTWARD * (p_new - own.at(ends, later, 1))
         overshot = beyond > _TOUCHING * margins
         taken = (error < 1) & ~overshot.any(axis=0)
         if overshot.any():
             back = np.where(overshot, np.clip(abs(beyond / approach), 0, h / 2), 0).max(axis=0)
-            wish = np.where(back > 0, np.minimum(wish, h - back), wish)
-        after = np.where(taken, [later, x_new, p_new, wish, cell], [t, x, p, wish, cell])
-        after[1, wish < _SHORTEST * self.problem.duration] = np.nan
+            next_step = np.where(back > 0, np.minimum(next_step, h - back), next_step)
+        after = np.where(taken, [later, x_new, p_new, next_step, cell], [t, x, p, next_step, cell])
+        after[1, next_step < _SHORTEST * self.problem.duration] = np.nan
         turned = np.full(len(t), np.nan)
         if not self.problem.driven and (turns := taken & ((p < 0) != (p_new < 0))).any():
             turned[turns] = (t + h * _share_until_rest(p, p_new, h * forces[0], h * forces[-1]))[turns]
@@ -138,8 +138,8 @@ class Stepper(NamedTuple):
         """In the frame of the boundary, a particle passes if it can pay for the jump of U, and else turns back."""
         own, cell, direction = self.boundaries, now.cell.astype(int), 2 * side - 1
         kinds, onward = own.kinds[cell + side], (cell + direction) % (len(own.kinds) - 1)
-        if (kinds == HORIZON).any():
-            raise BeyondHorizon
+        if (kinds == UNSEARCHED).any():
+            raise BeyondSearch
         near, far = np.array([cell + side, onward + 1 - side])  # they differ at a ring's seam
         places, margins = own.at(np.array([near, far]), now.t), own.margins[[near, far]]
         x, limits = now.x + places - places[0], places + _OUTWARD * direction * margins

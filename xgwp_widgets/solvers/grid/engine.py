@@ -1,4 +1,4 @@
-"""The grid as the loop in ``control`` sees it: runs, their foreseen work, and the distance between two."""
+"""The grid as the loop in ``control`` sees it: runs, their estimated work, and the distance between two."""
 
 import itertools
 import math
@@ -20,13 +20,13 @@ from ..survey.timeline import Section
 from .evolution import Evolution
 from .legs import EMPTY_LEVELS
 from .march import March
-from .outlook import RIPPLES, STEP_SHARE, Outlook, outlook_for, sections_for
+from .needs import RIPPLES, STEP_SHARE, Needs, needs_for, sections_for
 from .returning import absorbed, returns
 from .routes import EVEN, section_work
 
 _ROUNDING = 2e-15  # derived: of a phase, relative to its size
 # Tuned on the sweep.
-# The share of an error that counts ever after. A fast tail that has passed the ends of both boxes can come back from both.
+# The share of an error that is kept at all later times. A fast tail that has passed the ends of both boxes can come back from both.
 _LASTING = 0.6
 _OUTFLOW_TIMES = 26  # at which what the absorber takes is looked at
 
@@ -34,16 +34,16 @@ _OUTFLOW_TIMES = 26  # at which what the absorber takes is looked at
 class GridEngine:
     def __init__(self, problem: Problem, budget: Budget) -> None:
         self.survey, self._memory = Survey(problem), 1e6 * budget.limits.megabytes
-        self._outlooks: dict[tuple[Precision, Section], Outlook] = {}
+        self._known_needs: dict[tuple[Precision, Section], Needs] = {}
         self.task = f"the grid up to t_final = {problem.t_final:g}"
 
     def goal_for(self, error: float) -> float:
-        """It leaves room for what the start itself lacks. The ripples from a cut at a wall are not worth resolving."""
+        """It leaves room for the start's own error. The fast waves from a start that a wall cuts are not worth resolving."""
         start = self.survey.start
         floor = max(RIPPLES * start.beyond_walls, start.error / 10)
         return goal_within(error, start.error + start.beyond_walls, floor)
 
-    def with_extrapolated_size(self, precision: Precision) -> float:
+    def estimated_work(self, precision: Precision) -> float:
         """As if each section began with the start. The longest of each kind stands for the others."""
         work, sections = 0.0, sections_for(self.survey, precision)
         for still in {one.still for one in sections}:
@@ -53,12 +53,12 @@ class GridEngine:
             work += least * sum(lengths.values()) / lengths[longest]
         return work
 
-    def _at_start(self, precision: Precision, section: Section) -> Outlook:
-        if (precision, section) not in self._outlooks:
-            self._outlooks[precision, section] = outlook_for(
+    def _at_start(self, precision: Precision, section: Section) -> Needs:
+        if (precision, section) not in self._known_needs:
+            self._known_needs[precision, section] = needs_for(
                 self.survey, precision, section, None, {}, self._memory
             )
-        return self._outlooks[precision, section]
+        return self._known_needs[precision, section]
 
     def run(self, precision: Precision, budget: Budget, coarser: Evolution | None) -> Evolution:
         first = self._at_start(precision, sections_for(self.survey, precision)[0])
@@ -93,7 +93,7 @@ class GridEngine:
 
 
 def _missed_of(start: Start, held: Piecewise) -> float:
-    """Such a start may have detail between the nodes of both a run and its check, or beyond both boxes."""
+    """The norm of a level or an adiabatic start that the mesh misses. The check's mesh may miss the same."""
     low, high = start.problem.window or (-math.inf, math.inf)
     state = element_state(held, start.problem)
     x, weights = points_between(start.state, low, high, state.joins())

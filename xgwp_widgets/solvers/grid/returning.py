@@ -19,8 +19,9 @@ from ...system.problem import Problem
 from ..stepping.absorber import Absorber
 from ..survey.scan import HIGHEST, Landscape, Scan, even_points
 
+# Tuned on the sweep.
 _POINTS = 6  # in each element, at which the outflow is read
-# A loss is looked into unless this share of it is seen, at so many times between.
+# An interval is halved, up to so many times, unless this share of its loss is seen outside the window.
 _EXPLAINS, _HALVINGS = 0.05, 5
 _WORTH_SAYING = 0.1  # of the rest of the error
 _SCAN_POINTS = 2**14
@@ -41,14 +42,14 @@ def absorbed(
 ) -> Particles:
     """What a run loses from each of these times to the next, if that is this much: a particle for each curve and side."""
 
-    def sighted(t: float) -> _Sighting:
-        return _Sighting.of(t, state_at(t), window)
+    def snapshot(t: float) -> _Snapshot:
+        return _Snapshot.of(t, state_at(t), window)
 
-    def between(before: _Sighting, after: _Sighting, halvings: int) -> Iterator[Array]:
+    def between(before: _Snapshot, after: _Snapshot, halvings: int) -> Iterator[Array]:
         if (lost := before.norm - after.norm) <= least:
             return
         if halvings and before.outside + after.outside < _EXPLAINS * lost:  # it came and went meanwhile
-            middle = sighted((before.t + after.t) / 2)
+            middle = snapshot((before.t + after.t) / 2)
             yield from (*between(before, middle, halvings - 1), *between(middle, after, halvings - 1))
             return
         for t, _, _, (rates, places, momenta) in before, after:
@@ -58,11 +59,11 @@ def absorbed(
                 [t + 0 * curves, places[own] / rates[own], momenta[own] / rates[own], share, curves]
             )
 
-    found = (rows for pair in itertools.pairwise(map(sighted, times)) for rows in between(*pair, _HALVINGS))
+    found = (rows for pair in itertools.pairwise(map(snapshot, times)) for rows in between(*pair, _HALVINGS))
     return Particles(*np.concatenate([np.zeros((0, 5)), *found]).T)
 
 
-class _Sighting(NamedTuple):
+class _Snapshot(NamedTuple):
     """The probability in all and ``outside`` the window, and the ``sums`` of W, W x and W p by (side, curve)."""
 
     t: float
@@ -71,7 +72,7 @@ class _Sighting(NamedTuple):
     sums: Array
 
     @classmethod
-    def of(cls, t: float, state: Piecewise, window: tuple[float, float]) -> "_Sighting":
+    def of(cls, t: float, state: Piecewise, window: tuple[float, float]) -> "_Snapshot":
         x, weights = gauss_points(state.edges, _POINTS)
         weights = weights * np.array([x < window[0], x > window[1]])
         psi, slope = (own.at_gauss_points(_POINTS) for own in (state, state.slope()))
@@ -92,7 +93,7 @@ def returns(
             chosen = (particles.curve == curve) & (side * (particles.x - edge) > 0)
             if (probability := particles.probability[chosen]).sum() > (_WORTH_SAYING * other_error) ** 2:
                 leaving = Particles(*(values[chosen] for values in particles))
-                when = _followed(problem, leaving, curve, steps, edge)
+                when = _return_times(problem, leaving, curve, steps, edge)
                 back += (own := (when <= times[:, None]) @ probability)
                 if own[-1] > worst:
                     worst, first = own[-1], f"{when.min() * problem.time:.3g}{suffix('time', problem.units)}"
@@ -103,13 +104,13 @@ def returns(
     return np.sqrt(back), words
 
 
-def _followed(problem: Problem, particles: Particles, curve: int, steps: Array, edge: float) -> Array:
+def _return_times(problem: Problem, particles: Particles, curve: int, steps: Array, edge: float) -> Array:
     """When each is back at the edge, or inf. One that meets a wall too steep for the steps bounces off it."""
     start, side = particles.t, np.sign(edge - problem.x0)
     x, p, when = side * (particles.x - edge), side * particles.p, np.full(len(start), np.inf)
     steps = np.union1d(np.linspace(start.min(), problem.duration, _FEWEST_STEPS), steps[steps > start.min()])
     away = np.sinh(np.linspace(-1, np.arcsinh(x.max() + 3 * (abs(p).max() + 1) * problem.duration), _TABLE))
-    ahead, summits = _summits(problem, curve, edge, side * away[-1])
+    ahead, highest = _highest_so_far(problem, curve, edge, side * away[-1])
     for times in np.array_split(np.column_stack([steps[:-1], np.diff(steps)]), 1 + len(steps) // _TABLE):
         u = problem.values(edge + side * away, times @ [[1], [0.5]], curve)
         u = np.broadcast_to(np.maximum(np.fmin(u, HIGHEST), -HIGHEST), (len(times), len(away)))
@@ -122,14 +123,14 @@ def _followed(problem: Problem, particles: Particles, curve: int, steps: Array, 
             # A push that speeds it on its way out comes from a cliff, and not from a wall.
             bounces |= (abs(push) > _STEEP * (abs(p) + 1)) & (np.minimum(push, p) < 0)
             # A thin barrier may lie between two of these places, and within one step.
-            rise = np.interp(onward, ahead, summits)
-            bounces |= rise > np.maximum(np.interp(x, ahead, summits), p * p / 2 + here)
+            rise = np.interp(onward, ahead, highest)
+            bounces |= rise > np.maximum(np.interp(x, ahead, highest), p * p / 2 + here)
             x, p = np.where(bounces, x, x + dt * (p + push / 2)), np.where(bounces, -p, p + push)
             when[(x <= 0) & (p < 0) & (dt > 0) & (when == np.inf)] = now + h
     return when
 
 
-def _summits(problem: Problem, curve: int, edge: float, way: float) -> tuple[Array, Array]:
+def _highest_so_far(problem: Problem, curve: int, edge: float, way: float) -> tuple[Array, Array]:
     """Rising distances along this way from the edge, and the highest that U has been by each, at t = 0."""
     held, side = curves_of(field_free(problem.potential, 0.0))[curve], 1 if way > 0 else -1
     landscape = Landscape(held, problem.length, problem.energy)

@@ -1,4 +1,4 @@
-"""Solutions on elements, and their form in a file: states at their own and at the output times, and nothing of any stepper."""
+"""Solutions on finite elements, and their form in a file: states at their own and at the output times, and nothing of any stepper."""
 
 import itertools
 from abc import abstractmethod
@@ -23,14 +23,14 @@ _CLEARLY_WITHIN, _LEAST_TOLERANCE = 10, 1e-11  # a run that fills in another's a
 
 
 class OnElements(Solution):
-    """One whose states are polynomials on elements. Beyond a window they are cut off.
+    """One whose states are polynomials on finite elements. Beyond a window they are cut off.
 
-    Its ``quadratures`` are taken at the ``glances``, each of which is at one of its times or a little before.
+    Its ``quadratures`` are taken at the ``sample_times``, each of which is at one of its times or a little before.
     """
 
     def __init__(self, solver: Solver, problem: Problem, basis_size: int, errors: StepErrors) -> None:
         super().__init__(solver, errors.times, basis_size, errors)
-        self.problem, self.errors, self.glances = problem, errors.errors, errors.times
+        self.problem, self.errors, self.sample_times = problem, errors.errors, errors.times
         self.start = element_state(next(self.functions(np.zeros(1), Budget(Limits()))), problem)
 
     @abstractmethod
@@ -43,7 +43,7 @@ class OnElements(Solution):
 
     def quadratures(self, budget: Budget) -> list[Quadrature]:
         found: list[Quadrature] = []
-        functions = (own.function for own in self.states(self.glances, budget))
+        functions = (own.function for own in self.states(self.sample_times, budget))
         for _, group in itertools.groupby(functions, _mesh_of):
             states = list(group)
             together = 1 + TOGETHER // states[0].coefficients.size
@@ -52,12 +52,12 @@ class OnElements(Solution):
         return found
 
     def arrays(self, outputs: Array) -> dict[str, Array]:
-        wanted = np.union1d(outputs[:_MOST_OUTPUTS], self.glances)
+        wanted = np.union1d(outputs[:_MOST_OUTPUTS], self.sample_times)
         between = [t for t in wanted if stored_index(self.times, t) is None]
         states = list(self.functions(times := np.union1d(self.times, between), Budget(Limits())))
         rows = [own.coefficients.reshape(*own.coefficients.shape[:2], -1) for own in states]
         return {
-            "glances": self.glances,
+            "glances": self.sample_times,
             "state_times": times,
             "state_sizes": np.array([own.coefficients.shape[2:] for own in states]),
             "state_edges": np.concatenate([own.edges for own in states]),

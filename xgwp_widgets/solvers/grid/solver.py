@@ -28,10 +28,14 @@ class GridSolution(OnElements):
     def __init__(self, problem: Problem, basis_size: int, evolution: Evolution, errors: Array) -> None:
         self.evolution = evolution
         super().__init__(GRID, problem, basis_size, StepErrors(evolution.knots, errors))
-        if not problem.window:  # where the knots could keep step with a period, some glances are early
+        if (
+            not problem.window
+        ):  # some samples are taken early, or all might catch a periodic motion at one phase
             knots, gaps = np.arange(len(self.times)), np.diff(self.times, prepend=0)
             strobing = (gaps > _LEAST_PERIOD) | [leg.route == "diagonal" for leg in evolution.legs]
-            self.glances = self.times - (strobing & (knots % _UNEVEN == 1)) * gaps * (knots * _GOLDEN % 1)
+            self.sample_times = self.times - (strobing & (knots % _UNEVEN == 1)) * gaps * (
+                knots * _GOLDEN % 1
+            )
 
     def functions(self, times: Array, budget: Budget) -> Iterator[Piecewise]:
         report = budget.pace(f"the grid at {len(times)} times")
@@ -54,7 +58,7 @@ class Grid(Solver):
         self, problem: Problem, settings: Settings, basis_size: int, errors: StepErrors, archive: Archive
     ) -> Solution:
         solution = Restored(self, problem, settings, basis_size, errors, *stored_states(problem, archive))
-        solution.glances = archive.take("glances", len(errors.times)).clip(0, problem.duration)
+        solution.sample_times = archive.take("glances", len(errors.times)).clip(0, problem.duration)
         solution.levels = Quadrature(*archive.take("levels", 2, -1)) if "levels" in archive else None
         return solution
 
@@ -71,7 +75,7 @@ GRID = Grid()
 def exactly(
     problem: Problem, error: float, strict: bool, budget: Budget, basis_size: int = 1
 ) -> GridSolution:
-    """Unless it is ``strict``, it settles for a larger error where this one would take too long."""
+    """The grid's solution. Unless it is ``strict``, it settles for a larger error where this one would take too long."""
     engine = GridEngine(problem, budget)
     try:
         found = control.solved(engine, error, strict, budget)

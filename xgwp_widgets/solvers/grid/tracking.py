@@ -9,59 +9,59 @@ from ...system.pulses import fields_in
 from ..survey.scan import Landscape, Scan
 from ..survey.survey import Moment
 from ..survey.tracks import Tracks, is_moving
-from .outlook import Outlook
+from .needs import Needs
 
 # Tuned on the sweep.
 _SHAPES = np.array([0.13, 0.52, 0.93])  # when in a leg the changing detail of U is looked at
 _BESIDE_TRACK = 0.2  # of the box: a break that moves gets this much room
-_SIGHTINGS, _SIGHTING_AIM = 2, 1e-3  # it is looked for this often in each of the steps for that aim
+_SEARCHES, _SEARCH_AIM = 2, 1e-3  # it is looked for this often in each of the steps for that aim
 
 
-def _times_within(outlook: Outlook, last: int, shares: Array) -> Array:
-    knots, first = outlook.survey.timeline.knots, outlook.section.first
+def _times_within(needs: Needs, last: int, shares: Array) -> Array:
+    knots, first = needs.survey.timeline.knots, needs.section.first
     return np.interp(first + shares * (last - first), np.arange(len(knots)), knots)
 
 
-def other_shapes(outlook: Outlook, last: int) -> list[Landscape]:
+def other_shapes(needs: Needs, last: int) -> list[Landscape]:
     """The mesh must resolve U at any time. Where breaks move, it moves with them instead."""
-    survey = outlook.survey
-    if outlook.section.still or survey.restless or not survey.problem.detail_moves:
+    survey = needs.survey
+    if needs.section.still or survey.breaks_change or not survey.problem.detail_moves:
         return []
-    times, own = _times_within(outlook, last, _SHAPES), slice(outlook.section.first, last)
+    times, own = _times_within(needs, last, _SHAPES), slice(needs.section.first, last)
     times = np.append(survey.timeline.peaks[own][survey.timeline.strengths[own].argmax()], times)
     one_shape = survey.only_pulses and len(fields_in(survey.problem.potential)) == 1
     return [survey.landscape(Moment(t, True)) for t in times[: 1 if one_shape else None]]
 
 
-def hidden_jumps(outlook: Outlook, scan: Scan) -> list[float]:
+def hidden_jumps(needs: Needs, scan: Scan) -> list[float]:
     """The places of jumps that the scan's moment does not show."""
-    seen, places = np.array([b.x for b in scan.breaks]), np.array(outlook.survey.lasting_breaks)
+    seen, places = np.array([b.x for b in scan.breaks]), np.array(needs.survey.lasting_breaks)
     if scan.closed:
         places = scan.x[0] + (places - scan.x[0]) % np.ptp(scan.x)
-    return [x for x in places if not outlook.section.still and not np.isclose(seen, x, 0, 1e-9).any()]
+    return [x for x in places if not needs.section.still and not np.isclose(seen, x, 0, 1e-9).any()]
 
 
-def moving_breaks(outlook: Outlook, breaks: list[Break], last: int) -> list[Break]:
-    looks, survey = _times_within(outlook, last, np.linspace(0.003, 0.991, 50)), outlook.survey
+def moving_breaks(needs: Needs, breaks: list[Break], last: int) -> list[Break]:
+    looks, survey = _times_within(needs, last, np.linspace(0.003, 0.991, 50)), needs.survey
     return [
         b
         for b in breaks
-        if survey.restless and b.kind in ("jump", "wall") and is_moving(survey.problem, b, looks)
+        if survey.breaks_change and b.kind in ("jump", "wall") and is_moving(survey.problem, b, looks)
     ]
 
 
-def tracked(outlook: Outlook, scan: Scan, box: Array, last: int) -> tuple[Tracks, Array]:
-    """The tracks of the breaks, up to this knot at most, and a box that holds the same ground while it rides on them.
+def tracked(needs: Needs, scan: Scan, box: Array, last: int) -> tuple[Tracks, Array]:
+    """The tracks of the breaks, up to this knot at most, and a box that still covers this one while it moves with them.
 
     Jumps that cannot be followed, as when two cross, slide through the mesh for one interval.
     """
-    problem, timeline, first = outlook.survey.problem, outlook.survey.timeline, outlook.section.first
+    problem, timeline, first = needs.survey.problem, needs.survey.timeline, needs.section.first
     walled_in = all(end and end.x in box for end in scan.ends)
     room, knots = (1 if walled_in else _BESIDE_TRACK) * float(np.ptp(box)), timeline.knots[first : last + 1]
-    near = [b for b in scan.breaks if box[0] - room < b.x < box[1] + room and outlook.survey.restless]
-    moving = moving_breaks(outlook, near, last)
-    fixed = [b.x for b in near if b not in moving] + hidden_jumps(outlook, scan) * (not moving)
-    counts = np.ceil(_SIGHTINGS * timeline.steps(_SIGHTING_AIM)[first:last] + 1e-3).astype(int)
+    near = [b for b in scan.breaks if box[0] - room < b.x < box[1] + room and needs.survey.breaks_change]
+    moving = moving_breaks(needs, near, last)
+    fixed = [b.x for b in near if b not in moving] + hidden_jumps(needs, scan) * (not moving)
+    counts = np.ceil(_SEARCHES * timeline.steps(_SEARCH_AIM)[first:last] + 1e-3).astype(int)
     times = timeline.step_ends(counts, first)
     for followed, end in (moving, len(times)), ([b for b in moving if b.closed], counts[0] + 1):
         # Tracks need one anchor at least.
@@ -73,4 +73,6 @@ def tracked(outlook: Outlook, scan: Scan, box: Array, last: int) -> tuple[Tracks
             box = np.array([min(held), max(held)])
             shifts = tracks.carried(box, np.append(times, knots))[0] - box
             return tracks, np.clip(box - [shifts[:, 0].max(), shifts[:, 1].min()], *scan.x[[0, -1]])
-    raise Refusal(f"near t = {knots[0] * problem.time:.3g} the hard walls meet, or one cannot be followed")
+    raise Refusal(
+        f"near t = {knots[0] * problem.time:.3g} the hard walls meet, or one cannot be followed. Shorten t_final"
+    )

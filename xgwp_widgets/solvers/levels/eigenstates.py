@@ -19,7 +19,7 @@ from ...system.coordinates import Coordinate, Radial, Ring, as_coordinate, effec
 from ...system.coupled import curve_names
 from ...system.packet import Mixture, Packet
 from ...system.potential import PlainFunction, Potential, in_units, is_driven
-from .doubts import doubts
+from .cautions import cautions
 from .ladder import ladder
 from .packets import packets_of
 from .ring import DEGENERATE, RingWell
@@ -135,7 +135,7 @@ def _packets(shapes: Piecewise, chosen: slice | list[int], well: Well) -> list[P
     return packets_of(Piecewise(shapes.edges, shapes.coefficients[chosen]), well)
 
 
-def _cut_short(well: Well) -> str:
+def _undefined_end_advice(well: Well) -> str:
     """Words on an end of the well that is no wall, though it may have been meant as one."""
     for wall, height in zip(well.walls, well.u[[0, -1]], strict=True):
         nearby = wall and abs(wall.x - well.centre) < _NEARBY * well.length
@@ -223,9 +223,9 @@ def eigenstates(
     if (found := len(levels.energies)) < count:
         raise ValueError(
             f"count must be at most {found}, the number of levels that the well at x = {well.place} holds, got {count}"
-            + _cut_short(well)
+            + _undefined_end_advice(well)
         )
-    _warn(doubts(well, levels, np.ones(count)))
+    _warn(cautions(well, levels, np.ones(count)))
     return Eigenstates(checks.frozen(levels.energies), levels.shapes, units, well, coordinate)
 
 
@@ -281,11 +281,11 @@ def thermal(
         if not len(energies := levels.energies):
             raise ValueError(
                 f"potential must hold a level in its well at x = {well.place}, but it holds none"
-                + _cut_short(well)
+                + _undefined_end_advice(well)
             )
-        warmth = max(kT, DEGENERATE * (energies[0] - well.bottom + abs(well.bottom)), 1e-300)
+        scale = max(kT, DEGENERATE * (energies[0] - well.bottom + abs(well.bottom)), 1e-300)
         with np.errstate(over="ignore"):
-            boltzmann = np.exp((energies[0] - np.append(energies, well.rim)) / warmth)
+            boltzmann = np.exp((energies[0] - np.append(energies, well.rim)) / scale)
         if len(energies) < count or count > MAX_LEVELS or boltzmann[-2] < neglect / 10:
             break
         count = min(2 * count, MAX_LEVELS + 2)
@@ -302,5 +302,5 @@ def thermal(
             f"but they miss {neglected:.0%} of it at kT = {kT:g}{suffix('energy', units)}"
             + ("" if units == SCALED else f", which is {kT / units.boltzmann:.3g} K")
         )
-    _warn(doubts(well, levels, weights[: len(packets)]))
+    _warn(cautions(well, levels, weights[: len(packets)]))
     return Mixture(packets, weights[: len(packets)].tolist(), neglected)

@@ -14,7 +14,7 @@ from ..spaces.layout import Wave, elements_needed, halved, hamiltonian_on, mesh_
 from ..spaces.mesh import Mesh
 from ..survey.ring import RingScan
 from ..survey.scan import FINER, Landscape, Scan
-from .poles import Funnel
+from .poles import AttractivePole
 from .ring import SPARE_LEVELS, standing_waves
 from .well import Well
 
@@ -28,11 +28,13 @@ _TAIL, _TAIL_IF_SLOW = 1e-6, 1e-4
 _SLOW_ELEMENTS, _MOST_ELEMENTS, _MOST_PASSES = 30, 120, 14
 _ROUNDING = 1e-13  # of the well's depth: a level that is bound by less cannot be told from the continuum
 _LOBE = 0.05  # of a level's height
-_LOPSIDED = 1.03  # it keeps nodes off the middle of a symmetric well, where a 0/0 may have no true digit
+_ASYMMETRY = 1.03  # it keeps nodes off the middle of a symmetric well, where a 0/0 may have no true digit
 _SLIVER = 1e-9  # of x: an end of the box that is nearer to a jump moves onto it
-_CRAMPED = 1e-7  # of the gap: a level that is uncertain by more is given the largest box that it can have
+_WORTH_LARGER_BOX = (
+    1e-7  # of the gap: a level that is uncertain by more is given the largest box that it can have
+)
 _HEADROOM = 0.1  # of the highest level's height, if the WKB rule has put that too low
-_TOWARDS_FUNNEL = 0.15 ** np.array([2, 1])  # the last edges before a 1/x² pole, as shares of the nearest one
+_TOWARDS_POLE = 0.15 ** np.array([2, 1])  # the last edges before a 1/x² pole, as shares of the nearest one
 
 
 class Ladder(NamedTuple):
@@ -70,12 +72,15 @@ def ladder(well: Well, count: int) -> Ladder:
 
 
 def _gap(well: Well, levels: list[_Level]) -> float:
-    """The mean one."""
+    """The mean spacing of the levels."""
     return max(levels[-1].energy - well.bottom, 1e-3 * well.kinetic / well.length**2) / len(levels)
 
 
 def _below(well: Well, ceiling: float, count: int) -> list[_Level]:
-    """A box must be made for an energy above all its levels, or it may miss a well or reach too far past a barrier."""
+    """Up to ``count`` levels below the ``ceiling``.
+
+    A box must be made for an energy above all its levels, or it may miss a well or reach too far past a barrier.
+    """
     top = min(well.energy_of(count + 1), ceiling)
     while True:
         levels = _in_box(well, top, ceiling, count)
@@ -84,7 +89,7 @@ def _below(well: Well, ceiling: float, count: int) -> list[_Level]:
         top = min(highest + _HEADROOM * (highest - well.bottom), ceiling)
     for k in reversed(range(len(levels))):
         energy, _, uncertainty = levels[k]
-        if uncertainty > _CRAMPED * _gap(well, levels):
+        if uncertainty > _WORTH_LARGER_BOX * _gap(well, levels):
             (low, high), (first, last) = well.box(energy), well.box(top)
             if (low < first or last < high) and len(lower := _in_box(well, energy, ceiling, k + 1)) > k:
                 levels[: k + 1], top = lower, energy
@@ -98,14 +103,15 @@ def _in_box(well: Well, top: float, ceiling: float, count: int) -> list[_Level]:
     scan, ends = _scan(well, Landscape(well.potential, well.length, unit), top)
     needed = np.diff(elements_needed(scan, [Wave(energy / unit, _RADIANS) for energy in energies]))
     graded = np.diff(np.arcsinh(scan.x - well.centre / well.length)) / math.log(_GRADING)
-    needed = np.maximum(needed, graded) * np.linspace(1, _LOPSIDED, len(needed))
+    needed = np.maximum(needed, graded) * np.linspace(1, _ASYMMETRY, len(needed))
     laid = mesh_for(scan, scan.x, np.append(0, np.cumsum(needed)), ends, _RIPPLE, _DEGREE)
     if len(laid.edges) > 2 * _MOST_ELEMENTS:
         raise Refusal(
-            f"the well at x = {well.place} has too many jumps or ripples for its levels to be found"
+            f"the well at x = {well.place} has too many jumps or ripples for its levels to be found. "
+            "Smooth it, or put hard walls round a part of it"
         )
     edges = resolving(scan, laid, _RIPPLE, _MOST_ELEMENTS, FINER).edges
-    edges, slopes = _short_of_funnels(well, edges)
+    edges, slopes = _short_of_poles(well, edges)
     bottom, rim = well.bottom / unit, ceiling / unit
     gap = max(energies[0] / unit - bottom, 1e-3)
     bound_below = rim - _ROUNDING * (rim - bottom + abs(bottom) / 100)
@@ -126,7 +132,7 @@ def _in_box(well: Well, top: float, ceiling: float, count: int) -> list[_Level]:
         if tails.max() < enough or len(tails) >= _MOST_ELEMENTS:
             break
         edges = halved(edges, tails > max(enough, tails.max() / 100))
-    uncertainty = _pushed_by_ends(levels, shapes, scan, slopes)
+    uncertainty = _shifts_from_box(levels, shapes, scan, slopes)
     if tails.max() > _TAIL_IF_SLOW:
         uncertainty += abs(np.resize(solved(_LOWER_DEGREE)[0], len(levels)) - levels)
     edges = edges * well.length
@@ -137,12 +143,13 @@ def _in_box(well: Well, top: float, ceiling: float, count: int) -> list[_Level]:
 
 
 def _scan(well: Well, landscape: Landscape, top: float) -> tuple[Scan, list[float]]:
-    """It is finest near the bottom. With it come the ends of the box, which are on any hard wall nearby."""
+    """A scan that is finest near the bottom. With it come the ends of the box, which are on any hard wall nearby."""
     if well.period:
         ring = RingScan.of(landscape, well.period / well.length, _SCAN_POINTS)
         if pit := next((b for b in ring.joins if b.kind == "collapse"), None):
             raise Refusal(
-                f"on a ring, potential must not fall faster than −1/x, as at x = {well.shown(pit.x * well.length)}"
+                f"on a ring, potential must not fall faster than −1/x, as at x = {well.shown(pit.x * well.length)}. "
+                "Put a wall or a repulsive core before it"
             )
         return ring, ring.x[[0, -1]].tolist()
     centre, box = well.centre / well.length, np.array(well.box(top)) / well.length
@@ -157,18 +164,26 @@ def _scan(well: Well, landscape: Landscape, top: float) -> tuple[Scan, list[floa
     return scan, ends
 
 
-def _short_of_funnels(well: Well, edges: Array) -> tuple[Array, dict[int, float]]:
+def _short_of_poles(well: Well, edges: Array) -> tuple[Array, dict[int, float]]:
     """No polynomial follows ψ into a pole −g/x². So the mesh stops just short, where the series gives ψ′/ψ.
 
     That comes with the edges, for each such end: 0 is the left one, and −1 the right.
     """
     slopes = {}
     for end, side in (0, 1), (-1, -1):
-        funnel = (wall := well.walls[end]) and Funnel.beside(well.potential, well.kinetic, wall, side)
+        attractive = (wall := well.walls[end]) and AttractivePole.beside(
+            well.potential, well.kinetic, wall, side
+        )
         pole, rest = edges[end], edges[::side][1:]
-        if funnel and funnel.steep and abs(pole - funnel.pole.x / well.length) < abs(rest[0] - pole):
-            edges = np.append(pole + (rest[0] - pole) * _TOWARDS_FUNNEL, rest)[::side]
-            slopes[end] = funnel.log_slope(abs(edges[end] - pole) * well.length, well.length) * well.length
+        if (
+            attractive
+            and attractive.steep
+            and abs(pole - attractive.pole.x / well.length) < abs(rest[0] - pole)
+        ):
+            edges = np.append(pole + (rest[0] - pole) * _TOWARDS_POLE, rest)[::side]
+            slopes[end] = (
+                attractive.log_slope(abs(edges[end] - pole) * well.length, well.length) * well.length
+            )
     return edges, slopes
 
 
@@ -182,7 +197,7 @@ def _hamiltonian(mesh: Mesh, scan: Scan, slopes: dict[int, float]) -> Hamiltonia
     return Hamiltonian(mesh, u, free)
 
 
-def _pushed_by_ends(levels: Array, shapes: Piecewise, scan: Scan, given: dict[int, float]) -> Array:
+def _shifts_from_box(levels: Array, shapes: Piecewise, scan: Scan, given: dict[int, float]) -> Array:
     """An end of the box that a level's tail still reaches, and that is no true wall, raises it by ψ′²/4κ.
 
     Beyond a barrier, the level has the half width ψ′²/2k.

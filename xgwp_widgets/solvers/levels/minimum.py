@@ -10,9 +10,9 @@ from ...system.breaks import Break, find_breaks
 from ...system.formula import is_radial
 from ...system.potential import Potential, domain
 from ..survey.scan import Ends, limits
-from .poles import Funnel
+from .poles import AttractivePole
 
-WALL = 1e200
+WALL = 1e200  # it stands for an infinite U
 MOST_WELLS = 60  # a longer row counts as an endless lattice
 _NEAREST = 8  # of the minima are compared
 _FEW_WALLS = 8  # more than these part the line into cells that are taken to be alike
@@ -25,7 +25,7 @@ class NoWell(ValueError):
 
 
 class Minimum(NamedTuple):
-    """It lies between its ``walls``. ``rivals`` has the x and U of each well beyond them that might be meant too."""
+    """A minimum at ``x``, between its ``walls``. ``rivals`` has the x and U of each well beyond them that might be meant too."""
 
     x: float
     walls: Ends
@@ -72,15 +72,15 @@ def minimum(potential: Potential, near: float | None, kinetic: float, reach: flo
     # Both sides must rise by more than rounding: a curve that only levels off has no well.
     dips = dips[depths[dips] > 1e-12 * abs(u[dips])]
     poles = sorted((b for b in breaks if b.unbounded), key=lambda b: abs(b.x - origin))
-    funnels = {
-        int(x.searchsorted(b.x + side * b.gap)): funnel
+    attracting = {
+        int(x.searchsorted(b.x + side * b.gap)): attractive
         for b in poles[:MOST_WELLS]
         for side in (1, -1)
-        if (funnel := Funnel.beside(potential, kinetic, b, side))
+        if (attractive := AttractivePole.beside(potential, kinetic, b, side))
     }
     on_pole = x.searchsorted([b.x + side * b.gap for b in poles[MOST_WELLS:] for side in (-1, 1)])
-    dips = np.union1d(np.setdiff1d(dips, [*funnels, *on_pole]), list(funnels)).astype(int)
-    dips = everywhere = dips[[not (dip in funnels and funnels[dip].bottomless) for dip in dips]]
+    dips = np.union1d(np.setdiff1d(dips, [*attracting, *on_pole]), list(attracting)).astype(int)
+    dips = everywhere = dips[[not (dip in attracting and attracting[dip].collapses) for dip in dips]]
     pole = next((b for b in poles if b.closed), None)
     radial = near is None and is_radial(potential) and (pole is None or abs(pole.x) <= pole.gap)
     if pole and dips.size:
@@ -91,10 +91,10 @@ def minimum(potential: Potential, near: float | None, kinetic: float, reach: flo
         own = dips[(side * pole.x < side * x[dips]) & (side * x[dips] < min(beyond, default=math.inf))]
         lowest = dips[u[dips].argmin()]
         alike = len(poles) == 1 and math.isclose(potential(2 * pole.x - x[lowest]), u[lowest], rel_tol=1e-3)
-        attracts = any(funnel.pole is pole for funnel in funnels.values())
+        attracts = any(attractive.pole is pole for attractive in attracting.values())
         dips = own if radial or (own.size and (near is not None or attracts or alike)) else dips
     if not dips.size:
-        if fall := next((f for f in funnels.values() if f.bottomless and (f.side > 0 or not radial)), None):
+        if fall := next((f for f in attracting.values() if f.collapses and (f.side > 0 or not radial)), None):
             raise fall.refusal()
         if pole and reach < _WIDEST:  # a centrifugal barrier may have pushed the well far out
             return minimum(potential, near, kinetic, _WIDEST)
@@ -107,24 +107,24 @@ def minimum(potential: Potential, near: float | None, kinetic: float, reach: flo
         start = int(np.argmin(abs(x - near)))
         nearest = dips[np.argsort(abs(x[dips] - near))][:_NEAREST]
         index = min(nearest, key=lambda dip: u[min(start, dip) : max(start, dip) + 1].max())
-    elif (smooth := np.setdiff1d(dips, list(funnels))).size:
+    elif (smooth := np.setdiff1d(dips, list(attracting))).size:
         index = _deepest(x, u, smooth, depths)
     else:
-        index = next(dip for dip in funnels if dip in dips)
+        index = next(dip for dip in attracting if dip in dips)
 
     def bottom(dip: int) -> float:
-        if not (funnel := funnels.get(dip)):
+        if not (attractive := attracting.get(dip)):
             return float(x[dip])
         first, last = limits(walls_round(x[dip], breaks))
-        room = last - x[dip] if funnel.side > 0 else x[dip] - first
-        return funnel.pole.x + funnel.side * funnel.radius(room)
+        room = last - x[dip] if attractive.side > 0 else x[dip] - first
+        return attractive.pole.x + attractive.side * attractive.radius(room)
 
     first, last = limits(walls := walls_round(x[index], breaks))
     mirrored = pole is not None and pole is walls[0] and (len(poles) == 1 or abs(pole.x) <= pole.gap)
     others = everywhere[(x[everywhere] > last) | ((x[everywhere] < first) & (not mirrored))]
     meant = near is None and sum(b.closed for b in breaks) <= _FEW_WALLS
     rivals = [(at := bottom(dip), float(potential(at))) for dip in others[:MOST_WELLS] if meant]
-    return Minimum(bottom(index) if index in funnels else _polished(potential, x, u, index), walls, rivals)
+    return Minimum(bottom(index) if index in attracting else _polished(potential, x, u, index), walls, rivals)
 
 
 def _dips(x: Array, u: Array) -> Array:
@@ -149,7 +149,7 @@ def _deepest(x: Array, u: Array, dips: Array, depths: Array) -> int:
 
 
 def _polished(potential: Potential, x: Array, u: Array, index: int) -> float:
-    """Between the points on either side, unless one of those is in a wall."""
+    """The minimum, refined between the points on either side, unless one of those is in a wall."""
     if u[index - 1] == u[index] == u[index + 1]:  # a flat bottom
         return float(x[index])
     from scipy.optimize import minimize_scalar  # slow to import, and the first picture needs no level

@@ -18,7 +18,7 @@ _ALL_MISSED = 1 - 1e-9
 
 
 def packets_of(shapes: Piecewise, well: Well, insist: bool = False) -> list[Packet]:
-    """On the oscillator that fits the first. Unless we ``insist``, the list ends before one that no basis can hold."""
+    """Expanded in the oscillator that fits the first. Unless we ``insist``, the list ends before one that no basis can hold."""
     walled = any(
         wall and shapes.edges[0] - 2 * wall.gap <= wall.x <= shapes.edges[-1] + 2 * wall.gap
         for wall in well.walls

@@ -18,7 +18,7 @@ _FITTED, _FITTED_GAPS = 1e-6, 3e3  # x²U is fitted at this share of the well's 
 _ROUNDING, _ROUGH = 3e-15, 1e-6  # errors in g: the least, and one that is too large
 
 
-class Funnel(NamedTuple):
+class AttractivePole(NamedTuple):
     """The ``side`` of a pole or a singularity on which U falls without limit, as −1/x to this ``power``."""
 
     potential: Potential
@@ -28,7 +28,7 @@ class Funnel(NamedTuple):
     power: float
 
     @classmethod
-    def beside(cls, potential: Potential, kinetic: float, found: Break, side: int) -> "Funnel | None":
+    def beside(cls, potential: Potential, kinetic: float, found: Break, side: int) -> "AttractivePole | None":
         near = found.right if side > 0 else found.left
         if not (found.unbounded and -math.inf < near < 0):
             return None
@@ -41,7 +41,7 @@ class Funnel(NamedTuple):
         return self.power > _STEEP
 
     @property
-    def bottomless(self) -> bool:
+    def collapses(self) -> bool:
         """Whether the particle falls to the centre, as far as U right beside it shows."""
         strength = -(self.pole.right if self.side > 0 else self.pole.left) * self.pole.gap**2 / self.kinetic
         return self.steep and (abs(self.power - 2) > _SLACK or strength > _CRITICAL * (1 + _SLACK))
@@ -61,10 +61,10 @@ class Funnel(NamedTuple):
         step, n = max(_FITTED * length, _FITTED_GAPS * self.pole.gap), np.arange(1, 5)
         values = self.potential(self.pole.x + self.side * step * n) * (step * n) ** 2 / self.kinetic
         rough, (c0, c1, *_) = polynomial.polyfit(n[:3], values[:3], 2), polynomial.polyfit(n, values, 3)
-        doubt, spare = _ROUNDING * (1 + abs(self.pole.x) / step) + abs(rough[0] - c0), c0 + _CRITICAL
-        if doubt > _ROUGH or spare < -10 * doubt:
+        uncertainty, spare = _ROUNDING * (1 + abs(self.pole.x) / step) + abs(rough[0] - c0), c0 + _CRITICAL
+        if uncertainty > _ROUGH or spare < -10 * uncertainty:
             raise self.refusal()
-        s = 0.5 + (math.sqrt(2 * spare) if spare > 10 * doubt else 0.0)
+        s = 0.5 + (math.sqrt(2 * spare) if spare > 10 * uncertainty else 0.0)
         return float(s / distance + c1 / step / s)
 
     def refusal(self) -> Refusal:

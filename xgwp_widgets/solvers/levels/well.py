@@ -11,7 +11,7 @@ from ...system.breaks import Break
 from ...system.potential import Potential
 from ..survey.scan import Ends, limits
 from .minimum import MOST_WELLS, WALL, lids, minimum, profile, walls_round
-from .poles import Funnel
+from .poles import AttractivePole
 
 _FAR_POINTS = 100
 #: Distances from the bottom at which the rim is looked for, in the well's own length: closely, and then out to
@@ -104,7 +104,7 @@ class Well:
         return float(s[np.argmax(room <= 2 * s)])
 
     def _sides(self, walls: Ends) -> list[_Side]:
-        """A pole ends a side as a wall does, unless it is a pit: bottomless, or behind a core that nothing passes."""
+        """A pole ends a side as a wall does, unless the particle would fall into it, or a core that nothing passes hides it."""
         x, (low, high) = self.centre + self.length * np.append(-_OUTWARD[:0:-1], _OUTWARD), limits(walls)
         margin = 2 * max((wall.gap for wall in walls if wall), default=0.0)
         x, u, breaks = profile(self.potential, x[(low + margin < x) & (x < high - margin)])
@@ -112,29 +112,35 @@ class Well:
         low, high = limits(walls)
         for found in (b for b in breaks if b.kind == "singularity" and low < b.x < high):
             for sign in -1, 1:
-                u = self._filled(x, u, Funnel.beside(self.potential, self.kinetic, found, sign), high - low)
-        sides, funnels = [], []
+                u = self._filled(
+                    x, u, AttractivePole.beside(self.potential, self.kinetic, found, sign), high - low
+                )
+        sides, attracting = [], []
         for sign, wall in zip((-1, 1), walls, strict=True):
             ahead = (sign * (x - self.centre) > 0) & (low < x) & (x < high)
             own_x = np.append(self.centre, x[ahead][::sign])
             own_u = np.append(self.potential(self.centre), u[ahead][::sign])
             side = _Side(own_x, own_u, wall)
             sides.append(side.until(int(np.isnan(own_u).argmax())) if np.isnan(own_u).any() else side)
-            funnels.append(wall and Funnel.beside(self.potential, self.kinetic, wall, -sign))
-        for k, (side, funnel) in enumerate(zip(sides, funnels, strict=True)):
+            attracting.append(wall and AttractivePole.beside(self.potential, self.kinetic, wall, -sign))
+        for k, (side, attractive) in enumerate(zip(sides, attracting, strict=True)):
             core = side.u.max() > sides[1 - k].u.max() and side.e_folds(self.kinetic)[-1] > _OPAQUE
-            if side.wall and side.wall.kind != "undefined" and not (funnel and (funnel.bottomless or core)):
-                u = self._filled(side.x, side.u, funnel, high - low)
+            if (
+                side.wall
+                and side.wall.kind != "undefined"
+                and not (attractive and (attractive.collapses or core))
+            ):
+                u = self._filled(side.x, side.u, attractive, high - low)
                 sides[k] = _Side(np.append(side.x, side.wall.x), np.append(u, WALL), side.wall)
         return sides
 
-    def _filled(self, x: Array, u: Array, funnel: Funnel | None, room: float) -> Array:
-        """With a funnel filled up to a height below which it has no level."""
-        if funnel is None:
+    def _filled(self, x: Array, u: Array, attractive: AttractivePole | None, room: float) -> Array:
+        """U with an attractive pole filled up to a height below which it has no level."""
+        if attractive is None:
             return u
-        radius = funnel.radius(room)
-        floor = self.potential(funnel.pole.x + funnel.side * radius) - self.kinetic / radius**2
-        return np.where(abs(x - funnel.pole.x) < radius, np.maximum(u, floor), u)
+        radius = attractive.radius(room)
+        floor = self.potential(attractive.pole.x + attractive.side * radius) - self.kinetic / radius**2
+        return np.where(abs(x - attractive.pole.x) < radius, np.maximum(u, floor), u)
 
     def _parted(self, sides: list[_Side], chosen: bool) -> tuple[list[_Side], float]:
         """Without the other cells of an endless lattice, and without wells that are walled off from a ``chosen`` one.

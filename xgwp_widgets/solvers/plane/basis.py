@@ -24,8 +24,8 @@ from ..settings import Settings
 from ..states.plane import InBasis
 from ..xgwp.solver import Heller, Xgwp
 from .interface import PlaneSolution
-from .path import path_error, sharp_features_error, solve_path
 from .runs import Runs
+from .trajectory import sharp_features_error, solve_trajectory, trajectory_error
 
 #: For each mode.
 MOST_STATES = 128
@@ -33,7 +33,9 @@ MOST_STATES = 128
 _LEAST_EXTRA_STATES, _GROWTH = 8, 4 / 3  # in the check, which otherwise has this many times the run's
 _MOST_HALVINGS, _MOST_HALVINGS_IF_WRONG = 8, 2
 _PICTURE = 0.8 * CONVERGED  # the error that will do once patience has run out
-_HOPE = 1.2  # times as much as the last, that each further growth of the basis may gain
+_MOST_GAIN = (
+    1.2  # each further growth of the basis is taken to gain at most this many times the digits of the last
+)
 
 
 class BasisSolution(PlaneSolution):
@@ -91,10 +93,10 @@ class PlaneXgwp(Solver):
         self, problem: Problem, settings: Settings, budget: Budget, previous: Solution | None = None
     ) -> BasisSolution:
         assert isinstance(problem, PlaneProblem)
-        fixed, (path, tolerance) = self._fixed(settings), solve_path(problem, settings, budget)
+        fixed, (path, tolerance) = self._fixed(settings), solve_trajectory(problem, settings, budget)
         runs = Runs(path, budget)
         first = runs.times(0)
-        unseen = StepErrors(first, sharp_features_error(path, first) + path_error(path, tolerance))
+        unseen = StepErrors(first, sharp_features_error(path, first) + trajectory_error(path, tolerance))
         goal, lacking = settings.wanted_error, unseen.errors[-1]
         wanted = max(goal - lacking, goal / 4, lacking / 4)
         shape, halvings, errors = self._search(runs, fixed, wanted, settings.tolerance is not None, budget)
@@ -107,7 +109,7 @@ class PlaneXgwp(Solver):
     def _search(
         self, runs: Runs, fixed: Shape | None, wanted: float, strict: bool, budget: Budget
     ) -> tuple[Shape, int, Array]:
-        """Halve the steps while they are to blame, and otherwise let the check's basis become the run's."""
+        """Halve the steps while they dominate the error, and otherwise let the check's basis become the run's."""
         shape, halvings, before = fixed or (1, 1), 0, math.inf
         while True:
             errors = runs.distances(shape, halvings, larger := _larger(shape))
@@ -120,7 +122,7 @@ class PlaneXgwp(Solver):
                 halvings += 1
                 continue
             growths = math.log(self.most / max(shape), _GROWTH)
-            gain = _HOPE * math.log(max(before / error, 1.0)) * growths
+            gain = _MOST_GAIN * math.log(max(before / error, 1.0)) * growths
             if fixed or max(larger) > self.most or gain < math.log(error / (wanted if strict else CONVERGED)):
                 break
             shape, before = larger, error if shape != (1, 1) else math.inf
@@ -133,7 +135,7 @@ class PlaneXgwp(Solver):
         assert isinstance(problem, PlaneProblem)
         amplitudes = archive.take("step_amplitudes", len(errors.times), -1, -1, dtype=complex)
         self._fixed(Settings(shape := amplitudes.shape[1:]))
-        path = solve_path(problem, settings, Budget(Limits()))[0]
+        path = solve_trajectory(problem, settings, Budget(Limits()))[0]
         return BasisSolution(type(self)(shape=shape), path, amplitudes, errors)
 
     def describe(self, basis_size: int) -> str:

@@ -18,7 +18,8 @@ _QUICK_BASIS, _GLANCE_SHARE, _BASIS_SHARE = 48, 1 / 50, 0.2
 def solve(problem: PlaneProblem, settings: Settings, budget: Budget) -> Solution:
     if settings.taylor_order is not None or settings.elements != "collocation":
         raise ValueError(
-            "the plane has only the whole residual, by collocation: it takes no Taylor order or exact elements"
+            "the plane has only the whole residual, by collocation: it takes no Taylor order or exact matrix "
+            "elements. Leave those out"
         )
     if settings.method_named and settings.method != "auto":
         return by_name(PLANE_SOLVERS[settings.method], problem, settings, budget)
@@ -51,6 +52,7 @@ def solve(problem: PlaneProblem, settings: Settings, budget: Budget) -> Solution
     best = min(tried, key=lambda one: one.largest_error(budget))
     if settings.method == "auto" and not budget.settles and (error := best.largest_error(budget)) > enough:
         raise Unaffordable(
-            f"tolerance must be within reach of some method, got {enough:g}. The best reaches {error:.2g}"
+            f"tolerance must be within reach of some method, got {enough:g}. The best reaches {error:.2g}. "
+            "Loosen the tolerance, or shorten t_final"
         )
     return best

@@ -28,7 +28,7 @@ from .returning import returning
 # Tuned on the sweep.
 #: A check is not exact, least of all at a sharp edge. The run's error is this many times its distance from the check.
 _SMOOTH_FACTOR, _SHARP_FACTOR = 1.15, 1.6
-_LASTING = 0.7  # the share of an error that counts ever after
+_LASTING = 0.7  # the share of an error that is kept at all later times
 # The widths within which the start is looked over for walls, and on how many points.
 _START_REACH, _START_POINTS = 7, 200
 _GROWN = 3  # times the work on the start's own grid, that a run is expected to take
@@ -55,7 +55,7 @@ class PlaneEngine:
         lost = self._in_walls()
         return control.goal_within(error, lost, 3 * lost)
 
-    def with_extrapolated_size(self, precision: Precision) -> float:
+    def estimated_work(self, precision: Precision) -> float:
         """From the start's own grid, or from what the last run came to expect, even if it was given up."""
         if (known := self._latest) is None:
             return _GROWN * March(self._problem, precision, None).work
@@ -111,12 +111,12 @@ class GridSolution(PlaneSolution):
                 yield _state(problem, leg)
                 continue
             if made != (made := (leg.lattice, leg.recipe, k * problem.driven)):
-                splitting = leg.splitting(problem)
-                aside = splitting.copy()
+                stepper = leg.stepper(problem)
+                aside = stepper.copy()
             if k != at[0] or t < at[1]:
                 psi, steps = leg.psi, leg.steps(problem)[::-1]
             while steps and steps[-1][1] <= t:
-                psi = splitting.step(psi, *steps.pop())
+                psi = stepper.step(psi, *steps.pop())
             at, short = (k, t), steps and steps[-1][0] < t
             yield OnGrid(leg.lattice, aside.step(psi, steps[-1][0], t) if short else psi, problem.bounds)
 

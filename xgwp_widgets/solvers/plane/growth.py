@@ -28,11 +28,11 @@ def first_box(problem: PlaneProblem, least: Array, likely: Array, absorbers_end:
     return whole if np.diff(whole).prod() < _AT_ONCE * np.diff(least).prod() else least
 
 
-def grown_box(problem: PlaneProblem, leg: Leg, rim: float) -> Array:
-    """``rim`` is the probability that a guard may hold."""
+def grown_box(problem: PlaneProblem, leg: Leg, limit: float) -> Array:
+    """``limit`` is the probability that a guard may hold."""
     box, density = leg.lattice.box, abs(leg.psi) ** 2 * leg.lattice.cell
     for axis, line in enumerate(leg.lattice):
-        low, high = Quadrature(line.points, density.sum(axis=(0, 2 - axis), dtype=float)).support(rim / 4)
+        low, high = Quadrature(line.points, density.sum(axis=(0, 2 - axis), dtype=float)).support(limit / 4)
         length = line.high - line.low
         full = np.array([low - line.low, line.high - high]) < max(2 * GUARD * length, 4 * line.spacing)
         if line.size > _WORTH_CROPPING and high - low < _SPARSE * length:
@@ -55,11 +55,11 @@ def _trimmed(problem: PlaneProblem, leg: Leg, box: Array) -> Array:
     return box
 
 
-def grown_bands(leg: Leg, rim: float) -> Array:
+def grown_bands(leg: Leg, limit: float) -> Array:
     """0 for an axis that needs no more."""
     spectrum, found = abs(fft.fft2(leg.psi, norm="ortho")) ** 2 * leg.lattice.cell, np.zeros(2)
     for axis, line in enumerate(leg.lattice):
         edge = (1 - 1.5 * BAND_GUARD) * line.band - 2 * math.pi / (line.high - line.low)
-        if spectrum.sum(axis=(0, 2 - axis), dtype=float)[abs(line.wave_numbers) > edge].sum() > rim / 2:
+        if spectrum.sum(axis=(0, 2 - axis), dtype=float)[abs(line.wave_numbers) > edge].sum() > limit / 2:
             found[axis] = BAND_GROWTH * line.band
     return found

@@ -13,7 +13,7 @@ from ...system.plane import PlaneProblem
 from ...system.step_boundaries import crosses_jump
 from ..spaces.edges import at_time, on_points
 from ..spaces.lattice import Lattice
-from ..stepping.plane import Recipe, Splitting
+from ..stepping.plane import Recipe, SplitOperator
 
 #: U is cut off at this many times the grid's highest kinetic energy along an axis, or the range of U beneath the packet.
 SPAN = 1.25
@@ -30,9 +30,9 @@ class Leg(NamedTuple):
     recipe: Recipe
     psi: Array
 
-    def splitting(self, problem: PlaneProblem) -> Splitting:
+    def stepper(self, problem: PlaneProblem) -> SplitOperator:
         times = self.begin + (self.end - self.begin) * _LOOKS
-        return Splitting(problem, self.lattice, self.recipe, times, self.psi.dtype.type)
+        return SplitOperator(problem, self.lattice, self.recipe, times, self.psi.dtype.type)
 
     def steps(self, problem: PlaneProblem) -> list[tuple[float, float]]:
         """No step crosses a step boundary, and between two the drive gets as many as a period of it would."""

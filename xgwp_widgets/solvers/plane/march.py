@@ -1,7 +1,8 @@
 """One run on the plane's grid, which fits itself to the packet as that moves.
 
-After each step it looks at the rims of its box and of its wave numbers. When the packet reaches one, the grid grows
-there, which changes ψ by nothing. So no rule has to foresee where a wave will be diffracted to.
+After each step it measures the probability in the *guards*: the outermost points of its box, and its highest wave
+numbers. When the packet reaches one, the grid grows there, which leaves ψ as it is.
+So no rule has to foresee where a wave will be diffracted to.
 """
 
 import math
@@ -16,7 +17,7 @@ from ...system.drive import fastest_carrier
 from ...system.plane import PlaneProblem
 from ..control import Precision
 from ..spaces.lattice import Lattice
-from ..stepping.plane import BAND_GUARD, Recipe, Splitting
+from ..stepping.plane import BAND_GUARD, Recipe, SplitOperator
 from .growth import BAND_GROWTH, first_box, grown_bands, grown_box
 from .legs import SPAN, Leg, first_recipe
 
@@ -25,7 +26,7 @@ KNOTS = 16  # equal parts of a run, after each of which it is stored and checked
 # The rest is tuned on the sweep and the benchmark.
 # The amplitude that may lie in a guard is the aim. In the band's it is a share of that where U is sampled, since aliasing
 # does more harm than shows there, and at least what a wall's own ripples put there.
-_SMOOTH_BAND_RIM, _WALLED_BAND_RIM = 0.65, 0.03
+_SMOOTH_BAND_LIMIT, _WALLED_BAND_LIMIT = 0.65, 0.03
 # Times the probability that a guard may hold, beyond which the band or the span grows twice over.
 _OVERSHOOT = 6
 _START_ROOM, _SPAN_GROWTH = 1.5, 1.6
@@ -37,8 +38,8 @@ _PHASE, _SHARP_PHASE, _STEP_AIM = 6.0, 4.0, 2e-3
 # The energies that count as much as a pulse's frequency, as g, and as a jump.
 _PER_CARRIER, _PER_TWIST, _PER_JUMP = 3, 20, 2
 _SINGLE = 2e-4  # the least aim for complex64
-# How much finer a check is: its band where U is smooth and where it is sharp, its step, and its rim.
-_FINER_BAND, _FINER_SHARP_BAND, _FINER_STEP, _FINER_RIM = 1.15, 1.45, 1.5, 2.5
+# How much finer a check is: its band where U is smooth and where it is sharp, its step, and the amplitude in a guard.
+_FINER_BAND, _FINER_SHARP_BAND, _FINER_STEP, _FINER_LIMIT = 1.15, 1.45, 1.5, 2.5
 # Counted work: for a step, for each point in it, and for each point of a new potential.
 _STEP_WORK, _POINT_WORK, _FITTING_WORK = 2e-4, 3.2e-8, 4e-7
 _CHECK_WORK = 2  # times that of its run, where U is smooth
@@ -52,8 +53,8 @@ def knots_of(problem: PlaneProblem) -> Array:
 class _Stop(Enum):
     """Why a run needs another grid."""
 
-    SPOILT = "the packet has reached the highest wave numbers, or gone far past the cutoff"
-    ROOM = "it has reached the rim of the box, or the cutoff"
+    UNRESOLVED = "the packet has reached the highest wave numbers, or gone far past the cutoff"
+    AT_EDGE = "it has reached the edge of the box, or the cutoff"
     DRIVE = "the potential may have changed"
 
 
@@ -67,18 +68,21 @@ class March:
         self.problem, self.precision, self.legs = problem, precision, list[Leg]()
         self.sharp, self._check = False, coarser is not None
         self.walled: bool = coarser is not None and coarser.walled
-        self._rim = (precision.aim / precision.margin) ** 2  # the probability that may lie in a guard
+        self._limit = (precision.aim / precision.margin) ** 2  # the probability that may lie in a guard
         self._wall_band = _WALL_BAND * precision.margin * precision.aim ** (-1 / _WALL_ORDER)
         self._longest_step, self._least_span = math.inf, 0.0
         self._likely, least_band = problem.bounds, np.zeros(2)
-        if coarser is not None:  # it outdoes that run in everything, and so needs no rule of its own
+        if coarser is not None:  # a check is finer than its run in every setting
             last, finer = coarser.legs[-1], _FINER_SHARP_BAND if coarser.sharp else _FINER_BAND
-            self._rim, self._wall_band = coarser._rim / (finer if coarser.sharp else _FINER_RIM) ** 2, 0.0
+            self._limit, self._wall_band = (
+                coarser._limit / (finer if coarser.sharp else _FINER_LIMIT) ** 2,
+                0.0,
+            )
             self._longest_step = min(last.longest_step, problem.duration / KNOTS) / _FINER_STEP
             self._least_span = SPAN * last.recipe.span
             self._likely, least_band = last.lattice.box, finer * last.lattice.bands
         self._dtype = np.complex64 if precision.aim >= _SINGLE or self.walled else np.complex128
-        reach = math.sqrt(-2 * math.log(min(self._rim, 0.01)))
+        reach = math.sqrt(-2 * math.log(min(self._limit, 0.01)))
         self._first_box = problem.centre[:, None] + np.outer(_START_ROOM * reach * problem.widths, [-1, 1])
         self._band = np.maximum(
             (abs(problem.momentum) + reach / (2 * problem.widths)) / (1 - 2 * BAND_GUARD), least_band
@@ -87,57 +91,59 @@ class March:
         self.work = self._step_work(lattice) * problem.duration / self._step(_energy_of(lattice))
 
     @property
-    def _band_rim(self) -> float:
-        return max(self._rim * (1 if self.sharp else _SMOOTH_BAND_RIM**2), _WALLED_BAND_RIM**2 * self.walled)
+    def _band_limit(self) -> float:
+        return max(
+            self._limit * (1 if self.sharp else _SMOOTH_BAND_LIMIT**2), _WALLED_BAND_LIMIT**2 * self.walled
+        )
 
     def finished(self, budget: Budget, task: str) -> "March":
         problem, knots = self.problem, knots_of(self.problem).tolist()
         self._budget, self._task, self._spent, self._report = budget, task, budget.spent, budget.pace(task)
-        absorption = -math.log(min(self._rim, 0.01)) / 2 * self.precision.margin
-        recipe = first_recipe(problem, self._first_box, self._rim, absorption)
+        absorption = -math.log(min(self._limit, 0.01)) / 2 * self.precision.margin
+        recipe = first_recipe(problem, self._first_box, self._limit, absorption)
         box = first_box(problem, self._first_box, self._likely, recipe.absorbers(problem, 0.0)[1])
-        leg, splitting = self._fitted(None, knots[1], box, recipe)
+        leg, stepper = self._fitted(None, knots[1], box, recipe)
         for end in knots[1:]:
             knot, stop = len(self.legs), _Stop.DRIVE if problem.driven and leg.begin else None
             while stop or leg.begin < end:
-                if stop is _Stop.SPOILT:  # so the run goes back to its last knot
+                if stop is _Stop.UNRESOLVED:  # so the run goes back to its last knot
                     leg, self.legs = self.legs[knot], self.legs[:knot]
-                    leg, splitting = self._fitted(leg, end, leg.lattice.box, leg.recipe)
+                    leg, stepper = self._fitted(leg, end, leg.lattice.box, leg.recipe)
                 elif stop:
-                    leg, splitting = self._refitted(leg, splitting, end, stop is _Stop.ROOM)
+                    leg, stepper = self._refitted(leg, stepper, end, stop is _Stop.AT_EDGE)
                 if leg.begin == end:
                     break
                 self.legs.append(leg := leg._replace(end=end))
-                leg, stop = self._advanced(leg, splitting)
-                leg.require_defined(problem, splitting.undefined, 4 * self._rim)
+                leg, stop = self._advanced(leg, stepper)
+                leg.require_defined(problem, stepper.undefined, 4 * self._limit)
         self.legs.append(leg)
         return self
 
-    def _advanced(self, leg: Leg, splitting: Splitting) -> tuple[Leg, _Stop | None]:
+    def _advanced(self, leg: Leg, stepper: SplitOperator) -> tuple[Leg, _Stop | None]:
         """To its end, or until the grid is too small."""
         problem, budget, psi = self.problem, self._budget, leg.psi
-        each, done = self._step_work(leg.lattice, splitting.sharp), budget.spent - self._spent
+        each, done = self._step_work(leg.lattice, stepper.sharp), budget.spent - self._spent
         self.work = done + each * (problem.duration - leg.begin) / leg.longest_step
         with_check = 1 if self._check else 1 + (_FINER_SHARP_BAND**4 if self.sharp else _CHECK_WORK)
         budget.require(with_check * self.work - done, self._task)
         watched = ~np.isclose(leg.lattice.box, leg.recipe.absorbers(problem, leg.begin)[1])
         for begin, end in leg.steps(problem):
-            psi = splitting.step(psi, begin, end)
+            psi = stepper.step(psi, begin, end)
             budget.spend(each, self._task)
             self._report(end / problem.duration)
-            if (spilled := splitting.spilled > self._band_rim).any():
-                growth = BAND_GROWTH ** (1 + (splitting.spilled > _OVERSHOOT * self._band_rim))
-                self._band = np.where(spilled, growth * leg.lattice.bands, self._band)
-                return leg, _Stop.SPOILT
-            if splitting.cut_off > WRONG**2:
+            if (aliased := stepper.aliased > self._band_limit).any():
+                growth = BAND_GROWTH ** (1 + (stepper.aliased > _OVERSHOOT * self._band_limit))
+                self._band = np.where(aliased, growth * leg.lattice.bands, self._band)
+                return leg, _Stop.UNRESOLVED
+            if stepper.cut_off > WRONG**2:
                 raise Refusal(
                     f"a hard wall jumps onto the packet by t = {end * problem.time:.3g}. Give it a finite height"
                 )
-            if (beyond := splitting.beyond_cutoff(psi)) > _OVERSHOOT * self._rim:
+            if (beyond := stepper.beyond_cutoff(psi)) > _OVERSHOOT * self._limit:
                 self._least_span = _SPAN_GROWTH**2 * leg.recipe.span
-                return leg, _Stop.SPOILT
-            if splitting.at_edges(psi)[watched].max(initial=beyond) > self._rim:
-                return leg._replace(begin=end, psi=psi), _Stop.ROOM
+                return leg, _Stop.UNRESOLVED
+            if stepper.at_edges(psi)[watched].max(initial=beyond) > self._limit:
+                return leg._replace(begin=end, psi=psi), _Stop.AT_EDGE
         return leg._replace(begin=leg.end, psi=psi), None
 
     def _step(self, energy: float) -> float:
@@ -154,19 +160,21 @@ class March:
         each += problem.driven * problem.curves * (3 * _FITTING_WORK if sharp else 3 * _POINT_WORK)
         return _STEP_WORK * (1 + 2 * problem.driven) + each * math.prod(lattice.shape)
 
-    def _refitted(self, leg: Leg, splitting: Splitting, end: float, crowded: bool) -> tuple[Leg, Splitting]:
+    def _refitted(
+        self, leg: Leg, stepper: SplitOperator, end: float, crowded: bool
+    ) -> tuple[Leg, SplitOperator]:
         """What has passed the cutoff is dropped, since a higher one would give it an energy that it never had."""
         box = leg.lattice.box
-        recipe = leg.next_recipe(self.problem, self._rim) if self.problem.driven else leg.recipe
-        if splitting.beyond_cutoff(leg.psi) > self._rim / 2:
+        recipe = leg.next_recipe(self.problem, self._limit) if self.problem.driven else leg.recipe
+        if stepper.beyond_cutoff(leg.psi) > self._limit / 2:
             self._least_span = _SPAN_GROWTH * leg.recipe.span
         if crowded:
-            leg = leg._replace(psi=leg.psi * ~splitting.closed)
-            box = grown_box(self.problem, leg, self._rim)
-            self._band = np.maximum(self._band, grown_bands(leg, self._band_rim))
+            leg = leg._replace(psi=leg.psi * ~stepper.closed)
+            box = grown_box(self.problem, leg, self._limit)
+            self._band = np.maximum(self._band, grown_bands(leg, self._band_limit))
         return self._fitted(leg, end, box, recipe)
 
-    def _fitted(self, leg: Leg | None, end: float, box: Array, recipe: Recipe) -> tuple[Leg, Splitting]:
+    def _fitted(self, leg: Leg | None, end: float, box: Array, recipe: Recipe) -> tuple[Leg, SplitOperator]:
         """The leg that follows, on a grid that suits the potential too."""
         problem, begin = self.problem, leg.begin if leg else 0.0
         box = box.clip(*recipe.absorbers(problem, begin)[1].T[..., None])
@@ -174,23 +182,25 @@ class March:
             self._afford(lattice := Lattice.holding(box, self._band), begin)
             own = recipe._replace(span=max(recipe.span, self._least_span, SPAN * _energy_of(lattice)))
             made = Leg(begin, end, 0.0, lattice, own, np.zeros(0, self._dtype))
-            splitting = made.splitting(problem)
+            stepper = made.stepper(problem)
             band = self._band
             if not self._check:
-                band = np.where(splitting.hides_detail(), 2 * lattice.bands, band)
-            if splitting.sharp and band.min() < _ALIKE * band.max():  # an edge can scatter in any direction
+                band = np.where(stepper.hides_detail(), 2 * lattice.bands, band)
+            if stepper.sharp and band.min() < _ALIKE * band.max():  # an edge can scatter in any direction
                 band = np.full(2, band.max())
-            elif splitting.sharp:
-                least = max(_JUMP_BAND * math.sqrt(2 * recipe.kinetic), self._wall_band * splitting.impact)
-                band = np.maximum(band, max(least, band.max() if splitting.impact else 0.0))
+            elif stepper.sharp:
+                least = max(
+                    _JUMP_BAND * math.sqrt(2 * recipe.kinetic), self._wall_band * stepper.wall_wave_number
+                )
+                band = np.maximum(band, max(least, band.max() if stepper.wall_wave_number else 0.0))
             self._band = band
             if (band <= lattice.bands * (1 + 1e-9)).all():
                 break
-        self.sharp, self.walled = splitting.sharp, bool(splitting.impact) or self.walled
+        self.sharp, self.walled = stepper.sharp, bool(stepper.wall_wave_number) or self.walled
         (x, y), cutoff = lattice.axes, own.cutoff(problem, begin)
         psi = leg.lattice.resampled(leg.psi, x, y) if leg else problem.start_on(x, y).astype(self._dtype)
-        energy = max(own.span / SPAN + cutoff.high - cutoff.low, _PER_JUMP * splitting.jump)
-        return made._replace(longest_step=self._step(energy), psi=psi), splitting
+        energy = max(own.span / SPAN + cutoff.high - cutoff.low, _PER_JUMP * stepper.jump)
+        return made._replace(longest_step=self._step(energy), psi=psi), stepper
 
     def _afford(self, lattice: Lattice, begin: float) -> None:
         """The states of a run and of its check are both kept."""

@@ -11,7 +11,7 @@ from ..states.plane import OnGrid
 
 # Tuned on the sweep.
 _AHEAD = np.linspace(0, 1, 17)[:, None]  # where what leaves the window is followed to, as shares of its way
-# The same for the fastest wave, and a rise that turns none.
+# The same for the fastest wave, and a rise of U that is too small to turn any wave back.
 _BEYOND, _LEVEL = np.linspace(0, 0.7, 100)[:, None] ** 2, 1e-4
 
 

@@ -1,1 +1,1 @@
-"""Where ψ lives: a polynomial on each of a row of elements, and the Hamiltonian on those."""
+"""Where ψ lives, and the Hamiltonian there: finite elements on a line, and an FFT ``lattice`` in the plane."""

@@ -109,18 +109,19 @@ class Cutoff(NamedTuple):
 
 
 class Fitted(NamedTuple):
-    """U as the grid should have it. ``impact`` is the largest wave number at its hard walls, if it has any.
+    """U as the grid should have it. ``wall_wave_number`` is the packet's largest at a hard wall, or 0 with no wall.
 
-    It is cut off at the ``closed`` points, where ψ has no business. ``jump`` is the range of U at its jumps.
+    It is cut off at the ``closed`` points, which ψ must not reach. ``jump`` is the range of U at its jumps.
     """
 
     values: Array
-    impact: float = 0.0
+    wall_wave_number: float = 0.0
     closed: Array = np.zeros(0, bool)
     jump: float = 0.0
 
 
 def fitted(heights: Heights, lattice: Lattice, cutoff: Cutoff) -> Fitted:
+    """U on the lattice: cut off, with its jumps low-pass filtered and its hard walls softened."""
     fine, own = lattice.finer(FINER), (slice(FINER // 2, None, FINER),) * 2
     raw = on_points(heights, *fine.points)
     wall, cut = _wall(heights, fine, raw, cutoff), cutoff.cut(raw)
@@ -179,7 +180,7 @@ def _wall(heights: Heights, fine: Lattice, raw: Array, cutoff: Cutoff) -> _Wall 
 
 
 def _softened(values: Array, inside: Array, wall: _Wall, lattice: Lattice) -> tuple[Array, Array]:
-    """And the points that are near enough to a wall to have changed."""
+    """The values with soft walls in place of hard ones, and which points are near enough to have changed."""
     spacing, (x, y) = max(lattice.x.spacing, lattice.y.spacing), lattice.points
     places, tree = (x + 1j * y).ravel(), scipy.spatial.KDTree(np.c_[wall.places.real, wall.places.imag])
     gaps, found = tree.query(np.c_[places.real, places.imag], 2, distance_upper_bound=_WALL_REACH * spacing)

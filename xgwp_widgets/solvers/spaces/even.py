@@ -1,4 +1,4 @@
-"""Even points on elements of one length, so that an FFT can take over from the polynomials, and hand back."""
+"""Even points on finite elements of one length, so that an FFT can take over from the polynomials, and hand back."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""H = p²/2 + U on a mesh. It is a sum of one block for each element, in which U is diagonal in x."""
+"""H = p²/2 + U on a mesh. It is a sum of one block for each finite element, in which U is diagonal in x."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -113,8 +113,8 @@ class Hamiltonian:
     def levels(self, guess: float, gap: float, count: int | None = None) -> tuple[Array, Array]:
         """Rising energies, and their vectors as columns. ``guess`` is near the lowest, and ``gap`` is their scale.
 
-        It diagonalises 1/(H − σ). The rounding error then follows the lowest levels and not the highest, which
-        a thin element or a tall wall makes enormous.
+        By shift and invert, it diagonalises 1/(H − σ). The rounding error then follows the lowest levels and not the
+        highest, which a thin element or a tall wall makes enormous.
         """
         shift, factor = self.factored_below(guess, gap)
         size = self.free.size

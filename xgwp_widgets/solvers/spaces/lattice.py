@@ -14,7 +14,7 @@ _MOST_REMEMBERED = 250_000  # entries of a matrix
 
 
 class Line(NamedTuple):
-    """One axis. Its points are the middles of an even number of cells."""
+    """One axis. Its points are the middles of an even number of cells, and its ``band`` is the Nyquist wave number."""
 
     low: float
     high: float

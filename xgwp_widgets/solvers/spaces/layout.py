@@ -1,4 +1,4 @@
-"""Where the edges of the elements fall: on every break, and close enough for the waves and for the detail of U."""
+"""Where the edges of the finite elements fall: on every break, and close enough for the waves and for the detail of U."""
 
 import math
 from collections.abc import Callable, Sequence

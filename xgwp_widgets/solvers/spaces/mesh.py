@@ -1,4 +1,6 @@
-"""Gauss–Lobatto elements. ψ is a polynomial on each, known by its values at the nodes, and neighbours share a node.
+"""Gauss–Lobatto finite elements: the finite-element discrete variable representation (FE-DVR).
+
+ψ is a polynomial on each element, known by its values at the nodes, and neighbours share a node.
 
 A solver's *values* have a row for each curve at each node, and a column for each member of a mixture. They are ψ
 times the root of the node's weight, so their squares are probabilities.
@@ -108,8 +110,8 @@ class Mesh:
         """At each node."""
         return np.square(np.ascontiguousarray(values).view(float)).reshape(len(self.roots), -1).sum(axis=1)
 
-    def strain(self, values: Array) -> float:
-        """The norm in the two highest degrees. It is small while the mesh resolves ψ."""
+    def truncation(self, values: Array) -> float:
+        """The norm in the two highest degrees, which estimates the truncation error."""
         return float(
             np.linalg.norm(self._highest @ values.reshape(len(self.roots), -1)[self.index].view(float))
         )

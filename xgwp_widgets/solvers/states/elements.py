@@ -16,7 +16,7 @@ from .state import Quadrature
 
 _EXTRA_POINTS = 4  # in each element, beyond the degree. Two would integrate x²|ψ|², and the rest are for U
 _EMPTY = 1e-22  # derived: an element with less probability changes no density beyond rounding
-# Of the even grid that stands in for the state in phase space. Tuned on a box and on hydrogen.
+# Of the even grid on which its momenta and its Wigner function are found. Tuned on a box and on hydrogen.
 _DEVIATIONS, _NEGLECTED, _FEWEST_POINTS, _MOST_POINTS = 8, 1e-12, 128, 2**15
 
 

@@ -1,4 +1,4 @@
-"""The method's wave function as a ``State``."""
+"""XGWP's wave function, a sum of moving Fock states, as a ``State``."""
 
 import math
 
@@ -39,7 +39,7 @@ class FockState(WaveFunction):
         return float(self.frame.p0 - reach), float(self.frame.p0 + reach)
 
     def momenta(self, low: float, high: float) -> tuple[float, float]:
-        """Few, for a long needle in phase space that is seen through a slit."""
+        """A squeezed state is chirped, so between two positions it holds only a narrow range of them."""
         frame, (slow, fast) = self.frame, self.momentum_extent()
         ends = frame.p0 + chirp(frame) * (np.array([low, high]) - frame.x0)
         reach = self._reach / abs(frame.epsilon)
@@ -60,7 +60,7 @@ class FockState(WaveFunction):
         return Quadrature(p, self.momentum_density(p) * spacing)
 
     def wigner(self, x: Array, p: Array, shift: Array) -> Array:
-        """The frame is a canonical map, so a needle costs no more than a disc."""
+        """The frame is a canonical map, so a squeezed state costs no more than an unsqueezed one."""
         frame, spread = self.frame, abs(self.frame.epsilon)
         s = x - frame.x0
         return self._in_frame.wigner(s / spread, spread * p, spread * (shift - frame.p0 - chirp(frame) * s))

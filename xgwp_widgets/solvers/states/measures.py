@@ -66,7 +66,7 @@ def projection(state: State, frame: Frame, size: int) -> Array:
     if isinstance(state, ElementState):
         (low, high), (first, last) = state.extent(), basis.extent()
         low, high = max(low, first), min(high, last)
-        # A basis that has gone this far astray holds next to nothing of the state, so a rough answer will do.
+        # A basis with such momenta holds next to nothing of the state, so a rough answer will do.
         if (high - low) * max(map(abs, basis.momenta(low, high))) > _MOST_PIECES * _RADIANS_PER_PIECE:
             state = state.on_even_grid
     x, weights = _common_points(state, basis)
@@ -93,7 +93,7 @@ def populations_in(state: State, levels: Piecewise) -> Array:
 
 
 def points_between(state: State, low: float, high: float, cuts: Array | None = None) -> tuple[Array, Array]:
-    """Gauss–Legendre points and weights on the state's pieces between two positions, which are also ``cut`` here."""
+    """Gauss–Legendre points and weights on the state's pieces between two positions, split also at the ``cuts``."""
     first, last = state.extent() if len(state.joins()) else state.quadrature().support(_ROUNDING / 100)
     low, high = max(low, first), min(high, last)
     if low >= high:
@@ -122,7 +122,7 @@ def energy_ceiling(start: State, problem: Problem) -> float:
 
     An approximate state has a trace of error up any wall, which beside a pole would outweigh the packet.
     """
-    if problem.smooth or not problem.steady or len(start.joins()):  # on elements it has none
+    if problem.smooth or not problem.steady or len(start.joins()):  # finite elements leave no such trace
         return math.inf
     x, weights = start.quadrature()
     u = problem.values(x)

@@ -72,4 +72,4 @@ class State(Protocol):
         """Rising x across the extent, such that the density between neighbours is nearly a short polynomial."""
 
     def joins(self) -> Array:
-        """Where ψ is not smooth. A state that has such places may hold any momentum."""
+        """The places at which ψ is not smooth. A state that has such places may hold any momentum."""

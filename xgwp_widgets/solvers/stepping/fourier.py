@@ -1,4 +1,4 @@
-"""For a U that is smooth on the scale of the wave: kicks by all of U, between free flights that an FFT makes exact."""
+"""The split-operator method, for a U that is smooth on the scale of the wave: kicks by U, between free flights by FFT."""
 
 from collections.abc import Iterable, Iterator
 from functools import lru_cache

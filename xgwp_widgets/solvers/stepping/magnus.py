@@ -1,7 +1,7 @@
-"""For jumps and walls that move or change: steps with the whole H(t), on a mesh whose edges ride on them.
+"""For jumps and walls that move or change: steps with the whole H(t), on a mesh whose edges move with them.
 
-A step is two exponentials of H, mixed from its values at the two Gauss points, and is of fourth order: see S. Blanes
-and P. C. Moan, Appl. Numer. Math. 56, 1519 (2006). Each pole of each exponential costs a banded LU.
+A commutator-free Magnus step is two exponentials of H, mixed from its values at the two Gauss points. It is of fourth
+order: see S. Blanes and P. C. Moan, Appl. Numer. Math. 56, 1519 (2006). Each pole of each costs a banded LU.
 """
 
 import math
@@ -58,14 +58,14 @@ class Magnus(Stepper):
                 for blocks in mean + lean, mean - lean:
                     matrix = bands.general(blocks).T
                     for pole in poles:
-                        values = _reflected(values, matrix, pole, repeats)
+                        values = _cayley(values, matrix, pole, repeats)
                     values = values * phase**repeats
             yield values[bands.places]
 
     def _blocks(self, t: float, edges: Array, velocities: Array) -> Array:
         mesh, free = self.first.mesh.with_edges(edges), self.first.free
         points = mesh.points.copy()
-        inset = np.minimum(self.tracks.doubt, points[:, 1:2] - points[:, :1])
+        inset = np.minimum(self.tracks.uncertainty, points[:, 1:2] - points[:, :1])
         points[:, [0, -1]] += inset * np.array([1, -1])
         u = self.problem.matrices_on(points)(t)
         if not (np.isfinite(np.einsum("...cc->...c", u)) | ~free[mesh.index]).all():
@@ -75,8 +75,8 @@ class Magnus(Stepper):
         return blocks + hamiltonian.drift(velocities)
 
 
-def _reflected(values: Array, bands: Array, pole: complex, repeats: int) -> Array:
-    """Times (H − s*)/(H − s), this many times."""
+def _cayley(values: Array, bands: Array, pole: complex, repeats: int) -> Array:
+    """Times the Cayley transform (H − s*)/(H − s), this many times."""
     bands, width = bands.copy("F"), len(bands) // 3
     bands[2 * width] -= pole
     factors, pivots, _ = lapack.zgbtrf(bands, width, width, overwrite_ab=True)

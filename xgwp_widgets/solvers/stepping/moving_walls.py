@@ -27,7 +27,7 @@ _STAGES = np.cumsum([0, _SHARE, _SHARE, 1 - 4 * _SHARE, _SHARE, _SHARE])
 
 
 class MovingWalls(Stepper):
-    """On an even mesh, whose two ends ride on the ``tracks``."""
+    """On an even mesh, whose two ends follow the ``tracks``."""
 
     def __init__(self, problem: Problem, mesh: Mesh, tracks: Tracks, absorber: Absorber | None) -> None:
         self._problem, self._tracks, self._absorber = problem, tracks, absorber

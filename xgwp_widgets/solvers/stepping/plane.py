@@ -30,7 +30,7 @@ _SLOPE = np.array([1, -8, 0, 8, -1]) / 12
 
 
 class Recipe(NamedTuple):
-    """What a grid's potential is made from.
+    """The numbers that set how a grid cuts U off, softens its walls and absorbs.
 
     The packet has the energy of a particle at (x, y) with this ``kinetic`` energy. U is cut off at ``span`` from its
     value there, and an absorber leaves an amplitude of exp(−``absorption``).
@@ -59,18 +59,18 @@ class Recipe(NamedTuple):
         return k, problem.bounds + [-1, 1] * (_ONE_PASS * _ABSORBER_LENGTH * self.absorption / k)
 
 
-class Splitting:
-    """It serves at these ``times``, at which it looks for sharp edges. ψ has the axes (surface, x, y).
+class SplitOperator:
+    """The stepper for one leg, which looks for sharp edges at these ``times``. ψ has the axes (surface, x, y).
 
     Attributes
     ----------
-    sharp, impact, jump
+    sharp, wall_wave_number, jump
         Whether U has jumps or hard walls on this grid, the largest wave number at the walls, and the highest jump.
     cut_off
         The most probability that a moving wall has landed on at once.
     closed
         Where each surface is cut off at all those times.
-    spilled
+    aliased
         For each axis, the most probability that the last step found in the guard of the wave numbers.
     """
 
@@ -80,9 +80,9 @@ class Splitting:
         self.problem, self.lattice, self.recipe, self.dtype = problem, lattice, recipe, dtype
         self._times = times if problem.driven else times[:1]
         looks = [self._fitted(t) for t in self._times]
-        self.impact = max(one.impact for look in looks for one in look)
+        self.wall_wave_number = max(one.wall_wave_number for look in looks for one in look)
         self.jump = max(one.jump for look in looks for one in look)
-        self.sharp, self.spilled = bool(self.impact or self.jump), np.zeros(2)
+        self.sharp, self.aliased = bool(self.wall_wave_number or self.jump), np.zeros(2)
         self._still, self._damping = looks[0], self._absorber(times[0])
         self.closed = np.all([[one.closed for one in look[: problem.curves]] for look in looks], axis=0)
         self._closed_places = np.flatnonzero(self.closed)
@@ -94,7 +94,7 @@ class Splitting:
         """Where each surface is not a number."""
         return np.isnan(surfaces_at(self.problem, self._times[-1], *self.lattice.points))
 
-    def copy(self) -> "Splitting":
+    def copy(self) -> "SplitOperator":
         """For steps of other lengths, which would put this one's factors out of date."""
         other = copy.copy(self)
         other._length = 0.0
@@ -154,7 +154,7 @@ class Splitting:
             gap, coupling = (-1j * tau * np.sinc(angle / math.pi) * own for own in entries[1:])
             factor = factor * np.array([[cosine + gap, coupling], [coupling, cosine - gap]])
         for surface, one in zip(factor if factor.ndim > 2 else [factor], found, strict=False):
-            if one.impact:  # or ripples would roam within the wall, and make the box grow
+            if one.wall_wave_number:  # or ripples would roam within the wall, and make the box grow
                 surface[..., one.closed] = 0
         return factor.astype(self.dtype, copy=False)
 
@@ -185,7 +185,7 @@ class Splitting:
                 self._factors = {"flow": self._factors["flow"]}
             self._factors[key] = self._kick(t, h, middle)
         factor = self._factors[key]
-        if self.impact and self.problem.driven and t and factor.ndim == 2:
+        if self.wall_wave_number and self.problem.driven and t and factor.ndim == 2:
             covered = float(np.linalg.norm(psi[:, factor == 0])) ** 2 * self.lattice.cell
             self.cut_off = max(self.cut_off, covered)
         return psi * factor if factor.ndim == 2 else factor[:, 0] * psi[0] + factor[:, 1] * psi[1]
@@ -210,7 +210,7 @@ class Splitting:
             for axis in axes:
                 middle, half = psi.shape[axis] // 2, math.ceil(BAND_GUARD * psi.shape[axis] / 2)
                 held = self._held(psi, axis, slice(middle - half, middle + half + 1))
-                self.spilled[axis - 1] = max(self.spilled[axis - 1], held)
+                self.aliased[axis - 1] = max(self.aliased[axis - 1], held)
             psi *= own
             psi = fft.ifftn(psi, axes=axes, norm="ortho", overwrite_x=True)
         return psi
@@ -232,7 +232,7 @@ class Splitting:
     def step(self, psi: Array, begin: float, end: float) -> Array:
         if not math.isclose(h := end - begin, self._length, rel_tol=1e-10):
             self._length, self._factors = h, {"flow": self._flow(h / 2)}
-        self.spilled = np.zeros(2)
+        self.aliased = np.zeros(2)
         psi = self._flowed(self._kicked(psi, begin, h))
         psi = self._flowed(self._kicked(psi, begin + h / 2, h, middle=True))
         return self._kicked(psi, end, h)

@@ -1,7 +1,7 @@
 """For a large H that stands still, or one with an absorber: implicit steps, whose cost grows only as the mesh does.
 
-The inside of each element is diagonalised once. To apply 1/(H − s) then takes only a small banded system on the
-edges, and those of all the poles s are solved as one.
+The inside of each finite element is diagonalised once. By static condensation, 1/(H − s) then takes only a small
+banded system on the edges, and those of all the poles s are solved as one.
 """
 
 from collections.abc import Iterable, Iterator
@@ -17,7 +17,7 @@ from .approximant import Approximant, effort
 from .stepper import Size, Stepper, rounded
 
 #: The amplitudes of each element's inner modes, and the values on the edges. A ring's last edge repeats its first.
-Parted = tuple[Array, Array]
+Condensed = tuple[Array, Array]
 
 
 class Rational(Stepper):
@@ -67,17 +67,19 @@ class Rational(Stepper):
         return kept[1]
 
     def through(self, values: Array, times: Array, counts: Iterable[int]) -> Iterator[Array]:
-        parted = self.parted(values)
+        condensed = self.condensed(values)
         together, durations = max(1, TOGETHER // values.size), np.diff(times).tolist()
         for first in range(0, len(durations), together):
             found = [
-                parted := self._kept_flow(rounded(duration))(parted)
+                condensed := self._kept_flow(rounded(duration))(condensed)
                 for duration in durations[first : first + together]
             ]
             inner, edges = (np.concatenate(part, axis=-1) for part in zip(*found, strict=True))
-            yield from self.joined((inner, edges)).reshape(len(values), len(found), -1).swapaxes(0, 1).copy()
+            yield from (
+                self.expanded((inner, edges)).reshape(len(values), len(found), -1).swapaxes(0, 1).copy()
+            )
 
-    def parted(self, values: Array) -> Parted:
+    def condensed(self, values: Array) -> Condensed:
         if self.mesh.closed:
             values = np.vstack([values, values[: self.curves]])
         rows = values[: -self.curves].reshape(len(self.levels), -1, values.shape[1])
@@ -86,8 +88,8 @@ class Rational(Stepper):
             inner[self._damped] = self._to_damped @ own[self._damped]
         return inner, np.concatenate([rows[:, : self.curves], values[None, -self.curves :]])
 
-    def joined(self, parted: Parted) -> Array:
-        inner, edges = parted
+    def expanded(self, condensed: Condensed) -> Array:
+        inner, edges = condensed
         own = times_real(self._modes, inner)
         if len(self._damped):
             own[self._damped] = self._from_damped @ inner[self._damped]
@@ -107,7 +109,7 @@ class Flow:
         self._inverses = inverses = 1 / (stepper.levels[:, None] - poles[:, None])  # by (element, pole, mode)
         self._own = self._phase + (self._residues @ inverses)[:, None]
         self._outward, self._inward = stepper.outward[:, :, None], stepper.inward[:, :, None]
-        # What is left of H − s on the edges, once the insides are eliminated.
+        # The Schur complement: what is left of H − s on the edges, once the insides are eliminated.
         pairs = (self._outward * stepper.inward[:, None]).reshape(elements, 4 * curves**2, -1)
         through = (inverses @ pairs.swapaxes(1, 2)).reshape(elements, count, 2 * curves, -1)
         self._bands, self._closed, width = stepper.bands, stepper.mesh.closed, stepper.bands.width
@@ -125,8 +127,8 @@ class Flow:
         )[0].reshape(columns.shape)[:, bands.places]
         return (np.hstack([solved, solved[:, :curves]]) if self._closed else solved).reshape(count, -1)
 
-    def __call__(self, parted: Parted) -> Parted:
-        (inner, edges), (elements, count, modes) = parted, self._inverses.shape
+    def __call__(self, condensed: Condensed) -> Condensed:
+        (inner, edges), (elements, count, modes) = condensed, self._inverses.shape
         inner, curves = inner.swapaxes(1, 2), edges.shape[1]  # the longest axis last is far quicker
         for _ in range(self._repeats):
             tied = (self._outward * inner[:, None]).reshape(elements, -1, modes)

@@ -42,8 +42,8 @@ class _Flow:
         return self._matrix.dot(values)
 
     def _stepped(self, values: Array) -> Array:
-        parted = self._still.parted(values.conj() if self._backward else values)
-        values = self._still.joined(self._flow(parted))
+        condensed = self._still.condensed(values.conj() if self._backward else values)
+        values = self._still.expanded(self._flow(condensed))
         return values.conj() if self._backward else values
 
 

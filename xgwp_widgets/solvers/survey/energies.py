@@ -19,13 +19,13 @@ TAIL_MOMENTUM = 30  # beyond a state's own, that a break may give it
 _DEGREE, _RADIANS = 18, 20  # of the elements on which the energies are found
 _ROUNDING = 1e-25  # of a weight
 _JUMP_POWER = 2.5  # derived: across a jump, the weight beyond an energy falls as this power of it
-_ONWARD = 0.03 ** np.arange(1, 17)  # of the last weight, for the points that carry a tail on
+_TAIL_SHARES = 0.03 ** np.arange(1, 17)  # of the last weight, for the points that extend the spectrum
 _SHORT_OF_POLE = 0.5
 _MOST_ELEMENTS = 20_000
 
 
 class Energies(NamedTuple):
-    """Rising energies and their weights: a Gauss rule for a state's spectrum."""
+    """Rising energies and their weights: Gauss quadrature for a state's spectral density."""
 
     points: Array
     weights: Array
@@ -91,13 +91,13 @@ def energies_of(psi: Psi, scan: Scan, centre: float, ends: tuple[float, float], 
     real = weights > _ROUNDING * weights.max()
     heights, weights = 1 / np.maximum(inverses[::-1], 1e-30)[real], weights[real]
     if len(heights) > 1 and real[-1]:
-        heights, weights = _carried_on(heights, weights)
+        heights, weights = _with_tail(heights, weights)
     return Energies(shift + heights, weights)
 
 
-def _carried_on(heights: Array, weights: Array) -> tuple[Array, Array]:
+def _with_tail(heights: Array, weights: Array) -> tuple[Array, Array]:
     """The rule's last point stands for all that lies beyond it, so its tail goes on as the power law that it ends with."""
     power = math.log(weights[-2] / weights[-1]) / max(math.log(heights[-1] / heights[-2]), 1e-12)
-    shares = _ONWARD[weights[-1] * _ONWARD > _ROUNDING]
+    shares = _TAIL_SHARES[weights[-1] * _TAIL_SHARES > _ROUNDING]
     onward = heights[-1] * shares ** (-1 / max(power, _JUMP_POWER))
     return np.append(heights, onward), np.append(weights, weights[-1] * shares)

@@ -59,7 +59,10 @@ class Landscape(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Scan:
-    """The ``floors`` at rising x. Each curve has its ``walls``, beyond which its floor is inf, and ψ passes the ``joins``."""
+    """U sampled at rising x. A curve's *floor* is a lower bound on it, as from ``Landscape.floors``.
+
+    Each curve has its ``walls``, beyond which its floor is inf. The ``joins`` are the breaks that lie between those.
+    """
 
     landscape: Landscape
     x: Array
@@ -203,20 +206,21 @@ def distinct(breaks: Sequence[Break], spacing: float) -> list[Break]:
 
 
 def cells(floor: Array, energy: float) -> tuple[Array, Array]:
-    """Each cell's wave number or decay rate, and which of the two. Its lower end counts: a spike is no wall."""
+    """Each cell's wave number or decay rate, and which of the two. Its lower end counts, so a lone spike stops no wave."""
     kinetic = energy - np.minimum(floor[1:], floor[:-1])
     return np.sqrt(2 * abs(kinetic)), kinetic >= 0
 
 
 def decay_along(e_folds: Array, allowed: Array) -> Array:
-    """At each point, the e-folds since the last allowed cell. A row of barriers can be clear to a resonant wave."""
+    """At each point, the e-folds since the last allowed cell. They restart there, since resonant waves pass rows of barriers."""
     decay = np.zeros(len(allowed) + 1)
     total = (np.minimum(e_folds, 1e9) * ~allowed).cumsum()
     decay[1:] = total - np.maximum.accumulate(total * allowed)
     return decay
 
 
-def scan_points(potential: Potential) -> int:
+def scan_size(potential: Potential) -> int:
+    """How many points it takes to find its breaks."""
     return _FEW_POINTS if hides_no_detail(potential) else _SCAN_POINTS
 
 

@@ -16,7 +16,7 @@ from ..states.measures import density, norm_outside, probability_between
 from ..states.state import on_own_curve
 from .energies import TAIL_MOMENTUM, Energies, energies_of
 from .ring import scan_of
-from .scan import Landscape, Scan, even_points, scan_points
+from .scan import Landscape, Scan, even_points, scan_size
 
 # Tuned on the sweep.
 _SCAN_POINTS = 2**11
@@ -65,7 +65,7 @@ class Start:
 
     @lazy
     def diagnostic(self) -> str:
-        """What about it costs accuracy, and the cure."""
+        """A sentence on what about the start limits the accuracy, with a way out, or nothing."""
         problem, cure = self.problem, "Start clear of it, by x0 or a smaller width"
         if (crossing := self._crossing()) is not None:
             return (
@@ -120,6 +120,6 @@ class Start:
 
     def _scanned(self, landscape: Landscape) -> Scan:
         """That of a ring is of all of it, and serves the whole run."""
-        count = scan_points(self.problem.potential) if self.problem.period else _SCAN_POINTS
+        count = scan_size(self.problem.potential) if self.problem.period else _SCAN_POINTS
         x = even_points(self.low, self.high, count)
         return scan_of(self.problem.x0, landscape, x, self.problem.period)

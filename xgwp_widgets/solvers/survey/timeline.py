@@ -33,15 +33,17 @@ class Section(NamedTuple):
 
 
 class Timeline:
-    """Attributes
+    """The run, cut into intervals, with a measure of the drive in each.
+
+    Attributes
     ----------
     knots
         The times at which a state is stored. No step crosses one.
     jumps, rates, strengths, peaks
         For each interval between two knots: whether it only crosses a jump in time, the highest frequency of U, how
-        far U strays from its usual values beside the start, and when it does so most.
-    quantum
-        The highest frequency that lasts long enough to be absorbed.
+        far U departs from its usual values beside the start, and when it does so most.
+    photon_energy
+        The highest frequency that lasts long enough to be absorbed. With ħ = 1 it is an energy.
     """
 
     @classmethod
@@ -61,28 +63,28 @@ class Timeline:
         nearest = abs(even - fixed[np.rint(np.interp(even, fixed, np.arange(len(fixed)))).astype(int)])
         self.knots = np.union1d(fixed, even[nearest > _SAME_TIME * duration])
         self.jumps = crosses_jump(self.knots[:-1], self.knots[1:], duration)
-        self.rates = self.strengths = self._unrest = np.zeros(len(self.jumps))
-        self.quantum, self.peaks = 0.0, self.knots[:-1]
+        self.rates = self.strengths = self._variation = np.zeros(len(self.jumps))
+        self.photon_energy, self.peaks = 0.0, self.knots[:-1]
         if problem.driven:
-            self._watch_drive(step_boundaries, only_pulses)
+            self._sample_drive(step_boundaries, only_pulses)
 
-    def _watch_drive(self, step_boundaries: Array, only_pulses: bool) -> None:
+    def _sample_drive(self, step_boundaries: Array, only_pulses: bool) -> None:
         problem, lengths = self._problem, np.diff(self.knots)
         carrier = fastest_carrier(problem.potential) * problem.time
         jumps = crosses_jump(step_boundaries[:-1], step_boundaries[1:], problem.duration)
         stretches = np.count_nonzero(~jumps) - 1
-        self.quantum = max(carrier, _STRETCH_RADIANS * float(stretches) / problem.duration)
+        self.photon_energy = max(carrier, _STRETCH_RADIANS * float(stretches) / problem.duration)
         within = np.diff(step_boundaries)[step_boundaries[1:-1].searchsorted(self.knots[:-1] + lengths / 2)]
         self.rates = np.maximum(carrier, _STRETCH_RADIANS / np.maximum(within, lengths))
         t = gauss_points(self.knots, _SAMPLES)[0].reshape(-1, 1)
         u = np.nan_to_num(problem.matrices_on(problem.x0 + _PROBES)(t), posinf=0, neginf=0)
         u = np.broadcast_to(u, (len(t), *u.shape[-3:]))
         usual = np.median(u[t[:, 0].searchsorted(np.linspace(0, t[-1, 0], 99))], axis=0)
-        strays = abs(u - usual).reshape(len(lengths), _SAMPLES, -1).max(axis=2)
-        self.strengths = strays.max(axis=1) * ~self.jumps
-        self.peaks = t.reshape(strays.shape)[np.arange(len(lengths)), strays.argmax(axis=1)]
+        deviations = abs(u - usual).reshape(len(lengths), _SAMPLES, -1).max(axis=2)
+        self.strengths = deviations.max(axis=1) * ~self.jumps
+        self.peaks = t.reshape(deviations.shape)[np.arange(len(lengths)), deviations.argmax(axis=1)]
         if is_plain(problem.potential):  # it may change where nothing has looked
-            self._unrest = np.full(len(lengths), np.inf)
+            self._variation = np.full(len(lengths), np.inf)
             return
         fields, parts = (
             rows.reshape(-1, len(lengths), _SAMPLES)
@@ -99,10 +101,11 @@ class Timeline:
             (np.ptp(parts, axis=2) + leaps, problem.duration),
         ):
             shares = changes * lasting / (changes @ lengths + 1e-300)[:, None]
-            self._unrest = np.maximum(self._unrest, shares.max(axis=0))
+            self._variation = np.maximum(self._variation, shares.max(axis=0))
 
     @property
     def action(self) -> float:
+        """The time integral of the drive's strength, which bounds the phase that it gives ψ."""
         return float(self.strengths @ np.diff(self.knots))
 
     def step_ends(self, counts: Array, first: int = 0) -> Array:
@@ -112,8 +115,8 @@ class Timeline:
 
     def sections(self, tolerance: float, at_jumps: bool) -> list[Section]:
         """U counts as still where its changes cannot alter ψ by this much. They may also end ``at_jumps`` in time."""
-        order, still = np.argsort(self._unrest), np.empty(len(self.jumps), bool)
-        still[order] = np.cumsum(self._unrest[order]) <= tolerance / (1 + self.action)
+        order, still = np.argsort(self._variation), np.empty(len(self.jumps), bool)
+        still[order] = np.cumsum(self._variation[order]) <= tolerance / (1 + self.action)
         rests = np.flatnonzero(np.diff(still & ~self.jumps, prepend=False, append=False)).reshape(-1, 2)
         rests = rests[np.diff(self.knots[rests])[:, 0] > _SHORTEST_REST * self.knots[-1]]
         cuts = np.flatnonzero(self.jumps & at_jumps)

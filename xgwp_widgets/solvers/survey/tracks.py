@@ -1,4 +1,4 @@
-"""Following jumps and hard walls that move, so that the edges of elements can ride on them."""
+"""Following jumps and hard walls that move, so that the edges of finite elements can move with them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,9 +14,9 @@ from .scan import HIGHEST
 
 _SUBCELLS, _ZOOMS = 64, 8  # derived: these reach the last digit of x
 _OVERLAP = 0.07  # of a cell, so that rounding cannot lose a break on its edge
-_SIGHTING_ZOOMS = 4  # these show whether it is a break
+_TRACING_ZOOMS = 4  # these show whether it is a break
 _BESIDE = np.array([-100, -1, 1, 100])  # in gaps
-_FIRST_SIGHTINGS = 8.0 ** np.arange(-4, 0)  # as shares of the first gap between times, to pick up the speed
+_FIRST_STEPS = 8.0 ** np.arange(-4, 0)  # as shares of the first gap between times, to pick up the speed
 _THIN = 16  # the side of a barrier is looked for within this many times its width
 _DEGREE = 15  # derived: between two step boundaries, a polynomial of this degree holds any change
 _MOST_STRETCH = 1.5  # tuned on the benchmark: of an element, either way, before the mesh is laid anew
@@ -26,12 +26,12 @@ _MOST_STRETCH = 1.5  # tuned on the benchmark: of an element, either way, before
 class Tracks:
     """Some ``anchors``, between which a mesh stretches evenly and beyond which it is rigid, and their ``paths`` as functions of time.
 
-    A break may be off its path by the ``doubt``.
+    A break may be off its path by the ``uncertainty``.
     """
 
     anchors: Array
     paths: Piecewise
-    doubt: float
+    uncertainty: float
 
     @classmethod
     def following(
@@ -49,7 +49,7 @@ class Tracks:
         rising = dict.fromkeys(fixed, 0.0) | {b.x: _rise(problem, b, times[0]) for b in moving}
         anchors, rises = np.array(sorted(rising.items())).T
         if moving:
-            times, places = _sightings(problem, anchors, rises, times, knots[1], room)
+            times, places = _traced(problem, anchors, rises, times, knots[1], room)
         else:
             times, places = times[[0, -1]], np.array([anchors] * 2)
         if len(knots := knots[knots <= times[-1]]) < 2:
@@ -60,8 +60,8 @@ class Tracks:
             travel = abs(np.diff(places, axis=0)).max(axis=0) + 1e-6 * room
             found = _located(problem, t.ravel(), found, rises, travel, _ZOOMS)[0]
         paths = Piecewise.through(knots, (found - anchors).T.reshape(-1, *t.shape), _DEGREE)
-        doubt = 10 * (abs(paths.coefficients[..., -2:]) / np.sqrt(paths.halves)[:, None]).max()
-        return cls(anchors, paths, doubt + 1e-12 * abs(anchors).max())
+        uncertainty = 10 * (abs(paths.coefficients[..., -2:]) / np.sqrt(paths.halves)[:, None]).max()
+        return cls(anchors, paths, uncertainty + 1e-12 * abs(anchors).max())
 
     @property
     def move(self) -> bool:
@@ -90,18 +90,18 @@ class Tracks:
         )
 
 
-def _sightings(
+def _traced(
     problem: Problem, anchors: Array, rises: Array, times: Array, least: float, room: float
 ) -> tuple[Array, Array]:
     """Times and places, each found from the last. From the time ``least`` on, they end at too large a stretch or shift."""
     apart = abs(anchors - anchors[:, None]) + np.diag(np.full(len(anchors), np.inf))
     limits = apart * np.where(rises == -rises[:, None], _THIN, 0.5)
     searched = np.minimum(limits.min(axis=1), room / 2)
-    times = np.insert(times, 1, times[0] + (times[1] - times[0]) * _FIRST_SIGHTINGS)
+    times = np.insert(times, 1, times[0] + (times[1] - times[0]) * _FIRST_STEPS)
     places, speeds = [anchors], 0 * anchors
     for t, step in zip(times[1:], np.diff(times), strict=True):
         guess = places[-1] + speeds * step
-        (found,), seen = _located(problem, np.array([t]), guess[None], rises, searched, _SIGHTING_ZOOMS)
+        (found,), seen = _located(problem, np.array([t]), guess[None], rises, searched, _TRACING_ZOOMS)
         stretch = np.diff(found) / np.diff(anchors)
         if not seen or stretch.min(initial=1) <= 0:
             break
@@ -132,7 +132,7 @@ def _located(
     places = guesses.copy()
     places[:, moving] = (low + length / 2)[..., 0]
     # A slope shrinks with the cell, and a jump does not.
-    before, last = heights[_SIGHTING_ZOOMS - 2 : _SIGHTING_ZOOMS]
+    before, last = heights[_TRACING_ZOOMS - 2 : _TRACING_ZOOMS]
     return places, bool((last > np.maximum(before / 2, 0)).all())
 
 

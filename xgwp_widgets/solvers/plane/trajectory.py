@@ -20,7 +20,7 @@ _ZOOMS, _ROUNDING = 3, 1e-9  # closer looks at one, and the share of U below whi
 _PATH_WORK = 1.2e-3  # counted for a step
 
 
-def solve_path(problem: PlaneProblem, settings: Settings, budget: Budget) -> tuple[Trajectory, float]:
+def solve_trajectory(problem: PlaneProblem, settings: Settings, budget: Budget) -> tuple[Trajectory, float]:
     """With the tolerance of its steps."""
     if problem.curves > 1 or problem.window:
         raise Unsupported("the surfaces are coupled" if problem.curves > 1 else "it has a window")
@@ -40,7 +40,7 @@ def solve_path(problem: PlaneProblem, settings: Settings, budget: Budget) -> tup
         raise Unsupported(str(reason)) from None
 
 
-def path_error(path: Trajectory, tolerance: float) -> float:
+def trajectory_error(path: Trajectory, tolerance: float) -> float:
     """Each step may err by its tolerance times the largest phase in ψ, and the motion only carries such errors along."""
     frames = path.at(path.times)
     parts = frames.centre, frames.momentum, frames.Q, frames.P

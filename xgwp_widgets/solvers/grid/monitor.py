@@ -8,25 +8,27 @@ from ...base.checks import Array
 from .legs import Leg
 
 # Tuned on the sweep.
-_AT_END = 0.03  # the share of the aim that may lie at an open end. It is small, since a trickle is turned back and adds up
+_AT_END = (
+    0.03  # the share of the aim that may lie at an open end. It is small, since all that arrives is reflected
+)
 _GROWN = 2  # times what lay there at first
 _SOON = 2  # knots. A flight that ends so soon is faster than the leg's energies allow
 
 
-class Watch:
-    """From the leg's first ``values`` on. The ``aim`` is also the most strain that the mesh may show."""
+class Monitor:
+    """From the leg's first ``values`` on. The ``aim`` is also the largest truncation error that the mesh may have."""
 
     def __init__(self, leg: Leg, values: Array, aim: float) -> None:
         self._leg, self._aim = leg, aim
         self._rows = len(values) // len(leg.mesh.x) * (leg.mesh.degree // 3)
         self._allowed = np.maximum(_AT_END * aim, _GROWN * self._at_ends(values))
 
-    def trouble(self, knot: int, values: Array) -> Literal["energies", "box"] | None:
+    def shortfall(self, knot: int, values: Array) -> Literal["energies", "box"] | None:
         """What the next leg needs more of. Where U stands still, only the first values can fall short."""
         leg = self._leg
         if leg.still and knot > leg.first:
             return None
-        if not leg.mesh.strain(values) <= self._aim:
+        if not leg.mesh.truncation(values) <= self._aim:
             return "energies"
         if not (reached := (self._at_ends(values) > self._allowed) & leg.open_ends).any():
             return None
