@@ -71,24 +71,55 @@ def arguments(function):
 
 
 @pytest.fixture(scope="module")
-def public():
-    """Each name with its signature, or with None if a user does not call it."""
-    names = dict.fromkeys(xw.__all__)
-    names |= {name: arguments(f) for name in xw.__all__ if inspect.isfunction(f := getattr(xw, name))}
+def callables():
+    """Each name with its function, class or method, or with None if a user does not call it."""
+    names = {name: f if inspect.isfunction(f := getattr(xw, name)) else None for name in xw.__all__}
     for owner, value, made in specimens():
         if made:
-            names[owner] = arguments(type(value).__init__)
+            names[owner] = type(value)
         inherited = next((dir(base()) for base in BASES if isinstance(value, base)), [])
         for name in set(dir(value)).difference(inherited):
             if not name.startswith("_"):
                 method = inspect.isroutine(getattr(type(value), name, None))
-                names[f"{owner}.{name}"] = arguments(getattr(value, name)) if method else None
+                names[f"{owner}.{name}"] = getattr(value, name) if method else None
     return dict(sorted(names.items()))
+
+
+@pytest.fixture(scope="module")
+def public(callables):
+    """Each name with its signature, or with None."""
+    return {name: f and arguments(f.__init__ if inspect.isclass(f) else f) for name, f in callables.items()}
 
 
 def test_the_public_names_and_their_arguments_are_those_on_the_list(public):
     lines = [f"{name}{signature or ''}" for name, signature in public.items()]
     assert lines == Path(__file__).with_name("public_names.txt").read_text("utf-8").splitlines()
+
+
+def documented(function):
+    """The names under "Parameters" in what Shift+Tab shows. One line may have several."""
+    section = re.search(
+        r"^Parameters\n-+\n(.*?)(?:^\w[\w ]*\n-{3}|\Z)", inspect.getdoc(function) or "", re.M | re.S
+    )
+    lines = re.findall(r"^(\S.*?)(?: : .*)?\n +\S", section[1] if section else "", re.M)
+    return sorted(name.lstrip("*") for line in lines for name in line.split(", "))
+
+
+def test_the_help_describes_every_argument_and_no_other(callables, public):
+    wrong = {
+        name: documented(callables[name])
+        for name, signature in public.items()
+        if signature and documented(callables[name]) != sorted(signature.parameters)
+    }
+    assert wrong == {}
+
+
+def test_every_function_and_class_has_an_example_of_its_own():
+    exported = {name: value for name in xw.__all__ if callable(value := getattr(xw, name))}
+    example = re.compile(r"^Examples\n-+\n.*^>>> ", re.M | re.S)
+    assert [
+        name for name, one in exported.items() if not example.search(inspect.cleandoc(one.__doc__ or ""))
+    ] == []
 
 
 def test_a_result_in_the_plane_is_a_result_and_says_what_to_use_for_each_name_that_it_lacks():
