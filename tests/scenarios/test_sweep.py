@@ -96,3 +96,9 @@ def test_a_notebooks_function_reaches_spawned_processes_or_the_cause_is_named():
     done = subprocess.run([sys.executable, "-c", NOTEBOOK], capture_output=True, text=True, check=False)
     assert done.stdout == "[-1.  1.]\n"
     assert "cannot be sent to another process (cannot pickle '_thread.lock'" in done.stderr
+
+
+def test_a_cell_needs_an_index_for_each_parameter():
+    found = xw.sweep(xw.PRESETS["free"], over={"p0": [1], "x0": [0]}, progress=False)
+    with pytest.raises(ValueError, match=r"one number for each of \['packet.p0', 'packet.x0'\], got \(0,\)"):
+        found.at(0)
