@@ -266,6 +266,21 @@ def test_a_curve_with_no_levels_is_refused_with_its_cause(text, words):
         xw.eigenstates(xw.Formula(text), 1)
 
 
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda: xw.eigenstates(xw.Formula("-1/(x - 1)^4"), 1, coordinate=xw.Ring()), "x = 1. Put a wall"),
+        (lambda: xw.eigenstates(xw.Formula("sqrt(x)"), 1, coordinate=xw.Ring()), "defined all round"),
+        (lambda: xw.eigenstates(lambda x: x * x + np.floor(60 * x) % 2, 3), "too many jumps.*Smooth it"),
+        (lambda: xw.thermal(xw.Formula("(-0.1 if x < 1 else 0) if x > 0 else inf"), 1), "none. Deepen"),
+        (lambda: xw.thermal(xw.Harmonic(1), 1, neglect=0), "neglect must be at least 1e-12"),
+    ],
+)
+def test_levels_that_cannot_be_found_are_refused_with_a_way_out(call, words):
+    with pytest.raises(ValueError, match=words):
+        call()
+
+
 @pytest.mark.parametrize("seed", [*range(33), 1052, 1080, 1664])
 def test_random_wells_are_right_or_say_that_they_are_not(seed):
     outcome = level_problems.outcome(seed)

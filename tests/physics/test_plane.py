@@ -226,6 +226,12 @@ def test_what_has_no_meaning_is_refused_with_the_reason(call, words):
         call()
 
 
+def test_a_tolerance_that_no_method_meets_is_refused_with_the_cause():
+    cusp, limits = xw.Formula("x^2 + abs(y)"), xw.Limits(seconds=3)
+    with pytest.raises(xw.LimitError, match=r"The best reaches.*The grid cannot take over"):
+        xw.propagate(cusp, xw.Packet2D(1, py=1), 1, method="auto", tolerance=1e-6, limits=limits)
+
+
 def test_what_only_a_line_has_is_refused_with_the_reason():
     run = xw.propagate(WELL, START, 1)
     for name in "width", "mean_p", "wigner", "spectrum", "classical", "momentum_density", "evolution_matrix":

@@ -28,7 +28,7 @@ def cautions(well: Well, found: Ladder, weights: Array) -> list[UserWarning]:
     """What to warn of, for the levels that matter by these weights. Those that are far from converged are refused."""
     level = int(np.argmax(weighted := found.uncertainty[: len(weights)] * weights))
     words = f"level {level} is uncertain by {found.uncertainty[level]:.1g} of the gap between levels"
-    cause = "it leaks through the rim of the well, or the curve is too rough. Use fewer levels or a smoother curve"
+    cause = "it leaks through the rim of the well, or the curve is too rough. Deepen or smooth it, or use fewer levels"
     if weighted[level] > _TOO_UNCERTAIN:
         raise ValueError(f"potential must have levels that can be converged, but {words}: {cause}")
     said = [f"{words}: {cause}"] * bool(weighted[level] > UNCERTAIN)

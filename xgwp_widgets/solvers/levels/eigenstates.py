@@ -281,7 +281,7 @@ def thermal(
         if not len(energies := levels.energies):
             raise ValueError(
                 f"potential must hold a level in its well at x = {well.place}, but it holds none"
-                + _undefined_end_advice(well)
+                + (_undefined_end_advice(well) or ". Deepen or widen it")
             )
         scale = max(kT, DEGENERATE * (energies[0] - well.bottom + abs(well.bottom)), 1e-300)
         with np.errstate(over="ignore"):

@@ -53,6 +53,6 @@ def solve(problem: PlaneProblem, settings: Settings, budget: Budget) -> Solution
     if settings.method == "auto" and not budget.settles and (error := best.largest_error(budget)) > enough:
         raise Unaffordable(
             f"tolerance must be within reach of some method, got {enough:g}. The best reaches {error:.2g}. "
-            "Loosen the tolerance, or shorten t_final"
+            + (best.diagnostic or "Loosen the tolerance, or shorten t_final")
         )
     return best
