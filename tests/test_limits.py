@@ -1,4 +1,4 @@
-"""What a budget foresees from the pace of a task, on a clock that the test moves."""
+"""What a budget foresees from the pace of a task, on a clock that the test moves, and the limits on scales."""
 
 import pytest
 
@@ -44,3 +44,9 @@ def test_slow_work_is_refused_within_a_second(work):
 
 def test_a_pause_that_passes_the_limit_is_refused_at_once(work):
     assert work([11, 0.01, 0.01]) == 0
+
+
+@pytest.mark.parametrize("start", [xw.Packet(width=1e-80), xw.Packet2D(width_x=1e-80, width_y=1e-80)])
+def test_scales_beyond_floating_point_are_refused_with_a_way_out(start):
+    with pytest.raises(ValueError, match=r"1e-80.* energy scale of 5e\+159.*Choose units"):
+        xw.propagate(xw.Harmonic(1), start, 1)

@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import xgwp_widgets as xw
+from xgwp_widgets.system.coupled import AdiabaticCurve
 
 X = np.array([0.5, 0.6, 0.75, 0.9, 1.2, 1.8, 2.5])
 U = np.array([1.25, 0.375, -0.125, 0.25, 1.5, 3.625, 4.25])
@@ -168,3 +169,19 @@ def test_a_damaged_table_gives_a_curve_or_a_value_error(text, place, damage):
     data = text.encode()
     with contextlib.suppress(ValueError):
         assert np.isfinite(xw.Tabulated.read(data[:place] + damage + data[place + 1 :]).values).all()
+
+
+def test_a_table_is_not_converted_beside_a_curve_that_has_no_units():
+    table = xw.Tabulated(X, U, units=xw.MOLECULAR)
+    for potential, words in (table + xw.Harmonic(1), "in this sum"), (table * table, "in this product"):
+        with pytest.raises(ValueError, match=words):
+            xw.propagate(potential, xw.Packet(2), 1, units=xw.ATOMIC)
+
+
+def test_an_adiabatic_curve_of_tables_is_converted_with_them():
+    x = np.linspace(-4, 4, 9)
+    well, coupling = (
+        xw.Tabulated(x * BOHR, u * HARTREE, units=xw.MOLECULAR) for u in (x**2 / 2, np.full(9, 0.25))
+    )
+    lower = AdiabaticCurve(xw.Coupled({"a": well, "b": well}, {("a", "b"): coupling}), 0)
+    assert xw.eigenstates(lower, 1, near=0, units=xw.ATOMIC).energies == pytest.approx([0.5 - 0.25])

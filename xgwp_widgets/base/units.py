@@ -88,12 +88,12 @@ class Units:
     @property
     def hbar(self) -> float:
         """ħ, in energy × time."""
-        return 1.0 if self == SCALED else constants.hbar / (self._si("energy") * self._si("time"))
+        return 1.0 if self == SCALED else constants.hbar / (size_of("energy", self) * size_of("time", self))
 
     @property
     def boltzmann(self) -> float:
         """Boltzmann's constant, in energy per kelvin."""
-        return 1.0 if self == SCALED else constants.k / self._si("energy")
+        return 1.0 if self == SCALED else constants.k / size_of("energy", self)
 
     def kinetic(self, mass: float) -> float:
         """ħ²/m in energy × length², so that the kinetic energy is ``kinetic(mass) * p**2 / 2``.
@@ -105,7 +105,8 @@ class Units:
         """
         if self == SCALED:
             return 1 / mass
-        return constants.hbar**2 / (self._si("mass") * self._si("energy") * self._si("length") ** 2) / mass
+        unit = size_of("mass", self) * size_of("energy", self) * size_of("length", self) ** 2
+        return constants.hbar**2 / unit / mass
 
     def symbol(self, quantity: str) -> str:
         """A unit as axes show it, such as "Å". In scaled units it is empty.
@@ -120,9 +121,6 @@ class Units:
         length = UNITS["length"][self.length][1]
         derived = {"momentum": f"ħ/{length}", "density": f"1/{length}", "temperature": "K"}
         return derived.get(quantity) or UNITS[quantity][getattr(self, quantity)][1]
-
-    def _si(self, quantity: str) -> float:
-        return float(UNITS[quantity][getattr(self, quantity)][0])
 
 
 #: ħ and Boltzmann's constant are 1, and nothing has a dimension.
@@ -143,4 +141,4 @@ def labelled(name: str, quantity: str, units: Units) -> str:
 
 def size_of(quantity: str, units: Units) -> float:
     """The unit of a length, an energy, a time or a mass, in SI units."""
-    return units._si(quantity)
+    return float(UNITS[quantity][getattr(units, quantity)][0])

@@ -20,6 +20,7 @@ class Curve(Potential):
 
     @property
     def parameters(self) -> dict[str, float]:
+        """Its arguments, by name."""
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
 

@@ -283,6 +283,7 @@ class Polynomial(Potential):
 
     @property
     def parameters(self) -> dict[str, float]:
+        """The coefficients, named ``c0``, ``c1``, …"""
         return {f"c{power}": value for power, value in enumerate(self.coefficients)}
 
     def _replace(self, parameters: dict[str, float]) -> Potential:
