@@ -12,7 +12,7 @@ import numpy as np
 from scipy import constants, linalg, special
 
 import xgwp_widgets as xw
-from xgwp_widgets.results.observables import instants
+from xgwp_widgets.results.instant import instants
 from xgwp_widgets.results.result import run_of
 from xgwp_widgets.system.packet import first_packet, moved
 

@@ -13,12 +13,12 @@ import numpy as np
 
 import xgwp_widgets as xw
 from xgwp_widgets.plots.axis import tight
-from xgwp_widgets.plots.figures import PANELS, PLANE_PANELS
+from xgwp_widgets.plots.named import PANELS, PLANE_PANELS
 from xgwp_widgets.plots.plane_scene import scene_of
 from xgwp_widgets.plots.plot import Curve, Fill, Plot
 from xgwp_widgets.plots.style import BLUE, GREEN, GREY, ORANGE, PINK, POTENTIAL, RED, RUN, VIOLET, Pen
 from xgwp_widgets.plots.thumbnail import thumbnail
-from xgwp_widgets.scenarios.scenario import scenario_entries
+from xgwp_widgets.scenarios.saved import scenario_entries
 
 ROOT = Path(__file__).resolve().parents[1]
 FOLDER = ROOT / "xgwp_widgets" / "presets" / "thumbnails"

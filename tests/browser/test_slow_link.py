@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import xgwp_widgets as xw
-from xgwp_widgets.scenarios.scenario import scenario_bytes
+from xgwp_widgets.scenarios.saved import scenario_bytes
 
 from .lab import EXPLORER, KERNEL
 from .test_explorer import upload

@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 import xgwp_widgets as xw
 from xgwp_widgets.io import archive as archives
 from xgwp_widgets.io.csv_file import csv_bytes
-from xgwp_widgets.scenarios.scenario import scenario_bytes
+from xgwp_widgets.scenarios.saved import scenario_bytes
 from xgwp_widgets.solvers.grid.solver import Grid
 
 from ..paper_values import GAUSSIAN, NAI

@@ -17,7 +17,7 @@ from xgwp_widgets.plots.potential import PotentialPicture
 from xgwp_widgets.plots.space_time import SpaceTimePicture
 from xgwp_widgets.plots.spectrum import SpectrumPicture
 from xgwp_widgets.plots.squeezing import SqueezingPicture
-from xgwp_widgets.results.observables import Instant
+from xgwp_widgets.results.instant import Instant
 
 PICTURES = [
     AveragesPicture,

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..base.checks import Array
-from ..results.observables import Instant, instants
+from ..results.instant import Instant, instants
 from ..results.result import Result
 from . import sampling
 from .axis import Axis, roomy, steady, tight

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..base.checks import Array
 from ..base.lazy import lazy
-from ..results.observables import Instant, instants
+from ..results.instant import Instant, instants
 from ..results.run import Run
 from ..system.coupled import adiabatic_curves, curves_of
 from ..system.drive import fastest_carrier, without_fields

@@ -10,8 +10,8 @@ from ..base.lazy import lazy
 from ..base.piecewise import Piecewise
 from ..base.threads import one_thread
 from ..base.units import Units, labelled
+from ..results.instant import instants
 from ..results.levels import Populated, populated
-from ..results.observables import instants
 from ..solvers.levels.well import Well
 from ..solvers.states.elements import ElementState
 from ..system.coordinates import Centrifugal

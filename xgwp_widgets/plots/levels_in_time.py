@@ -7,8 +7,8 @@ import numpy as np
 
 from ..base.checks import Array
 from ..base.lazy import lazy
+from ..results.instant import measured
 from ..results.levels import Populated, populated
-from ..results.observables import measured
 from ..system.packet import first_packet
 from .axis import counting
 from .description import fullest, place

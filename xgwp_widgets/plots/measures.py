@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from ..base.checks import Array
-from ..results.plane_result import PlaneResult, is_in_plane
+from ..results.plane_result import PlaneResult, as_plane_result, is_in_plane
 from ..results.result import Result, run_of
 from ..scenarios.transmission import beyond_marker
 from .averages import kinetic_scale
@@ -26,13 +26,13 @@ MEASURES: dict[str, tuple[str, Callable[[float | None, Result], float]]] = {
 
 
 def _in_plane(result: Result) -> PlaneResult:
-    if not isinstance(result, PlaneResult):
+    if not is_in_plane(result):
         raise ValueError("the purity needs a packet in the plane: choose another quantity under “Show”")
-    return result
+    return as_plane_result(result)
 
 
 def _widths(result: Result) -> Array:
-    return result.width_x if isinstance(result, PlaneResult) else result.width
+    return as_plane_result(result).width_x if is_in_plane(result) else result.width
 
 
 def scale_of(quantity: str, result: Result) -> float:

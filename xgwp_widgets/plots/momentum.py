@@ -6,7 +6,7 @@ import numpy as np
 
 from ..base.checks import Array
 from ..base.lazy import lazy
-from ..results.observables import Instant, instants
+from ..results.instant import Instant, instants
 from . import sampling
 from .axis import roomy, tight
 from .description import place

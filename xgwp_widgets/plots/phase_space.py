@@ -7,7 +7,7 @@ import numpy as np
 
 from ..base.checks import Array
 from ..base.lazy import lazy
-from ..results.observables import Instant, instants
+from ..results.instant import Instant, instants
 from ..results.swarm import Swarm, particles
 from . import sampling
 from . import swarm as classical

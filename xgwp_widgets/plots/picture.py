@@ -12,7 +12,7 @@ from ..base.checks import Array
 from ..base.lazy import lazy
 from ..base.threads import one_thread
 from ..base.units import labelled
-from ..results.observables import Instant, instants
+from ..results.instant import Instant, instants
 from ..results.plane_result import is_in_plane
 from ..results.result import Result, run_of
 from ..results.run import Run

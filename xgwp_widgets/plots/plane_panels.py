@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.checks import Array
-from ..results.plane_result import PlaneResult
+from ..results.plane_result import PlaneResult, as_plane_result
 from ..results.plane_run import PlaneObservables
 from ..results.result import Result, accuracy_of, observables_of
 from .averages import NOISE_MARGIN
@@ -28,8 +28,7 @@ class _InPlane(Picture):
 
     @property
     def _result(self) -> PlaneResult:
-        assert isinstance(self.result, PlaneResult)
-        return self.result
+        return as_plane_result(self.result)
 
     @property
     def _closely(self) -> PlaneObservables:

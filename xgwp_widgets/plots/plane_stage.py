@@ -8,7 +8,7 @@ import numpy as np
 
 from ..base.checks import Array
 from ..base.lazy import lazy
-from ..results.plane_result import PlaneResult
+from ..results.plane_result import as_plane_result
 from ..system.packet import Packet2D
 from .axis import Axis, tight
 from .curve_populations import names_of
@@ -63,8 +63,8 @@ class PlanePicture(Picture):
 
     @lazy
     def _backdrop(self) -> Plot:
-        result, (x, y), packet = self.result, self._axes, self.result.packet
-        assert isinstance(result, PlaneResult) and isinstance(packet, Packet2D)
+        result, (x, y), packet = as_plane_result(self.result), self._axes, self.result.packet
+        assert isinstance(packet, Packet2D)
         marks: dict[str, Mark] = {"ground": Image(layer=-5), "packet": Image(layer=-4)}
         legend: list[LegendEntry] = []
         if result.basis_size:

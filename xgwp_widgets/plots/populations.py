@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..base.checks import Array
-from ..results.observables import instants
+from ..results.instant import instants
 from .axis import Axis, counting
 from .picture import Picture
 from .plot import NOTHING, Curve, Fill, Plot, Plots

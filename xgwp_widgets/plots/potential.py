@@ -8,7 +8,7 @@ import numpy as np
 from ..base.checks import Array
 from ..base.lazy import lazy
 from ..base.units import suffix
-from ..results.observables import Instant, instants
+from ..results.instant import Instant, instants
 from ..results.result import Result, run_of
 from ..results.scattering import barrier_ahead
 from ..results.swarm import Swarm

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..base.checks import Array
 from ..core.trajectory import Trajectory
-from ..results.observables import Instant
+from ..results.instant import Instant
 from ..results.run import Run
 from ..solvers.states.state import Quadrature
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..results.observables import Instant, measured
+from ..results.instant import Instant, measured
 from ..results.scattering import barrier_ahead, energy_spread, marker_for
 from ..solvers.states.state import Quadrature
 from .axis import Axis, steady

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.checks import Array
-from ..results.observables import Instant
+from ..results.instant import Instant
 from ..results.run import Run
 from . import sampling
 from .plot import Curve, Fill, Mark

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..results.observables import measured
+from ..results.instant import measured
 from . import sampling
 from .axis import roomy
 from .description import amount, between, place

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.checks import Array
-from ..results.observables import Instant, instants
+from ..results.instant import Instant, instants
 from ..results.run import Run
 from . import sampling
 from .axis import Axis

@@ -11,7 +11,6 @@ from ..core.wave_function import Moments
 from ..solvers.states import measures
 from . import spectrum
 from .instant import Instant, measured
-from .instant import instants as instants
 from .outflow import outflow
 from .run import Run
 

@@ -260,6 +260,11 @@ def is_in_plane(result: BaseResult | None) -> bool:
     return isinstance(result, PlaneResult)
 
 
+def as_plane_result(result: BaseResult) -> PlaneResult:
+    assert isinstance(result, PlaneResult)
+    return result
+
+
 def plane_run_of(result: Result) -> PlaneRun:
     run = run_of(result)
     assert isinstance(run, PlaneRun)

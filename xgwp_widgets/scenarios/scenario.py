@@ -21,7 +21,6 @@ from ..system.potential import Potential, as_potential, field_free
 from ..system.problem import Problem
 from .names import full_name, full_names
 from .saved import scenario_bytes
-from .saved import scenario_entries as scenario_entries
 from .starts import WellStart
 
 CONDITIONS = Conditions._fields

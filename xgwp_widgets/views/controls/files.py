@@ -11,7 +11,8 @@ from ...results.export import columns_in_time
 from ...results.result import Result, accuracy_of
 from ...results.saved import result_bytes
 from ...scenarios.loading import load
-from ...scenarios.scenario import Scenario, scenario_bytes
+from ...scenarios.saved import scenario_bytes
+from ...scenarios.scenario import Scenario
 from ..dispatch import put
 from ..download import Upload, offer
 from ..parts import heading, row, text
