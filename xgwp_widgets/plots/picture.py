@@ -110,7 +110,8 @@ class Picture(ABC):
         """With a place for the cursor, and shading where the run is not to be trusted."""
         until, end = self.result.trusted_until, self.result.t_final
         marks = {"untrusted": Band(until, end, layer=-2), "cursor": _cursor(None), **marks}
-        entries = *legend, ("█ not trusted", GREY) if until < end else None
+        # The warning comes first, since a narrow figure cuts off the end of its legend.
+        entries = ("█ not trusted", GREY) if until < end else None, *legend
         return Plot(title, tight(0, end, self._label("t", "time")), y, marks, entries, right)
 
 
