@@ -13,7 +13,7 @@ from ..closing import free
 from ..dispatch import put
 from ..view import View
 from .amplitudes import AmplitudeControls, AmplitudeSizes
-from .holding import HoldingMarks
+from .green_bands import GreenBands
 from .marker import MarkerSlider
 from .packet import PacketControls
 from .potential import PotentialControls, Row, Words
@@ -101,7 +101,7 @@ class Sidebar(View):
         super().__init__(model)
         self._box = w.VBox(layout={"overflow": "visible", "flex": "0 0 auto"})
         self._more = self._button("", "Show every setting, or only those that matter most", self._turn)
-        self._marks = HoldingMarks(model, lambda: list(_sliders_in(self._box)))
+        self._marks = GreenBands(model, lambda: list(_sliders_in(self._box)))
         self._build(self._marks, self._box, self._more.add_class("xw-more"))
         self.fold(True)
 

@@ -6,16 +6,16 @@ import threading
 import pytest
 
 import xgwp_widgets as xw
-from xgwp_widgets.models.holding import Holding
+from xgwp_widgets.models.converged_range import ConvergedRange
 from xgwp_widgets.models.verdict import verdict
-from xgwp_widgets.views.controls import holding
-from xgwp_widgets.views.controls.holding import HoldingMarks
+from xgwp_widgets.views.controls import green_bands
+from xgwp_widgets.views.controls.green_bands import GreenBands
 
 
 class Box:
     def __init__(self, model, names=("D", "x0"), in_browser=True):
         self.sliders = {name: xw.Slider(model, name) for name in names}
-        self.view = HoldingMarks(model, lambda: list(self.sliders.values()))
+        self.view = GreenBands(model, lambda: list(self.sliders.values()))
         self.marks = self.view._marks
         if in_browser:
             self.marks._handle_custom_msg({"event": "ready"}, [])
@@ -28,8 +28,8 @@ class Box:
 
 @pytest.fixture
 def searches(monkeypatch):
-    names, real = [], holding.search
-    monkeypatch.setattr(holding, "search", lambda *given: names.append(given[1].name) or real(*given))
+    names, real = [], green_bands.search
+    monkeypatch.setattr(green_bands, "search", lambda *given: names.append(given[1].name) or real(*given))
     return names
 
 
@@ -89,7 +89,7 @@ def test_a_search_that_ends_after_a_change_is_never_shown(model, monkeypatch):
     def slow(scenario, known, *_):
         begun.set()
         changed.wait(30)
-        return Holding(known.name, known.span, {scenario["x0"]: 0.0})
+        return ConvergedRange(known.name, known.span, {scenario["x0"]: 0.0})
 
     async def story():
         box, sent = Box(model, ["D"]), asyncio.Queue()
@@ -99,13 +99,15 @@ def test_a_search_that_ends_after_a_change_is_never_shown(model, monkeypatch):
         changed.set()
         return await asyncio.wait_for(sent.get(), 30)
 
-    monkeypatch.setattr(holding, "search", slow)
+    monkeypatch.setattr(green_bands, "search", slow)
     assert asyncio.run(story()) == {"D": [(15, 15)]}
 
 
 def test_a_band_gives_way_where_the_status_line_contradicts_it(model, monkeypatch):
     hasty = dict.fromkeys(range(0, 101, 20), 0.0)
-    monkeypatch.setattr(holding, "search", lambda _, known, *__: Holding(known.name, known.span, hasty))
+    monkeypatch.setattr(
+        green_bands, "search", lambda _, known, *__: ConvergedRange(known.name, known.span, hasty)
+    )
     box = Box(model, ["x0"])
     model.settle()
     model["x0"] = 45

@@ -8,7 +8,7 @@ import ipywidgets as w
 import traitlets
 
 from ...base.warnings import CONVERGED
-from ...models.holding import Holding, Span, error_of, search
+from ...models.converged_range import ConvergedRange, Span, error_of, search
 from ...models.job import REST
 from ...models.simulation import Simulation
 from ...models.solving import SOLVING
@@ -28,7 +28,7 @@ _KEYS = {
 
 
 class _Painter(Script):
-    _esm, _css = source("controls/holding.js"), asset("controls/holding.css")
+    _esm, _css = source("controls/green_bands.js"), asset("controls/green_bands.css")
 
 
 class _Marks(w.Widget):
@@ -45,7 +45,7 @@ def _in_words(stretches: Sequence[Span]) -> str:
     return f"Accurate {', and '.join(parts)}" if parts else "No accurate range found"
 
 
-class HoldingMarks(View):
+class GreenBands(View):
     """Marks the sliders that ``sliders`` returns. Call ``_follow`` when those change while the model does not.
 
     It searches only once a browser shows it, for one slider after another.
@@ -54,7 +54,7 @@ class HoldingMarks(View):
     def __init__(self, model: Simulation, sliders: Callable[[], Sequence[Slider]]) -> None:
         super().__init__(model)
         self._sliders, self._marks, self._searching = sliders, _Marks(), self._job()
-        self._found: dict[str, Holding] = {}
+        self._found: dict[str, ConvergedRange] = {}
         self._inputs: dict[str, object] = {}  # those for which all that is found holds
         self._asked: tuple[str, Span] | None = None
         self._watched: list[w.Widget] = []
@@ -135,7 +135,7 @@ class HoldingMarks(View):
         if self._inputs != self._link.inputs:  # a redraw was skipped, and is on its way
             self._asked = None
             return
-        known = Holding(name, span, self._present(name))
+        known = ConvergedRange(name, span, self._present(name))
         try:
             work = partial(search, self.model.scenario, known, self.model.limits, len(self._watched))
         except ValueError as refusal:  # as with no amplitudes
@@ -143,11 +143,11 @@ class HoldingMarks(View):
         else:
             self._searching.start(work, partial(self._take, known), 0.0)
 
-    def _take(self, known: Holding, found: Holding | Exception) -> None:
+    def _take(self, known: ConvergedRange, found: ConvergedRange | Exception) -> None:
         """A user's function may raise anything, and then no more is marked than was known."""
         self._asked = None
         if self._inputs == self._link.inputs:
-            self._found[known.name] = found if isinstance(found, Holding) else known
+            self._found[known.name] = found if isinstance(found, ConvergedRange) else known
             self._show(0.0)
 
     def _watch(self, tracks: list[w.Widget]) -> None:

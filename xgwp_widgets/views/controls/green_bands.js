@@ -1,4 +1,4 @@
-// The browser's side of holding.py. The bands are rules in a style sheet, so they reach a slider whenever it is drawn.
+// The browser's side of green_bands.py. The bands are rules in a style sheet, so they reach a slider whenever it is drawn.
 
 const sliderOf = (id) => `.xw-typed-${id}`; // as view.py names it
 
@@ -7,7 +7,7 @@ function gradient(stretches, low, high) {
   // A single value shows as a tick.
   const stops = stretches.map(([from, to]) => {
     const [left, right] = [at(from, from < to ? 0 : -1), at(to, from < to ? 0 : 1)];
-    return `transparent ${left}, var(--xw-holding) ${left} ${right}, transparent ${right}`;
+    return `transparent ${left}, var(--xw-band) ${left} ${right}, transparent ${right}`;
   });
   return `linear-gradient(to right, ${stops.join(", ")})`;
 }
@@ -42,7 +42,7 @@ export default {
       });
       set(sheet, "textContent", rules.join("\n"));
       set(key, "textContent", marks.get("words"));
-      set(key, "className", `xw-holding-key xw-${marks.get("state")}`);
+      set(key, "className", `xw-band-key xw-${marks.get("state")}`);
       set(key, "hidden", !shown);
       describe();
     };

@@ -1,4 +1,4 @@
-"""python -m tests.benchmarks.holding [COUNT [SEED]]: the sliders' green bands against the status line and the film."""
+"""python -m tests.benchmarks.green_bands [COUNT [SEED]]: the sliders' green bands against the status line and the film."""
 
 import sys
 import time
@@ -6,7 +6,7 @@ import time
 import numpy as np
 
 import xgwp_widgets as xw
-from xgwp_widgets.models.holding import Holding, error_of, search
+from xgwp_widgets.models.converged_range import ConvergedRange, error_of, search
 from xgwp_widgets.models.link import Link
 from xgwp_widgets.models.verdict import verdict
 from xgwp_widgets.results.result import run_of
@@ -22,7 +22,9 @@ def numbers(model):
 
 
 def bands(model, spans):
-    known = [Holding(name, span, {model[name]: error_of(model.result)}) for name, span in spans.items()]
+    known = [
+        ConvergedRange(name, span, {model[name]: error_of(model.result)}) for name, span in spans.items()
+    ]
     return [search(model.scenario, one, model.limits) for one in known]
 
 

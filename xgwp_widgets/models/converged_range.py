@@ -19,7 +19,7 @@ from .solving import PATIENCE, TIMES, limits_for
 
 Span = tuple[float, float]
 
-# Counted work, tuned on tests/benchmarks/holding.py so that all sliders together cost less than a film.
+# Counted work, tuned on tests/benchmarks/green_bands.py so that all sliders together cost less than a film.
 _WORK = 0.48  # shared among them. No run begins once a slider's share is spent
 _MOST_IN_A_RUN = 0.1
 # For what no solver counts: setting a run up, scanning a potential that is driven or not smooth, and finding levels.
@@ -35,7 +35,7 @@ _ERRORS = 1e-9, 1.0  # beyond which an error says no more about the distance to 
 
 
 @dataclass(frozen=True)
-class Holding:
+class ConvergedRange:
     """The ``errors`` of runs at some values of the number with this full ``name``, in a search of ``span``."""
 
     name: str
@@ -55,7 +55,7 @@ class Holding:
     def covers(self, value: float) -> bool:
         return any(low <= value <= high for low, high in self.stretches)
 
-    def knowing(self, value: float, error: float) -> "Holding":
+    def knowing(self, value: float, error: float) -> "ConvergedRange":
         return replace(self, errors={**self.errors, value: error})
 
     @property
@@ -159,7 +159,7 @@ class _Charged(Budget):
 
 
 @one_thread
-def search(scenario: Scenario, known: Holding, limits: Limits, sliders: int = 4) -> Holding:
+def search(scenario: Scenario, known: ConvergedRange, limits: Limits, sliders: int = 4) -> ConvergedRange:
     """Add runs to those that are ``known``, until the share of one of so many ``sliders`` is spent, or none is needed."""
     runs = _Runs(scenario, known.name, limits, _WORK / sliders)
     while runs.left > 0 and (value := known.next_value) is not None:

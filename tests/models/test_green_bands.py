@@ -8,8 +8,8 @@ import pytest
 
 import xgwp_widgets as xw
 from xgwp_widgets.base.limits import Cancelled, cancellation
-from xgwp_widgets.models import holding
-from xgwp_widgets.models.holding import Holding, search
+from xgwp_widgets.models import converged_range
+from xgwp_widgets.models.converged_range import ConvergedRange, search
 from xgwp_widgets.models.verdict import verdict
 
 from .. import reference
@@ -18,11 +18,11 @@ GOOD, BAD = 1e-3, 0.5
 
 
 def searched(model, name, span):
-    return search(model.scenario, Holding(name, span, {}), model.limits)
+    return search(model.scenario, ConvergedRange(name, span, {}), model.limits)
 
 
 def explored(error, span=(0, 100), name="packet.x0"):
-    known = Holding(name, span, {})
+    known = ConvergedRange(name, span, {})
     while (value := known.next_value) is not None:
         known = known.knowing(value, error(value))
     return known
@@ -62,7 +62,9 @@ def test_each_run_of_a_search_is_judged_as_the_status_line_judges_it(preset, nam
         if error < math.inf:
             model[name] = value
             assert (verdict(model).level == "Converged") == found.covers(value)
-            assert error == pytest.approx(holding.error_of(model.result), rel=1e-9 if error < 0.01 else 0.5)
+            assert error == pytest.approx(
+                converged_range.error_of(model.result), rel=1e-9 if error < 0.01 else 0.5
+            )
 
 
 def test_a_wrong_run_is_shown_its_cure(model):
@@ -93,7 +95,7 @@ def test_whole_numbers_are_found_exactly():
 
 
 def test_nothing_is_promised_between_two_runs_that_are_far_apart():
-    found = Holding("packet.x0", (0, 100), {0: GOOD, 20: GOOD, 80: GOOD})
+    found = ConvergedRange("packet.x0", (0, 100), {0: GOOD, 20: GOOD, 80: GOOD})
     assert found.stretches == [(0, 20), (80, 80)]
 
 

@@ -8,10 +8,10 @@ from PIL import Image
 
 BOX = """
 import ipywidgets as w, xgwp_widgets as xw
-from xgwp_widgets.views.controls.holding import HoldingMarks
+from xgwp_widgets.views.controls.green_bands import GreenBands
 model = xw.Simulation()
 sliders = [xw.Slider(model, name) for name in ("D", "beta", "x0", "basis_size")]
-marks = HoldingMarks(model, lambda: sliders)
+marks = GreenBands(model, lambda: sliders)
 w.VBox([*sliders, marks, xw.StatusLine(model)], layout={"width": "420px"})
 """
 FOUND = "accurate in the green range"
@@ -40,7 +40,7 @@ def test_a_drag_leaves_the_band_where_the_run_stops_converging(lab, browser, dar
     with lab.open(browser, BOX, dark=dark) as screen:
         page = screen.page
         screen.sees(FOUND)
-        key = page.locator(".xw-holding-key")
+        key = page.locator(".xw-band-key")
         room, band = key.bounding_box(), green(screen, "x₀")
         assert room["width"] <= 320 and all(green(screen, label) for label in ("D", "β", "Basis size"))
         assert description(screen, "x₀").startswith("Accurate from 0 to 2")
@@ -69,5 +69,5 @@ def test_a_drag_leaves_the_band_where_the_run_stops_converging(lab, browser, dar
         assert key.bounding_box() == room
         page.mouse.up()
         screen.until(lambda: not key.is_visible())
-        assert page.locator(".xw:has(> * > .xw-holding-key)").bounding_box()["height"] == 0
+        assert page.locator(".xw:has(> * > .xw-band-key)").bounding_box()["height"] == 0
         assert (green(screen, "x₀"), description(screen, "x₀"), screen.errors) == (None, None, [])
