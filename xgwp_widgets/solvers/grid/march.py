@@ -70,9 +70,8 @@ class March:
         if state and survey.breaks_change and survey.timeline.jumps[first - 1]:
             lost = sum(probability_between(state, *ends) for ends in leg.walled_off)
             run.cut[first:] = run.cut[first - 1] + math.sqrt(lost)
-        monitor = Monitor(
-            leg, values, self._leniency * run.precision.aim + run.cut[-1] + survey.start.beyond_walls
-        )
+        allowed = self._leniency * run.precision.aim + run.cut[-1] + survey.start.beyond_walls
+        monitor = Monitor(leg, values, allowed)
         later = leg.stepper.through(values, run.knots[first : leg.last + 1], self._steps.counts(leg))
         reached, outgrown = first, False
         try:

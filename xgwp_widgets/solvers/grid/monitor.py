@@ -8,9 +8,8 @@ from ...base.checks import Array
 from .legs import Leg
 
 # Tuned on the sweep.
-_AT_END = (
-    0.03  # the share of the aim that may lie at an open end. It is small, since all that arrives is reflected
-)
+# The share of the aim that may lie at an open end. It is small, since all that arrives is reflected.
+_AT_END = 0.03
 _GROWN = 2  # times what lay there at first
 _SOON = 2  # knots. A flight that ends so soon is faster than the leg's energies allow
 

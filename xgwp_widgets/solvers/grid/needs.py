@@ -38,9 +38,8 @@ _STILL_SHARE = 0.1  # what the changes that are neglected may do
 _PHOTONS, _FIRST_GAIN = 1 / 6, 0.5
 _MORE_ROOM = 1.8  # the factor on the headroom, when a state has outgrown it
 _BULK = 0.03  # the norm beyond the energies that any mesh must hold
-_DRIVEN_TAIL = (
-    0.6  # the norm beyond the band of a state that was driven, which has that much truncation error
-)
+# The norm beyond the band of a state that was driven, which has that much truncation error.
+_DRIVEN_TAIL = 0.6
 
 Route = Literal["diagonal", "rational", "fourier", "splitting", "magnus", "moving_walls"]
 
@@ -73,11 +72,11 @@ class Needs:
     energies: Energies
     tail: float
     gain: float
-    ceiling: float
     occupied: tuple[float, float]
     centre: float
-    corrections: Mapping[Route, float]
     memory: float
+    corrections: Mapping[Route, float]
+    ceiling: float = math.inf
 
     @property
     def degree(self) -> int:
@@ -154,9 +153,8 @@ class Needs:
         elements = elements_needed(scan, waves)
         more = 1 + SPARE_ELEMENTS / (1 + np.ptp(np.interp(box, scan.x, elements)))
         more *= margin if problem.steady else 1
-        return Resolution(
-            scan.x, more * elements, more * density, scan.stiffness(waves[1].energy, problem.duration)
-        )
+        stiffness = scan.stiffness(waves[1].energy, problem.duration)
+        return Resolution(scan.x, more * elements, more * density, stiffness)
 
     def size(self, elements: float) -> Size:
         return Size(elements, self.degree, self.survey.problem.curves, len(self.survey.problem.initial))
@@ -209,18 +207,7 @@ def needs_for(
     photons = max(1.1, -_PHOTONS * math.log(precision.aim)) * survey.timeline.photon_energy
     gain = 0.0 if section.still else photons + _FIRST_GAIN * np.ptp(energies.band(tail)) + 1
     return Needs(
-        survey,
-        precision,
-        section,
-        moment,
-        energies,
-        tail,
-        gain,
-        math.inf,
-        occupied,
-        centre,
-        corrections,
-        memory,
+        survey, precision, section, moment, energies, tail, gain, occupied, centre, memory, corrections
     )
 
 

@@ -77,10 +77,8 @@ class Plan(NamedTuple):
 def _table(needs: Needs, domain: Domain) -> Iterator[tuple[Route, Size, Array]]:
     """Each route that takes this leg, with its size and its steps."""
     survey, still, aim = needs.survey, needs.section.still, needs.precision.aim
-    (resolution, box, _, elements, breaks, resolved, bending), lengths = (
-        domain,
-        np.diff(survey.timeline.knots),
-    )
+    resolution, box, _, elements, breaks, resolved, bending = domain
+    lengths = np.diff(survey.timeline.knots)
     size, breaks_change = needs.size(elements), survey.breaks_change and not still
     drive = 0 * lengths if still else survey.timeline.steps(aim)
     if still:
@@ -96,10 +94,8 @@ def _table(needs: Needs, domain: Domain) -> Iterator[tuple[Route, Size, Array]]:
             steps = np.maximum(steps, deviations / (_KICK_RADIANS * aim**0.25))
             yield "splitting", size, Splitting.few_lengths(size, steps, lengths)
     if resolved and (within := (box[0] <= resolution.x) & (resolution.x <= box[1])).any():
-        even = (
-            resolution.density[within].max() * np.ptp(box) * elements / resolution.within(box)
-            + SPARE_ELEMENTS
-        )
+        densest = resolution.density[within].max()
+        even = densest * np.ptp(box) * elements / resolution.within(box) + SPARE_ELEMENTS
         rate = _EVEN_STEPS * (resolution.stiffness[within].max() / aim) ** 0.25
         steps = np.hypot(lengths * rate + 1e-3, _EVEN_DRIVE * drive)
         in_line = size.curves == 1 and not survey.problem.period
@@ -138,9 +134,8 @@ def section_work(needs: Needs) -> dict[int, float]:
     if halfway := max(needs.rough_boxes.keys() - {final}, default=0):
         # A slope stretches it too, since it takes 1/ΔE to pass any place. The last interval alone must pay for that.
         share = min(1, 1 / np.ptp(needs.band) / (knots[final] - knots[halfway])) / (final - first)
-        spread = max(
-            spread, share * (resolution.within(whole) - resolution.within(needs.rough_boxes[halfway]))
-        )
+        added = resolution.within(whole) - resolution.within(needs.rough_boxes[halfway])
+        spread = max(spread, share * added)
     spread *= still and not needs.reaches_infinity(whole)
     totals = dict.fromkeys(needs.rough_boxes, math.inf)
     for last, box in needs.rough_boxes.items():

@@ -33,9 +33,8 @@ class GridSolution(OnElements):
         ):  # some samples are taken early, or all might catch a periodic motion at one phase
             knots, gaps = np.arange(len(self.times)), np.diff(self.times, prepend=0)
             strobing = (gaps > _LEAST_PERIOD) | [leg.route == "diagonal" for leg in evolution.legs]
-            self.sample_times = self.times - (strobing & (knots % _UNEVEN == 1)) * gaps * (
-                knots * _GOLDEN % 1
-            )
+            early = strobing & (knots % _UNEVEN == 1)
+            self.sample_times = self.times - early * gaps * (knots * _GOLDEN % 1)
 
     def functions(self, times: Array, budget: Budget) -> Iterator[Piecewise]:
         report = budget.pace(f"the grid at {len(times)} times")

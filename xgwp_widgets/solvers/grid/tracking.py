@@ -42,12 +42,10 @@ def hidden_jumps(needs: Needs, scan: Scan) -> list[float]:
 
 
 def moving_breaks(needs: Needs, breaks: list[Break], last: int) -> list[Break]:
-    looks, survey = _times_within(needs, last, np.linspace(0.003, 0.991, 50)), needs.survey
-    return [
-        b
-        for b in breaks
-        if survey.breaks_change and b.kind in ("jump", "wall") and is_moving(survey.problem, b, looks)
-    ]
+    if not needs.survey.breaks_change:
+        return []
+    problem, times = needs.survey.problem, _times_within(needs, last, np.linspace(0.003, 0.991, 50))
+    return [b for b in breaks if b.kind in ("jump", "wall") and is_moving(problem, b, times)]
 
 
 def tracked(needs: Needs, scan: Scan, box: Array, last: int) -> tuple[Tracks, Array]:

@@ -30,9 +30,8 @@ _ROUNDING = 1e-13  # of the well's depth: a level that is bound by less cannot b
 _LOBE = 0.05  # of a level's height
 _ASYMMETRY = 1.03  # it keeps nodes off the middle of a symmetric well, where a 0/0 may have no true digit
 _SLIVER = 1e-9  # of x: an end of the box that is nearer to a jump moves onto it
-_WORTH_LARGER_BOX = (
-    1e-7  # of the gap: a level that is uncertain by more is given the largest box that it can have
-)
+# A level that is uncertain by more than this share of the gap is given the largest box that it can have.
+_WORTH_LARGER_BOX = 1e-7
 _HEADROOM = 0.1  # of the highest level's height, if the WKB rule has put that too low
 _TOWARDS_POLE = 0.15 ** np.array([2, 1])  # the last edges before a 1/x² pole, as shares of the nearest one
 
@@ -171,19 +170,12 @@ def _short_of_poles(well: Well, edges: Array) -> tuple[Array, dict[int, float]]:
     """
     slopes = {}
     for end, side in (0, 1), (-1, -1):
-        attractive = (wall := well.walls[end]) and AttractivePole.beside(
-            well.potential, well.kinetic, wall, side
-        )
-        pole, rest = edges[end], edges[::side][1:]
-        if (
-            attractive
-            and attractive.steep
-            and abs(pole - attractive.pole.x / well.length) < abs(rest[0] - pole)
-        ):
+        wall, pole, rest = well.walls[end], edges[end], edges[::side][1:]
+        found = wall and AttractivePole.beside(well.potential, well.kinetic, wall, side)
+        if found and found.steep and abs(pole - found.pole.x / well.length) < abs(rest[0] - pole):
             edges = np.append(pole + (rest[0] - pole) * _TOWARDS_POLE, rest)[::side]
-            slopes[end] = (
-                attractive.log_slope(abs(edges[end] - pole) * well.length, well.length) * well.length
-            )
+            distance = abs(edges[end] - pole) * well.length
+            slopes[end] = found.log_slope(distance, well.length) * well.length
     return edges, slopes
 
 

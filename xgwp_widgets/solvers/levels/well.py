@@ -112,9 +112,8 @@ class Well:
         low, high = limits(walls)
         for found in (b for b in breaks if b.kind == "singularity" and low < b.x < high):
             for sign in -1, 1:
-                u = self._filled(
-                    x, u, AttractivePole.beside(self.potential, self.kinetic, found, sign), high - low
-                )
+                attractive = AttractivePole.beside(self.potential, self.kinetic, found, sign)
+                u = self._filled(x, u, attractive, high - low)
         sides, attracting = [], []
         for sign, wall in zip((-1, 1), walls, strict=True):
             ahead = (sign * (x - self.centre) > 0) & (low < x) & (x < high)

@@ -33,9 +33,8 @@ MOST_STATES = 128
 _LEAST_EXTRA_STATES, _GROWTH = 8, 4 / 3  # in the check, which otherwise has this many times the run's
 _MOST_HALVINGS, _MOST_HALVINGS_IF_WRONG = 8, 2
 _PICTURE = 0.8 * CONVERGED  # the error that will do once patience has run out
-_MOST_GAIN = (
-    1.2  # each further growth of the basis is taken to gain at most this many times the digits of the last
-)
+# Each further growth of the basis is taken to gain at most this many times the digits of the last.
+_MOST_GAIN = 1.2
 
 
 class BasisSolution(PlaneSolution):

@@ -74,10 +74,8 @@ class March:
         self._likely, least_band = problem.bounds, np.zeros(2)
         if coarser is not None:  # a check is finer than its run in every setting
             last, finer = coarser.legs[-1], _FINER_SHARP_BAND if coarser.sharp else _FINER_BAND
-            self._limit, self._wall_band = (
-                coarser._limit / (finer if coarser.sharp else _FINER_LIMIT) ** 2,
-                0.0,
-            )
+            self._limit = coarser._limit / (finer if coarser.sharp else _FINER_LIMIT) ** 2
+            self._wall_band = 0.0
             self._longest_step = min(last.longest_step, problem.duration / KNOTS) / _FINER_STEP
             self._least_span = SPAN * last.recipe.span
             self._likely, least_band = last.lattice.box, finer * last.lattice.bands
@@ -92,9 +90,8 @@ class March:
 
     @property
     def _band_limit(self) -> float:
-        return max(
-            self._limit * (1 if self.sharp else _SMOOTH_BAND_LIMIT**2), _WALLED_BAND_LIMIT**2 * self.walled
-        )
+        share = 1 if self.sharp else _SMOOTH_BAND_LIMIT**2
+        return max(share * self._limit, _WALLED_BAND_LIMIT**2 * self.walled)
 
     def finished(self, budget: Budget, task: str) -> "March":
         problem, knots = self.problem, knots_of(self.problem).tolist()
@@ -189,9 +186,8 @@ class March:
             if stepper.sharp and band.min() < _ALIKE * band.max():  # an edge can scatter in any direction
                 band = np.full(2, band.max())
             elif stepper.sharp:
-                least = max(
-                    _JUMP_BAND * math.sqrt(2 * recipe.kinetic), self._wall_band * stepper.wall_wave_number
-                )
+                for_walls = self._wall_band * stepper.wall_wave_number
+                least = max(_JUMP_BAND * math.sqrt(2 * recipe.kinetic), for_walls)
                 band = np.maximum(band, max(least, band.max() if stepper.wall_wave_number else 0.0))
             self._band = band
             if (band <= lattice.bands * (1 + 1e-9)).all():
