@@ -9,9 +9,9 @@ from scipy import fft, special
 from ..base import checks
 from ..base.checks import Array
 from ..base.limits import Budget
-from ..base.piecewise import Piecewise, gauss_points
+from ..base.piecewise import Piecewise, checked_piecewise, gauss_points
 from ..io.archive import Archive
-from ..solvers.grid.saved import OnElements, Restored, checked_piecewise
+from ..solvers.grid.saved import OnElements, Restored
 from ..solvers.interface import Solution, Solver, StepErrors
 from ..solvers.settings import Settings
 from ..solvers.states.initial import boosted

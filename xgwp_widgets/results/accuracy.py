@@ -11,7 +11,7 @@ from ..base.checks import Array, frozen
 from ..base.lazy import lazy
 from ..base.units import suffix
 from ..base.warnings import CONVERGED, SPLINES_DIFFER, WRONG, AccuracyWarning, ExtrapolationWarning
-from ..solvers.grid.outlook import RIPPLES
+from ..solvers.grid.needs import RIPPLES
 from ..solvers.states.initial import distortion
 from ..solvers.states.measures import probability_between
 from ..solvers.survey.start import Start

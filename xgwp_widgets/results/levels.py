@@ -7,7 +7,7 @@ import numpy as np
 
 from ..base.checks import Array
 from ..base.piecewise import Piecewise
-from ..solvers.levels.doubts import UNCERTAIN, table_doubts
+from ..solvers.levels.cautions import UNCERTAIN, table_cautions
 from ..solvers.levels.eigenstates import well_of
 from ..solvers.levels.ladder import Ladder, ladder
 from ..solvers.levels.minimum import NoWell
@@ -102,7 +102,7 @@ def populated(run: Run, near: float, fewest: int) -> Populated:
         populations[kept],
         bool(np.max(found.uncertainty[kept]) > UNCERTAIN or found.energies[kept][-1] > well.threshold),
         unbound,
-        [str(warning) for warning in table_doubts(well, found, np.ones(len(populations[kept])))],
+        [str(warning) for warning in table_cautions(well, found, np.ones(len(populations[kept])))],
         given,
         curve,
         words,

@@ -135,7 +135,7 @@ def _in_basis_if_clear(
     """By XGWP, unless a jump or a wall would make that wrong, or a field drives the packet out of any small basis."""
     if problem.levels is not None and problem.initial_error - problem.neglected > MOST_MISSED:
         raise Unsupported("the start does not fit in a moving basis")
-    if problem.levels is not None and problem.driven and Survey(problem).restless:
+    if problem.levels is not None and problem.driven and Survey(problem).breaks_change:
         raise Unsupported("a hard wall or a jump of the start's well moves")
     trajectory, (scattered, words) = _path(problem, settings, budget, previous)
     if scattered >= WRONG:

@@ -183,11 +183,6 @@ class Survey:
         return not alike or len(self._jumps) > 0
 
     @property
-    def restless(self) -> bool:
-        """The name under which ``choice`` reads ``breaks_change``."""
-        return self.breaks_change
-
-    @property
     def only_walls(self) -> bool:
         """Whether the breaks that change are all hard walls."""
         return all(b.kind == "wall" for own in self._sampled_breaks for b in own)
