@@ -123,7 +123,6 @@ class March:
         self.work = done + each * (problem.duration - leg.begin) / leg.longest_step
         with_check = 1 if self._check else 1 + (_FINER_SHARP_BAND**4 if self.sharp else _CHECK_WORK)
         budget.require(with_check * self.work - done, self._task)
-        watched = ~np.isclose(leg.lattice.box, leg.recipe.absorbers(problem, leg.begin)[1])
         for begin, end in leg.steps(problem):
             psi = stepper.step(psi, begin, end)
             budget.spend(each, self._task)
@@ -139,7 +138,7 @@ class March:
             if (beyond := stepper.beyond_cutoff(psi)) > _OVERSHOOT * self._limit:
                 self._least_span = _SPAN_GROWTH**2 * leg.recipe.span
                 return leg, _Stop.UNRESOLVED
-            if stepper.at_edges(psi)[watched].max(initial=beyond) > self._limit:
+            if stepper.at_edges(psi)[self._open_sides].max(initial=beyond) > self._limit:
                 return leg._replace(begin=end, psi=psi), _Stop.AT_EDGE
         return leg._replace(begin=leg.end, psi=psi), None
 
@@ -174,7 +173,9 @@ class March:
     def _fitted(self, leg: Leg | None, end: float, box: Array, recipe: Recipe) -> tuple[Leg, SplitOperator]:
         """The leg that follows, on a grid that suits the potential too."""
         problem, begin = self.problem, leg.begin if leg else 0.0
-        box = box.clip(*recipe.absorbers(problem, begin)[1].T[..., None])
+        absorber_ends = recipe.absorbers(problem, begin)[1]
+        box = box.clip(*absorber_ends.T[..., None])
+        self._open_sides = ~np.isclose(box, absorber_ends)  # where the box may yet have to grow
         while True:
             self._afford(lattice := Lattice.holding(box, self._band), begin)
             own = recipe._replace(span=max(recipe.span, self._least_span, SPAN * _energy_of(lattice)))
