@@ -17,8 +17,9 @@ from xgwp_widgets.plots.named import PANELS, PLANE_PANELS
 from xgwp_widgets.plots.plane_scene import scene_of
 from xgwp_widgets.plots.plot import Curve, Fill, Plot
 from xgwp_widgets.plots.style import BLUE, GREEN, GREY, ORANGE, PINK, POTENTIAL, RED, RUN, VIOLET, Pen
-from xgwp_widgets.plots.thumbnail import thumbnail
 from xgwp_widgets.scenarios.saved import scenario_entries
+
+from .svg import thumbnail
 
 ROOT = Path(__file__).resolve().parents[1]
 FOLDER = ROOT / "xgwp_widgets" / "presets" / "thumbnails"

@@ -17,12 +17,12 @@ import xgwp_widgets as xw
 from xgwp_widgets.plots.axis import Axis
 from xgwp_widgets.plots.plot import Curve, Fill, Image, Plot, Texts
 from xgwp_widgets.plots.style import RUN
-from xgwp_widgets.plots.thumbnail import thumbnail
 from xgwp_widgets.presets.topics import TOPICS
 from xgwp_widgets.views import cards
 from xgwp_widgets.views.controls.examples import ExampleMenu
 
 from .. import thumbnails
+from ..svg import thumbnail
 
 REMAKE = "run: python -m tests.pictures thumbnails"
 

@@ -13,11 +13,11 @@ import xgwp_widgets as xw
 from xgwp_widgets.plots.axis import Axis
 from xgwp_widgets.plots.plot import Image, Plot
 from xgwp_widgets.plots.render import Sheet
-from xgwp_widgets.plots.thumbnail import thumbnail
 from xgwp_widgets.views.plotting import film, marks
 from xgwp_widgets.views.plotting.png import png
 
 from ..image_panel import DiscsPanel, DiscsPicture
+from ..svg import thumbnail
 
 
 def opened(data):

@@ -5,10 +5,10 @@ import io
 
 import numpy as np
 
-from ..base.checks import Array
-from .axis import Axis
-from .plot import Curve, Image, Plot
-from .thinning import off_chord
+from xgwp_widgets.base.checks import Array
+from xgwp_widgets.plots.axis import Axis
+from xgwp_widgets.plots.plot import Curve, Image, Plot
+from xgwp_widgets.plots.thinning import off_chord
 
 _WIDTH, _HEIGHT = 640, 360  # so fine that whole numbers serve as coordinates
 _UNSEEN = 0.7  # how far a curve may move when points are left out
