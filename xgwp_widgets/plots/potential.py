@@ -12,10 +12,11 @@ from ..results.instant import Instant, instants
 from ..results.result import Result, run_of
 from ..results.scattering import barrier_ahead
 from ..results.swarm import Swarm
+from ..system.conversion import in_units
 from ..system.coordinates import Radial, effective
 from ..system.outline import Outline
 from ..system.packet import first_packet
-from ..system.potential import Potential, in_units, terms
+from ..system.potential import Potential, terms
 from ..system.tabulated import Tabulated
 from . import sampling
 from . import swarm as classical

@@ -14,8 +14,9 @@ from ..base.warnings import AccuracyWarning
 from ..solvers.states.measures import density, points_between
 from ..system.breaks import find_breaks
 from ..system.cautions import shape_left_out
+from ..system.conversion import in_units
 from ..system.coupled import curve_names
-from ..system.potential import Function, PlainFunction, Potential, in_units, is_driven
+from ..system.potential import Function, PlainFunction, Potential, is_driven
 from ..system.sampling import NotReal
 from .instant import Instant, measured
 from .run import Run

@@ -17,9 +17,10 @@ from ..core_plane.trajectory import Trajectory
 from ..solvers.interface import Solution
 from ..solvers.settings import Settings
 from ..solvers.states.plane import PlaneState
+from ..system.conversion import in_units
 from ..system.coupled import curve_index, curve_names
 from ..system.plane import PlaneProblem
-from ..system.potential import PlainFunction, Potential, in_units
+from ..system.potential import PlainFunction, Potential
 from ..system.problem import Problem
 from .accuracy import Accuracy, SavedAccuracy
 from .base_result import BaseResult

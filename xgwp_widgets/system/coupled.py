@@ -11,7 +11,6 @@ import numpy as np
 
 from ..base import checks
 from ..base.checks import Array, Numbers
-from ..base.units import Units
 from . import naming
 from .curves import Constant
 from .formula import Formula
@@ -107,9 +106,6 @@ class Coupled(Potential):
 
     def _parts(self) -> tuple[Potential, ...]:
         return self._entries
-
-    def _in_units(self, units: Units, lit: bool = False) -> Potential:
-        return self._with(entry._in_units(units) for entry in self._entries)
 
     def _matrix(self, values: list[Array]) -> Array:
         """With the two axes for curves last."""
@@ -207,7 +203,3 @@ class AdiabaticCurve(Sampled):
     def _with(self, changed: Iterable[Potential]) -> Potential:
         (system,) = changed
         return AdiabaticCurve(system, self.index)
-
-    def _in_units(self, units: Units, lit: bool = False) -> Potential:
-        system = self.system._in_units(units)
-        return self if system == self.system else AdiabaticCurve(system, self.index)

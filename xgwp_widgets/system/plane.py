@@ -17,9 +17,10 @@ from ..base.checks import Array, Numbers
 from ..base.lazy import lazy
 from ..base.units import Units, suffix
 from .conditions import NO_CONDITIONS, Conditions
+from .conversion import in_units
 from .coupled import couplings_of, curve_index
 from .packet import AnyStart, Packet2D
-from .potential import PlainFunction, Potential, in_units, is_plain
+from .potential import PlainFunction, Potential, is_plain
 from .problem import Problem
 from .step_boundaries import find_step_boundaries
 

@@ -20,7 +20,6 @@ from numpy.typing import ArrayLike
 from ..base import checks
 from ..base.checks import Array, Numbers
 from ..base.lazy import lazy
-from ..base.units import Units
 from ..formula.jets import Jet, horner
 from . import naming, sampling
 
@@ -191,29 +190,6 @@ class Potential(naming.HasParameters):
         return ValueError(
             "the potential changes with time: call it with x and t, or hold it still with .at(t)"
         )
-
-    @property
-    def _lit(self) -> bool:
-        """Whether it holds a field in the laboratory's terms, which makes an energy of a dipole in debye."""
-        return any(part._lit for part in self._parts())
-
-    @property
-    def _half_lit(self) -> bool:
-        """Whether such a field is added to anything else in it."""
-        return any(part._half_lit for part in self._parts())
-
-    def _in_units_beside(self, factor: "Potential", units: Units, lit: bool) -> "Potential":
-        converted = self._in_units(units, lit or factor._lit)
-        if factor._half_lit and not lit and converted != self._in_units(units):
-            raise ValueError(
-                "in atomic units, a laser takes a dipole in debye and any other field takes it in atomic units, "
-                "so a table of dipoles must multiply each on its own, as in: dipole * laser + dipole * pulse"
-            )
-        return converted
-
-    def _in_units(self, units: Units, lit: bool = False) -> "Potential":
-        """It is ``lit`` if such a field multiplies it."""
-        return self
 
     def _as_numbers(self) -> "Potential":
         """With no dipole left for a run to convert, once a field's value has made an energy of it."""
@@ -407,14 +383,11 @@ class Sum(Potential):
     def __post_init__(self) -> None:
         if any(term._curves != (term,) for term in terms(self)):
             raise TypeError("coupled curves cannot be added to or scaled as a whole: change each curve")
-        known = {(u.length, u.energy) for u in self._units() if u}
+        known = {(own.length, own.energy) for term in terms(self) if (own := getattr(term, "units", None))}
         if len(known) > 1:
             raise ValueError(
                 f"curves in a sum must have the same units, got {sorted(known)}: read them into the same"
             )
-
-    def _units(self) -> list[Units | None]:
-        return [getattr(term, "units", None) for term in terms(self)]
 
     def _derivative(self, x: Array, order: int) -> Array:
         return _added([weight * term._derivative(x, order) for weight, term in self.terms])
@@ -458,26 +431,6 @@ class Sum(Potential):
                 total.exponentials + tuple((weight * a, beta, ref) for a, beta, ref in part.exponentials),
             )
         return total
-
-    @property
-    def _half_lit(self) -> bool:
-        return super()._half_lit or len({term._lit for term in terms(self)}) > 1
-
-    def _in_units(self, units: Units, lit: bool = False) -> Potential:
-        pairs = [(term._in_units(units, lit), term) for term in terms(self)]
-        if all(new is old for new, old in pairs):
-            return self
-        rescaled = any(new is not old and not new._driven for new, old in pairs)
-        unitless = (
-            own is None and (new is old or new._driven)
-            for (new, old), own in zip(pairs, self._units(), strict=True)
-        )
-        if rescaled and any(unitless):
-            raise ValueError(
-                f"units must be those of the table in this sum, {next(filter(None, self._units()), 'as it is')}, "
-                f"because its other terms cannot be converted, got {units}"
-            )
-        return self._with(new for new, _ in pairs)
 
 
 def _times(first: Array, second: Array) -> Array:
@@ -529,17 +482,6 @@ class Product(Potential):
 
         return expand
 
-    def _in_units(self, units: Units, lit: bool = False) -> Potential:
-        first = self.first._in_units_beside(self.second, units, lit)
-        second = self.second._in_units_beside(self.first, units, lit)
-        if first is self.first and second is self.second:
-            return self
-        if not (self._driven or lit):
-            raise ValueError(
-                f"units must be those of the tables in this product, which cannot be converted, got {units}"
-            )
-        return Product(first, second)
-
 
 def weighted_terms(potential: Potential) -> tuple[tuple[float, Potential], ...]:
     return potential.terms if isinstance(potential, Sum) else ((1.0, potential),)
@@ -557,11 +499,6 @@ def as_potential(potential: object) -> Potential:
             f"got {checks.shown(potential)}"
         )
     return Function(potential)
-
-
-def in_units(potential: object, units: Units) -> Potential:
-    """As a potential in these units. Only a curve that remembers its own units changes."""
-    return as_potential(potential)._in_units(checks.instance("units", units, Units))
 
 
 def terms(potential: Potential) -> tuple[Potential, ...]:

@@ -15,22 +15,13 @@ from ..base.lazy import lazy
 from ..base.piecewise import Piecewise
 from ..base.units import Units, suffix
 from .conditions import NO_CONDITIONS, Conditions
+from .conversion import in_units
 from .coordinates import Centrifugal, Radial, effective, period_of, wrapped
 from .coupled import adiabatic_curves, curve_index, curve_names, matrices_on
 from .drive import changing_terms
 from .formula import Formula, has_plain_form, is_polynomial
 from .packet import Mixture, Packet, Start, as_start, first_packet, shape_of
-from .potential import (
-    Expansion,
-    Function,
-    InTime,
-    PlainFunction,
-    Potential,
-    field_free,
-    in_units,
-    is_plain,
-    leaves,
-)
+from .potential import Expansion, Function, InTime, PlainFunction, Potential, field_free, is_plain, leaves
 from .step_boundaries import find_step_boundaries
 
 #: A basis may cut off the tail of a projected start, but must keep this much of its norm.

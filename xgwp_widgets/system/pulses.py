@@ -356,20 +356,6 @@ class Pulsed(Potential):
 
         return expand
 
-    @property
-    def _lit(self) -> bool:
-        return self.field._in_laboratory_terms
-
-    @property
-    def _half_lit(self) -> bool:
-        return len(set(map(in_laboratory_terms, members(self.field)))) > 1
-
-    def _in_units(self, units: Units, lit: bool = False) -> Potential:
-        field = self.field._in_units(units)
-        return Pulsed(
-            self.profile and self.profile._in_units_beside(field._as_potential(), units, lit), field
-        )
-
 
 def in_laboratory_terms(field: Field) -> bool:
     return field._in_laboratory_terms

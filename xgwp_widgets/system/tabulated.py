@@ -164,19 +164,20 @@ class Tabulated(Potential):
     def _flips(self) -> Array:
         return sign_flips(self._x, self._u)
 
-    def _in_units(self, units: Units, lit: bool = False) -> "Tabulated":
+    def _in_units(self, units: Units, times_laser: bool = False) -> "Tabulated":
+        """``times_laser`` says that a field in laboratory units multiplies it, and so takes it in debye."""
         own = self._units
         same = own is None or (own.length == units.length and (self._dipole or own.energy == units.energy))
-        if lit and not (same or self._dipole):
+        if times_laser and not (same or self._dipole):
             raise ValueError(
                 "a table that was read as energies cannot be converted to serve as a laser's dipole. "
                 "Read it with dipole='debye' or dipole='au'"
             )
         converted = self if same else self._converted(units)
+        if units == SCALED:
+            return converted
         atomic = (units.length, units.energy) == (ATOMIC.length, ATOMIC.energy)
-        return (
-            converted if units == SCALED else converted._with_dipole("au" if atomic and not lit else "debye")
-        )
+        return converted._with_dipole("au" if atomic and not times_laser else "debye")
 
     def _as_numbers(self) -> "Tabulated":
         if not self._dipole:

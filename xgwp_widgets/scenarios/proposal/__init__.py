@@ -14,13 +14,14 @@ from ...results.propagate import solve
 from ...results.result import run_of
 from ...solvers.levels.ring import RingWell
 from ...solvers.settings import UNNAMED, Settings
+from ...system.conversion import in_units
 from ...system.coordinates import Coordinate, as_coordinate, effective, period_of
 from ...system.coupled import curve_names, curves_of
 from ...system.drive import last_event
 from ...system.outline import Outline
 from ...system.packet import Packet, Packet2D, first_packet
 from ...system.plane import Mass
-from ...system.potential import Potential, domain, field_free, in_units, is_driven, is_planar
+from ...system.potential import Potential, domain, field_free, is_driven, is_planar
 from ..ranges import rounded
 from ..scenario import Scenario, problem_of
 from .basin import HUGE, Basin, nearest_dip

@@ -15,10 +15,11 @@ from ...base.lazy import lazy
 from ...base.piecewise import Piecewise
 from ...base.units import SCALED, Units, suffix
 from ...base.warnings import AccuracyWarning
+from ...system.conversion import in_units
 from ...system.coordinates import Coordinate, Radial, Ring, as_coordinate, effective
 from ...system.coupled import curve_names
 from ...system.packet import Mixture, Packet
-from ...system.potential import PlainFunction, Potential, in_units, is_driven
+from ...system.potential import PlainFunction, Potential, is_driven
 from .cautions import cautions
 from .ladder import ladder
 from .packets import packets_of
