@@ -9,10 +9,10 @@ from ..system.coordinates import Coordinate, Radial, Ring
 from ..system.coupled import Coupled, parameters_by_entry
 from ..system.dimensions import Dimension, dimension_of
 from ..system.drive import owner_of
+from ..system.fields import Pulsed
 from ..system.formula import Formula
 from ..system.plane import Mass
 from ..system.potential import Polynomial, Potential, Product, weighted_terms
-from ..system.pulses import Pulsed
 from ..system.sampled_pulse import SampledPulse
 from .axis import RAISED
 from .style import symbol

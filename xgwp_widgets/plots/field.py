@@ -9,9 +9,9 @@ from ..base.checks import Array
 from ..base.units import suffix
 from ..system.coupled import Coupled
 from ..system.drive import fastest_carrier, megavolts_per_centimetre
+from ..system.fields import Field, envelope, fields_in
 from ..system.formula import Formula, is_polynomial
 from ..system.potential import Potential, is_driven
-from ..system.pulses import Field, envelope, fields_in
 from .axis import steady
 from .captions import entries_of
 from .description import amount, place

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from ..io.table_units import Kind
 from ..system.coupled import MAX_CURVES, Coupled, curve_names
+from ..system.fields import Field, Pulsed, end_of, fields_in
 from ..system.formula import Formula
 from ..system.potential import Potential, leaves, substituted
-from ..system.pulses import Field, Pulsed, end_of, fields_in
 from .coupling import in_place_of, on_grid, with_coupling, with_curve
 from .ranges import default_range, rounded
 from .scenario import Scenario

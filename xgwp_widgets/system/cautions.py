@@ -7,8 +7,8 @@ import numpy as np
 from ..base.checks import Array
 from ..base.units import SCALED, Units
 from .coupled import couplings_of, curves_of, matrices_on
+from .fields import Field, Pulsed, fields_in, in_laboratory_terms, pulses_in
 from .potential import Potential, Product, is_driven, leaves
-from .pulses import Field, Pulsed, fields_in, in_laboratory_terms, pulses_in
 from .sampled_pulse import SampledPulse
 from .tabulated import flip_warning, is_dipole, tables_in
 

@@ -5,8 +5,8 @@ Here a "laser" is any field in laboratory units. What multiplies one is a dipole
 
 from ..base import checks
 from ..base.units import Units
+from .fields import Pulsed, in_laboratory_terms, members
 from .potential import Potential, Product, Sum, as_potential, leaves, terms
-from .pulses import Pulsed, in_laboratory_terms, members
 from .tabulated import Tabulated
 
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from ..base.units import DEBYE, Units, size_of
 from .coupled import couplings_of, curves_of
+from .fields import Field, Pulsed, end_of, fields_in, in_laboratory_terms, members, waveforms_in
 from .formula import parts_in_time, roots_in_time
 from .potential import Potential, leaves, terms
-from .pulses import Field, Pulsed, end_of, fields_in, in_laboratory_terms, members, waveforms_in
 
 _JUMPS_FORESEEN = 2  # of a train that may go on for ever
 

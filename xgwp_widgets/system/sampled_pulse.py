@@ -11,8 +11,8 @@ from ..base.units import DEBYE, MOLECULAR, SCALED, TABLE_UNITS, Units, size_of
 from ..io.files import Source
 from ..io.table_columns import Columns
 from ..io.tables import Points, read_points
+from .fields import Field, Waveform, pulses_in
 from .potential import Potential
-from .pulses import Field, Waveform, pulses_in
 from .samples import Samples
 from .table_points import file_points, given_points
 

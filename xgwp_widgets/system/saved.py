@@ -16,10 +16,11 @@ from .conditions import NO_CONDITIONS, Conditions
 from .coordinates import Coordinate, Radial, Ring
 from .coupled import Coupled
 from .curves import Constant, Dipole, Exponential, Harmonic, LennardJones, Morse
+from .fields import Field, Pulsed, Train, members, pulses_in
 from .formula import ANGLES, Formula
 from .packet import AnyStart, Mixture, Packet, Packet2D, Shape, first_packet, shape_of, standing_for
 from .potential import Polynomial, Potential, Product, Sum, leaves
-from .pulses import Field, Laser, Pulse, Pulsed, Train, members, pulses_in
+from .pulses import Laser, Pulse
 from .sampled_pulse import SampledPulse
 from .tabulated import Tabulated, is_dipole, spline_kind, with_spline
 

@@ -15,9 +15,9 @@ import numpy as np
 from ..base.checks import Array, Numbers, frozen
 from ..base.piecewise import at_gauss_points, gauss, polynomials
 from .breaks import find_breaks
+from .fields import fields_in, waveforms_in
 from .formula import driven_formulas, is_polynomial, parts_in_time, roots_in_time
 from .potential import Function, Potential, leaves
-from .pulses import fields_in, waveforms_in
 
 #: Derived: a jump gets a step boundary this share of its time to each side, so that rounding puts no kick on the wrong one.
 BESIDE_JUMP = 2e-14

@@ -5,7 +5,7 @@ import numpy as np
 from ...base.checks import Array
 from ...base.limits import Refusal
 from ...system.breaks import Break
-from ...system.pulses import fields_in
+from ...system.fields import fields_in
 from ..survey.scan import Landscape, Scan
 from ..survey.survey import Moment
 from ..survey.tracks import Tracks, is_moving
