@@ -8,9 +8,9 @@ from ..base.units import SCALED, TABLE_UNITS, Units, labelled, suffix
 from ..system.coordinates import Coordinate, Radial, Ring
 from ..system.coupled import Coupled, parameters_by_entry
 from ..system.dimensions import Dimension, dimension_of
-from ..system.drive import owner_of
 from ..system.fields import Pulsed
 from ..system.formula import Formula
+from ..system.owners import owner_of
 from ..system.plane import Mass
 from ..system.potential import Polynomial, Potential, Product, weighted_terms
 from ..system.sampled_pulse import SampledPulse

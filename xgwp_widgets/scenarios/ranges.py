@@ -7,7 +7,7 @@ import numpy as np
 from ..base.checks import for_x_and_y
 from ..base.units import MOLECULAR, size_of
 from ..system.coordinates import period_of
-from ..system.drive import owner_of
+from ..system.owners import owner_of
 from ..system.packet import Packet2D, first_packet
 from ..system.potential import is_driven
 from ..system.pulses import Laser, Pulse

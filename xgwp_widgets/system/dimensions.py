@@ -14,8 +14,8 @@ import numpy as np
 from ..base.checks import Array
 from ..formula.operations import COMPARISONS, CONDITIONS, Node, nodes
 from .coupled import Coupled
-from .drive import nudged
 from .formula import ANGLES, Formula
+from .owners import nudged
 from .potential import Potential, Sum
 
 #: The powers of energy, length and time.

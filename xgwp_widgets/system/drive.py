@@ -1,15 +1,14 @@
-"""What changes in a driven potential, and which part of a potential a parameter belongs to."""
+"""What changes in a driven potential, how fast, and until when."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
 from ..base.units import DEBYE, Units, size_of
 from .coupled import couplings_of, curves_of
-from .fields import Field, Pulsed, end_of, fields_in, in_laboratory_terms, members, waveforms_in
+from .fields import Field, end_of, fields_in, in_laboratory_terms, members, waveforms_in
 from .formula import parts_in_time, roots_in_time
-from .potential import Potential, leaves, terms
+from .potential import Potential, terms
 
 _JUMPS_FORESEEN = 2  # of a train that may go on for ever
 
@@ -45,26 +44,3 @@ def last_event(potential: Potential, horizon: float) -> float:
         for part in parts_in_time(potential):
             times += np.sort(part._corners(np.linspace(0, horizon, 4001)))[:_JUMPS_FORESEEN].tolist()
     return max((time for time in times if math.isfinite(time)), default=0.0)
-
-
-def _smallest_parts(potential: Potential) -> Iterator[Potential | Field]:
-    for part in leaves(potential):
-        if isinstance(part, Pulsed):
-            yield from members(part.field)
-        elif not part._parts():
-            yield part
-
-
-def nudged(potential: Potential, name: str) -> Potential:
-    """With another value of this parameter, so that a comparison shows which of its parts have it."""
-    return potential.replace(**{name: 2 * abs(potential.parameters[name]) + 1})
-
-
-def owner_of(potential: Potential, name: str) -> tuple[Potential | Field, str]:
-    """The curve or the pulse that has this parameter, and what that calls it."""
-    changed = nudged(potential, name)
-    for old, new in zip(_smallest_parts(potential), _smallest_parts(changed), strict=True):
-        for own, value in old.parameters.items():
-            if new.parameters[own] != value:
-                return old, own
-    return potential, name

@@ -4,7 +4,6 @@ import contextlib
 import copy
 import inspect
 import math
-import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -16,7 +15,6 @@ from ..formula.jets import Jet, polynomial_jet
 from ..formula.operations import Node, evaluate, uses
 from ..formula.syntax import parse
 from ..formula.tokens import spelled
-from ..io.numbers import typed_number
 from .potential import Expansion, Function, Potential, Sampled, leaves
 
 #: Either is the coordinate of a formula that has no other.
@@ -212,21 +210,3 @@ def roots_in_time(potential: Potential) -> list[float]:
     """When a part of its formulas such as t − t0 is zero. A pulse, however short, is likely to be there."""
     formulas = driven_formulas(potential)
     return [t for one in formulas for t in form.roots_in_time(one._tree, one._coordinate, one._parameters)]
-
-
-def worked_out(name: str, text: str) -> float:
-    """A typed number, which may also be arithmetic on numbers.
-
-    >>> round(worked_out("it", "2π/√3"), 4)
-    3.6276
-    """
-    try:
-        return typed_number(name, text)
-    except ValueError:
-        if re.search(r"[0-9],[0-9]{3}(?![0-9])", text):  # it has two meanings
-            raise
-        with contextlib.suppress(ValueError):
-            plain = re.sub(r"(?<=[0-9]),(?=[0-9])", ".", text)
-            if not parse(plain)[1] and math.isfinite(value := float(Formula(plain)(0.0))):
-                return value
-        raise

@@ -1,12 +1,33 @@
-"""A number as a person types it where one in a certain unit is asked for."""
+"""A number as a person types it: perhaps as arithmetic, and perhaps with a unit."""
 
+import contextlib
+import math
 import re
 
 from ..base.units import TABLE_UNITS
+from ..formula.syntax import parse
+from ..io.numbers import typed_number
 from ..io.table_units import CALLED, spelled_unit
-from .formula import worked_out
 
 _PREAMBLE = re.compile(r"^\s*(?:[^\s=≈]{0,12}\s*[=≈]|~|about\b)\s*")  # as in "t = 1.27"
+
+
+def worked_out(name: str, text: str) -> float:
+    """A typed number, which may also be arithmetic on numbers.
+
+    >>> round(worked_out("it", "2π/√3"), 4)
+    3.6276
+    """
+    try:
+        return typed_number(name, text)
+    except ValueError:
+        if re.search(r"[0-9],[0-9]{3}(?![0-9])", text):  # it has two meanings
+            raise
+        with contextlib.suppress(ValueError):
+            tree = parse(re.sub(r"(?<=[0-9]),(?=[0-9])", ".", text))[0]
+            if (value := tree.value) is not None and math.isfinite(value):
+                return value
+        raise
 
 
 def known_unit(word: str) -> tuple[str, float] | None:

@@ -3,7 +3,7 @@
 import ipywidgets as w
 
 from ...system.coordinates import Coordinate, Radial, Ring
-from ...system.formula import worked_out
+from ...system.quantities import worked_out
 from ..parts import menu, show, text_box
 
 
