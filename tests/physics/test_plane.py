@@ -146,6 +146,27 @@ def test_a_barrier_thinner_than_the_grid_is_not_missed():
     assert run.probability(lambda x, y: x > 0) == pytest.approx(9 / (9 + 2.25), abs=0.03)
 
 
+@pytest.mark.parametrize("keywords", [{}, {"method": "grid"}, {"method": "gwp"}])
+@pytest.mark.parametrize(
+    ("ridge", "area", "place"),
+    [
+        ("0.02 (|x - 0.3| < 0.06)", 0.0024, 0.3),
+        ("0.025 (|x - 0.5| < 0.02)", 0.001, 0.5),
+        ("0.02 exp(-(x - 0.3)^2/0.005)", 0.02 * math.sqrt(0.005 * math.pi), 0.3),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::xgwp_widgets.AccuracyWarning")
+def test_a_low_narrow_ridge_on_the_side_of_a_well_is_not_missed(ridge, area, place, keywords):
+    """To first order it raises the ground state by its area times the density there."""
+    run = xw.propagate(xw.Formula(f"x^2/2 + y^2/2 + {ridge}"), xw.Packet2D(), 10, times=2, **keywords)
+    energy = 1 + area * math.exp(-(place**2)) / math.sqrt(math.pi)
+    x = np.linspace(-5, 5, 101)
+    ground = np.exp(-(x[:, None] ** 2 + x**2) / 2 - 10j * energy) / math.sqrt(math.pi)
+    missed = abs(np.vdot(ground, run.psi(x[:, None], x, 10)) * (x[1] - x[0]) ** 2 - 1)
+    assert missed < 2 * run.error[-1] + 1e-4  # the second order
+    assert run.method == "gwp" or missed < 3e-3
+
+
 def test_a_short_late_kick_is_not_missed():
     kick = xw.Formula("x^2/2 + y^2/2") - xw.Pulse(100, 1.5, 0.01) * xw.Formula("y")
     gained = 100 * 0.01 * math.sqrt(math.pi / (2 * math.log(2)))

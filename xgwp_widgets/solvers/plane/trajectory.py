@@ -1,6 +1,7 @@
 """The classical path of XGWP in the plane, and the errors along it that no larger basis would show."""
 
 import numpy as np
+import scipy
 
 from ...base.checks import Array
 from ...base.limits import Budget, Refusal, Unaffordable
@@ -9,13 +10,15 @@ from ...core_plane.trajectory import Trajectory, follow
 from ...system.plane import PlaneProblem
 from ..interface import Unsupported
 from ..settings import Settings
-from ..spaces.edges import Heights, abrupt, at_time, on_points
+from ..spaces.edges import FINE_DETAIL, Heights, abrupt, at_time, on_points
 
 # Tuned on the sweep.
 # The tolerance of the trajectory's steps, as a share of the wanted error or of a picture's, and how much of it they use.
 _PATH_SHARE, _FINEST_PATH, _PATH_ERROR = 3e-6, 1e-13, 0.1
 # The frame's own coordinates, and times, for sharp features.
 _WATCHED, _LOOKS = np.linspace(-4.3, 4.3, 64), 12
+_SPACING = _WATCHED[1] - _WATCHED[0]
+_SHIFT = (5**0.5 - 1) / 2  # spacings from one look to the next, so that no ridge stays between the points
 _ZOOMS, _ROUNDING = 3, 1e-9  # closer looks at one, and the share of U below which it is none
 _PATH_WORK = 1.2e-3  # counted for a step
 
@@ -49,12 +52,13 @@ def trajectory_error(path: Trajectory, tolerance: float) -> float:
 
 
 def _jumps(heights: Heights, x: Array, y: Array) -> Array:
-    """By how much U changes from one of these points to the next, where it does so abruptly."""
+    """About how high the jumps and the narrow features of U are, at those of these points that are next to one."""
     values = on_points(heights, x, y)
     finite = np.where(wall := ~np.isfinite(values), 0.0, values)
-    if not (rough := abrupt(finite, _ROUNDING * abs(finite).max()) | wall).any():
+    if not (rough := abrupt(finite, _ROUNDING * abs(finite).max(), FINE_DETAIL) | wall).any():
         return np.zeros(values.shape)
-    return np.where(wall, np.inf, np.hypot(*np.gradient(finite)) * rough)
+    fourth = scipy.ndimage.laplace(scipy.ndimage.laplace(finite))  # 3 at a unit jump, and 0 on a parabola
+    return np.where(wall, np.inf, abs(fourth) / 3 * rough)
 
 
 def _stays_sharp(heights: Heights, x: float, y: float, reach: float) -> bool:
@@ -72,14 +76,16 @@ def sharp_features_error(path: Trajectory, times: Array) -> Array:
     """A generous bound on what jumps, walls and narrow features add to the error by each of these times."""
     problem, found = path.problem, np.zeros(len(times))
     looks = np.unique(np.linspace(0, len(times) - 1, _LOOKS).round().astype(int))
-    frames, size = path.at(times[looks]), np.exp(-(_WATCHED[:, None] ** 2 + _WATCHED**2) / 2)
+    frames = path.at(times[looks])
     for k, (look, lasting) in enumerate(zip(looks, np.gradient(times[looks]), strict=True)):
-        across, up = frames[k].offsets(_WATCHED, _WATCHED)
+        watched = _WATCHED + _SPACING * (k * _SHIFT % 1 - 0.5)
+        across, up = frames[k].offsets(watched, watched)
+        size = np.exp(-(watched[:, None] ** 2 + watched**2) / 2)
         heights = at_time(problem.surfaces[0], times[look])
         x, y = frames.centre[k, 0] + across, frames.centre[k, 1] + up
         scattered = size * np.minimum(lasting * _jumps(heights, x, y), 1)
         i, j = np.unravel_index(scattered.argmax(), size.shape)
-        found[look], cell = scattered[i, j], np.linalg.norm(frames[k].spread) * (_WATCHED[1] - _WATCHED[0])
+        found[look], cell = scattered[i, j], np.linalg.norm(frames[k].spread) * _SPACING
         if found[look] >= WRONG and _stays_sharp(heights, x[i, 0], y[i, j], 2 * cell):
             raise Unsupported(
                 f"the packet meets a wall, a jump or a kink near {problem.spot(x[i, 0], y[i, j])}"

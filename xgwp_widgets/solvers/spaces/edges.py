@@ -20,8 +20,11 @@ from .lattice import Lattice, Line
 Heights = Callable[[Array, Array], Array]
 
 FINER = 3  # times the grid's points along each axis, on which a potential is looked at
-# Derived: a third difference over the first is 2 at a jump, and below 1.1 for the waves of the grid.
-_ABRUPT = 1.3
+# Derived. At a unit jump the fifth difference is 6, or 3 times the third. That ratio is at most 2 where only the
+# curvature jumps, and below 1.1 for a wave of six points or more.
+_FIFTH_AT_JUMP, AN_EDGE, FINE_DETAIL = 6, 2.3, 1.3
+# Derived: as a mesh is shifted, the largest third difference at a kink or a ramp changes by up to a factor of 4.
+_HIDDEN = 5
 _UNFELT = 1e-5  # of the grid's highest energy
 _SAMPLES, _STRIDE = 89, 55  # Fibonacci's points in a cell, of which no two share an x or a y
 _FILTER_REACH, _WALL_REACH = 5, 4  # in the grid's spacings
@@ -44,16 +47,19 @@ def surfaces_at(problem: PlaneProblem, t: float, x: Array, y: Array) -> Array:
     return np.array([on_points(at_time(surface, t), x, y) for surface in problem.surfaces])
 
 
-def abrupt(values: Array, least: float) -> Array:
-    """Where finite values on a mesh jump by over ``least``, or turn too sharply for it."""
+def abrupt(values: Array, least: float, ratio: float = AN_EDGE) -> Array:
+    """Where finite values on a mesh jump by over ``least``, or turn too sharply for it.
+
+    There the fifth difference is ``ratio`` times the third. Neither feels a parabola, so a low step shows on a slope too.
+    """
     found = np.zeros(values.shape, bool)
     for own, mask in (values, found), (values.T, found.T):
-        steps = np.diff(own, axis=0)
-        third = abs(np.diff(steps, 2, axis=0))
-        i, j = np.nonzero(third > np.maximum(2 * least, _ABRUPT * abs(steps[1:-1])))
-        nearby = abs(steps[(i[:, None] + np.arange(-1, 4)).clip(0, len(steps) - 1), j[:, None]])
-        sharp = third[i, j] > _ABRUPT * nearby.max(axis=1, initial=0)
-        mask[i[sharp] + 1, j[sharp]] = mask[i[sharp] + 2, j[sharp]] = True
+        third = np.diff(own, 3, axis=0)
+        fifth = abs(np.diff(third, 2, axis=0))
+        i, j = np.nonzero(fifth > np.maximum(_FIFTH_AT_JUMP * least, ratio * abs(third[1:-1])))
+        nearby = abs(third[(i[:, None] + np.arange(-1, 4)).clip(0, len(third) - 1), j[:, None]])
+        sharp = fifth[i, j] > ratio * nearby.max(axis=1, initial=0)
+        mask[i[sharp] + 2, j[sharp]] = mask[i[sharp] + 3, j[sharp]] = True
     return found
 
 
@@ -126,9 +132,10 @@ def fitted(heights: Heights, lattice: Lattice, cutoff: Cutoff) -> Fitted:
     raw = on_points(heights, *fine.points)
     wall, cut = _wall(heights, fine, raw, cutoff), cutoff.cut(raw)
     closed = raw > (cutoff.wall if wall else cutoff.top)
-    values, rough, jump = cut[own].copy(), abrupt(cut.astype(np.float32), _UNFELT * cutoff.span), 0.0
+    values, jump = cut[own].copy(), 0.0
+    rough = abrupt((cut - cutoff.low).astype(np.float32), _UNFELT * cutoff.span)
     if rough.any():
-        rough &= ~_widened(closed | (cut != raw), 2)  # the cut's own corners are no feature
+        rough &= ~_widened(closed | (cut != raw), 3)  # the cut's own corners are no feature
     if rough.any():
         jump = float(np.ptp(cut[rough]))
         means = averaged(lambda x, y: cutoff.cut(heights(x, y)), *fine.points, fine.sides, cut, rough)
@@ -222,10 +229,10 @@ def hides_detail(heights: Heights, lattice: Lattice, cutoff: Cutoff) -> list[boo
         across = other._replace(size=_PROBE_LINES).points[:, None]
         values = cutoff.cut(on_points(heights, *(along, across)[:: 1 - 2 * k]))
         blocks = np.ascontiguousarray(values.reshape(_PROBE_LINES, -1, _PROBE_POINTS).transpose(2, 0, 1))
-        seen, lowest = np.diff(blocks[0]), blocks.min(axis=0)[:, :-1]
-        ends = blocks[0, :, 1:]
-        spread = np.maximum(blocks.max(axis=0)[:, :-1], ends) - np.minimum(lowest, ends)
-        hidden = spread > _widened(abs(seen), (0, 1)) * _ABRUPT + 100 * _UNFELT * cutoff.span
-        hidden &= ~_widened(lowest == cutoff.bottom, (0, FINER))  # no packet is down there
-        found.append(bool(hidden.any(axis=1).sum() > 1))  # a single line may only graze a corner
+        third, unfelt = abs(np.diff(blocks, 3)), _FIFTH_AT_JUMP * _UNFELT * cutoff.span
+        hidden = third.max(axis=0) > _HIDDEN * _widened(third[0], (0, 2)) + unfelt
+        sunk = (blocks == cutoff.bottom).any(axis=0)[:, 1:-2]  # no packet is down there
+        hidden &= ~_widened(sunk, (0, FINER + 2))
+        lines = hidden[:, FINER:-FINER].any(axis=1)  # at the rim, the shifted points reach further
+        found.append(bool(lines.sum() > 1))  # a single line may only graze a corner
     return found
