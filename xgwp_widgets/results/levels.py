@@ -20,11 +20,8 @@ from .instant import Instant, instants
 from .run import Run
 
 _FEWEST, _MOST = 8, 120
-_FEW_TIMES, _FEW_POINTS, _NEARLY_OVER = (
-    17,
-    9,
-    0.9871,
-)  # a trap that is the same at this share of the run has come to rest
+_FEW_TIMES, _FEW_POINTS = 17, 9
+_NEARLY_OVER = 0.9871  # a trap that is the same at this share of the run has come to rest
 _UNPOPULATED = 1e-3  # the probability that may lie above the last level
 
 

@@ -84,9 +84,8 @@ class MotionPage(View):
         for name in names:
             if name not in self._panels:
                 self._panels[name] = PANELS[name](model)
-        lent = _LENT * is_in_plane(
-            model.result
-        )  # on equal axes the stage needs all the height that it can get
+        # On equal axes the stage needs all the height that it can get.
+        lent = _LENT * is_in_plane(model.result)
         marked = "sides" in names
         self._potential._with_marker, self._density._heller = marked, "populations" in names or not exact
         for name, panel in self._panels.items():

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy import special
+from scipy import constants, special
 
 from ...base.checks import Array
 from ...base.limits import Budget
@@ -13,7 +13,7 @@ from ..states.fock import initial_state
 from ..states.state import State
 from ..survey.start import Start
 
-_GOLDEN = (math.sqrt(5) - 1) / 2
+_GOLDEN = constants.golden - 1
 # Tuned on oscillator states up to n = 100, and on the levels of a box: the probability that may lie off each side of
 # the grid for W, and its fewest and most cells along each axis.
 _NEGLECTED, _FEWEST_CELLS, _MOST_CELLS = 1e-6, 192, 768

@@ -1,9 +1,9 @@
 """The method "grid"."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
+from scipy import constants
 
 from ...base.checks import Array
 from ...base.limits import Budget, LimitError
@@ -21,7 +21,7 @@ from .saved import OnElements, Restored, stored_states
 
 USE_A_WINDOW = "Or absorb what flies away with window=(low, high)"
 # Every fifth knot, if they are this far apart.
-_UNEVEN, _LEAST_PERIOD, _GOLDEN = 5, 1.0, (math.sqrt(5) - 1) / 2
+_UNEVEN, _LEAST_PERIOD, _GOLDEN = 5, 1.0, constants.golden - 1
 
 
 class GridSolution(OnElements):

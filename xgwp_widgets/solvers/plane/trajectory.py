@@ -18,7 +18,8 @@ _PATH_SHARE, _FINEST_PATH, _PATH_ERROR = 3e-6, 1e-13, 0.1
 # The frame's own coordinates, and times, for sharp features.
 _WATCHED, _LOOKS = np.linspace(-4.3, 4.3, 64), 12
 _SPACING = _WATCHED[1] - _WATCHED[0]
-_SHIFT = (5**0.5 - 1) / 2  # spacings from one look to the next, so that no ridge stays between the points
+# Spacings from one look to the next, so that no ridge stays between the points.
+_SHIFT = scipy.constants.golden - 1
 _ZOOMS, _ROUNDING = 3, 1e-9  # closer looks at one, and the share of U below which it is none
 _PATH_WORK = 1.2e-3  # counted for a step
 

@@ -73,9 +73,8 @@ def _redistributed(
     """New pairs that share out the error evenly, given each old pair's."""
     roots = errors ** (1 / (_ORDER + 1))  # a pair's error goes as its length to the fifth power
     shares = roots * (roots.sum() / (_SAFETY * tolerance)) ** (1 / _ORDER)
-    shares = np.clip(
-        shares, _LEAST_SPLIT if checked == len(errors) else 1.0, _MOST_SPLIT
-    )  # unchecked ones stay
+    least = _LEAST_SPLIT if checked == len(errors) else 1.0  # unchecked ones stay
+    shares = np.clip(shares, least, _MOST_SPLIT)
     shares *= min(1.0, most_steps / (2 * shares.sum()))
     return _spaced(times[::2], shares, len(errors) + checked // _LEAST_GROWTH + 1, step_boundaries)
 

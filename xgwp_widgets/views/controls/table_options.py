@@ -99,9 +99,8 @@ class TableOptions(w.VBox):
 
     @property
     def _lines_and_sheet(self) -> tuple[tuple[int, int] | None, str | None]:
-        lines = cast(
-            "tuple[int, int] | None", tuple(_entries(self.lines.value)) or None
-        )  # the reader checks it
+        # The reader checks that these are two whole numbers.
+        lines = cast("tuple[int, int] | None", tuple(_entries(self.lines.value)) or None)
         return lines, self.sheet.value.strip() or None
 
     def curve(self, points: Points, units: Units) -> tuple[Potential, str]:

@@ -157,9 +157,8 @@ class MapPanel(Panel):
         with contextlib.suppress(ValueError):
             stretched = found.at(*[0] * len(found.names)).t_final != found.scenario.t_final
             names = (*found.names, "t_final") if stretched else found.names
-            own = self.model.scenario.replace(**{name: found.scenario[name] for name in names}).replace(
-                note=""
-            )
+            as_swept = {name: found.scenario[name] for name in names}
+            own = self.model.scenario.replace(**as_swept).replace(note="")
             return any(own == made.replace(note="") for made in (found.scenario, self._made_from) if made)
         return False
 
